@@ -1,0 +1,1 @@
+"""The problem in whole ticks and the algorithms on it. Internal to cpsat-batch; needs NumPy alone."""

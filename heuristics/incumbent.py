@@ -1,0 +1,65 @@
+"""The best schedule and the best bound so far, shared by all solvers."""
+
+import threading
+from collections.abc import Callable, Iterable
+
+from heuristics.budget import Budget
+from heuristics.problem import Load, Plan, Problem
+
+
+class Incumbent:
+    """Thread-safe. Solvers offer only valid schedules, and only bounds that hold for the whole problem."""
+
+    def __init__(self, problem: Problem, plan: Iterable[Load] | None = None) -> None:
+        self.problem = problem
+        self.bound = problem.processing_bound
+        self.infeasible = False
+        self.listeners: list[Callable[[], None]] = []
+        """Called after each improvement, with the lock held."""
+        self.lock = threading.RLock()
+        self._best: tuple[Plan, int] | None = None  # one value, so that Ctrl-C can't part the two
+        if plan is not None:
+            self.offer(plan)
+
+    @property
+    def plan(self) -> Plan | None:
+        return self._best[0] if self._best else None
+
+    @property
+    def cost(self) -> int | None:
+        return self._best[1] if self._best else None
+
+    @property
+    def settled(self) -> bool:
+        """Whether the schedule is proven best, or none is proven to exist."""
+        return self.infeasible or (self._best is not None and self.bound >= self._best[1])
+
+    def offer(self, loads: Iterable[Load]) -> bool:
+        """Keep the schedule if it is the best so far, and say whether it was."""
+        plan = tuple(sorted(loads))
+        cost = self.problem.flowtime(plan)
+        with self.lock:
+            if self._best and cost >= self._best[1]:
+                return False
+            self._best = plan, cost
+            self._announce()
+            return True
+
+    def raise_bound(self, bound: int) -> None:
+        with self.lock:
+            if bound > self.bound:
+                self.bound = bound
+                self._announce()
+
+    def declare_infeasible(self) -> None:
+        with self.lock:
+            self.infeasible = True
+            self._announce()
+
+    def _announce(self) -> None:
+        for listener in self.listeners:
+            listener()
+
+
+Solver = Callable[[Incumbent, Budget], None]
+"""Improves the incumbent until it is settled or the solver has no more to try; may raise `OutOfBudget`."""

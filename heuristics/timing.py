@@ -1,0 +1,83 @@
+"""What follows from a sequence of batches: whom they serve, their setups and their latest times."""
+
+from collections.abc import Iterator, Sequence
+
+from heuristics.problem import FOREVER, Demand, Load, Plan, Problem
+
+
+def deliveries(problem: Problem, plan: Sequence[Load]) -> Iterator[tuple[int, Demand]]:
+    """(index in the plan, the parts it makes for one due date). What ends first serves what is due first."""
+    unserved = {item: dues[::-1] for item, dues in problem.demand.items()}
+    ends = [problem.end(load) for load in plan]
+    for index in sorted(range(len(plan)), key=ends.__getitem__):
+        _, _, item, size = plan[index]
+        dues = unserved[item]
+        while size:
+            due, quantity = dues.pop()
+            if quantity > size:
+                dues.append((due, quantity - size))
+                quantity = size
+            size -= quantity
+            yield index, Demand(item, quantity, due)
+
+
+def deadlines(problem: Problem, plan: Sequence[Load]) -> list[int]:
+    """For each batch, the earliest due date that it serves."""
+    earliest = [FOREVER] * len(plan)
+    for index, served in deliveries(problem, plan):
+        if served.due < earliest[index]:
+            earliest[index] = served.due
+    return earliest
+
+
+def setups(problem: Problem, plan: Sequence[Load]) -> list[int]:
+    previous: list[int | None] = [None] * len(problem.calendars)
+    times = []
+    for _, machine, item, _ in plan:
+        times.append(problem.setup(machine, previous[machine], item))
+        previous[machine] = item
+    return times
+
+
+def largest_lateness(problem: Problem, plan: Sequence[Load]) -> int:
+    """Zero when every order is on time."""
+    return max([0, *(problem.end(load) - due for load, due in zip(plan, deadlines(problem, plan), strict=True))])
+
+
+def retime(problem: Problem, plan: Sequence[Load]) -> Plan | None:
+    """The same batches in the same order on each machine, each as late as it can be; None if they don't fit."""
+    free: list[int | None] = [None] * len(problem.calendars)
+    loads = []
+    timed = zip(reversed(plan), reversed(setups(problem, plan)), reversed(deadlines(problem, plan)), strict=True)
+    for (_, machine, item, size), setup, due in timed:
+        recipe = problem.recipes[item][machine]
+        following = free[machine]
+        latest = min(due, recipe.last_end if following is None else following)
+        end = problem.calendars[machine].latest_end(latest, setup + recipe.duration)
+        if end is None:
+            return None
+        loads.append(Load(end - recipe.duration, machine, item, size))
+        free[machine] = end - recipe.duration - setup
+    return tuple(sorted(loads))
+
+
+def refill(problem: Problem, plan: Sequence[Load]) -> list[Load]:
+    """Let each batch, from the last backward, take all the parts that it can, and drop those left empty."""
+    not_yet_due = {item: list(dues) for item, dues in problem.demand.items()}
+    waiting = dict.fromkeys(problem.demand, 0)
+    loads = []
+    for load in sorted(plan, key=problem.end, reverse=True):
+        start, machine, item, _ = load
+        recipe, dues = problem.recipes[item][machine], not_yet_due[item]
+        while dues and dues[-1][0] >= start + recipe.duration:
+            waiting[item] += dues.pop()[1]
+        if size := min(waiting[item], recipe.capacity):
+            waiting[item] -= size
+            loads.append(Load(start, machine, item, size))
+    return sorted(loads)
+
+
+def tighten(problem: Problem, plan: Plan) -> Plan:
+    """The best of a valid schedule as it is, re-timed, and refilled and re-timed."""
+    candidates = (plan, retime(problem, plan), retime(problem, refill(problem, plan)))
+    return min((candidate for candidate in candidates if candidate is not None), key=problem.flowtime)
