@@ -1,0 +1,5 @@
+"""`python -m cpsat_batch`."""
+
+from cpsat_batch.cli.main import main
+
+main()

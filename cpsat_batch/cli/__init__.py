@@ -1,0 +1,1 @@
+"""The `cpsat-batch` command, one module for each subcommand."""

@@ -1,0 +1,15 @@
+"""The one exception that bad input raises."""
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message names the place, from the outside in, and then the cause."""
+
+    def at(self, place: object) -> "InputError":
+        """The same error, with the place that holds it in front."""
+        return InputError(f"{place}: {self}")
+
+
+def quoted(value: object) -> str:
+    """A user's value for a message: in quotes, with control characters spelled out, and not too long."""
+    text = repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= 80 else f"{text[:77]}..."

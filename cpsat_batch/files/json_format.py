@@ -1,0 +1,135 @@
+"""Records as JSON, led by the protobuf descriptors.
+
+protobuf's own JSON codec won't do: it rounds decimals to doubles unseen, and writes quantities as strings.
+"""
+
+import json
+from collections import Counter
+from decimal import Decimal, InvalidOperation
+from functools import cache
+from typing import Any
+
+from google.protobuf.descriptor import Descriptor, FieldDescriptor
+
+from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.exact import plain, tidy
+from cpsat_batch.files.messages import restore_exact
+from cpsat_batch.files.records import Record
+from cpsat_batch.instance import require_choice, unknown
+
+_MOST_DIGITS = 80
+
+
+class _Object(dict[str, Any]):
+    """A JSON object that remembers a key that it had twice, so that the error can name the place."""
+
+    repeated: str | None = None
+
+
+def parse_json(data: bytes, message: Descriptor) -> Record:
+    try:
+        value = json.loads(
+            data, parse_float=Decimal, parse_int=_parse_int, parse_constant=Decimal, object_pairs_hook=_object
+        )
+    except json.JSONDecodeError as error:
+        cause = f"not valid JSON: {error.msg}" if error.doc.strip() else "the file is empty"
+        raise InputError(f"line {error.lineno}, column {error.colno}: {cause}") from None
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise InputError(f"line {line}: not Unicode text; save the file as UTF-8") from None
+    except (RecursionError, InvalidOperation):
+        raise InputError("not valid JSON: it is nested too deeply or has a number out of range") from None
+    return _record(value, message)
+
+
+def format_json(record: Record, message: Descriptor) -> str:
+    """One line for each field, and for each entry of a list of objects."""
+    lines = []
+    for field in message.fields:
+        if (value := record.get(field.name)) is not None:
+            if field.message_type and value:
+                entries = ",\n".join(f"  {_inline(entry)}" for entry in value)
+                lines.append(f' "{field.name}": [\n{entries}\n ]')
+            else:
+                lines.append(f' "{field.name}": {_inline(value)}')
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _inline(value: object) -> str:
+    if type(value) is int:
+        return str(value)
+    if isinstance(value, Decimal):
+        return plain(value)
+    if isinstance(value, dict):
+        return "{" + ", ".join(f'"{name}": {_inline(part)}' for name, part in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_inline, value)) + "]"
+    return json.dumps(value)
+
+
+def _parse_int(text: str) -> int | Decimal:
+    return int(text) if len(text) < _MOST_DIGITS else Decimal(text)
+
+
+def _object(pairs: list[tuple[str, Any]]) -> _Object:
+    result = _Object(pairs)
+    if len(result) < len(pairs):
+        result.repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
+    return result
+
+
+@cache
+def _fields_by_key(message: Descriptor) -> dict[str, FieldDescriptor]:
+    return {key: field for field in message.fields for key in (field.name, field.json_name)}
+
+
+def _record(value: object, message: Descriptor) -> Record:
+    if not isinstance(value, _Object):
+        raise InputError(f"expected an object {{...}}, not {_described(value)}")
+    fields, record = _fields_by_key(message), {}
+    for key, part in value.items():
+        if (field := fields.get(key)) is None:
+            raise InputError(unknown("field", key, message.fields_by_name))
+        if key == value.repeated or field.name in record:
+            raise InputError(f"duplicate field {quoted(key)}")
+        if part is not None:
+            record[field.name] = _entries(part, field) if field.is_repeated else _scalar(part, field)
+    return restore_exact(record)
+
+
+def _entries(value: object, field: FieldDescriptor) -> list[object]:
+    if not isinstance(value, list):
+        raise InputError(f"{field.name} must be a list [...], not {_described(value)}")
+    entries = []
+    for index, entry in enumerate(value):
+        try:
+            entries.append(_record(entry, field.message_type) if field.message_type else _scalar(entry, field))
+        except InputError as error:
+            raise error.at(f"{field.name}[{index}]") from None
+    return entries
+
+
+def _scalar(value: object, field: FieldDescriptor) -> object:
+    if field.enum_type:
+        require_choice(field.name, value, [choice.name for choice in field.enum_type.values][1:])
+        return value
+    if field.type in (field.TYPE_STRING, field.TYPE_BOOL):
+        kind, words = (str, "text in quotes") if field.type == field.TYPE_STRING else (bool, "true or false")
+        if not isinstance(value, kind):
+            raise InputError(f"{field.name} must be {words}, not {_described(value)}")
+        return value
+    if type(value) is int:
+        return value
+    try:  # protobuf's JSON may put numbers in quotes
+        number = Decimal(value) if isinstance(value, str | Decimal) else None
+    except InvalidOperation:
+        number = None
+    if number is None or not number.is_finite() or (number and abs(number.adjusted()) > _MOST_DIGITS):
+        raise InputError(f"{field.name} must be a finite number of usual size, not {_described(value)}")
+    return tidy(number)
+
+
+def _described(value: object) -> str:
+    if isinstance(value, dict | list):
+        return "an object" if isinstance(value, dict) else "a list"
+    return json.dumps(value) if value is None or isinstance(value, bool) else quoted(value)

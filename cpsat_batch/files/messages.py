@@ -1,0 +1,109 @@
+"""Instances, schedules and results as protobuf messages."""
+
+import math
+from decimal import Decimal, InvalidOperation
+from typing import Any, TypeVar, overload
+
+from google.protobuf.message import DecodeError, Message
+from google.protobuf.unknown_fields import UnknownFieldSet
+
+from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.exact import Number, plain, tidy
+from cpsat_batch.files.records import Record, instance_from_record, result_from_record, to_record
+from cpsat_batch.instance import Instance
+from cpsat_batch.result import Result
+from cpsat_batch.schedule import Schedule
+from cpsat_batch.v1 import scheduling_pb2 as pb
+
+M = TypeVar("M", bound=Message)
+
+
+@overload
+def to_proto(value: Instance) -> pb.Instance: ...
+@overload
+def to_proto(value: Result | Schedule) -> pb.Result: ...
+def to_proto(value: Instance | Result | Schedule) -> pb.Instance | pb.Result:
+    """The `cpsat_batch.v1` message of an instance or a result. A schedule becomes a result with batches alone."""
+    return _fill(pb.Instance() if isinstance(value, Instance) else pb.Result(), to_record(value))
+
+
+@overload
+def from_proto(message: pb.Instance) -> Instance: ...
+@overload
+def from_proto(message: pb.Result) -> Result: ...
+def from_proto(message: pb.Instance | pb.Result) -> Instance | Result:
+    """The validated instance or result that a `cpsat_batch.v1` message holds."""
+    record = _record(message)
+    return instance_from_record(record) if isinstance(message, pb.Instance) else result_from_record(record)
+
+
+def parse_binary(data: bytes, kind: type[Message]) -> Record:
+    message = kind()
+    if not data and kind is pb.Instance:
+        raise InputError("the file is empty")
+    try:
+        message.ParseFromString(data)
+    except DecodeError:
+        raise InputError(f"not a binary {message.DESCRIPTOR.full_name} message") from None
+    return _record(message)
+
+
+def restore_exact(record: Record) -> Record:
+    """Put back the digits that a message's doubles could not hold."""
+    for entry in record.pop("exact", ()):
+        name, _, digits = entry.partition("=")
+        try:
+            matches = float(Decimal(digits)) == float(record[name])
+        except (InvalidOperation, KeyError, TypeError, ValueError):
+            matches = False
+        if not matches:
+            raise InputError(f"exact: {quoted(entry)} doesn't match a field")
+        record[name] = tidy(Decimal(digits))
+    return record
+
+
+def _fill(message: M, record: Record) -> M:
+    fields = message.DESCRIPTOR.fields_by_name
+    for name, value in record.items():
+        field = fields[name]
+        if field.message_type:
+            for part in value:
+                _fill(getattr(message, name).add(), part)
+        elif field.is_repeated:
+            getattr(message, name).extend(value)
+        elif field.type == field.TYPE_DOUBLE:
+            setattr(message, name, float(value))
+            if "exact" in fields and not isinstance(value, float) and _number(float(value), name) != value:
+                _fill(message, {"exact": [f"{name}={plain(value)}"]})
+        else:
+            setattr(message, name, value)
+    return message
+
+
+def _record(message: Message) -> Record:
+    for stranger in UnknownFieldSet(message):
+        raise InputError(f"unknown field number {stranger.field_number} in {message.DESCRIPTOR.full_name}")
+    record: dict[str, Any] = {}
+    for field, value in message.ListFields():
+        if field.message_type:
+            record[field.name] = []
+            for index, part in enumerate(value):
+                try:
+                    record[field.name].append(_record(part))
+                except InputError as error:
+                    raise error.at(f"{field.name}[{index}]") from None
+        elif field.is_repeated:
+            record[field.name] = list(value)
+        elif field.enum_type:
+            if not value or value not in field.enum_type.values_by_number:
+                raise InputError(f"unknown {field.name} {value}")
+            record[field.name] = field.enum_type.values_by_number[value].name
+        else:
+            record[field.name] = _number(value, field.name) if isinstance(value, float) else value
+    return restore_exact(record)
+
+
+def _number(value: float, name: str) -> Number:
+    if not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value}")
+    return tidy(Decimal(repr(value)))

@@ -1,0 +1,109 @@
+"""Our data classes to and from records: plain dicts in the shape of the protobuf messages, with exact numbers."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from decimal import Decimal
+from functools import cache
+from typing import Any, TypeVar, get_args
+
+from cpsat_batch.clock import TimeUnit
+from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.instance import Anchoring, Instance, require_choice
+from cpsat_batch.result import Progress, Result, Workload
+from cpsat_batch.schedule import Batch, CheckedBatch, Delivery, LateOrder, Schedule
+from cpsat_batch.shop import Changeover, Downtime, Item, Machine, Order, Route
+
+Record = dict[str, Any]
+T = TypeVar("T")
+
+_NESTED: dict[object, dict[str, type]] = {
+    Instance: {"machines": Machine, "items": Item, "orders": Order, "changeovers": Changeover},
+    Machine: {"downtime": Downtime},
+    Item: {"machines": Route},
+    Schedule: {"batches": Batch},
+    Result: {"batches": CheckedBatch, "workload": Workload, "late_orders": LateOrder, "progress": Progress},
+    CheckedBatch: {"serves": Delivery},
+}
+_DEFAULTS: dict[object, Record] = {
+    Instance: {"machines": (), "items": (), "orders": ()},
+    Downtime: {"start": 0},
+    Batch: {"start": 0},
+    Progress: {"objective": None},
+}
+
+
+def instance_from_record(record: Record) -> Instance:
+    return _build(Instance, _with_date(record))
+
+
+def result_from_record(record: Record) -> Result:
+    stored = {name: value for name, value in _with_date(record).items() if name not in ("gap", "max_lateness")}
+    require_choice("time_unit", stored.get("time_unit", "min"), get_args(TimeUnit))
+    require_choice("anchoring", stored.get("anchoring", "free"), get_args(Anchoring))
+    return _build(Result, stored)
+
+
+def schedule_from_record(record: Record) -> Schedule:
+    """The batches of a result, less what the checker works out afresh."""
+    batches = [
+        {name: value for name, value in batch.items() if name not in ("capacity", "serves")}
+        for batch in record.get("batches", ())
+    ]
+    return _build(Schedule, {"batches": batches})
+
+
+def to_record(value: Any) -> Record:
+    """Of an instance, a schedule, a result or a part of one. Fields at their default are left out."""
+    nested, record = _NESTED.get(type(value), {}), {}
+    for name, default in _fields(type(value)).items():
+        field = getattr(value, name)
+        if field is not None and field != default:
+            record[name] = [to_record(part) for part in field] if name in nested else field
+    if isinstance(value, Instance | Result) and value.start:
+        record["start"] = value.start.isoformat()
+    if isinstance(value, Result):
+        record |= {"status": value.status.value, "batches": record.get("batches", [])}
+        if value.gap is not None:
+            record["gap"] = value.gap
+        if value.late_orders:
+            record |= {"max_lateness": value.max_lateness, "lateness_proven": value.lateness_proven}
+    return record
+
+
+def parse_start(text: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"start must be a date and time like 2027-03-15T06:00, not {quoted(text)}") from None
+
+
+def _with_date(record: Record) -> Record:
+    return {**record, "start": parse_start(record["start"]) if record.get("start") else None}
+
+
+@cache
+def _fields(kind: Any) -> Mapping[str, object]:
+    """The default of each field, or `MISSING`."""
+    if dataclasses.is_dataclass(kind):
+        return {field.name: field.default for field in dataclasses.fields(kind)}
+    return dict.fromkeys(kind._fields, dataclasses.MISSING)
+
+
+def _build(kind: Callable[..., T], record: Record) -> T:
+    values = _DEFAULTS.get(kind, {}) | record
+    for name, default in _fields(kind).items():
+        if default is dataclasses.MISSING and name not in values:
+            raise InputError(f"{name} is missing")
+    for name, part_kind in _NESTED.get(kind, {}).items():
+        parts = []
+        for index, part in enumerate(values.get(name, ())):
+            try:
+                parts.append(_build(part_kind, part))
+            except InputError as error:
+                label = f" ({quoted(part['name'])})" if part.get("name") else ""
+                raise error.at(f"{name}[{index}]{label}") from None
+        values[name] = tuple(parts)
+    if isinstance(values.get("seconds"), int | Decimal):
+        values["seconds"] = float(values["seconds"])
+    return kind(**values)

@@ -1,0 +1,6 @@
+from contextlib import contextmanager
+
+
+@contextmanager
+def live_progress(enabled):
+    yield None

@@ -1,0 +1,77 @@
+"""`solve`: the one way from an instance to a result."""
+
+import threading
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
+
+from cpsat_batch.errors import InputError
+from cpsat_batch.instance import Anchoring, Instance
+from cpsat_batch.result import Result
+from cpsat_batch.schedule import Schedule
+from cpsat_batch.solving.options import Options
+from cpsat_batch.solving.progress import Improvement, Recorder
+from cpsat_batch.solving.run import Run
+from heuristics.budget import Budget
+
+if TYPE_CHECKING:
+    from cpsat_batch.cpsat.batch_model import BatchModel
+
+
+def solve(
+    instance: Instance,
+    *,
+    mode: str = "auto",
+    time_limit: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    anchoring: Anchoring = "free",
+    initial: Schedule | None = None,
+    allow_late: bool = False,
+    work_limit: float | None = None,
+    customize: "Callable[[BatchModel], object] | None" = None,
+    on_improvement: Callable[[Improvement], object] | None = None,
+    stop: threading.Event | None = None,
+    cpsat_params: Mapping[str, object] | None = None,
+    cpsat_log: Callable[[str], object] | None = None,
+) -> Result:
+    """Schedule an order book, and prove how good the schedule is.
+
+    Args:
+        instance: The book and the shop.
+        mode: `auto`, `cpsat`, `beam`, `a2`, `a1`, or a heuristic of your own as `module:function` or by its name.
+        time_limit: Seconds for the whole call; 10 if no limit is given.
+        workers: Cores to use; all by default.
+        seed: For the random choices of the search.
+        anchoring: `strict` keeps setups and batches from spanning a due date.
+        initial: A valid schedule to start from. The result is no worse.
+        allow_late: If the book doesn't fit, return a schedule with the least largest lateness.
+        work_limit: In place of a time limit: counted work on one core, so that each run gives the same schedule.
+        customize: Adds your constraints to a `BatchModel`. It may be called more than once.
+        on_improvement: Called for each better schedule or bound, one call at a time, from any thread.
+        stop: Set it from any thread to end the search and get the best schedule so far.
+        cpsat_params: Fields of CP-SAT's `SatParameters`.
+        cpsat_log: Gets each line of CP-SAT's log.
+
+    Ctrl-C also ends the search; the result then has `interrupted` set.
+
+    Raises:
+        InputError: An argument is wrong, or the mode can't honour the instance or an argument.
+    """
+    recorder = Recorder(on_improvement)
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance must be an Instance, not a {type(instance).__name__}; see read_instance")
+    options = Options(
+        mode=mode,
+        time_limit=time_limit,
+        work_limit=work_limit,
+        workers=workers,
+        seed=seed,
+        anchoring=anchoring,
+        initial=initial,
+        allow_late=allow_late,
+        customize=customize,
+        cpsat_params=dict(cpsat_params or {}),
+        cpsat_log=cpsat_log,
+    )
+    budget = Budget(options.limit, counts_work=work_limit is not None, stop=stop)
+    return Run(instance, options, budget, recorder).result()

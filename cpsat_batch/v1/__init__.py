@@ -1,0 +1,1 @@
+"""The file formats, as the protobuf package `cpsat_batch.v1`."""

@@ -1,0 +1,226 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Instance(_message.Message):
+    __slots__ = ("name", "machines", "items", "changeovers", "orders", "time_unit", "start", "first_setup_done")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    MACHINES_FIELD_NUMBER: _ClassVar[int]
+    ITEMS_FIELD_NUMBER: _ClassVar[int]
+    CHANGEOVERS_FIELD_NUMBER: _ClassVar[int]
+    ORDERS_FIELD_NUMBER: _ClassVar[int]
+    TIME_UNIT_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    FIRST_SETUP_DONE_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    machines: _containers.RepeatedCompositeFieldContainer[Machine]
+    items: _containers.RepeatedCompositeFieldContainer[Item]
+    changeovers: _containers.RepeatedCompositeFieldContainer[Changeover]
+    orders: _containers.RepeatedCompositeFieldContainer[Order]
+    time_unit: str
+    start: str
+    first_setup_done: bool
+    def __init__(self, name: _Optional[str] = ..., machines: _Optional[_Iterable[_Union[Machine, _Mapping]]] = ..., items: _Optional[_Iterable[_Union[Item, _Mapping]]] = ..., changeovers: _Optional[_Iterable[_Union[Changeover, _Mapping]]] = ..., orders: _Optional[_Iterable[_Union[Order, _Mapping]]] = ..., time_unit: _Optional[str] = ..., start: _Optional[str] = ..., first_setup_done: bool = ...) -> None: ...
+
+class Machine(_message.Message):
+    __slots__ = ("name", "capacity", "downtime")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    CAPACITY_FIELD_NUMBER: _ClassVar[int]
+    DOWNTIME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    capacity: int
+    downtime: _containers.RepeatedCompositeFieldContainer[Downtime]
+    def __init__(self, name: _Optional[str] = ..., capacity: _Optional[int] = ..., downtime: _Optional[_Iterable[_Union[Downtime, _Mapping]]] = ...) -> None: ...
+
+class Downtime(_message.Message):
+    __slots__ = ("start", "end")
+    START_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    start: float
+    end: float
+    def __init__(self, start: _Optional[float] = ..., end: _Optional[float] = ...) -> None: ...
+
+class Item(_message.Message):
+    __slots__ = ("name", "processing_time", "setup_time", "weight", "capacity", "machines")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    PROCESSING_TIME_FIELD_NUMBER: _ClassVar[int]
+    SETUP_TIME_FIELD_NUMBER: _ClassVar[int]
+    WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    CAPACITY_FIELD_NUMBER: _ClassVar[int]
+    MACHINES_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    processing_time: float
+    setup_time: float
+    weight: float
+    capacity: int
+    machines: _containers.RepeatedCompositeFieldContainer[Route]
+    def __init__(self, name: _Optional[str] = ..., processing_time: _Optional[float] = ..., setup_time: _Optional[float] = ..., weight: _Optional[float] = ..., capacity: _Optional[int] = ..., machines: _Optional[_Iterable[_Union[Route, _Mapping]]] = ...) -> None: ...
+
+class Route(_message.Message):
+    __slots__ = ("machine", "processing_time", "setup_time", "capacity")
+    MACHINE_FIELD_NUMBER: _ClassVar[int]
+    PROCESSING_TIME_FIELD_NUMBER: _ClassVar[int]
+    SETUP_TIME_FIELD_NUMBER: _ClassVar[int]
+    CAPACITY_FIELD_NUMBER: _ClassVar[int]
+    machine: str
+    processing_time: float
+    setup_time: float
+    capacity: int
+    def __init__(self, machine: _Optional[str] = ..., processing_time: _Optional[float] = ..., setup_time: _Optional[float] = ..., capacity: _Optional[int] = ...) -> None: ...
+
+class Changeover(_message.Message):
+    __slots__ = ("from_item", "to_item", "setup_time")
+    FROM_ITEM_FIELD_NUMBER: _ClassVar[int]
+    TO_ITEM_FIELD_NUMBER: _ClassVar[int]
+    SETUP_TIME_FIELD_NUMBER: _ClassVar[int]
+    from_item: str
+    to_item: str
+    setup_time: float
+    def __init__(self, from_item: _Optional[str] = ..., to_item: _Optional[str] = ..., setup_time: _Optional[float] = ...) -> None: ...
+
+class Order(_message.Message):
+    __slots__ = ("name", "item", "quantity", "due")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    ITEM_FIELD_NUMBER: _ClassVar[int]
+    QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    DUE_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    item: str
+    quantity: int
+    due: float
+    def __init__(self, name: _Optional[str] = ..., item: _Optional[str] = ..., quantity: _Optional[int] = ..., due: _Optional[float] = ...) -> None: ...
+
+class Result(_message.Message):
+    __slots__ = ("status", "objective", "bound", "gap", "reason", "conflict", "workload", "late_orders", "max_lateness", "lateness_proven", "a2_objective", "initial_objective", "instance", "time_unit", "start", "mode", "anchoring", "seconds", "interrupted", "notes", "batches", "progress", "exact")
+    class Status(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+        __slots__ = ()
+        STATUS_UNSPECIFIED: _ClassVar[Result.Status]
+        OPTIMAL: _ClassVar[Result.Status]
+        FEASIBLE: _ClassVar[Result.Status]
+        LATE: _ClassVar[Result.Status]
+        INFEASIBLE: _ClassVar[Result.Status]
+        UNKNOWN: _ClassVar[Result.Status]
+    STATUS_UNSPECIFIED: Result.Status
+    OPTIMAL: Result.Status
+    FEASIBLE: Result.Status
+    LATE: Result.Status
+    INFEASIBLE: Result.Status
+    UNKNOWN: Result.Status
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    BOUND_FIELD_NUMBER: _ClassVar[int]
+    GAP_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    CONFLICT_FIELD_NUMBER: _ClassVar[int]
+    WORKLOAD_FIELD_NUMBER: _ClassVar[int]
+    LATE_ORDERS_FIELD_NUMBER: _ClassVar[int]
+    MAX_LATENESS_FIELD_NUMBER: _ClassVar[int]
+    LATENESS_PROVEN_FIELD_NUMBER: _ClassVar[int]
+    A2_OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    INITIAL_OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    INSTANCE_FIELD_NUMBER: _ClassVar[int]
+    TIME_UNIT_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    MODE_FIELD_NUMBER: _ClassVar[int]
+    ANCHORING_FIELD_NUMBER: _ClassVar[int]
+    SECONDS_FIELD_NUMBER: _ClassVar[int]
+    INTERRUPTED_FIELD_NUMBER: _ClassVar[int]
+    NOTES_FIELD_NUMBER: _ClassVar[int]
+    BATCHES_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    EXACT_FIELD_NUMBER: _ClassVar[int]
+    status: Result.Status
+    objective: float
+    bound: float
+    gap: float
+    reason: str
+    conflict: _containers.RepeatedScalarFieldContainer[int]
+    workload: _containers.RepeatedCompositeFieldContainer[Workload]
+    late_orders: _containers.RepeatedCompositeFieldContainer[LateOrder]
+    max_lateness: float
+    lateness_proven: bool
+    a2_objective: float
+    initial_objective: float
+    instance: str
+    time_unit: str
+    start: str
+    mode: str
+    anchoring: str
+    seconds: float
+    interrupted: bool
+    notes: _containers.RepeatedScalarFieldContainer[str]
+    batches: _containers.RepeatedCompositeFieldContainer[Batch]
+    progress: _containers.RepeatedCompositeFieldContainer[Progress]
+    exact: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, status: _Optional[_Union[Result.Status, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., reason: _Optional[str] = ..., conflict: _Optional[_Iterable[int]] = ..., workload: _Optional[_Iterable[_Union[Workload, _Mapping]]] = ..., late_orders: _Optional[_Iterable[_Union[LateOrder, _Mapping]]] = ..., max_lateness: _Optional[float] = ..., lateness_proven: bool = ..., a2_objective: _Optional[float] = ..., initial_objective: _Optional[float] = ..., instance: _Optional[str] = ..., time_unit: _Optional[str] = ..., start: _Optional[str] = ..., mode: _Optional[str] = ..., anchoring: _Optional[str] = ..., seconds: _Optional[float] = ..., interrupted: bool = ..., notes: _Optional[_Iterable[str]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., progress: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., exact: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Batch(_message.Message):
+    __slots__ = ("machine", "item", "quantity", "setup_start", "start", "end", "capacity", "serves")
+    MACHINE_FIELD_NUMBER: _ClassVar[int]
+    ITEM_FIELD_NUMBER: _ClassVar[int]
+    QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    SETUP_START_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    CAPACITY_FIELD_NUMBER: _ClassVar[int]
+    SERVES_FIELD_NUMBER: _ClassVar[int]
+    machine: str
+    item: str
+    quantity: int
+    setup_start: float
+    start: float
+    end: float
+    capacity: int
+    serves: _containers.RepeatedCompositeFieldContainer[Delivery]
+    def __init__(self, machine: _Optional[str] = ..., item: _Optional[str] = ..., quantity: _Optional[int] = ..., setup_start: _Optional[float] = ..., start: _Optional[float] = ..., end: _Optional[float] = ..., capacity: _Optional[int] = ..., serves: _Optional[_Iterable[_Union[Delivery, _Mapping]]] = ...) -> None: ...
+
+class Delivery(_message.Message):
+    __slots__ = ("order", "quantity")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    order: int
+    quantity: int
+    def __init__(self, order: _Optional[int] = ..., quantity: _Optional[int] = ...) -> None: ...
+
+class LateOrder(_message.Message):
+    __slots__ = ("order", "quantity", "completion", "lateness")
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    COMPLETION_FIELD_NUMBER: _ClassVar[int]
+    LATENESS_FIELD_NUMBER: _ClassVar[int]
+    order: int
+    quantity: int
+    completion: float
+    lateness: float
+    def __init__(self, order: _Optional[int] = ..., quantity: _Optional[int] = ..., completion: _Optional[float] = ..., lateness: _Optional[float] = ...) -> None: ...
+
+class Workload(_message.Message):
+    __slots__ = ("due", "batches", "needed", "available", "exact")
+    DUE_FIELD_NUMBER: _ClassVar[int]
+    BATCHES_FIELD_NUMBER: _ClassVar[int]
+    NEEDED_FIELD_NUMBER: _ClassVar[int]
+    AVAILABLE_FIELD_NUMBER: _ClassVar[int]
+    EXACT_FIELD_NUMBER: _ClassVar[int]
+    due: float
+    batches: int
+    needed: float
+    available: float
+    exact: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, due: _Optional[float] = ..., batches: _Optional[int] = ..., needed: _Optional[float] = ..., available: _Optional[float] = ..., exact: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Progress(_message.Message):
+    __slots__ = ("seconds", "objective", "bound", "exact")
+    SECONDS_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    BOUND_FIELD_NUMBER: _ClassVar[int]
+    EXACT_FIELD_NUMBER: _ClassVar[int]
+    seconds: float
+    objective: float
+    bound: float
+    exact: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, seconds: _Optional[float] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., exact: _Optional[_Iterable[str]] = ...) -> None: ...
