@@ -1,6 +1,79 @@
-from contextlib import contextmanager
+"""A line on the terminal that follows the search."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Protocol
+
+from cpsat_batch.exact import Number, readable
+from cpsat_batch.reports.summary import percent
+
+_QUIET_SECONDS = 0.25
+"""A solve that ends sooner shows nothing, and doesn't pay for importing rich."""
+_SECONDS_BETWEEN_DRAWS = 0.1
+
+
+class Standing(Protocol):
+    @property
+    def objective(self) -> Number | None: ...
+    @property
+    def bound(self) -> Number: ...
+    @property
+    def gap(self) -> float | None: ...
 
 
 @contextmanager
-def live_progress(enabled):
-    yield None
+def live_progress(enabled: bool) -> Iterator[Callable[[Standing], None] | None]:
+    """Yields the callback for `on_improvement`, or None unless standard error is a terminal."""
+    if not (enabled and sys.stderr.isatty()):
+        yield None
+        return
+    ticker = _Ticker()
+    ticker.start()
+    try:
+        yield ticker.note
+    finally:
+        ticker.finished.set()
+        with suppress(KeyboardInterrupt):  # the schedule is found: a late Ctrl-C must not lose it
+            ticker.join()
+
+
+def progress_line(seconds: float, standing: Standing | None) -> str:
+    if standing is None or standing.objective is None or standing.gap is None:
+        return f"{seconds:.1f} s  looking for a first schedule"
+    best, bound = readable(standing.objective), readable(standing.bound)
+    return f"{seconds:.1f} s  best {best}  bound {bound}  gap {percent(standing.gap, 2)}"
+
+
+class _Ticker(threading.Thread):
+    """Does all the drawing, so that a solver's thread only leaves its latest figures here."""
+
+    def __init__(self) -> None:
+        super().__init__(name="cpsat-batch progress", daemon=True)
+        self.finished = threading.Event()
+        self._began = time.monotonic()
+        self._standing: Standing | None = None
+
+    def note(self, standing: Standing) -> None:
+        self._standing = standing
+
+    def run(self) -> None:
+        if self.finished.wait(_QUIET_SECONDS):
+            return
+        from rich.console import Console
+        from rich.live import Live
+        from rich.spinner import Spinner
+        from rich.text import Text
+
+        console = Console(file=sys.stderr)
+        spinner = Spinner("line" if console.options.ascii_only else "dots", style="green")
+        with Live(
+            console=console, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False
+        ) as live:
+            console.show_cursor()  # or a killed process would leave the shell without one
+            while not self.finished.is_set():
+                spinner.update(text=Text(progress_line(time.monotonic() - self._began, self._standing)))
+                live.update(spinner, refresh=True)
+                self.finished.wait(_SECONDS_BETWEEN_DRAWS)
