@@ -1,0 +1,162 @@
+"""`cpsat-batch compare`."""
+
+import sys
+from collections import Counter
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from cpsat_batch.cli.exit_codes import INTERRUPTED
+from cpsat_batch.cli.options import anchoring_option
+from cpsat_batch.cli.reading import Reader, reading_options
+from cpsat_batch.errors import InputError
+from cpsat_batch.terminal_text import printable
+
+if TYPE_CHECKING:
+    from cpsat_batch.instance import Anchoring
+    from cpsat_batch.study.pools import Pool
+    from cpsat_batch.study.run import Study
+    from cpsat_batch.study.task import Book, Settings
+
+_LONGEST_LIMIT = 10**7
+
+
+@click.command("compare", short_help="Run modes and heuristics on many order books.")
+@click.argument("instance_paths", metavar="INSTANCE...", nargs=-1, required=True)
+@click.option(
+    "--mode",
+    "mode_names",
+    multiple=True,
+    default=("auto", "a2"),
+    metavar="MODE",
+    help="auto, cpsat, beam, a2, a1, or your MODULE:FUNCTION. Repeatable.  [default: auto and a2]",
+)
+@click.option("--time-limit", default=10.0, metavar="SECONDS", help="For each mode on each book.  [default: 10]")
+@click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Runs at a time.  [default: 1; on Dask, all]")
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 256),
+    metavar="N",
+    help="Cores for each run.  [default: the cores divided by the jobs; on Dask, 1]",
+)
+@click.option("--seed", type=click.IntRange(0, 2**31 - 1), default=0, metavar="N", help="For each run.  [default: 0]")
+@anchoring_option
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+@click.option("--fresh", is_flag=True, help="Run everything again, whatever rows are saved.")
+@click.option("--format", "form", type=click.Choice(["table", "json", "csv"]), default="table", help="Of the output.")
+@click.option(
+    "-o",
+    "--output",
+    "outputs",
+    multiple=True,
+    type=Path,
+    metavar="FILE",
+    help="Write .csv, .json, or quality over time as .png, .svg or .pdf. Repeatable.",
+)
+@reading_options
+def command(
+    reader: Reader,
+    instance_paths: tuple[str, ...],
+    mode_names: tuple[str, ...],
+    time_limit: float,
+    jobs: int | None,
+    workers: int | None,
+    seed: int,
+    anchoring: "Anchoring",
+    scheduler: str | None,
+    fresh: bool,
+    form: str,
+    outputs: tuple[Path, ...],
+) -> None:
+    """Run each mode on each INSTANCE, and show its flowtime, excess over the best, proven gap and time.
+
+    Rows are saved as they finish, and the same command goes on from them.
+
+    Exits with 0 once every run has its row, 2 on bad input and 130 after Ctrl-C.
+    """
+    from cpsat_batch.study.journal import journal_beside, journal_in_cache
+    from cpsat_batch.study.modes import find_mode
+    from cpsat_batch.study.run import Study
+    from cpsat_batch.study.task import Settings, Task
+    from cpsat_batch.study.users_code import hosting_heuristics
+
+    if not 0 <= time_limit <= _LONGEST_LIMIT:
+        raise InputError(f"the time limit must be from 0 to {_LONGEST_LIMIT:,} seconds, not {time_limit}")
+    _require_outputs(outputs, instance_paths)
+    pool, workers = _pool(scheduler, jobs, workers)
+    with hosting_heuristics():
+        modes = [find_mode(name) for name in dict.fromkeys(mode_names)]
+    settings = Settings(time_limit, workers, seed, anchoring)
+    tasks = [Task(book, mode, settings) for book in _books(reader, instance_paths) for mode in modes]
+    study = Study(tasks, journal_beside(outputs[0]) if outputs else journal_in_cache(tasks), resume=not fresh)
+    try:
+        _run(study, pool)
+    except KeyboardInterrupt:
+        _note(f"Interrupted with {study.finished_count} of {len(tasks)} rows. The same command goes on from them.")
+        if study.rows:
+            _deliver(study, settings, form, outputs)
+        sys.exit(INTERRUPTED)
+    _deliver(study, settings, form, outputs)
+    if not outputs:
+        study.journal.path.unlink(missing_ok=True)
+
+
+def _require_outputs(outputs: tuple[Path, ...], instance_paths: tuple[str, ...]) -> None:
+    from cpsat_batch.study.outputs import require_study_path
+
+    for path in outputs:
+        require_study_path(path)
+        if path.exists() and any(Path(book).exists() and path.samefile(book) for book in instance_paths):
+            raise InputError(f"{path}: the output would replace an order book; give it another name")
+
+
+def _pool(scheduler: str | None, jobs: int | None, workers: int | None) -> tuple[AbstractContextManager["Pool"], int]:
+    """The pool, not yet opened, and the cores for each run."""
+    from cpsat_batch.study.pools import dask_pool, local_pool, share_cores
+
+    if scheduler is not None:
+        return dask_pool(scheduler, jobs, _note), workers or 1
+    at_a_time, workers = share_cores(jobs or 1, workers)
+    if at_a_time < (jobs or 1):
+        _note(f"Note: {at_a_time} at a time, not {jobs}, so that no two runs share a core.")
+    return local_pool(at_a_time), workers
+
+
+def _books(reader: Reader, paths: tuple[str, ...]) -> list["Book"]:
+    """Named by their files, with the folder and extension where it takes these to tell them apart."""
+    from cpsat_batch.study.task import Book
+
+    stems = {path: Path(path).stem or path for path in paths}
+    uses = Counter(stems.values())
+    labels = {path: stem if uses[stem] == 1 and stem not in paths else path for path, stem in stems.items()}
+    return [Book(label, reader.instance(path)) for path, label in labels.items()]
+
+
+def _run(study: "Study", pool: AbstractContextManager["Pool"]) -> None:
+    from cpsat_batch.study.text import row_in_words
+
+    total = len(study.tasks)
+    if saved := study.finished_count:
+        _note(f"{saved} of {total} rows are from {study.journal.path}; --fresh runs them again.")
+    if saved < total:
+        with pool as opened:
+            for row in study.run(opened):
+                _note(f"[{study.finished_count}/{total}] {row_in_words(row)}")
+
+
+def _deliver(study: "Study", settings: "Settings", form: str, outputs: tuple[Path, ...]) -> None:
+    from cpsat_batch.files.disk import write_bytes
+    from cpsat_batch.study.outputs import render_study
+    from cpsat_batch.study.scores import score
+    from cpsat_batch.study.text import study_text
+
+    scores = score(study.rows)
+    for path in outputs:
+        write_bytes(path, render_study(path.suffix.lower(), scores, settings))
+    click.echo(study_text(scores) if form == "table" else render_study(f".{form}", scores, settings), nl=False)
+
+
+def _note(text: str) -> None:
+    click.echo(printable(text), err=True)

@@ -1,0 +1,50 @@
+"""The modes of `solve` and users' heuristics, as solvers of a study."""
+
+from pathlib import Path
+
+from cpsat_batch.errors import InputError
+from cpsat_batch.result import Status
+from cpsat_batch.solving.options import PAPER_MODES
+from cpsat_batch.solving.plugins import OWN_MODES, load_heuristic, locate_heuristic, run_heuristic
+from cpsat_batch.solving.solve import solve
+from cpsat_batch.solving.start import require_paper_covers
+from cpsat_batch.study.task import Answer, Mode, Point, Report, Task, Unsupported
+from cpsat_batch.study.users_code import Code
+
+
+def find_mode(name: str) -> Mode:
+    """A heuristic is imported now, so that a wrong name stops the study before it begins."""
+    if name in OWN_MODES:
+        return Mode(name, f"{__name__}:{own_mode.__name__}")
+    load_heuristic(name)
+    module, _ = locate_heuristic(name)
+    return Mode(name, f"{__name__}:{users_heuristic.__name__}", Code.loaded(module, Path.cwd()))
+
+
+def own_mode(task: Task, report: Report) -> Answer:
+    instance, mode, settings = task.book.instance, task.mode.name, task.settings
+    if mode in PAPER_MODES:
+        try:
+            require_paper_covers(instance, mode)
+        except InputError as error:
+            raise Unsupported(error) from None
+    result = solve(
+        instance,
+        mode=mode,
+        time_limit=settings.time_limit,
+        workers=settings.workers,
+        seed=settings.seed,
+        anchoring=settings.anchoring,
+    )
+    progress = tuple(
+        Point(point.seconds, None if point.objective is None else float(point.objective), float(point.bound))
+        for point in result.progress
+    )
+    return Answer(result.schedule, result.bound, result.status is Status.INFEASIBLE, progress, result.reason)
+
+
+def users_heuristic(task: Task, report: Report) -> Answer:
+    settings = task.settings
+    return Answer(
+        run_heuristic(task.mode.name, task.book.instance, settings.anchoring, settings.time_limit, settings.seed)
+    )

@@ -1,0 +1,70 @@
+"""A study in the format that a file's extension names."""
+
+import csv
+import io
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from decimal import Decimal
+from pathlib import Path
+
+from cpsat_batch.errors import InputError
+from cpsat_batch.exact import plain
+from cpsat_batch.files.disk import require_writable
+from cpsat_batch.study.scores import Score, means
+from cpsat_batch.study.task import Settings
+
+_SUFFIXES = (".csv", ".json", ".png", ".svg", ".pdf")
+_COLUMNS = (
+    *("instance", "mode", "status", "objective", "bound", "excess", "gap", "best_gap"),
+    *("seconds", "cpu_seconds", "peak_memory_mb", "note"),
+)
+
+
+def require_study_path(path: Path) -> None:
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{path}: unknown kind of output; end its name with one of {', '.join(_SUFFIXES)}")
+    require_writable(path)
+
+
+def render_study(suffix: str, scores: Sequence[Score], settings: Settings) -> bytes:
+    if suffix == ".csv":
+        return _csv(scores).encode()
+    if suffix == ".json":
+        return _json(scores, settings).encode()
+    from cpsat_batch.study.plot import quality_plot
+
+    return quality_plot({"": scores}, suffix)
+
+
+def _fields(entry: Score) -> dict[str, object]:
+    return {name: getattr(entry if hasattr(entry, name) else entry.row, name) for name in _COLUMNS}
+
+
+def _csv(scores: Sequence[Score]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(_COLUMNS)
+    writer.writerows(map(_cell, _fields(entry).values()) for entry in scores)
+    return text.getvalue()
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, str):
+        text = value.encode(errors="backslashreplace").decode()  # a file's name need not be Unicode
+        return "'" + text if text.lstrip()[:1] in tuple("=+-@") else text
+    return plain(value) if isinstance(value, Decimal) else value
+
+
+def _json(scores: Sequence[Score], settings: Settings) -> str:
+    used = {name: value for name, value in asdict(settings).items() if value is not None}
+    rows = (_fields(entry) | {"progress": [point._asdict() for point in entry.row.progress]} for entry in scores)
+    lists = {"means": map(asdict, means(scores)), "rows": rows}
+    parts = [f' "{name}": [\n  ' + ",\n  ".join(map(_object, entries)) + "\n ]" for name, entries in lists.items()]
+    return "{\n" + ",\n".join([f' "settings": {_object(used)}', *parts]) + "\n}\n"
+
+
+def _object(fields: Mapping[str, object]) -> str:
+    """By hand, to keep every digit of a decimal flowtime."""
+    texts = (plain(value) if isinstance(value, Decimal) else json.dumps(value) for value in fields.values())
+    return "{" + ", ".join(f'"{name}": {text}' for name, text in zip(fields, texts, strict=True)) + "}"

@@ -1,0 +1,58 @@
+"""A study from its tasks to its rows, whichever pool runs them."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import islice
+
+from cpsat_batch.errors import InputError
+from cpsat_batch.study.journal import Journal
+from cpsat_batch.study.pools import Pool
+from cpsat_batch.study.row import Row
+from cpsat_batch.study.task import Task
+
+
+class Study:
+    def __init__(self, tasks: Sequence[Task], journal: Journal, *, resume: bool = True) -> None:
+        self.tasks, self.journal = tasks, journal
+        self._done = journal.rows() if resume else {}
+
+    @property
+    def rows(self) -> list[Row]:
+        """Those that there are so far, in the order of the tasks."""
+        return [replace(self._done[t.key], instance=t.book.label) for t in self.tasks if t.key in self._done]
+
+    @property
+    def finished_count(self) -> int:
+        return sum(task.key in self._done for task in self.tasks)
+
+    def run(self, pool: Pool) -> Iterator[Row]:
+        """Each missing row as it finishes, once it is saved."""
+        waiting = iter({task.key: task for task in self.tasks if task.key not in self._done}.values())
+        running: dict[Future[Row], Task] = {}
+        while True:
+            for task in islice(waiting, pool.jobs and pool.jobs - len(running)):
+                with self._blaming(task):
+                    running[pool.submit(task)] = task
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                task = running.pop(future)
+                with self._blaming(task):
+                    row = future.result()
+                self.journal.add(task.key, row)
+                self._done[task.key] = row
+                yield row
+
+    @contextmanager
+    def _blaming(self, task: Task) -> Iterator[None]:
+        """A solver's failure is a row. This is the pool's: a lost scheduler, or a worker without this package."""
+        try:
+            yield
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}".removesuffix(": ")
+            raise InputError(
+                f"{task.mode.name} on {task.book.label} couldn't be run: {cause}\n"
+                "The rows so far are saved, and the same command goes on from them."
+            ) from error

@@ -1,0 +1,92 @@
+"""One mode on one book, and what its solver answers."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import version
+from typing import NamedTuple
+
+from cpsat_batch.exact import Number
+from cpsat_batch.files.formats import encode
+from cpsat_batch.instance import Anchoring, Instance
+from cpsat_batch.schedule import Schedule
+from cpsat_batch.study.users_code import Code
+
+
+@dataclass(frozen=True)
+class Book:
+    label: str
+    instance: Instance
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(encode(self.instance, ".json")).hexdigest()
+
+
+@dataclass(frozen=True)
+class Mode:
+    name: str
+    solver: str
+    """A `Solver` as `module:function`, so that only the task's own process has to import it."""
+    code: Code | None = None
+    """Of a user's heuristic."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    time_limit: float
+    workers: int = 1
+    seed: int = 0
+    anchoring: Anchoring = "free"
+    memory_limit: int | None = None
+    """In bytes."""
+
+    @property
+    def cut_off(self) -> float:
+        """The seconds after which a task is ended."""
+        return self.time_limit * 1.1 + 1
+
+
+@dataclass(frozen=True)
+class Task:
+    book: Book
+    mode: Mode
+    settings: Settings
+
+    @cached_property
+    def key(self) -> str:
+        """The same for tasks whose rows can stand for each other, whatever the book's file is called."""
+        code = self.mode.code and self.mode.code.digest
+        identity = version("cpsat-batch"), self.book.digest, self.mode.name, self.mode.solver, code, self.settings
+        return hashlib.sha256(repr(identity).encode()).hexdigest()[:32]
+
+
+class Point(NamedTuple):
+    """The best flowtime and bound, some seconds into a task."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a solver claims. The schedule's flowtime is for the checker to say."""
+
+    schedule: Schedule | None = None
+    bound: Number | None = None
+    infeasible: bool = False
+    progress: tuple[Point, ...] = ()
+    """From a solver that keeps its own record, in place of answers along the way."""
+    note: str = ""
+
+
+Report = Callable[[Answer], None]
+"""Takes an answer along the way, which counts even if the task is ended later."""
+
+Solver = Callable[[Task, Report], Answer]
+
+
+class Unsupported(Exception):
+    """A solver doesn't cover the shop."""
