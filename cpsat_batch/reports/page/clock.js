@@ -1,0 +1,78 @@
+// Numbers and times in words, and round ticks for an axis.
+
+const data = JSON.parse(find("#data").textContent);
+const { clock } = data;
+const dated = clock.start !== null;
+
+const DAY = 86400;
+const WEEKDAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+const CALENDAR_STEPS = [
+  ...[1, 2, 5, 10, 15, 30].flatMap((count) => [count, count * 60]),
+  ...[1, 2, 3, 6, 12].map((hours) => hours * 3600),
+  ...[1, 2, 7, 14, 28, 91, 182, 364].map((days) => days * DAY),
+].sort((a, b) => a - b);
+
+const number = new Intl.NumberFormat("en", { maximumSignificantDigits: 15 }).format;
+const rounded = new Intl.NumberFormat("en", { maximumFractionDigits: clock.decimals }).format;
+const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : noun.endsWith("ch") ? "es" : "s"}`;
+const percent = (share) => `${share < 1 ? clamp(Math.round(100 * share), 1, 99) : 100}%`;
+const duration = (length) => `${rounded(length)} ${clock.unit}`;
+
+const dateOf = (time) => new Date(Math.round(clock.start + time * clock.seconds * 1000));
+const timeOfDay = (date) => date.toISOString().slice(-13, -1).replace(/(:00)?\.000$/, "");
+const dayAndMonth = (date) => `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
+
+/** "Mon 2027-03-15 08:00" where there are dates, else "1,250". */
+function moment(time) {
+  if (!dated) return rounded(time);
+  const date = dateOf(time);
+  return `${WEEKDAYS[date.getUTCDay()]} ${date.toISOString().slice(0, -14)} ${timeOfDay(date)}`;
+}
+
+/** A moment that only a pointer or a zoom has chosen. */
+function roughMoment(time) {
+  const minute = 60 / clock.seconds;
+  return moment(dated ? Math.round(time / minute) * minute : time);
+}
+
+function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return power * [1, 2, 5, 10].find((digit) => digit * power >= least * (1 - 1e-9));
+}
+
+function multiples(from, to, step, origin = 0) {
+  const first = Math.ceil((from - origin) / step - 1e-6);
+  const length = Math.floor((to - origin) / step + 1e-6) - first + 1;
+  return Array.from({ length }, (_, index) => origin + (first + index) * step);
+}
+
+/** [value, label] pairs, at most `most` steps across. */
+const numberTicks = (from, to, most) =>
+  multiples(from, to, roundStep((to - from) / most)).map((value) => [value, number(value)]);
+
+function timeTicks(from, to, pixels) {
+  if (!dated) return numberTicks(from, to, pixels / Math.max(70, textWidth(rounded(to), 11) + 30));
+  const least = ((to - from) * clock.seconds * 76) / pixels;
+  const step = CALENDAR_STEPS.find((seconds) => seconds >= least) ?? 364 * DAY * roundStep(least / (364 * DAY));
+  const monday = (Date.UTC(2001, 0, 1) - clock.start) / 1000 / clock.seconds;
+  const ticks = multiples(from, to, step / clock.seconds, monday).map((time) => [time, tickLabel(dateOf(time), step)]);
+  const namesNoDay = ticks.length && ticks.every(([, text]) => text.includes(":"));
+  if (namesNoDay) ticks[0][1] = `${dayAndMonth(dateOf(ticks[0][0]))} ${ticks[0][1]}`;
+  return ticks;
+}
+
+function tickLabel(date, step) {
+  if (step > 14 * DAY) return `${dayAndMonth(date)} ${date.getUTCFullYear()}`;
+  const time = timeOfDay(date);
+  return step >= DAY || time === "00:00" ? `${WEEKDAYS[date.getUTCDay()]} ${dayAndMonth(date)}` : time;
+}
+
+/** Grid lines with their labels below. */
+function drawTicks(ticks, x, top, bottom, width) {
+  const inside = (place, text) => clamp(place, textWidth(text, 11) / 2, width - textWidth(text, 11) / 2);
+  return [
+    shapes("grid", ticks.map(([value]) => `M${x(value)} ${top}V${bottom + 4}`)),
+    ...ticks.map(([value, text]) => label(inside(x(value), text), bottom + 14, text, "middle", { class: "tick" })),
+  ];
+}

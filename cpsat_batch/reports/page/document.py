@@ -1,0 +1,70 @@
+"""Fills the page's template, and puts its styles, scripts and data inside it."""
+
+import json
+from base64 import b64encode
+from hashlib import sha256
+from html import escape
+from importlib.resources import files
+from string import Template
+
+from cpsat_batch.checker import Verdict, check
+from cpsat_batch.clock import counted
+from cpsat_batch.exact import readable
+from cpsat_batch.instance import Instance
+from cpsat_batch.reports import palette
+from cpsat_batch.reports.page.data import page_data
+from cpsat_batch.reports.summary import cautions, flowtime_unit, headlines, meaning, run_in_words
+from cpsat_batch.result import Result
+from cpsat_batch.schedule import Schedule
+from cpsat_batch.terminal_text import printable
+
+_STYLES = ("page", "charts", "print")
+_SCRIPTS = ("dom", "clock", "model", "view", "lanes", "gestures", "gantt", "plot", "plots", "table", "tables", "main")
+"""Joined into one module, in this order."""
+_COLOURS = ("INK", "MUTED", "RULE", "SETUP", "DOWNTIME", "LATE", "ACCENT")
+
+
+def html_page(instance: Instance, result: Result, baseline: Schedule | None, baseline_name: str) -> bytes:
+    """`baseline` is a schedule to compare with."""
+    verdict = check(instance, baseline) if baseline and baseline.batches and result.batches else None
+    data = json.dumps(page_data(instance, result, verdict, baseline_name), separators=(",", ":"), default=float)
+    script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
+    colours = " ".join(f"--{name.lower()}: {getattr(palette, name)};" for name in _COLOURS)
+    page = Template(_asset("page.html")).substitute(
+        title=_text(instance.name or "Schedule"),
+        status=result.status,
+        meaning=meaning(result),
+        book=_text(_book_in_words(instance, result)),
+        cautions="".join(f"<p>{_text(caution)}</p>" for caution in cautions(instance, result)),
+        figures="".join(
+            f"<div><dt>{_text(label)}</dt><dd>{_text(value)}</dd><dd>{_text(remark)}</dd></div>"
+            for label, value, remark in headlines(instance, result)
+        ),
+        baseline_name=_text(baseline_name),
+        baseline_figures=_text(_baseline_in_words(instance, verdict)) if verdict else "",
+        flowtime_unit=flowtime_unit(instance),
+        style="\n".join([f":root {{ {colours} }}", *(_asset(f"{name}.css") for name in _STYLES)]),
+        data=data.replace("<", "\\u003c"),  # so that no name can end the element
+        script=script,
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+    )
+    return page.encode()
+
+
+def _book_in_words(instance: Instance, result: Result) -> str:
+    sizes = {"order": instance.orders, "item": instance.items, "machine": instance.machines}
+    return f"{', '.join(counted(len(group), noun) for noun, group in sizes.items())} · {run_in_words(result)}"
+
+
+def _baseline_in_words(instance: Instance, baseline: Verdict) -> str:
+    flowtime = f"{readable(baseline.objective)} {flowtime_unit(instance)}"
+    late = f", with {counted(len(baseline.late_orders), 'order')} late" if baseline.late_orders else ""
+    return f"Flowtime {flowtime} in {counted(len(baseline.batches), 'batch')}{late}."
+
+
+def _text(text: str) -> str:
+    return escape(printable(text))
+
+
+def _asset(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")

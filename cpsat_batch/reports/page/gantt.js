@@ -1,0 +1,121 @@
+// A Gantt chart with its legend, its controls and the details of the chosen batch.
+
+const PRINT_WIDTH = 1240;
+const MOST_ITEMS_IN_LEGEND = 80;
+const HINT = "Choose a batch for its details. Drag to move; pinch, or hold Ctrl and scroll, to zoom. "
+  + "The arrow keys go from batch to batch, and + and − zoom.";
+
+class Gantt {
+  constructor(id, plan, view) {
+    const section = reveal(id, "gantt");
+    Object.assign(this, { section, plan, view, element: find(".gantt", section), selected: null, only: null });
+    this.element.setAttribute("aria-label", `Gantt chart: ${plan.name}. ${HINT}`);
+    this.slider = find(".scroll input", section);
+    this.slider.addEventListener("input", () => view.show(view.first + this.slider.value * view.room, view.length));
+    find(".zoom-in", section).addEventListener("click", () => this.zoom(2));
+    find(".zoom-out", section).addEventListener("click", () => this.zoom(0.5));
+    find(".zoom-all", section).addEventListener("click", () => view.showAll());
+    this.drawLegend();
+    this.select(null);
+    followPointers(this);
+    followKeys(this);
+    view.listeners.push(() => this.draw());
+    whenWidthChanges(this.element, () => this.draw());
+    addEventListener("beforeprint", () => this.drawForPrint());
+  }
+
+  get laneHeight() { return machines.length <= 4 ? 88 : machines.length <= 10 ? 56 : 30; }
+
+  draw() {
+    const { section, view, element } = this;
+    if (!element.clientWidth) return; // printing
+    this.lanes = new Lanes(this.plan, view.from, view.to, element.clientWidth, this.laneHeight);
+    element.replaceChildren(this.lanes.draw(this));
+    const [from, to] = view.whole ? data.span : [view.from, view.to];
+    find("output", section).value = `${dated ? "" : `In ${clock.unitName}s, `}${roughMoment(from)} to ${roughMoment(to)}`;
+    this.slider.hidden = find(".zoom-out", section).disabled = find(".zoom-all", section).disabled = view.whole;
+    find(".zoom-in", section).disabled = view.closest;
+    if (!view.whole) Object.assign(this.slider, { value: (view.from - view.first) / view.room });
+  }
+
+  drawForPrint() {
+    const height = Math.min(this.laneHeight, 72, 560 / machines.length);
+    const rows = this.plan.rows.map(([from, to]) => new Lanes(this.plan, from, to, PRINT_WIDTH, height).draw());
+    find(".printed", this.section).replaceChildren(...rows);
+  }
+
+  drawLegend() {
+    const ordered = items.filter(({ colour }) => colour);
+    const buttons = ordered.slice(0, MOST_ITEMS_IN_LEGEND).map((item) => {
+      const click = (event) => {
+        this.only = this.only === item ? null : item;
+        for (const button of buttons) button.setAttribute("aria-pressed", button === event.currentTarget && !!this.only);
+        this.draw();
+      };
+      return html("button", { click, "aria-pressed": false, title: "Pick out this item" }, itemName(item));
+    });
+    const late = this.plan.missed.size > 0;
+    const signs = [
+      ["fill", "Item (parts) and fill", true],
+      ["setup", "Setup", this.plan.batches.some(({ setup, start }) => setup < start)],
+      ["downtime", "Downtime", machines.some(({ stops }) => stops.length)],
+      ["due", "Due date", true],
+      ["missed", "Missed due date", late],
+      ["late", "Late parts", late],
+    ];
+    filled(find(".legend", this.section), {}, [
+      buttons.map((button) => html("li", {}, button)),
+      ordered.length > buttons.length ? html("li", {}, `and ${number(ordered.length - buttons.length)} more`) : [],
+      signs.filter(([, , used]) => used).map(([kind, text]) => html("li", { class: "sign" }, swatch(kind), text)),
+    ]);
+  }
+
+  /** About the chosen batch if it is on show. */
+  zoom(factor) {
+    const share = this.selected ? ((this.selected.start + this.selected.end) / 2 - this.view.from) / this.view.length : -1;
+    this.view.zoom(factor, share >= 0 && share <= 1 ? share : 0.5);
+  }
+
+  hover(event, batch) {
+    this.element.classList.toggle("pointing", !!batch);
+    showTip(event, batch && [
+      `Batch ${batch.number}: ${batch.item.name}${batch.late ? " (late)" : ""}`,
+      `${number(batch.quantity)} of ${counted(batch.capacity, "part")}`,
+      `${moment(batch.start)} to ${moment(batch.end)}`,
+    ]);
+  }
+
+  select(batch) {
+    this.selected = batch;
+    find(".details", this.section).replaceChildren(batch ? batchDetails(batch) : html("p", {}, HINT));
+    this.draw();
+  }
+
+  /** Chooses a batch, and moves and zooms until it can be seen. */
+  goTo(batch) {
+    const { view } = this;
+    const tooSmall = view.length > 4 * view.readable(this.element.clientWidth);
+    if (tooSmall || batch.setup < view.from || batch.end > view.to) {
+      view.centre((batch.setup + batch.end) / 2, tooSmall ? view.readable(this.element.clientWidth) : view.length);
+    }
+    this.select(batch);
+  }
+}
+
+function batchDetails(batch) {
+  const fact = (name, value) => html("div", {}, html("dt", {}, name), html("dd", {}, value));
+  const deliveries = batch.serves.map(({ order, parts, late }) => html("dd", {},
+    `${order.name}: ${number(parts)} of ${counted(order.quantity, "part")}, due ${moment(order.due)}, `,
+    late ? html("span", { class: "bad" }, `${duration(batch.end - order.due)} late`) : readiness(order.due - batch.end)));
+  return html("dl", {},
+    fact("Batch", String(batch.number)),
+    fact("Machine", batch.machine.name),
+    fact("Item", itemName(batch.item)),
+    fact("Parts", `${number(batch.quantity)} of ${number(batch.capacity)} (${percent(batch.quantity / batch.capacity)})`),
+    fact("Setup", batch.setup < batch.start ? `${moment(batch.setup)} (${duration(batch.start - batch.setup)})` : "none"),
+    fact("Start", moment(batch.start)),
+    fact("End", moment(batch.end)),
+    html("div", { class: "serves" }, html("dt", {}, "Orders"), deliveries));
+}
+
+const readiness = (early) => (early ? `ready ${duration(early)} before` : "ready just then");

@@ -1,0 +1,31 @@
+"""Colours that the charts and the page share. Items' colours are light enough for dark text, and none is red."""
+
+from colorsys import hls_to_rgb
+
+from cpsat_batch.instance import Instance
+
+INK = "#1c2530"
+MUTED = "#5d6875"
+RULE = "#dde2e8"
+SETUP = "#566170"
+DOWNTIME = "#e4e7eb"
+LATE = "#d0202e"
+ACCENT = "#1f66b3"
+
+_FIRST = ("#6fb1ea", "#f5ad56", "#62c6a5", "#c6a0e8", "#ecd95a", "#f2a0c0", "#a9cf6b", "#c9a585", "#66d3e0", "#9a9ff0")
+_GOLDEN_SECTION = 0.381966
+
+
+def item_colours(instance: Instance) -> dict[str, str]:
+    """For each item that is ordered, in the instance's order."""
+    ordered = {order.item for order in instance.orders if order.quantity}
+    names = (item.name for item in instance.items if item.name in ordered)
+    return {name: _colour(index) for index, name in enumerate(names)}
+
+
+def _colour(index: int) -> str:
+    if index < len(_FIRST):
+        return _FIRST[index]
+    hue = 0.06 + 0.86 * (index * _GOLDEN_SECTION % 1)
+    lightness, saturation = ((0.68, 0.36), (0.82, 0.75), (0.73, 0.6))[index % 3]
+    return "#" + "".join(f"{round(255 * part):02x}" for part in hls_to_rgb(hue, lightness, saturation))
