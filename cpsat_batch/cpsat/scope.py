@@ -1,0 +1,92 @@
+"""Which schedules a model holds, and when that is enough for a proof."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+
+from heuristics.problem import Plan, Problem
+
+_MOST_TRIPLES_COMPARED = 50_000
+
+
+@dataclass(frozen=True)
+class Scope:
+    slots: Mapping[int, int]
+    """For each ordered item, the most batches that it may have."""
+    full_loads: bool = False
+    """Each batch takes all the parts that it can."""
+    lateness: int = 0
+    """The most by which an order may be late."""
+
+    def has(self, slots: Mapping[int, int]) -> bool:
+        return all(self.slots[item] >= count for item, count in slots.items())
+
+    def holding(self, *plans: Plan) -> "Scope":
+        """With slots enough for each of the plans."""
+        slots = Counter(self.slots)
+        for plan in plans:
+            slots |= Counter(load.item for load in plan)
+        return replace(self, slots=slots)
+
+    def doubled(self, most: Mapping[int, int]) -> "Scope":
+        return replace(self, slots={item: max(n, min(2 * n, most[item])) for item, n in self.slots.items()})
+
+
+def slots_to_fit(problem: Problem) -> dict[int, int]:
+    """Where `dropping_is_harmless`, enough for a least late schedule: fill an item's earliest batches first."""
+    return {item: -(-parts // _least_capacity(problem, item)) for item, parts in problem.parts.items()}
+
+
+def slots_for_the_best(problem: Problem) -> dict[int, int]:
+    """Where `dropping_is_harmless`, enough for a best schedule.
+
+    Of two part-filled batches, the one that starts later can take parts from the other until one is full or empty, or
+    a due date forbids more. So some best schedule has at most one part-filled batch for each due date of an item.
+    """
+    return {
+        item: sum(-(-quantity // _least_capacity(problem, item)) for _, quantity in dues)
+        for item, dues in problem.demand.items()
+    }
+
+
+def slots_for_any(problem: Problem, lateness: int = 0) -> dict[int, int]:
+    """Enough for every schedule: a batch has at least one part, and takes time."""
+    slots = {}
+    for item, parts in problem.parts.items():
+        fitting = 0
+        for machine, recipe in problem.recipes[item].items():
+            stretches = problem.calendars[machine].between(0, problem.demand[item][-1][0] + lateness)
+            setup = problem.setup_range(machine, item)[0]
+            open_time = sum(stretches.closes) - sum(stretches.opens) + max(0, setup - recipe.first_setup)
+            fitting += open_time // (recipe.duration + setup)
+        slots[item] = max(1, min(parts, fitting))
+    return slots
+
+
+def dropping_is_harmless(problem: Problem) -> bool:
+    """Whether every schedule stays valid when an emptied batch is left out. If in doubt, no.
+
+    With changeovers, the batch may have been a short cut, or the longer setup after it may run into a stop.
+    """
+    if not problem.changeovers:
+        return True
+    if len(problem.demand) ** 3 * len(problem.calendars) > _MOST_TRIPLES_COMPARED:
+        return False
+    for machine, calendar in enumerate(problem.calendars):
+        items = [item for item in problem.demand if machine in problem.recipes[item]]
+        for before, dropped, after in product([None, *items], items, items):
+            room = problem.setup(machine, dropped, after)
+            if len(calendar.opens) == 1:
+                room += problem.setup(machine, before, dropped) + problem.recipes[dropped][machine].duration
+            if problem.setup(machine, before, after) > room:
+                return False
+    return True
+
+
+def speeds_are_alike(problem: Problem) -> bool:
+    return all(len({recipe.duration for recipe in problem.recipes[item].values()}) == 1 for item in problem.demand)
+
+
+def _least_capacity(problem: Problem, item: int) -> int:
+    return min(recipe.capacity for recipe in problem.recipes[item].values())
