@@ -87,6 +87,10 @@ def locate_heuristic(name: str) -> tuple[str, str]:
     return targets[0]
 
 
+def in_words(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
 def _wanted_settings(name: str, heuristic: Heuristic) -> list[str]:
     try:
         signature = inspect.signature(heuristic)
@@ -108,8 +112,7 @@ def _blaming(name: str, what: str) -> Iterator[None]:
     try:
         yield
     except (Exception, SystemExit) as error:
-        cause = f"{type(error).__name__}: {error}".removesuffix(": ")
-        raise HeuristicError(f"heuristic {name} {what}{_place(error)}: {cause}") from error
+        raise HeuristicError(f"heuristic {name} {what}{_place(error)}: {in_words(error)}") from error
 
 
 def _place(error: BaseException) -> str:

@@ -9,7 +9,7 @@ import threading
 import time
 from pathlib import Path
 
-from cpsat_batch.solving.plugins import HeuristicError, load_heuristic
+from cpsat_batch.solving.plugins import HeuristicError, in_words, load_heuristic
 from cpsat_batch.study.mailbox import Failure, Mailbox, Message
 from cpsat_batch.study.row import Outcome
 from cpsat_batch.study.task import Answer, Solver, Unsupported
@@ -50,7 +50,7 @@ def main(mailbox: Mailbox) -> None:
 def _failure(error: BaseException) -> Failure:
     if isinstance(error, Unsupported):
         return Failure(Outcome.UNSUPPORTED, str(error))
-    note = str(error) if isinstance(error, HeuristicError) else f"{type(error).__name__}: {error}".removesuffix(": ")
+    note = str(error) if isinstance(error, HeuristicError) else in_words(error)
     lacks_memory = isinstance(error, MemoryError) or isinstance(error.__cause__, MemoryError)
     return Failure(Outcome.OUT_OF_MEMORY if lacks_memory else Outcome.CRASHED, note)
 

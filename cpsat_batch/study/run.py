@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import islice
 
 from cpsat_batch.errors import InputError
+from cpsat_batch.solving.plugins import in_words
 from cpsat_batch.study.journal import Journal
 from cpsat_batch.study.pools import Pool
 from cpsat_batch.study.row import Row
@@ -51,8 +52,7 @@ class Study:
         try:
             yield
         except Exception as error:
-            cause = f"{type(error).__name__}: {error}".removesuffix(": ")
             raise InputError(
-                f"{task.mode.name} on {task.book.label} couldn't be run: {cause}\n"
+                f"{task.mode.name} on {task.book.label} couldn't be run: {in_words(error)}\n"
                 "The rows so far are saved, and the same command goes on from them."
             ) from error

@@ -21,6 +21,8 @@ from cpsat_batch.study.task import Settings, Task
 _SECONDS_BETWEEN_READINGS = 0.02
 _SECONDS_OFF_THE_CLOCK = 120
 """For loading the book and the solver, and again for handing over the schedule."""
+_STACK_HEADING = "Stack (most recent call first):"
+"""What `faulthandler` prints before the place of a crash."""
 _THREAD_VARIABLES = "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"
 
 
@@ -95,6 +97,9 @@ def _last_words(code: int, lines: list[str]) -> str:
     cause = f"the process exited with code {code}"
     with suppress(ValueError):
         cause = f"the process was ended by {signal.Signals(-code).name}"
-    if "Stack (most recent call first):" in lines[:-1]:  # from faulthandler
-        return f"{cause} at {lines[lines.index('Stack (most recent call first):') + 1].removeprefix('File ')}"
+    if _STACK_HEADING in lines:
+        frames = [
+            line.removeprefix("File ") for line in lines[lines.index(_STACK_HEADING) :] if line.startswith("File ")
+        ]
+        return f"{cause} at {', called from '.join(frames[:2])}"
     return f"{cause}; it last printed: {lines[-1][:200]}" if lines else cause

@@ -1,0 +1,118 @@
+"""The benchmark's results in Markdown."""
+
+import platform
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+from cpsat_batch.clock import counted
+from cpsat_batch.study.row import Outcome, Row
+from cpsat_batch.study.scores import Score, by_mode, contradictions, mean, means
+from cpsat_batch.study.task import Settings
+from cpsat_batch.study.text import NOTHING, amount, duration, share
+
+_LIBRARIES = "cpsat-batch", "ortools", "numpy", "didppy", "highspy"
+_STATUSES_WITHOUT_REMARK = Outcome.OPTIMAL, Outcome.FEASIBLE, Outcome.INFEASIBLE
+
+
+def markdown_report(groups: Mapping[str, Sequence[Score]], settings: Settings, peers: Collection[str]) -> str:
+    lines = [
+        "# Benchmark",
+        "",
+        f"{counted(settings.workers, 'core')} of {_processor()}, Python {platform.python_version()}, "
+        f"{', '.join(_versions())}. Anchoring {settings.anchoring}, seed {settings.seed}.",
+        "",
+        "The excess is over the best schedule of this run, and the gap is to the mode's own bound. Both are means over "
+        "the mode's schedules. The time to proof is the mean over its proofs, and the peak memory is its largest.",
+    ]
+    for group, scores in groups.items():
+        lines += ["", f"## {group}", "", *_means_table(scores)]
+    findings = [
+        f"- {group}: {finding}"
+        for group, scores in groups.items()
+        for finding in (*peers_ahead(scores, peers), *contradictions(scores))
+    ]
+    modes = {entry.row.mode for scores in groups.values() for entry in scores}
+    compared = "auto" in modes and modes.intersection(peers)
+    nothing = "On no instance." if compared else "Not measured: it takes auto and a peer."
+    lines += ["", "## Where a peer beats auto", "", *(findings or [nothing])]
+    for group, scores in groups.items():
+        lines += ["", f"## {group}, by instance", "", *_rows_table(scores)]
+    return "\n".join(lines) + "\n"
+
+
+def peers_ahead(scores: Sequence[Score], peers: Collection[str]) -> Iterator[str]:
+    autos = {entry.row.instance: entry.row for entry in scores if entry.row.mode == "auto"}
+    for row in (entry.row for entry in scores if entry.row.mode in peers and entry.row.instance in autos):
+        auto, who = autos[row.instance], f"on {row.instance}, {row.mode}"
+        if row.objective is not None and (auto.objective is None or row.objective < auto.objective):
+            yield f"{who} has a flowtime of {amount(row.objective)} against {amount(auto.objective)}"
+        if auto.status is Outcome.INFEASIBLE:
+            continue
+        if row.status is Outcome.INFEASIBLE:
+            yield f"{who} proves that no schedule exists"
+        elif row.bound is not None and row.bound > (auto.bound or 0):
+            yield f"{who} has a bound of {amount(row.bound)} against {amount(auto.bound)}"
+
+
+def _means_table(scores: Sequence[Score]) -> Iterator[str]:
+    rows = {mode: [entry.row for entry in own] for mode, own in by_mode(scores).items()}
+    header = "Mode", "Schedules", "Excess", "Gap", "Proofs", "Time to proof", "Peak memory", "Remarks"
+    cells = (
+        [
+            mode.mode,
+            f"{mode.schedules} of {mode.instances}",
+            share(mode.excess),
+            share(mode.gap),
+            str(mode.proven),
+            duration(mean(row.seconds for row in rows[mode.mode] if row.proven)),
+            _memory(mode.peak_memory_mb),
+            _remarks(rows[mode.mode]),
+        ]
+        for mode in means(scores)
+    )
+    return _table(header, "<>>>>>><", cells)
+
+
+def _rows_table(scores: Sequence[Score]) -> Iterator[str]:
+    header = "Instance", "Mode", "Status", "Flowtime", "Bound", "Excess", "Gap", "Time", "CPU", "Peak memory", "Note"
+    cells = (
+        [
+            *(row.instance, row.mode, row.status, amount(row.objective), amount(row.bound)),
+            *(share(entry.excess), share(entry.gap), duration(row.seconds), duration(row.cpu_seconds)),
+            *(_memory(row.peak_memory_mb), row.note),
+        ]
+        for entry in scores
+        for row in [entry.row]
+    )
+    return _table(header, "<<<>>>>>>><", cells)
+
+
+def _remarks(rows: Sequence[Row]) -> str:
+    statuses = [row.status for row in rows if row.status not in _STATUSES_WITHOUT_REMARK]
+    return ", ".join(f"{statuses.count(status)} {status}" for status in dict.fromkeys(statuses))
+
+
+def _table(header: Sequence[str], sides: str, rows: Iterable[Sequence[str]]) -> Iterator[str]:
+    for cells in header, ["---" if side == "<" else "---:" for side in sides], *rows:
+        escaped = (re.sub(r"[|\\]|<(?!\d)", r"\\\g<0>", " ".join(cell.split())) for cell in cells)
+        yield f"| {' | '.join(escaped)} |"
+
+
+def _memory(megabytes: float | None) -> str:
+    return NOTHING if megabytes is None else f"{megabytes:,.0f} MB"
+
+
+def _processor() -> str:
+    with suppress(OSError):
+        if name := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
+            return name[1]
+    return platform.processor() or platform.machine()
+
+
+def _versions() -> Iterator[str]:
+    for library in _LIBRARIES:
+        with suppress(PackageNotFoundError):
+            yield f"{library} {version(library)}"
