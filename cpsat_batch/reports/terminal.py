@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Iterator
+from datetime import date
+from functools import cache
 from shutil import get_terminal_size
 from typing import Any, TextIO
 
 import click
 
-from cpsat_batch.clock import Clock, counted
-from cpsat_batch.exact import Number
+from cpsat_batch.clock import counted
 from cpsat_batch.instance import Instance, clock_of, order_label
 from cpsat_batch.reports.columns import aligned, wrapped
 from cpsat_batch.reports.summary import cautions, headlines, meaning, percent, run_in_words
@@ -54,13 +55,11 @@ def print_summary(instance: Instance, result: Result, stream: TextIO) -> None:
 
 def print_batches(instance: Instance, result: Result, stream: TextIO) -> None:
     """Each machine's batches in running order, numbered by their place in the result."""
-    screen, clock = _Screen(stream), clock_of(instance)
+    screen, moment = _Screen(stream), cache(clock_of(instance).moment)
     by_machine: dict[str, list[tuple[str, ...]]] = {machine.name: [] for machine in instance.machines}
     for number, batch in enumerate(result.batches, 1):
-        times = (
-            clock.moment(batch.setup_start),
-            *(_after(clock, batch.setup_start, t) for t in (batch.start, batch.end)),
-        )
+        setup = moment(batch.setup_start)
+        times = setup, _after(setup, moment(batch.start)), _after(setup, moment(batch.end))
         load = f"{batch.quantity:,}", percent(batch.quantity / batch.capacity, 0)
         orders = ", ".join(_deliveries(instance, batch))
         by_machine[batch.machine].append((str(number), printable(batch.item), *load, *times, printable(orders)))
@@ -91,9 +90,10 @@ def _deliveries(instance: Instance, batch: CheckedBatch) -> Iterator[str]:
         yield order_label(instance, order) + share + (" LATE" if batch.end > instance.orders[order].due else "")
 
 
-def _after(clock: Clock, setup: Number, time: Number) -> str:
+def _after(setup: str, moment: str) -> str:
     """'14:30' on the day of the setup and '02:00 +1d' on the next: three whole dates would overflow a line."""
-    if not (clock.has_date(setup) and clock.has_date(time)):
-        return clock.moment(time)
-    days = clock.date(time).toordinal() - clock.date(setup).toordinal()
-    return clock.moment(time).partition(" ")[2] + (f" +{days}d" if days else "")
+    day, dated, time = moment.partition(" ")
+    if not dated:
+        return moment
+    days = (date.fromisoformat(day) - date.fromisoformat(setup.partition(" ")[0])).days
+    return f"{time} +{days}d" if days else time

@@ -28,7 +28,7 @@ def gantt_chart(instance: Instance, result: Result, suffix: str) -> bytes:
     if suffix == ".pdf":
         with PdfPages(output, metadata={"CreationDate": None}) as pages:
             for figure in _figures(instance, result, lettering, PAGE_HEIGHT):
-                pages.savefig(figure)  # type: ignore[no-untyped-call]
+                pages.savefig(figure)
     else:
         [figure] = _figures(instance, result, lettering, None)
         dpi = min(_DPI, _TALLEST_PIXELS / figure.get_figheight())

@@ -53,7 +53,7 @@ def draw_legend(sheet: Sheet, instance: Instance, result: Result, top: float) ->
 
 
 def _signs(instance: Instance, result: Result) -> Iterator[tuple[str, str]]:
-    yield "Batch: item (parts), as full as the load", "fill"
+    yield "Batch: item (parts), coloured up to its fill", "fill"
     if any(batch.setup_start < batch.start for batch in result.batches):
         yield "Setup", "setup"
     if any(machine.downtime for machine in instance.machines):

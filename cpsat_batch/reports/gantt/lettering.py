@@ -1,5 +1,6 @@
 """Users' text in a chart: fonts that have its characters, and its width."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -13,7 +14,6 @@ from cpsat_batch.terminal_text import printable
 
 _FAMILY = "DejaVu Sans"
 """Comes with matplotlib."""
-_LONGEST_MEASURED = 200
 
 
 class Lettering:
@@ -49,11 +49,11 @@ class Lettering:
         """Without its middle if need be: names often differ only at their end."""
         if self.width(text, size) <= room:
             return text
-        for kept in range(min(len(text), _LONGEST_MEASURED) - 1, 0, -1):
-            short = f"{text[: kept - kept // 2]}…{text[len(text) - kept // 2 :]}"
-            if self.width(short, size) <= room:
-                return short
-        return ""
+
+        def keeping(kept: int) -> str:
+            return f"{text[: kept - kept // 2]}…{text[len(text) - kept // 2 :]}" if kept else ""
+
+        return keeping(bisect_right(range(1, len(text)), room, key=lambda kept: self.width(keeping(kept), size)))
 
     def wrapped(self, text: str, size: float, room: float) -> list[str]:
         lines = [""]

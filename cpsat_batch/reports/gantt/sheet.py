@@ -24,7 +24,7 @@ class Sheet:
 
     def __init__(self, lettering: Lettering) -> None:
         self.lettering = lettering
-        self.figure = Figure(facecolor="white", layout="none")
+        self.figure = Figure(facecolor="white")
         self._to_inches = Affine2D()
         self._transform = self._to_inches + self.figure.dpi_scale_trans
 

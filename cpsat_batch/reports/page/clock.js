@@ -19,8 +19,22 @@ const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : n
 const percent = (share) => `${share < 1 ? clamp(Math.round(100 * share), 1, 99) : 100}%`;
 const duration = (length) => `${rounded(length)} ${clock.unit}`;
 
+/** "1 d 18 h 15 min" where there are dates. */
+function interval(length) {
+  const seconds = Number((length * clock.seconds).toFixed(3));
+  if (!dated || seconds < 1 || !Number.isInteger(seconds)) return duration(length);
+  const parts = { d: seconds / DAY, h: (seconds / 3600) % 24, min: (seconds / 60) % 60, s: seconds % 60 };
+  return Object.entries(parts)
+    .flatMap(([unit, count]) => (count >= 1 ? `${Math.floor(count)} ${unit}` : []))
+    .join(" ");
+}
+
 const dateOf = (time) => new Date(Math.round(clock.start + time * clock.seconds * 1000));
-const timeOfDay = (date) => date.toISOString().slice(-13, -1).replace(/(:00)?\.000$/, "");
+const timeOfDay = (date) =>
+  date
+    .toISOString()
+    .slice(-13, -1)
+    .replace(/(:00)?\.000$/, "");
 const dayAndMonth = (date) => `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
 
 /** "Mon 2027-03-15 08:00" where there are dates, else "1,250". */
@@ -72,7 +86,10 @@ function tickLabel(date, step) {
 function drawTicks(ticks, x, top, bottom, width) {
   const inside = (place, text) => clamp(place, textWidth(text, 11) / 2, width - textWidth(text, 11) / 2);
   return [
-    shapes("grid", ticks.map(([value]) => `M${x(value)} ${top}V${bottom + 4}`)),
+    shapes(
+      "grid",
+      ticks.map(([value]) => `M${x(value)} ${top}V${bottom + 4}`),
+    ),
     ...ticks.map(([value, text]) => label(inside(x(value), text), bottom + 14, text, "middle", { class: "tick" })),
   ];
 }

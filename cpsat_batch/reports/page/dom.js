@@ -21,7 +21,8 @@ const itemName = (item) => html("span", {}, swatch("", item.colour), item.name);
 // One path holds all shapes of a kind: thousands of elements would make zooming slow.
 const shapes = (kind, pieces, attributes = {}) => svg("path", { class: kind, d: pieces.join(""), ...attributes });
 const box = (left, top, right, bottom) => `M${left} ${top}H${right}V${bottom}H${left}z`;
-const label = (x, y, text, anchor, attributes = {}) => svg("text", { x, y, "text-anchor": anchor, ...attributes }, text);
+const label = (x, y, text, anchor, attributes = {}) =>
+  svg("text", { x, y, "text-anchor": anchor, ...attributes }, text);
 
 function reveal(id, template) {
   const section = find(`#${id}`);

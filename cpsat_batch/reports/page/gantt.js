@@ -2,8 +2,9 @@
 
 const PRINT_WIDTH = 1240;
 const MOST_ITEMS_IN_LEGEND = 80;
-const HINT = "Choose a batch for its details. Drag to move; pinch, or hold Ctrl and scroll, to zoom. "
-  + "The arrow keys go from batch to batch, and + and − zoom.";
+const HINT =
+  "Choose a batch for its details. Drag to move; pinch, or hold Ctrl and scroll, to zoom. " +
+  "The arrow keys go from batch to batch, and + and − zoom.";
 
 class Gantt {
   constructor(id, plan, view) {
@@ -24,7 +25,9 @@ class Gantt {
     addEventListener("beforeprint", () => this.drawForPrint());
   }
 
-  get laneHeight() { return machines.length <= 4 ? 88 : machines.length <= 10 ? 56 : 30; }
+  get laneHeight() {
+    return machines.length <= 4 ? 96 : machines.length <= 10 ? 56 : 30;
+  }
 
   draw() {
     const { section, view, element } = this;
@@ -32,14 +35,15 @@ class Gantt {
     this.lanes = new Lanes(this.plan, view.from, view.to, element.clientWidth, this.laneHeight);
     element.replaceChildren(this.lanes.draw(this));
     const [from, to] = view.whole ? data.span : [view.from, view.to];
-    find("output", section).value = `${dated ? "" : `In ${clock.unitName}s, `}${roughMoment(from)} to ${roughMoment(to)}`;
+    find("output", section).value =
+      `${dated ? "" : `In ${clock.unitName}s, `}${roughMoment(from)} to ${roughMoment(to)}`;
     this.slider.hidden = find(".zoom-out", section).disabled = find(".zoom-all", section).disabled = view.whole;
     find(".zoom-in", section).disabled = view.closest;
-    if (!view.whole) Object.assign(this.slider, { value: (view.from - view.first) / view.room });
+    if (!view.whole) this.slider.value = (view.from - view.first) / view.room;
   }
 
   drawForPrint() {
-    const height = Math.min(this.laneHeight, 72, 560 / machines.length);
+    const height = Math.min(this.laneHeight, 82, 560 / machines.length);
     const rows = this.plan.rows.map(([from, to]) => new Lanes(this.plan, from, to, PRINT_WIDTH, height).draw());
     find(".printed", this.section).replaceChildren(...rows);
   }
@@ -49,7 +53,8 @@ class Gantt {
     const buttons = ordered.slice(0, MOST_ITEMS_IN_LEGEND).map((item) => {
       const click = (event) => {
         this.only = this.only === item ? null : item;
-        for (const button of buttons) button.setAttribute("aria-pressed", button === event.currentTarget && !!this.only);
+        for (const button of buttons)
+          button.setAttribute("aria-pressed", button === event.currentTarget && !!this.only);
         this.draw();
       };
       return html("button", { click, "aria-pressed": false, title: "Pick out this item" }, itemName(item));
@@ -66,23 +71,32 @@ class Gantt {
     filled(find(".legend", this.section), {}, [
       buttons.map((button) => html("li", {}, button)),
       ordered.length > buttons.length ? html("li", {}, `and ${number(ordered.length - buttons.length)} more`) : [],
-      signs.filter(([, , used]) => used).map(([kind, text]) => html("li", { class: "sign" }, swatch(kind), text)),
+      html(
+        "li",
+        { class: "signs" },
+        signs.filter(([, , used]) => used).map(([kind, text]) => html("span", {}, swatch(kind), text)),
+      ),
     ]);
   }
 
   /** About the chosen batch if it is on show. */
   zoom(factor) {
-    const share = this.selected ? ((this.selected.start + this.selected.end) / 2 - this.view.from) / this.view.length : -1;
+    const share = this.selected
+      ? ((this.selected.start + this.selected.end) / 2 - this.view.from) / this.view.length
+      : -1;
     this.view.zoom(factor, share >= 0 && share <= 1 ? share : 0.5);
   }
 
   hover(event, batch) {
     this.element.classList.toggle("pointing", !!batch);
-    showTip(event, batch && [
-      `Batch ${batch.number}: ${batch.item.name}${batch.late ? " (late)" : ""}`,
-      `${number(batch.quantity)} of ${counted(batch.capacity, "part")}`,
-      `${moment(batch.start)} to ${moment(batch.end)}`,
-    ]);
+    showTip(
+      event,
+      batch && [
+        `Batch ${batch.number}: ${batch.item.name}${batch.late ? " (late)" : ""}`,
+        `${number(batch.quantity)} of ${counted(batch.capacity, "part")}`,
+        `${moment(batch.start)} to ${moment(batch.end)}`,
+      ],
+    );
   }
 
   select(batch) {
@@ -104,18 +118,34 @@ class Gantt {
 
 function batchDetails(batch) {
   const fact = (name, value) => html("div", {}, html("dt", {}, name), html("dd", {}, value));
-  const deliveries = batch.serves.map(({ order, parts, late }) => html("dd", {},
-    `${order.name}: ${number(parts)} of ${counted(order.quantity, "part")}, due ${moment(order.due)}, `,
-    late ? html("span", { class: "bad" }, `${duration(batch.end - order.due)} late`) : readiness(order.due - batch.end)));
-  return html("dl", {},
+  const deliveries = batch.serves.map(({ order, parts, late }) =>
+    html(
+      "dd",
+      {},
+      `${order.name}: ${number(parts)} of ${counted(order.quantity, "part")}, due ${moment(order.due)}, `,
+      late
+        ? html("span", { class: "bad" }, `${interval(batch.end - order.due)} late`)
+        : readiness(order.due - batch.end),
+    ),
+  );
+  return html(
+    "dl",
+    {},
     fact("Batch", String(batch.number)),
     fact("Machine", batch.machine.name),
     fact("Item", itemName(batch.item)),
-    fact("Parts", `${number(batch.quantity)} of ${number(batch.capacity)} (${percent(batch.quantity / batch.capacity)})`),
-    fact("Setup", batch.setup < batch.start ? `${moment(batch.setup)} (${duration(batch.start - batch.setup)})` : "none"),
+    fact(
+      "Parts",
+      `${number(batch.quantity)} of ${number(batch.capacity)} (${percent(batch.quantity / batch.capacity)})`,
+    ),
+    fact(
+      "Setup",
+      batch.setup < batch.start ? `${moment(batch.setup)} (${interval(batch.start - batch.setup)})` : "none",
+    ),
     fact("Start", moment(batch.start)),
     fact("End", moment(batch.end)),
-    html("div", { class: "serves" }, html("dt", {}, "Orders"), deliveries));
+    html("div", { class: "serves" }, html("dt", {}, "Orders"), deliveries),
+  );
 }
 
-const readiness = (early) => (early ? `ready ${duration(early)} before` : "ready just then");
+const readiness = (early) => (early ? `ready ${interval(early)} before` : "ready just then");

@@ -28,7 +28,8 @@ function followPointers(chart) {
     if (travelled < LEAST_DRAG) return;
     chart.hover(event, null);
     if (other === undefined) view.pan(chart.lanes.share(before) - chart.lanes.share(x));
-    else view.zoom(Math.max(20, Math.abs(x - other)) / Math.max(20, Math.abs(before - other)), chart.lanes.share(other));
+    else
+      view.zoom(Math.max(20, Math.abs(x - other)) / Math.max(20, Math.abs(before - other)), chart.lanes.share(other));
   });
   element.addEventListener("pointerup", (event) => {
     const tapped = down.delete(event.pointerId) && travelled < LEAST_DRAG;
@@ -37,20 +38,25 @@ function followPointers(chart) {
   element.addEventListener("pointercancel", (event) => down.delete(event.pointerId));
   element.addEventListener("pointerleave", (event) => chart.hover(event, null));
   element.addEventListener("dblclick", (event) => view.zoom(2, share(event)));
-  element.addEventListener("wheel", (event) => {
-    const pixels = event.deltaMode ? 30 : 1;
-    const sideways = event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY);
-    if (event.ctrlKey || event.metaKey) view.zoom(2 ** (-clamp(event.deltaY * pixels, -40, 40) / 80), share(event));
-    else if (sideways) view.pan(((event.deltaX || event.deltaY) * pixels) / element.clientWidth);
-    else return; // the wheel alone scrolls the page
-    event.preventDefault();
-  }, { passive: false });
+  element.addEventListener(
+    "wheel",
+    (event) => {
+      const pixels = event.deltaMode ? 30 : 1;
+      const sideways = event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY);
+      if (event.ctrlKey || event.metaKey) view.zoom(2 ** (-clamp(event.deltaY * pixels, -40, 40) / 80), share(event));
+      else if (sideways) view.pan(((event.deltaX || event.deltaY) * pixels) / element.clientWidth);
+      else return; // the wheel alone scrolls the page
+      event.preventDefault();
+    },
+    { passive: false },
+  );
 }
 
 function followKeys(chart) {
   const { element, view, plan } = chart;
   const lane = () => plan.lanes[chart.selected?.machine.lane] ?? plan.lanes.find((batches) => batches.length);
-  const along = (step) => (chart.selected ? lane()[lane().indexOf(chart.selected) + step] : nearestBatch(lane(), view.from));
+  const along = (step) =>
+    chart.selected ? lane()[lane().indexOf(chart.selected) + step] : nearestBatch(lane(), view.from);
   const across = (step) => {
     if (!chart.selected) return along(0);
     const busy = plan.lanes.filter((batches) => batches.length);

@@ -1,22 +1,28 @@
 // Draws a stretch of a plan, with a lane for each machine.
 
-const LABEL_SIZE = 11;
+const LABEL_SIZE = 10;
 const ABOVE_LANES = 10;
 const BELOW_LANES = 26;
 
 class Lanes {
   constructor(plan, from, to, width, laneHeight) {
     Object.assign(this, { plan, from, to, width, laneHeight });
-    this.names = machines.map(({ name }) => shortened(name, 13, Math.min(170, width / 5)));
+    this.names = machines.map(({ name }) => shortened(name, 13, clamp(width / 4, 80, 170)));
     this.left = largest(this.names.map((name) => textWidth(name, 13))) + 14;
     this.right = width - 4;
     this.bottom = this.top(machines.length);
     this.scale = (this.right - this.left) / (to - from);
   }
 
-  x(time) { return Math.round(100 * clamp(this.left + (time - this.from) * this.scale, this.left, this.right)) / 100; }
-  top(lane) { return ABOVE_LANES + lane * this.laneHeight; }
-  share(x) { return (x - this.left) / (this.right - this.left); }
+  x(time) {
+    return Math.round(100 * clamp(this.left + (time - this.from) * this.scale, this.left, this.right)) / 100;
+  }
+  top(lane) {
+    return ABOVE_LANES + lane * this.laneHeight;
+  }
+  share(x) {
+    return (x - this.left) / (this.right - this.left);
+  }
 
   /** The batch at a point, or within `slack` pixels of it. */
   batchAt(x, y, slack) {
@@ -30,25 +36,42 @@ class Lanes {
   draw({ selected, only } = {}) {
     const x = (time) => this.x(time);
     const shown = this.plan.lanes.flatMap((lane) =>
-      lane.slice(firstWhere(lane, ({ end }) => end > this.from), firstWhere(lane, ({ setup }) => setup >= this.to)));
+      lane.slice(
+        firstWhere(lane, ({ end }) => end > this.from),
+        firstWhere(lane, ({ setup }) => setup >= this.to),
+      ),
+    );
     const byItem = new Map(shown.map(({ item }) => [item, []]));
     for (const batch of shown) byItem.get(batch.item).push(batch);
     const edges = [...machines.keys(), machines.length].map((lane) => `M${this.left} ${this.top(lane)}H${this.right}`);
-    return svg("svg", { viewBox: `0 0 ${this.width} ${this.bottom + BELOW_LANES}`, "aria-hidden": true },
+    return svg(
+      "svg",
+      { viewBox: `0 0 ${this.width} ${this.bottom + BELOW_LANES}`, "aria-hidden": true },
       this.names.map((name, lane) => label(this.left - 10, this.top(lane + 0.5), name, "end", { class: "name" })),
-      shapes("downtime", machines.flatMap((machine) => this.downtime(machine))),
+      shapes(
+        "downtime",
+        machines.flatMap((machine) => this.downtime(machine)),
+      ),
       shapes("grid", edges),
       drawTicks(timeTicks(this.from, this.to, this.right - this.left), x, this.top(0), this.bottom, this.width),
       this.dueDates(),
-      [...byItem].map(([item, batches]) => svg("g", { class: only && only !== item ? "dimmed" : "" }, this.bars(item, batches))),
-      shapes("late", shown.filter(({ late }) => late).map((batch) => box(...this.corners(batch)))),
-      shapes("selected", shown.includes(selected) ? [box(...this.corners(selected))] : []));
+      [...byItem].map(([item, batches]) =>
+        svg("g", { class: only && only !== item ? "dimmed" : "" }, this.bars(item, batches)),
+      ),
+      shapes(
+        "late",
+        shown.filter(({ late }) => late).map((batch) => box(...this.corners(batch))),
+      ),
+      shapes("selected", shown.includes(selected) ? [box(...this.corners(selected))] : []),
+    );
   }
 
   downtime({ stops, lane }) {
     return stops
       .filter(([start, end]) => start < this.to && end > this.from)
-      .map(([start, end]) => box(this.x(start), this.top(lane), Math.max(this.x(end), this.x(start) + 1), this.top(lane + 1)));
+      .map(([start, end]) =>
+        box(this.x(start), this.top(lane), Math.max(this.x(end), this.x(start) + 1), this.top(lane + 1)),
+      );
   }
 
   dueDates() {
@@ -73,7 +96,8 @@ class Lanes {
       const [left, top, right, bottom] = this.corners(batch);
       const height = bottom - top;
       loads.push(box(left, bottom - (height * batch.quantity) / batch.capacity, right, bottom));
-      if (left - this.x(batch.setup) > 0.3) setups.push(box(this.x(batch.setup), top + 0.35 * height, left, top + 0.65 * height));
+      if (left - this.x(batch.setup) > 0.3)
+        setups.push(box(this.x(batch.setup), top + 0.35 * height, left, top + 0.65 * height));
       if (right - left > 0.5) whole.push(box(left, top, right, bottom));
       if (right - left > 4) outlined.push(box(left, top, right, bottom));
       if (right - left >= LABEL_SIZE) labels.push(...this.labels(batch, left, top, right, bottom));
@@ -99,6 +123,8 @@ class Lanes {
     const joined = fits(`${name} ${parts}`, along) && (upright || !twoLines);
     const lines = joined ? [`${name} ${parts}`] : [shortened(name, LABEL_SIZE, along), ...(twoLines ? [parts] : [])];
     const turn = upright ? { transform: `rotate(-90 ${x} ${y})` } : {};
-    return lines.map((line, index) => label(x, y + (index - (lines.length - 1) / 2) * (LABEL_SIZE + 1), line, "middle", turn));
+    return lines.map((line, index) =>
+      label(x, y + (index - (lines.length - 1) / 2) * (LABEL_SIZE + 1), line, "middle", turn),
+    );
   }
 }

@@ -3,7 +3,12 @@
 const { items } = data;
 const machines = data.machines.map((machine, lane) => ({ ...machine, lane }));
 const orders = data.orders.map(([name, item, quantity, due], index) => ({
-  index, name, item: items[item], quantity, due, batches: [],
+  index,
+  name,
+  item: items[item],
+  quantity,
+  due,
+  batches: [],
 }));
 const dueDates = [...new Set(orders.filter((order) => order.quantity).map((order) => order.due))].sort((a, b) => a - b);
 const workload = data.workload.map(([due, batches, needed, available]) => ({ due, batches, needed, available }));
@@ -11,7 +16,15 @@ const workload = data.workload.map(([due, batches, needed, available]) => ({ due
 function readBatch([machine, item, quantity, capacity, setup, start, end, deliveries], index) {
   const serves = deliveries.map(([order, parts]) => ({ order: orders[order], parts, late: end > orders[order].due }));
   return {
-    number: index + 1, machine: machines[machine], item: items[item], quantity, capacity, setup, start, end, serves,
+    number: index + 1,
+    machine: machines[machine],
+    item: items[item],
+    quantity,
+    capacity,
+    setup,
+    start,
+    end,
+    serves,
     late: serves.some(({ late }) => late),
   };
 }
@@ -20,7 +33,9 @@ function readPlan(plan) {
   const batches = plan.batches.map(readBatch);
   const lanes = machines.map(() => []);
   for (const batch of batches) lanes[batch.machine.lane].push(batch);
-  const missed = new Set(batches.flatMap(({ serves }) => serves.filter(({ late }) => late).map(({ order }) => order.due)));
+  const missed = new Set(
+    batches.flatMap(({ serves }) => serves.filter(({ late }) => late).map(({ order }) => order.due)),
+  );
   return { ...plan, batches, lanes, missed };
 }
 

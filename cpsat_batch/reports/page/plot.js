@@ -5,7 +5,7 @@ const PRINTED_PAIR_WIDTH = 560;
 
 /**
  * Each series is { name, colour, points: [[x, y], ...], shape: "steps" | "area" | "line" | "bars" }.
- * `ticks(from, to, pixels)` labels the x axis, and `readout(x)` gives the tooltip's lines.
+ * A bar's point may have a third value, its base. `ticks(from, to, pixels)` labels the x axis, and `readout(x)` gives the tooltip's lines.
  */
 class Plot {
   constructor(section, settings) {
@@ -13,6 +13,7 @@ class Plot {
     const key = ({ name, colour, shape }) => html("li", {}, swatch(shape === "bars" ? "" : "line", colour), name);
     this.element.before(html("ul", { class: "legend" }, this.series.map(key)));
     filled(this.element, { role: "img", "aria-label": find("h2", section).textContent }, []);
+    this.barCount = largest(this.series.map(({ points }) => points.length));
     const highest = largest(this.series.flatMap(({ points }) => points.map(([, y]) => y))) || 1;
     const step = Math.max(roundStep(highest / 5), highest >= 1 ? 1 : 0);
     this.levels = multiples(0, Math.ceil(highest / step) * step, step);
@@ -27,8 +28,12 @@ class Plot {
     this.draw();
   }
 
-  x(value) { return this.left + ((this.width - this.left - 6) * (value - this.from)) / (this.to - this.from); }
-  y(value) { return 8 + (PLOT_HEIGHT - 34) * (1 - value / this.levels.at(-1)); }
+  x(value) {
+    return this.left + ((this.width - this.left - 6) * (value - this.from)) / (this.to - this.from);
+  }
+  y(value) {
+    return 8 + (PLOT_HEIGHT - 34) * (1 - value / this.levels.at(-1));
+  }
 
   valueAt({ clientX }) {
     const share = (clientX - this.element.getBoundingClientRect().left - this.left) / (this.width - this.left - 6);
@@ -39,12 +44,20 @@ class Plot {
     this.width = width;
     const { left, levels } = this;
     this.window = svg("path", { class: "window", d: "" });
-    this.element.replaceChildren(svg("svg", { viewBox: `0 0 ${width} ${PLOT_HEIGHT}` },
-      shapes("grid", levels.map((level) => `M${left} ${this.y(level)}H${this.x(this.to)}`)),
-      levels.map((level) => label(left - 8, this.y(level), number(level), "end", { class: "tick" })),
-      drawTicks(this.ticks(this.from, this.to, width - left), (x) => this.x(x), 8, this.y(0), width),
-      [...this.series].reverse().flatMap((series) => this.drawSeries(series)),
-      this.window));
+    this.element.replaceChildren(
+      svg(
+        "svg",
+        { viewBox: `0 0 ${width} ${PLOT_HEIGHT}` },
+        shapes(
+          "grid",
+          levels.map((level) => `M${left} ${this.y(level)}H${this.x(this.to)}`),
+        ),
+        levels.map((level) => label(left - 8, this.y(level), number(level), "end", { class: "tick" })),
+        drawTicks(this.ticks(this.from, this.to, width - left), (x) => this.x(x), 8, this.y(0), width),
+        [...this.series].reverse().flatMap((series) => this.drawSeries(series)),
+        this.window,
+      ),
+    );
     this.mark(this.marked);
   }
 
@@ -56,16 +69,23 @@ class Plot {
   }
 
   drawSeries({ points, colour, shape }) {
-    const places = points.map(([x, y, base = 0]) => [this.x(x), this.y(y), this.y(base)].map((v) => Math.round(10 * v) / 10));
+    const places = points.map(([x, y, base = 0]) =>
+      [this.x(x), this.y(y), this.y(base)].map((v) => Math.round(10 * v) / 10),
+    );
     if (shape === "bars") {
-      const half = clamp(this.width / workload.length / 5, 0.4, 12);
-      return [shapes("", places.map(([x, y, base]) => box(x - half, y, x + half, base)), { fill: colour })];
+      const half = clamp(this.width / this.barCount / 5, 0.4, 12);
+      return [
+        shapes(
+          "",
+          places.map(([x, y, base]) => box(x - half, y, x + half, base)),
+          { fill: colour },
+        ),
+      ];
     }
     const [[x0, y0], ...rest] = places;
     const path = [`M${x0} ${y0}`, ...rest.map(([x, y]) => (shape === "line" ? `L${x} ${y}` : `H${x}V${y}`))];
     if (shape !== "line") path.push(`H${this.x(this.to)}`);
-    // Thousands of steps blur into a band under a stroke of full width.
-    const line = shapes("line", path, { stroke: colour, style: points.length > this.width ? "stroke-width: 0.6" : "" });
+    const line = shapes("line", path, { stroke: colour });
     const area = shapes("", [...path, `V${this.y(0)}H${x0}z`], { fill: colour, "fill-opacity": 0.14 });
     return shape === "area" ? [area, line] : [line];
   }

@@ -12,7 +12,12 @@ class Table {
     const section = reveal(id, "table");
     Object.assign(this, { section, rows: [...rows], columns, first: 0, words: [], searchable: new Map() });
     this.headers = columns.map((column) =>
-      html("th", { class: column.kind, scope: "col" }, html("button", { click: () => this.sort(column) }, column.title)));
+      html(
+        "th",
+        { class: column.kind, scope: "col" },
+        html("button", { click: () => this.sort(column) }, column.title),
+      ),
+    );
     find("thead tr", section).append(...this.headers);
     find("input", section).addEventListener("input", (event) => {
       this.words = event.target.value.toLowerCase().split(/\s+/).filter(Boolean);
@@ -41,7 +46,14 @@ class Table {
   }
 
   textOf(row) {
-    if (!this.searchable.has(row)) this.searchable.set(row, this.columns.map(({ text }) => text(row)).join("\n").toLowerCase());
+    if (!this.searchable.has(row))
+      this.searchable.set(
+        row,
+        this.columns
+          .map(({ text }) => text(row))
+          .join("\n")
+          .toLowerCase(),
+      );
     return this.searchable.get(row);
   }
 
@@ -66,5 +78,11 @@ class Table {
 }
 
 const textColumn = (title, text, cell) => ({ title, kind: "text", key: text, text, cell });
-const numberColumn = (title, key, format = number, cell = null) => ({ title, kind: "number", key, text: (row) => format(key(row)), cell });
+const numberColumn = (title, key, format = number, cell = null) => ({
+  title,
+  kind: "number",
+  key,
+  text: (row) => format(key(row)),
+  cell,
+});
 const timeColumn = (title, key) => ({ title, kind: dated ? "time" : "number", key, text: (row) => moment(key(row)) });

@@ -4,7 +4,11 @@ const MOST_BATCHES_LINKED = 30;
 
 const bad = (text) => html("span", { class: "bad" }, text);
 const withCommas = (parts) => parts.flatMap((part, index) => (index ? [", ", part] : [part]));
-const itemColumn = textColumn("Item", ({ item }) => item.name, ({ item }) => itemName(item));
+const itemColumn = textColumn(
+  "Item",
+  ({ item }) => item.name,
+  ({ item }) => itemName(item),
+);
 
 function batchLink(chart, batch) {
   const click = () => {
@@ -16,11 +20,20 @@ function batchLink(chart, batch) {
 }
 
 function tabulateBatches(chart) {
-  const deliveries = ({ serves }) => serves.map(({ order, parts, late }) =>
-    `${order.name}${serves.length > 1 ? ` (${number(parts)})` : ""}${late ? " late" : ""}`);
-  const marked = (batch) => withCommas(deliveries(batch).map((text, index) => (batch.serves[index].late ? bad(text) : text)));
+  const deliveries = ({ serves }) =>
+    serves.map(
+      ({ order, parts, late }) =>
+        `${order.name}${serves.length > 1 ? ` (${number(parts)})` : ""}${late ? " late" : ""}`,
+    );
+  const marked = (batch) =>
+    withCommas(deliveries(batch).map((text, index) => (batch.serves[index].late ? bad(text) : text)));
   new Table("batches", chart.plan.lanes.flat(), [
-    numberColumn("Batch", (batch) => batch.number, String, (batch) => batchLink(chart, batch)),
+    numberColumn(
+      "Batch",
+      (batch) => batch.number,
+      String,
+      (batch) => batchLink(chart, batch),
+    ),
     textColumn("Machine", ({ machine }) => machine.name),
     itemColumn,
     numberColumn("Parts", ({ quantity }) => quantity),
@@ -51,11 +64,12 @@ function tabulateOrders(chart) {
 function deliveryColumns(chart) {
   const ready = ({ batches }) => largest(batches.map(({ end }) => end));
   const margin = (order) => order.due - ready(order);
-  const words = (time) => (time < 0 ? `${duration(-time)} late` : time ? `${duration(time)} early` : "on time");
-  const links = ({ batches }) => withCommas([
-    ...batches.slice(0, MOST_BATCHES_LINKED).map((batch) => batchLink(chart, batch)),
-    ...(batches.length > MOST_BATCHES_LINKED ? [`and ${number(batches.length - MOST_BATCHES_LINKED)} more`] : []),
-  ]);
+  const words = (time) => (time < 0 ? `${interval(-time)} late` : time ? `${interval(time)} early` : "on time");
+  const links = ({ batches }) =>
+    withCommas([
+      ...batches.slice(0, MOST_BATCHES_LINKED).map((batch) => batchLink(chart, batch)),
+      ...(batches.length > MOST_BATCHES_LINKED ? [`and ${number(batches.length - MOST_BATCHES_LINKED)} more`] : []),
+    ]);
   return [
     timeColumn("Ready", ready),
     numberColumn("Margin", margin, words, (order) => (margin(order) < 0 ? bad : String)(words(margin(order)))),

@@ -11,10 +11,18 @@ class View {
     this.listeners = [];
   }
 
-  get length() { return this.to - this.from; }
-  get room() { return this.last - this.first - this.length; }
-  get whole() { return this.room <= this.length * 1e-9; }
-  get closest() { return this.length <= this.shortest * (1 + 1e-9); }
+  get length() {
+    return this.to - this.from;
+  }
+  get room() {
+    return this.last - this.first - this.length;
+  }
+  get whole() {
+    return this.room <= this.length * 1e-9;
+  }
+  get closest() {
+    return this.length <= this.shortest * (1 + 1e-9);
+  }
 
   show(from, length) {
     length = clamp(length, this.shortest, this.last - this.first);
@@ -26,9 +34,15 @@ class View {
     });
   }
 
-  showAll() { this.show(this.first, Infinity); }
-  pan(share) { this.show(this.from + share * this.length, this.length); }
-  centre(time, length = this.length) { this.show(time - length / 2, length); }
+  showAll() {
+    this.show(this.first, Infinity);
+  }
+  pan(share) {
+    this.show(this.from + share * this.length, this.length);
+  }
+  centre(time, length = this.length) {
+    this.show(time - length / 2, length);
+  }
 
   /** `share` is the place across the chart that stays where it is. */
   zoom(factor, share = 0.5) {
@@ -37,5 +51,7 @@ class View {
   }
 
   /** The longest stretch in which a usual batch is wide enough for its label. */
-  readable(pixels) { return (this.usualBatch * pixels) / 24; }
+  readable(pixels) {
+    return (this.usualBatch * pixels) / 24;
+  }
 }

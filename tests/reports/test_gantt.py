@@ -1,0 +1,127 @@
+import re
+from dataclasses import replace
+from datetime import datetime
+from decimal import Decimal
+from html import unescape
+from xml.etree import ElementTree
+
+import pytest
+
+from cpsat_batch import Batch, Instance, Item, Machine, Order, solve
+from cpsat_batch.clock import Clock
+from cpsat_batch.reports.gantt import gantt_chart
+from cpsat_batch.reports.gantt.axis import TimeAxis
+from cpsat_batch.reports.gantt.lettering import Lettering
+from cpsat_batch.reports.palette import DOWNTIME, LATE, SETUP, item_colours
+from cpsat_batch.reports.timeline import Ruler
+from tests.books import shipped
+from tests.reports.samples import MONDAY, awkward, long_book, result_of, two_ovens
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+
+def svg_of(instance, result):
+    return gantt_chart(instance, result, ".svg").decode()
+
+
+def texts(svg):
+    """matplotlib draws letters as paths, and puts the text in a comment."""
+    return [unescape(text) for text in re.findall(r"<!-- (.*?) -->", svg)]
+
+
+def boxes(svg, style):
+    """(left, width, height) of each shape with this style."""
+    found = []
+    for path in ElementTree.fromstring(svg).findall(".//{*}g/{*}path"):
+        if style in path.get("style", ""):
+            numbers = [float(number) for number in re.findall(r"-?[\d.]+", path.get("d"))]
+            xs, ys = numbers[::2], numbers[1::2]
+            found.append((min(xs), max(xs) - min(xs), max(ys) - min(ys)))
+    return found
+
+
+@pytest.mark.parametrize(("suffix", "magic"), [(".png", b"\x89PNG"), (".svg", b"<?xml"), (".pdf", b"%PDF")])
+def test_awkward_names_draw_without_a_warning(suffix, magic, caplog):
+    assert gantt_chart(*awkward(), suffix).startswith(magic)
+    assert not caplog.records
+
+
+def test_names_stay_text():
+    svg = svg_of(*awkward())
+    assert {r"$x$ $\frac{$ $title", r"_hidden\x00\n\u202e", r"[red]a[/red] \x1b[2J\x07"} <= set(texts(svg))
+    assert not ElementTree.fromstring(svg).findall(".//{*}script")
+
+
+def test_a_character_that_no_font_has_is_spelled_out():
+    assert Lettering(["Печь \U0010fffd"]).shown("Печь \U0010fffd") == r"Печь \U0010fffd"
+
+
+def test_a_long_name_keeps_both_ends():
+    lettering = Lettering([])
+    short = lettering.shortened("Housing for the left gearbox 4711", 8, 60)
+    assert re.fullmatch("Hous.*….*4711", short)
+    assert 50 < lettering.width(short, 8) <= 60
+
+
+def test_batches_setups_and_downtime_are_to_scale():
+    instance, result = two_ovens(start=None)
+    svg = svg_of(instance, result)
+    full, half = boxes(svg, f"fill: {item_colours(instance)['Gear']}")[-2:]
+    minute = full[1] / 120
+    assert half == pytest.approx((full[0] + 180 * minute, 120 * minute, full[2] / 2))
+    assert boxes(svg, f"fill: {SETUP}")[-1][:2] == pytest.approx((half[0] - 30 * minute, 30 * minute))
+    assert boxes(svg, f"fill: {DOWNTIME}")[-1][:2] == pytest.approx((full[0] - 600 * minute, 500 * minute))
+    assert {"Big", "Small", "Spare", "Gear", "(10)", "(5)", "Times in minutes"} <= set(texts(svg))
+
+
+def test_late_batches_are_marked():
+    assert LATE not in svg_of(*two_ovens())
+    assert {"Batch with late parts", "Missed due date"} <= set(texts(svg_of(*two_ovens(gear_due=1150))))
+
+
+@pytest.mark.parametrize(
+    ("clock", "span", "labels"),
+    [
+        (Clock("min", MONDAY), (600, 1500), ["18:00", "21:00", "Tue 16 Mar", "03:00", "06:00"]),
+        (Clock("h", MONDAY), (1, 4), ["15 Mar 07:00", "08:00", "09:00", "10:00"]),
+        (Clock("d", MONDAY), (1, 25), ["Mon 22 Mar", "Mon 29 Mar", "Mon 5 Apr"]),
+        (Clock("min"), (900, 4100), ["1,000", "2,000", "3,000", "4,000"]),
+        (Clock("h"), (-0.1, 0.7), ["0.0", "0.2", "0.4", "0.6"]),
+    ],
+)
+def test_ticks_are_round(clock, span, labels):
+    assert [label for _, label in TimeAxis(Ruler.over(clock, span), span, 0, 250).ticks()] == labels
+
+
+def test_five_hundred_batches_are_all_labelled_and_fill_pages():
+    instance, result = long_book(500, items=40)
+    assert texts(svg_of(instance, result)).count("(10)") >= 490  # less those cut in two by the end of a row
+    assert b"/Count 3" in gantt_chart(instance, result, ".pdf")
+
+
+def test_an_infeasible_book_shows_the_shortfall():
+    instance = shipped("paper-mimd-late")
+    assert "100 minutes short" in texts(svg_of(instance, solve(instance)))
+
+
+def test_an_empty_book_says_so():
+    instance = Instance([], [], [])
+    assert "OPTIMAL: There is nothing to make" in texts(svg_of(instance, solve(instance)))
+
+
+@pytest.mark.parametrize(
+    ("length", "due", "start"),
+    [
+        (Decimal("0.000001"), Decimal("0.000001"), MONDAY),
+        (1, 10**15 - 1, None),
+        (10, 60, datetime(9999, 12, 31)),
+        (10, 60, datetime(1, 1, 1)),
+        (10**8, 10**9, MONDAY),
+    ],
+)
+def test_extreme_times_can_be_drawn(length, due, start):
+    instance = Instance([Machine("M", 1)], [Item("A", length)], [Order("A", 1, due)], start=start)
+    result = result_of(instance, [Batch("M", "A", 1, due - length)])
+    assert "M" in texts(svg_of(instance, result))
+    hopeless = replace(instance, orders=[Order("A", 1, 0)])
+    assert "Available" in texts(svg_of(hopeless, solve(hopeless)))

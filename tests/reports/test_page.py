@@ -1,0 +1,148 @@
+"""The page in a real browser. `open_page` also fails a test on a console error or a network request."""
+
+import pytest
+
+from cpsat_batch import Batch, Instance, Schedule, solve
+from tests.books import shipped
+from tests.reports.samples import AWKWARD_NAMES, awkward, long_book, two_ovens
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+WHOLE = "Mon 2100-03-15 07:30 to Tue 2100-03-16 10:00"
+
+
+def words(page, selector):
+    return " ".join(page.locator(selector).inner_text().split())
+
+
+def table(page, name):
+    return [row.split("\t") for row in page.locator(f"#{name} tbody tr").all_inner_texts()]
+
+
+def middle(page, label):
+    """Of a batch's label in the chart, once that is drawn anew."""
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    box = page.locator("#plan .gantt").get_by_text(label).bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def test_the_mouse_zooms_moves_and_reads_a_batch(open_page):
+    page = open_page(*two_ovens())
+    shown = page.locator("#plan output")
+    expect(shown).to_have_text(WHOLE)
+    page.get_by_label("Zoom in").click()
+    expect(shown).to_have_text("Mon 2100-03-15 14:00 to Tue 2100-03-16 03:30")
+
+    x, y = middle(page, "(5)")
+    page.mouse.move(x, y)
+    expect(page.locator("#tip")).to_contain_text("5 of 10 parts")
+    page.mouse.down()
+    page.mouse.move(x - 200, y, steps=2)
+    page.mouse.up()
+    assert middle(page, "(5)")[0] == pytest.approx(x - 200, abs=1)
+
+    page.mouse.click(x - 200, y)
+    assert words(page, "#plan .details") == (
+        "Batch 3 Machine Big Item Gear Parts 5 of 10 (50%) Setup Mon 2100-03-15 23:30 (30 min) "
+        "Start Tue 2100-03-16 00:00 End Tue 2100-03-16 02:00 Orders "
+        "SO-1: 2 of 12 parts, due Tue 2100-03-16 03:00, ready 1 h before "
+        "SO-2: 3 of 3 parts, due Tue 2100-03-16 10:00, ready 8 h before"
+    )
+    page.get_by_text("Show all").click()
+    expect(shown).to_have_text(WHOLE)
+    page.mouse.move(x, y)
+    page.keyboard.down("Control")
+    page.mouse.wheel(0, -100)
+    expect(shown).not_to_have_text(WHOLE)
+
+
+def test_the_keyboard_goes_from_batch_to_batch(open_page):
+    page = open_page(*two_ovens())
+    page.locator("#plan .gantt").focus()
+    for key, batch in ("ArrowRight", 2), ("ArrowRight", 3), ("ArrowRight", 3), ("ArrowDown", 1), ("ArrowUp", 2):
+        page.keyboard.press(key)
+        assert words(page, "#plan .details").startswith(f"Batch {batch} ")
+    page.keyboard.press("+")
+    expect(page.locator("#plan output")).not_to_have_text(WHOLE)
+    page.keyboard.press("0")
+    expect(page.locator("#plan output")).to_have_text(WHOLE)
+
+
+def test_fingers_tap_and_pinch(open_page):
+    page = open_page(*two_ovens())
+    x, y = middle(page, "(10)")
+    apart = middle(page, "(5)")[0] - x
+    page.touchscreen.tap(x, y)
+    assert words(page, "#plan .details").startswith("Batch 2 ")
+    touch = page.context.new_cdp_session(page)
+    for kind, places in ("touchStart", [x, x + 100]), ("touchMove", [x, x + 200]), ("touchEnd", []):
+        points = [{"x": place, "y": y, "id": finger} for finger, place in enumerate(places)]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    assert middle(page, "(5)")[0] == pytest.approx(x + 2 * apart, abs=2)
+
+
+def test_figures_baseline_and_tables(open_page):
+    instance, result = two_ovens(start=None, gear_due=1150)
+    initial = Schedule([Batch("Small", "Pin", 4, 10), Batch("Big", "Gear", 10, 30), Batch("Big", "Gear", 5, 180)])
+    page = open_page(instance, result, initial, "Initial plan")
+    # 2 * (10 * 250 + 2 * 120 + 3 * 600) + 4 * 1000, and 2 * (10 * 1120 + 2 * 970 + 3 * 1500) + 4 * 1090
+    assert "Largest lateness 50 minutes not proven least Flowtime 13,080" in words(page, ".figures")
+    assert words(page, "#baseline .lead") == "Flowtime 39,640 weighted part-minutes in 3 batches."
+    assert words(page, "#stock .legend") == "This schedule (peak 19) Initial plan (peak 19)"
+    assert page.locator("#progress path.line").count() == 2
+    assert table(page, "batches")[1] == [
+        *("3", "Big", "Gear", "5", "50%", "1,050", "1,080", "1,200"),
+        "SO-1 (2) late, SO-2 (3)",
+    ]
+    assert table(page, "orders")[1] == ["SO-1", "Gear", "12", "1,150", "1,200", "50 min late", "2, 3"]
+    page.locator("#orders").get_by_role("button", name="Parts").click()
+    assert [row[2] for row in table(page, "orders")] == ["3", "4", "12"]
+    page.locator("#baseline .zoom-in").click()
+    expect(page.locator("#plan output")).to_have_text("In minutes, 412 to 1,268")
+
+
+def test_an_infeasible_book_shows_work_against_time(open_page):
+    instance = shipped("paper-mimd-late")
+    page = open_page(instance, solve(instance))
+    assert page.locator("h2:visible").all_inner_texts()[0] == "Work needed against time available"
+    assert table(page, "dues")[1] == ["450", "12", "550 min", "450 min", "100 min short"]
+    assert sum(bool(row[-1].strip()) for row in table(page, "orders")) == 6
+
+
+def test_an_empty_book_has_only_its_heading(open_page):
+    instance = Instance([], [], [])
+    page = open_page(instance, solve(instance))
+    assert words(page, ".verdict") == "OPTIMAL There is nothing to make."
+    assert page.locator("section:visible").count() == 0
+
+
+def test_names_stay_text(open_page):
+    instance, result = awkward()
+    page = open_page(instance, result, result.schedule, AWKWARD_NAMES[0])
+    page.locator("#batches .link").first.click()
+    assert page.title().startswith(AWKWARD_NAMES[0])
+    assert AWKWARD_NAMES[0] in words(page, "#plan .details")
+    assert [row[0] for row in table(page, "orders")[:2]] == AWKWARD_NAMES[:2]
+    assert (page.locator("script").count(), page.locator("img").count()) == (2, 0)
+
+
+def test_a_year_of_batches_needs_few_elements(open_page):
+    page = open_page(*long_book(11_000))
+    page.get_by_text("Show all").click()
+    expect(page.locator("#plan output")).to_have_text("In minutes, 0 to 660,000")
+    assert page.locator("*").count() < 2000
+    page.locator("#batches input").fill("#10999")
+    page.locator("#batches .link").click()
+    assert words(page, "#plan .details").startswith("Batch 10999 Machine M Item P2")
+    expect(page.locator("#plan .gantt")).to_contain_text("(10)")
+
+
+def test_print_has_the_whole_chart_and_whole_tables(open_page):
+    page = open_page(*long_book(100))
+    page.evaluate(
+        "addEventListener('beforeprint', () => { window.rows = document.querySelector('tbody').rows.length })"
+    )
+    assert page.pdf().startswith(b"%PDF")
+    assert page.evaluate("window.rows") == 100
+    assert page.locator("#plan .printed svg").count() == 3
+    assert len(table(page, "batches")) == 25
