@@ -125,3 +125,11 @@ def test_extreme_times_can_be_drawn(length, due, start):
     assert "M" in texts(svg_of(instance, result))
     hopeless = replace(instance, orders=[Order("A", 1, 0)])
     assert "Available" in texts(svg_of(hopeless, solve(hopeless)))
+
+
+def test_the_three_oven_shop_fits_and_gets_a_row_for_each_week():
+    instance = shipped("three-ovens")
+    shown = texts(svg_of(instance, solve(instance, time_limit=0)))
+    assert shown[1].startswith("FEASIBLE")
+    assert shown.count("Sealed quench") == 2
+    assert {"Tue 16 Mar", "Fri 26 Mar"} <= set(shown)

@@ -16,7 +16,8 @@ def words(page, selector):
 
 
 def table(page, name):
-    return [row.split("\t") for row in page.locator(f"#{name} tbody tr").all_inner_texts()]
+    cells = "(rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent))"
+    return page.locator(f"#{name} tbody tr").evaluate_all(cells)
 
 
 def middle(page, label):
@@ -106,7 +107,7 @@ def test_an_infeasible_book_shows_work_against_time(open_page):
     page = open_page(instance, solve(instance))
     assert page.locator("h2:visible").all_inner_texts()[0] == "Work needed against time available"
     assert table(page, "dues")[1] == ["450", "12", "550 min", "450 min", "100 min short"]
-    assert sum(bool(row[-1].strip()) for row in table(page, "orders")) == 6
+    assert sum(bool(row[-1]) for row in table(page, "orders")) == 6
 
 
 def test_an_empty_book_has_only_its_heading(open_page):

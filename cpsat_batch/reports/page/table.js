@@ -68,7 +68,8 @@ class Table {
 
   fill(first, count) {
     const shown = this.matching.slice(first, first + count);
-    const cells = (row) => this.columns.map(({ kind, text, cell }) => html("td", { class: kind }, (cell ?? text)(row)));
+    const cells = (row) =>
+      this.columns.map(({ kind, text, cell }) => html("td", { class: kind }, html("div", {}, (cell ?? text)(row))));
     find("tbody", this.section).replaceChildren(...shown.map((row) => html("tr", {}, cells(row))));
     const filter = this.words.length ? ` that match “${this.words.join(" ")}”` : "";
     find("output", this.section).value = shown.length
