@@ -31,7 +31,7 @@ def waiting_bound(
     free: Sequence[Any],
     amount: Any,
 ) -> Any:
-    """What released parts have waited so far, what they must still wait for each other, and the same for later dates."""
+    """What released parts have waited so far, their wait for each other, and that of each later date's parts."""
     now = model.add_element_state_fun(reduce(dp.min, free) + 0)
     dates = sorted({time for releases in shop.releases.values() for time, _ in releases})
     passed = model.add_element_table([bisect_right(dates, time) for time in range(shop.horizon + 2)])
@@ -43,10 +43,8 @@ def waiting_bound(
         queues[item] = model.add_float_state_fun(dp.max(state.before[released] - state.served, 0.0))
         release_sum = dp.max(state.sum_before[released] - state.release_sum(state.open_order, state.served), 0.0)
         waited.append(float(problem.weights[item]) * (queues[item] * amount[now] - release_sum))
-    bound = sum(waited) + _queueing(model, problem, shop, queues)
-    if len(free) == 1:  # on several machines, a batch may have served a later date already
-        bound += model.add_float_table(_later_dates(problem, shop, dates))[date]
-    return bound
+    later = model.add_float_table(_later_dates(problem, shop, dates))[passed[reduce(dp.max, free)]]
+    return sum(waited) + _queueing(model, problem, shop, queues) + later
 
 
 def _queueing(model: Any, problem: Problem, shop: ReversedProblem, queues: Mapping[int, Any]) -> Any:
@@ -71,17 +69,23 @@ def _queueing(model: Any, problem: Problem, shop: ReversedProblem, queues: Mappi
 
 
 def _later_dates(problem: Problem, shop: ReversedProblem, dates: Sequence[int]) -> list[float]:
-    """By dates passed. Each date's orders alone wait least in full batches in the order of Smith's rule."""
-    batches = defaultdict(list)
+    """By dates passed. On one machine, a date's orders alone wait least in full batches by Smith's rule.
+
+    The bound of Eastman, Even and Isaacs carries that over to several machines.
+    """
+    batches: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for item, releases in shop.releases.items():
-        recipe, weight = shop.recipes[item][0], problem.weights[item]
+        recipes, weight = shop.recipes[item].values(), problem.weights[item]
+        length = min(recipe.duration + recipe.setup for recipe in recipes)
+        capacity = max(recipe.capacity for recipe in recipes)
         for time, parts in releases if weight else ():
-            full, rest = divmod(parts, recipe.capacity)
-            sizes = [recipe.capacity] * full + [rest] * (rest > 0)
-            batches[time] += [(recipe.duration + recipe.setup, weight * size) for size in sizes]
-    costs = []
+            full, rest = divmod(parts, capacity)
+            batches[time] += [(length, weight * size) for size in [capacity] * full + [rest] * (rest > 0)]
+    costs, machines = [], len(shop.calendars)
     for date in dates:
-        ordered = sorted(batches[date], key=lambda batch: batch[0] / batch[1])
-        starts = accumulate((length for length, _ in ordered), initial=0)
-        costs.append(float(sum(start * weight for start, (_, weight) in zip(starts, ordered, strict=False))))
+        start, cost = 0, 0.0
+        for length, weight in sorted(batches[date], key=lambda batch: batch[0] / batch[1]):
+            cost += weight * (start - length * (machines - 1) / 2) / machines
+            start += length
+        costs.append(max(0.0, cost))
     return list(accumulate(reversed(costs), initial=0.0))[::-1]

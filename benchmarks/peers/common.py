@@ -10,7 +10,7 @@ from cpsat_batch.ticks import Ticks
 from heuristics.construction import constructions
 from heuristics.paper import a2
 from heuristics.problem import Plan
-from heuristics.timing import retime
+from heuristics.timing import retime, tighten
 
 _BOUND_TOLERANCE = 1e-7
 """Relative: the solvers' bounds are doubles."""
@@ -33,7 +33,9 @@ class Attempt:
         """A2's schedule or else a construction, as our modes have, with each batch as late as it can be."""
         problem = self.problem
         plan = None if beyond_the_paper(self.ticks.instance) else a2(problem)
-        plans = (retime(problem, plan) for plan in (constructions(problem) if plan is None else [plan]))
+        plans = (
+            retime(problem, tighten(problem, plan)) for plan in (constructions(problem) if plan is None else [plan])
+        )
         return min((plan for plan in plans if plan is not None), key=problem.flowtime, default=None)
 
     def require_room(self, count: int, what: str, bytes_each: int) -> None:

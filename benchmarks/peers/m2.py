@@ -87,8 +87,8 @@ class _M2:
     def __init__(self, problem: Problem, intervals: list[_Interval], hint: Plan | None) -> None:
         self.problem, self.model, self.is_hinted = problem, cp_model.CpModel(), hint is not None
         self.slots: list[_Slot] = []
-        self.costs: list[cp_model.LinearExprT] = []
-        carried: dict[int, cp_model.LinearExprT] = dict.fromkeys(problem.demand, 0)
+        self.costs: list[cp_model.LinearExpr | int] = []
+        carried: dict[int, cp_model.LinearExpr | int] = dict.fromkeys(problem.demand, 0)
         hinted_made: Counter[int] = Counter()
         later: Counter[int] = Counter()
         for interval in intervals:
@@ -127,8 +127,8 @@ class _M2:
         recipes = {item: self.problem.recipes[item][0] for item in interval.demand}
         heaviest = max((weights[item] * recipe.capacity for item, recipe in recipes.items()), default=0)
         slots, hinted_busy = [], 0
-        busy: cp_model.LinearExprT = 0
-        may_be_used: cp_model.LinearExprT = 1
+        busy: cp_model.LinearExpr | int = 0
+        may_be_used: cp_model.LinearExpr | int = 1
         for index in range(interval.slots):
             _, _, hinted_item, hinted_size = hints[index] if index < len(hints) else (0, 0, -1, 0)
             chosen = {item: self._variable(1, int(item == hinted_item)) for item in recipes}  # (28)

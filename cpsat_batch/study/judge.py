@@ -35,7 +35,7 @@ def _with_claims(row: Row, answer: Answer) -> Row:
     objective = row.objective
     bound = max((bound for bound in (row.bound, answer.bound) if bound is not None), default=None)
     if objective is None:
-        status = Outcome.INFEASIBLE if answer.infeasible else Outcome.UNKNOWN
+        status, bound = (Outcome.INFEASIBLE, None) if answer.infeasible else (Outcome.UNKNOWN, bound)
     else:
         status = Outcome.OPTIMAL if bound == objective else Outcome.FEASIBLE
     point = Point(row.seconds, None if objective is None else float(objective), None if bound is None else float(bound))

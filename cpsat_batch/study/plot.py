@@ -64,7 +64,8 @@ def quality_plot(groups: Mapping[str, Sequence[Score]], suffix: str) -> bytes:
     panels = figure.subplots(len(groups), 2, squeeze=False, sharex="row")
     for pair, (group, scores) in zip(panels, groups.items(), strict=True):
         measures = {"Mean excess over the best schedule": excess_at, "Mean gap to the mode's own bound": gap_at}
-        end = max([10 * _EARLIEST_SECONDS, *(entry.row.seconds for entry in scores)]) * 1.2
+        moments = (point.seconds for entry in scores for point in entry.row.progress)
+        end = max([10 * _EARLIEST_SECONDS, *moments]) * 1.2
         for axes, (title, measure) in zip(pair, measures.items(), strict=True):
             for mode, own in by_mode(scores).items():
                 _draw_curve(axes, mean_curve(own, measure), end, styles[mode])
@@ -87,7 +88,7 @@ def _draw_curve(axes: Axes, curve: Curve, end: float, style: dict[str, Any]) -> 
 
 
 def _draw_frame(axes: Axes, end: float) -> None:
-    highest = max([1, axes.dataLim.ymax])
+    highest = max(1, axes.dataLim.ymax) if axes.lines else 100
     axes.set_xscale("log")
     axes.set_yscale("symlog", linthresh=_LINEAR_BELOW_PERCENT, linscale=0.5)
     axes.set(xlim=(_EARLIEST_SECONDS / 1.2, end), ylim=(-_LINEAR_BELOW_PERCENT / 5, highest * 2), xlabel="Seconds")
