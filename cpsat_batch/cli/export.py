@@ -53,12 +53,12 @@ def command(
     schedule = None if initial is None else reader.schedule(initial, instance)
 
     from cpsat_batch.cpsat.export import hinted_model, write_model
-    from cpsat_batch.solving.start import require_valid
+    from cpsat_batch.solving.start import a2_schedule, require_valid
 
     if schedule is not None:
         require_valid(instance, schedule, anchoring, False, f"{initial}: the initial schedule")
     with blaming(instance_path):
-        model, notes = hinted_model(instance, anchoring, schedule, slots)
+        model, notes = hinted_model(instance, anchoring, schedule or a2_schedule(instance), slots)
     write_model(output, model)
     for note in notes:
         click.echo(f"Note: {note}", err=True)

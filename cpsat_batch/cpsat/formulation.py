@@ -25,7 +25,10 @@ _RULES = (
 
 
 class Formulation:
-    """Adds the rules to a model, and no objective. May raise `TooLarge`, and whatever `pause` raises."""
+    """Adds the rules to a model, and no objective. May raise `TooLarge`, and whatever `pause` raises.
+
+    `other_weight` is the most that one tick will cost in terms that are added to the flowtime.
+    """
 
     def __init__(
         self,
@@ -34,13 +37,16 @@ class Formulation:
         pause: Callable[[], None] = lambda: None,
         model: CpModel | None = None,
         names: Names | None = None,
+        other_weight: int = 0,
     ) -> None:
         self.problem, self.scope = problem, scope
         self.model = CpModel() if model is None else model
         names = names or Names(range(len(problem.recipes)), range(len(problem.calendars)))
         self.variables = Variables(self.model, problem, scope, names, pause)
-        self.coarseness = coarseness(self.variables)
+        self.coarseness = coarseness(self.variables, other_weight)
         """What `flowtime` divides the weights by. Above 1 it rounds them, and its bounds prove nothing."""
+        self._hint: Hint | None = None
+        self._hinted = 0
         for rule in _RULES:
             rule(self.variables)
         if scope.full_loads:
@@ -54,14 +60,23 @@ class Formulation:
 
     def hint(self, plan: Plan) -> None:
         """Hint all variables made so far, in place of their earlier hints. The hints of others stay."""
-        hint, hints = Hint(self.problem, plan), self.model.proto.solution_hint
-        values = dict(zip(hints.vars, hints.values, strict=True))  # CP-SAT refuses a variable that is hinted twice
-        for variable, value in self.variables.hinted:
+        own, hints = {variable.index for variable, _ in self.variables.hinted}, self.model.proto.solution_hint
+        others = {index: value for index, value in zip(hints.vars, hints.values, strict=True) if index not in own}
+        self.model.proto.clear_solution_hint()  # CP-SAT refuses a variable that is hinted twice
+        self._add_hints(others)
+        self._hint, self._hinted = Hint(self.problem, plan), 0
+        self.hint_the_rest()
+
+    def hint_the_rest(self) -> None:
+        """Hint the variables made since `hint`, if that was called."""
+        if self._hint is None:
+            return
+        values = {}
+        for variable, value in self.variables.hinted[self._hinted :]:
             self.variables.pause()
-            values[variable.index] = int(value(hint))
-        self.model.clear_hints()
-        self.model.proto.solution_hint.vars.extend(list(values))
-        self.model.proto.solution_hint.values.extend(list(values.values()))
+            values[variable.index] = int(value(self._hint))
+        self._add_hints(values)
+        self._hinted += len(values)
 
     def plan(self, value: Callable[[IntVar], int]) -> Plan:
         loads = (
@@ -71,3 +86,7 @@ class Formulation:
             if (size := value(slot.size))
         )
         return tuple(sorted(loads))
+
+    def _add_hints(self, values: dict[int, int]) -> None:
+        self.model.proto.solution_hint.vars.extend(list(values))
+        self.model.proto.solution_hint.values.extend(list(values.values()))

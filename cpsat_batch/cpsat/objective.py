@@ -7,10 +7,10 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr
 from cpsat_batch.cpsat.variables import LARGEST_SUM, BatchVars, Variables
 
 
-def coarseness(v: Variables) -> int:
+def coarseness(v: Variables, other_weight: int) -> int:
     """What the weights must be divided by for the flowtime to fit into 64 bits; 1 if it fits as it is."""
     weighted_parts = sum(v.problem.weights[item] * parts for item, parts in v.problem.parts.items())
-    return 1 + 4 * weighted_parts * (v.latest - v.earliest) // LARGEST_SUM
+    return 1 + 4 * (weighted_parts + other_weight) * (1 + v.latest - v.earliest) // LARGEST_SUM
 
 
 def item_flowtime(v: Variables, item: int) -> IntVar:
@@ -21,7 +21,8 @@ def item_flowtime(v: Variables, item: int) -> IntVar:
     most = max(parts * fastest, parts * (last_end - v.earliest) - head_start)
     name = f"{v.names.items[item]}.flowtime"
     flowtime = v.new_int(parts * fastest, most, name, lambda hint: hint.flowtime(item))
-    processing = LinearExpr.sum([slot.recipe.duration * slot.size for batch in batches for slot in batch.slots])
+    slots = [slot for batch in batches for slot in batch.slots if slot.recipe.duration <= last_end - v.earliest]
+    processing = LinearExpr.sum([slot.recipe.duration * slot.size for slot in slots])
     waits = LinearExpr.sum([_wait(v, batch) for batch in batches])
     v.model.add(flowtime == waits + processing - head_start)
 

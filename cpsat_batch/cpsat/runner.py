@@ -113,6 +113,8 @@ def _solver(budget: Budget, settings: CpSettings, tuning: str) -> cp_model.CpSol
     for text in _ALWAYS, tuning, text_format.MessageToString(given):
         if not parameters.merge_text_format(text):
             raise RuntimeError(f"CP-SAT can't read the parameters {text!r}")
+    if given.interleave_search:  # without presolve, an infeasible hinted model aborts the process
+        parameters.cp_model_presolve = True
     if budget.counts_work:
         limit = budget.left / _WORK_PER_DETERMINISTIC_SECOND
         parameters.max_deterministic_time = min(limit, parameters.max_deterministic_time)
@@ -123,11 +125,11 @@ def _solver(budget: Budget, settings: CpSettings, tuning: str) -> cp_model.CpSol
 
 def _outcome(formulation: Formulation, solver: cp_model.CpSolver) -> Outcome:
     response = solver.response_proto
-    if response.status == cp_model.MODEL_INVALID:
-        raise InputError(f"CP-SAT refuses the model: {response.solution_info[:500]}")
+    if response.status == cp_model.MODEL_INVALID and "overflow" not in response.solution_info:
+        raise InputError(f"CP-SAT refuses the model or its parameters: {response.solution_info[:500]}")
     if response.status == cp_model.INFEASIBLE:
         return Outcome(infeasible=True, finished=True)
-    if response.status == cp_model.UNKNOWN:
+    if response.status in (cp_model.UNKNOWN, cp_model.MODEL_INVALID):
         return Outcome()
     # OPTIMAL may only mean that a caller's gap limit was reached, so proofs rest on the whole-number bound.
     finished = response.status == cp_model.OPTIMAL

@@ -8,6 +8,7 @@ from itertools import product
 from heuristics.problem import Plan, Problem
 
 _MOST_TRIPLES_COMPARED = 50_000
+_MOST_SPARE_SLOTS = 10
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,33 @@ def slots_for_any(problem: Problem, lateness: int = 0) -> dict[int, int]:
             fitting += open_time // (recipe.duration + setup)
         slots[item] = max(1, min(parts, fitting))
     return slots
+
+
+def slots_within(problem: Problem, cost: int) -> dict[int, int]:
+    """Enough for every schedule of at most that flowtime.
+
+    Each due date of an item can have one batch end on it on each machine. Further batches end ever earlier, and each
+    makes at least one part wait.
+    """
+    slots, waiting = slots_for_any(problem), cost - problem.processing_bound
+    for item, most in slots.items():
+        recipes = problem.recipes[item]
+        lanes = len(recipes) * len(problem.demand[item])
+        spacing = problem.weights[item] * min(r.duration + problem.setup_range(m, item)[0] for m, r in recipes.items())
+        count = waited = 0
+        while count < most and (waited := waited + count // lanes * spacing) <= waiting:
+            count += 1
+        slots[item] = count
+    return slots
+
+
+def slots_with_spares(problem: Problem) -> dict[int, int]:
+    """For a model that gets constraints of the caller's, which may call for more and smaller batches."""
+    most = slots_for_any(problem)
+    return {
+        item: min(most[item], usual + min(usual + 2, _MOST_SPARE_SLOTS))
+        for item, usual in slots_for_the_best(problem).items()
+    }
 
 
 def dropping_is_harmless(problem: Problem) -> bool:

@@ -17,9 +17,11 @@ class Sizing:
     target: float
     most: float = 40
 
-    @property
-    def batches(self) -> int:
-        return round(self.size)
+    def around(self, middle: int, count: int) -> range:
+        """The window's indexes in a plan of `count` batches."""
+        batches = round(self.size)
+        first = max(0, min(middle - batches // 2, count - batches))
+        return range(first, min(count, first + batches))
 
     def share(self, budget: Budget) -> Budget:
         return budget.share(_LIMIT_IN_TARGETS * self.target)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExprT
+from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr
 
 from cpsat_batch.cpsat.hints import Hint, Key
 from cpsat_batch.cpsat.scope import Scope
@@ -38,7 +38,7 @@ class SlotVars:
     recipe: Recipe
     present: IntVar
     size: IntVar
-    begin: LinearExprT
+    begin: LinearExpr
     """Of the setup."""
     setup: int | IntVar
     end: IntVar
@@ -50,7 +50,7 @@ class SlotVars:
         return self.key[0]
 
     @property
-    def start(self) -> LinearExprT:
+    def start(self) -> LinearExpr:
         return self.end - self.recipe.duration
 
 
@@ -114,7 +114,7 @@ class Variables:
     def serves_beyond(self, batch: BatchVars, parts: int) -> IntVar | bool:
         """Whether the batch and the item's later ones hold more than this many parts."""
         if not batch.counts.min() <= parts < batch.counts.max():
-            return parts < batch.counts.min()
+            return parts < int(batch.counts.min())
         if (batch.key, parts) not in self._beyond:
             literal = self.new_bool(f"{batch.name}.served>{parts}", lambda hint: hint.served(batch.key) > parts)
             self.model.add(batch.served > parts).only_enforce_if(literal)
@@ -131,6 +131,14 @@ class Variables:
                 self.model.add(opening <= slot.begin).only_enforce_if(slot.present)
             self._openings[machine] = opening
         return self._openings[machine]
+
+    def new_closing(self, machine: int) -> IntVar:
+        """No earlier than the end of the machine's last batch."""
+        name = f"{self.names.machines[machine]}.closing"
+        closing = self.new_int(self.earliest, self.latest, name, lambda hint: hint.closing(machine, self.earliest))
+        for slot in self.on_machine[machine]:
+            self.model.add(closing >= slot.end).only_enforce_if(slot.present)
+        return closing
 
     def _counts(self, item: int) -> Iterator[Domain]:
         """For each batch, the parts that it and the later ones can hold. Full loads leave few such counts."""
@@ -162,9 +170,10 @@ class Variables:
 
     def _new_slot(self, name: str, key: Key, machine: int, end: IntVar, only: tuple[IntVar, IntVar] | None) -> SlotVars:
         model, recipe = self.model, self.problem.recipes[key[0]][machine]
+        largest = min(recipe.capacity, self.problem.parts[key[0]])
         present, size = only or (
             self.new_bool(f"{name}.present", lambda hint: hint.runs(key, machine)),
-            self.new_int(0, recipe.capacity, f"{name}.size", lambda hint: hint.size(key) * hint.runs(key, machine)),
+            self.new_int(0, largest, f"{name}.size", lambda hint: hint.size(key) * hint.runs(key, machine)),
         )
         setups = (recipe.first_setup, *self.problem.setup_range(machine, key[0]))
         shortest, longest, label = min(setups), max(setups), f"{self.names.prefix}{name}.busy"

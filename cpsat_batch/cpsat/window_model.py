@@ -5,12 +5,10 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 from ortools.sat.python.cp_model import IntVar
 
 from cpsat_batch.cpsat.formulation import Formulation
-from cpsat_batch.cpsat.hints import Hint
 from cpsat_batch.cpsat.scope import Scope, slots_for_the_best, speeds_are_alike
 from cpsat_batch.cpsat.variables import Variables
 from heuristics.problem import FOREVER, Load, Plan, Problem
@@ -33,20 +31,15 @@ class _Queue:
 
 
 class WindowModel:
-    """Frees the batches `plan[span]` or, given `loose`, that many of them while the others keep their order."""
-
     def __init__(
-        self, problem: Problem, plan: Plan, span: range, loose: int | None, rng: random.Random, pause: Callable[[], None]
+        self, problem: Problem, plan: Plan, span: range, rng: random.Random, pause: Callable[[], None]
     ) -> None:
         self.window = cut_window(problem, plan, span.start, span.stop)
         self._queues = _queues(problem, plan, span.start)
         local = self._with_room(problem)
         scope, hint = _scope(local, self.window.plan, rng)
-        held = set() if loose is None else _items_to_hold(hint, loose, rng)
-        used = Counter(load.item for load in hint)
-        scope = replace(scope, slots={item: used[item] if item in held else n for item, n in scope.slots.items()})
-        self.formulation = formulation = Formulation(local, scope, pause)
-        _keep_in_order(formulation.variables, hint, held)
+        queued = sum(queue.weights.total() for queue in self._queues.values())
+        self.formulation = formulation = Formulation(local, scope, pause, other_weight=queued)
         delays = [
             weight // formulation.coarseness * _delay(formulation.variables, machine, moment)
             for machine, queue in self._queues.items()
@@ -89,26 +82,6 @@ def _scope(problem: Problem, plan: Plan, rng: random.Random) -> tuple[Scope, Pla
     if refilled is not None and (speeds_are_alike(problem) or rng.random() < 0.5):
         return Scope(slots, full_loads=True), refilled
     return Scope(slots), plan
-
-
-def _items_to_hold(plan: Plan, loose: int, rng: random.Random) -> set[int]:
-    items = sorted({load.item for load in plan})
-    rng.shuffle(items)
-    while items and loose > 0:
-        item = items.pop()
-        loose -= sum(load.item == item for load in plan)
-    return set(items)
-
-
-def _keep_in_order(v: Variables, plan: Plan, items: set[int]) -> None:
-    """The items' batches stay on their machines and in their order. Their times and sizes are free."""
-    for machine, keys in enumerate(Hint(v.problem, plan).sequences):
-        slots = {slot.key: slot for slot in v.on_machine[machine]}
-        held = [slots[key] for key in keys if key[0] in items]
-        for before, after in pairwise(held):
-            v.model.add(before.end <= after.begin).only_enforce_if([before.present, after.present])
-        for slot in held:
-            v.model.add(slot.present == v.batches[slot.item][slot.key[1]].present)
 
 
 def _queues(problem: Problem, plan: Plan, first: int) -> dict[int, _Queue]:
