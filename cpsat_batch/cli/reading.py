@@ -1,15 +1,27 @@
 """How commands read instances and schedules, and the options for that."""
 
 import functools
-from collections.abc import Callable
-from dataclasses import dataclass
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from cpsat_batch.terminal_text import printable
+
 if TYPE_CHECKING:
+    from cpsat_batch.files.conventions import DateOrder, DecimalMark
     from cpsat_batch.instance import Instance
     from cpsat_batch.schedule import Schedule
+
+_OPTIONS = (
+    click.option("--start", metavar="DATETIME", help="The earliest moment for work, like 2027-03-15T06:00."),
+    click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="For a table with dates like 03/04/2027."),
+    click.option("--decimal", type=click.Choice(["point", "comma"]), help="For a table with numbers like 1.000."),
+    click.option("--encoding", metavar="NAME", help="For a text file that is not Unicode, like cp1250."),
+)
 
 
 @dataclass(frozen=True)
@@ -17,24 +29,47 @@ class Reader:
     """Reads files as the command's options say. Notes go to standard error."""
 
     start: str | None = None
+    date_order: "DateOrder | None" = None
+    decimal: "DecimalMark | None" = None
+    encoding: str | None = None
 
     def instance(self, path: str) -> "Instance":
         from cpsat_batch.files.formats import read_instance
 
-        return read_instance(path)
+        with _without_openpyxl_warnings():
+            return read_instance(path, start=self.start, **self._conventions())
 
     def schedule(self, path: str, instance: "Instance") -> "Schedule":
         from cpsat_batch.files.formats import read_schedule
 
-        return read_schedule(path, instance)
+        with _without_openpyxl_warnings():
+            return read_schedule(path, instance, **self._conventions())
+
+    def _conventions(self) -> dict[str, Any]:
+        return {"date_order": self.date_order, "decimal": self.decimal, "encoding": self.encoding, "on_note": _show}
 
 
 def reading_options(command: Callable[..., None]) -> Callable[..., None]:
     """Add the options, and hand the command a `reader` in their place."""
 
-    @click.option("--start", metavar="DATETIME", help="The earliest moment for work.")
     @functools.wraps(command)
-    def with_reader(start: str | None, **arguments: Any) -> None:
-        command(reader=Reader(start), **arguments)
+    def with_reader(**arguments: Any) -> None:
+        reader = Reader(**{field.name: arguments.pop(field.name) for field in fields(Reader)})
+        command(reader=reader, **arguments)
 
-    return with_reader
+    decorated: Callable[..., None] = with_reader
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated
+
+
+def _show(note: str) -> None:
+    click.echo(f"Note: {printable(note)}", err=True)
+
+
+@contextmanager
+def _without_openpyxl_warnings() -> Iterator[None]:
+    """They are about styles and print settings, which a planner can't act on and we don't use."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")
+        yield

@@ -1,5 +1,6 @@
 """`cpsat-batch template`."""
 
+from datetime import date
 from pathlib import Path
 
 import click
@@ -21,6 +22,6 @@ def command(path: Path, force: bool) -> None:
     require_writable(path)
     if path.exists() and not force:
         raise InputError(f"{path}: it exists already; give another name, or --force to replace it")
-    write_bytes(path, template_workbook())
+    write_bytes(path, template_workbook(date.today()))
     name = printable(str(path))
     click.echo(f"Wrote {name}. Put in your own shop and orders, then run: cpsat-batch solve {name}", err=True)

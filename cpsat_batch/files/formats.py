@@ -1,40 +1,124 @@
-"""Reading and writing by file extension."""
+"""Reading and writing files of every format. The code for tables loads only when a file is one."""
 
+import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING, get_args
 
-from google.protobuf.message import Message
-
-from cpsat_batch.errors import InputError
-from cpsat_batch.files.disk import PathLike, read_bytes, write_bytes
+from cpsat_batch.clock import Clock, TimeUnit
+from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.files.conventions import Conventions, DateOrder, DecimalMark, OnNote
+from cpsat_batch.files.disk import PathLike, read_bytes, read_stream, require_writable, write_bytes
 from cpsat_batch.files.json_format import format_json, parse_json
-from cpsat_batch.files.messages import parse_binary, to_proto
-from cpsat_batch.files.records import Record, instance_from_record, result_from_record, schedule_from_record, to_record
-from cpsat_batch.instance import Instance
+from cpsat_batch.files.messages import descriptor_of, parse_binary, to_proto
+from cpsat_batch.files.rebasing import schedule_for, with_start
+from cpsat_batch.files.records import (
+    Record,
+    instance_from_record,
+    parse_start,
+    result_from_record,
+    schedule_from_record,
+    to_record,
+)
+from cpsat_batch.files.sniffing import sniff
+from cpsat_batch.instance import Instance, require_choice
 from cpsat_batch.result import Result
 from cpsat_batch.schedule import Schedule
 from cpsat_batch.v1 import scheduling_pb2 as pb
 
+if TYPE_CHECKING:
+    from cpsat_batch.files.tables.cells import Sheets
 
-def read_instance(path: PathLike) -> Instance:
-    with blaming(path):
-        return instance_from_record(_read_record(Path(path), pb.Instance))
+_INSTANCE_SUFFIXES = (".json", ".pb", ".xlsx", ".csv", ".tsv")
+_STANDARD_INPUT = "-"
 
 
-def read_schedule(path: PathLike, instance: Instance) -> Schedule:
-    with blaming(path):
-        return schedule_from_record(_read_record(Path(path), pb.Result))
+def read_instance(
+    path: PathLike,
+    *,
+    start: datetime | str | None = None,
+    date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
+    encoding: str | None = None,
+    on_note: OnNote | None = None,
+) -> Instance:
+    """Read JSON, `.pb`, one table, a workbook or a folder of CSV files. The path "-" is standard input.
+
+    `start` is the earliest moment for work. `date_order`, `decimal` and `encoding` settle what a table leaves open.
+    `on_note` is called with each remark that is no error, such as a row that was skipped.
+    """
+    conventions = Conventions(date_order, decimal, encoding, on_note, _label(path))
+    earliest = start_date(start, conventions)
+    with blaming(conventions.source):
+        content = _read(path, pb.Instance, conventions)
+        if isinstance(content, dict):
+            instance = instance_from_record(content)
+            return instance if earliest is None else with_start(instance, earliest, conventions)
+        from cpsat_batch.files.tables.instance import instance_from_sheets
+
+        return instance_from_sheets(content, conventions, earliest)
+
+
+def read_schedule(
+    path: PathLike,
+    instance: Instance,
+    *,
+    date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
+    encoding: str | None = None,
+    on_note: OnNote | None = None,
+) -> Schedule:
+    """Read the batches of a result file or a table, in the instance's times. The options are `read_instance`'s."""
+    conventions = Conventions(date_order, decimal, encoding, on_note, _label(path))
+    with blaming(conventions.source):
+        content = _read(path, pb.Result, conventions)
+        if isinstance(content, dict):
+            unit = content.get("time_unit", instance.time_unit)
+            require_choice("time_unit", unit, get_args(TimeUnit))
+            clock = Clock(unit, parse_start(content["start"]) if content.get("start") else None)
+            return schedule_for(instance, schedule_from_record(content), clock, conventions)
+        from cpsat_batch.files.tables.schedule import schedule_from_sheets
+
+        return schedule_from_sheets(content, instance, conventions)
 
 
 def read_result(path: PathLike) -> Result:
-    """Read a result from `.json` or `.pb`."""
-    with blaming(path):
-        return result_from_record(_read_record(Path(path), pb.Result))
+    """Read a result from JSON or `.pb`."""
+    with blaming(_label(path)):
+        content = _read(path, pb.Result, Conventions())
+        if not isinstance(content, dict):
+            raise InputError("a whole result is JSON or .pb; read the batches of a table with read_schedule")
+        return result_from_record(content)
 
 
 def write_instance(path: PathLike, instance: Instance) -> None:
-    write_bytes(Path(path), encode(instance, Path(path).suffix.lower()))
+    """Write `.json`, `.pb`, `.xlsx`, one `.csv` or `.tsv` table, or CSV files into a folder.
+
+    A new path without an extension is a folder. What the format can't hold raises `InputError`.
+    """
+    target, suffix = Path(path), Path(path).suffix.lower()
+    is_folder = _is_folder(path) or not (suffix or os.path.lexists(path))
+    if suffix in (".json", ".pb") and not is_folder:
+        require_writable(target)
+        write_bytes(target, encode(instance, suffix))
+        return
+    from cpsat_batch.files.tables.instance_files import instance_file, write_folder
+
+    if is_folder:
+        write_folder(target, instance)
+    elif suffix in _INSTANCE_SUFFIXES:
+        require_writable(target)
+        with blaming(target):
+            data = instance_file(instance, suffix)
+        write_bytes(target, data)
+    else:
+        raise InputError(
+            f"{target}: unknown kind of instance file; end its name with one of {', '.join(_INSTANCE_SUFFIXES)}, "
+            "or name a folder for CSV files"
+        )
 
 
 def encode(value: Instance | Result | Schedule, suffix: str) -> bytes:
@@ -42,7 +126,19 @@ def encode(value: Instance | Result | Schedule, suffix: str) -> bytes:
     if suffix == ".pb":
         return to_proto(value).SerializeToString()
     kind = pb.Instance if isinstance(value, Instance) else pb.Result
-    return format_json(to_record(value), kind.DESCRIPTOR).encode()
+    return format_json(to_record(value), descriptor_of(kind)).encode()
+
+
+def start_date(start: object, conventions: Conventions) -> datetime | None:
+    """The `start` option, which may be written as any date in a table."""
+    if start is None or isinstance(start, datetime):
+        return start
+    if not isinstance(start, str):
+        raise InputError(f"start must be a date and time, not {quoted(start)}")
+    from cpsat_batch.files.tables.dates import parse_date
+
+    with blaming("start"):
+        return parse_date(start.strip(), conventions.date_order)
 
 
 @contextmanager
@@ -54,6 +150,39 @@ def blaming(place: object) -> Iterator[None]:
         raise error.at(place) from None
 
 
-def _read_record(path: Path, kind: type[Message]) -> Record:
-    data = read_bytes(path)
-    return parse_binary(data, kind) if path.suffix.lower() == ".pb" else parse_json(data, kind.DESCRIPTOR)
+def _label(path: PathLike) -> str:
+    return "standard input" if path == _STANDARD_INPUT else os.fspath(path)
+
+
+def _is_folder(path: PathLike) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112 - unlike Path.is_dir, it never raises
+
+
+def _read(path: PathLike, kind: type[pb.Instance | pb.Result], conventions: Conventions) -> "Record | Sheets":
+    if path == _STANDARD_INPUT:
+        if sys.stdin is None:
+            raise InputError("it is closed")
+        data = read_stream(sys.stdin.buffer)
+    elif _is_folder(path):
+        from cpsat_batch.files.tables.delimited import folder_sheets
+
+        return folder_sheets(Path(path), conventions)
+    else:
+        data = read_bytes(Path(path))
+    match sniff(data, Path(path).suffix.lower()):
+        case "binary":
+            return parse_binary(data, kind)
+        case "json":
+            if conventions.encoding:
+                from cpsat_batch.files.tables.decoding import decode
+
+                data = decode(data, conventions).encode()
+            return parse_json(data, descriptor_of(kind))
+        case "workbook":
+            from cpsat_batch.files.tables.workbooks import workbook_sheets
+
+            return workbook_sheets(data)
+        case "delimited":
+            from cpsat_batch.files.tables.delimited import single_sheet
+
+            return single_sheet(data, conventions)

@@ -39,7 +39,7 @@ def parse_json(data: bytes, message: Descriptor) -> Record:
         raise InputError(f"line {line}: not Unicode text; save the file as UTF-8") from None
     except (RecursionError, InvalidOperation):
         raise InputError("not valid JSON: it is nested too deeply or has a number out of range") from None
-    return _record(value, message)
+    return checked_record(value, message)
 
 
 def format_json(record: Record, message: Descriptor) -> str:
@@ -83,14 +83,15 @@ def _fields_by_key(message: Descriptor) -> dict[str, FieldDescriptor]:
     return {key: field for field in message.fields for key in (field.name, field.json_name)}
 
 
-def _record(value: object, message: Descriptor) -> Record:
-    if not isinstance(value, _Object):
+def checked_record(value: object, message: Descriptor) -> Record:
+    """Of parsed JSON that has only the message's fields, each of the right type."""
+    if not isinstance(value, dict):
         raise InputError(f"expected an object {{...}}, not {_described(value)}")
     fields, record = _fields_by_key(message), {}
     for key, part in value.items():
         if (field := fields.get(key)) is None:
-            raise InputError(unknown("field", key, message.fields_by_name))
-        if key == value.repeated or field.name in record:
+            raise InputError(unknown("field", str(key), message.fields_by_name))
+        if key == getattr(value, "repeated", None) or field.name in record:
             raise InputError(f"duplicate field {quoted(key)}")
         if part is not None:
             record[field.name] = _entries(part, field) if field.is_repeated else _scalar(part, field)
@@ -103,7 +104,7 @@ def _entries(value: object, field: FieldDescriptor) -> list[object]:
     entries = []
     for index, entry in enumerate(value):
         try:
-            entries.append(_record(entry, field.message_type) if field.message_type else _scalar(entry, field))
+            entries.append(checked_record(entry, field.message_type) if field.message_type else _scalar(entry, field))
         except InputError as error:
             raise error.at(f"{field.name}[{index}]") from None
     return entries

@@ -2,8 +2,9 @@
 
 import math
 from decimal import Decimal, InvalidOperation
-from typing import Any, TypeVar, overload
+from typing import Any, TypeVar, cast, overload
 
+from google.protobuf.descriptor import Descriptor
 from google.protobuf.message import DecodeError, Message
 from google.protobuf.unknown_fields import UnknownFieldSet
 
@@ -35,6 +36,10 @@ def from_proto(message: pb.Instance | pb.Result) -> Instance | Result:
     """The validated instance or result that a `cpsat_batch.v1` message holds."""
     record = _record(message)
     return instance_from_record(record) if isinstance(message, pb.Instance) else result_from_record(record)
+
+
+def descriptor_of(kind: type[Message]) -> Descriptor:
+    return cast(Descriptor, kind.DESCRIPTOR)
 
 
 def parse_binary(data: bytes, kind: type[Message]) -> Record:
@@ -81,8 +86,8 @@ def _fill(message: M, record: Record) -> M:
 
 
 def _record(message: Message) -> Record:
-    for stranger in UnknownFieldSet(message):
-        raise InputError(f"unknown field number {stranger.field_number} in {message.DESCRIPTOR.full_name}")
+    if len(strangers := UnknownFieldSet(message)):
+        raise InputError(f"unknown field number {strangers[0].field_number} in {message.DESCRIPTOR.full_name}")
     record: dict[str, Any] = {}
     for field, value in message.ListFields():
         if field.message_type:

@@ -55,15 +55,17 @@ def schedule_from_record(record: Record) -> Schedule:
 
 def to_record(value: Any) -> Record:
     """Of an instance, a schedule, a result or a part of one. Fields at their default are left out."""
-    nested, record = _NESTED.get(type(value), {}), {}
-    for name, default in _fields(type(value)).items():
+    kind: type = type(value)
+    nested, record = _NESTED.get(kind, {}), {}
+    for name, default in _fields(kind).items():
         field = getattr(value, name)
         if field is not None and field != default:
             record[name] = [to_record(part) for part in field] if name in nested else field
     if isinstance(value, Instance | Result) and value.start:
         record["start"] = value.start.isoformat()
     if isinstance(value, Result):
-        record |= {"status": value.status.value, "batches": record.get("batches", [])}
+        # A schedule without a time_unit is in its instance's, so a result states even the default.
+        record |= {"status": value.status.value, "batches": record.get("batches", []), "time_unit": value.time_unit}
         if value.gap is not None:
             record["gap"] = value.gap
         if value.late_orders:

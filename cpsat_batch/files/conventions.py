@@ -1,0 +1,40 @@
+"""What the caller says about a file that the file itself can't, and where notes about it go."""
+
+import codecs
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.instance import require_choice
+
+DateOrder = Literal["dmy", "mdy"]
+DecimalMark = Literal["point", "comma"]
+OnNote = Callable[[str], object]
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """`None` leaves a matter to the file's own evidence."""
+
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    encoding: str | None = None
+    on_note: OnNote | None = None
+    source: str = ""
+    """The file's name, which leads each note."""
+
+    def __post_init__(self) -> None:
+        if self.date_order is not None:
+            require_choice("date_order", self.date_order, get_args(DateOrder))
+        if self.decimal is not None:
+            require_choice("decimal", self.decimal, get_args(DecimalMark))
+        if self.encoding is not None:
+            try:
+                "a".encode(codecs.lookup(self.encoding).name)
+            except (LookupError, ValueError):
+                raise InputError(f"unknown encoding {quoted(self.encoding)}; try utf-8 or cp1252") from None
+
+    def note(self, text: str, place: str = "") -> None:
+        if self.on_note:
+            self.on_note(": ".join(filter(None, (self.source, place, text))))

@@ -1,0 +1,106 @@
+"""Instances and results as pandas data frames. pandas loads when they are used."""
+
+from collections.abc import Mapping
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from functools import partial
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Any
+
+from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.exact import tidy
+from cpsat_batch.files.conventions import Conventions, DateOrder, DecimalMark, OnNote
+from cpsat_batch.files.formats import start_date
+from cpsat_batch.files.result_rows import SUMMARY, result_from_rows, result_listings
+from cpsat_batch.files.tables.cells import Cell, Listing, Row, Sheet, Sheets, cleaned, escaped
+from cpsat_batch.files.tables.instance import instance_from_sheets
+from cpsat_batch.files.tables.listings import instance_listings
+from cpsat_batch.files.tables.numbers import from_float
+from cpsat_batch.instance import Instance
+from cpsat_batch.result import Result
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def to_frames(value: Instance | Result) -> "dict[str, DataFrame]":
+    """An instance as the tables of a workbook, or a result as its summary, batches, deliveries and other lists.
+
+    Decimals become floats, except for one that a float would change.
+    """
+    if not isinstance(value, Instance | Result):
+        raise InputError(f"to_frames takes an Instance or a Result, not {quoted(value)}")
+    is_instance = isinstance(value, Instance)
+    listings = instance_listings(value) if isinstance(value, Instance) else result_listings(value)
+    return {name: _frame(listing, escape=is_instance) for name, listing in listings.items()}
+
+
+def from_frames(
+    frames: "DataFrame | Mapping[str, DataFrame]",
+    *,
+    start: datetime | str | None = None,
+    date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
+    on_note: OnNote | None = None,
+) -> Instance | Result:
+    """The inverse of `to_frames`: a result if a frame is called "summary", and otherwise an instance.
+
+    An instance's frames are read as a workbook's sheets are, and one frame as a single table. The options are
+    `read_instance`'s. Errors count rows from 0, as `iloc` does.
+    """
+    from pandas import DataFrame
+
+    named = {"orders": frames} if isinstance(frames, DataFrame) else frames
+    if not isinstance(named, Mapping) or not all(isinstance(frame, DataFrame) for frame in named.values()):
+        raise InputError("from_frames takes a data frame, or a dict of them by name")
+    conventions = Conventions(date_order, decimal, on_note=on_note)
+    if SUMMARY in named:
+        if start is not None:
+            raise InputError("start is an option for instances; a result's is in its summary")
+        return result_from_rows({name: _records(frame) for name, frame in named.items()})
+    sheets = Sheets("frame", {str(name): partial(_sheet, str(name), frame) for name, frame in named.items()})
+    return instance_from_sheets(sheets, conventions, start_date(start, conventions))
+
+
+def _frame(listing: Listing, *, escape: bool) -> "DataFrame":
+    import pandas as pd
+
+    def native(value: object) -> object:
+        if isinstance(value, Decimal) and Decimal(repr(float(value))) == value:
+            return float(value)
+        return escaped(value) if escape and isinstance(value, str) else value
+
+    return pd.DataFrame([[native(value) for value in row] for row in listing.rows], columns=list(listing.header))
+
+
+def _values(frame: "DataFrame") -> list[list[Any]]:
+    """The header and then the rows, with `None` for what is missing. An index with a name is a column."""
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    return [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy().tolist()]
+
+
+def _sheet(name: str, frame: "DataFrame") -> Sheet:
+    rows: list[Row] = [(number, list(map(_cell, row))) for number, row in enumerate(_values(frame), -1)]
+    return Sheet(f"frame {quoted(name)}", [row for row in rows if any(cell is not None for cell in row[1])])
+
+
+def _cell(value: Any) -> Cell:
+    if value is None or isinstance(value, bool):
+        return value
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Real | Decimal):
+        return tidy(value) if isinstance(value, Decimal) and value.is_finite() else from_float(float(value))
+    if isinstance(value, date):  # pandas' own kinds can't reach back to year 1
+        return datetime.combine(value, value.timetz() if isinstance(value, datetime) else time())
+    if isinstance(value, time):
+        return datetime.combine(date.min, value, None) - datetime.min
+    if isinstance(value, timedelta):
+        return timedelta(value.days, value.seconds, value.microseconds)
+    return cleaned(str(value))
+
+
+def _records(frame: "DataFrame") -> list[dict[str, Any]]:
+    header, *rows = _values(frame)
+    return [{name: value for name, value in zip(header, row, strict=True) if value is not None} for row in rows]

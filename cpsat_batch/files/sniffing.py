@@ -1,0 +1,41 @@
+"""Which format some bytes are in. Their content counts for more than the file's extension."""
+
+import re
+from typing import Literal
+
+from cpsat_batch.errors import InputError
+
+Format = Literal["json", "binary", "workbook", "delimited"]
+
+_SAVE_AS = "save it as .xlsx or .csv"
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": f"it is an old Excel workbook (.xls) or has a password; {_SAVE_AS}, without a password",
+    b"%PDF-": f"it is a PDF; open the table that it was printed from and {_SAVE_AS}",
+    b"\x1f\x8b": "it is compressed with gzip; unpack it first",
+    b"\x89PNG": "it is a picture, not a table",
+}
+_BYTE_ORDER_MARKS = (b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff", b"\x00\x00\xfe\xff")
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+# The tags of a message's fields are control characters, which text doesn't have.
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
+
+
+def sniff(data: bytes, suffix: str) -> Format:
+    for magic, cause in _FOREIGN.items():
+        if data.startswith(magic):
+            raise InputError(cause)
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return "workbook"
+    if suffix in (".json", ".pb"):
+        return "json" if suffix == ".json" else "binary"
+    if suffix not in _TEXT_SUFFIXES and _looks_binary(data):
+        return "binary"
+    opening = data[:4096].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n").lower()
+    if opening.startswith((b"<?xml", b"<!doctype", b"<html", b"<table")):
+        raise InputError(f"it is a web page or XML, not a table; open it in a spreadsheet program and {_SAVE_AS}")
+    return "json" if re.match(rb'(\[\s*)?\{\s*["}]', opening) else "delimited"
+
+
+def _looks_binary(data: bytes) -> bool:
+    wide_text = data.startswith(_BYTE_ORDER_MARKS) or b"\x00" in data[:2]
+    return not wide_text and _CONTROL.search(data) is not None

@@ -1,0 +1,1 @@
+"""Planners' tables: CSV files, workbooks and folders, to and from instances, schedules and results."""

@@ -1,0 +1,71 @@
+"""From bytes to text, in whatever encoding a table was saved."""
+
+import codecs
+import re
+
+from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.files.conventions import Conventions
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_CODE_PAGES = [*(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 932, 949, 950)), "gbk"]
+_FIELD_BEYOND_ASCII = re.compile(rb"(?<![^,;\t\r\n])[^,;\t\r\n\x80-\xff]*+[\x80-\xff][^,;\t\r\n]*")
+# Other code pages, read as Western European, give runs of accented letters, or symbols inside words.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[^\W\d][¹³¿¾£¥¯][^\W\d]|[ƒ‰†‡¤¦¨¬\xb8\u02c6]")
+_SAMPLE_FIELDS = 2000
+
+
+def decode(data: bytes, conventions: Conventions, place: str = "") -> str:
+    marked = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None)
+    if stated := marked or conventions.encoding or _unmarked_utf16(data):
+        return _decode_as(data, stated)
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        fields = list(dict.fromkeys(_FIELD_BEYOND_ASCII.findall(data)))[:_SAMPLE_FIELDS]
+    encoding = None if _mostly_utf8(fields) else _code_page(b"\n".join(fields))
+    text = _decode_as(data, encoding or "utf-8")
+    example = quoted(fields[0].decode(encoding or "utf-8", "replace").strip())
+    conventions.note(f"not Unicode, so read as {encoding}; if {example} is wrong, give --encoding", place)
+    return text
+
+
+def _decode_as(data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeError as error:
+        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise InputError(
+            f"line {line}: not {encoding.removesuffix('-sig').upper()} text; "
+            "save the file as UTF-8, or give its encoding with --encoding"
+        ) from None
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Digits and delimiters have a zero in every other byte."""
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) <= min(len(data), 400) // 5 or min(even, odd) * 4 > max(even, odd):
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _mostly_utf8(fields: list[bytes]) -> bool:
+    """UTF-8 with a few stray bytes: any code page would garble the rest."""
+    text = "".join(re.findall(r"[^\x00-\x7f]", b" ".join(fields).decode(errors="replace")))
+    return text.count("\ufffd") * 3 <= len(text)
+
+
+def _code_page(sample: bytes) -> str | None:
+    """A table has too few words for statistics to tell Latin code pages apart, so the commonest goes first."""
+    western = sample.decode("cp1252", "replace")
+    if "\ufffd" not in western and not _NOT_WESTERN.search(western):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else None
