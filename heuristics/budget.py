@@ -28,10 +28,14 @@ class Budget:
     def left(self) -> float:
         return 0.0 if any(stop.is_set() for stop in self._stops) else max(0.0, self._end - self.used)
 
+    def after(self, work: float) -> float:
+        """Count work, and return what is left."""
+        self._work[0] += work
+        return self.left
+
     def spend(self, work: float = 0.0) -> None:
         """Count work, and raise `OutOfBudget` if nothing is left."""
-        self._work[0] += work
-        if not self.left:
+        if not self.after(work):
             raise OutOfBudget
 
     def share(self, limit: float = math.inf) -> "Budget":

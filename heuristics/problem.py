@@ -139,12 +139,14 @@ class Problem:
         return sum(self.weights[item] * quantity * due for item, quantity, due in self.orders)
 
     @cached_property
+    def fastest(self) -> list[int]:
+        """By item, the shortest duration."""
+        return [min(recipe.duration for recipe in by_machine.values()) for by_machine in self.recipes]
+
+    @cached_property
     def processing_bound(self) -> int:
         """The flowtime if no part ever waited and each ran on its fastest machine."""
-        return sum(
-            self.weights[item] * parts * min(recipe.duration for recipe in self.recipes[item].values())
-            for item, parts in self.parts.items()
-        )
+        return sum(self.weights[item] * parts * self.fastest[item] for item, parts in self.parts.items())
 
     @cached_property
     def full_loads_suffice(self) -> bool:

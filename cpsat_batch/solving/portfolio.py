@@ -14,6 +14,10 @@ def search(incumbent: Incumbent, budget: Budget, options: Options) -> None:
         from cpsat_batch.cpsat.search import improve
 
         improve(incumbent, budget, options.cp_settings)
+    elif not incumbent.settled:
+        from heuristics.search.beam_search import BeamSearch
+
+        BeamSearch(incumbent, budget, options.cores, options.seed).run(budget)
 
 
 def search_customized(incumbent: Incumbent, budget: Budget, options: Options, ticks: Ticks, hints: list[Plan]) -> None:

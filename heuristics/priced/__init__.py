@@ -1,0 +1,1 @@
+"""The priced bound and the beam search, in reversed time."""

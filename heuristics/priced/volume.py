@@ -1,0 +1,39 @@
+"""Better prices, by the volume algorithm of Barahona and Anbil with smoothed steps."""
+
+import numpy as np
+
+from heuristics.budget import Budget
+from heuristics.priced.arrays import Floats
+from heuristics.priced.paths import Paths
+
+PATIENCE, REACH, POWER, STRIDE, MEMORY = 8, 16, 0.6, 0.1, 0.1
+
+
+def improve_rates(paths: Paths, rates: Floats, target: float, steps: int, budget: Budget) -> tuple[float, Floats]:
+    """The best bound and its rates after some steps, or when the budget ends. `target` is a schedule's cost."""
+    grid = paths.grid
+    widths = np.minimum(grid.widths, grid.step)
+    # An overload delays all that follows it, so a step raises the prices far around it.
+    size = 2 ** (grid.cells + 8).bit_length()
+    frequencies = 2 * np.sin(np.pi * np.fft.rfftfreq(size))
+    smoothing = (1 + (frequencies * REACH * grid.mirror.length.mean() / grid.step) ** 2) ** -POWER
+
+    bound, overload = paths.evaluate(rates)
+    stride, misses = STRIDE, 0
+    for step in range(steps):
+        movable = grid.priced & ((rates > 0) | (overload > 0))
+        slope = overload * widths * movable
+        direction = np.fft.irfft(np.fft.rfft(slope, size) * smoothing, size)[:, : grid.cells] * movable
+        gain = float(np.vdot(direction, slope))
+        if bound > target - 1 or gain < 1e-9 or not budget.after(paths.work):
+            break
+        trial = np.maximum(0, rates + stride * (target - bound) / gain * direction)
+        trial_bound, trial_overload = paths.evaluate(trial)
+        overload += MEMORY / (1 + step / 100) * (trial_overload - overload)
+        if trial_bound > bound:
+            bound, rates, misses = trial_bound, trial, 0
+            if np.vdot(trial_overload * widths, direction) > 0:
+                stride = min(2, stride * 1.1)
+        elif (misses := misses + 1) == PATIENCE:
+            stride, misses = stride * 0.66, 0
+    return bound, rates

@@ -1,0 +1,80 @@
+"""The priced beam search on a whole book."""
+
+from collections.abc import Callable
+from functools import partial
+
+from heuristics.budget import Budget
+from heuristics.incumbent import Incumbent
+from heuristics.priced.attempt import Outcome
+from heuristics.relaxation import relaxed, with_same_ends
+from heuristics.search.block_source import BlockSource
+from heuristics.search.crew import Crew
+from heuristics.search.tasks import Source, Task
+from heuristics.search.window_source import WindowSource
+from heuristics.timing import retime, tighten
+
+_ALONE_SECONDS = 0.08
+"""Many books are proven before another process could start."""
+
+
+class BeamSearch:
+    """Keeps what it has learnt from one `run` to the next. The incumbent must have a schedule."""
+
+    def __init__(self, incumbent: Incumbent, budget: Budget, cores: int, seed: int) -> None:
+        self.incumbent, self.cores = incumbent, cores
+        problem = incumbent.problem
+        self._schedules = self._bounds = BlockSource(incumbent, 1, cores, budget)
+        self._spent: dict[Source, float] = {self._schedules: 0, WindowSource(self._schedules, seed): 0}
+        if not problem.full_loads_suffice:
+            easier = relaxed(problem)
+            plan = tighten(easier, with_same_ends(incumbent.plan or (), problem, easier))
+            self._bounds = BlockSource(Incumbent(easier, plan), 0.4, cores, budget)
+            self._bounds.incumbent.listeners.append(self._learn_from_relaxation)
+            self._spent[self._bounds] = 0
+        self._relaxed_cost_seen: int | None = None
+
+    def run(self, budget: Budget) -> bool:
+        """Search until the budget ends or the incumbent is settled. Says whether another run could do more."""
+        crew, began, published = Crew(self.cores), budget.used, budget.used
+        reserve = 1.5 * self._schedules.grafts.seconds
+        budget = budget.share(budget.left - reserve)
+        try:
+            while budget.left and not self.incumbent.settled:
+                if budget.used - began > _ALONE_SECONDS or len(self.incumbent.plan or ()) > 100:
+                    crew.hire()
+                task = self._next_task(budget) if crew.has_room else None
+                if task:
+                    crew.start(task, budget)
+                elif not crew.working:
+                    return False
+                crew.collect(wait=not task)
+                if budget.used - published > 8 * reserve:
+                    self._publish()
+                    published = budget.used
+            return True
+        finally:
+            crew.dismiss()
+            self._publish()
+
+    def _next_task(self, budget: Budget) -> Task | None:
+        for source in sorted(self._spent, key=lambda source: self._spent[source] / source.share):
+            if task := source.next_task(budget.left - (0 if budget.counts_work else 0.005)):
+                return task._replace(finish=partial(self._finish, source, task.finish))
+        return None
+
+    def _finish(self, source: Source, finish: Callable[[Outcome], None], outcome: Outcome) -> None:
+        self._spent[source] += outcome.seconds
+        finish(outcome)
+
+    def _publish(self) -> None:
+        self._schedules.publish()
+        if self._bounds is not self._schedules:
+            self._bounds.publish()
+
+    def _learn_from_relaxation(self) -> None:
+        easier, problem = self._bounds.incumbent, self.incumbent.problem
+        self.incumbent.raise_bound(easier.bound)
+        if easier.cost != self._relaxed_cost_seen:
+            self._relaxed_cost_seen = easier.cost
+            if plan := retime(problem, with_same_ends(easier.plan or (), easier.problem, problem)):
+                self.incumbent.offer(tighten(problem, plan))

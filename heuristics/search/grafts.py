@@ -1,0 +1,32 @@
+"""Better pieces of a schedule, waiting to go into the incumbent. On a large book, each splice takes a while."""
+
+from heuristics.budget import Budget
+from heuristics.incumbent import Incumbent
+from heuristics.problem import Plan
+from heuristics.windows import Window, splice_all
+
+_SECONDS_PER_BATCH = 8e-6
+
+
+class Grafts:
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.incumbent = incumbent
+        self._pending: list[tuple[Window, Plan]] = []
+
+    @property
+    def seconds(self) -> float:
+        """That one splice takes."""
+        return _SECONDS_PER_BATCH * len(self.incumbent.plan or ())
+
+    def add(self, window: Window, replacement: Plan) -> None:
+        self._pending.append((window, replacement))
+
+    def flush(self, budget: Budget) -> None:
+        """All at once; if that fails and there is time, each half on its own."""
+        groups, self._pending = [self._pending], []
+        while groups and (group := groups.pop()):
+            improved = splice_all(self.incumbent, group)
+            if not budget.after(self.seconds):
+                break
+            if not improved and len(group) > 1:
+                groups += group[: len(group) // 2], group[len(group) // 2 :]
