@@ -153,5 +153,6 @@ class _M2:
             model.add_multiplication_equality(cost, flowtime, weight)  # the first term of (17)
             self.costs.append(cost)
             slots.append(_Slot(interval.due, flowtime, sizes))
-        model.add(busy <= interval.length)  # (18), with the earliest setup too
+        if slots:
+            model.add(busy <= interval.length)  # (18), with the earliest setup too
         return slots

@@ -45,7 +45,7 @@ _LONGEST_LIMIT = 10**7
 @anchoring_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 @click.option("--fresh", is_flag=True, help="Run everything again, whatever rows are saved.")
-@click.option("--format", "form", type=click.Choice(["table", "json", "csv"]), default="table", help="Of the output.")
+@click.option("--format", "form", type=click.Choice(["table", "json", "csv"]), default="table", help="What to print.")
 @click.option(
     "-o",
     "--output",
@@ -53,7 +53,7 @@ _LONGEST_LIMIT = 10**7
     multiple=True,
     type=Path,
     metavar="FILE",
-    help="Write .csv, .json, or quality over time as .png, .svg or .pdf. Repeatable.",
+    help="Write .csv, .tsv, .json, or quality over time as .png, .svg or .pdf. Repeatable.",
 )
 @reading_options
 def command(
@@ -114,9 +114,12 @@ def _require_outputs(outputs: tuple[Path, ...], instance_paths: tuple[str, ...])
 
 def _pool(scheduler: str | None, jobs: int | None, workers: int | None) -> tuple[AbstractContextManager["Pool"], int]:
     """The pool, not yet opened, and the cores for each run."""
+    import logging
+
     from cpsat_batch.study.pools import dask_pool, local_pool, share_cores
 
     if scheduler is not None:
+        logging.getLogger("distributed.client").disabled = True  # it adds tracebacks to errors that we report
         return dask_pool(scheduler, jobs, _note), workers or 1
     at_a_time, workers = share_cores(jobs or 1, workers)
     if at_a_time < (jobs or 1):

@@ -1,6 +1,5 @@
 """`cpsat-batch generate`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -16,8 +15,8 @@ _COUNT = click.IntRange(min=1)
 @click.option("--load", default=0.9, metavar="SHARE", help="The work over the machine time between the due dates.")
 @click.option("--tightness", default=0.5, metavar="SHARE", help="From 0 to 1, where no time is spare at the start.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="The same seed gives the same book.")
-@click.option("-o", "--output", type=Path, metavar="FILE", help="Any instance format.  [default: JSON, printed]")
-def command(output: Path | None, **shape: Any) -> None:
+@click.option("-o", "--output", metavar="FILE", help="Any instance format.  [default: JSON, printed]")
+def command(output: str | None, **shape: Any) -> None:
     """Make an order book for a study. It always has a schedule that is on time."""
     from cpsat_batch.files.formats import encode, write_instance
     from cpsat_batch.study.generate import generate

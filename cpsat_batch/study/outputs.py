@@ -1,20 +1,21 @@
 """A study in the format that a file's extension names."""
 
-import csv
-import io
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 from cpsat_batch.errors import InputError
 from cpsat_batch.exact import plain
 from cpsat_batch.files.disk import require_writable
+from cpsat_batch.files.tables.cells import Listing
+from cpsat_batch.files.tables.delimited import format_delimited
 from cpsat_batch.study.scores import Score, means
 from cpsat_batch.study.task import Settings
 
-_SUFFIXES = (".csv", ".json", ".png", ".svg", ".pdf")
+_SUFFIXES = (".csv", ".tsv", ".json", ".png", ".svg", ".pdf")
 _COLUMNS = (
     *("instance", "mode", "status", "objective", "bound", "excess", "gap", "best_gap"),
     *("seconds", "cpu_seconds", "peak_memory_mb", "note"),
@@ -28,8 +29,8 @@ def require_study_path(path: Path) -> None:
 
 
 def render_study(suffix: str, scores: Sequence[Score], settings: Settings) -> bytes:
-    if suffix == ".csv":
-        return _csv(scores).encode()
+    if suffix in (".csv", ".tsv"):
+        return format_delimited(_table(scores), suffix)
     if suffix == ".json":
         return _json(scores, settings).encode()
     from cpsat_batch.study.plot import quality_plot
@@ -37,23 +38,13 @@ def render_study(suffix: str, scores: Sequence[Score], settings: Settings) -> by
     return quality_plot({"": scores}, suffix)
 
 
-def _fields(entry: Score) -> dict[str, object]:
+def _fields(entry: Score) -> dict[str, Any]:
     return {name: getattr(entry if hasattr(entry, name) else entry.row, name) for name in _COLUMNS}
 
 
-def _csv(scores: Sequence[Score]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(_COLUMNS)
-    writer.writerows(map(_cell, _fields(entry).values()) for entry in scores)
-    return text.getvalue()
-
-
-def _cell(value: object) -> object:
-    if isinstance(value, str):
-        text = value.encode(errors="backslashreplace").decode()  # a file's name need not be Unicode
-        return "'" + text if text.lstrip()[:1] in tuple("=+-@") else text
-    return plain(value) if isinstance(value, Decimal) else value
+def _table(scores: Sequence[Score]) -> Listing:
+    rows = [[Decimal(str(v)) if isinstance(v, float) else v for v in _fields(entry).values()] for entry in scores]
+    return Listing(_COLUMNS, rows)
 
 
 def _json(scores: Sequence[Score], settings: Settings) -> str:

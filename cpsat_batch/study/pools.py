@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from cpsat_batch.clock import counted
-from cpsat_batch.errors import InputError
+from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.solving.options import available_cores
 from cpsat_batch.study.row import Row
 from cpsat_batch.study.supervisor import run_task
@@ -53,11 +53,15 @@ def dask_pool(address: str, jobs: int | None, note: Callable[[str], object]) -> 
 
 def _connect(address: str) -> Any:
     try:
-        import distributed
+        import distributed.comm.addressing
     except ImportError:
         raise InputError(
             '--scheduler needs Dask, which comes with the extra "cluster": pip install "dask[distributed]"'
         ) from None
+    try:  # a client with a malformed address can't even be closed
+        distributed.comm.addressing.get_address_host_port(address)
+    except (ValueError, AssertionError, NotImplementedError):
+        raise InputError(f"--scheduler {quoted(address)}: write the address as tcp://HOST:PORT") from None
     connect: Callable[..., Any] = distributed.Client
     try:
         return connect(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)

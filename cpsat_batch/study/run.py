@@ -1,7 +1,7 @@
 """A study from its tasks to its rows, whichever pool runs them."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
@@ -52,7 +52,8 @@ class Study:
         try:
             yield
         except Exception as error:
+            cause = "the scheduler was lost or dropped it" if isinstance(error, CancelledError) else in_words(error)
             raise InputError(
-                f"{task.mode.name} on {task.book.label} couldn't be run: {in_words(error)}\n"
+                f"{task.mode.name} on {task.book.label} couldn't be run: {cause}\n"
                 "The rows so far are saved, and the same command goes on from them."
             ) from error

@@ -49,7 +49,7 @@ def test_the_mean_curve_begins_once_every_book_has_a_schedule():
 
 def test_names_stay_text_and_decimals_stay_exact():
     flowtime = Decimal("123456789012345.6789")
-    scores = score([row("=SUM(A1)", "$x^$\x1b[31m", flowtime, note="@cmd", progress=(Point(1, 5, 1),))])
+    scores = score([row("=SUM(A1)", "$x^$\x1b[31m", flowtime, note="@cmd", progress=(Point(1, float(flowtime), 1),))])
     [cells] = csv.DictReader(render_study(".csv", scores, Settings(1)).decode().splitlines())
     assert (cells["instance"], cells["note"], cells["objective"]) == ("'=SUM(A1)", "'@cmd", str(flowtime))
     [entry] = json.loads(render_study(".json", scores, Settings(1)), parse_float=Decimal)["rows"]
