@@ -3,9 +3,10 @@
 import random
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 
-from ortools.sat.python.cp_model import CpModel
+from ortools.sat.python.cp_model import CHOOSE_FIRST, CHOOSE_HIGHEST_MAX, SELECT_MAX_VALUE, CpModel
 
 from cpsat_batch.cpsat.batch_model import BatchModel, model_with_scope
 from cpsat_batch.cpsat.hints import Hint, Key
@@ -13,15 +14,22 @@ from cpsat_batch.cpsat.runner import Outcome, run
 from cpsat_batch.cpsat.scope import Scope
 from cpsat_batch.cpsat.settings import CpSettings
 from cpsat_batch.cpsat.variables import SlotVars
-from cpsat_batch.cpsat.whole_search import PROVING
 from cpsat_batch.errors import InputError
 from cpsat_batch.instance import Anchoring
 from cpsat_batch.ticks import Ticks
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
-from heuristics.problem import Plan
+from heuristics.problem import Plan, Problem
 
-_MOSTLY_FIXED = "max_presolve_iterations: 1 cp_model_probing_level: 0 linearization_level: 0"
+MOSTLY_FIXED = "max_presolve_iterations: 1 cp_model_probing_level: 0 linearization_level: 0"
+GREEDY = (
+    f"{MOSTLY_FIXED} search_branching: FIXED_SEARCH stop_after_first_solution: true "
+    "use_precedences_in_disjunctive_constraint: false max_size_to_create_precedence_literals_in_disjunctive: 0"
+)
+_DOMAINS_ONLY = (
+    f"{MOSTLY_FIXED} stop_after_presolve: true keep_all_feasible_solutions_in_presolve: true "
+    "fill_tightened_domains_in_response: true"
+)
 _BATCHES_THAT_SLIDE = 15
 """Before a window. They keep their order but not their times, so that it can take or give up room."""
 
@@ -37,6 +45,8 @@ class CustomModel:
     ) -> None:
         batch_model, self.formulation = model_with_scope(ticks, anchoring, scope, budget.spend)
         self._problem, self._model, self._batches = ticks.problem, batch_model.model, self.formulation.variables.batches
+        self.scope = scope
+        self._hinted: Plan | None = None
         customize(batch_model)
         if self._model.has_objective() or self._model.proto.has_floating_point_objective():
             raise InputError(
@@ -48,29 +58,49 @@ class CustomModel:
             raise InputError(f"customize made the model invalid: {fault[:500]}")
 
     def holds(self, plan: Plan) -> bool:
-        return self.formulation.scope.has(Counter(load.item for load in plan))
+        return self.scope.has(Counter(load.item for load in plan))
 
-    def solve(
-        self, model: CpModel, budget: Budget, settings: CpSettings, incumbent: Incumbent, *, whole: bool = False
-    ) -> Outcome:
+    def solve(self, model: CpModel, budget: Budget, settings: CpSettings, tuning: str, incumbent: Incumbent) -> Outcome:
         """Solve one of the models that the other methods return, and offer what it finds."""
-        tuning = _MOSTLY_FIXED if not whole else PROVING if incumbent.plan else "linearization_level: 0"
+        offer = incumbent.offer
         outcome = run(
-            self.formulation,
-            budget,
-            settings,
-            tuning,
-            model=model,
-            on_plan=incumbent.offer if whole else None,
-            until=lambda: incumbent.settled,
+            self.formulation, budget, settings, tuning, model=model, on_plan=offer, until=lambda: incumbent.settled
         )
         if outcome.plan is not None:
-            incumbent.offer(outcome.plan)
+            offer(outcome.plan)
         return outcome
 
+    def with_allowed_sizes(self, budget: Budget, settings: CpSettings) -> Problem | None:
+        """The problem with capacities as low as presolve shows them to be; None if the model has no solution."""
+        model = self._model.clone()
+        model.proto.clear_objective()
+        model.proto.clear_solution_hint()
+        outcome = run(self.formulation, budget, replace(settings, params={}), _DOMAINS_ONLY, model=model)
+        if outcome.infeasible:
+            return None
+        if not outcome.largest_values:
+            return self._problem
+        recipes = [dict(by_machine) for by_machine in self._problem.recipes]
+        for item, batches in self._batches.items():
+            for slots in zip(*(batch.slots for batch in batches), strict=True):
+                largest = max(1, *(outcome.largest_values[slot.size.index] for slot in slots))
+                if largest < self._problem.parts[item]:
+                    recipes[item][slots[0].machine] = slots[0].recipe._replace(capacity=largest)
+        return replace(self._problem, recipes=tuple(recipes))
+
+    def backward(self, model: CpModel) -> CpModel:
+        """A copy whose fixed search makes batches as full, and then as late, as they can be."""
+        model, batches = model.clone(), sorted(self.formulation.variables.all_batches(), key=lambda batch: batch.key[1])
+        model.proto.clear_solution_hint()
+        if batches:
+            model.add_decision_strategy([batch.size for batch in batches], CHOOSE_FIRST, SELECT_MAX_VALUE)
+            model.add_decision_strategy([batch.end for batch in batches], CHOOSE_HIGHEST_MAX, SELECT_MAX_VALUE)
+        return model
+
     def whole(self, hint: Plan | None) -> CpModel:
-        if hint is not None:
+        if hint is not None and hint is not self._hinted:
             self.formulation.hint(hint)
+            self._hinted = hint
         return self._model
 
     def exactly(self, plan: Plan) -> CpModel:
@@ -78,7 +108,7 @@ class CustomModel:
         return self._restricted(plan, range(len(plan), len(plan)), sliding=0, extra={})
 
     def in_the_same_order(self, plan: Plan) -> CpModel:
-        return self._restricted(plan, range(len(plan), len(plan)), sliding=len(plan), extra={})
+        return self.backward(self._restricted(plan, range(len(plan), len(plan)), sliding=len(plan), extra={}))
 
     def near(self, plan: Plan, span: range, rng: random.Random) -> CpModel:
         """The batches `plan[span]` are free.

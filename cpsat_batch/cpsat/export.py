@@ -25,9 +25,10 @@ def hinted_model(
     ticks = Ticks(instance, anchoring)
     problem, notes = ticks.problem, []
     plan = next(constructions(problem), None) if hint is None else ticks.plan(hint)
-    most, harmless = slots_for_any(problem), dropping_is_harmless(problem)
-    usual = slots_for_the_best(problem) if harmless else slots_with_spares(problem)
-    scope = Scope({item: min(max(count, slots or 0), most[item]) for item, count in usual.items()}).holding(plan or ())
+    most, spares = slots_for_any(problem), slots_with_spares(problem)
+    enough = slots_for_the_best(problem) if dropping_is_harmless(problem) else most
+    counts = {item: min(most[item], max(slots or 0, min(enough[item], spares[item]))) for item in most}
+    scope = Scope(counts).holding(plan or ())
     batch_model, formulation = model_with_scope(ticks, anchoring, scope)
     batch_model.model.name = instance.name
     batch_model.minimize_flowtime()
@@ -35,10 +36,10 @@ def hinted_model(
         notes.append("no schedule was found to hint the model with; the book may not fit.")
     else:
         formulation.hint(plan)
-    if not (harmless or batch_model.has_all_slots):
+    if not scope.has({item: min(count, most[item]) for item, count in enough.items()}):
         notes.append(
-            "with these changeovers a better schedule may need more batches than the model has slots; "
-            f"--slots {max(most.values())} rules that out."
+            "a better schedule may have more batches than the model has slots; "
+            f"--slots {max(enough.values())} rules that out."
         )
     return batch_model.model, notes
 

@@ -15,7 +15,7 @@ from heuristics.windows import cut_window
 
 _MOVES_COMPARED = 40
 _REBUILDS_COMPARED = 60
-_EVEN_REBUILDS = 6
+_EVEN_REBUILDS = 5
 _WORK_PER_BATCH = 1e-5
 _MOST_REMEMBERED = 100_000
 _NEAR = 4
@@ -46,16 +46,16 @@ class Kicks:
                 moved.append(candidate)
         return self._give(min(moved, key=problem.flowtime, default=None))
 
-    def rebuild(self, plan: Plan, stop: int, budget: Budget) -> Plan | None:
+    def rebuild(self, plan: Plan, stop: int, budget: Budget, attempts: int = _REBUILDS_COMPARED) -> Plan | None:
         """Construct `plan[:stop]` afresh, with the best of some random choices of which remainders to put off."""
         window, rng = cut_window(self._problem, plan, 0, stop), self._rng
         part = window.problem
         orders = [(item, due) for item, dues in part.demand.items() for due, _ in dues]
         best: tuple[Plan, dict[tuple[int, int], float]] | None = None
-        for attempt in range(_REBUILDS_COMPARED):
+        for attempt in range(attempts):
             budget.spend(len(window.plan) * _WORK_PER_BATCH * 2)
             if best is None or attempt < _EVEN_REBUILDS:
-                least_fill = dict.fromkeys(orders, rng.random() if attempt else 0.0)
+                least_fill = dict.fromkeys(orders, 1 - (attempt + rng.random()) % _EVEN_REBUILDS / _EVEN_REBUILDS)
             else:
                 changed = rng.choices(orders, k=rng.randint(1, 1 + len(orders) // 12))
                 least_fill = best[1] | {order: rng.choice([0, 1]) for order in changed}

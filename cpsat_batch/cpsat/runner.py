@@ -5,7 +5,7 @@ exceptions of a caller's callbacks never pass through native code.
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -39,6 +39,8 @@ class Outcome:
     infeasible: bool = False
     finished: bool = False
     """Running longer would have changed nothing."""
+    largest_values: Sequence[int] = ()
+    """Of each variable, by its index, where the tuning asks for tightened domains."""
 
 
 def run(
@@ -129,11 +131,12 @@ def _outcome(formulation: Formulation, solver: cp_model.CpSolver) -> Outcome:
         raise InputError(f"CP-SAT refuses the model or its parameters: {response.solution_info[:500]}")
     if response.status == cp_model.INFEASIBLE:
         return Outcome(infeasible=True, finished=True)
+    largest = [max(variable.domain) for variable in response.tightened_variables]
     if response.status in (cp_model.UNKNOWN, cp_model.MODEL_INVALID):
-        return Outcome()
+        return Outcome(largest_values=largest)
     # OPTIMAL may only mean that a caller's gap limit was reached, so proofs rest on the whole-number bound.
     finished = response.status == cp_model.OPTIMAL
-    return Outcome(formulation.plan(solver.value), response.inner_objective_lower_bound, finished=finished)
+    return Outcome(formulation.plan(solver.value), response.inner_objective_lower_bound, False, finished, largest)
 
 
 def _raise(error: BaseException) -> None:

@@ -9,6 +9,8 @@ from heuristics.problem import Plan, Problem
 
 _MOST_TRIPLES_COMPARED = 50_000
 _MOST_SPARE_SLOTS = 10
+_MOST_EMPTY_SLOTS = 25
+"""Beyond full batches. The model grows with an item's slots times this."""
 
 
 @dataclass(frozen=True)
@@ -85,9 +87,9 @@ def slots_within(problem: Problem, cost: int) -> dict[int, int]:
 
 def slots_with_spares(problem: Problem) -> dict[int, int]:
     """For a model that gets constraints of the caller's, which may call for more and smaller batches."""
-    most = slots_for_any(problem)
+    most, fewest = slots_for_any(problem), slots_to_fit(problem)
     return {
-        item: min(most[item], usual + min(usual + 2, _MOST_SPARE_SLOTS))
+        item: min(most[item], usual + min(usual + 2, _MOST_SPARE_SLOTS), fewest[item] + _MOST_EMPTY_SLOTS)
         for item, usual in slots_for_the_best(problem).items()
     }
 

@@ -24,6 +24,8 @@ _KICKING_TIME_PER_SWEEP = 6
 _SECTION_BATCHES = 150
 """A much longer schedule is taken a section at a time, so that a window's cost doesn't grow with the book."""
 _SPLICING_SECONDS_PER_BATCH = 2e-5
+_BUDGET_PER_BATCH_REBUILT = 1e-4
+"""A few times what it takes, so that most of the budget is left for windows."""
 _WORK_PER_WINDOW = 0.002
 
 
@@ -46,6 +48,10 @@ class WindowSearch:
     def run(self, budget: Budget) -> None:
         """Until the incumbent is settled, or else raise `OutOfBudget`."""
         whole = self._whole
+        if len(plan := whole.plan or ()) > 2 * _SECTION_BATCHES:
+            attempts = min(5, int(budget.left / (len(plan) * _BUDGET_PER_BATCH_REBUILT)))
+            if attempts and self._place == 1 and (rebuilt := self._kicks.rebuild(plan, len(plan), budget, attempts)):
+                whole.offer(rebuilt)
         while len(whole.plan or ()) > 2 * _SECTION_BATCHES and not whole.settled:
             self._improve_next_section(budget)
         if not whole.settled:
