@@ -79,6 +79,7 @@ class _StateModel:
 
     def _add_batches(self, item: int, machine: int) -> None:
         recipe, state, free = self.shop.recipes[item][machine], self.items[item], self.free[machine]
+        others = self.free[:machine] + self.free[machine + 1 :]
         for ahead in range(state.most_orders_in_a_batch(recipe.capacity)):
             order = state.open_order + ahead  # the last that the batch serves
             # A machine's first batch in real time may need no setup, and nothing can follow it here.
@@ -103,6 +104,7 @@ class _StateModel:
                         (state.served, served),
                         (state.open_order, (served == state.through[order]).if_then_else(order + 1, order)),
                         (free, start + length if setup == recipe.setup else self.shop.horizon),
+                        *((other, dp.max(other, start)) for other in others),  # batches come in order of their start
                     ],
                 )
                 self.model.add_transition(transition)

@@ -43,7 +43,7 @@ def waiting_bound(
         queues[item] = model.add_float_state_fun(dp.max(state.before[released] - state.served, 0.0))
         release_sum = dp.max(state.sum_before[released] - state.release_sum(state.open_order, state.served), 0.0)
         waited.append(float(problem.weights[item]) * (queues[item] * amount[now] - release_sum))
-    later = model.add_float_table(_later_dates(problem, shop, dates))[passed[reduce(dp.max, free)]]
+    later = model.add_float_table(_later_dates(problem, shop, dates))[date]
     return sum(waited) + _queueing(model, problem, shop, queues) + later
 
 
