@@ -23,7 +23,8 @@ def with_start(instance: Instance, start: datetime, conventions: Conventions) ->
     """A book without dates gets a date for time 0. One with dates keeps them, and may begin at `start`."""
     if instance.start is None:
         return replace(instance, start=start)
-    start = start.replace(tzinfo=start.tzinfo or instance.start.tzinfo)
+    if zone := instance.start.tzinfo:
+        start = start.astimezone(zone) if start.tzinfo else start.replace(tzinfo=zone)
     record = to_record(instance) | {"start": start.isoformat()}
     with exact_arithmetic():
         origin = seconds_between(instance.start, start)

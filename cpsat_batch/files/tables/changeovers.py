@@ -7,11 +7,12 @@ from cpsat_batch.clock import TimeUnit
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.records import Record
-from cpsat_batch.files.tables.cells import Cell, Sheet, Unreadable, parse_name
-from cpsat_batch.files.tables.columns import durations, references, require_known
+from cpsat_batch.files.tables.cells import Cell, Sheet, Unreadable, escaped, parse_name
+from cpsat_batch.files.tables.columns import durations
 from cpsat_batch.files.tables.durations import unit_in
 from cpsat_batch.files.tables.headers import HEADER_DEPTH, find_header
 from cpsat_batch.files.tables.layout import CHANGEOVERS
+from cpsat_batch.files.tables.names import Known, references
 from cpsat_batch.files.tables.shop import distinct
 from cpsat_batch.files.tables.table import Column, Faults, Table
 
@@ -33,7 +34,8 @@ def matrix_changeovers(
     sheet: Sheet, items: Collection[str], unit: TimeUnit, conventions: Conventions, faults: Faults
 ) -> list[Record]:
     """The corner may name the unit."""
-    tops = (at for at, (_, cells) in enumerate(sheet.rows[:HEADER_DEPTH]) if any(_name(c) in items for c in cells[1:]))
+    known, head = Known("item", items), enumerate(sheet.rows[:HEADER_DEPTH])
+    tops = (position for position, (_, cells) in head if any(known.find(_name(cell)) for cell in cells[1:] if cell))
     if (top := next(tops, None)) is None:
         needed = ", ".join(CHANGEOVERS.required)
         faults.add(sheet.place, f"changeovers need the columns {needed}, or items along the top and down column A")
@@ -51,15 +53,15 @@ def matrix_changeovers(
         if title is None and all(cell is None for cell in column.cells):
             continue
         try:
-            if require_known(table, column.header, "item", items) in seen:
+            if (after := known.one(escaped(column.header))) in seen:
                 raise InputError("duplicate: an earlier column has this item")
         except InputError as error:
             faults.add(sheet.place, str(error), number, column)
             continue
-        seen.add(column.header)
+        seen.add(after)
         times = durations(replace(table, columns={"setup_time": column}), "setup_time", unit)
         changeovers += [
-            {"from_item": item, "to_item": column.header, "setup_time": times[row]}
+            {"from_item": item, "to_item": after, "setup_time": times[row]}
             for row, item in before
             if times[row] is not None
         ]

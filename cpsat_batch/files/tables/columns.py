@@ -1,44 +1,23 @@
-"""Reading a whole column as names, numbers or durations. What one cell leaves open, the others may settle."""
+"""Reading a whole column as numbers or durations. What one cell leaves open, the others may settle."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 
 from cpsat_batch.clock import TimeUnit
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.exact import Number, to_number, to_whole
 from cpsat_batch.files.conventions import DecimalMark
-from cpsat_batch.files.tables.cells import Value, parse_name, shown
+from cpsat_batch.files.tables.cells import Value, shown
 from cpsat_batch.files.tables.dates import looks_like_date
 from cpsat_batch.files.tables.durations import parse_duration
 from cpsat_batch.files.tables.numbers import NUMERAL, parse_number, readings
 from cpsat_batch.files.tables.table import Table
-from cpsat_batch.instance import unknown
 
 _COUNTS = ("quantity", "capacity")
 _MOMENTS = ("due", "start", "end", "setup_start")
 _NUMERIC = (*_COUNTS, *_MOMENTS, "processing_time", "setup_time", "weight")
 _PIECES = re.compile(r" ?(pcs?|pieces?|parts?|units?|ea|stk|stück)\.?$", re.IGNORECASE)
-_MOST_SUGGESTIONS = 50
-
-
-def names(table: Table, field: str, *, required: bool = True) -> list[str | None]:
-    return table.read(field, parse_name, required=required)
-
-
-def references(table: Table, field: str, kind: str, known: Collection[str]) -> list[str | None]:
-    """Names that another table must have."""
-
-    def parse(value: Value) -> str:
-        return require_known(table, parse_name(value), kind, known)
-
-    return table.read(field, parse, required=True)
-
-
-def require_known(table: Table, name: str, kind: str, known: Collection[str]) -> str:
-    if name not in known:
-        raise InputError(unknown(kind, name, known if len(table.faults) < _MOST_SUGGESTIONS else ()))
-    return name
 
 
 def counts(table: Table, field: str, *, least: int, required: bool = False) -> list[int | None]:

@@ -18,6 +18,7 @@ from cpsat_batch.files.disk import read_bytes
 from cpsat_batch.files.tables.cells import Listing, Row, Sheet, Sheets, Value, cleaned, escaped
 from cpsat_batch.files.tables.decoding import decode
 from cpsat_batch.files.tables.headers import HEADER_DEPTH, is_column_name
+from cpsat_batch.files.tables.numbers import readings
 
 _DELIMITERS = ",;\t|"
 _DELIMITER_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
@@ -121,4 +122,6 @@ def _field(value: Value | None) -> str:
         return date_text(value)
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "" if value is None else plain(value) if isinstance(value, Decimal) else str(value)
+    if isinstance(value, Decimal):  # 1.1250 can't be taken for a thousand and more, as 1.125 can
+        return plain(value) + ("0" if len(set(readings(plain(value)).values())) > 1 else "")
+    return "" if value is None else str(value)

@@ -14,8 +14,9 @@ from cpsat_batch.files.tables import shop
 from cpsat_batch.files.tables.book import Book, open_book
 from cpsat_batch.files.tables.cells import Sheets
 from cpsat_batch.files.tables.changeovers import listed_changeovers, matrix_changeovers
-from cpsat_batch.files.tables.columns import counts, names, references
+from cpsat_batch.files.tables.columns import counts
 from cpsat_batch.files.tables.moments import Moment, moments
+from cpsat_batch.files.tables.names import names, references
 from cpsat_batch.files.tables.settings import read_settings
 from cpsat_batch.files.tables.shifts import machines_of_rows, read_weeks
 from cpsat_batch.files.tables.table import Faults, Table, rows_text
@@ -27,11 +28,11 @@ def instance_from_sheets(sheets: Sheets, conventions: Conventions, start: dateti
     faults = Faults()
     book = open_book(sheets, conventions, faults)
     settings = read_settings(book.table("settings"), book.table("orders"))
-    unit = settings.time_unit or "min"
+    unit = settings.time_unit
     with exact_arithmetic():
-        record = _read_shop_and_orders(book, settings.time_unit, has_start=bool(start or settings.start))
+        record = _read_shop_and_orders(book, unit, has_start=bool(start or settings.start))
         machines = [machine["name"] for machine in record["machines"]]
-        stops = _read_downtime(book.table("downtime"), machines, settings.time_unit)
+        stops = _read_downtime(book.table("downtime"), machines, unit)
         weeks = read_weeks(book.table("shifts"), machines)
         faults.raise_any()
         record |= {"name": settings.name, "first_setup_done": settings.first_setup_done}
@@ -39,10 +40,10 @@ def instance_from_sheets(sheets: Sheets, conventions: Conventions, start: dateti
     return instance_from_seconds(record, unit, conventions)
 
 
-def _read_shop_and_orders(book: Book, stated_unit: TimeUnit | None, *, has_start: bool) -> Record:
-    unit, table = stated_unit or "min", book.table("items" if "items" in book.tables else "orders")
+def _read_shop_and_orders(book: Book, unit: TimeUnit, *, has_start: bool) -> Record:
+    table = book.table("items" if "items" in book.tables else "orders")
     items = shop.read_items(table, unit) if "items" in book.tables else shop.items_among_orders(table, unit)
-    orders = _read_orders(book.table("orders"), items, stated_unit, has_start)
+    orders = _read_orders(book.table("orders"), items, unit, has_start)
     if book.matrix:
         changeovers = matrix_changeovers(book.matrix, items, unit, table.conventions, table.faults)
     else:
@@ -60,7 +61,7 @@ def _read_shop_and_orders(book: Book, stated_unit: TimeUnit | None, *, has_start
     return {"machines": [*machines.values()], "items": [*items.values()], "changeovers": changeovers, "orders": orders}
 
 
-def _read_orders(table: Table, items: Collection[str], unit: TimeUnit | None, has_start: bool) -> list[Record]:
+def _read_orders(table: Table, items: Collection[str], unit: TimeUnit, has_start: bool) -> list[Record]:
     quantities = counts(table, "quantity", least=0, required=True)
     if zeros := [number for number, quantity in zip(table.rows, quantities, strict=True) if quantity == 0]:
         table.note(f"skipped {rows_text(zeros)} with a quantity of zero")
@@ -77,9 +78,7 @@ def _read_orders(table: Table, items: Collection[str], unit: TimeUnit | None, ha
     ]
 
 
-def _read_downtime(
-    table: Table, machines: Collection[str], unit: TimeUnit | None
-) -> dict[str, list[tuple[Moment, Moment]]]:
+def _read_downtime(table: Table, machines: Collection[str], unit: TimeUnit) -> dict[str, list[tuple[Moment, Moment]]]:
     stops: dict[str, list[tuple[Moment, Moment]]] = {machine: [] for machine in machines}
     columns = machines_of_rows(table, machines), moments(table, "start", unit), moments(table, "end", unit)
     for index, (named, start, end) in enumerate(zip(*columns, strict=True)):

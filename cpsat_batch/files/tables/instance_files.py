@@ -14,13 +14,11 @@ from cpsat_batch.files.tables.layout import SHIFTS
 from cpsat_batch.files.tables.listings import instance_listings, single_listing
 from cpsat_batch.instance import Instance, processes
 
-_OURS = Conventions(decimal="point")
-
 
 def instance_file(instance: Instance, suffix: str) -> bytes:
     if suffix != ".xlsx":
         data = format_delimited(single_listing(instance), suffix)
-        _require_same(instance, single_sheet(data, _OURS), in_effect=True)
+        _require_same(instance, single_sheet(data, Conventions()), in_effect=True)
         return data
     from cpsat_batch.files.tables.workbook_writer import format_workbook
     from cpsat_batch.files.tables.workbooks import workbook_sheets
@@ -33,7 +31,7 @@ def instance_file(instance: Instance, suffix: str) -> bytes:
 def write_folder(folder: Path, instance: Instance) -> None:
     """Empty tables are written too, so that none is left over from another book."""
     files = {f"{name}.csv": format_delimited(listing, ".csv") for name, listing in _all_tables(instance).items()}
-    loaders = {name: partial(parse_delimited, data, _OURS, name) for name, data in files.items()}
+    loaders = {name: partial(parse_delimited, data, Conventions(), name) for name, data in files.items()}
     try:
         _require_same(instance, Sheets("file", loaders))
         folder.mkdir(exist_ok=True)
@@ -53,7 +51,7 @@ def _all_tables(instance: Instance) -> dict[str, Listing]:
 
 def _require_same(instance: Instance, sheets: Sheets, *, in_effect: bool = False) -> None:
     try:
-        copy = instance_from_sheets(sheets, _OURS)
+        copy = instance_from_sheets(sheets, Conventions())
     except InputError as error:
         raise InputError(f"tables can't hold this book; write .json or .pb. It would read back with: {error}") from None
     ours, theirs = _content(instance, in_effect), _content(copy, in_effect)

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from cpsat_batch.clock import Clock
+from cpsat_batch.clock import Clock, TimeUnit
 from cpsat_batch.errors import InputError
 from cpsat_batch.exact import Number
 from cpsat_batch.files.tables.cells import Listing, Value
 from cpsat_batch.files.tables.layout import SETTING_COLUMNS
+from cpsat_batch.files.tables.moments import may_stand_for_dates
 from cpsat_batch.files.tables.shop import SINGLE_MACHINE
 from cpsat_batch.instance import Instance, clock_of, processes
 
@@ -22,12 +23,24 @@ def time_cells(clock: Clock, times: Iterable[Number]) -> dict[Number, Value]:
     return {time: time for time in distinct}
 
 
+def with_units(listing: Listing, unit: TimeUnit) -> Listing:
+    """With the unit in the header of each column of times that a reader could take for dates."""
+
+    def title(index: int, name: str) -> str:
+        doubtful = name in ("due", "start", "end") and may_stand_for_dates(
+            {row[index] for row in listing.rows} - {None}
+        )
+        return f"{name} ({unit})" if doubtful else name
+
+    return Listing([title(index, name) for index, name in enumerate(listing.header)], listing.rows)
+
+
 def instance_listings(instance: Instance) -> dict[str, Listing]:
     """Every table but the shifts, which an instance holds as downtime."""
     stops = [(machine.name, stop.start, stop.end) for machine in instance.machines for stop in machine.downtime]
     at = time_cells(clock_of(instance), [*(o.due for o in instance.orders), *(t for s in stops for t in s[1:])])
     routes = [(item.name, route) for item in instance.items for route in item.machines]
-    return {
+    listings = {
         "orders": Listing(
             ("order", "item", "quantity", "due"),
             [(order.name or None, order.item, order.quantity, at[order.due]) for order in instance.orders],
@@ -48,6 +61,7 @@ def instance_listings(instance: Instance) -> dict[str, Listing]:
         "downtime": Listing(("machine", "start", "end"), [(name, at[start], at[end]) for name, start, end in stops]),
         "settings": Listing(("setting", "value"), list(_settings(instance).items())),
     }
+    return {name: with_units(listing, instance.time_unit) for name, listing in listings.items()}
 
 
 def single_listing(instance: Instance) -> Listing:
@@ -69,10 +83,13 @@ def single_listing(instance: Instance) -> Listing:
     ]
     settings = _settings(instance)
     extras = {column: settings[name] for column, name in SETTING_COLUMNS.items() if settings[name]}
+    if instance.time_unit == "min":
+        del extras["time_unit"]
     extras |= {"machine": machine} if machine != SINGLE_MACHINE else {}
     header = ("order", "item", "quantity", "due", "processing_time", "setup_time", "capacity", "weight", *extras)
     blanks = (None,) * len(extras)
-    return Listing(header, [(*row, *(blanks if index else extras.values())) for index, row in enumerate(rows)])
+    rows = [(*row, *(blanks if index else extras.values())) for index, row in enumerate(rows)]
+    return with_units(Listing(header, rows), instance.time_unit)
 
 
 def _settings(instance: Instance) -> dict[str, Value | None]:

@@ -1,6 +1,7 @@
 """Reading a whole column as moments: dates, or times that count from time 0."""
 
 import re
+from collections.abc import Collection
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 
@@ -22,14 +23,14 @@ _EXCEL_EPOCH = datetime(1899, 12, 30)
 _LIKELY_DAY_NUMBERS = ((datetime(2020, 1, 1) - _EXCEL_EPOCH).days, (datetime(2036, 1, 1) - _EXCEL_EPOCH).days)
 
 
-def moments(table: Table, field: str, unit: TimeUnit | None, *, required: bool = True) -> list[Moment | None]:
-    """`unit` is that of bare numbers, where the book states one. A column `field`_time adds the time of day."""
+def moments(table: Table, field: str, unit: TimeUnit, *, dated: bool = True) -> list[Moment | None]:
+    """A column `field`_time adds the time of day. Unless the table may be `dated`, a number is never a date."""
     if field not in table.columns:
         return [None] * len(table.rows)
-    remark, distinct = table.columns[field].remark, [c for c in dict.fromkeys(table.cells(field)) if c is not None]
-    unlabelled = unit is None and unit_in(remark) is None and bool(distinct)
-    all_dates = remark == "date" or (unlabelled and all(is_compact_date(str(cell)) for cell in distinct))
-    doubtful = unlabelled and not all_dates and all(map(_looks_like_day_number, distinct))
+    remark, cells = table.columns[field].remark, set(table.cells(field)) - {None}
+    doubtful = dated and unit_in(remark) is None and may_stand_for_dates(cells)
+    # 20270315 would be 38 years in minutes, but only 8 months in seconds.
+    all_dates = remark == "date" or (doubtful and unit != "s" and all(is_compact_date(str(cell)) for cell in cells))
     mark, order = decimal_mark(table, field), _date_order(table, field, remark)
 
     def parse(value: Value) -> Moment:
@@ -43,19 +44,26 @@ def moments(table: Table, field: str, unit: TimeUnit | None, *, required: bool =
             return _date_of_day_number(parse_number(value, mark))
         if doubtful:
             raise Ambiguous(
-                f"{shown(value)} may be Excel's number for a date, or a time; format the column as dates, "
+                f"{shown(value)} may be a date written as a number, or a time; format the column as dates, "
                 f"or end its header with (date) or with a unit like (min)"
             )
         try:
-            return parse_duration(value, remark, unit or "min", mark)
+            return parse_duration(value, remark, unit, mark)
         except Ambiguous:
             raise
         except InputError:
+            if isinstance(value, str) and readings(value):
+                raise
             raise InputError(f"{shown(value)} is neither a date nor a number") from None
 
-    values = table.read(field, parse, required=required)
+    values = table.read(field, parse, required=True)
     _require_one_kind(table, field, values)
     return _with_times_of_day(table, f"{field}_time", values)
+
+
+def may_stand_for_dates(cells: Collection[Cell]) -> bool:
+    """All are like 20270315, or like 46461, which is Excel's number for that day."""
+    return bool(cells) and (all(is_compact_date(str(c)) for c in cells) or all(map(_looks_like_day_number, cells)))
 
 
 def _date_order(table: Table, field: str, remark: str) -> DateOrder | None:

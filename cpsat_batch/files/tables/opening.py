@@ -92,7 +92,7 @@ def _is_row_of_units(cells: Sequence[Cell], header: Header) -> bool:
     """A unit under a column of names is a name: there may be an item 'd'."""
     under = {name: _at(cells, heading.index) for name, heading in header.headings.items()}
     keys = {name: key_of(str(cell)) for name, cell in under.items() if cell is not None}
-    return any(keys.values()) and all(
+    return all(
         key in _OTHER_UNITS or (key in UNITS and not name.endswith(("item", "machine", "setting")))
         for name, key in keys.items()
     )

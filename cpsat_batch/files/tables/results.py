@@ -8,7 +8,7 @@ from cpsat_batch.clock import UNIT_NAMES
 from cpsat_batch.exact import Number, exact_arithmetic, tidy
 from cpsat_batch.files.tables.cells import Listing, Value
 from cpsat_batch.files.tables.delimited import format_delimited
-from cpsat_batch.files.tables.listings import time_cells
+from cpsat_batch.files.tables.listings import time_cells, with_units
 from cpsat_batch.instance import Instance, clock_of, order_label
 from cpsat_batch.result import Result
 from cpsat_batch.schedule import CheckedBatch
@@ -20,6 +20,8 @@ _LONGEST_LIST = 4000
 def result_table(instance: Instance, result: Result, suffix: str) -> bytes:
     """The batches as `.csv` or `.tsv`. A `.xlsx` also has the orders, a summary and any workload."""
     batches = _batches(instance, result)
+    if instance.start:
+        batches = with_units(batches, instance.time_unit)
     if suffix != ".xlsx":
         return format_delimited(batches, suffix)
     from cpsat_batch.files.tables.workbook_writer import format_workbook

@@ -1,8 +1,7 @@
 """A schedule from a table: one of ours, edited or not, or a planner's own."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -11,10 +10,11 @@ from cpsat_batch.errors import InputError
 from cpsat_batch.exact import Number, exact_arithmetic
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.rebasing import ScheduleClock, seconds_between
-from cpsat_batch.files.tables.cells import Sheets, Value, cleaned, parse_name
+from cpsat_batch.files.tables.cells import Sheets, Value, parse_name
 from cpsat_batch.files.tables.columns import counts
 from cpsat_batch.files.tables.layout import BATCHES
 from cpsat_batch.files.tables.moments import moments
+from cpsat_batch.files.tables.names import Known
 from cpsat_batch.files.tables.opening import note_unused, open_table, sheet_called, sheet_with_columns
 from cpsat_batch.files.tables.table import Faults, Table, rows_text
 from cpsat_batch.instance import Instance
@@ -32,8 +32,8 @@ def schedule_from_sheets(sheets: Sheets, instance: Instance, conventions: Conven
     table, clock = _with_dates_joined(table), ScheduleClock(instance)
     only = instance.machines[0].name if len(instance.machines) == 1 else None
     required = only is None and "machine" in table.columns
-    machines = table.read("machine", _matcher([machine.name for machine in instance.machines]), required=required)
-    items = table.read("item", _matcher([item.name for item in instance.items]), required=True)
+    machines = table.read("machine", _matcher(Known("machine", [m.name for m in instance.machines])), required=required)
+    items = table.read("item", _matcher(Known("item", [item.name for item in instance.items])), required=True)
     with exact_arithmetic():
         columns = machines, items, counts(table, "quantity", least=0, required=True)
         starts = _times(table, "start", instance, clock)
@@ -80,7 +80,9 @@ def _is_time_of_day(cell: object) -> bool:
 def _times(table: Table, field: str, instance: Instance, clock: ScheduleClock) -> list[Number | None]:
     times: list[Number | None] = []
     for index, (moment, cell) in enumerate(
-        zip(moments(table, field, instance.time_unit), table.cells(field), strict=True)
+        zip(
+            moments(table, field, instance.time_unit, dated=instance.start is not None), table.cells(field), strict=True
+        )
     ):
         if isinstance(moment, datetime):
             if instance.start is None:
@@ -92,21 +94,9 @@ def _times(table: Table, field: str, instance: Instance, clock: ScheduleClock) -
     return times
 
 
-def _matcher(known: Collection[str]) -> Callable[[Value], str]:
-    """A spreadsheet program may have made 7 of 007. A name that fits nothing is left for the checker to report."""
-
-    def loose(name: str) -> str:
-        name = (cleaned(name) or "").casefold()
-        return name.lstrip("0") if name.isdecimal() else name
-
-    exact, uses = set(known), Counter(map(loose, known))
-    by_loose = {loose(name): name for name in known if uses[loose(name)] == 1}
-
-    def parse(value: Value) -> str:
-        name = parse_name(value)
-        return name if name in exact else by_loose.get(loose(name), name)
-
-    return parse
+def _matcher(known: Known) -> Callable[[Value], str]:
+    """A name that fits nothing is left for the checker to report."""
+    return lambda value: known.find(parse_name(value)) or parse_name(value)
 
 
 def _note_stale_times(table: Table, batches: Sequence[Batch], schedule: Schedule, instance: Instance) -> None:

@@ -22,7 +22,7 @@ _NAMES = {key_of(spelling): name for column, name in SETTING_COLUMNS.items() for
 @dataclass(frozen=True)
 class Settings:
     name: str = ""
-    time_unit: TimeUnit | None = None
+    time_unit: TimeUnit = "min"
     start: datetime | None = None
     first_setup_done: bool = False
 

@@ -7,9 +7,9 @@ from datetime import timedelta
 
 from cpsat_batch.errors import InputError
 from cpsat_batch.exact import Number
-from cpsat_batch.files.tables.cells import Value, parse_name, shown
-from cpsat_batch.files.tables.columns import require_known
+from cpsat_batch.files.tables.cells import Value, shown
 from cpsat_batch.files.tables.dates import parse_time_of_day
+from cpsat_batch.files.tables.names import Known
 from cpsat_batch.files.tables.table import Table
 
 DAY = 86_400
@@ -70,19 +70,12 @@ def read_weeks(table: Table, machines: Collection[str]) -> dict[str, Week]:
 
 def machines_of_rows(table: Table, machines: Collection[str]) -> list[Collection[str]]:
     """A row is for every machine if it says 'all', or if the table has no such column."""
-
-    def parse(value: Value) -> Collection[str]:
-        name = parse_name(value)
-        if name not in machines and name.casefold() in ("all", "*"):
-            return machines
-        return [require_known(table, name, "machine", machines)]
-
     if "machine" not in table.columns:
         return [machines] * len(table.rows)
     for index, cell in enumerate(table.cells("machine")):
         if cell is None:
             table.fault(index, "machine", "it is empty; name a machine, or write 'all'")
-    return [named or () for named in table.read("machine", parse)]
+    return [named or () for named in table.read("machine", Known("machine", machines).one_or_all)]
 
 
 def _parse_seconds(value: Value) -> int:

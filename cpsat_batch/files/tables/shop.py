@@ -11,7 +11,8 @@ from cpsat_batch.clock import TimeUnit
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.cells import Value, parse_name
-from cpsat_batch.files.tables.columns import counts, durations, names, references, require_known, weights
+from cpsat_batch.files.tables.columns import counts, durations, weights
+from cpsat_batch.files.tables.names import Known, names, references
 from cpsat_batch.files.tables.table import Table
 
 SINGLE_MACHINE = "M1"
@@ -70,12 +71,11 @@ def add_routes(
     for index, (item, machine) in distinct(routes, "machine", [(a, b) if a and b else None for a, b in pairs]):
         items[item].setdefault("machines", []).append({"machine": machine, **_row(values, index)})
 
+    known = Known("machine", machines)
+
     def parse_list(value: Value) -> list[str]:
-        text = parse_name(value)
-        if text not in machines and text.casefold() in ("all", "*"):
-            return list(machines)
-        listed = [text] if text in machines else filter(None, re.split(r" ?[,;] ?", text))
-        return [require_known(table, name, "machine", machines) for name in dict.fromkeys(listed)]
+        listed = [value] if known.find(parse_name(value)) else filter(None, re.split(r" ?[,;] ?", str(value)))
+        return list(dict.fromkeys(machine for name in listed for machine in known.one_or_all(name)))
 
     if "machines" in table.columns:
         for name, listed in zip(names(table, "item"), table.read("machines", parse_list), strict=True):

@@ -38,7 +38,7 @@ def place_in_time(
         if dates or weeks:
             raise InputError(f"it has {'both dates' if dates else 'shifts'} and times that are numbers; {_NEEDS_START}")
     elif zero or dates:
-        monday = _first_monday([date for date in (start, own_start, *dates) if date], conventions)
+        monday = _first_monday([date for date in (own_start, start, *dates) if date], conventions)
         offset = seconds_between(monday, zero) if zero else 0
 
         @cache
