@@ -108,8 +108,7 @@ class _Relaxations:
 
 
 def _cannot_fit(problem: Problem, budget: Budget, settings: CpSettings) -> bool:
-    with suppress(OutOfBudget):
-        budget.spend(_WORK_PER_TURN + len(problem.orders) * _WORK_PER_ORDER)
+    budget.after(_WORK_PER_TURN + len(problem.orders) * _WORK_PER_ORDER)
     if lateness_bound(problem):
         return True
     return next(constructions(problem), None) is None and least_late(problem, 0, budget, settings)[1] > 0

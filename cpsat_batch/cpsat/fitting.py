@@ -1,6 +1,7 @@
 """Whether a small book fits, decided in one model."""
 
 from dataclasses import replace
+from itertools import count
 
 from cpsat_batch.cpsat.formulation import Formulation
 from cpsat_batch.cpsat.runner import Outcome, run
@@ -23,7 +24,7 @@ def least_late(problem: Problem, most: int, budget: Budget, settings: CpSettings
     scope = Scope(slots_to_fit(problem), lateness=most)
     enough = scope.slots if dropping_is_harmless(problem) else slots_for_any(problem, most)
     plan, bound = None, 0
-    for round_ in range(_MOST_SLOTS):
+    for attempt in count():
         outcome = _solve(problem, scope, budget, settings)
         plan = outcome.plan or plan
         if scope.has(enough):
@@ -31,7 +32,7 @@ def least_late(problem: Problem, most: int, budget: Budget, settings: CpSettings
         if not outcome.finished or (outcome.plan and not outcome.bound):
             break
         scope = replace(scope, lateness=_bound(outcome, scope) - 1)
-        if not round_:  # quicker than a proof with all slots, where it gives one
+        if not attempt:  # quicker than a proof with all slots, where it gives one
             bound = _bound(_solve(with_shortest_setups(problem), scope, budget.share(budget.left / 2), settings), scope)
         if bound > scope.lateness:
             break

@@ -6,7 +6,6 @@ exceptions of a caller's callbacks never pass through native code.
 
 import threading
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from queue import Empty, SimpleQueue
@@ -18,7 +17,7 @@ from cpsat_batch.cpsat.formulation import Formulation
 from cpsat_batch.cpsat.params import parse_params
 from cpsat_batch.cpsat.settings import CpSettings
 from cpsat_batch.errors import InputError
-from heuristics.budget import Budget, OutOfBudget
+from heuristics.budget import Budget
 from heuristics.problem import Plan
 
 _POLL_SECONDS = 0.01
@@ -91,8 +90,7 @@ def run(
             thread.join(_POLL_SECONDS)
 
     work = solver.deterministic_time * _WORK_PER_DETERMINISTIC_SECOND
-    with suppress(OutOfBudget):  # the outcome still counts
-        budget.spend(work + len(model.proto.constraints) * _WORK_PER_CONSTRAINT)
+    budget.after(work + len(model.proto.constraints) * _WORK_PER_CONSTRAINT)
     return _outcome(formulation, solver)
 
 

@@ -1,0 +1,28 @@
+import runpy
+
+from tests.books import ROOT
+
+
+def output_of(name, capsys):
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")
+    return capsys.readouterr().out
+
+
+def test_shared_operator(capsys):
+    output = output_of("shared_operator", capsys)
+    assert f"An operator for each oven: {10 * 60 + 10 * 50 + 10 * 130 + 8 * 130}\n" in output
+    assert f"One operator for both: {10 * 50 + 10 * 70 + 8 * 120 + 10 * 150}\n" in output
+
+
+def test_power_cap(capsys):
+    output = output_of("power_cap", capsys)
+    assert "Without the cap: 40\n" in output  # both furnaces run the last 2.5 hours
+    assert "With it: 56\n" in output  # one of them ends at 16, two hours earlier, with its 8 parts
+    assert "13.5-16 h, 120 kW" in output
+
+
+def test_three_stages(capsys):
+    output = output_of("three_stages", capsys)
+    assert f"Flowtime through all three stages: {1 * (300 - 197) + 3 * (300 - 206) + 6 * (300 - 234)}\n" in output
+    for operation in "234-258 Lathe: 6 of Hub", "258-288 Oven: 6 of Hub", "288-300 Bench: SO-1":
+        assert operation in output
