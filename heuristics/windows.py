@@ -57,7 +57,7 @@ class Cutter:
         closing = max(calendar.closes[-1] for calendar in calendars if calendar.closes)
         served = {
             index: [parts._replace(due=min(parts.due, closing)) for parts in self.served[index]]
-            for index in range(first, stop)
+            for index in range(len(plan))[first:stop]
         }
         return self._window(served, tuple(calendars), recipes)
 

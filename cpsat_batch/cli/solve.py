@@ -58,6 +58,7 @@ def command(
     from cpsat_batch.outputs import require_result_path
     from cpsat_batch.reports.live import live_progress
     from cpsat_batch.solving.solve import solve
+    from cpsat_batch.study.users_code import hosting_heuristics
 
     for path in outputs:
         require_result_path(path)
@@ -65,8 +66,9 @@ def command(
             raise InputError(f"{path}: the output would replace the order book; give it another name")
     cpsat_params = _parse_params(params)
     instance = reader.instance(instance_path)
-    schedule = None if initial is None else _initial_schedule(initial, reader, instance, options)
-    with live_progress(enabled=not log) as on_improvement:
+    with hosting_heuristics():
+        schedule = None if initial is None else _initial_schedule(initial, reader, instance, options)
+    with hosting_heuristics(), live_progress(enabled=not log) as on_improvement:
         result = solve(
             instance,
             initial=schedule,

@@ -1,45 +1,112 @@
-"""Which solvers each mode runs."""
+"""Which solvers each mode runs, and for how long. Each library is imported when its solver's turn comes."""
 
+import sys
+from contextlib import suppress
+
+from cpsat_batch.cpsat.settings import CpSettings
 from cpsat_batch.solving.options import Options
 from cpsat_batch.ticks import Ticks
-from heuristics.budget import Budget
+from heuristics.budget import Budget, OutOfBudget
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Plan, Problem
 from heuristics.timing import tighten
 
+_SHARE_FOR_PRICES = 0.12
+_SHARE_FOR_FIRST_BEAM = 0.55
+_SHARE_FOR_CPSAT_TRIAL = 0.4
+_SHARE_BEFORE_CUSTOMIZING = 0.2
+_SECONDS_TO_IMPORT_CPSAT = 0.6
 
-def search(incumbent: Incumbent, budget: Budget, options: Options) -> None:
-    incumbent.offer(tighten(incumbent.problem, incumbent.plan or ()))
-    if options.mode == "cpsat":
-        from cpsat_batch.cpsat.search import improve
 
-        improve(incumbent, budget, options.cp_settings)
-    elif not incumbent.settled:
+class Portfolio:
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.used_cpsat = False
+
+    def search(self, incumbent: Incumbent, budget: Budget) -> None:
+        """Improve the incumbent's schedule and bound."""
+        if incumbent.settled or not budget.left:
+            return
+        incumbent.offer(tighten(incumbent.problem, incumbent.plan or ()))
+        if self.options.mode == "cpsat":
+            self._price(incumbent, budget.share(budget.left * _SHARE_FOR_PRICES))
+            self._cpsat(incumbent, budget)
+        elif not incumbent.settled:
+            self._beam_first(incumbent, budget)
+
+    def search_customized(self, incumbent: Incumbent, budget: Budget, ticks: Ticks, hints: list[Plan]) -> None:
+        """The book without the caller's constraints gives a bound and a further hint."""
+        from cpsat_batch.cpsat.customized import improve_customized
+
+        options = self.options
+        assert options.customize
+        if hints and ticks.problem.demand:
+            plain = Incumbent(ticks.problem, min(hints, key=ticks.problem.flowtime))
+            share = budget.share(budget.left * _SHARE_BEFORE_CUSTOMIZING)
+            (self._price if options.mode == "cpsat" else self._beam)(plain, share)
+            incumbent.raise_bound(plain.bound)
+            hints = list(dict.fromkeys([*hints, plain.plan or ()]))
+        improve_customized(incumbent, budget, self._settings(), ticks, options.anchoring, options.customize, hints)
+
+    def find_schedule(self, incumbent: Incumbent, budget: Budget) -> None:
+        budget.spend()
+        from cpsat_batch.cpsat import feasibility
+
+        feasibility.find_schedule(incumbent, budget, self._settings())
+
+    def small_conflict(self, problem: Problem, budget: Budget) -> tuple[int, ...]:
+        from cpsat_batch.cpsat import feasibility
+
+        return feasibility.small_conflict(problem, budget, self._settings())
+
+    def least_lateness(self, problem: Problem, plan: Plan, least: int, budget: Budget) -> tuple[Plan, int]:
+        budget.spend()
+        from cpsat_batch.cpsat import feasibility
+
+        return feasibility.least_lateness(problem, plan, least, budget, self._settings())
+
+    def _beam_first(self, incumbent: Incumbent, budget: Budget) -> None:
+        """In mode auto, CP-SAT gets the time that the beam can't use, and a turn where the beam may miss the best."""
         from heuristics.search.beam_search import BeamSearch
 
-        BeamSearch(incumbent, budget, options.cores, options.seed).run(budget)
+        beam = BeamSearch(incumbent, budget, self.options.cores, self.options.seed)
+        if self.options.mode == "beam":
+            beam.run(budget)
+            return
+        first_turn = budget.left * _SHARE_FOR_FIRST_BEAM
+        if incumbent.problem.full_loads_suffice or not _can_import_cpsat(budget, budget.left - first_turn):
+            first_turn = budget.left
+        beam_has_more = beam.run(budget.share(first_turn))
+        if beam_has_more and budget.left and _can_import_cpsat(budget, budget.left):
+            before = incumbent.cost
+            with suppress(OutOfBudget):
+                self._cpsat(incumbent, budget.share(budget.left * _SHARE_FOR_CPSAT_TRIAL))
+            beam_has_more = incumbent.cost == before and beam.run(budget)
+        if not beam_has_more and _can_import_cpsat(budget, 2 * budget.left):
+            self._cpsat(incumbent, budget)
+
+    def _beam(self, incumbent: Incumbent, budget: Budget) -> None:
+        from heuristics.search.beam_search import BeamSearch
+
+        BeamSearch(incumbent, budget, self.options.cores, self.options.seed).run(budget)
+
+    def _price(self, incumbent: Incumbent, budget: Budget) -> None:
+        from heuristics.search.beam_search import BeamSearch
+
+        if not incumbent.settled:
+            BeamSearch(incumbent, budget, self.options.cores, self.options.seed, prices_only=True).run(budget)
+
+    def _cpsat(self, incumbent: Incumbent, budget: Budget) -> None:
+        if not incumbent.settled and budget.left:
+            from cpsat_batch.cpsat.search import improve
+
+            improve(incumbent, budget, self._settings())
+
+    def _settings(self) -> CpSettings:
+        self.used_cpsat = True
+        return self.options.cp_settings
 
 
-def search_customized(incumbent: Incumbent, budget: Budget, options: Options, ticks: Ticks, hints: list[Plan]) -> None:
-    from cpsat_batch.cpsat.customized import improve_customized
-
-    assert options.customize
-    improve_customized(incumbent, budget, options.cp_settings, ticks, options.anchoring, options.customize, hints)
-
-
-def find_schedule(incumbent: Incumbent, budget: Budget, options: Options) -> None:
-    from cpsat_batch.cpsat import feasibility
-
-    feasibility.find_schedule(incumbent, budget, options.cp_settings)
-
-
-def small_conflict(problem: Problem, budget: Budget, options: Options) -> tuple[int, ...]:
-    from cpsat_batch.cpsat import feasibility
-
-    return feasibility.small_conflict(problem, budget, options.cp_settings)
-
-
-def least_lateness(problem: Problem, plan: Plan, least: int, budget: Budget, options: Options) -> tuple[Plan, int]:
-    from cpsat_batch.cpsat import feasibility
-
-    return feasibility.least_lateness(problem, plan, least, budget, options.cp_settings)
+def _can_import_cpsat(budget: Budget, seconds: float) -> bool:
+    """Whether CP-SAT would have most of these seconds."""
+    return budget.counts_work or "cpsat_batch.cpsat.search" in sys.modules or seconds > 2 * _SECONDS_TO_IMPORT_CPSAT

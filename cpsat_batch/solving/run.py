@@ -7,9 +7,9 @@ from cpsat_batch.checker import Verdict, check
 from cpsat_batch.instance import Instance
 from cpsat_batch.result import Progress, Result, Status
 from cpsat_batch.schedule import Schedule
-from cpsat_batch.solving import portfolio
 from cpsat_batch.solving.explain import Explanation, conflict_explanation, quick_explanation, workload_table
 from cpsat_batch.solving.options import PAPER_MODES, SEARCH_MODES, Options
+from cpsat_batch.solving.portfolio import Portfolio
 from cpsat_batch.solving.progress import Recorder
 from cpsat_batch.solving.start import beyond_the_paper, require_paper_covers, require_valid
 from cpsat_batch.ticks import Ticks
@@ -34,6 +34,7 @@ class Run:
             from cpsat_batch.cpsat.params import require_valid_params
 
             require_valid_params(options.cpsat_params)
+        self.portfolio = Portfolio(options)
         self.initial = self._checked_initial()
         self.ticks = Ticks(instance, options.anchoring)
         self.problem = self.ticks.problem
@@ -73,7 +74,7 @@ class Run:
         if self.explanation:
             incumbent.declare_infeasible()
         elif options.customize:
-            portfolio.search_customized(incumbent, self._search_budget(starts), options, self.ticks, starts)
+            self.portfolio.search_customized(incumbent, self._search_budget(starts), self.ticks, starts)
         else:
             for plan in on_time:
                 incumbent.offer(plan)
@@ -83,8 +84,9 @@ class Run:
             self._allow_lateness(starts)
         elif incumbent.plan is None and searches and not incumbent.infeasible:
             self._decide()
-        if searches and (plan := (best := self.late or incumbent).plan) is not None:
-            portfolio.search(best, self._search_budget([plan]), options)
+        best = self.late or incumbent
+        if searches and best.plan is not None:
+            self.portfolio.search(best, self._search_budget([best.plan]))
 
     def _checked_initial(self) -> Verdict | None:
         options = self.options
@@ -118,11 +120,11 @@ class Run:
 
     def _decide(self) -> None:
         """Find a schedule, or prove that there is none and name the orders at fault."""
-        portfolio.find_schedule(self.on_time, self.budget, self.options)
+        self.portfolio.find_schedule(self.on_time, self.budget)
         if self.on_time.infeasible:
             everything = [index for index, order in enumerate(self.problem.orders) if order.quantity]
             self.explanation = conflict_explanation(self.ticks, everything)
-            conflict = portfolio.small_conflict(self.problem, self.budget, self.options)
+            conflict = self.portfolio.small_conflict(self.problem, self.budget)
             self.explanation = conflict_explanation(self.ticks, conflict)
 
     def _allow_lateness(self, starts: list[Plan]) -> None:
@@ -134,9 +136,7 @@ class Run:
         self._settle_for(plan, searches)
         if searches and largest_lateness(problem, plan) > self.least_lateness:
             share = self.budget.share(self.budget.left * 0.6)
-            plan, self.least_lateness = portfolio.least_lateness(
-                problem, plan, self.least_lateness, share, self.options
-            )
+            plan, self.least_lateness = self.portfolio.least_lateness(problem, plan, self.least_lateness, share)
             self._settle_for(plan, searches)
 
     def _settle_for(self, plan: Plan, may_retime: bool) -> None:
@@ -177,6 +177,7 @@ class Run:
             a2_objective=None if self.a2 is None else ticks.flowtime(self.problem.flowtime(self.a2)),
             initial_objective=self.initial.objective if self.initial else None,
             progress=tuple(self.recorder.points),
+            notes=self._notes(),
         )
         plan = (self.late or incumbent).plan
         if plan is None or self.late:
@@ -197,6 +198,11 @@ class Run:
         self.recorder.add(Progress(self.recorder.seconds, verdict.objective, bound), lambda: result.schedule)
         proven = result.max_lateness <= ticks.time(self.least_lateness)
         return replace(result, lateness_proven=proven, progress=tuple(self.recorder.points))
+
+    def _notes(self) -> tuple[str, ...]:
+        if (self.options.cpsat_params or self.options.cpsat_log) and not self.portfolio.used_cpsat:
+            return ("CP-SAT did not run, so its parameters and its log were not used.",)
+        return ()
 
     def _reason_without_proof(self) -> str:
         options = self.options

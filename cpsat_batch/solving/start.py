@@ -22,9 +22,8 @@ def beyond_the_paper(instance: Instance) -> list[str]:
 
 def require_paper_covers(instance: Instance, mode: str) -> None:
     if features := beyond_the_paper(instance):
-        raise InputError(
-            f"mode {mode} is the paper's algorithm, which doesn't cover {' or '.join(features)}; use auto, cpsat or beam"
-        )
+        beyond = " or ".join(features)
+        raise InputError(f"mode {mode} is the paper's algorithm, which doesn't cover {beyond}; use auto, cpsat or beam")
     if mode == "a1" and (dates := len({order.due for order in instance.orders})) > 1:
         raise InputError(f"mode a1 needs one common due date, and this book has {dates}; use a2 or auto")
 

@@ -30,6 +30,7 @@ class Effort:
     cells_per_batch: int
     pricing_steps: int
     width: int
+    """Of the beam; 0 for prices alone."""
 
     @classmethod
     def at(cls, level: int) -> "Effort":
@@ -99,14 +100,15 @@ def _price_and_search(attempt: Attempt, outcome: Outcome, budget: Budget) -> Non
     else:
         guess = first_rates(grid, batches)
         rates = max((guess * factor for factor in (0.1, 0.3, 0.6, 0.9)), key=lambda rates: paths.evaluate(rates)[0])
-    bound, rates = improve_rates(paths, rates, to_beat, effort.pricing_steps, budget.share(0.45 * budget.left))
+    share = 0.45 if effort.width else 0.9
+    bound, rates = improve_rates(paths, rates, to_beat, effort.pricing_steps, budget.share(budget.left * share))
     del paths
     outcome.prices = grid.prices(rates)
     rounding = 1e-11 * (to_beat + float(outcome.prices.totals[:, -1] @ mirror.machines))
     if mirror.exact:
         outcome.bound = mirror.flowtime(math.ceil(bound - rounding))
-        if outcome.bound >= problem.flowtime(plan):
-            return
+    if outcome.bound >= problem.flowtime(plan) or not effort.width:
+        return
 
     beam = Beam(Outlook(counts, grid, rates, budget), to_beat, effort.width)
     beam.run(budget, 0.93 * budget.left)

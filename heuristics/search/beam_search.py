@@ -20,17 +20,17 @@ _ALONE_SECONDS = 0.08
 class BeamSearch:
     """Keeps what it has learnt from one `run` to the next. The incumbent must have a schedule."""
 
-    def __init__(self, incumbent: Incumbent, budget: Budget, cores: int, seed: int) -> None:
+    def __init__(self, incumbent: Incumbent, budget: Budget, cores: int, seed: int, prices_only: bool = False) -> None:
         self.incumbent, self.cores = incumbent, cores
         problem = incumbent.problem
-        self._schedules = self._bounds = BlockSource(incumbent, 1, cores, budget)
-        self._spent: dict[Source, float] = {self._schedules: 0, WindowSource(self._schedules, seed): 0}
+        self._schedules = self._bounds = BlockSource(incumbent, 1, cores, budget, prices_only)
         if not problem.full_loads_suffice:
             easier = relaxed(problem)
             plan = tighten(easier, with_same_ends(incumbent.plan or (), problem, easier))
-            self._bounds = BlockSource(Incumbent(easier, plan), 0.4, cores, budget)
+            self._bounds = BlockSource(Incumbent(easier, plan), 0.4, cores, budget, prices_only)
             self._bounds.incumbent.listeners.append(self._learn_from_relaxation)
-            self._spent[self._bounds] = 0
+        sources: list[Source] = [] if prices_only else [self._schedules, WindowSource(self._schedules, seed)]
+        self._spent = dict.fromkeys([*sources, self._bounds], 0.0)
         self._relaxed_cost_seen: int | None = None
 
     def run(self, budget: Budget) -> bool:

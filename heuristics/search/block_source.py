@@ -47,8 +47,9 @@ class Block:
 
 
 class BlockSource:
-    def __init__(self, incumbent: Incumbent, share: float, cores: int, budget: Budget) -> None:
+    def __init__(self, incumbent: Incumbent, share: float, cores: int, budget: Budget, prices_only: bool) -> None:
         self.incumbent, self.share, self.cores, self.budget = incumbent, share, cores, budget
+        self.prices_only = prices_only
         self.grafts = Grafts(incumbent)
         self.proves = incumbent.problem.full_loads_suffice
         self.blocks = Blocks(incumbent.problem, incumbent.plan or ())
@@ -67,7 +68,9 @@ class BlockSource:
         block = self._queue.pop()
         block.running = True
         window, effort, allowance = self.blocks.window(block.dates), Effort.at(block.level), time_left
-        if block.level >= _HALVED_FROM_LEVEL and block.seconds:
+        if self.prices_only:
+            effort = replace(effort, width=0)
+        elif block.level >= _HALVED_FROM_LEVEL and block.seconds:
             rivals = sum(other.seconds for other in self._queue) + block.seconds
             allowance *= min(1, self.cores * block.seconds / rivals)
             if 10 * block.seconds > allowance:  # no time for one more after it: as wide as the allowance permits
@@ -97,6 +100,7 @@ class BlockSource:
         block.too_large, block.exhausted = outcome.too_large, outcome.exhausted or outcome.too_large
         block.caution *= 3 if outcome.too_bold else 1
         block.level += 1
+        block.exhausted |= self.prices_only and block.level == _HALVED_FROM_LEVEL
         if outcome.plan:
             block.plan, block.best = outcome.plan, window.problem.flowtime(outcome.plan) - processing
             if block.whole:
@@ -134,8 +138,8 @@ class BlockSource:
     def _with_halves(self, block: Block) -> Iterator[Block]:
         """Two halves are proven sooner than the whole, and lose only the backlog between them."""
         yield block
-        hard = block.too_large or (block.level >= _HALVED_FROM_LEVEL and len(block.batches) >= _LEAST_HALVED)
-        if self.proves and block.open and hard:
+        hard = block.level >= _HALVED_FROM_LEVEL and len(block.batches) >= _LEAST_HALVED and not self.prices_only
+        if self.proves and block.open and (hard or block.too_large):
             if block.halves is None:
                 block.halves = self.blocks.halves(block.dates)
             halves = [self._block(dates, 0 if block.too_large else 1) for dates in block.halves]

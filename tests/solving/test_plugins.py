@@ -126,3 +126,12 @@ def test_a_heuristic_installed_as_a_package_goes_by_its_name(tmp_path, monkeypat
     command = [sys.executable, "-m", "cpsat_batch", "compare", INSTANCES / "paper-micd.json", "--mode=thumb"]
     subprocess.run([*command, "-o", tmp_path / "out.json"], check=True)
     assert json.loads((tmp_path / "out.json").read_text())["rows"][0]["objective"] == 4040
+
+
+@pytest.mark.parametrize("option", ["--mode", "--initial"])
+def test_solve_finds_a_heuristic_in_the_current_folder_and_its_json_stays_whole(tmp_path, option):
+    (tmp_path / "planner.py").write_text(SOURCE + "import ctypes\nprint('a')\nctypes.CDLL(None).puts(b'b')\n")
+    command = [sys.executable, "-P", "-m", "cpsat_batch", "solve", INSTANCES / "paper-micd.json", "--format=json"]
+    done = subprocess.run([*command, option, "planner:plain"], cwd=tmp_path, capture_output=True, check=True)
+    assert json.loads(done.stdout)["objective"] == 4040
+    assert done.stderr.startswith(b"a\nb\n")
