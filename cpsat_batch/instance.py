@@ -158,7 +158,8 @@ def _check_times(instance: Instance) -> None:
             if not clock.has_date(instance.orders[index].due):
                 raise InputError(f"orders[{index}]: counted from start, its due date is outside the years 1 to 9999")
     finest = max(_times(instance), key=decimals, default=0)
-    largest = max((abs(order.due) for order in instance.orders), default=0)
+    sizes: list[Number] = [max(order.due, -order.due) for order in instance.orders]
+    largest = max(sizes, default=0)
     if len(str(int(largest))) + decimals(finest) > DIGITS:
         raise InputError(
             f"the time {plain(finest)} is too fine beside the due date {plain(largest)}: "

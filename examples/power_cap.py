@@ -1,10 +1,12 @@
 """A running furnace draws power by the part, and the site's supply is lower in the peak hours."""
 
+from decimal import Decimal
+
 from cpsat_batch import BatchModel, Instance, Item, Machine, Order, solve
 
 SHOP = Instance(
     machines=[Machine("Furnace 1", capacity=8), Machine("Furnace 2", capacity=8)],
-    items=[Item("Die", processing_time=2.5, setup_time=0.5)],
+    items=[Item("Die", processing_time=Decimal("2.5"), setup_time=Decimal("0.5"))],
     orders=[Order("Die", 16, due=18)],
     time_unit="h",
 )

@@ -4,6 +4,8 @@ One lathe turns each batch's parts before the oven takes them, and one bench fin
 baked. Material now arrives when its machining starts, so the flowtime counts from there.
 """
 
+from typing import cast
+
 from ortools.sat.python import cp_model
 
 from cpsat_batch import BatchModel, Instance, Item, Machine, Order, Slot
@@ -58,13 +60,21 @@ def plan_all_stages() -> tuple[int, list[tuple[int, int, str, str]]]:
     solver.parameters.catch_sigint_signal = False
     solver.solve(rules.model)
 
+    def value(expression: object) -> int:  # OR-Tools types an interval's ends as `object`
+        return solver.value(cast(cp_model.LinearExpr, expression))
+
     operations = [("Bench", interval, order.name) for interval, order in zip(finishing, SHOP.orders, strict=True)]
     for slot in rules.slots:
         if solver.value(slot.present):
             parts = f"{solver.value(slot.size)} of {slot.item}"
             operations += [("Lathe", turning[slot], parts), (slot.machine, slot.interval, parts)]
     return round(solver.objective_value), sorted(
-        (solver.value(interval.start_expr()), solver.value(interval.end_expr()), station, parts)
+        (
+            value(interval.start_expr()),
+            value(interval.end_expr()),
+            station,
+            parts,
+        )
         for station, interval, parts in operations
     )
 

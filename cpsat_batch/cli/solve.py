@@ -98,7 +98,8 @@ def _initial_schedule(source: str, reader: Reader, instance: "Instance", options
     from cpsat_batch.solving.start import require_valid
 
     if not Path(source).exists() and names_a_heuristic(source):
-        result = solve(instance, **(options | {"mode": source}))
+        arguments: dict[str, Any] = options | {"mode": source}
+        result = solve(instance, **arguments)
         if result.interrupted:
             raise KeyboardInterrupt
         if options["work_limit"] is None:  # the heuristic's time counts toward the limit

@@ -4,15 +4,13 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from heuristics.budget import Budget, OutOfBudget
-from heuristics.priced.arrays import TooLarge
+from heuristics.priced.arrays import Floats, Ints, TooLarge
 from heuristics.priced.beam import Beam
 from heuristics.priced.counts import Counts
 from heuristics.priced.fluid import first_rates, fluid_bound
 from heuristics.priced.grid import Grid, Prices, busy_times
-from heuristics.priced.mirror import Mirror
+from heuristics.priced.mirror import Batches, Mirror
 from heuristics.priced.outlook import Outlook
 from heuristics.priced.paths import Paths
 from heuristics.priced.volume import improve_rates
@@ -49,7 +47,7 @@ class Attempt:
     prices: Prices | None = None
     """From an earlier attempt on the same problem."""
     caution: int = 1
-    """How far past the plan's first setup the stops are heeded."""
+    """Stops are heeded up to this many margins before the plan's first batch; earlier ones would only cost time."""
 
 
 @dataclass
@@ -95,14 +93,10 @@ def _price_and_search(attempt: Attempt, outcome: Outcome, budget: Budget) -> Non
     paths = _paths(mirror, counts, busy_times(batches, margin // mirror.unit), int(batches.length.mean()), effort)
     grid = paths.grid
 
-    if attempt.prices:
-        rates = grid.rates(attempt.prices)
-    else:
-        guess = first_rates(grid, batches)
-        rates = max((guess * factor for factor in (0.1, 0.3, 0.6, 0.9)), key=lambda rates: paths.evaluate(rates)[0])
+    rates = grid.rates(attempt.prices) if attempt.prices else _guessed_rates(paths, batches)
     share = 0.45 if effort.width else 0.9
     bound, rates = improve_rates(paths, rates, to_beat, effort.pricing_steps, budget.share(budget.left * share))
-    del paths
+    del paths  # its memory is needed for the beam
     outcome.prices = grid.prices(rates)
     rounding = 1e-11 * (to_beat + float(outcome.prices.totals[:, -1] @ mirror.machines))
     if mirror.exact:
@@ -124,6 +118,11 @@ def _price_and_search(attempt: Attempt, outcome: Outcome, budget: Budget) -> Non
         outcome.bound = max(outcome.bound, mirror.flowtime(math.ceil(least)))
 
 
+def _guessed_rates(paths: Paths, batches: Batches) -> Floats:
+    guess = first_rates(paths.grid, batches)
+    return max((guess * factor for factor in (0.1, 0.3, 0.6, 0.9)), key=lambda rates: paths.evaluate(rates)[0])
+
+
 def _margin(problem: Problem, plan: Plan) -> int:
     """How much earlier than this plan a better one may have to start."""
     longest = max(r.duration + max(r.setup, r.first_setup) for own in problem.recipes for r in own.values())
@@ -139,7 +138,7 @@ def _reach(problem: Problem, plan: Plan, margin: int) -> int:
     return problem.horizon - max(0, min([edge, *before_stops]))
 
 
-def _paths(mirror: Mirror, counts: Counts, busy: tuple[np.ndarray, np.ndarray], length: int, effort: Effort) -> Paths:
+def _paths(mirror: Mirror, counts: Counts, busy: tuple[Ints, Ints], length: int, effort: Effort) -> Paths:
     """On the finest grid that the effort asks for and the memory allows."""
     busy_time = int((busy[1] - busy[0]).sum())
     fitting = busy_time * max(len(counts.count), 8 * len(mirror.routes)) // (_MOST_TABLE_CELLS * 3 // 4) + 1

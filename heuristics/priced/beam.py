@@ -14,9 +14,8 @@ from heuristics.priced.states import COST, RANK, WORK, best, floats, undominated
 from heuristics.priced.trail import Trail
 from heuristics.problem import Load
 
-SPARE = 3
+_SPARE = 3
 """Children wait with a quick rank. This many times the width get the full one."""
-PERIOD = 1.0
 _MOST_NUMBERS = 3_000_000
 """In the states of one step, which bounds the memory."""
 
@@ -36,7 +35,7 @@ class Beam:
         """More than the error of any rank."""
         self._trail = Trail()
         self._waiting: dict[int, list[Ints]] = defaultdict(list)
-        self._period = max(1, round(self.mirror.length.mean() * PERIOD))
+        self._period = max(1, round(self.mirror.length.mean()))
 
     def run(self, budget: Budget, allowance: float) -> None:
         """Narrow the beam where that is needed to end within the allowance."""
@@ -70,7 +69,7 @@ class Beam:
     def _survivors(self, states: Ints, width: int) -> tuple[Ints, Ints, Floats]:
         """The states, and by item their nodes and costs to go."""
         kept = undominated(states, self.layout)
-        states = states.take(kept[self._cut(floats(states, RANK)[kept], SPARE * width)], axis=0)
+        states = states.take(kept[self._cut(floats(states, RANK)[kept], _SPARE * width)], axis=0)
         nodes = np.ascontiguousarray(states[:, self.layout.nodes].T)
         free = states[:, self.layout.free].T
         cells, worth = self.breeder.time_left(free)
@@ -83,7 +82,7 @@ class Beam:
     def _expand(self, states: Ints, nodes: Ints, to_go: Floats, period: int, width: int) -> None:
         brood = self.breeder.brood(states, nodes, to_go)
         numbers = self._trail.add(states)
-        kept = self._cut(brood.rank, 2 * SPARE * width)
+        kept = self._cut(brood.rank, 2 * _SPARE * width)
         if not len(kept):
             return
         periods = np.maximum(brood.free.sum(axis=0)[kept] // self._period, period + 1)

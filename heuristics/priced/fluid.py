@@ -33,7 +33,7 @@ def first_rates(grid: Grid, batches: Batches) -> Floats:
     edges = grid.edges.astype(np.float64)
     open_time = grid.mirror.machines @ grid.totals(grid.open.astype(np.float64))
     density = batches.weight / batches.length
-    pieces = heaviest_first(np.interp(batches.release, edges, open_time), batches.length * 1.0, density)
+    pieces = heaviest_first(np.interp(batches.release, edges, open_time), batches.length.astype(np.float64), density)
     ends = {job: end for job, _, end in pieces}
     middles = edges + np.minimum(grid.widths, grid.step) / 2
     rates = np.zeros(grid.cells)
@@ -41,7 +41,7 @@ def first_rates(grid: Grid, batches: Batches) -> Floats:
         cell = min(int(open_time.searchsorted(ends[job])), grid.cells - 1)
         waits = slice(edges.searchsorted(batches.release[job]), cell)
         np.maximum(rates[waits], rates[cell] + density[job] * (middles[cell] - middles[waits]), out=rates[waits])
-    return rates * grid.priced
+    return np.where(grid.priced, rates, 0.0)
 
 
 def fluid_bound(problem: Problem) -> int:
@@ -64,14 +64,15 @@ def fluid_bound(problem: Problem) -> int:
     setups_need_open_time = all(r.first_setup == r.setup for own in recipes.values() for r in own)
     times, open_time = _open_time(problem, setups_need_open_time, work.sum())
 
-    pieces = np.array(list(heaviest_first(np.interp(release, times, open_time), work, density)))
+    pieces = np.array(list(heaviest_first(np.asarray(np.interp(release, times, open_time)), work, density)))
     job, bounds = pieces[:, 0].astype(np.int64), pieces[:, 1:]
     # The integral of real time over open time, which is a parabola between two changes of the calendars.
     before = np.append(0, np.cumsum(np.diff(open_time) * (times[1:] + times[:-1]) / 2))
     last = open_time.searchsorted(bounds, "right") - 1
     moments = before[last] + (bounds - open_time[last]) * (times[last] + np.interp(bounds, open_time, times)) / 2
     bound = density[job] @ (moments[:, 1] - moments[:, 0]) + weight @ (offset - release)
-    return math.floor(bound - 1e-14 * density[job] @ moments[:, 1] - 1e-12 * weight @ release)
+    rounding = 1e-14 * density[job] @ moments[:, 1] + 1e-12 * weight @ release
+    return math.floor(float(bound - rounding))
 
 
 def _open_time(problem: Problem, with_stops: bool, work: float) -> tuple[Floats, Floats]:

@@ -32,7 +32,7 @@ class Grid:
         stops = [times for pool in mirror.pools for times in (pool.opens, pool.closes)]
         edges = np.concatenate([steps * step, *stops, counts.release, [0, mirror.reach]])
         self.edges = np.unique(edges[edges <= mirror.reach])
-        anywhere_open = self._open().any(axis=0)
+        anywhere_open = np.logical_or.reduce(self._open())
         kept = anywhere_open | np.append(True, anywhere_open[:-1]) | np.isin(self.edges, counts.release)
         self.edges = self.edges[np.append(kept[:-1], True)]
         self.cells = len(self.edges)
@@ -53,12 +53,12 @@ class Grid:
         pool = mirror.pools[mirror.pool[route]]
         last_starts = pool.closes - mirror.least_length[route]
         extra = [] if also is None else [also]
-        times = np.concatenate([edges, edges - mirror.length[route], last_starts, *extra])
+        times: Ints = np.concatenate([edges, edges - mirror.length[route], last_starts, *extra])
         times.sort(kind="stable")  # merges the sorted runs
         times = times[times.searchsorted(max(not_before, pool.opens[0])) :]
         possible = times <= last_starts[pool.opens.searchsorted(times, "right") - 1]
         possible[1:] &= times[1:] != times[:-1]
-        return times[possible]
+        return times.compress(possible)
 
     def totals(self, rates: Floats) -> Floats:
         """By pool and cell: the price of all time before the cell."""
@@ -72,8 +72,8 @@ class Grid:
     def rates(self, prices: Prices) -> Floats:
         """By pool and cell: the price of a tick, which is never negative."""
         totals = np.array([np.interp(self.edges, prices.edges, own) for own in prices.totals])
-        rates: Floats = np.diff(totals, append=0) / np.maximum(self.widths, 1)
-        return np.maximum(rates, 0) * self.priced
+        rates: Floats = np.maximum(np.diff(totals, append=0), 0) / np.maximum(self.widths, 1) * self.priced
+        return rates
 
     def _open(self) -> Bools:
         edges = self.edges

@@ -97,12 +97,12 @@ class Mirror:
     def _usual_setups(self, plan: Plan) -> Ints:
         """With changeovers, the mean that the plan has: the shortest would make time look cheaper than it is."""
         if not self.problem.changeovers:
-            return self.shortest_setup
+            return np.asarray(self.shortest_setup)
         seen = defaultdict(list)
         for load, setup in zip(plan, setups(self.problem, plan), strict=True):
             seen[load.item].append(setup // self.unit)
         means = np.array([sum(seen[item]) // len(seen[item]) for item, _, _ in self.routes])
-        return np.clip(means, self.shortest_setup, self.longest_setup)
+        return np.asarray(np.clip(means, self.shortest_setup, self.longest_setup))
 
 
 def _alike_machines(problem: Problem, open_until: int) -> list[tuple[Calendar, tuple[int, ...]]]:

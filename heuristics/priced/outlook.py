@@ -30,7 +30,8 @@ class Outlook:
         """The price of all of one machine's time from these moments on."""
         if len(self.mirror.pools) > 1:
             cells = cells + pools * self.grid.cells
-        return self._worth_at_zero.take(cells) - self._rates.take(cells) * times
+        worth: Floats = self._worth_at_zero.take(cells) - self._rates.take(cells) * times
+        return worth
 
     def _fill(self, item: int) -> None:
         counts, grid, mirror, table = self.counts, self.grid, self.mirror, self._to_go

@@ -45,11 +45,11 @@ class Paths:
             times.append(grid.starts(route, releases[0], releases - 1))
             firsts.append(times[-1].searchsorted(releases) + listed)
             listed += len(times[-1])
-        route, _ = ranges(np.zeros_like(mirror.item), np.array([len(own) for own in times]), _MOST_CHOICES)
+        routes, _ = ranges(np.zeros_like(mirror.item), np.array([len(own) for own in times]), _MOST_CHOICES)
         self._times = np.concatenate(times)
         self._begin, self._end = (
-            (cell + mirror.pool[route] * grid.cells, (moments - grid.edges[cell]).astype(np.float64))
-            for moments in (self._times, self._times + mirror.length[route])
+            (cell + mirror.pool[routes] * grid.cells, (moments - grid.edges[cell]).astype(np.float64))
+            for moments in (self._times, self._times + mirror.length[routes])
             for cell in [grid.cell(moments)]
         )
         first = np.concatenate(firsts)
@@ -103,10 +103,10 @@ class Paths:
         price = totals[end] - totals[begin] + rates[end] * into_end - rates[begin] * into_begin
         choices = (price.astype(np.int64) << _INDEX_BITS).take(self._start_of)
         choices += self._packed
-        cheapest = np.full(self._kinds, _NONE)
+        cheapest: Ints = np.full(self._kinds, _NONE)
         cheapest[self._possible] = np.minimum.reduceat(choices, self._first_choice)
         cheapest[self._spans_backward] = np.minimum.accumulate(cheapest[self._spans_backward], axis=1)
-        return cheapest[self._kind_of_arc]
+        return cheapest.take(self._kind_of_arc)
 
     def _shortest_paths(self, costs: Floats) -> tuple[float, list[int]]:
         to_go = np.zeros(len(self.counts.count))
@@ -128,7 +128,6 @@ class Paths:
         signs = np.repeat([1.0, -1.0], len(starts))
         late = np.append(self._begin[1][starts], self._end[1][starts]) * signs
         running = np.bincount(cells, signs, self.grid.open.size).cumsum().reshape(shape)
-        in_use: Floats = running - np.bincount(cells, late, running.size).reshape(shape) / np.maximum(
-            self.grid.widths, 1
-        )
+        unused = np.bincount(cells, late, running.size).reshape(shape)
+        in_use: Floats = running - unused / np.maximum(self.grid.widths, 1)
         return in_use

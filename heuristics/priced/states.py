@@ -9,7 +9,8 @@ RANK, COST, KEY, WORK, PARENT, ROUTE, MACHINE, START, SIZE = range(9)
 """Columns. RANK, a lower bound on any completion, and COST hold floats. KEY is a hash of what must be equal for
 one state to dominate another, and WORK the least machine time still needed. The rest describe the last batch."""
 
-ROUNDS = 6
+_DOMINANCE_ROUNDS = 6
+"""Further rounds remove too few states to pay."""
 
 
 class Layout:
@@ -44,7 +45,7 @@ def undominated(states: Ints, layout: Layout) -> Ints:
     grade = ((costs - least) * (2**20 / (costs.max() - least + 1))).astype(np.int64)
     rest = ((keys & -(2**24)) | (grade << 4) | _earliness(free)).argsort()
     kept = []
-    for _ in range(ROUNDS):  # the cheapest of each group is kept, and removes those that it dominates
+    for _ in range(_DOMINANCE_ROUNDS):  # the cheapest of each group is kept, and removes those that it dominates
         firsts = run_starts(keys[rest])
         if len(firsts) == len(rest):
             break
@@ -61,6 +62,6 @@ def undominated(states: Ints, layout: Layout) -> Ints:
 
 def _earliness(free: Ints) -> Ints:
     """From 0 to 15, to put the earlier of two equally cheap states first."""
-    total = free.sum(axis=0)
+    total: Ints = free.sum(axis=0)
     total -= total.min()
-    return total // (total.max() // 16 + 1)
+    return total // (int(total.max()) // 16 + 1)

@@ -6,7 +6,11 @@ from heuristics.budget import Budget
 from heuristics.priced.arrays import Floats
 from heuristics.priced.paths import Paths
 
-PATIENCE, REACH, POWER, STRIDE, MEMORY = 8, 16, 0.6, 0.1, 0.1
+_FIRST_STRIDE = 0.1
+_MISSES_BEFORE_SHORTER_STRIDE = 8
+_SHARE_OF_NEW_OVERLOAD = 0.1
+_SMOOTHING_BATCHES = 16
+_SMOOTHING_POWER = 0.6
 
 
 def improve_rates(paths: Paths, rates: Floats, target: float, steps: int, budget: Budget) -> tuple[float, Floats]:
@@ -16,10 +20,12 @@ def improve_rates(paths: Paths, rates: Floats, target: float, steps: int, budget
     # An overload delays all that follows it, so a step raises the prices far around it.
     size = 2 ** (grid.cells + 8).bit_length()
     frequencies = 2 * np.sin(np.pi * np.fft.rfftfreq(size))
-    smoothing = (1 + (frequencies * REACH * grid.mirror.length.mean() / grid.step) ** 2) ** -POWER
+    smoothing = (
+        1 + (frequencies * _SMOOTHING_BATCHES * grid.mirror.length.mean() / grid.step) ** 2
+    ) ** -_SMOOTHING_POWER
 
     bound, overload = paths.evaluate(rates)
-    stride, misses = STRIDE, 0
+    stride, misses = _FIRST_STRIDE, 0
     for step in range(steps):
         movable = grid.priced & ((rates > 0) | (overload > 0))
         slope = overload * widths * movable
@@ -29,11 +35,11 @@ def improve_rates(paths: Paths, rates: Floats, target: float, steps: int, budget
             break
         trial = np.maximum(0, rates + stride * (target - bound) / gain * direction)
         trial_bound, trial_overload = paths.evaluate(trial)
-        overload += MEMORY / (1 + step / 100) * (trial_overload - overload)
+        overload += _SHARE_OF_NEW_OVERLOAD / (1 + step / 100) * (trial_overload - overload)
         if trial_bound > bound:
             bound, rates, misses = trial_bound, trial, 0
             if np.vdot(trial_overload * widths, direction) > 0:
                 stride = min(2, stride * 1.1)
-        elif (misses := misses + 1) == PATIENCE:
+        elif (misses := misses + 1) == _MISSES_BEFORE_SHORTER_STRIDE:
             stride, misses = stride * 0.66, 0
     return bound, rates

@@ -1,6 +1,6 @@
 """The cores. NumPy on small arrays holds the GIL, so each is a process; until one is up, the caller works itself.
 
-`multiprocessing` won't do: it runs the host's main module again, and refuses to start in a daemon such as a Dask worker.
+`multiprocessing` won't do: it runs the host's main module again, and won't start in a daemon such as a Dask worker.
 """
 
 import os
