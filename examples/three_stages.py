@@ -69,12 +69,7 @@ def plan_all_stages() -> tuple[int, list[tuple[int, int, str, str]]]:
             parts = f"{solver.value(slot.size)} of {slot.item}"
             operations += [("Lathe", turning[slot], parts), (slot.machine, slot.interval, parts)]
     return round(solver.objective_value), sorted(
-        (
-            value(interval.start_expr()),
-            value(interval.end_expr()),
-            station,
-            parts,
-        )
+        (value(interval.start_expr()), value(interval.end_expr()), station, parts)
         for station, interval, parts in operations
     )
 

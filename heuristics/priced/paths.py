@@ -103,10 +103,10 @@ class Paths:
         price = totals[end] - totals[begin] + rates[end] * into_end - rates[begin] * into_begin
         choices = (price.astype(np.int64) << _INDEX_BITS).take(self._start_of)
         choices += self._packed
-        cheapest: Ints = np.full(self._kinds, _NONE)
+        cheapest = np.full(self._kinds, _NONE)
         cheapest[self._possible] = np.minimum.reduceat(choices, self._first_choice)
         cheapest[self._spans_backward] = np.minimum.accumulate(cheapest[self._spans_backward], axis=1)
-        return cheapest.take(self._kind_of_arc)
+        return np.asarray(cheapest[self._kind_of_arc])
 
     def _shortest_paths(self, costs: Floats) -> tuple[float, list[int]]:
         to_go = np.zeros(len(self.counts.count))
