@@ -1,0 +1,43 @@
+import psutil
+
+from cpsat_batch import solve
+from cpsat_batch.ticks import Ticks
+from heuristics.budget import Budget
+from heuristics.paper import a2
+from heuristics.priced.attempt import Attempt, Effort
+from heuristics.search.crew import Crew
+from heuristics.search.tasks import Task
+from tests.books import shipped
+
+
+def outcome_in_a_process(while_at_work):
+    problem = Ticks(shipped("paper-mimd"), "free").problem
+    crew, outcomes = Crew(2), []
+    task = Task(Attempt(problem, a2(problem), Effort.at(3)), outcomes.append)
+    try:
+        crew.hire()
+        while not crew.working:  # until a process is up, the caller does the task itself
+            outcomes.clear()
+            crew.collect(wait=True)
+            crew.start(task, Budget(3600))
+        while_at_work()
+        while not outcomes:
+            crew.collect(wait=True)
+    finally:
+        crew.dismiss()
+    assert not psutil.Process().children()
+    return outcomes[0]
+
+
+def test_a_process_does_the_work():
+    assert outcome_in_a_process(lambda: None).bound == 267_675
+
+
+def test_a_process_that_dies_loses_only_its_task():
+    outcome = outcome_in_a_process(lambda: [child.kill() for child in psutil.Process().children()])
+    assert (outcome.too_large, outcome.plan, outcome.bound) == (True, None, 0)
+
+
+def test_the_caller_works_alone_where_no_process_can_start(monkeypatch):
+    monkeypatch.setattr("sys.executable", "/no/such/python")
+    assert solve(shipped("medium/medium-1"), workers=2, time_limit=3600).status == "OPTIMAL"

@@ -1,0 +1,42 @@
+import random
+
+import pytest
+
+from cpsat_batch import check
+from cpsat_batch.ticks import Ticks
+from heuristics.budget import Budget
+from heuristics.construction import constructions
+from heuristics.incumbent import Incumbent
+from heuristics.priced.attempt import Attempt, Effort, run_attempt
+from heuristics.windows import cut_window, splice, splice_all
+from tests.books import shipped
+
+
+def started(name):
+    ticks = Ticks(shipped(name), "free")
+    return ticks, Incumbent(ticks.problem, next(constructions(ticks.problem)))
+
+
+def improved(window):
+    return run_attempt(Attempt(window.problem, window.plan, Effort.at(0)), Budget(9, counts_work=True)).plan
+
+
+@pytest.mark.parametrize("name", ["medium/medium-2", "shop/shop-2", "three-ovens"])
+def test_windows_cut_from_an_older_schedule_keep_the_newer_one_valid(name):
+    ticks, incumbent = started(name)
+    plan, rng, gains = incumbent.plan, random.Random(0), 0
+    for _ in range(15):
+        first = rng.randrange(len(plan) - 12)
+        window = cut_window(ticks.problem, plan, first, first + 12)
+        gains += splice(incumbent, window, improved(window) or window.plan)
+        verdict = check(ticks.instance, ticks.schedule(incumbent.plan))
+        assert (verdict.valid, verdict.objective) == (True, ticks.flowtime(incumbent.cost))
+    assert gains > 1
+
+
+def test_windows_that_share_parts_are_not_spliced_together():
+    ticks, incumbent = started("medium/medium-2")
+    windows = [cut_window(ticks.problem, incumbent.plan, first, first + 30) for first in (0, 15, 30)]
+    first, overlapping, apart = ((window, improved(window)) for window in windows)
+    assert not splice_all(incumbent, [first, overlapping])
+    assert splice_all(incumbent, [first, apart])
