@@ -3,9 +3,15 @@
 import heapq
 from collections.abc import Iterator
 
+from heuristics.budget import Budget
+from heuristics.incumbent import Incumbent
 from heuristics.paper import ratio
 from heuristics.problem import FOREVER, Load, Plan, Problem
 from heuristics.timing import retime
+
+_USUAL_THRIFT = 2
+_THRIFTS = 1, 20, 4, 0
+_SECONDS_PER_ORDER_OR_BATCH = 8e-6
 
 
 def due_date_order(problem: Problem) -> Plan | None:
@@ -45,10 +51,13 @@ def due_date_order(problem: Problem) -> Plan | None:
     return tuple(sorted(loads))
 
 
-def backward(problem: Problem) -> Plan | None:
-    """Go back from the last due date; whenever a machine is free, give it the waiting load with the least ratio."""
+def backward(problem: Problem, thrift: float = 0) -> Plan | None:
+    """Go back from the last due date; whenever a machine is free, give it the waiting load with the least ratio.
+
+    A load that can still grow has its ratio divided by fill ** `thrift`, as a backlog makes machine time dear.
+    """
     not_yet_due = sorted((due, item, quantity) for item, dues in problem.demand.items() for due, quantity in dues)
-    waiting = dict.fromkeys(problem.demand, 0)
+    waiting, to_come = dict.fromkeys(problem.demand, 0), dict(problem.parts)
     queues: list[list[tuple[float, int, int]]] = [[] for _ in problem.calendars]
     latest = [(-problem.horizon, machine) for machine in range(len(problem.calendars))]  # a heap, latest first
     following: dict[int, Load] = {}
@@ -57,7 +66,9 @@ def backward(problem: Problem) -> Plan | None:
     def requeue(item: int) -> None:
         for machine, recipe in problem.recipes[item].items():
             if size := min(waiting[item], recipe.capacity):
-                heapq.heappush(queues[machine], (ratio(recipe, problem.weights[item], size), item, waiting[item]))
+                fill = size / recipe.capacity if to_come[item] else 1
+                key = ratio(recipe, problem.weights[item], size) / fill**thrift
+                heapq.heappush(queues[machine], (key, item, waiting[item]))
 
     while latest:
         negated, machine = heapq.heappop(latest)
@@ -65,6 +76,7 @@ def backward(problem: Problem) -> Plan | None:
         while not_yet_due and not_yet_due[-1][0] >= now:
             _, item, quantity = not_yet_due.pop()
             waiting[item] += quantity
+            to_come[item] -= quantity
             requeue(item)
         while queue and queue[0][2] != waiting[queue[0][1]]:
             heapq.heappop(queue)
@@ -93,9 +105,21 @@ def backward(problem: Problem) -> Plan | None:
     return None if not_yet_due or any(waiting.values()) else retime(problem, sorted(loads))
 
 
-def constructions(problem: Problem) -> Iterator[Plan]:
-    """The valid schedules that these rules find, one at a time."""
-    if (plan := backward(problem)) is not None:
-        yield plan
-    if (early := due_date_order(problem)) is not None and (plan := retime(problem, early)) is not None:
-        yield plan
+def first_schedule(problem: Problem) -> Plan | None:
+    """A valid schedule, if one of these rules finds one."""
+    if (plan := backward(problem, _USUAL_THRIFT)) is not None:
+        return plan
+    early = due_date_order(problem)
+    return None if early is None else retime(problem, early)
+
+
+def try_thrifts(incumbent: Incumbent, budget: Budget) -> None:
+    """Offer backward schedules, as many as the budget has room for. No search of pieces can undo a long backlog."""
+    problem = incumbent.problem
+    seconds = _SECONDS_PER_ORDER_OR_BATCH * (len(problem.orders) + len(incumbent.plan or ()))
+    for thrift in _THRIFTS:
+        if budget.left < seconds:
+            return
+        if (plan := backward(problem, thrift)) is not None:
+            incumbent.offer(plan)
+        budget.after(seconds)

@@ -7,7 +7,7 @@ from cpsat_batch.exact import Number
 from cpsat_batch.solving.start import beyond_the_paper
 from cpsat_batch.study.task import Answer, Task
 from cpsat_batch.ticks import Ticks
-from heuristics.construction import constructions
+from heuristics.construction import first_schedule
 from heuristics.paper import a2
 from heuristics.problem import Plan
 from heuristics.timing import retime, tighten
@@ -33,10 +33,8 @@ class Attempt:
         """A2's schedule or else a construction, as our modes have, with each batch as late as it can be."""
         problem = self.problem
         plan = None if beyond_the_paper(self.ticks.instance) else a2(problem)
-        plans = (
-            retime(problem, tighten(problem, plan)) for plan in (constructions(problem) if plan is None else [plan])
-        )
-        return min((plan for plan in plans if plan is not None), key=problem.flowtime, default=None)
+        plan = first_schedule(problem) if plan is None else plan
+        return None if plan is None else retime(problem, tighten(problem, plan))
 
     def require_room(self, count: int, what: str, bytes_each: int) -> None:
         """Spares the wait for a model that the memory limit would end anyway."""

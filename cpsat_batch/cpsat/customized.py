@@ -18,7 +18,7 @@ from cpsat_batch.cpsat.whole_search import PROVING
 from cpsat_batch.instance import Anchoring
 from cpsat_batch.ticks import Ticks
 from heuristics.budget import Budget, OutOfBudget
-from heuristics.construction import constructions
+from heuristics.construction import first_schedule
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Plan, Problem
 from heuristics.workload import lateness_bound
@@ -105,7 +105,7 @@ class _Search:
                 incumbent.declare_infeasible()
             return
         relaxed = Incumbent(sized, incumbent.plan)
-        for plan in (*(self._hints if sized == self._problem else ()), *constructions(sized)):
+        for plan in filter(None, [*(self._hints if sized == self._problem else ()), first_schedule(sized)]):
             relaxed.offer(plan)
         if relaxed.plan is None:
             return

@@ -12,7 +12,7 @@ from cpsat_batch.files.disk import write_bytes
 from cpsat_batch.instance import Anchoring, Instance
 from cpsat_batch.schedule import Schedule
 from cpsat_batch.ticks import Ticks
-from heuristics.construction import constructions
+from heuristics.construction import first_schedule
 
 
 def hinted_model(
@@ -24,7 +24,7 @@ def hinted_model(
     """
     ticks = Ticks(instance, anchoring)
     problem, notes = ticks.problem, []
-    plan = next(constructions(problem), None) if hint is None else ticks.plan(hint)
+    plan = first_schedule(problem) if hint is None else ticks.plan(hint)
     most, spares = slots_for_any(problem), slots_with_spares(problem)
     enough = slots_for_the_best(problem) if dropping_is_harmless(problem) else most
     counts = {item: min(most[item], max(slots or 0, min(enough[item], spares[item]))) for item in most}

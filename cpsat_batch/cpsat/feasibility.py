@@ -8,7 +8,7 @@ from cpsat_batch.cpsat.late_windows import LateWindows
 from cpsat_batch.cpsat.scope import dropping_is_harmless
 from cpsat_batch.cpsat.settings import CpSettings
 from heuristics.budget import Budget, OutOfBudget
-from heuristics.construction import constructions, due_date_order
+from heuristics.construction import due_date_order, first_schedule
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Plan, Problem
 from heuristics.timing import largest_lateness, tighten
@@ -111,4 +111,4 @@ def _cannot_fit(problem: Problem, budget: Budget, settings: CpSettings) -> bool:
     budget.after(_WORK_PER_TURN + len(problem.orders) * _WORK_PER_ORDER)
     if lateness_bound(problem):
         return True
-    return next(constructions(problem), None) is None and least_late(problem, 0, budget, settings)[1] > 0
+    return first_schedule(problem) is None and least_late(problem, 0, budget, settings)[1] > 0

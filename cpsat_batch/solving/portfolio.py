@@ -7,10 +7,12 @@ from cpsat_batch.cpsat.settings import CpSettings
 from cpsat_batch.solving.options import Options
 from cpsat_batch.ticks import Ticks
 from heuristics.budget import Budget, OutOfBudget
+from heuristics.construction import try_thrifts
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Plan, Problem
 from heuristics.timing import tighten
 
+_SHARE_FOR_CONSTRUCTIONS = 0.15
 _SHARE_FOR_PRICES = 0.12
 _SHARE_FOR_FIRST_BEAM = 0.55
 _SHARE_FOR_CPSAT_TRIAL = 0.4
@@ -27,6 +29,8 @@ class Portfolio:
         """Improve the incumbent's schedule and bound."""
         if incumbent.settled or not budget.left:
             return
+        if self.options.mode != "cpsat":
+            try_thrifts(incumbent, budget.share(budget.left * _SHARE_FOR_CONSTRUCTIONS))
         incumbent.offer(tighten(incumbent.problem, incumbent.plan or ()))
         if self.options.mode == "cpsat":
             self._price(incumbent, budget.share(budget.left * _SHARE_FOR_PRICES))

@@ -15,14 +15,15 @@ from cpsat_batch.solving.start import beyond_the_paper, require_paper_covers, re
 from cpsat_batch.ticks import Ticks
 from heuristics import paper
 from heuristics.budget import Budget, OutOfBudget
-from heuristics.construction import constructions, due_date_order
+from heuristics.construction import due_date_order, first_schedule
 from heuristics.incumbent import Incumbent
 from heuristics.lateness import with_dates_kept_by
 from heuristics.problem import Plan
 from heuristics.timing import largest_lateness, tighten
 from heuristics.workload import lateness_bound
 
-_FINISHING_SECONDS_PER_BATCH = 25e-6
+_FINISHING_SECONDS_PER_BATCH = 12e-6
+_FINISHING_SECONDS_PER_ORDER = 6e-6
 
 
 class Run:
@@ -101,11 +102,8 @@ class Run:
         if self.options.initial is not None:
             plans.append(self.ticks.plan(self.options.initial))
         has_one_on_time = self.a2 is not None or (self.initial is not None and self.initial.valid)
-        if not has_one_on_time:
-            for plan in constructions(self.problem):
-                plans.append(plan)
-                if not self.budget.left:
-                    break
+        if not has_one_on_time and (plan := first_schedule(self.problem)) is not None:
+            plans.append(plan)
         return plans
 
     def _users_plans(self) -> list[Plan]:
@@ -150,8 +148,8 @@ class Run:
     def _search_budget(self, plans: list[Plan]) -> Budget:
         """What is left, less the time that checking the schedule will take."""
         batches = max(map(len, plans), default=0)
-        reserve = 0 if self.budget.counts_work else batches * _FINISHING_SECONDS_PER_BATCH
-        return self.budget.share(self.budget.left - reserve)
+        reserve = batches * _FINISHING_SECONDS_PER_BATCH + len(self.problem.orders) * _FINISHING_SECONDS_PER_ORDER
+        return self.budget.share(self.budget.left - (0 if self.budget.counts_work else reserve))
 
     def _checked_schedule(self, plan: Plan) -> Schedule:
         schedule = self.ticks.schedule(plan)

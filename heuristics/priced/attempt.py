@@ -71,7 +71,8 @@ def run_attempt(attempt: Attempt, budget: Budget) -> Outcome:
         try:
             _price_and_search(attempt, outcome, budget)
         except TooLarge:
-            if sum(map(len, problem.demand.values())) > 2 * _DUE_DATES_PER_BATCH * len(attempt.plan):
+            dates = sum(map(len, problem.demand.values()))
+            if len(attempt.plan) <= _MOST_BATCHES and dates > 2 * _DUE_DATES_PER_BATCH * len(attempt.plan):
                 fewer = with_fewer_due_dates(problem, attempt.plan, _DUE_DATES_PER_BATCH)
                 found = run_attempt(replace(attempt, problem=fewer, prices=None), budget).plan
                 outcome.plan = found and tighten(problem, found)

@@ -50,14 +50,13 @@ def fluid_bound(problem: Problem) -> int:
     Each part takes its share of a full batch's time, and the middle of that is half a batch after its start.
     """
     recipes = {item: problem.recipes[item].values() for item in problem.demand}
-    share = {item: min((r.duration + r.setup) / r.capacity for r in own) for item, own in recipes.items()}
     lead = {item: min(r.duration - (r.duration + r.setup) / 2 for r in own) for item, own in recipes.items()}
-    orders = [(item, quantity, due) for item, dues in problem.demand.items() for due, quantity in dues]
     release, work, density, weight, offset = np.array(
         [
-            (problem.horizon - due, quantity * share[item], unit / share[item], unit * quantity, lead[item])
-            for item, quantity, due in orders
+            (problem.horizon - due, quantity * share, unit / share, unit * quantity, lead[item])
+            for item in problem.demand
             for unit in [float(problem.weights[item])]
+            for due, quantity, share in _shares(problem, item)
         ]
     ).T
     # A setup that the first batch doesn't need may lie in downtime.
@@ -72,7 +71,18 @@ def fluid_bound(problem: Problem) -> int:
     moments = before[last] + (bounds - open_time[last]) * (times[last] + np.interp(bounds, open_time, times)) / 2
     bound = density[job] @ (moments[:, 1] - moments[:, 0]) + weight @ (offset - release)
     rounding = 1e-14 * density[job] @ moments[:, 1] + 1e-12 * weight @ release
-    return math.floor(float(bound - rounding))
+    return math.ceil(float(bound - rounding))
+
+
+def _shares(problem: Problem, item: int) -> list[tuple[int, int, float]]:
+    """(due, parts, machine time for each). What is left of an item's only order has a whole batch to itself."""
+    recipes, dues = problem.recipes[item].values(), problem.demand[item]
+    share = min((recipe.duration + recipe.setup) / recipe.capacity for recipe in recipes)
+    capacity, *others = {recipe.capacity for recipe in recipes}
+    due, quantity = dues[0]
+    if others or len(dues) > 1 or not (rest := quantity % capacity):
+        return [(due, quantity, share) for due, quantity in dues]
+    return [(due, quantity - rest, share), (due, rest, share * capacity / rest)]
 
 
 def _open_time(problem: Problem, with_stops: bool, work: float) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ from functools import partial
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.priced.attempt import Outcome
+from heuristics.priced.fluid import fluid_bound
 from heuristics.relaxation import relaxed, with_same_ends
 from heuristics.search.block_source import BlockSource
 from heuristics.search.crew import Crew
@@ -32,6 +33,8 @@ class BeamSearch:
         sources: list[Source] = [] if prices_only else [self._schedules, WindowSource(self._schedules, seed)]
         self._spent = dict.fromkeys([*sources, self._bounds], 0.0)
         self._relaxed_cost_seen: int | None = None
+        if budget.left > 2 * self._bounds.grafts.seconds:  # a bound at once, for a book that takes long to price
+            incumbent.raise_bound(fluid_bound(self._bounds.incumbent.problem))
 
     def run(self, budget: Budget) -> bool:
         """Search until the budget ends or the incumbent is settled. Says whether another run could do more."""

@@ -5,7 +5,8 @@ from heuristics.incumbent import Incumbent
 from heuristics.problem import Plan
 from heuristics.windows import Window, splice_all
 
-_SECONDS_PER_BATCH = 8e-6
+_SECONDS_PER_BATCH = 6e-6
+_SECONDS_PER_ORDER = 4e-6
 
 
 class Grafts:
@@ -16,7 +17,8 @@ class Grafts:
     @property
     def seconds(self) -> float:
         """That one splice takes."""
-        return _SECONDS_PER_BATCH * len(self.incumbent.plan or ())
+        batches, orders = len(self.incumbent.plan or ()), len(self.incumbent.problem.orders)
+        return _SECONDS_PER_BATCH * batches + _SECONDS_PER_ORDER * orders
 
     def add(self, window: Window, replacement: Plan) -> None:
         self._pending.append((window, replacement))

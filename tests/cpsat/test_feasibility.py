@@ -7,7 +7,7 @@ from cpsat_batch.cpsat.feasibility import find_schedule, least_lateness, small_c
 from cpsat_batch.cpsat.settings import CpSettings
 from cpsat_batch.ticks import Ticks
 from heuristics.budget import Budget, OutOfBudget
-from heuristics.construction import constructions, due_date_order
+from heuristics.construction import due_date_order, first_schedule
 from heuristics.incumbent import Incumbent
 from heuristics.timing import largest_lateness
 from tests import brute_force
@@ -78,7 +78,7 @@ def alternating_days(days):
 
 def test_windows_mend_a_large_book_that_the_constructions_miss():
     ticks = Ticks(book := alternating_days(45), "free")
-    assert next(constructions(ticks.problem), None) is None
+    assert first_schedule(ticks.problem) is None
     find_schedule(incumbent := Incumbent(ticks.problem), ample(), CpSettings())
     assert check(book, ticks.schedule(incumbent.plan)).valid
 

@@ -13,7 +13,7 @@ from cpsat_batch.cpsat.settings import CpSettings
 from cpsat_batch.cpsat.window_model import WindowModel
 from cpsat_batch.ticks import Ticks
 from heuristics.budget import Budget, OutOfBudget
-from heuristics.construction import constructions
+from heuristics.construction import first_schedule
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Load
 from tests.books import shipped, tiny_book
@@ -25,7 +25,7 @@ COMPLETE = "The solution hint is complete and is feasible"
 def improved(book, work, anchoring="free", **settings):
     """CP-SAT alone, without the bound that `solve` adds."""
     ticks, budget = Ticks(book, anchoring), Budget(work, counts_work=True)
-    incumbent = Incumbent(ticks.problem, next(constructions(ticks.problem), None))
+    incumbent = Incumbent(ticks.problem, first_schedule(ticks.problem))
     if incumbent.plan is None:
         find_schedule(incumbent, budget, CpSettings())
     before = incumbent.cost
@@ -69,7 +69,7 @@ def test_a_slow_machine_leaves_parts_to_a_fast_one():
 @pytest.mark.parametrize("name", ["paper-mimd", "shop/shop-5", "three-ovens"])
 def test_a_windows_hint_is_complete_and_feasible(name):
     problem = Ticks(shipped(name), "free").problem
-    plan = next(constructions(problem))
+    plan = first_schedule(problem)
     for first in 0, 11, len(plan) - 6:
         log = []
         model = WindowModel(problem, plan, range(first, first + 6), random.Random(first), lambda: None)
@@ -112,7 +112,7 @@ def test_counted_work_repeats():
 @pytest.mark.parametrize("name", ["small/small-4", "three-ovens"])
 def test_kicks_give_valid_schedules(name):
     ticks = Ticks(book := shipped(name), "free")
-    plan, kicks = next(constructions(ticks.problem)), Kicks(ticks.problem, random.Random(0))
+    plan, kicks = first_schedule(ticks.problem), Kicks(ticks.problem, random.Random(0))
     kicked = [plan for plan in [kicks.any(plan, Budget(60)) for _ in range(6)] if plan]
     assert len(set(kicked)) >= 3
     assert all(check(book, ticks.schedule(plan)).valid for plan in kicked)

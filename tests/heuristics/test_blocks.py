@@ -5,6 +5,7 @@ import random
 import pytest
 
 from cpsat_batch import Downtime, Instance, Item, Machine, Order, solve
+from cpsat_batch.study.generate import generate
 from cpsat_batch.ticks import Ticks
 from heuristics.priced.fluid import fluid_bound
 from heuristics.search.blocks import Dates, best_sum
@@ -62,6 +63,19 @@ def test_the_fluid_bound_is_never_above_the_optimum():
             assert fluid_bound(problem) <= optimum, seed
             useful += fluid_bound(problem) > problem.processing_bound
     assert useful > 2
+
+
+def test_one_due_date_is_proven_at_any_size():
+    rng = random.Random(0)
+    items = [Item(f"P{index}", rng.randint(10, 60), 5) for index in range(2500)]
+    book = Instance([Machine("M", 40)], items, [Order(item.name, rng.randint(1, 80), 10**6) for item in items])
+    result = solve(book, mode="beam", work_limit=1)
+    assert (result.status, result.objective) == ("OPTIMAL", solve(book, mode="a1").objective)
+
+
+def test_a_long_backlog_gets_full_batches():
+    book = generate(items=12, due_dates=300, machines=1, capacity=40, load=1.05, tightness=0.3, seed=1)
+    assert solve(book, mode="beam", work_limit=1.5).gap < 0.1
 
 
 def test_bounds_add_up_only_over_blocks_that_share_no_due_date():

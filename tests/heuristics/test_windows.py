@@ -5,7 +5,7 @@ import pytest
 from cpsat_batch import check
 from cpsat_batch.ticks import Ticks
 from heuristics.budget import Budget
-from heuristics.construction import constructions
+from heuristics.construction import first_schedule
 from heuristics.incumbent import Incumbent
 from heuristics.priced.attempt import Attempt, Effort, run_attempt
 from heuristics.windows import cut_window, splice, splice_all
@@ -14,7 +14,7 @@ from tests.books import shipped
 
 def started(name):
     ticks = Ticks(shipped(name), "free")
-    return ticks, Incumbent(ticks.problem, next(constructions(ticks.problem)))
+    return ticks, Incumbent(ticks.problem, first_schedule(ticks.problem))
 
 
 def improved(window):
