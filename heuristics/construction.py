@@ -10,8 +10,8 @@ from heuristics.problem import FOREVER, Load, Plan, Problem
 from heuristics.timing import retime
 
 _USUAL_THRIFT = 2
-_THRIFTS = 1, 20, 4, 0
-_SECONDS_PER_ORDER_OR_BATCH = 8e-6
+_GREATER_THRIFTS = 4, 20
+_SECONDS_PER_ORDER_OR_BATCH = 1e-5
 
 
 def due_date_order(problem: Problem) -> Plan | None:
@@ -114,12 +114,12 @@ def first_schedule(problem: Problem) -> Plan | None:
 
 
 def try_thrifts(incumbent: Incumbent, budget: Budget) -> None:
-    """Offer backward schedules, as many as the budget has room for. No search of pieces can undo a long backlog."""
+    """Offer ever thriftier schedules while that pays, as no search of pieces can undo a long backlog."""
     problem = incumbent.problem
     seconds = _SECONDS_PER_ORDER_OR_BATCH * (len(problem.orders) + len(incumbent.plan or ()))
-    for thrift in _THRIFTS:
+    for thrift in _GREATER_THRIFTS:
         if budget.left < seconds:
             return
-        if (plan := backward(problem, thrift)) is not None:
-            incumbent.offer(plan)
         budget.after(seconds)
+        if (plan := backward(problem, thrift)) is not None and not incumbent.offer(plan):
+            return

@@ -16,6 +16,9 @@ from heuristics.timing import retime, tighten
 
 _ALONE_SECONDS = 0.08
 """Many books are proven before another process could start."""
+_MOST_BATCHES_BEGUN_ALONE = 100
+_MOST_BATCHES_DONE_ALONE = 2_000
+"""A task of a larger book would keep the caller from handing out others for longer than a process takes to start."""
 
 
 class BeamSearch:
@@ -39,12 +42,16 @@ class BeamSearch:
     def run(self, budget: Budget) -> bool:
         """Search until the budget ends or the incumbent is settled. Says whether another run could do more."""
         crew, began, published = Crew(self.cores), budget.used, budget.used
+        batches = len(self.incumbent.plan or ())
         reserve = 1.5 * self._schedules.grafts.seconds
         budget = budget.share(budget.left - reserve)
         try:
             while budget.left and not self.incumbent.settled:
-                if budget.used - began > _ALONE_SECONDS or len(self.incumbent.plan or ()) > 100:
+                if budget.used - began > _ALONE_SECONDS or batches > _MOST_BATCHES_BEGUN_ALONE:
                     crew.hire()
+                if batches > _MOST_BATCHES_DONE_ALONE and crew.about_to_be_up and not crew.working and budget.left > 1:
+                    crew.collect(wait=True)
+                    continue
                 task = self._next_task(budget) if crew.has_room else None
                 if task:
                     crew.start(task, budget)

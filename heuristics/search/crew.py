@@ -37,6 +37,10 @@ class Crew:
     def has_room(self) -> bool:
         return bool(self._idle) or not self._busy
 
+    @property
+    def about_to_be_up(self) -> bool:
+        return self._starting > 0 and not self._idle
+
     def hire(self) -> None:
         """Keep two processes more than are at work, as far as the cores go."""
         while self._vacancies and self._starting + len(self._idle) < max(2, len(self._busy)):

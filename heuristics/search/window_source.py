@@ -11,6 +11,7 @@ from heuristics.windows import Window
 _LARGE = 300
 _SIZES = (24, 40, 64)
 _LEAST = 6
+_SLOW_SECONDS = 1.0
 _MOST_FRUITLESS_SWEEPS = 24
 
 
@@ -49,7 +50,8 @@ class WindowSource:
 
     def _start_sweep(self) -> None:
         whole = self.whole
-        blocks = [block for block in whole.open if block.too_large] or [b for b in whole.open if b.level > 1]
+        blocks = [block for block in whole.open if block.too_large]
+        blocks = blocks or [block for block in whole.open if block.level > 1 or block.seconds > _SLOW_SECONDS]
         blocks = [block for block in blocks if len(block.batches) > (_LEAST if block.too_large else _SIZES[0])]
         if not blocks or self._most < 2:
             return
