@@ -94,7 +94,7 @@ def require_choice(field: str, value: object, choices: Sequence[str]) -> None:
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """The words for a name that doesn't exist, with the likely one."""
-    close = get_close_matches(name, list(known), n=1)
+    close = get_close_matches(name, list(known), n=1, cutoff=0.7)
     return f"unknown {kind} {quoted(name)}" + (f" (did you mean {quoted(close[0])}?)" if close else "")
 
 
