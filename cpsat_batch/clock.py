@@ -23,7 +23,8 @@ class Clock:
     def date(self, time: Number) -> datetime:
         """The date of a time, to the microsecond. Needs a `start`."""
         assert self.start is not None
-        return self.start + timedelta(microseconds=round(Fraction(time) * SECONDS[self.unit] * 10**6))
+        exact = time if isinstance(time, int) else Fraction(time)
+        return self.start + timedelta(microseconds=round(exact * SECONDS[self.unit] * 10**6))
 
     def has_date(self, time: Number) -> bool:
         try:

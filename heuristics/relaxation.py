@@ -1,6 +1,6 @@
-"""Easier problems: one whose bounds hold for any shop, and one with fewer due dates."""
+"""Simpler problems that stand in for a book: relaxations for proofs, and a restriction for schedules."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from dataclasses import replace
 
 from heuristics.problem import Demand, Plan, Problem, Recipe
@@ -22,6 +22,28 @@ def relaxed(problem: Problem) -> Problem:
         }
 
     return replace(problem, recipes=tuple(map(recipes, range(len(problem.recipes)))), changeovers={})
+
+
+def with_shortest_setups(problem: Problem) -> Problem:
+    """A relaxation without changeovers, in which no added batch or order can make room for another."""
+    recipes = tuple(
+        {
+            machine: recipe._replace(setup=shortest, first_setup=min(shortest, recipe.first_setup))
+            for machine, recipe in by_machine.items()
+            for shortest in [problem.setup_range(machine, item)[0]]
+        }
+        for item, by_machine in enumerate(problem.recipes)
+    )
+    return replace(problem, recipes=recipes, changeovers={})
+
+
+def with_later_due_dates(problem: Problem, most: int) -> Problem:
+    """A relaxation with about so many due dates. The early ones stay, as time is most often short there."""
+    dues, half = sorted({order.due for order in problem.orders}), most // 2
+    if len(dues) <= most:
+        return problem
+    kept = sorted({*dues[:half], *dues[:: -(len(dues) // half)]})
+    return replace(problem, orders=tuple(o._replace(due=kept[bisect_left(kept, o.due)]) for o in problem.orders))
 
 
 def with_same_ends(plan: Plan, source: Problem, target: Problem) -> Plan:

@@ -61,6 +61,18 @@ def retime(problem: Problem, plan: Sequence[Load]) -> Plan | None:
     return tuple(sorted(loads))
 
 
+def as_early_as_possible(problem: Problem, loads: Sequence[Load]) -> Plan | None:
+    """The same batches in the same order on each machine; None if a machine closes for good before them."""
+    free, early = [0] * len(problem.calendars), []
+    for load, setup in zip(loads, setups(problem, loads), strict=True):
+        length = setup + problem.recipes[load.item][load.machine].duration
+        if (begin := problem.calendars[load.machine].earliest_begin(free[load.machine], length)) is None:
+            return None
+        early.append(Load(begin + setup, *load[1:]))
+        free[load.machine] = begin + length
+    return tuple(sorted(early))
+
+
 def refill(problem: Problem, plan: Sequence[Load]) -> list[Load]:
     """Let each batch, from the last backward, take all the parts that it can, and drop those left empty."""
     not_yet_due = {item: list(dues) for item, dues in problem.demand.items()}

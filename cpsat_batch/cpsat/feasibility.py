@@ -1,60 +1,65 @@
 """Books that the quick tests can't decide: a first schedule, the orders at fault, or the least lateness."""
 
+import math
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
-from cpsat_batch.cpsat.fitting import least_late, with_shortest_setups
+from cpsat_batch.cpsat.fitting import Answer, approach, decide, with_fewer_parts_late
 from cpsat_batch.cpsat.late_windows import LateWindows
-from cpsat_batch.cpsat.scope import dropping_is_harmless
 from cpsat_batch.cpsat.settings import CpSettings
 from heuristics.budget import Budget, OutOfBudget
-from heuristics.construction import due_date_order, first_schedule
+from heuristics.construction import due_date_order
 from heuristics.incumbent import Incumbent
-from heuristics.problem import Plan, Problem
+from heuristics.problem import FOREVER, Plan, Problem
+from heuristics.relaxation import with_later_due_dates, with_shortest_setups
 from heuristics.timing import largest_lateness, tighten
 from heuristics.workload import lateness_bound
 
-_FIRST_TURN_SECONDS = 0.3
+_LONGEST_FIRST_TURN = 1.0
+_SHARE_FOR_FEWER_LATE = 0.25
+_STILL_GAINING = 0.7
 _WORK_PER_TURN = 0.001
 _WORK_PER_ORDER = 3e-5
 _MOST_BATCHES_TRIED_WHOLE_FIRST = 20
-_BATCHES_IN_A_PREFIX = 30
+_DUE_DATES_IN_A_RELAXATION = 60
 
 
 def find_schedule(incumbent: Incumbent, budget: Budget, settings: CpSettings) -> None:
     """Offer a schedule that is on time, or declare that there is none, or else raise `OutOfBudget`."""
     problem, start = incumbent.problem, due_date_order(incumbent.problem)
     assert start is not None, "only a window's machines close for good"
-    plan, least = _reduce_lateness(problem, start, 0, budget, settings, only_on_time=True)
-    if least:
+    search = _LatenessSearch(problem, start, 0, settings, only_on_time=True)
+    search.run(budget)
+    if search.least:
         incumbent.declare_infeasible()
-    elif largest_lateness(problem, plan):
+    elif search.windows.lateness:
         raise OutOfBudget
     else:
-        incumbent.offer(tighten(problem, plan))
+        incumbent.offer(tighten(problem, search.windows.best))
 
 
 def least_lateness(problem: Problem, plan: Plan, least: int, budget: Budget, settings: CpSettings) -> tuple[Plan, int]:
     """The least late schedule found within the budget, and a proven lower bound on the largest lateness."""
-    better, least = _reduce_lateness(problem, plan, least, budget, settings, only_on_time=False)
-    return (better if largest_lateness(problem, better) < largest_lateness(problem, plan) else plan), least
+    search, for_fewer_late = _LatenessSearch(problem, plan, least, settings), budget.left * _SHARE_FOR_FEWER_LATE
+    search.run(budget.share(budget.left - for_fewer_late))
+    if search.windows.lateness < largest_lateness(problem, plan):
+        plan = search.windows.best
+    if search.windows.lateness:
+        plan = with_fewer_parts_late(problem, plan, budget.share(for_fewer_late), settings)
+    return plan, search.least
 
 
 def small_conflict(problem: Problem, budget: Budget, settings: CpSettings) -> tuple[int, ...]:
-    """Orders of an infeasible book that can't all be met, as few as the budget allows.
-
-    With changeovers a batch for another order can be a short cut, so leaving an order out can make a book harder. An
-    order is therefore left out only if the rest fail even with such help.
-    """
+    """Orders of an infeasible book that can't all be met, as few as the budget allows."""
     orders = [index for index, order in enumerate(problem.orders) if order.quantity]
     orders.sort(key=lambda index: -problem.orders[index].due)
-    relaxations = _Relaxations(problem)
     chunk = max(1, len(orders) // 2)
     while True:
         position = 0
         while position < len(orders) and budget.left:
             rest = orders[:position] + orders[position + chunk :]
-            if rest and _cannot_fit(relaxations.only(rest), budget.share(budget.left / 4), settings):
+            if rest and _cannot_fit(problem, set(rest), budget.share(budget.left / 8), settings):
                 orders = rest
             else:
                 position += chunk
@@ -63,52 +68,71 @@ def small_conflict(problem: Problem, budget: Budget, settings: CpSettings) -> tu
         chunk //= 2
 
 
-def _reduce_lateness(
-    problem: Problem, plan: Plan, least: int, budget: Budget, settings: CpSettings, *, only_on_time: bool
-) -> tuple[Plan, int]:
-    """Windows find schedules and whole models find proofs, in turns that get longer."""
-    windows, turn = LateWindows(problem, plan, settings), _FIRST_TURN_SECONDS
-    whole_first = len(plan) <= _MOST_BATCHES_TRIED_WHOLE_FIRST
-    while budget.left and windows.lateness > least and not (only_on_time and least):
-        with suppress(OutOfBudget):
-            budget.spend(_WORK_PER_TURN)
-            if not whole_first:
-                windows.run(least, budget.share(2 * turn))
-        if windows.lateness == least or not budget.left:
-            break
-        most = 0 if only_on_time else windows.lateness - 1
-        found, bound = least_late(problem, most, budget.share(turn), settings)
-        if found:
-            windows.offer(found)
-        least = max(least, bound)
-        if least <= most and not found and (prefix := _first_late_prefix(problem, windows.best, least)):
-            least = max(least, least_late(prefix, most, budget.share(turn), settings)[1])
-        whole_first, turn = False, 2 * turn
-    return windows.best, least
+class _LatenessSearch:
+    """Closes in on the least largest lateness: `least` is proven, and `windows` has the best schedule."""
+
+    def __init__(
+        self, problem: Problem, plan: Plan, least: int, settings: CpSettings, *, only_on_time: bool = False
+    ) -> None:
+        self.problem, self.least, self.settings, self.only_on_time = problem, least, settings, only_on_time
+        self.windows = LateWindows(problem, plan, settings)
+
+    @property
+    def open(self) -> range:
+        """The latenesses that are still in question."""
+        return range(self.least, min(self.windows.lateness, 1 if self.only_on_time else FOREVER))
+
+    def run(self, budget: Budget) -> None:
+        """In turns that get longer: proofs from a relaxation, schedules from windows, and both from the book itself."""
+        turn = min(_LONGEST_FIRST_TURN, budget.left / 8)
+        windows_wait = len(self.windows.best) <= _MOST_BATCHES_TRIED_WHOLE_FIRST
+        while self.open and budget.after(_WORK_PER_TURN):
+            self._bisect_relaxation(budget.share(turn))
+            if not windows_wait:
+                self._run_windows_while_they_gain(budget, 1.5 * turn)
+            self._bisect_book(budget.share(4 * turn))
+            windows_wait, turn = False, 2 * turn
+
+    def _run_windows_while_they_gain(self, budget: Budget, turn: float) -> None:
+        before = math.inf
+        while self.open and budget.left and (excess := self.windows.excess(self.least)) < _STILL_GAINING * before:
+            before = excess
+            with suppress(OutOfBudget):
+                self.windows.run(self.least, budget.share(turn))
+
+    def _bisect_relaxation(self, budget: Budget) -> None:
+        easier = with_later_due_dates(with_shortest_setups(self.problem), _DUE_DATES_IN_A_RELAXATION)
+        aims = self.open
+        while aims and budget.after(_WORK_PER_TURN):
+            aim = aims[len(aims) // 2]
+            answer = decide(easier, aim, budget.share(budget.left / min(len(aims), 5)), self.settings)
+            self._learn(aim, answer)
+            aims = range(self.least, min(aims.stop if answer.impossible else aim, self.open.stop))
+
+    def _bisect_book(self, budget: Budget) -> None:
+        """A schedule on time is worth the most, so that is tried first."""
+        aims = self.open
+        while aims and budget.after(_WORK_PER_TURN):
+            aim = aims[len(aims) // 2] if aims.start else 0
+            share = budget.share(budget.left / (1 if len(aims) == 1 else 4 if aim else 2))
+            answer = approach(self.problem, aim, self.windows.best, share, self.settings)
+            self._learn(aim, answer)
+            aims = range(aims.start if answer.plan else aim + 1, self.open.stop)
+
+    def _learn(self, aim: int, answer: Answer) -> None:
+        if answer.impossible:
+            self.least = aim + 1
+        if answer.plan:
+            self.windows.offer(answer.plan)
 
 
-def _first_late_prefix(problem: Problem, plan: Plan, least: int) -> Problem | None:
-    """A small relaxation of a large book: its first orders, if the plan already misses one of them."""
-    if len(plan) <= _BATCHES_IN_A_PREFIX or largest_lateness(problem, plan[:_BATCHES_IN_A_PREFIX]) <= least:
-        return None
-    last_due = problem.end(plan[_BATCHES_IN_A_PREFIX])
-    early = [index for index, order in enumerate(problem.orders) if order.quantity and order.due <= last_due]
-    return _Relaxations(problem).only(early)
-
-
-class _Relaxations:
-    """Parts of a book that fit whenever the whole does."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem if dropping_is_harmless(problem) else with_shortest_setups(problem)
-
-    def only(self, orders: list[int]) -> Problem:
-        """The calendars stay, and with them the anchors at the other orders' due dates."""
-        return replace(self._problem, orders=tuple(self._problem.orders[index] for index in orders))
-
-
-def _cannot_fit(problem: Problem, budget: Budget, settings: CpSettings) -> bool:
+def _cannot_fit(problem: Problem, kept: Collection[int], budget: Budget, settings: CpSettings) -> bool:
+    """With changeovers a batch for another order can be a short cut, so the orders left out may still be made."""
     budget.after(_WORK_PER_TURN + len(problem.orders) * _WORK_PER_ORDER)
-    if lateness_bound(problem):
+    alone = replace(with_shortest_setups(problem), orders=tuple(problem.orders[index] for index in sorted(kept)))
+    easier = with_later_due_dates(alone, _DUE_DATES_IN_A_RELAXATION)
+    if lateness_bound(alone) or decide(easier, 0, budget, settings).impossible:
         return True
-    return first_schedule(problem) is None and least_late(problem, 0, budget, settings)[1] > 0
+    orders = (order if index in kept else order._replace(due=FOREVER) for index, order in enumerate(problem.orders))
+    easier_differs = bool(problem.changeovers) or easier is not alone
+    return easier_differs and decide(replace(problem, orders=tuple(orders)), 0, budget, settings).impossible

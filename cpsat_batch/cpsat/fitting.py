@@ -1,69 +1,86 @@
-"""Whether a small book fits, decided in one model."""
+"""Questions put to the period model. Each may go unanswered."""
 
-from dataclasses import replace
-from itertools import count
+from collections.abc import Callable, Collection
+from typing import NamedTuple
 
-from cpsat_batch.cpsat.formulation import Formulation
+from cpsat_batch.cpsat.periods import PeriodModel
 from cpsat_batch.cpsat.runner import Outcome, run
-from cpsat_batch.cpsat.scope import Scope, dropping_is_harmless, slots_for_any, slots_to_fit
 from cpsat_batch.cpsat.settings import CpSettings
 from cpsat_batch.cpsat.variables import TooLarge
 from heuristics.budget import Budget, OutOfBudget
 from heuristics.problem import Plan, Problem
+from heuristics.timing import deliveries, largest_lateness
 
-_MOST_SLOTS = 400
-_MOST_SLOTS_WITH_CHANGEOVERS = 120
-
-
-def least_late(problem: Problem, most: int, budget: Budget, settings: CpSettings) -> tuple[Plan | None, int]:
-    """Look for the least late of the schedules that are late by at most `most`.
-
-    Returns the best one found, and a lower bound on the largest lateness of all schedules: `most + 1` if it is proven
-    that there is none.
-    """
-    scope = Scope(slots_to_fit(problem), lateness=most)
-    enough = scope.slots if dropping_is_harmless(problem) else slots_for_any(problem, most)
-    plan, bound = None, 0
-    for attempt in count():
-        outcome = _solve(problem, scope, budget, settings)
-        plan = outcome.plan or plan
-        if scope.has(enough):
-            return plan, max(bound, _bound(outcome, scope))
-        if not outcome.finished or (outcome.plan and not outcome.bound):
-            break
-        scope = replace(scope, lateness=_bound(outcome, scope) - 1)
-        if not attempt:  # quicker than a proof with all slots, where it gives one
-            bound = _bound(_solve(with_shortest_setups(problem), scope, budget.share(budget.left / 2), settings), scope)
-        if bound > scope.lateness:
-            break
-        scope = scope.doubled(enough)
-    return plan, bound
+_SHARE_FOR_DECIDING = 0.15
+_WITHOUT_THE_LP = "linearization_level: 0"
+"""The LP shows an overload, but only slows the search for a sequence that fits."""
+_LOCAL_SEARCH_ON_ONE_CORE = 'interleave_search: true subsolvers: "default_lp"'
+_MOST_VARIABLES_PRESOLVED = 6_000
+_STRAIGHT_TO_THE_LP = (
+    "cp_model_presolve: false cp_model_probing_level: 0 linearization_level: 2 "
+    "add_lp_constraints_lazily: false root_lp_iterations: 100000"
+)
+"""In a large model an overload shows in the first LP, long before presolve would end."""
 
 
-def with_shortest_setups(problem: Problem) -> Problem:
-    """A relaxation without changeovers, in which no added batch or order can make room for another."""
-    recipes = tuple(
-        {
-            machine: recipe._replace(setup=shortest, first_setup=min(shortest, recipe.first_setup))
-            for machine, recipe in by_machine.items()
-            for shortest in [problem.setup_range(machine, item)[0]]
-        }
-        for item, by_machine in enumerate(problem.recipes)
-    )
-    return replace(problem, recipes=recipes, changeovers={})
+class Answer(NamedTuple):
+    plan: Plan | None = None
+    impossible: bool = False
 
 
-def _solve(problem: Problem, scope: Scope, budget: Budget, settings: CpSettings) -> Outcome:
-    if sum(scope.slots.values()) > (_MOST_SLOTS_WITH_CHANGEOVERS if problem.changeovers else _MOST_SLOTS):
-        return Outcome()
+def decide(problem: Problem, lateness: int, budget: Budget, settings: CpSettings, tuning: str = "") -> Answer:
+    """A schedule that is at most so late, or the proof that there is none. Quick unless it is a close call."""
+    outcome = _solve(problem, [lateness], lambda model: model.require_orders(lateness), budget, settings, tuning)
+    return Answer(outcome.plan or None, outcome.infeasible)
+
+
+def approach(problem: Problem, lateness: int, near: Plan, budget: Budget, settings: CpSettings) -> Answer:
+    """The same for a close call, from a schedule that is too late. With an objective, CP-SAT can work its way there."""
+    for tuning in "", _WITHOUT_THE_LP:
+        answer = decide(problem, lateness, budget.share(budget.left * _SHARE_FOR_DECIDING), settings, tuning)
+        if answer.plan or answer.impossible:
+            return answer
+
+    def prepare(model: PeriodModel) -> None:
+        model.minimize_shortfall(lateness)
+        model.hint(near)
+
+    outcome = _solve(problem, [lateness], prepare, budget, settings)
+    fits = outcome.plan and largest_lateness(problem, outcome.plan) <= lateness
+    return Answer(outcome.plan if fits else None, outcome.bound > 0)
+
+
+def with_fewer_parts_late(problem: Problem, plan: Plan, budget: Budget, settings: CpSettings) -> Plan:
+    """At no greater largest lateness."""
+    lateness = largest_lateness(problem, plan)
+
+    def prepare(model: PeriodModel) -> None:
+        model.require_orders(lateness)
+        model.minimize_shortfall(0)
+        model.hint(plan)
+
+    def late_parts(plan: Plan) -> int:
+        served = deliveries(problem, plan)
+        return sum(parts.quantity for index, parts in served if problem.end(plan[index]) > parts.due)
+
+    return min(plan, _solve(problem, [0, lateness], prepare, budget, settings).plan or plan, key=late_parts)
+
+
+def _solve(
+    problem: Problem,
+    delays: Collection[int],
+    prepare: Callable[[PeriodModel], None],
+    budget: Budget,
+    settings: CpSettings,
+    tuning: str = "",
+) -> Outcome:
     try:
-        formulation = Formulation(problem, scope, budget.spend)
+        model = PeriodModel(problem, delays, budget.spend)
     except (OutOfBudget, TooLarge):
         return Outcome()
-    if scope.lateness:
-        formulation.model.minimize(formulation.variables.lateness)
-    return run(formulation, budget, settings)
-
-
-def _bound(outcome: Outcome, scope: Scope) -> int:
-    return scope.lateness + 1 if outcome.infeasible else outcome.bound
+    prepare(model)
+    if model.model.has_objective():
+        tuning = _LOCAL_SEARCH_ON_ONE_CORE if settings.workers == 1 else ""
+    elif not tuning and len(model.model.proto.variables) > _MOST_VARIABLES_PRESOLVED:
+        tuning = _STRAIGHT_TO_THE_LP
+    return run(model, budget, settings, tuning)

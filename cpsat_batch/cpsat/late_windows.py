@@ -3,7 +3,6 @@
 import math
 import random
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 
 from ortools.sat.python.cp_model import LinearExpr
@@ -16,8 +15,8 @@ from cpsat_batch.cpsat.sizing import Sizing
 from cpsat_batch.cpsat.variables import TooLarge
 from cpsat_batch.cpsat.window_search import QUICK
 from heuristics.budget import Budget
-from heuristics.problem import Load, Plan, Problem
-from heuristics.timing import deadlines, largest_lateness, setups
+from heuristics.problem import Plan, Problem
+from heuristics.timing import as_early_as_possible, deadlines, largest_lateness
 from heuristics.windows import cut_window
 
 _SECONDS_PER_WINDOW = 0.03
@@ -37,6 +36,10 @@ class LateWindows:
     @property
     def lateness(self) -> int:
         return largest_lateness(self._problem, self.best)
+
+    def excess(self, aim: int) -> int:
+        """How far the search still has to go, counting every batch that is later than the aim."""
+        return sum(overrun**2 for overrun in self._overruns(self._plan, aim))
 
     def offer(self, plan: Plan) -> None:
         early = as_early_as_possible(self._problem, plan) or plan
@@ -88,15 +91,3 @@ class LateWindows:
         if outcome.plan is None:
             return None
         return as_early_as_possible(problem, [*plan[: span.start], *window.in_whole(outcome.plan), *plan[span.stop :]])
-
-
-def as_early_as_possible(problem: Problem, loads: Sequence[Load]) -> Plan | None:
-    """The same batches in the same order on each machine; None if a machine closes for good before them."""
-    free, early = [0] * len(problem.calendars), []
-    for load, setup in zip(loads, setups(problem, loads), strict=True):
-        length = setup + problem.recipes[load.item][load.machine].duration
-        if (begin := problem.calendars[load.machine].earliest_begin(free[load.machine], length)) is None:
-            return None
-        early.append(Load(begin + setup, *load[1:]))
-        free[load.machine] = begin + length
-    return tuple(sorted(early))

@@ -9,11 +9,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from queue import Empty, SimpleQueue
+from typing import Protocol
 
 from google.protobuf import text_format
 from ortools.sat.python import cp_model
 
-from cpsat_batch.cpsat.formulation import Formulation
 from cpsat_batch.cpsat.params import parse_params
 from cpsat_batch.cpsat.settings import CpSettings
 from cpsat_batch.errors import InputError
@@ -42,8 +42,15 @@ class Outcome:
     """Of each variable, by its index, where the tuning asks for tightened domains."""
 
 
+class Solvable(Protocol):
+    @property
+    def model(self) -> cp_model.CpModel: ...
+
+    def plan(self, value: Callable[[cp_model.IntVar], int]) -> Plan: ...
+
+
 def run(
-    formulation: Formulation,
+    formulation: Solvable,
     budget: Budget,
     settings: CpSettings,
     tuning: str = "",
@@ -95,7 +102,7 @@ def run(
 
 
 class _Solutions(cp_model.CpSolverSolutionCallback):
-    def __init__(self, formulation: Formulation, post: Callable[[Plan], None]) -> None:
+    def __init__(self, formulation: Solvable, post: Callable[[Plan], None]) -> None:
         super().__init__()
         self._formulation, self._post = formulation, post
 
@@ -123,7 +130,7 @@ def _solver(budget: Budget, settings: CpSettings, tuning: str) -> cp_model.CpSol
     return solver
 
 
-def _outcome(formulation: Formulation, solver: cp_model.CpSolver) -> Outcome:
+def _outcome(formulation: Solvable, solver: cp_model.CpSolver) -> Outcome:
     response = solver.response_proto
     if response.status == cp_model.MODEL_INVALID and "overflow" not in response.solution_info:
         raise InputError(f"CP-SAT refuses the model or its parameters: {response.solution_info[:500]}")

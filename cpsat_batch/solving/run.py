@@ -22,6 +22,7 @@ from heuristics.problem import Plan
 from heuristics.timing import largest_lateness, tighten
 from heuristics.workload import lateness_bound
 
+_SHARE_FOR_LEAST_LATENESS = 0.75
 _FINISHING_SECONDS_PER_BATCH = 12e-6
 _FINISHING_SECONDS_PER_ORDER = 6e-6
 
@@ -133,7 +134,7 @@ class Run:
         plan = min(starts, key=lambda plan: (largest_lateness(problem, plan), problem.flowtime(plan)))
         self._settle_for(plan, searches)
         if searches and largest_lateness(problem, plan) > self.least_lateness:
-            share = self.budget.share(self.budget.left * 0.6)
+            share = self.budget.share(self.budget.left * _SHARE_FOR_LEAST_LATENESS)
             plan, self.least_lateness = self.portfolio.least_lateness(problem, plan, self.least_lateness, share)
             self._settle_for(plan, searches)
 

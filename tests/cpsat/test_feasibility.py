@@ -4,14 +4,17 @@ import pytest
 
 from cpsat_batch import Changeover, Downtime, Instance, Item, Machine, Order, check, solve
 from cpsat_batch.cpsat.feasibility import find_schedule, least_lateness, small_conflict
+from cpsat_batch.cpsat.fitting import decide, with_fewer_parts_late
+from cpsat_batch.cpsat.late_windows import LateWindows
 from cpsat_batch.cpsat.settings import CpSettings
 from cpsat_batch.ticks import Ticks
 from heuristics.budget import Budget, OutOfBudget
 from heuristics.construction import due_date_order, first_schedule
 from heuristics.incumbent import Incumbent
+from heuristics.problem import Load
 from heuristics.timing import largest_lateness
 from tests import brute_force
-from tests.books import tiny_book
+from tests.books import shipped, tiny_book
 
 # Only A, B, A, B, C fits: B goes in two batches, though one would hold it.
 SHORT_CUTS = Instance(
@@ -60,9 +63,41 @@ def test_the_conflict_names_only_the_orders_at_fault():
     assert (result.status, result.conflict) == ("INFEASIBLE", (1, 3))
 
 
-def test_the_conflict_keeps_an_order_that_could_have_been_a_short_cut():
-    one_short_cut = replace(SHORT_CUTS, orders=[Order("A", 2, 9), Order("B", 1, 9), Order("C", 1, 9)])
-    assert small_conflict(Ticks(one_short_cut, "free").problem, ample(), CpSettings()) == (0, 1, 2)
+def test_a_conflict_holds_even_with_the_other_orders_as_short_cuts():
+    """Without B, one batch each of A and C would already fail. With B's one batch between them, it takes three."""
+    orders = [Order("A", 1, 9), Order("A", 1, 9), Order("B", 1, 9), Order("C", 1, 9)]
+    assert small_conflict(Ticks(replace(SHORT_CUTS, orders=orders), "free").problem, ample(), CpSettings()) == (0, 1, 3)
+
+
+def test_a_long_stop_in_a_real_shop_is_decided_and_its_lateness_proven():
+    shop = shipped("three-ovens")
+    quench, vacuum, chamber = shop.machines
+    shop = replace(shop, machines=[quench, replace(vacuum, downtime=[*vacuum.downtime, Downtime(0, 1440)]), chamber])
+    result = solve(shop, work_limit=5)
+    assert (result.status, [shop.orders[index].name for index in result.conflict]) == ("INFEASIBLE", ["SO-4105"])
+    # Its 40 punches take two batches from 06:00: 45 + 255 + 15 + 255 minutes, against 480 until they are due.
+    problem = Ticks(shop, "free").problem
+    assert decide(problem, 89, ample(), CpSettings()).impossible
+    assert largest_lateness(problem, decide(problem, 90, Budget(100, counts_work=True), CpSettings()).plan) == 90
+
+
+def test_a_year_with_too_much_work_for_its_large_machine_is_infeasible():
+    machines = [Machine("Large", 100), Machine("Small", 10)]
+    orders = [Order("AB"[day % 2], 150, 1000 + 10 * day) for day in range(2000)]
+    book = Instance(machines, [Item("A", 10), Item("B", 10)], orders)
+    find_schedule(incumbent := Incumbent(Ticks(book, "free").problem), ample(), CpSettings())
+    assert incumbent.infeasible
+
+
+def test_orders_that_need_not_be_late_are_not():
+    book = Instance([Machine("M", 1, [Downtime(90, 95)])], [Item(name, 10) for name in "ABC"], [])
+    book = replace(book, orders=[Order("A", 5, 10), Order("B", 1, 60), Order("C", 1, 70)])
+    problem = Ticks(book, "free").problem
+    needlessly_late = tuple(
+        Load(start, 0, item, 1) for start, item in zip(range(0, 70, 10), [0] * 5 + [2, 1], strict=True)
+    )
+    plan = with_fewer_parts_late(problem, needlessly_late, ample(), CpSettings())
+    assert [load.item for load in plan] == [0] * 5 + [1, 2]
 
 
 def alternating_days(days):
@@ -77,9 +112,18 @@ def alternating_days(days):
 
 
 def test_windows_mend_a_large_book_that_the_constructions_miss():
-    ticks = Ticks(book := alternating_days(45), "free")
+    problem = Ticks(alternating_days(30), "free").problem
+    windows = LateWindows(problem, due_date_order(problem), CpSettings())
+    assert windows.lateness > 1000
+    windows.run(1, ample())
+    assert windows.lateness <= 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_only_sequence_that_fits_is_found(seed):
+    ticks = Ticks(book := alternating_days(20), "free")
     assert first_schedule(ticks.problem) is None
-    find_schedule(incumbent := Incumbent(ticks.problem), ample(), CpSettings())
+    find_schedule(incumbent := Incumbent(ticks.problem), ample(), CpSettings(seed=seed))
     assert check(book, ticks.schedule(incumbent.plan)).valid
 
 
