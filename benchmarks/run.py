@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from benchmarks.ablations import ABLATIONS
 from benchmarks.report import markdown_report
 from cpsat_batch.cli.exit_codes import INTERRUPTED
 from cpsat_batch.cli.options import anchoring_option
@@ -43,7 +44,13 @@ DEFAULT_MODES = "auto", "beam", "cpsat", "a2", *PEERS
 
 @click.command(context_settings={"show_default": True})
 @click.argument("group_names", metavar="[GROUP[:SECONDS]]...", nargs=-1)
-@click.option("--mode", "mode_names", multiple=True, default=DEFAULT_MODES, help="Ours or a peer. Repeatable.")
+@click.option(
+    "--mode",
+    "mode_names",
+    multiple=True,
+    default=DEFAULT_MODES,
+    help=f"Ours, a peer, or auto with a part left out: {', '.join(ABLATIONS)}. Repeatable.",
+)
 @click.option("--workers", type=click.IntRange(min=1), help="Cores for each run.  [default: all]")
 @click.option("--seed", type=click.IntRange(0, 2**31 - 1), default=0)
 @anchoring_option
@@ -90,6 +97,8 @@ def command(
 
 
 def _mode(name: str) -> Mode:
+    if name in ABLATIONS:
+        return Mode(name, "benchmarks.ablations:solve")
     if name not in PEERS:
         return find_mode(name)
     module, library = PEERS[name]

@@ -11,6 +11,7 @@ from importlib.util import find_spec
 
 import pytest
 
+from benchmarks import ablations
 from benchmarks.report import peers_ahead
 from cpsat_batch.study.judge import judge
 from cpsat_batch.study.mailbox import Message
@@ -70,6 +71,12 @@ def test_a_peer_agrees_with_brute_force(peer):
 def test_the_state_model_proves_the_papers_optimum():
     row = peer_row("cabs", shipped("paper-mimd"), "strict")
     assert (row.status, row.objective) == (Outcome.OPTIMAL, 292_500)
+
+
+@pytest.mark.parametrize("name", ablations.ABLATIONS)
+def test_auto_still_works_with_a_part_left_out(name):
+    task = Task(Book("book", shipped("paper-mimd")), Mode(name, ""), Settings(60))
+    assert ablations.solve(task, print).bound == 267_675
 
 
 def test_only_a_peers_better_schedule_or_bound_is_flagged():

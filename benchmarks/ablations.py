@@ -1,0 +1,31 @@
+"""Mode auto with one part left out, to show what that part adds. Each run has a process of its own to patch."""
+
+from dataclasses import replace
+from unittest.mock import patch
+
+from cpsat_batch.study.modes import own_mode
+from cpsat_batch.study.task import Answer, Report, Task
+from heuristics.priced.attempt import Effort
+
+_NEVER = 10**9
+_usual_effort = Effort.at
+
+PATCHES: dict[str, tuple[str, object]] = {
+    "no-pricing": (
+        "heuristics.priced.attempt.Effort.at",
+        lambda level: replace(_usual_effort(level), pricing_steps=0),
+    ),
+    "no-blocks": ("heuristics.search.blocks._LEAST_BATCHES", _NEVER),
+    "no-halves": ("heuristics.search.block_source._LEAST_HALVED", _NEVER),
+    "no-windows": ("heuristics.search.window_source._MOST_FRUITLESS_SWEEPS", 0),
+    "no-thrift": ("heuristics.construction._GREATER_THRIFTS", ()),
+}
+ABLATIONS = (*PATCHES, "one-core")
+
+
+def solve(task: Task, report: Report) -> Answer:
+    auto = replace(task, mode=replace(task.mode, name="auto"))
+    if task.mode.name == "one-core":
+        return own_mode(replace(auto, settings=replace(task.settings, workers=1)), report)
+    with patch(*PATCHES[task.mode.name]):
+        return own_mode(auto, report)
