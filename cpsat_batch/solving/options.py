@@ -19,6 +19,8 @@ DEFAULT_TIME_LIMIT = 10.0
 SEARCH_MODES = ("auto", "cpsat", "beam")
 PAPER_MODES = ("a2", "a1")
 MAX_WORKERS = 256
+_BYTES_PER_WORKER = 900_000_000
+"""A worker needs up to about two thirds of this."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ class Options:
 
     @property
     def cores(self) -> int:
-        return 1 if self.work_limit is not None else int(self.workers or available_cores())
+        return 1 if self.work_limit is not None else int(self.workers or _cores_with_memory())
 
     @property
     def cp_settings(self) -> CpSettings:
@@ -80,6 +82,12 @@ class Options:
 def available_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(cores, MAX_WORKERS)
+
+
+def _cores_with_memory() -> int:
+    import psutil
+
+    return max(1, min(available_cores(), psutil.virtual_memory().total // _BYTES_PER_WORKER))
 
 
 def _require_between(name: str, value: object, least: int, most: int) -> None:

@@ -5,6 +5,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from decimal import Decimal
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -92,6 +93,13 @@ def test_another_thread_can_stop_the_search():
         result = pool.submit(solve, shipped("large/large-3"), **options).result()
     assert (result.status, result.interrupted) == ("FEASIBLE", False)
     assert not psutil.Process().children()
+
+
+def test_a_computer_with_little_memory_gets_no_workers(monkeypatch):
+    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(total=10**9))
+    seen = []
+    solve(shipped("medium/medium-1"), time_limit=AN_HOUR, on_improvement=when_workers_are_up(lambda: seen.append(1)))
+    assert not seen
 
 
 def test_threads_dont_disturb_each_other_and_nothing_is_printed(capfd):
