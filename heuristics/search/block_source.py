@@ -16,6 +16,8 @@ from heuristics.windows import Window
 
 _HALVED_FROM_LEVEL = 3
 _LEAST_HALVED = 40
+_AHEAD_FROM_LEVEL = 2
+_TWO_LEVELS_LONGER = 8
 
 
 @dataclass
@@ -34,7 +36,8 @@ class Block:
     caution: int = 1
     seconds: float = 0.0
     """That its last attempt took."""
-    running: bool = False
+    running: int = 0
+    """Attempts, of which the second is one level ahead."""
     exhausted: bool = False
     too_large: bool = False
     whole: bool = False
@@ -63,11 +66,11 @@ class BlockSource:
     def next_task(self, time_left: float) -> Task | None:
         if not self._queue and (self._has_news or self.blocks.plan is not self.incumbent.plan):
             self._start_round()
-        if not self._queue:
+        block = self._queue.pop() if self._queue else self._worth_a_second_core(time_left)
+        if block is None:
             return None
-        block = self._queue.pop()
-        block.running = True
-        window, effort, allowance = self.blocks.window(block.dates), Effort.at(block.level), time_left
+        window, effort, allowance = self.blocks.window(block.dates), Effort.at(block.level + block.running), time_left
+        block.running += 1
         if self.prices_only:
             effort = replace(effort, width=0)
         elif block.level >= _HALVED_FROM_LEVEL and block.seconds:
@@ -92,17 +95,24 @@ class BlockSource:
             self.blocks, self._has_news = Blocks(self.incumbent.problem, self.incumbent.plan or ()), True
             self.budget.after(self.grafts.seconds)
 
+    def _worth_a_second_core(self, time_left: float) -> Block | None:
+        """Rather than wait for an attempt to fall short, an idle core begins the next, if that has time to end."""
+        busy = (block for block in self.open if block.running == 1 and block.open and not block.exhausted)
+        ahead = (b for b in busy if b.level >= _AHEAD_FROM_LEVEL and _TWO_LEVELS_LONGER * b.seconds < time_left)
+        return None if self.prices_only else max(ahead, key=lambda block: block.best - block.bound, default=None)
+
     def _finish(self, block: Block, window: Window, outcome: Outcome) -> None:
         processing = window.problem.processing_bound
-        block.running, block.seconds, self._has_news = False, outcome.seconds, True
+        block.running, block.seconds, self._has_news = block.running - 1, outcome.seconds, True
         block.bound = max(block.bound, outcome.bound - processing)
         block.prices = outcome.prices or block.prices
-        block.too_large, block.exhausted = outcome.too_large, outcome.exhausted or outcome.too_large
+        block.too_large = outcome.too_large
+        block.exhausted |= outcome.exhausted or outcome.too_large
         block.caution *= 3 if outcome.too_bold else 1
         block.level += 1
         block.exhausted |= self.prices_only and block.level == _HALVED_FROM_LEVEL
-        if outcome.plan:
-            block.plan, block.best = outcome.plan, window.problem.flowtime(outcome.plan) - processing
+        if outcome.plan and (best := window.problem.flowtime(outcome.plan) - processing) <= block.best:
+            block.plan, block.best = outcome.plan, best
             if block.whole:
                 self.grafts.add(window, outcome.plan)
 

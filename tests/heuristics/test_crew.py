@@ -3,8 +3,10 @@ import psutil
 from cpsat_batch import solve
 from cpsat_batch.ticks import Ticks
 from heuristics.budget import Budget
+from heuristics.incumbent import Incumbent
 from heuristics.paper import a2
-from heuristics.priced.attempt import Attempt, Effort
+from heuristics.priced.attempt import Attempt, Effort, run_attempt
+from heuristics.search.block_source import BlockSource
 from heuristics.search.crew import Crew
 from heuristics.search.tasks import Task
 from tests.books import shipped
@@ -36,6 +38,15 @@ def test_a_process_does_the_work():
 def test_a_process_that_dies_loses_only_its_task():
     outcome = outcome_in_a_process(lambda: [child.kill() for child in psutil.Process().children()])
     assert (outcome.too_large, outcome.plan, outcome.bound) == (True, None, 0)
+
+
+def test_an_idle_core_begins_the_next_level_of_a_running_block():
+    problem, budget = Ticks(shipped("medium/medium-6"), "free").problem, Budget(3600)
+    source = BlockSource(Incumbent(problem, a2(problem)), 1, 2, budget, prices_only=False)
+    while (task := source.next_task(3600)).attempt.effort != Effort.at(2):
+        task.finish(run_attempt(task.attempt, budget))
+    others = list(iter(lambda: source.next_task(3600), None))
+    assert [other.attempt.effort for other in others if other.attempt.problem == task.attempt.problem] == [Effort.at(3)]
 
 
 def test_the_caller_works_alone_where_no_process_can_start(monkeypatch):
