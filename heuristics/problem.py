@@ -155,9 +155,11 @@ class Problem:
         With unlike speeds a slow machine may better leave parts to a fast one, and with changeovers a needless
         batch may be a short cut between two items.
         """
-        return not self.changeovers and all(
-            len({recipe.duration for recipe in self.recipes[item].values()}) == 1 for item in self.demand
-        )
+        return not self.changeovers and not self.has_unlike_speeds
+
+    @cached_property
+    def has_unlike_speeds(self) -> bool:
+        return any(len({recipe.duration for recipe in self.recipes[item].values()}) > 1 for item in self.demand)
 
     @cached_property
     def _changeovers_into(self) -> dict[int, list[tuple[int, int]]]:

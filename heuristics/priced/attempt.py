@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 from heuristics.budget import Budget, OutOfBudget
 from heuristics.priced.arrays import Floats, Ints, TooLarge
 from heuristics.priced.beam import Beam
-from heuristics.priced.counts import Counts
+from heuristics.priced.counts import Counts, Graph
 from heuristics.priced.fluid import first_rates, fluid_bound
 from heuristics.priced.grid import Grid, Prices, busy_times
 from heuristics.priced.mirror import Batches, Mirror
 from heuristics.priced.outlook import Outlook
 from heuristics.priced.paths import Paths
+from heuristics.priced.splits import Splits
 from heuristics.priced.volume import improve_rates
 from heuristics.problem import Plan, Problem
 from heuristics.relaxation import with_fewer_due_dates
@@ -29,11 +30,13 @@ class Effort:
     pricing_steps: int
     width: int
     """Of the beam; 0 for prices alone."""
+    smoothed: bool = False
+    """Smoothed steps soon find the prices' outline, but not the peaks that short shifts need."""
 
     @classmethod
     def at(cls, level: int) -> "Effort":
         """Each level takes about three times as long as the one before."""
-        first = cls(2, 60, 12), cls(4, 150, 100), cls(8, 250, 800)
+        first = cls(2, 60, 12, smoothed=True), cls(4, 150, 100, smoothed=True), cls(8, 250, 800)
         return first[level] if level < len(first) else cls(min(64, 2 ** (level + 1)), 300, 1000 * 4 ** (level - 2))
 
 
@@ -89,22 +92,25 @@ def _price_and_search(attempt: Attempt, outcome: Outcome, budget: Budget) -> Non
         raise TooLarge
     margin = _margin(problem, plan) * attempt.caution
     mirror = Mirror(problem, plan, _reach(problem, plan, margin))
-    counts, batches = Counts(mirror), mirror.batches(plan)
+    by_splits = not (effort.width or mirror.exact or problem.changeovers)
+    counts, batches = (Splits if by_splits else Counts)(mirror), mirror.batches(plan)
     to_beat = mirror.cost(problem.flowtime(plan))
     paths = _paths(mirror, counts, busy_times(batches, margin // mirror.unit), int(batches.length.mean()), effort)
     grid = paths.grid
 
     rates = grid.rates(attempt.prices) if attempt.prices else _guessed_rates(paths, batches)
     share = 0.45 if effort.width else 0.9
-    bound, rates = improve_rates(paths, rates, to_beat, effort.pricing_steps, budget.share(budget.left * share))
+    pricing = budget.share(budget.left * share)
+    bound, rates = improve_rates(paths, rates, to_beat, effort.pricing_steps, effort.smoothed, pricing)
     del paths  # its memory is needed for the beam
     outcome.prices = grid.prices(rates)
     rounding = 1e-11 * (to_beat + float(outcome.prices.totals[:, -1] @ mirror.machines))
-    if mirror.exact:
+    if mirror.exact or by_splits:
         outcome.bound = mirror.flowtime(math.ceil(bound - rounding))
     if outcome.bound >= problem.flowtime(plan) or not effort.width:
         return
 
+    assert isinstance(counts, Counts)
     beam = Beam(Outlook(counts, grid, rates, budget), to_beat, effort.width)
     beam.run(budget, 0.93 * budget.left)
     if beam.loads:
@@ -139,15 +145,15 @@ def _reach(problem: Problem, plan: Plan, margin: int) -> int:
     return problem.horizon - max(0, min([edge, *before_stops]))
 
 
-def _paths(mirror: Mirror, counts: Counts, busy: tuple[Ints, Ints], length: int, effort: Effort) -> Paths:
+def _paths(mirror: Mirror, counts: Graph, busy: tuple[Ints, Ints], length: int, effort: Effort) -> Paths:
     """On the finest grid that the effort asks for and the memory allows."""
     busy_time = int((busy[1] - busy[0]).sum())
-    fitting = busy_time * max(len(counts.count), 8 * len(mirror.routes)) // (_MOST_TABLE_CELLS * 3 // 4) + 1
+    fitting = busy_time * max(len(counts.level), 8 * len(mirror.routes)) // (_MOST_TABLE_CELLS * 3 // 4) + 1
     step = max(length // effort.cells_per_batch, fitting)
     while step <= max(2 * length, busy_time // 2000):
         with suppress(TooLarge):
             grid = Grid(mirror, counts, busy, step)
-            if grid.cells * len(counts.count) <= _MOST_TABLE_CELLS:
+            if grid.cells * len(counts.level) <= _MOST_TABLE_CELLS:
                 return Paths(counts, grid)
         step *= 2
     raise TooLarge

@@ -7,45 +7,62 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.priced.arrays import Ints, ranges
+from heuristics.priced.arrays import Ints, ranges, run_starts
 from heuristics.priced.mirror import Mirror
 from heuristics.problem import FOREVER
 
-_MOST_NODES = 40_000
-_MOST_ARCS = 300_000
+MOST_NODES = 40_000
+MOST_ARCS = 300_000
 
 
 class Arcs(NamedTuple):
-    """Sorted by source. A full load starts once `order` is released; any other also before the item's next order is."""
+    """Sorted by source. A batch starts once `order` is released, and unless it `may_wait`, before the next one is."""
 
     source: Ints
     target: Ints
     route: Ints
     order: Ints
     size: Ints
-    full: np.ndarray
+    may_wait: np.ndarray
 
 
-class Counts:
-    """Nodes are counts. Nodes and orders are numbered through all items, and rise within each."""
+class Graph:
+    """Nodes are counts and arcs are batches. Nodes and orders are numbered through all items."""
+
+    first: Ints
+    """By item: the node at which nothing is made."""
+    level: Ints
+    """By node. Each arc leads to a higher level."""
+    arcs: Arcs
 
     def __init__(self, mirror: Mirror) -> None:
         demand = [dues[::-1] for dues in mirror.problem.demand.values()]
-        totals = [np.cumsum([quantity for _, quantity in dues]) for dues in demand]
-        counts = [_reachable(own, mirror.capacity[mirror.item == item]) for item, own in enumerate(totals)]
-        self.item, _ = ranges(np.zeros(len(counts), np.int64), np.array([len(own) for own in counts]), _MOST_NODES)
+        self.totals = [np.cumsum([quantity for _, quantity in dues]) for dues in demand]
+        """By item and order."""
+        self.first_order = np.cumsum([0, *map(len, demand)])
+        self.release = mirror.times([due for dues in demand for due, _ in dues])
+
+
+class Counts(Graph):
+    """Each item's nodes rise. Only a full load may wait: any other would take the next order's parts."""
+
+    def __init__(self, mirror: Mirror) -> None:
+        super().__init__(mirror)
+        totals = self.totals
+        counts = [plus_full_loads(own, mirror.capacity[mirror.item == item]) for item, own in enumerate(totals)]
+        self.item, _ = ranges(np.zeros(len(counts), np.int64), np.array([len(own) for own in counts]), MOST_NODES)
         self.count = np.concatenate(counts)
         self.last = np.cumsum([len(own) for own in counts]) - 1
         """By item: the node at which all is made."""
         self.first = np.append(0, self.last[:-1] + 1)
-        self.first_order = np.cumsum([0, *map(len, totals)])
-        self.release = mirror.times([due for dues in demand for due, _ in dues])
         items = list(zip(counts, totals, self.first, self.first_order, strict=False))
         self.node_after = np.concatenate([own.searchsorted(total) + first for own, total, first, _ in items])
         """By order: the node at which it is complete."""
         self.next_order = np.concatenate([total.searchsorted(own, "right") + first for own, total, _, first in items])
         self.next_release = np.append(self.release, 0)[self.next_order]
         self.next_release[self.last] = FOREVER
+        smallest = np.minimum.reduceat(mirror.capacity, run_starts(mirror.item))
+        self.level = self.next_order - self.first_order[self.item] + self.count // smallest[self.item]
 
         self.after_full = np.zeros((len(mirror.pools), len(self.count)), np.int64)
         """By pool and node: where the largest load leads."""
@@ -57,21 +74,21 @@ class Counts:
         self.arcs = self._arcs(mirror)
 
     def _arcs(self, mirror: Mirror) -> Arcs:
-        route, source = ranges(self.first[mirror.item], (self.last - self.first)[mirror.item], _MOST_ARCS)
+        route, source = ranges(self.first[mirror.item], (self.last - self.first)[mirror.item], MOST_ARCS)
         by_source = source.argsort(kind="stable")
         route, source = route[by_source], source[by_source]
         first = self.next_order[source]
-        choice, order = ranges(first, self.fills[mirror.pool[route], source] - first + 1, _MOST_ARCS)
+        choice, order = ranges(first, self.fills[mirror.pool[route], source] - first + 1, MOST_ARCS)
         route, source = route[choice], source[choice]
         target = np.minimum(self.node_after[order], self.after_full[mirror.pool[route], source])
         size = self.count[target] - self.count[source]
         return Arcs(source, target, route, order, size, size == mirror.capacity[route])
 
 
-def _reachable(totals: Ints, capacities: Ints) -> Ints:
+def plus_full_loads(totals: Ints, capacities: Ints) -> Ints:
     counts = np.append(0, totals)
     for capacity in set(capacities.tolist()):
         seeds = counts[np.unique(counts % capacity, return_index=True)[1]]
-        seed, loads = ranges(np.zeros_like(seeds), (totals[-1] - seeds) // capacity + 1, _MOST_NODES)
+        seed, loads = ranges(np.zeros_like(seeds), (totals[-1] - seeds) // capacity + 1, MOST_NODES)
         counts = np.sort(seeds[seed] + loads * capacity)
     return counts

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.priced.arrays import Bools, Floats, Ints, ranges
-from heuristics.priced.counts import Counts
+from heuristics.priced.counts import Graph
 from heuristics.priced.mirror import Batches, Mirror
 
 _MOST_TICKS_LISTED = 2_000_000
@@ -25,7 +25,7 @@ class Grid:
     The last cell runs to the deadline and is free, like all cells away from the busy times.
     """
 
-    def __init__(self, mirror: Mirror, counts: Counts, busy: tuple[Ints, Ints], step: int) -> None:
+    def __init__(self, mirror: Mirror, counts: Graph, busy: tuple[Ints, Ints], step: int) -> None:
         self.mirror, self.step = mirror, step
         begins, ends = busy[0], np.minimum(busy[1], mirror.reach)
         _, steps = ranges(begins // step, ends // step - begins // step + 2)

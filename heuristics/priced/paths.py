@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from heuristics.priced.arrays import Floats, Ints, ranges, run_starts
-from heuristics.priced.counts import Counts
+from heuristics.priced.arrays import Floats, Ints, TooLarge, ranges, run_starts
+from heuristics.priced.counts import Graph
 from heuristics.priced.grid import Grid
 
 _MOST_CHOICES = 6_000_000
@@ -19,7 +19,7 @@ _NONE = 2**62
 class Paths:
     """Evaluates prices on one grid. An arc's cost is that of its cheapest start, whatever the other arcs choose."""
 
-    def __init__(self, counts: Counts, grid: Grid) -> None:
+    def __init__(self, counts: Graph, grid: Grid) -> None:
         self.counts, self.grid, self.mirror = counts, grid, grid.mirror
         self._list_choices(*self._list_starts())
         self._sort_into_levels()
@@ -56,15 +56,28 @@ class Paths:
         return np.arange(len(firsts)).repeat([len(own) for own in firsts]), first, np.append(first[1:], listed)
 
     def _list_choices(self, route: Ints, first: Ints, end: Ints) -> None:
-        """A kind of batch is a full load in a span or an arc that is no full load; a choice is a kind and a start."""
-        mirror, arcs, spans = self.mirror, self.counts.arcs, len(route)
+        """A kind of batch is a size in a span, and a choice is a kind and a start.
+
+        Batches that may wait have a row of kinds for each route and size, with one for each of the route's spans.
+        """
+        mirror, arcs = self.mirror, self.counts.arcs
         first_span = run_starts(route)
-        arc_span = first_span[arcs.route] + arcs.order - self.counts.first_order[mirror.item[arcs.route]]
-        partial = ~arcs.full
-        span = np.append(np.arange(spans), arc_span[partial])
-        self._kind_of_arc = np.where(partial, spans - 1 + partial.cumsum(), arc_span)
+        nth_span = arcs.order - self.counts.first_order[mirror.item[arcs.route]]
+        waits, prompt = arcs.may_wait, ~arcs.may_wait
+        sizes, size_index = np.unique(arcs.size[waits], return_inverse=True)
+        rows, row_of_arc = np.unique(size_index * len(first_span) + arcs.route[waits], return_inverse=True)
+        row_size, row_route = sizes[rows // len(first_span)], rows % len(first_span)
+        row_length = np.diff(first_span, append=len(route))[row_route]
+        if len(rows) * row_length.max(initial=0) > _MOST_CHOICES:
+            raise TooLarge
+        row, row_spans = ranges(first_span[row_route], row_length)
+        row_first = run_starts(row)
+
+        self._kind_of_arc = len(row) - 1 + prompt.cumsum()
+        self._kind_of_arc[waits] = row_first[row_of_arc] + nth_span[waits]
+        span = np.append(row_spans, (first_span[arcs.route] + nth_span)[prompt])
         self._kinds = len(span)
-        weight = np.append(mirror.capacity[route], arcs.size[partial]) * mirror.weight[route[span]]
+        weight = np.append(row_size[row], arcs.size[prompt]) * mirror.weight[route[span]]
 
         self._possible = (end > first)[span].nonzero()[0]
         span, weight = span[self._possible], weight[self._possible]
@@ -73,17 +86,12 @@ class Paths:
         self._waiting = weight[kind] * (self._times[self._start_of] + mirror.lag[route[span]][kind])
         self._most_waiting = self._waiting.max()
 
-        # By route, its spans from the last to the first, padded with the first.
-        last_span = np.append(first_span[1:], spans) - 1
-        back = np.arange((last_span - first_span).max() + 1)
-        self._spans_backward = np.maximum(last_span[:, None] - back, first_span[:, None])
+        # By row, its kinds from the last to the first, padded with the first.
+        back = np.arange(1, row_length.max(initial=0) + 1)
+        self._rows_backward = row_first[:, None] + np.maximum(row_length[:, None] - back, 0)
 
     def _sort_into_levels(self) -> None:
-        """Each arc completes an order or holds a full load, so it leads to a higher level."""
-        mirror, counts = self.mirror, self.counts
-        smallest = np.minimum.reduceat(mirror.capacity, run_starts(mirror.item))
-        item = counts.item
-        level = counts.next_order - counts.first_order[item] + counts.count // smallest[item]
+        counts, level = self.counts, self.counts.level
         order = (-level[counts.arcs.source]).argsort(kind="stable")
         self._source, self._target = counts.arcs.source[order], counts.arcs.target[order]
         self._kind_of_arc = self._kind_of_arc[order]
@@ -105,11 +113,11 @@ class Paths:
         choices += self._packed
         cheapest = np.full(self._kinds, _NONE)
         cheapest[self._possible] = np.minimum.reduceat(choices, self._first_choice)
-        cheapest[self._spans_backward] = np.minimum.accumulate(cheapest[self._spans_backward], axis=1)
+        cheapest[self._rows_backward] = np.minimum.accumulate(cheapest[self._rows_backward], axis=1)
         return np.asarray(cheapest[self._kind_of_arc])
 
     def _shortest_paths(self, costs: Floats) -> tuple[float, list[int]]:
-        to_go = np.zeros(len(self.counts.count))
+        to_go = np.zeros(len(self.counts.level))
         for arcs, targets, firsts, sources in self._levels:
             to_go[sources] = np.minimum.reduceat(costs[arcs] + to_go[targets], firsts)
         best = (costs + to_go[self._target] == to_go[self._source]).nonzero()[0]

@@ -1,9 +1,12 @@
-"""Better prices, by the volume algorithm of Barahona and Anbil with smoothed steps."""
+"""Better prices, by the volume algorithm of Barahona and Anbil."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from heuristics.budget import Budget
 from heuristics.priced.arrays import Floats
+from heuristics.priced.grid import Grid
 from heuristics.priced.paths import Paths
 
 _FIRST_STRIDE = 0.1
@@ -13,23 +16,19 @@ _SMOOTHING_BATCHES = 16
 _SMOOTHING_POWER = 0.6
 
 
-def improve_rates(paths: Paths, rates: Floats, target: float, steps: int, budget: Budget) -> tuple[float, Floats]:
+def improve_rates(
+    paths: Paths, rates: Floats, target: float, steps: int, smoothed: bool, budget: Budget
+) -> tuple[float, Floats]:
     """The best bound and its rates after some steps, or when the budget ends. `target` is a schedule's cost."""
     grid = paths.grid
     widths = np.minimum(grid.widths, grid.step)
-    # An overload delays all that follows it, so a step raises the prices far around it.
-    size = 2 ** (grid.cells + 8).bit_length()
-    frequencies = 2 * np.sin(np.pi * np.fft.rfftfreq(size))
-    smoothing = (
-        1 + (frequencies * _SMOOTHING_BATCHES * grid.mirror.length.mean() / grid.step) ** 2
-    ) ** -_SMOOTHING_POWER
-
+    smooth = _smoother(grid) if smoothed else None
     bound, overload = paths.evaluate(rates)
     stride, misses = _FIRST_STRIDE, 0
     for step in range(steps):
         movable = grid.priced & ((rates > 0) | (overload > 0))
         slope = overload * widths * movable
-        direction = np.fft.irfft(np.fft.rfft(slope, size) * smoothing, size)[:, : grid.cells] * movable
+        direction = smooth(slope) * movable if smooth else slope
         gain = float(np.vdot(direction, slope))
         if bound > target - 1 or gain < 1e-9 or not budget.after(paths.work):
             break
@@ -43,3 +42,11 @@ def improve_rates(paths: Paths, rates: Floats, target: float, steps: int, budget
         elif (misses := misses + 1) == _MISSES_BEFORE_SHORTER_STRIDE:
             stride, misses = stride * 0.66, 0
     return bound, rates
+
+
+def _smoother(grid: Grid) -> Callable[[Floats], Floats]:
+    """An overload delays all that follows it, so a smoothed step raises the prices far around it."""
+    size = 2 ** (grid.cells + 8).bit_length()
+    frequencies = 2 * np.sin(np.pi * np.fft.rfftfreq(size))
+    damping = (1 + (frequencies * _SMOOTHING_BATCHES * grid.mirror.length.mean() / grid.step) ** 2) ** -_SMOOTHING_POWER
+    return lambda slope: np.fft.irfft(np.fft.rfft(slope, size) * damping, size)[:, : grid.cells]

@@ -7,7 +7,7 @@ from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.priced.attempt import Outcome
 from heuristics.priced.fluid import fluid_bound
-from heuristics.relaxation import relaxed, with_same_ends
+from heuristics.relaxation import relaxed, with_same_ends, with_shortest_setups
 from heuristics.search.block_source import BlockSource
 from heuristics.search.crew import Crew
 from heuristics.search.tasks import Source, Task
@@ -19,6 +19,8 @@ _ALONE_SECONDS = 0.08
 _MOST_BATCHES_BEGUN_ALONE = 100
 _MOST_BATCHES_DONE_ALONE = 2_000
 """A task of a larger book would keep the caller from handing out others for longer than a process takes to start."""
+_GRAFTS_BEFORE_SECOND_BOUND = 200
+"""With less time than so many splices take, a second bound would stay too weak to pay for its share."""
 
 
 class BeamSearch:
@@ -33,8 +35,11 @@ class BeamSearch:
             plan = tighten(easier, with_same_ends(incumbent.plan or (), problem, easier))
             self._bounds = BlockSource(Incumbent(easier, plan), 0.4, cores, budget, prices_only)
             self._bounds.incumbent.listeners.append(self._learn_from_relaxation)
+        self._provers = [self._bounds]
+        if problem.has_unlike_speeds and budget.left > _GRAFTS_BEFORE_SECOND_BOUND * self._bounds.grafts.seconds:
+            self._provers.append(self._prices_for_true_speeds(budget))
         sources: list[Source] = [] if prices_only else [self._schedules, WindowSource(self._schedules, seed)]
-        self._spent = dict.fromkeys([*sources, self._bounds], 0.0)
+        self._spent = dict.fromkeys([*sources, *self._provers], 0.0)
         self._relaxed_cost_seen: int | None = None
         if budget.left > 2 * self._bounds.grafts.seconds:  # a bound at once, for a book that takes long to price
             incumbent.raise_bound(fluid_bound(self._bounds.incumbent.problem))
@@ -77,9 +82,14 @@ class BeamSearch:
         finish(outcome)
 
     def _publish(self) -> None:
-        self._schedules.publish()
-        if self._bounds is not self._schedules:
-            self._bounds.publish()
+        for source in dict.fromkeys([self._schedules, *self._provers]):
+            source.publish()
+
+    def _prices_for_true_speeds(self, budget: Budget) -> BlockSource:
+        easier = with_shortest_setups(self.incumbent.problem)
+        own = Incumbent(easier, tighten(easier, self.incumbent.plan or ()))
+        own.listeners.append(lambda: self.incumbent.raise_bound(own.bound))
+        return BlockSource(own, 0.4, self.cores, budget, prices_only=True)
 
     def _learn_from_relaxation(self) -> None:
         easier, problem = self._bounds.incumbent, self.incumbent.problem

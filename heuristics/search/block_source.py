@@ -18,6 +18,9 @@ _HALVED_FROM_LEVEL = 3
 _LEAST_HALVED = 40
 _AHEAD_FROM_LEVEL = 2
 _TWO_LEVELS_LONGER = 8
+_LEAST_PRICING_LEVELS = 3
+_LEAST_GAIN = 0.003
+"""Prices alone are improved until a level adds less than this share to the bound."""
 
 
 @dataclass
@@ -54,7 +57,7 @@ class BlockSource:
         self.incumbent, self.share, self.cores, self.budget = incumbent, share, cores, budget
         self.prices_only = prices_only
         self.grafts = Grafts(incumbent)
-        self.proves = incumbent.problem.full_loads_suffice
+        self.proves = not incumbent.problem.changeovers if prices_only else incumbent.problem.full_loads_suffice
         self.blocks = Blocks(incumbent.problem, incumbent.plan or ())
         self.open: list[Block] = []
         """As of this round's start."""
@@ -104,13 +107,16 @@ class BlockSource:
     def _finish(self, block: Block, window: Window, outcome: Outcome) -> None:
         processing = window.problem.processing_bound
         block.running, block.seconds, self._has_news = block.running - 1, outcome.seconds, True
-        block.bound = max(block.bound, outcome.bound - processing)
+        gain = max(0, outcome.bound - processing - block.bound)
+        block.bound += gain
         block.prices = outcome.prices or block.prices
         block.too_large = outcome.too_large
         block.exhausted |= outcome.exhausted or outcome.too_large
         block.caution *= 3 if outcome.too_bold else 1
         block.level += 1
-        block.exhausted |= self.prices_only and block.level == _HALVED_FROM_LEVEL
+        block.exhausted |= (
+            self.prices_only and block.level >= _LEAST_PRICING_LEVELS and gain <= _LEAST_GAIN * block.bound
+        )
         if outcome.plan and (best := window.problem.flowtime(outcome.plan) - processing) <= block.best:
             block.plan, block.best = outcome.plan, best
             if block.whole:

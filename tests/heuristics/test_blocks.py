@@ -49,7 +49,7 @@ def test_a_book_with_too_many_due_dates_is_searched_with_fewer(monkeypatch):
     orders = [Order("AB"[index % 2], 1, 1000 + index) for index in range(300)]
     book = Instance([Machine("M", 50)], [Item("A", 30, 5), Item("B", 20, 5)], orders)
     whole = solve(book, mode="beam", work_limit=20)
-    monkeypatch.setattr("heuristics.priced.counts._MOST_NODES", 250)
+    monkeypatch.setattr("heuristics.priced.counts.MOST_NODES", 250)
     result = solve(book, mode="beam", work_limit=1)
     assert result.bound < whole.bound == whole.objective <= result.objective <= 1.02 * whole.objective
 
