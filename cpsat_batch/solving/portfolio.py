@@ -27,15 +27,15 @@ class Portfolio:
 
     def search(self, incumbent: Incumbent, budget: Budget) -> None:
         """Improve the incumbent's schedule and bound."""
-        if incumbent.settled or not budget.left:
+        if not _worth_starting(incumbent, budget):
             return
         if self.options.mode != "cpsat":
             try_thrifts(incumbent, budget.share(budget.left * _SHARE_FOR_CONSTRUCTIONS))
         incumbent.offer(tighten(incumbent.problem, incumbent.plan or ()))
         if self.options.mode == "cpsat":
-            self._price(incumbent, budget.share(budget.left * _SHARE_FOR_PRICES))
+            self._beam(incumbent, budget.share(budget.left * _SHARE_FOR_PRICES), prices_only=True)
             self._cpsat(incumbent, budget)
-        elif not incumbent.settled:
+        elif _worth_starting(incumbent, budget):
             self._beam_first(incumbent, budget)
 
     def search_customized(self, incumbent: Incumbent, budget: Budget, ticks: Ticks, hints: list[Plan]) -> None:
@@ -47,7 +47,7 @@ class Portfolio:
         if hints and ticks.problem.demand:
             plain = Incumbent(ticks.problem, min(hints, key=ticks.problem.flowtime))
             share = budget.share(budget.left * _SHARE_BEFORE_CUSTOMIZING)
-            (self._price if options.mode == "cpsat" else self._beam)(plain, share)
+            self._beam(plain, share, prices_only=options.mode == "cpsat")
             incumbent.raise_bound(plain.bound)
             hints = list(dict.fromkeys([*hints, plain.plan or ()]))
         improve_customized(incumbent, budget, self._settings(), ticks, options.anchoring, options.customize, hints)
@@ -89,19 +89,14 @@ class Portfolio:
         if not beam_has_more and _can_import_cpsat(budget, 2 * budget.left):
             self._cpsat(incumbent, budget)
 
-    def _beam(self, incumbent: Incumbent, budget: Budget) -> None:
-        from heuristics.search.beam_search import BeamSearch
+    def _beam(self, incumbent: Incumbent, budget: Budget, *, prices_only: bool) -> None:
+        if _worth_starting(incumbent, budget):
+            from heuristics.search.beam_search import BeamSearch
 
-        BeamSearch(incumbent, budget, self.options.cores, self.options.seed).run(budget)
-
-    def _price(self, incumbent: Incumbent, budget: Budget) -> None:
-        from heuristics.search.beam_search import BeamSearch
-
-        if not incumbent.settled:
-            BeamSearch(incumbent, budget, self.options.cores, self.options.seed, prices_only=True).run(budget)
+            BeamSearch(incumbent, budget, self.options.cores, self.options.seed, prices_only=prices_only).run(budget)
 
     def _cpsat(self, incumbent: Incumbent, budget: Budget) -> None:
-        if not incumbent.settled and budget.left:
+        if _worth_starting(incumbent, budget):
             from cpsat_batch.cpsat.search import improve
 
             improve(incumbent, budget, self._settings())
@@ -109,6 +104,11 @@ class Portfolio:
     def _settings(self) -> CpSettings:
         self.used_cpsat = True
         return self.options.cp_settings
+
+
+def _worth_starting(incumbent: Incumbent, budget: Budget) -> bool:
+    """Loading a solver can't be interrupted, so none is loaded once the time is up."""
+    return not incumbent.settled and budget.left > 0
 
 
 def _can_import_cpsat(budget: Budget, seconds: float) -> bool:

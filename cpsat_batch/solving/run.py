@@ -23,7 +23,7 @@ from heuristics.timing import largest_lateness, tighten
 from heuristics.workload import lateness_bound
 
 _SHARE_FOR_LEAST_LATENESS = 0.75
-_FINISHING_SECONDS_PER_BATCH = 12e-6
+_FINISHING_SECONDS_PER_BATCH = 18e-6
 _FINISHING_SECONDS_PER_ORDER = 6e-6
 
 

@@ -56,6 +56,20 @@ def test_without_time_the_start_comes_back(mode):
 
 
 @pytest.mark.parametrize("mode", SEARCHES)
+def test_no_solver_starts_once_the_time_is_up(mode, monkeypatch):
+    stop = threading.Event()
+
+    def use_up_the_time(_problem, plan):
+        stop.set()
+        return plan
+
+    monkeypatch.setattr("cpsat_batch.solving.portfolio.tighten", use_up_the_time)
+    for solver in "heuristics.search.beam_search.BeamSearch", "cpsat_batch.cpsat.search.improve":
+        monkeypatch.setattr(solver, lambda *_, **__: pytest.fail("a solver started"))
+    assert solve(shipped("paper-mimd"), mode=mode, time_limit=AN_HOUR, stop=stop).status == "FEASIBLE"
+
+
+@pytest.mark.parametrize("mode", SEARCHES)
 @pytest.mark.parametrize("name", ["medium/medium-5", "three-ovens"])
 def test_a_work_limit_repeats_the_schedule(mode, name):
     first, second = (solve(shipped(name), mode=mode, work_limit=0.3, seed=7) for _ in range(2))
