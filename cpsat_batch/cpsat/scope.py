@@ -114,9 +114,5 @@ def dropping_is_harmless(problem: Problem) -> bool:
     return True
 
 
-def speeds_are_alike(problem: Problem) -> bool:
-    return all(len({recipe.duration for recipe in problem.recipes[item].values()}) == 1 for item in problem.demand)
-
-
 def _least_capacity(problem: Problem, item: int) -> int:
     return min(recipe.capacity for recipe in problem.recipes[item].values())

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from cpsat_batch.cpsat.formulation import Formulation
 from cpsat_batch.cpsat.runner import run
-from cpsat_batch.cpsat.scope import Scope, dropping_is_harmless, slots_for_any, slots_for_the_best, speeds_are_alike
+from cpsat_batch.cpsat.scope import Scope, dropping_is_harmless, slots_for_any, slots_for_the_best
 from cpsat_batch.cpsat.settings import CpSettings
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
@@ -19,7 +19,7 @@ class WholeSearch:
     def __init__(self, incumbent: Incumbent, settings: CpSettings) -> None:
         self._incumbent, self._settings, problem = incumbent, settings, incumbent.problem
         harmless = dropping_is_harmless(problem)
-        self._scope = Scope(slots_for_the_best(problem), full_loads=harmless and speeds_are_alike(problem))
+        self._scope = Scope(slots_for_the_best(problem), full_loads=harmless and not problem.has_unlike_speeds)
         self._enough = self._scope.slots if harmless else slots_for_any(problem)
 
     def run(self, budget: Budget) -> None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from ortools.sat.python.cp_model import IntVar
 
 from cpsat_batch.cpsat.formulation import Formulation
-from cpsat_batch.cpsat.scope import Scope, slots_for_the_best, speeds_are_alike
+from cpsat_batch.cpsat.scope import Scope, slots_for_the_best
 from cpsat_batch.cpsat.variables import Variables
 from heuristics.problem import FOREVER, Load, Plan, Problem
 from heuristics.timing import deadlines, refill, retime, setups
@@ -79,7 +79,7 @@ def _scope(problem: Problem, plan: Plan, rng: random.Random) -> tuple[Scope, Pla
         slots[item] = min(used[item] + 1, problem.parts[item])
         return Scope(slots), plan
     refilled = retime(problem, refill(problem, plan))
-    if refilled is not None and (speeds_are_alike(problem) or rng.random() < 0.5):
+    if refilled is not None and (not problem.has_unlike_speeds or rng.random() < 0.5):
         return Scope(slots, full_loads=True), refilled
     return Scope(slots), plan
 

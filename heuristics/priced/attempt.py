@@ -92,7 +92,7 @@ def _price_and_search(attempt: Attempt, outcome: Outcome, budget: Budget) -> Non
         raise TooLarge
     margin = _margin(problem, plan) * attempt.caution
     mirror = Mirror(problem, plan, _reach(problem, plan, margin))
-    by_splits = not (effort.width or mirror.exact or problem.changeovers)
+    by_splits = problem.has_unlike_speeds and not problem.changeovers and not effort.width
     counts, batches = (Splits if by_splits else Counts)(mirror), mirror.batches(plan)
     to_beat = mirror.cost(problem.flowtime(plan))
     paths = _paths(mirror, counts, busy_times(batches, margin // mirror.unit), int(batches.length.mean()), effort)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.priced.arrays import Ints, ranges, run_starts
+from heuristics.priced.arrays import Ints, ranges
 from heuristics.priced.mirror import Mirror
 from heuristics.problem import FOREVER
 
@@ -49,7 +49,8 @@ class Counts(Graph):
     def __init__(self, mirror: Mirror) -> None:
         super().__init__(mirror)
         totals = self.totals
-        counts = [plus_full_loads(own, mirror.capacity[mirror.item == item]) for item, own in enumerate(totals)]
+        capacities = [mirror.capacity[mirror.item == item] for item in range(len(totals))]
+        counts = list(map(plus_full_loads, totals, capacities))
         self.item, _ = ranges(np.zeros(len(counts), np.int64), np.array([len(own) for own in counts]), MOST_NODES)
         self.count = np.concatenate(counts)
         self.last = np.cumsum([len(own) for own in counts]) - 1
@@ -61,8 +62,7 @@ class Counts(Graph):
         self.next_order = np.concatenate([total.searchsorted(own, "right") + first for own, total, _, first in items])
         self.next_release = np.append(self.release, 0)[self.next_order]
         self.next_release[self.last] = FOREVER
-        smallest = np.minimum.reduceat(mirror.capacity, run_starts(mirror.item))
-        self.level = self.next_order - self.first_order[self.item] + self.count // smallest[self.item]
+        self.level = np.concatenate(list(map(levels_of, counts, totals, capacities)))
 
         self.after_full = np.zeros((len(mirror.pools), len(self.count)), np.int64)
         """By pool and node: where the largest load leads."""
@@ -83,6 +83,11 @@ class Counts(Graph):
         target = np.minimum(self.node_after[order], self.after_full[mirror.pool[route], source])
         size = self.count[target] - self.count[source]
         return Arcs(source, target, route, order, size, size == mirror.capacity[route])
+
+
+def levels_of(counts: Ints, totals: Ints, capacities: Ints) -> Ints:
+    """For one item. A batch that completes an order or holds a full load leads to a higher level."""
+    return np.asarray(totals.searchsorted(counts, "right") + counts // capacities.min())
 
 
 def plus_full_loads(totals: Ints, capacities: Ints) -> Ints:

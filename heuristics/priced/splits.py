@@ -8,7 +8,7 @@ full loads *before* the next total that it meets.
 import numpy as np
 
 from heuristics.priced.arrays import Ints, TooLarge, ranges
-from heuristics.priced.counts import MOST_ARCS, MOST_NODES, Arcs, Graph, plus_full_loads
+from heuristics.priced.counts import MOST_ARCS, MOST_NODES, Arcs, Graph, levels_of, plus_full_loads
 from heuristics.priced.mirror import Mirror
 
 
@@ -26,7 +26,7 @@ class Splits(Graph):
             after = plus_full_loads(totals, capacities)
             before = _less_full_loads(totals, capacities)
             counts = np.append(after, before)
-            levels.append(2 * (totals.searchsorted(counts, "right") + counts // capacities.min()))
+            levels.append(2 * levels_of(counts, totals, capacities))
             levels[-1][len(after) :] += 1
             for route, capacity in zip(routes, capacities, strict=True):
                 source, target = _batches(totals, after, before, capacity)

@@ -19,6 +19,7 @@ _ALONE_SECONDS = 0.08
 _MOST_BATCHES_BEGUN_ALONE = 100
 _MOST_BATCHES_DONE_ALONE = 2_000
 """A task of a larger book would keep the caller from handing out others for longer than a process takes to start."""
+_SHARE_FOR_A_RELAXATION = 0.4
 _GRAFTS_BEFORE_SECOND_BOUND = 200
 """With less time than so many splices take, a second bound would stay too weak to pay for its share."""
 
@@ -33,7 +34,7 @@ class BeamSearch:
         if not problem.full_loads_suffice:
             easier = relaxed(problem)
             plan = tighten(easier, with_same_ends(incumbent.plan or (), problem, easier))
-            self._bounds = BlockSource(Incumbent(easier, plan), 0.4, cores, budget, prices_only)
+            self._bounds = BlockSource(Incumbent(easier, plan), _SHARE_FOR_A_RELAXATION, cores, budget, prices_only)
             self._bounds.incumbent.listeners.append(self._learn_from_relaxation)
         self._provers = [self._bounds]
         if problem.has_unlike_speeds and budget.left > _GRAFTS_BEFORE_SECOND_BOUND * self._bounds.grafts.seconds:
@@ -89,7 +90,7 @@ class BeamSearch:
         easier = with_shortest_setups(self.incumbent.problem)
         own = Incumbent(easier, tighten(easier, self.incumbent.plan or ()))
         own.listeners.append(lambda: self.incumbent.raise_bound(own.bound))
-        return BlockSource(own, 0.4, self.cores, budget, prices_only=True)
+        return BlockSource(own, _SHARE_FOR_A_RELAXATION, self.cores, budget, prices_only=True)
 
     def _learn_from_relaxation(self) -> None:
         easier, problem = self._bounds.incumbent, self.incumbent.problem
