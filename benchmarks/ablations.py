@@ -5,20 +5,20 @@ from unittest.mock import patch
 
 from cpsat_batch.study.modes import own_mode
 from cpsat_batch.study.task import Answer, Report, Task
-from heuristics.priced.attempt import Effort
+from heuristics.beam.priced.attempt import Effort
 
 _NEVER = 10**9
 _usual_effort = Effort.at
 
 PATCHES: dict[str, tuple[str, object]] = {
     "no-pricing": (
-        "heuristics.priced.attempt.Effort.at",
+        "heuristics.beam.priced.attempt.Effort.at",
         lambda level: replace(_usual_effort(level), pricing_steps=0),
     ),
-    "no-blocks": ("heuristics.search.blocks._LEAST_BATCHES", _NEVER),
-    "no-halves": ("heuristics.search.block_source._LEAST_HALVED", _NEVER),
-    "no-windows": ("heuristics.search.window_source._MOST_FRUITLESS_SWEEPS", 0),
-    "no-thrift": ("heuristics.construction._GREATER_THRIFTS", ()),
+    "no-blocks": ("heuristics.beam.blocks._LEAST_BATCHES", _NEVER),
+    "no-halves": ("heuristics.beam.block_source._LEAST_HALVED", _NEVER),
+    "no-windows": ("heuristics.beam.window_source._MOST_FRUITLESS_SWEEPS", 0),
+    "no-thrift": ("heuristics.start.construction._GREATER_THRIFTS", ()),
 }
 ABLATIONS = (*PATCHES, "one-core")
 

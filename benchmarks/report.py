@@ -7,7 +7,7 @@ from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from cpsat_batch.clock import counted
+from cpsat_batch.book.clock import counted
 from cpsat_batch.study.row import Outcome, Row
 from cpsat_batch.study.scores import Score, by_mode, contradictions, mean, means
 from cpsat_batch.study.task import Settings

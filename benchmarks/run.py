@@ -8,12 +8,12 @@ import click
 
 from benchmarks.ablations import ABLATIONS
 from benchmarks.report import markdown_report
+from cpsat_batch.book.instance import Anchoring
 from cpsat_batch.cli.exit_codes import INTERRUPTED
 from cpsat_batch.cli.options import anchoring_option
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.disk import write_bytes
 from cpsat_batch.files.formats import read_instance
-from cpsat_batch.instance import Anchoring
 from cpsat_batch.study.journal import Journal
 from cpsat_batch.study.modes import find_mode
 from cpsat_batch.study.outputs import render_study

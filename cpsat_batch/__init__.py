@@ -8,33 +8,33 @@ from cpsat_batch.shadowing import require_own_heuristics
 require_own_heuristics()
 
 if TYPE_CHECKING:
-    from cpsat_batch.checker import Verdict, Violation, check
-    from cpsat_batch.cpsat.batch_model import BatchModel, Slot
+    from cpsat_batch.book.instance import Instance
+    from cpsat_batch.book.result import Progress, Result, Status, Workload
+    from cpsat_batch.book.schedule import Batch, CheckedBatch, Delivery, LateOrder, Schedule
+    from cpsat_batch.book.shop import Changeover, Downtime, Item, Machine, Order, Route
+    from cpsat_batch.checking.checker import Verdict, Violation, check
+    from cpsat_batch.cpsat.embedding.batch_model import BatchModel, Slot
     from cpsat_batch.errors import InputError
     from cpsat_batch.files.formats import read_instance, read_result, read_schedule, write_instance
     from cpsat_batch.files.frames import from_frames, to_frames
     from cpsat_batch.files.messages import from_proto, to_proto
-    from cpsat_batch.instance import Instance
     from cpsat_batch.outputs import write_result
-    from cpsat_batch.result import Progress, Result, Status, Workload
-    from cpsat_batch.schedule import Batch, CheckedBatch, Delivery, LateOrder, Schedule
-    from cpsat_batch.shop import Changeover, Downtime, Item, Machine, Order, Route
     from cpsat_batch.solving.progress import Improvement
     from cpsat_batch.solving.solve import solve
 
 # Loaded on first use, so that `--help` needs none of them and only `BatchModel` needs OR-Tools.
 _MODULES = {
-    "checker": ("Verdict", "Violation", "check"),
-    "cpsat.batch_model": ("BatchModel", "Slot"),
+    "checking.checker": ("Verdict", "Violation", "check"),
+    "cpsat.embedding.batch_model": ("BatchModel", "Slot"),
     "errors": ("InputError",),
     "files.formats": ("read_instance", "read_result", "read_schedule", "write_instance"),
     "files.frames": ("from_frames", "to_frames"),
     "files.messages": ("from_proto", "to_proto"),
-    "instance": ("Instance",),
+    "book.instance": ("Instance",),
     "outputs": ("write_result",),
-    "result": ("Progress", "Result", "Status", "Workload"),
-    "schedule": ("Batch", "CheckedBatch", "Delivery", "LateOrder", "Schedule"),
-    "shop": ("Changeover", "Downtime", "Item", "Machine", "Order", "Route"),
+    "book.result": ("Progress", "Result", "Status", "Workload"),
+    "book.schedule": ("Batch", "CheckedBatch", "Delivery", "LateOrder", "Schedule"),
+    "book.shop": ("Changeover", "Downtime", "Item", "Machine", "Order", "Route"),
     "solving.progress": ("Improvement",),
     "solving.solve": ("solve",),
 }

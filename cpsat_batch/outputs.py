@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from cpsat_batch.book.instance import Instance
+from cpsat_batch.book.result import Result
+from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.disk import PathLike, require_writable, write_bytes
 from cpsat_batch.files.formats import encode
-from cpsat_batch.instance import Instance
-from cpsat_batch.result import Result
-from cpsat_batch.schedule import Schedule
 
 _MESSAGES = (".json", ".pb")
 _TABLES = (".csv", ".tsv", ".xlsx")
@@ -30,7 +30,7 @@ def require_result_path(path: Path) -> None:
 
 def render(suffix: str, instance: Instance, result: Result, initial: Schedule | None = None) -> bytes:
     if suffix in _TABLES:
-        from cpsat_batch.files.tables.results import result_table
+        from cpsat_batch.files.tables.plan.results import result_table
 
         return result_table(instance, result, suffix)
     if suffix in _CHARTS:

@@ -3,13 +3,13 @@
 import math
 import time
 
-from cpsat_batch.exact import Number
+from cpsat_batch.book.exact import Number
 from cpsat_batch.solving.start import beyond_the_paper
 from cpsat_batch.study.task import Answer, Task
-from cpsat_batch.ticks import Ticks
-from heuristics.construction import first_schedule
-from heuristics.paper import a2
+from cpsat_batch.ticks.conversion import Ticks
 from heuristics.problem import Plan
+from heuristics.start.construction import first_schedule
+from heuristics.start.paper import a2
 from heuristics.timing import retime, tighten
 
 _BOUND_TOLERANCE = 1e-7

@@ -14,8 +14,8 @@ from ortools.sat.python import cp_model
 from benchmarks.peers.common import Attempt, whole_bound
 from cpsat_batch.solving.start import beyond_the_paper
 from cpsat_batch.study.task import Answer, Report, Task, Unsupported
-from heuristics.paper import a2
 from heuristics.problem import Load, Plan, Problem
+from heuristics.start.paper import a2
 
 _BYTES_PER_CHOICE = 15_000
 

@@ -8,10 +8,10 @@ import click
 from cpsat_batch.cli.exit_codes import BROKEN_RULES
 from cpsat_batch.cli.options import anchoring_option
 from cpsat_batch.cli.reading import Reader, reading_options
-from cpsat_batch.terminal_text import printable
+from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
-    from cpsat_batch.instance import Anchoring
+    from cpsat_batch.book.instance import Anchoring
 
 
 @click.command("check", short_help="Check a schedule against the rules.")
@@ -24,9 +24,9 @@ def command(reader: Reader, instance_path: str, schedule_path: str, anchoring: "
 
     Exits with 0 if it is valid, 1 if it breaks rules and 2 on bad input.
     """
-    from cpsat_batch.checker import check
-    from cpsat_batch.clock import counted
-    from cpsat_batch.exact import readable
+    from cpsat_batch.book.clock import counted
+    from cpsat_batch.book.exact import readable
+    from cpsat_batch.checking.checker import check
 
     instance = reader.instance(instance_path)
     verdict = check(instance, reader.schedule(schedule_path, instance), anchoring=anchoring)

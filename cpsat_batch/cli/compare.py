@@ -12,10 +12,10 @@ from cpsat_batch.cli.exit_codes import INTERRUPTED
 from cpsat_batch.cli.options import anchoring_option
 from cpsat_batch.cli.reading import Reader, reading_options
 from cpsat_batch.errors import InputError
-from cpsat_batch.terminal_text import printable
+from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
-    from cpsat_batch.instance import Anchoring
+    from cpsat_batch.book.instance import Anchoring
     from cpsat_batch.study.pools import Pool
     from cpsat_batch.study.run import Study
     from cpsat_batch.study.task import Book, Settings

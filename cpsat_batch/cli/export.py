@@ -11,7 +11,7 @@ from cpsat_batch.cli.reading import Reader, reading_options
 from cpsat_batch.errors import InputError
 
 if TYPE_CHECKING:
-    from cpsat_batch.instance import Anchoring
+    from cpsat_batch.book.instance import Anchoring
 
 _MODEL_SUFFIXES = (".pb", ".pbtxt")
 _MODEL_OPTIONS = ("anchoring", "initial", "slots")
@@ -52,7 +52,7 @@ def command(
     instance = reader.instance(instance_path)
     schedule = None if initial is None else reader.schedule(initial, instance)
 
-    from cpsat_batch.cpsat.export import hinted_model, write_model
+    from cpsat_batch.cpsat.embedding.export import hinted_model, write_model
     from cpsat_batch.solving.start import a2_schedule, require_valid
 
     if schedule is not None:

@@ -9,7 +9,7 @@ import click
 
 from cpsat_batch.cli.exit_codes import BAD_INPUT, INTERRUPTED
 from cpsat_batch.errors import InputError
-from cpsat_batch.terminal_text import printable_lines
+from cpsat_batch.reports.terminal_text import printable_lines
 
 _COMMANDS = ("solve", "check", "template", "compare", "generate", "export")
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from cpsat_batch.terminal_text import printable
+from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
+    from cpsat_batch.book.instance import Instance
+    from cpsat_batch.book.schedule import Schedule
     from cpsat_batch.files.conventions import DateOrder, DecimalMark
-    from cpsat_batch.instance import Instance
-    from cpsat_batch.schedule import Schedule
 
 _OPTIONS = (
     click.option("--start", metavar="DATETIME", help="The earliest moment for work, like 2027-03-15T06:00."),

@@ -10,12 +10,12 @@ from cpsat_batch.cli.exit_codes import INTERRUPTED, NO_SCHEDULE
 from cpsat_batch.cli.options import anchoring_option
 from cpsat_batch.cli.reading import Reader, reading_options
 from cpsat_batch.errors import InputError, quoted
-from cpsat_batch.terminal_text import printable
+from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
-    from cpsat_batch.instance import Instance
-    from cpsat_batch.result import Result
-    from cpsat_batch.schedule import Schedule
+    from cpsat_batch.book.instance import Instance
+    from cpsat_batch.book.result import Result
+    from cpsat_batch.book.schedule import Schedule
 
 
 @click.command("solve", short_help="Schedule an order book.")

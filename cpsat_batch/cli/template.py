@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from cpsat_batch.errors import InputError
-from cpsat_batch.terminal_text import printable
+from cpsat_batch.reports.terminal_text import printable
 
 
 @click.command("template", short_help="Write an example workbook to start from.")
@@ -15,7 +15,7 @@ from cpsat_batch.terminal_text import printable
 def command(path: Path, force: bool) -> None:
     """Write a workbook with every table filled in for a small shop, and a sheet of help."""
     from cpsat_batch.files.disk import require_writable, write_bytes
-    from cpsat_batch.files.tables.template import template_workbook
+    from cpsat_batch.files.tables.book.template import template_workbook
 
     if path.suffix.lower() != ".xlsx":
         raise InputError(f"{path}: the template is a workbook; end its name with .xlsx")

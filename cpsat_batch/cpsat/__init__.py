@@ -1,1 +1,1 @@
-"""The CP-SAT model and the searches on it. Only `settings` can be imported without OR-Tools."""
+"""The CP-SAT model and the searches on it. Only `engine.settings` can be imported without OR-Tools."""

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from cpsat_batch.book.instance import require_choice
 from cpsat_batch.errors import InputError, quoted
-from cpsat_batch.instance import require_choice
 
 DateOrder = Literal["dmy", "mdy"]
 DecimalMark = Literal["point", "comma"]

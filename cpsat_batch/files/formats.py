@@ -8,7 +8,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
-from cpsat_batch.clock import Clock, TimeUnit
+from cpsat_batch.book.clock import Clock, TimeUnit
+from cpsat_batch.book.instance import Instance, require_choice
+from cpsat_batch.book.result import Result
+from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions, DateOrder, DecimalMark, OnNote
 from cpsat_batch.files.disk import PathLike, read_bytes, read_stream, require_writable, write_bytes
@@ -24,13 +27,10 @@ from cpsat_batch.files.records import (
     to_record,
 )
 from cpsat_batch.files.sniffing import sniff
-from cpsat_batch.instance import Instance, require_choice
-from cpsat_batch.result import Result
-from cpsat_batch.schedule import Schedule
 from cpsat_batch.v1 import scheduling_pb2 as pb
 
 if TYPE_CHECKING:
-    from cpsat_batch.files.tables.cells import Sheets
+    from cpsat_batch.files.tables.grid.sheet import Sheets
 
 _INSTANCE_SUFFIXES = (".json", ".pb", ".xlsx", ".csv", ".tsv")
 _STANDARD_INPUT = "-"
@@ -57,7 +57,7 @@ def read_instance(
         if isinstance(content, dict):
             instance = instance_from_record(content)
             return instance if earliest is None else with_start(instance, earliest, conventions)
-        from cpsat_batch.files.tables.instance import instance_from_sheets
+        from cpsat_batch.files.tables.book.instance import instance_from_sheets
 
         return instance_from_sheets(content, conventions, earliest)
 
@@ -80,7 +80,7 @@ def read_schedule(
             require_choice("time_unit", unit, get_args(TimeUnit))
             clock = Clock(unit, parse_start(content["start"]) if content.get("start") else None)
             return schedule_for(instance, schedule_from_record(content), clock, conventions)
-        from cpsat_batch.files.tables.schedule import schedule_from_sheets
+        from cpsat_batch.files.tables.plan.schedule import schedule_from_sheets
 
         return schedule_from_sheets(content, instance, conventions)
 
@@ -105,7 +105,7 @@ def write_instance(path: PathLike, instance: Instance) -> None:
         require_writable(target)
         write_bytes(target, encode(instance, suffix))
         return
-    from cpsat_batch.files.tables.instance_files import instance_file, write_folder
+    from cpsat_batch.files.tables.book.instance_files import instance_file, write_folder
 
     if is_folder:
         write_folder(target, instance)
@@ -135,7 +135,7 @@ def start_date(start: object, conventions: Conventions) -> datetime | None:
         return start
     if not isinstance(start, str):
         raise InputError(f"start must be a date and time, not {quoted(start)}")
-    from cpsat_batch.files.tables.dates import parse_date
+    from cpsat_batch.files.tables.cells.dates import parse_date
 
     with blaming("start"):
         return parse_date(start.strip(), conventions.date_order)
@@ -164,7 +164,7 @@ def _read(path: PathLike, kind: type[pb.Instance | pb.Result], conventions: Conv
             raise InputError("it is closed")
         data = read_stream(sys.stdin.buffer)
     elif _is_folder(path):
-        from cpsat_batch.files.tables.delimited import folder_sheets
+        from cpsat_batch.files.tables.grid.delimited import folder_sheets
 
         return folder_sheets(Path(path), conventions)
     else:
@@ -174,15 +174,15 @@ def _read(path: PathLike, kind: type[pb.Instance | pb.Result], conventions: Conv
             return parse_binary(data, kind)
         case "json":
             if conventions.encoding:
-                from cpsat_batch.files.tables.decoding import decode
+                from cpsat_batch.files.tables.grid.decoding import decode
 
                 data = decode(data, conventions).encode()
             return parse_json(data, descriptor_of(kind))
         case "workbook":
-            from cpsat_batch.files.tables.workbooks import workbook_sheets
+            from cpsat_batch.files.tables.grid.workbooks import workbook_sheets
 
             return workbook_sheets(data)
         case "delimited":
-            from cpsat_batch.files.tables.delimited import single_sheet
+            from cpsat_batch.files.tables.grid.delimited import single_sheet
 
             return single_sheet(data, conventions)

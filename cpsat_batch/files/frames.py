@@ -7,17 +7,17 @@ from functools import partial
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
+from cpsat_batch.book.exact import tidy
+from cpsat_batch.book.instance import Instance
+from cpsat_batch.book.result import Result
 from cpsat_batch.errors import InputError, quoted
-from cpsat_batch.exact import tidy
 from cpsat_batch.files.conventions import Conventions, DateOrder, DecimalMark, OnNote
 from cpsat_batch.files.formats import start_date
 from cpsat_batch.files.result_rows import SUMMARY, result_from_rows, result_listings
-from cpsat_batch.files.tables.cells import Cell, Listing, Row, Sheet, Sheets, cleaned, escaped
-from cpsat_batch.files.tables.instance import instance_from_sheets
-from cpsat_batch.files.tables.listings import instance_listings
-from cpsat_batch.files.tables.numbers import from_float
-from cpsat_batch.instance import Instance
-from cpsat_batch.result import Result
+from cpsat_batch.files.tables.book.instance import instance_from_sheets
+from cpsat_batch.files.tables.book.listings import instance_listings
+from cpsat_batch.files.tables.cells.numbers import from_float
+from cpsat_batch.files.tables.grid.sheet import Cell, Listing, Row, Sheet, Sheets, cleaned, escaped
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -11,11 +11,11 @@ from typing import Any
 
 from google.protobuf.descriptor import Descriptor, FieldDescriptor
 
+from cpsat_batch.book.exact import plain, tidy
+from cpsat_batch.book.instance import require_choice, unknown
 from cpsat_batch.errors import InputError, quoted
-from cpsat_batch.exact import plain, tidy
 from cpsat_batch.files.messages import restore_exact
 from cpsat_batch.files.records import Record
-from cpsat_batch.instance import require_choice, unknown
 
 _MOST_DIGITS = 80
 

@@ -8,12 +8,12 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 
-from cpsat_batch.clock import SECONDS, UNIT_NAMES, Clock, TimeUnit
-from cpsat_batch.exact import DIGITS, Number, decimals, exact_arithmetic, shift_point, tidy
+from cpsat_batch.book.clock import SECONDS, UNIT_NAMES, Clock, TimeUnit
+from cpsat_batch.book.exact import DIGITS, Number, decimals, exact_arithmetic, shift_point, tidy
+from cpsat_batch.book.instance import Instance, time_decimals
+from cpsat_batch.book.schedule import Batch, Schedule
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.records import Record, instance_from_record, to_record
-from cpsat_batch.instance import Instance, time_decimals
-from cpsat_batch.schedule import Batch, Schedule
 
 _MOMENTS = ("due", "start", "end")
 _FINE_PLACES = 6

@@ -7,12 +7,12 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, TypeVar, get_args
 
-from cpsat_batch.clock import TimeUnit
+from cpsat_batch.book.clock import TimeUnit
+from cpsat_batch.book.instance import Anchoring, Instance, require_choice
+from cpsat_batch.book.result import Progress, Result, Workload
+from cpsat_batch.book.schedule import Batch, CheckedBatch, Delivery, LateOrder, Schedule
+from cpsat_batch.book.shop import Changeover, Downtime, Item, Machine, Order, Route
 from cpsat_batch.errors import InputError, quoted
-from cpsat_batch.instance import Anchoring, Instance, require_choice
-from cpsat_batch.result import Progress, Result, Workload
-from cpsat_batch.schedule import Batch, CheckedBatch, Delivery, LateOrder, Schedule
-from cpsat_batch.shop import Changeover, Downtime, Item, Machine, Order, Route
 
 Record = dict[str, Any]
 T = TypeVar("T")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Protocol
 
-from cpsat_batch.exact import Number, readable
+from cpsat_batch.book.exact import Number, readable
 from cpsat_batch.reports.summary import percent
 
 _QUIET_SECONDS = 0.25

@@ -2,7 +2,7 @@
 
 from colorsys import hls_to_rgb
 
-from cpsat_batch.instance import Instance
+from cpsat_batch.book.instance import Instance
 
 INK = "#1c2530"
 MUTED = "#5d6875"

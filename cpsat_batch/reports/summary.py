@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from cpsat_batch.clock import UNIT_NAMES, counted
-from cpsat_batch.exact import Number, readable
-from cpsat_batch.instance import Instance, clock_of
-from cpsat_batch.result import Result, Status
-from cpsat_batch.schedule import CheckedBatch
+from cpsat_batch.book.clock import UNIT_NAMES, counted
+from cpsat_batch.book.exact import Number, readable
+from cpsat_batch.book.instance import Instance, clock_of
+from cpsat_batch.book.result import Result, Status
+from cpsat_batch.book.schedule import CheckedBatch
 
 _MEANINGS = {
     Status.OPTIMAL: "No schedule has a smaller flowtime.",

@@ -9,13 +9,13 @@ from typing import Any, TextIO
 
 import click
 
-from cpsat_batch.clock import counted
-from cpsat_batch.instance import Instance, clock_of, order_label
+from cpsat_batch.book.clock import counted
+from cpsat_batch.book.instance import Instance, clock_of, order_label
+from cpsat_batch.book.result import Result, Status
+from cpsat_batch.book.schedule import CheckedBatch
 from cpsat_batch.reports.columns import aligned, wrapped
 from cpsat_batch.reports.summary import cautions, headlines, meaning, percent, run_in_words
-from cpsat_batch.result import Result, Status
-from cpsat_batch.schedule import CheckedBatch
-from cpsat_batch.terminal_text import printable
+from cpsat_batch.reports.terminal_text import printable
 
 _MOST_LATE_ORDERS = 20
 _COLOURS = {Status.OPTIMAL: "green", Status.FEASIBLE: "green", Status.INFEASIBLE: "red"}

@@ -8,11 +8,11 @@ from itertools import accumulate, count
 from math import ceil, floor, log10
 from statistics import median
 
-from cpsat_batch.clock import SECONDS, Clock
-from cpsat_batch.exact import DIGITS, Number
-from cpsat_batch.instance import Instance, clock_of
-from cpsat_batch.schedule import CheckedBatch
-from cpsat_batch.shop import Machine
+from cpsat_batch.book.clock import SECONDS, Clock
+from cpsat_batch.book.exact import DIGITS, Number
+from cpsat_batch.book.instance import Instance, clock_of
+from cpsat_batch.book.schedule import CheckedBatch
+from cpsat_batch.book.shop import Machine
 
 Span = tuple[float, float]
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cpsat_batch.clock import counted
+from cpsat_batch.book.clock import counted
+from cpsat_batch.book.instance import clock_of, order_label
+from cpsat_batch.book.result import Workload
 from cpsat_batch.errors import quoted
-from cpsat_batch.instance import clock_of, order_label
-from cpsat_batch.result import Workload
-from cpsat_batch.ticks import Ticks
-from heuristics.workload import earliest_ends, workloads
+from cpsat_batch.ticks.conversion import Ticks
+from heuristics.bounds.workload import earliest_ends, workloads
 
 _MOST_ORDERS_NAMED = 12
 

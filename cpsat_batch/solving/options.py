@@ -7,13 +7,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, get_args
 
-from cpsat_batch.cpsat.settings import CpSettings
+from cpsat_batch.book.instance import Anchoring, require_choice
+from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.errors import InputError, quoted
-from cpsat_batch.instance import Anchoring, require_choice
-from cpsat_batch.schedule import Schedule
 
 if TYPE_CHECKING:
-    from cpsat_batch.cpsat.batch_model import BatchModel
+    from cpsat_batch.cpsat.embedding.batch_model import BatchModel
 
 DEFAULT_TIME_LIMIT = 10.0
 SEARCH_MODES = ("auto", "cpsat", "beam")

@@ -3,13 +3,13 @@
 import sys
 from contextlib import suppress
 
-from cpsat_batch.cpsat.settings import CpSettings
+from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.solving.options import Options
-from cpsat_batch.ticks import Ticks
+from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget, OutOfBudget
-from heuristics.construction import try_thrifts
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Plan, Problem
+from heuristics.start.construction import try_thrifts
 from heuristics.timing import tighten
 
 _SHARE_FOR_CONSTRUCTIONS = 0.15
@@ -40,7 +40,7 @@ class Portfolio:
 
     def search_customized(self, incumbent: Incumbent, budget: Budget, ticks: Ticks, hints: list[Plan]) -> None:
         """The book without the caller's constraints gives a bound and a further hint."""
-        from cpsat_batch.cpsat.customized import improve_customized
+        from cpsat_batch.cpsat.embedding.customized import improve_customized
 
         options = self.options
         assert options.customize
@@ -54,24 +54,24 @@ class Portfolio:
 
     def find_schedule(self, incumbent: Incumbent, budget: Budget) -> None:
         budget.spend()
-        from cpsat_batch.cpsat import feasibility
+        from cpsat_batch.cpsat.feasibility import questions
 
-        feasibility.find_schedule(incumbent, budget, self._settings())
+        questions.find_schedule(incumbent, budget, self._settings())
 
     def small_conflict(self, problem: Problem, budget: Budget) -> tuple[int, ...]:
-        from cpsat_batch.cpsat import feasibility
+        from cpsat_batch.cpsat.feasibility import questions
 
-        return feasibility.small_conflict(problem, budget, self._settings())
+        return questions.small_conflict(problem, budget, self._settings())
 
     def least_lateness(self, problem: Problem, plan: Plan, least: int, budget: Budget) -> tuple[Plan, int]:
         budget.spend()
-        from cpsat_batch.cpsat import feasibility
+        from cpsat_batch.cpsat.feasibility import questions
 
-        return feasibility.least_lateness(problem, plan, least, budget, self._settings())
+        return questions.least_lateness(problem, plan, least, budget, self._settings())
 
     def _beam_first(self, incumbent: Incumbent, budget: Budget) -> None:
         """In mode auto, CP-SAT gets the time that the beam can't use, and a turn where the beam may miss the best."""
-        from heuristics.search.beam_search import BeamSearch
+        from heuristics.beam.beam_search import BeamSearch
 
         beam = BeamSearch(incumbent, budget, self.options.cores, self.options.seed)
         if self.options.mode == "beam":
@@ -91,13 +91,13 @@ class Portfolio:
 
     def _beam(self, incumbent: Incumbent, budget: Budget, *, prices_only: bool) -> None:
         if _worth_starting(incumbent, budget):
-            from heuristics.search.beam_search import BeamSearch
+            from heuristics.beam.beam_search import BeamSearch
 
             BeamSearch(incumbent, budget, self.options.cores, self.options.seed, prices_only=prices_only).run(budget)
 
     def _cpsat(self, incumbent: Incumbent, budget: Budget) -> None:
         if _worth_starting(incumbent, budget):
-            from cpsat_batch.cpsat.search import improve
+            from cpsat_batch.cpsat.search.improve import improve
 
             improve(incumbent, budget, self._settings())
 
@@ -113,4 +113,8 @@ def _worth_starting(incumbent: Incumbent, budget: Budget) -> bool:
 
 def _can_import_cpsat(budget: Budget, seconds: float) -> bool:
     """Whether CP-SAT would have most of these seconds."""
-    return budget.counts_work or "cpsat_batch.cpsat.search" in sys.modules or seconds > 2 * _SECONDS_TO_IMPORT_CPSAT
+    return (
+        budget.counts_work
+        or "cpsat_batch.cpsat.search.improve" in sys.modules
+        or seconds > 2 * _SECONDS_TO_IMPORT_CPSAT
+    )

@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable
 from functools import cached_property
 
-from cpsat_batch.result import Progress
-from cpsat_batch.schedule import Schedule
-from cpsat_batch.ticks import Ticks
+from cpsat_batch.book.result import Progress
+from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.ticks.conversion import Ticks
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Plan
 

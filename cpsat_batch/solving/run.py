@@ -3,24 +3,24 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from cpsat_batch.checker import Verdict, check
-from cpsat_batch.instance import Instance
-from cpsat_batch.result import Progress, Result, Status
-from cpsat_batch.schedule import Schedule
+from cpsat_batch.book.instance import Instance
+from cpsat_batch.book.result import Progress, Result, Status
+from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.checking.checker import Verdict, check
 from cpsat_batch.solving.explain import Explanation, conflict_explanation, quick_explanation, workload_table
 from cpsat_batch.solving.options import PAPER_MODES, SEARCH_MODES, Options
 from cpsat_batch.solving.portfolio import Portfolio
 from cpsat_batch.solving.progress import Recorder
 from cpsat_batch.solving.start import beyond_the_paper, require_paper_covers, require_valid
-from cpsat_batch.ticks import Ticks
-from heuristics import paper
+from cpsat_batch.ticks.conversion import Ticks
+from heuristics.bounds.workload import lateness_bound
 from heuristics.budget import Budget, OutOfBudget
-from heuristics.construction import due_date_order, first_schedule
 from heuristics.incumbent import Incumbent
 from heuristics.lateness import with_dates_kept_by
 from heuristics.problem import Plan
+from heuristics.start import paper
+from heuristics.start.construction import due_date_order, first_schedule
 from heuristics.timing import largest_lateness, tighten
-from heuristics.workload import lateness_bound
 
 _SHARE_FOR_LEAST_LATENESS = 0.75
 _FINISHING_SECONDS_PER_BATCH = 18e-6
@@ -33,7 +33,7 @@ class Run:
         if options.mode in PAPER_MODES:
             require_paper_covers(instance, options.mode)
         if options.cpsat_params:
-            from cpsat_batch.cpsat.params import require_valid_params
+            from cpsat_batch.cpsat.engine.params import require_valid_params
 
             require_valid_params(options.cpsat_params)
         self.portfolio = Portfolio(options)

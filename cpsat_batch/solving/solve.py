@@ -4,17 +4,17 @@ import threading
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
+from cpsat_batch.book.instance import Anchoring, Instance
+from cpsat_batch.book.result import Result
+from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.errors import InputError
-from cpsat_batch.instance import Anchoring, Instance
-from cpsat_batch.result import Result
-from cpsat_batch.schedule import Schedule
 from cpsat_batch.solving.options import Options
 from cpsat_batch.solving.progress import Improvement, Recorder
 from cpsat_batch.solving.run import Run
 from heuristics.budget import Budget
 
 if TYPE_CHECKING:
-    from cpsat_batch.cpsat.batch_model import BatchModel
+    from cpsat_batch.cpsat.embedding.batch_model import BatchModel
 
 
 def solve(

@@ -1,11 +1,11 @@
 """Schedules that come before any search: the paper's, and the caller's."""
 
-from cpsat_batch.checker import Verdict, check
+from cpsat_batch.book.instance import Anchoring, Instance
+from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.checking.checker import Verdict, check
 from cpsat_batch.errors import InputError
-from cpsat_batch.instance import Anchoring, Instance
-from cpsat_batch.schedule import Schedule
-from cpsat_batch.ticks import Ticks
-from heuristics.paper import a2
+from cpsat_batch.ticks.conversion import Ticks
+from heuristics.start.paper import a2
 
 _MOST_VIOLATIONS_SHOWN = 10
 

@@ -6,11 +6,11 @@ from collections import Counter
 from dataclasses import replace
 from itertools import accumulate
 
+from cpsat_batch.book.instance import MAX_ORDERS, MAX_ROUTES, Instance
+from cpsat_batch.book.shop import Item, Machine, Order
 from cpsat_batch.errors import InputError
-from cpsat_batch.instance import MAX_ORDERS, MAX_ROUTES, Instance
-from cpsat_batch.shop import Item, Machine, Order
-from cpsat_batch.ticks import Ticks
-from heuristics.construction import due_date_order
+from cpsat_batch.ticks.conversion import Ticks
+from heuristics.start.construction import due_date_order
 from heuristics.timing import deadlines
 
 _PROCESSING_TIMES = 15, 60

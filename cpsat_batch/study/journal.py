@@ -9,8 +9,8 @@ from dataclasses import asdict
 from decimal import Decimal
 from pathlib import Path
 
+from cpsat_batch.book.exact import tidy
 from cpsat_batch.errors import InputError
-from cpsat_batch.exact import tidy
 from cpsat_batch.files.disk import require_writable
 from cpsat_batch.study.row import Outcome, Row
 from cpsat_batch.study.task import Point, Task

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from cpsat_batch.checker import check
-from cpsat_batch.clock import counted
+from cpsat_batch.book.clock import counted
+from cpsat_batch.checking.checker import check
 from cpsat_batch.study.mailbox import Failure, Message
 from cpsat_batch.study.row import Outcome, Row
 from cpsat_batch.study.task import Answer, Point, Task

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from cpsat_batch.book.result import Status
 from cpsat_batch.errors import InputError
-from cpsat_batch.result import Status
 from cpsat_batch.solving.options import PAPER_MODES
 from cpsat_batch.solving.plugins import OWN_MODES, load_heuristic, locate_heuristic, run_heuristic
 from cpsat_batch.solving.solve import solve

@@ -7,11 +7,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from cpsat_batch.book.exact import plain
 from cpsat_batch.errors import InputError
-from cpsat_batch.exact import plain
 from cpsat_batch.files.disk import require_writable
-from cpsat_batch.files.tables.cells import Listing
-from cpsat_batch.files.tables.delimited import format_delimited
+from cpsat_batch.files.tables.grid.delimited import format_delimited
+from cpsat_batch.files.tables.grid.sheet import Listing
 from cpsat_batch.study.scores import Score, means
 from cpsat_batch.study.task import Settings
 

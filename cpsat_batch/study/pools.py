@@ -6,7 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from cpsat_batch.clock import counted
+from cpsat_batch.book.clock import counted
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.solving.options import available_cores
 from cpsat_batch.study.row import Row

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from cpsat_batch.exact import Number
+from cpsat_batch.book.exact import Number
 from cpsat_batch.study.task import Point
 
 

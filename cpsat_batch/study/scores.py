@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from cpsat_batch.exact import Number, readable
+from cpsat_batch.book.exact import Number, readable
 from cpsat_batch.study.row import Outcome, Row
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from cpsat_batch.exact import Number, readable
+from cpsat_batch.book.exact import Number, readable
 from cpsat_batch.reports.columns import aligned
 from cpsat_batch.reports.summary import percent
+from cpsat_batch.reports.terminal_text import printable
 from cpsat_batch.study.row import Row
 from cpsat_batch.study.scores import Score, contradictions, means
-from cpsat_batch.terminal_text import printable
 
 NOTHING = "-"
 

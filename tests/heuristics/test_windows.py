@@ -3,11 +3,11 @@ import random
 import pytest
 
 from cpsat_batch import check
-from cpsat_batch.ticks import Ticks
+from cpsat_batch.ticks.conversion import Ticks
+from heuristics.beam.priced.attempt import Attempt, Effort, run_attempt
 from heuristics.budget import Budget
-from heuristics.construction import first_schedule
 from heuristics.incumbent import Incumbent
-from heuristics.priced.attempt import Attempt, Effort, run_attempt
+from heuristics.start.construction import first_schedule
 from heuristics.windows import cut_window, splice, splice_all
 from tests.books import shipped
 

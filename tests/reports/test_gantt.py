@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from cpsat_batch import Batch, Instance, Item, Machine, Order, solve
-from cpsat_batch.clock import Clock
+from cpsat_batch.book.clock import Clock
 from cpsat_batch.reports.gantt import gantt_chart
 from cpsat_batch.reports.gantt.axis import TimeAxis
 from cpsat_batch.reports.gantt.lettering import Lettering

@@ -64,7 +64,7 @@ def test_no_solver_starts_once_the_time_is_up(mode, monkeypatch):
         return plan
 
     monkeypatch.setattr("cpsat_batch.solving.portfolio.tighten", use_up_the_time)
-    for solver in "heuristics.search.beam_search.BeamSearch", "cpsat_batch.cpsat.search.improve":
+    for solver in "heuristics.beam.beam_search.BeamSearch", "cpsat_batch.cpsat.search.improve.improve":
         monkeypatch.setattr(solver, lambda *_, **__: pytest.fail("a solver started"))
     assert solve(shipped("paper-mimd"), mode=mode, time_limit=AN_HOUR, stop=stop).status == "FEASIBLE"
 

@@ -7,8 +7,8 @@ from click.testing import CliRunner
 from cpsat_batch import read_instance, solve
 from cpsat_batch.cli.main import cli
 from cpsat_batch.study.generate import generate
-from cpsat_batch.ticks import Ticks
-from heuristics.workload import workloads
+from cpsat_batch.ticks.conversion import Ticks
+from heuristics.bounds.workload import workloads
 
 SHAPE = {"items": 4, "due_dates": 30, "machines": 1, "capacity": 20, "load": 0.9, "tightness": 0.5, "seed": 0}
 

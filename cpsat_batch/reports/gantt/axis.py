@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import count, takewhile
 from math import floor, log10
 
-from cpsat_batch.clock import SECONDS
+from cpsat_batch.book.clock import SECONDS
 from cpsat_batch.reports.gantt.sheet import Sheet
 from cpsat_batch.reports.palette import MUTED, RULE
 from cpsat_batch.reports.timeline import DAY, Ruler, Span

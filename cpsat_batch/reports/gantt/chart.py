@@ -6,7 +6,8 @@ from io import BytesIO
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from cpsat_batch.instance import Instance, clock_of
+from cpsat_batch.book.instance import Instance, clock_of
+from cpsat_batch.book.result import Result
 from cpsat_batch.reports.gantt.heading import draw_heading, draw_legend
 from cpsat_batch.reports.gantt.lanes import Lanes
 from cpsat_batch.reports.gantt.lettering import Lettering
@@ -14,7 +15,6 @@ from cpsat_batch.reports.gantt.sheet import MARGIN, PAGE_HEIGHT, Sheet
 from cpsat_batch.reports.gantt.workload import draw_workload
 from cpsat_batch.reports.summary import cautions
 from cpsat_batch.reports.timeline import rows
-from cpsat_batch.result import Result
 
 _DPI = 160
 _TALLEST_PIXELS = 16_000

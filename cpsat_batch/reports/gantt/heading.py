@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from cpsat_batch.clock import UNIT_NAMES
-from cpsat_batch.instance import Instance, clock_of
+from cpsat_batch.book.clock import UNIT_NAMES
+from cpsat_batch.book.instance import Instance, clock_of
+from cpsat_batch.book.result import Result
 from cpsat_batch.reports.gantt.lanes import tint
 from cpsat_batch.reports.gantt.sheet import MARGIN, WIDTH, Sheet
 from cpsat_batch.reports.palette import DOWNTIME, INK, LATE, MUTED, SETUP, item_colours
 from cpsat_batch.reports.summary import cautions, headlines, meaning
-from cpsat_batch.result import Result
 
 _ROOM = WIDTH - 2 * MARGIN
 _SIZE, _LINE = 8, 13

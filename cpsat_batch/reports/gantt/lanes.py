@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from matplotlib.colors import to_rgb
 
-from cpsat_batch.instance import Instance, clock_of
+from cpsat_batch.book.instance import Instance, clock_of
+from cpsat_batch.book.result import Result
+from cpsat_batch.book.schedule import CheckedBatch
 from cpsat_batch.reports.gantt.axis import TimeAxis
 from cpsat_batch.reports.gantt.lettering import Lettering
 from cpsat_batch.reports.gantt.sheet import MARGIN, WIDTH, Box, Sheet
 from cpsat_batch.reports.palette import DOWNTIME, INK, LATE, MUTED, RULE, SETUP, item_colours
 from cpsat_batch.reports.timeline import Ruler, Span, due_dates, is_late, stops
-from cpsat_batch.result import Result
-from cpsat_batch.schedule import CheckedBatch
 
 _ABOVE, _BELOW = 8, 20
 """Points for the due dates' pointers, and for the axis."""

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from cpsat_batch.clock import UNIT_NAMES, Clock
+from cpsat_batch.book.clock import UNIT_NAMES, Clock
+from cpsat_batch.book.result import Workload
 from cpsat_batch.reports.gantt.axis import TimeAxis, number_label
 from cpsat_batch.reports.gantt.sheet import MARGIN, WIDTH, Sheet
 from cpsat_batch.reports.palette import ACCENT, INK, LATE, MUTED, RULE
 from cpsat_batch.reports.timeline import Ruler
-from cpsat_batch.result import Workload
 
 _HEIGHT = 250
 

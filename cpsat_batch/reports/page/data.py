@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from cpsat_batch.checker import Verdict
-from cpsat_batch.clock import SECONDS, UNIT_NAMES
-from cpsat_batch.instance import Instance, clock_of, order_label, time_decimals
+from cpsat_batch.book.clock import SECONDS, UNIT_NAMES
+from cpsat_batch.book.instance import Instance, clock_of, order_label, time_decimals
+from cpsat_batch.book.result import Result
+from cpsat_batch.book.schedule import CheckedBatch
+from cpsat_batch.checking.checker import Verdict
 from cpsat_batch.reports.palette import item_colours
+from cpsat_batch.reports.terminal_text import printable
 from cpsat_batch.reports.timeline import Ruler, Span, extent, parts_in_shop, rows, stops
-from cpsat_batch.result import Result
-from cpsat_batch.schedule import CheckedBatch
-from cpsat_batch.terminal_text import printable
 
 
 def page_data(instance: Instance, result: Result, baseline: Verdict | None, baseline_name: str) -> dict[str, Any]:

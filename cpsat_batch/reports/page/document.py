@@ -7,16 +7,16 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-from cpsat_batch.checker import Verdict, check
-from cpsat_batch.clock import counted
-from cpsat_batch.exact import readable
-from cpsat_batch.instance import Instance
+from cpsat_batch.book.clock import counted
+from cpsat_batch.book.exact import readable
+from cpsat_batch.book.instance import Instance
+from cpsat_batch.book.result import Result
+from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.checking.checker import Verdict, check
 from cpsat_batch.reports import palette
 from cpsat_batch.reports.page.data import page_data
 from cpsat_batch.reports.summary import cautions, flowtime_unit, headlines, meaning, run_in_words
-from cpsat_batch.result import Result
-from cpsat_batch.schedule import Schedule
-from cpsat_batch.terminal_text import printable
+from cpsat_batch.reports.terminal_text import printable
 
 _STYLES = ("page", "charts", "print")
 _SCRIPTS = ("dom", "clock", "model", "view", "lanes", "gestures", "gantt", "plot", "plots", "table", "tables", "main")

@@ -1,0 +1,99 @@
+"""What a solve returns."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+
+from cpsat_batch.book.clock import TimeUnit
+from cpsat_batch.book.exact import Number
+from cpsat_batch.book.instance import Anchoring
+from cpsat_batch.book.schedule import CheckedBatch, LateOrder, Schedule, schedule_of
+from cpsat_batch.errors import InputError
+
+
+class Status(StrEnum):
+    OPTIMAL = "OPTIMAL"
+    FEASIBLE = "FEASIBLE"
+    LATE = "LATE"
+    INFEASIBLE = "INFEASIBLE"
+    UNKNOWN = "UNKNOWN"
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """The best flowtime and the best bound, some seconds into a solve."""
+
+    seconds: float
+    objective: Number | None
+    bound: Number
+
+    @property
+    def gap(self) -> float | None:
+        return _gap(self.objective, self.bound)
+
+
+@dataclass(frozen=True, slots=True)
+class Workload:
+    """The least batches and machine time that the orders due by a date need, and the machine time before it."""
+
+    due: Number
+    batches: int
+    needed: Number
+    available: Number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A checked schedule and what is proven about it, or the reason why there is none."""
+
+    status: Status
+    objective: Number | None = None
+    bound: Number | None = None
+    batches: tuple[CheckedBatch, ...] = ()
+    reason: str = ""
+    conflict: tuple[int, ...] = ()
+    workload: tuple[Workload, ...] = ()
+    late_orders: tuple[LateOrder, ...] = ()
+    lateness_proven: bool = False
+    a2_objective: Number | None = None
+    initial_objective: Number | None = None
+    instance: str = ""
+    time_unit: TimeUnit = "min"
+    start: datetime | None = None
+    mode: str = ""
+    anchoring: Anchoring = "free"
+    seconds: float = 0.0
+    interrupted: bool = False
+    progress: tuple[Progress, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "status", Status(self.status))
+        for name in "batches", "conflict", "workload", "late_orders", "progress", "notes":
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        if self.status in (Status.INFEASIBLE, Status.UNKNOWN):
+            if self.batches or self.objective is not None:
+                raise InputError(f"a result with status {self.status} has neither batches nor an objective")
+        elif self.objective is None or self.bound is None or not 0 <= self.bound <= self.objective:
+            raise InputError(f"a result with status {self.status} needs an objective, and a bound between 0 and it")
+        elif self.status is Status.OPTIMAL and self.bound != self.objective:
+            raise InputError("a result with status OPTIMAL needs a bound equal to its objective")
+
+    @property
+    def schedule(self) -> Schedule | None:
+        return None if self.objective is None else schedule_of(self.batches)
+
+    @property
+    def gap(self) -> float | None:
+        """(objective - bound) / objective: the share of the flowtime that a better schedule could still save."""
+        return _gap(self.objective, self.bound)
+
+    @property
+    def max_lateness(self) -> Number:
+        return max((order.lateness for order in self.late_orders), default=0)
+
+
+def _gap(objective: Number | None, bound: Number | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    return float(objective - bound) / float(objective) if objective else 0.0

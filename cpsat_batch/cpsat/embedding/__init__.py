@@ -1,0 +1,1 @@
+"""The slot model in the caller's hands: `BatchModel`, `customize` and `export`."""

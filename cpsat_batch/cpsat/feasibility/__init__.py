@@ -1,0 +1,1 @@
+"""Whether a book fits, which orders are at fault, and the least lateness."""

@@ -1,0 +1,155 @@
+"""Whether a book fits, as a model that only counts batches.
+
+Due dates and stops cut a machine's time into periods. Within one, the order of the batches matters to their setups
+alone. So the model needs no times and no slots, and holds every schedule of any shop.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import accumulate
+from typing import NamedTuple
+
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
+
+from cpsat_batch.cpsat.feasibility.setup_states import SetupStates, Step
+from cpsat_batch.cpsat.model.scope import dropping_is_harmless, slots_to_fit
+from cpsat_batch.cpsat.model.variables import TooLarge
+from heuristics.problem import FOREVER, Load, Plan, Problem
+from heuristics.timing import as_early_as_possible
+
+_MOST_COUNTS = 20_000
+_FINEST_URGENCY = 1000
+
+
+class _Period(NamedTuple):
+    end: int
+    machine: int
+    batches: dict[Step, IntVar]
+    """How many end in it."""
+
+
+class PeriodModel:
+    """`delays` are the amounts by which due dates will be extended. An order due `FOREVER` needn't be made."""
+
+    def __init__(self, problem: Problem, delays: Collection[int], pause: Callable[[], None]) -> None:
+        self.problem, self.model, self._delays = problem, CpModel(), delays
+        self._demand = {item: [(d, n) for d, n in dues if d < FOREVER] for item, dues in problem.demand.items()}
+        self._states = [SetupStates(problem, machine) for machine in range(len(problem.calendars))]
+        stretches = {states: list(self._stretches(states)) for states in self._states}
+        if sum(len(states.steps) * len(ends) for states, own in stretches.items() for _, ends in own) > _MOST_COUNTS:
+            raise TooLarge
+        self._periods: list[_Period] = []
+        for states, own in stretches.items():
+            self._add_machine(states, own, pause)
+        self._periods.sort(key=lambda period: period.end)
+
+        self._room: dict[int, dict[int, IntVar]] = {}
+        """By item and date: the parts that the batches until then can hold."""
+        most_batches = slots_to_fit(problem) if dropping_is_harmless(problem) else problem.parts
+        for item in problem.demand:
+            pause()
+            self._add_item(item, most_batches[item])
+
+    def require_orders(self, delay: int) -> None:
+        for _, room, parts in self._targets(delay):
+            self.model.add(room >= parts)
+
+    def minimize_shortfall(self, delay: int) -> None:
+        """The parts missing on each extended due date, by the machine time they take. At 0 the orders are met."""
+        paces = {item: min(r.duration / r.capacity for r in self.problem.recipes[item].values()) for item in self._room}
+        unit = max(min(paces.values()) / 10, max(paces.values()) / _FINEST_URGENCY)
+        terms = []
+        for item, room, parts in self._targets(delay):
+            missing = self.model.new_int_var(0, parts, "")
+            self.model.add(missing >= parts - room)
+            terms.append(missing * max(1, round(paces[item] / unit)))
+        self.model.minimize(LinearExpr.sum(terms))
+
+    def hint(self, plan: Plan) -> None:
+        """Each machine's batches, up to the first that is too late for all its item's orders."""
+        problem, counts = self.problem, Counter[tuple[int, int, Step]]()
+        for machine, states in enumerate(self._states):
+            ends, state = [period.end for period in self._periods if period.machine == machine], states.first
+            for load in (load for load in plan if load.machine == machine):
+                place = bisect_left(ends, problem.end(load))
+                if place == len(ends) or ends[place] > problem.demand[load.item][-1][0] + max(self._delays):
+                    break
+                counts[ends[place], machine, (state, load.item)] += 1
+                state = states.after[load.item]
+        for end, machine, batches in self._periods:
+            for step, variable in batches.items():
+                self.model.add_hint(variable, counts[end, machine, step])
+
+    def plan(self, value: Callable[[IntVar], int]) -> Plan:
+        """Each batch is as full as it can be while leaving a part for each later one. Empty if parts are missing."""
+        problem, sequence = self.problem, []
+        state = [states.first for states in self._states]
+        for _, machine, batches in self._periods:
+            steps = Counter({step: value(variable) for step, variable in batches.items()})
+            for item in self._states[machine].in_sequence(state[machine], steps):
+                sequence.append((machine, item))
+                state[machine] = self._states[machine].after[item]
+        unmade, later, loads = dict(problem.parts), Counter(item for _, item in sequence), []
+        for machine, item in sequence:
+            later[item] -= 1
+            size = min(problem.recipes[item][machine].capacity, unmade[item] - later[item])
+            unmade[item] -= size
+            loads.append(Load(0, machine, item, size))
+        return () if any(unmade.values()) else as_early_as_possible(problem, loads) or ()
+
+    def _dates(self, items: Iterable[int]) -> list[int]:
+        return sorted({due + delay for item in items for due, _ in self._demand[item] for delay in self._delays})
+
+    def _stretches(self, states: SetupStates) -> Iterator[tuple[int, list[int]]]:
+        """When each opens, and the ends of its periods."""
+        dates = self._dates(states.after)
+        calendar = self.problem.calendars[states.machine].between(0, max(dates, default=0))
+        for opens, closes in zip(calendar.opens, calendar.closes, strict=True):
+            yield opens, [*dates[bisect_right(dates, opens) : bisect_left(dates, closes)], closes]
+
+    def _add_machine(
+        self, states: SetupStates, stretches: list[tuple[int, list[int]]], pause: Callable[[], None]
+    ) -> None:
+        """The batches that end by a period's end must fit between the stretch's opening and then."""
+        model, parts, state = self.model, self.problem.parts, states.at_first()
+        for opens, ends in stretches:
+            used: LinearExpr | int = 0
+            for end in ends:
+                pause()
+                most = {step: min((end - opens) // length, parts[step[1]]) for step, length in states.steps.items()}
+                if batches := {step: model.new_int_var(0, count, "") for step, count in most.items() if count}:
+                    used = self._total(used + sum(states.steps[step] * n for step, n in batches.items()), end - opens)
+                    state = states.connect(model, state, batches, most)
+                    self._periods.append(_Period(end, states.machine, batches))
+
+    def _add_item(self, item: int, most_batches: int) -> None:
+        """No batch is empty, so those after a due date can't outnumber the parts that are due later."""
+        parts, dates, states = self.problem.parts[item], self._dates([item]), self._states
+        capacity = {machine: min(parts, recipe.capacity) for machine, recipe in self.problem.recipes[item].items()}
+        ending: dict[int, list[tuple[IntVar, int]]] = defaultdict(list)
+        for end, machine, batches in self._periods:
+            own = (batches[step] for state in range(states[machine].count) if (step := (state, item)) in batches)
+            ending[bisect_left(dates, end)] += ((count, capacity[machine]) for count in own)
+
+        total = self._total(sum(count for own in ending.values() for count, _ in own), most_batches)
+        self._room[item], later = {}, {}
+        room: LinearExpr | int = 0
+        for place, date in enumerate(dates):
+            added = sum(count * size for count, size in ending[place])
+            self._room[item][date] = room = self._total(room + added, most_batches * max(capacity.values()))
+            later[date] = total = self._total(total - sum(count for count, _ in ending[place]), most_batches)
+        for due, quantity in self._demand[item]:
+            parts -= quantity
+            self.model.add(later[due + max(self._delays)] <= parts)
+
+    def _targets(self, delay: int) -> Iterator[tuple[int, IntVar, int]]:
+        """For each due date: the item, the room until then, and the parts due until then."""
+        for item, dues in self._demand.items():
+            for (due, _), parts in zip(dues, accumulate(quantity for _, quantity in dues), strict=True):
+                yield item, self._room[item][due + delay], parts
+
+    def _total(self, expression: LinearExpr | int, most: int) -> IntVar:
+        variable = self.model.new_int_var(0, min(most, FOREVER), "")
+        self.model.add(variable == expression)
+        return variable

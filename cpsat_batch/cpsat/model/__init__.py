@@ -1,0 +1,1 @@
+"""The slot model: variables, rules, objective and hints."""

@@ -1,0 +1,1 @@
+"""Better schedules and proofs from the slot model: whole books and windows."""

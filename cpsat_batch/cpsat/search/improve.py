@@ -1,0 +1,70 @@
+"""Mode cpsat: one model for a small book, windows for a larger one."""
+
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import replace
+
+from cpsat_batch.cpsat.engine.settings import CpSettings
+from cpsat_batch.cpsat.model.scope import slots_for_the_best
+from cpsat_batch.cpsat.model.variables import TooLarge
+from cpsat_batch.cpsat.search.whole_search import WholeSearch
+from cpsat_batch.cpsat.search.window_search import WindowSearch
+from heuristics.budget import Budget, OutOfBudget
+from heuristics.incumbent import Incumbent
+
+_MOST_SLOTS_SOLVED_WHOLE = 24
+_FIRST_TURN_SECONDS = 0.5
+_BATCHES_PER_WORKER = 4
+
+
+def improve(incumbent: Incumbent, budget: Budget, settings: CpSettings) -> None:
+    """Improve the incumbent's schedule until it is settled, or else raise `OutOfBudget`."""
+    if incumbent.settled:
+        return
+    workers = max(1, min(settings.workers, len(incumbent.plan or ()) // _BATCHES_PER_WORKER))
+    shared = replace(settings, workers=workers, log=settings.log and _one_call_at_a_time(settings.log))
+    windows = [WindowSearch(incumbent, shared, worker) for worker in range(workers)]
+    if sum(slots_for_the_best(incumbent.problem).values()) > _MOST_SLOTS_SOLVED_WHOLE:
+        _side_by_side(windows, budget)
+        return
+
+    whole, turn = WholeSearch(incumbent, settings), _FIRST_TURN_SECONDS
+    while not incumbent.settled:
+        with suppress(OutOfBudget, TooLarge):
+            whole.run(budget.share(turn))
+        with suppress(OutOfBudget):
+            _side_by_side(windows, budget.share(turn / 2))
+        if not incumbent.settled:
+            budget.spend()
+        turn *= 3
+
+
+def _side_by_side(searches: Sequence[WindowSearch], budget: Budget) -> None:
+    """Run each in a thread. The first to end, Ctrl-C or any other exception ends them all."""
+    if len(searches) == 1:
+        searches[0].run(budget)
+        return
+    share = budget.share()
+    with ThreadPoolExecutor(len(searches), "cpsat-batch windows") as pool:
+        try:
+            futures = [pool.submit(search.run, share) for search in searches]
+            while not wait(futures, timeout=0.1, return_when=FIRST_COMPLETED).done:
+                pass  # on Windows, Ctrl-C doesn't end a wait without a timeout
+        finally:
+            share.stop()
+    for future in futures:
+        with suppress(OutOfBudget):
+            future.result()
+    budget.spend()
+
+
+def _one_call_at_a_time(log: Callable[[str], object]) -> Callable[[str], None]:
+    lock = threading.Lock()
+
+    def locked(line: str) -> None:
+        with lock:
+            log(line)
+
+    return locked

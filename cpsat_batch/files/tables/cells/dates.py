@@ -1,0 +1,140 @@
+"""Dates and times of day as people write them."""
+
+import re
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import lru_cache
+
+from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.files.conventions import DateOrder
+from cpsat_batch.files.tables.cells.numbers import Ambiguous
+from cpsat_batch.files.tables.grid.sheet import Value, shown
+
+_WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? )?"
+_YEAR_FIRST = re.compile(rf"{_WEEKDAY}(\d{{4}})(?:[-/.]|年)(\d{{1,2}})(?:[-/.]|月)(\d{{1,2}})日?")
+_YEAR_LAST = re.compile(rf"{_WEEKDAY}(\d{{1,2}})([-/.]) ?(\d{{1,2}})\2 ?(\d{{4}}|(?<!-)\d\d)")
+_COMPACT = re.compile(r"(20\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+_TIME = (
+    r"(?P<hour>\d{1,2})(?=[:.h]\d\d| ?[ap]\.?m| uhr)(?:[:.h](?P<minute>[0-5]\d))?"
+    r"(?:[:.](?P<second>[0-5]\d)(?:[.,](?P<fraction>\d{1,9}))?)? ?(?:(?P<half>[ap])\.?m\.?|uhr|h)?"
+)
+_ZONE = r"(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?)?"
+_DATE_AND_TIME = re.compile(rf"(?P<day>.{{6,40}}?)(?:(?<=\d)t|,? (?:at |- )?){_TIME} ?{_ZONE}")
+_TIME_OF_DAY = re.compile(_TIME)
+_DAY = timedelta(days=1)
+_MONTHS = {
+    "jan": "januar jänner janv janvier ene enero",
+    "feb": "februar févr février febrero",
+    "mar": "mär mrz märz mars marzo",
+    "apr": "avr avril abr abril",
+    "may": "mai mayo",
+    "jun": "juni juin junio",
+    "jul": "juli juil juillet julio",
+    "aug": "août ago agosto",
+    "sep": "septembre septiembre",
+    "oct": "okt oktober octobre octubre",
+    "nov": "novembre noviembre",
+    "dec": "dez dezember déc décembre dic diciembre",
+}
+_FOREIGN_MONTHS = {word: month for month, words in _MONTHS.items() for word in words.split()}
+
+
+def looks_like_date(text: str) -> bool:
+    """True of 31.02.2027 too, and not of numbers and durations."""
+    return bool(re.search(r"\d[-/年] ?\d|\d\. ?\d\d?\. ?\d\d", text) or _has_month_name(text))
+
+
+def date_orders(text: str) -> set[DateOrder]:
+    """The orders of day and month that a date like 15/03/2027 allows. Empty for other text."""
+    match = _YEAR_LAST.match(text.lower())
+    months: dict[DateOrder, str] = {"dmy": match[3], "mdy": match[1]} if match else {}
+    return {order for order, month in months.items() if int(month) <= 12}
+
+
+def parse_date(text: str, order: DateOrder | None) -> datetime:
+    """`order` is `None` where nothing tells which it is. A date without a time is at 00:00."""
+    match = _DATE_AND_TIME.fullmatch(text.lower())
+    try:
+        day = _day(match["day"] if match else text.lower(), order)
+        return (day + _since_midnight(match)).replace(tzinfo=_zone(match)) if match else day
+    except Ambiguous:
+        raise Ambiguous(
+            f"{quoted(text)} is ambiguous; say whether the day or the month comes first "
+            "with --date-order dmy or --date-order mdy"
+        ) from None
+    except (ValueError, ArithmeticError):
+        if order and date_orders(text) and order not in date_orders(text):
+            raise InputError(f"{quoted(text)} is not a date in the order {order}") from None
+        raise InputError(f"{quoted(text)} is not a date like 2027-03-15 08:00, 15.03.2027 or 15 Mar 2027") from None
+
+
+def is_compact_date(text: str) -> bool:
+    return _COMPACT.fullmatch(text) is not None
+
+
+def parse_time_of_day(value: Value) -> timedelta:
+    """From 0:00 to 24:00. A whole number is an hour."""
+    text = str(value).lower()
+    time = value if isinstance(value, timedelta) else None
+    if text.isdecimal() and len(text) <= 2:
+        time = timedelta(hours=int(text))
+    elif isinstance(value, str) and (match := _TIME_OF_DAY.fullmatch(text)):
+        try:
+            time = _since_midnight(match)
+        except ValueError:
+            time = None
+    if time is None or not timedelta() <= time <= _DAY:
+        raise InputError(f"{shown(value)} is not a time of day like 06:00 or 2:30 pm")
+    return time
+
+
+@lru_cache(maxsize=4096)
+def _day(text: str, order: DateOrder | None) -> datetime:
+    if match := _YEAR_FIRST.fullmatch(text) or _COMPACT.fullmatch(text):
+        return datetime(int(match[1]), int(match[2]), int(match[3]))
+    if not (match := _YEAR_LAST.fullmatch(text)):
+        return _day_with_month_name(text)
+    first, second, year = int(match[1]), int(match[3]), int(match[4]) + (2000 if len(match[4]) == 2 else 0)
+    if order is None:
+        # Those who write dots put the day first.
+        if first != second and max(first, second) <= 12 and match[2] != ".":
+            raise Ambiguous
+        order = "mdy" if second > 12 else "dmy"
+    return datetime(year, second, first) if order == "dmy" else datetime(year, first, second)
+
+
+def _day_with_month_name(text: str) -> datetime:
+    from dateutil import parser
+
+    words = re.findall(r"[^\W\d]+|\d+", text)
+    if not _has_month_name(text) or sum(map(str.isdecimal, words)) != 2:
+        raise ValueError(text)
+    text = " ".join(_FOREIGN_MONTHS.get(word, word) for word in words)
+    # dateutil takes what is missing from the default, so two defaults must give one date.
+    days = {parser.parse(text, default=datetime(year, 1, year % 7 + 1), ignoretz=True) for year in (2000, 2004)}
+    if len(days) > 1:
+        raise ValueError(text)
+    return days.pop()
+
+
+def _since_midnight(match: re.Match[str]) -> timedelta:
+    hour = int(match["hour"])
+    if match["half"]:
+        if not 1 <= hour <= 12:
+            raise ValueError(hour)
+        hour = hour % 12 + (12 if match["half"] == "p" else 0)
+    seconds = hour * 3600 + int(match["minute"] or 0) * 60 + int(match["second"] or 0)
+    time = timedelta(seconds=seconds, microseconds=int((match["fraction"] or "").ljust(6, "0")[:6]))
+    if time > _DAY:
+        raise ValueError(time)
+    return time
+
+
+def _zone(match: re.Match[str]) -> tzinfo | None:
+    if not match["sign"]:
+        return UTC if match["utc"] else None
+    offset = timedelta(hours=int(match["hours"]), minutes=int(match["minutes"] or 0))
+    return timezone(offset if match["sign"] == "+" else -offset)
+
+
+def _has_month_name(text: str) -> bool:
+    return any(word[:3] in _MONTHS or word in _FOREIGN_MONTHS for word in re.findall(r"[^\W\d]+", text.lower()))

@@ -1,0 +1,75 @@
+"""Lengths of time as people write them: 90, 90 min, 1.5 h, 1h30, 1:30. All come out in seconds."""
+
+import re
+from datetime import timedelta
+from decimal import Decimal
+
+from cpsat_batch.book.clock import SECONDS, TimeUnit
+from cpsat_batch.book.exact import Number, decimals, shift_point, tidy
+from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.files.conventions import DecimalMark
+from cpsat_batch.files.tables.cells.numbers import NUMERAL, Ambiguous, parse_number
+from cpsat_batch.files.tables.grid.sheet import Value, shown
+
+_WORDS: dict[TimeUnit, str] = {
+    "s": "s sec secs second seconds sek sekunden",
+    "min": "m min mins minute minutes minuten mn",
+    "h": "h hr hrs hour hours std stunde stunden",
+    "d": "d day days tag tage",
+}
+UNITS: dict[str, TimeUnit] = {word: unit for unit, words in _WORDS.items() for word in words.split()}
+
+_PART = re.compile(rf"({NUMERAL}) ?([a-z]+)\.?,? ?(?:and )?")
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?(?: ?(?:h|hrs?|hours|std)\.?)?")
+_ISO = re.compile(r"p(\d+d)?t?((?:[\d.]+[hms])*)")
+_LAYOUT = re.compile(r"h{1,2}:mm(:ss)?|m{1,2}:ss")
+_HARMLESS_WORDS = {"per", "batch", "load", "cycle", "in", "optional", "required", "time"}
+_ROUNDED_PLACES = 9
+
+
+def unit_in(remark: str) -> TimeUnit | None:
+    """The unit that a header's remark names, as in 'hours per batch'."""
+    return next((UNITS[word] for word in re.findall(r"[a-z]+", _LAYOUT.sub("", remark)) if word in UNITS), None)
+
+
+def parse_duration(value: Value, remark: str, default: TimeUnit, mark: DecimalMark | None) -> Number:
+    """The cell's own unit goes before the one in its header's `remark`, and that before the `default`."""
+    if isinstance(value, timedelta):
+        return shift_point(value // timedelta(microseconds=1), -6)
+    if isinstance(value, str) and not re.fullmatch(NUMERAL, value):
+        seconds = _spelled(value.lower(), "m:ss" in remark and "h:mm" not in remark, mark)
+        if seconds is None:
+            raise InputError(f"{shown(value)} is not a duration like 90, 90 min, 1.5 h or 1:30")
+        return seconds
+    unit = unit_in(remark)
+    if unit is None and not _HARMLESS_WORDS.issuperset(re.findall(r"[a-z]+", remark)):
+        raise Ambiguous(f"{quoted(remark)} doesn't tell the unit of {shown(value)}; write (s), (min), (h) or (d)")
+    return _in_seconds(parse_number(value, mark), unit or default)
+
+
+def _spelled(text: str, minutes_first: bool, mark: DecimalMark | None) -> Number | None:
+    if iso := _ISO.fullmatch(text):
+        text, mark = (iso[1] or "") + iso[2], "point"
+    total: Number = 0
+    position, unit = 0, None
+    while (part := _PART.match(text, position)) and part[2] in UNITS:
+        if unit and SECONDS[UNITS[part[2]]] >= SECONDS[unit]:
+            return None
+        position, unit = part.end(), UNITS[part[2]]
+        total += _in_seconds(parse_number(part[1], mark), unit)
+    rest = text[position:]
+    if unit in (None, "d") and (clock := _CLOCK.fullmatch(rest)):
+        if minutes_first and not clock[3]:
+            return total + int(clock[1]) * 60 + int(clock[2])
+        return total + int(clock[1]) * 3600 + int(clock[2]) * 60 + parse_number(clock[3] or 0, None)
+    if unit == "h" and re.fullmatch(r"[0-5]\d", rest):
+        return total + int(rest) * 60
+    return total if unit and not rest else None
+
+
+def _in_seconds(number: Number, unit: TimeUnit) -> Number:
+    """1.333333333 hours, which is what a formula leaves of 80 minutes, is 80 minutes."""
+    seconds, places = Decimal(number) * SECONDS[unit], decimals(number)
+    if places >= _ROUNDED_PLACES and abs(seconds - round(seconds)) * 2 <= shift_point(SECONDS[unit], -places):
+        return round(seconds)
+    return tidy(seconds)

@@ -1,0 +1,54 @@
+"""Columns of names, and finding the item or machine that a name refers to."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Collection
+from functools import cached_property
+
+from cpsat_batch.book.instance import unknown
+from cpsat_batch.errors import InputError
+from cpsat_batch.files.tables.columns.table import Table
+from cpsat_batch.files.tables.grid.sheet import Value, cleaned, parse_name
+
+_MOST_SUGGESTIONS = 50
+
+
+class Known:
+    """The items or the machines. Like a spreadsheet's look-up, it forgives letter case, and 7 for 007."""
+
+    def __init__(self, kind: str, known: Collection[str]) -> None:
+        self.kind, self.names = kind, dict.fromkeys(known)
+        self._misses = 0
+
+    def find(self, name: str) -> str | None:
+        return name if name in self.names else self._by_loose_name.get(_loose(name))
+
+    def one(self, value: Value) -> str:
+        name = parse_name(value)
+        if found := self.find(name):
+            return found
+        self._misses += 1  # looking for a likely name takes time
+        raise InputError(unknown(self.kind, name, self.names if self._misses <= _MOST_SUGGESTIONS else ()))
+
+    def one_or_all(self, value: Value) -> Collection[str]:
+        name = parse_name(value)
+        return self.names if name.casefold() in ("all", "*") and name not in self.names else [self.one(value)]
+
+    @cached_property
+    def _by_loose_name(self) -> dict[str, str]:
+        uses = Counter(map(_loose, self.names))
+        return {_loose(name): name for name in self.names if uses[_loose(name)] == 1}
+
+
+def names(table: Table, field: str, *, required: bool = True) -> list[str | None]:
+    return table.read(field, parse_name, required=required)
+
+
+def references(table: Table, field: str, kind: str, known: Collection[str]) -> list[str | None]:
+    """Names that another table must have."""
+    return table.read(field, Known(kind, known).one, required=True)
+
+
+def _loose(name: str) -> str:
+    name = unicodedata.normalize("NFKC", cleaned(name) or "").casefold()
+    return name.lstrip("0") if name.isdecimal() else name

@@ -1,0 +1,110 @@
+"""A table whose columns are known, and the list of all that is wrong with a file's cells."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.files.conventions import Conventions
+from cpsat_batch.files.tables.cells.numbers import Ambiguous
+from cpsat_batch.files.tables.grid.sheet import Cell, Unreadable, Value
+
+T = TypeVar("T")
+
+_MOST_LISTED = 1000
+
+
+class Faults:
+    """Collects bad cells, so that one run reports them all."""
+
+    def __init__(self) -> None:
+        self._by_place: dict[str, dict[tuple[int, int], str]] = {}
+
+    def __len__(self) -> int:
+        return sum(map(len, self._by_place.values()))
+
+    def add(self, place: str, cause: str, row: int | None = None, column: "Column | None" = None) -> None:
+        """A cell keeps only its first fault: the later ones follow from it."""
+        where = ", ".join(
+            filter(None, (place, "" if row is None or row < 0 else f"row {row}", column.label if column else ""))
+        )
+        faults = self._by_place.setdefault(place, {})
+        key = -1 if row is None else row, column.index if column else -len(faults) - 1
+        faults.setdefault(key, f"{where}: {cause}" if where else cause)
+
+    def raise_any(self) -> None:
+        lines = [line for faults in self._by_place.values() for _, line in sorted(faults.items())]
+        if len(lines) == 1:
+            raise InputError(lines[0])
+        if lines:
+            rest = [f"and {len(lines) - _MOST_LISTED:,} more"] if len(lines) > _MOST_LISTED else []
+            raise InputError("\n  ".join([f"{len(lines):,} problems:", *lines[:_MOST_LISTED], *rest]))
+
+
+@dataclass(frozen=True)
+class Column:
+    header: str
+    index: int
+    remark: str
+    """What the header has in brackets, such as a unit."""
+    cells: Sequence[Cell]
+
+    @property
+    def label(self) -> str:
+        return f"column {column_letter(self.index)} ({quoted(self.header)})"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns by field. A row is addressed by its index, and reported by its number in `rows`."""
+
+    place: str
+    conventions: Conventions
+    faults: Faults
+    rows: Sequence[int] = ()
+    columns: dict[str, Column] = field(default_factory=dict)
+    delimiter: str = ""
+
+    def cells(self, name: str) -> Sequence[Cell]:
+        return self.columns[name].cells if name in self.columns else [None] * len(self.rows)
+
+    def read(self, name: str, parse: Callable[[Value], T], *, required: bool = False) -> list[T | None]:
+        """A value for each row: `None` where the cell is empty or bad."""
+        known: dict[tuple[type, Value, object], T] = {}
+        values: list[T | None] = [None] * len(self.rows)
+        for index, cell in enumerate(self.cells(name)):
+            if cell is None:
+                if required:
+                    self.fault(index, name, "it is empty")
+            elif isinstance(cell, Unreadable):
+                self.fault(index, name, cell.cause)
+            else:
+                key = (type(cell), cell, getattr(cell, "tzinfo", None))
+                try:
+                    values[index] = known[key] if key in known else known.setdefault(key, parse(cell))
+                except Ambiguous as error:
+                    self.fault(None, name, str(error))
+                except InputError as error:
+                    self.fault(index, name, str(error))
+        return values
+
+    def fault(self, index: int | None, name: str, cause: str) -> None:
+        """Without an index, of the whole column."""
+        self.faults.add(self.place, cause, None if index is None else self.rows[index], self.columns.get(name))
+
+    def note(self, text: str) -> None:
+        self.conventions.note(text, self.place)
+
+    def only(self, indexes: Sequence[int]) -> "Table":
+        columns = {name: replace(old, cells=[old.cells[i] for i in indexes]) for name, old in self.columns.items()}
+        return replace(self, rows=[self.rows[index] for index in indexes], columns=columns)
+
+
+def column_letter(index: int) -> str:
+    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def rows_text(numbers: Sequence[int]) -> str:
+    """'row 7', 'rows 7, 9', or the first few of many."""
+    rest = f" and {len(numbers) - 10:,} more" if len(numbers) > 10 else ""
+    return ("row " if len(numbers) == 1 else "rows ") + ", ".join(map(str, numbers[:10])) + rest

@@ -1,0 +1,127 @@
+"""CSV and TSV files, and folders of them."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
+from decimal import Decimal
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from cpsat_batch.book.exact import plain
+from cpsat_batch.errors import InputError
+from cpsat_batch.files.conventions import Conventions
+from cpsat_batch.files.disk import read_bytes
+from cpsat_batch.files.tables.cells.numbers import readings
+from cpsat_batch.files.tables.columns.headers import HEADER_DEPTH, is_column_name
+from cpsat_batch.files.tables.grid.decoding import decode
+from cpsat_batch.files.tables.grid.sheet import Listing, Row, Sheet, Sheets, Value, cleaned, escaped
+
+_DELIMITERS = ",;\t|"
+_DELIMITER_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+# A spreadsheet program runs a field that starts like this, unless an apostrophe stands in front.
+_FORMULA = re.compile(r"'*[=+\-@]")
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+
+
+def single_sheet(data: bytes, conventions: Conventions) -> Sheets:
+    return Sheets("file", {"": partial(parse_delimited, data, conventions, "")})
+
+
+def folder_sheets(folder: Path, conventions: Conventions) -> Sheets:
+    def load(path: Path) -> Sheet:
+        try:
+            return parse_delimited(read_bytes(path), conventions, path.name)
+        except InputError as error:
+            raise error.at(path.name) from None
+
+    try:
+        paths = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+    except OSError as error:
+        raise InputError(f"can't read it: {error.strerror}") from None
+    tables = [path for path in paths if path.suffix.lower() in (".csv", ".tsv", ".txt")]
+    if not tables:
+        raise InputError("it is a folder without CSV files; name a file, or a folder that has orders.csv")
+    if workbooks := [path.name for path in paths if path.suffix.lower() in (".xlsx", ".xls", ".ods")]:
+        conventions.note(f"only a folder's CSV files are read, so not {', '.join(workbooks)}")
+    return Sheets("file", {path.name: partial(load, path) for path in tables})
+
+
+def parse_delimited(data: bytes, conventions: Conventions, place: str) -> Sheet:
+    text = decode(data, conventions, place)
+    if stated := _DELIMITER_LINE.match(text):
+        text = text[stated.end() :]
+    delimiter = stated.group(1) if stated and stated.group(1) in _DELIMITERS else _likeliest_delimiter(text)
+    try:
+        rows = list(_rows(text, delimiter, strict=True))
+    except InputError:
+        rows = list(_rows(text, delimiter, strict=False))
+    return Sheet(place, rows, delimiter)
+
+
+def format_delimited(listing: Listing, suffix: str) -> bytes:
+    """UTF-8, with the byte-order mark that Excel needs only where there is more than ASCII."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, delimiter="\t" if suffix == ".tsv" else ",", lineterminator="\n")
+    writer.writerow(listing.header)
+    writer.writerows(map(_field, row) for row in listing.rows)
+    text = buffer.getvalue()
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def date_text(date: datetime) -> str:
+    return date.isoformat(" ", "auto" if date.second or date.microsecond else "minutes")
+
+
+def _likeliest_delimiter(text: str) -> str:
+    """The one that splits some early line into the most column names. Counting would fall for decimal commas."""
+
+    def score(delimiter: str) -> tuple[int, int]:
+        best = (0, 0)
+        with suppress(csv.Error):
+            for fields in islice(filter(any, csv.reader(head, delimiter=delimiter)), HEADER_DEPTH):
+                best = max(best, (sum(map(is_column_name, fields)), len(fields)))
+        return best
+
+    head = text[:200_000].splitlines()
+    return max(_DELIMITERS, key=score)
+
+
+def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
+    """Sloppy quotes are fine within a line. Across lines they would swallow rows."""
+    lines = io.StringIO(text if strict else text + "\n\n", newline="")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    number = line = 0
+    try:
+        for number, fields in enumerate(reader, 1):
+            if not strict and reader.line_num > line + 1:
+                raise InputError(f'row {number}: a quote (") is not closed where its cell ends')
+            line = reader.line_num
+            cells = [_text(field) if field else None for field in fields]
+            if any(cells):
+                yield number, cells
+    except csv.Error:
+        raise InputError(f'row {number + 1}: a quote (") is not closed, or a cell is far too long') from None
+
+
+def _text(field: str) -> str | None:
+    if field[0] == "'" and _FORMULA.match(field):
+        field = field[1:]
+    elif field[0] == "=" and (kept := _KEPT_AS_TEXT.fullmatch(field)):
+        field = kept.group(1)
+    return cleaned(field)
+
+
+def _field(value: Value | None) -> str:
+    if isinstance(value, str):
+        return ("'" if _FORMULA.match(value) else "") + escaped(value)
+    if isinstance(value, datetime):
+        return date_text(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Decimal):  # 1.1250 can't be taken for a thousand and more, as 1.125 can
+        return plain(value) + ("0" if len(set(readings(plain(value)).values())) > 1 else "")
+    return "" if value is None else str(value)

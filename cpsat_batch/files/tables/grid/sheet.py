@@ -1,0 +1,101 @@
+"""Sheets of cells, whatever file they came from, and how a name is kept in a cell."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+from cpsat_batch.book.exact import plain
+from cpsat_batch.errors import InputError, quoted
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell without a usable value. It is an error only in a column that is read."""
+
+    cause: str
+
+
+Value = str | bool | int | Decimal | datetime | timedelta
+Cell = Value | Unreadable | None
+Row = tuple[int, Sequence[Cell]]
+"""The number that a spreadsheet program shows, and the cells."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not empty. Their text is `cleaned`."""
+
+    place: str
+    rows: Sequence[Row]
+    delimiter: str = ""
+    hidden_rows: frozenset[int] = frozenset()
+    merged: Mapping[tuple[int, int], Cell] = field(default_factory=dict)
+    """By row number and column index: the value that a cell shares with the one above it."""
+
+
+@dataclass(frozen=True)
+class Sheets:
+    """A file's or a folder's sheets by name. Each is read only when it is called for."""
+
+    noun: str
+    loaders: Mapping[str, Callable[[], Sheet]]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table to be written. Its text is not yet `escaped`."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Value | None]]
+
+
+_SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#NV", "#WERT!")
+_INVISIBLE = dict.fromkeys(map(ord, "\x00\u200b\ufeff"))
+# _x001B_ is how workbooks spell a character that XML can't hold. We use it in CSV too.
+_ESCAPE = re.compile(r"_x([0-9A-F]{4})_")
+_NEEDS_ESCAPE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u200b\u202a-\u202e\u2066-\u2069\ufeff\ufffe\uffff]"
+    r"|[^\S ]|^ | \Z|(?<= ) |_(?=x[0-9A-F]{4})"
+)
+
+
+def cleaned(text: str) -> str | None:
+    """Without stray spaces, and with one spelling for each accent. `None` if nothing is left."""
+    if not text.isascii() or "\x00" in text:
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split()) or None
+
+
+def escaped(name: str) -> str:
+    """Text that `parse_name` turns back into this very name, and that can't steer a terminal."""
+    text = _NEEDS_ESCAPE.sub(_spelled_out, name)
+    if not unicodedata.is_normalized("NFC", text):
+        text = re.sub(r"[\x80-\uffff]", _spelled_out, text)
+    return re.sub("^#", _spelled_out, text) if text in _SPREADSHEET_ERRORS else text
+
+
+def parse_name(value: Value) -> str:
+    if isinstance(value, datetime | timedelta):
+        raise InputError(f"{shown(value)} is a date or time, not a name; format the column as text and type it again")
+    if value in _SPREADSHEET_ERRORS:
+        raise InputError(f"it holds the error {value}")
+    if isinstance(value, str):
+        return _ESCAPE.sub(_character, value)
+    return str(value).upper() if isinstance(value, bool) else plain(value)
+
+
+def shown(value: Value) -> str:
+    """A cell's value for a message."""
+    return plain(value) if isinstance(value, Decimal) else quoted(value)
+
+
+def _spelled_out(match: re.Match[str]) -> str:
+    return f"_x{ord(match.group()):04X}_"
+
+
+def _character(match: re.Match[str]) -> str:
+    code = int(match.group(1), 16)
+    return match.group() if 0xD800 <= code <= 0xDFFF else chr(code)

@@ -1,0 +1,170 @@
+"""Attempts on each block that is not yet proven, in rounds of growing effort."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from heuristics.beam.blocks import Blocks, Dates, best_sum
+from heuristics.beam.grafts import Grafts
+from heuristics.beam.priced.attempt import Attempt, Effort, Outcome
+from heuristics.beam.priced.grid import Prices
+from heuristics.beam.tasks import Task
+from heuristics.budget import Budget
+from heuristics.incumbent import Incumbent
+from heuristics.problem import Plan
+from heuristics.windows import Window
+
+_HALVED_FROM_LEVEL = 3
+_LEAST_HALVED = 40
+_AHEAD_FROM_LEVEL = 2
+_TWO_LEVELS_LONGER = 8
+_LEAST_PRICING_LEVELS = 3
+_LEAST_GAIN = 0.003
+"""Prices alone are improved until a level adds less than this share to the bound."""
+
+
+@dataclass
+class Block:
+    """What is known of one block. Flowtimes count above its processing bound."""
+
+    dates: Dates
+    level: int
+    bound: int = 0
+    best: int = 0
+    """Of the best schedule for the block alone."""
+    plan: Plan | None = None
+    """That schedule, once an attempt has beaten the incumbent's."""
+    batches: range = range(0)
+    prices: Prices | None = None
+    caution: int = 1
+    seconds: float = 0.0
+    """That its last attempt took."""
+    running: int = 0
+    """Attempts, of which the second is one level ahead."""
+    exhausted: bool = False
+    too_large: bool = False
+    whole: bool = False
+    """It is one of the incumbent's blocks. A half gives only a bound."""
+    halves: tuple[Dates, ...] | None = None
+
+    @property
+    def open(self) -> bool:
+        return self.bound < self.best
+
+
+class BlockSource:
+    def __init__(self, incumbent: Incumbent, share: float, cores: int, budget: Budget, prices_only: bool) -> None:
+        self.incumbent, self.share, self.cores, self.budget = incumbent, share, cores, budget
+        self.prices_only = prices_only
+        self.grafts = Grafts(incumbent)
+        self.proves = not incumbent.problem.changeovers if prices_only else incumbent.problem.full_loads_suffice
+        self.blocks = Blocks(incumbent.problem, incumbent.plan or ())
+        self.open: list[Block] = []
+        """As of this round's start."""
+        self._known: dict[Dates, Block] = {}
+        self._joined: set[int] = set()
+        self._queue: list[Block] = []
+        self._has_news = True
+
+    def next_task(self, time_left: float) -> Task | None:
+        if not self._queue and (self._has_news or self.blocks.plan is not self.incumbent.plan):
+            self._start_round()
+        block = self._queue.pop() if self._queue else self._worth_a_second_core(time_left)
+        if block is None:
+            return None
+        window, effort, allowance = self.blocks.window(block.dates), Effort.at(block.level + block.running), time_left
+        block.running += 1
+        if self.prices_only:
+            effort = replace(effort, width=0)
+        elif block.level >= _HALVED_FROM_LEVEL and block.seconds:
+            rivals = sum(other.seconds for other in self._queue) + block.seconds
+            allowance *= min(1, self.cores * block.seconds / rivals)
+            if 10 * block.seconds > allowance:  # no time for one more after it: as wide as the allowance permits
+                effort = replace(effort, width=4 * effort.width)
+        plan = min(window.plan, block.plan or window.plan, key=window.problem.flowtime)
+        attempt = Attempt(window.problem, plan, effort, block.prices, block.caution)
+        return Task(attempt, partial(self._finish, block, window), allowance)
+
+    def publish(self) -> None:
+        self.grafts.flush(self.budget)
+        if self.proves:
+            bounds = {dates: block.bound for dates, block in self._known.items()}
+            self.incumbent.raise_bound(self.incumbent.problem.processing_bound + best_sum(bounds))
+
+    def refresh(self) -> None:
+        """Bring `blocks` up to the best schedule."""
+        self.publish()
+        if self.blocks.plan is not self.incumbent.plan:
+            self.blocks, self._has_news = Blocks(self.incumbent.problem, self.incumbent.plan or ()), True
+            self.budget.after(self.grafts.seconds)
+
+    def _worth_a_second_core(self, time_left: float) -> Block | None:
+        """Rather than wait for an attempt to fall short, an idle core begins the next, if that has time to end."""
+        busy = (block for block in self.open if block.running == 1 and block.open and not block.exhausted)
+        ahead = (b for b in busy if b.level >= _AHEAD_FROM_LEVEL and _TWO_LEVELS_LONGER * b.seconds < time_left)
+        return None if self.prices_only else max(ahead, key=lambda block: block.best - block.bound, default=None)
+
+    def _finish(self, block: Block, window: Window, outcome: Outcome) -> None:
+        processing = window.problem.processing_bound
+        block.running, block.seconds, self._has_news = block.running - 1, outcome.seconds, True
+        gain = max(0, outcome.bound - processing - block.bound)
+        block.bound += gain
+        block.prices = outcome.prices or block.prices
+        block.too_large = outcome.too_large
+        block.exhausted |= outcome.exhausted or outcome.too_large
+        block.caution *= 3 if outcome.too_bold else 1
+        block.level += 1
+        block.exhausted |= (
+            self.prices_only and block.level >= _LEAST_PRICING_LEVELS and gain <= _LEAST_GAIN * block.bound
+        )
+        if outcome.plan and (best := window.problem.flowtime(outcome.plan) - processing) <= block.best:
+            block.plan, block.best = outcome.plan, best
+            if block.whole:
+                self.grafts.add(window, outcome.plan)
+
+    def _start_round(self) -> None:
+        self.refresh()
+        self._has_news = False
+        self.open = [block for block in self._whole_blocks() if block.open]
+        candidates = [half for block in self.open for half in self._with_halves(block)]
+        candidates = [block for block in candidates if block.open and not block.exhausted]
+        idle = [block for block in candidates if not block.running]
+        level = min((block.level for block in idle), default=0)
+        self._queue = sorted((block for block in idle if block.level == level), key=lambda block: len(block.batches))
+
+    def _whole_blocks(self) -> list[Block]:
+        """A block whose best schedule can't be had in the incumbent needs time from the block before it."""
+        level = 1 if self._known else 0
+        for block in self._known.values():
+            block.whole = False
+        while True:
+            blocks = [self._block(dates, level) for dates in self.blocks.apart(self._joined)]
+            crowding = {
+                block.dates.first
+                for block in blocks[1:]
+                if block.plan and not block.running and block.best < self.blocks.waiting(block.dates)
+            }
+            if not crowding:
+                break
+            self._joined |= crowding
+        for block in blocks:
+            block.whole = True
+        return blocks
+
+    def _with_halves(self, block: Block) -> Iterator[Block]:
+        """Two halves are proven sooner than the whole, and lose only the backlog between them."""
+        yield block
+        hard = block.level >= _HALVED_FROM_LEVEL and len(block.batches) >= _LEAST_HALVED and not self.prices_only
+        if self.proves and block.open and (hard or block.too_large):
+            if block.halves is None:
+                block.halves = self.blocks.halves(block.dates)
+            halves = [self._block(dates, 0 if block.too_large else 1) for dates in block.halves]
+            if sum(half.best for half in halves) > block.bound:
+                for half in halves:
+                    yield from self._with_halves(half)
+
+    def _block(self, dates: Dates, level: int) -> Block:
+        waiting = self.blocks.waiting(dates)
+        block = self._known.setdefault(dates, Block(dates, level, best=waiting))
+        block.best, block.batches = min(block.best, waiting), self.blocks.batches(dates)
+        return block

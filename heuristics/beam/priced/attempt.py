@@ -1,0 +1,159 @@
+"""One attempt on a small problem: better prices, then a pass of the beam. The unit of work of a core."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from heuristics.beam.priced.arrays import Floats, Ints, TooLarge
+from heuristics.beam.priced.beam import Beam
+from heuristics.beam.priced.counts import Counts, Graph
+from heuristics.beam.priced.fluid import first_rates, fluid_bound
+from heuristics.beam.priced.grid import Grid, Prices, busy_times
+from heuristics.beam.priced.mirror import Batches, Mirror
+from heuristics.beam.priced.outlook import Outlook
+from heuristics.beam.priced.paths import Paths
+from heuristics.beam.priced.splits import Splits
+from heuristics.beam.priced.volume import improve_rates
+from heuristics.bounds.relaxation import with_fewer_due_dates
+from heuristics.budget import Budget, OutOfBudget
+from heuristics.problem import Plan, Problem
+from heuristics.timing import retime, tighten
+
+_MOST_TABLE_CELLS = 16_000_000
+_MOST_BATCHES = 2_000
+_DUE_DATES_PER_BATCH = 8
+
+
+@dataclass(frozen=True)
+class Effort:
+    cells_per_batch: int
+    pricing_steps: int
+    width: int
+    """Of the beam; 0 for prices alone."""
+    smoothed: bool = False
+    """Smoothed steps soon find the prices' outline, but not the peaks that short shifts need."""
+
+    @classmethod
+    def at(cls, level: int) -> "Effort":
+        """Each level takes about three times as long as the one before."""
+        first = cls(2, 60, 12, smoothed=True), cls(4, 150, 100, smoothed=True), cls(8, 250, 800)
+        return first[level] if level < len(first) else cls(min(64, 2 ** (level + 1)), 300, 1000 * 4 ** (level - 2))
+
+
+@dataclass(frozen=True)
+class Attempt:
+    problem: Problem
+    """Every item has orders."""
+    plan: Plan
+    """The schedule to beat."""
+    effort: Effort
+    prices: Prices | None = None
+    """From an earlier attempt on the same problem."""
+    caution: int = 1
+    """Stops are heeded up to this many margins before the plan's first batch; earlier ones would only cost time."""
+
+
+@dataclass
+class Outcome:
+    plan: Plan | None = None
+    """Valid, and better than the attempt's."""
+    bound: int = 0
+    prices: Prices | None = None
+    seconds: float = 0.0
+    too_large: bool = False
+    exhausted: bool = False
+    """More effort would give no more."""
+    too_bold: bool = False
+    """The best schedule ran into a stop that was not heeded."""
+
+
+def run_attempt(attempt: Attempt, budget: Budget) -> Outcome:
+    """Paced to end within the budget."""
+    began, outcome, problem = budget.used, Outcome(), attempt.problem
+    with suppress(OutOfBudget):
+        try:
+            _price_and_search(attempt, outcome, budget)
+        except TooLarge:
+            dates = sum(map(len, problem.demand.values()))
+            if len(attempt.plan) <= _MOST_BATCHES and dates > 2 * _DUE_DATES_PER_BATCH * len(attempt.plan):
+                fewer = with_fewer_due_dates(problem, attempt.plan, _DUE_DATES_PER_BATCH)
+                found = run_attempt(replace(attempt, problem=fewer, prices=None), budget).plan
+                outcome.plan = found and tighten(problem, found)
+            outcome.too_large = True
+            outcome.bound = fluid_bound(problem) if problem.full_loads_suffice else 0
+    budget.after(2e-3 + 2e-5 * len(attempt.plan))
+    outcome.seconds = budget.used - began
+    return outcome
+
+
+def _price_and_search(attempt: Attempt, outcome: Outcome, budget: Budget) -> None:
+    problem, plan, effort = attempt.problem, attempt.plan, attempt.effort
+    if len(plan) > _MOST_BATCHES:
+        raise TooLarge
+    margin = _margin(problem, plan) * attempt.caution
+    mirror = Mirror(problem, plan, _reach(problem, plan, margin))
+    by_splits = problem.has_unlike_speeds and not problem.changeovers and not effort.width
+    counts, batches = (Splits if by_splits else Counts)(mirror), mirror.batches(plan)
+    to_beat = mirror.cost(problem.flowtime(plan))
+    paths = _paths(mirror, counts, busy_times(batches, margin // mirror.unit), int(batches.length.mean()), effort)
+    grid = paths.grid
+
+    rates = grid.rates(attempt.prices) if attempt.prices else _guessed_rates(paths, batches)
+    share = 0.45 if effort.width else 0.9
+    pricing = budget.share(budget.left * share)
+    bound, rates = improve_rates(paths, rates, to_beat, effort.pricing_steps, effort.smoothed, pricing)
+    del paths  # its memory is needed for the beam
+    outcome.prices = grid.prices(rates)
+    rounding = 1e-11 * (to_beat + float(outcome.prices.totals[:, -1] @ mirror.machines))
+    if mirror.exact or by_splits:
+        outcome.bound = mirror.flowtime(math.ceil(bound - rounding))
+    if outcome.bound >= problem.flowtime(plan) or not effort.width:
+        return
+
+    assert isinstance(counts, Counts)
+    beam = Beam(Outlook(counts, grid, rates, budget), to_beat, effort.width)
+    beam.run(budget, 0.93 * budget.left)
+    if beam.loads:
+        found = retime(problem, sorted(beam.loads))
+        outcome.too_bold = found is None or problem.flowtime(found) > problem.flowtime(beam.loads)
+        if found and problem.flowtime(found) < problem.flowtime(plan):
+            outcome.plan = found
+    outcome.exhausted = not outcome.too_bold and (beam.least_cut == math.inf or beam.widest < effort.width)
+    if mirror.exact:
+        whole_costs_are_exact = beam.cost < 2**53
+        least = min(beam.least_cut - beam.rounding, beam.cost - (0 if whole_costs_are_exact else beam.rounding))
+        outcome.bound = max(outcome.bound, mirror.flowtime(math.ceil(least)))
+
+
+def _guessed_rates(paths: Paths, batches: Batches) -> Floats:
+    guess = first_rates(paths.grid, batches)
+    return max((guess * factor for factor in (0.1, 0.3, 0.6, 0.9)), key=lambda rates: paths.evaluate(rates)[0])
+
+
+def _margin(problem: Problem, plan: Plan) -> int:
+    """How much earlier than this plan a better one may have to start."""
+    longest = max(r.duration + max(r.setup, r.first_setup) for own in problem.recipes for r in own.values())
+    work = sum(problem.end(load) - load.start for load in plan) // len(problem.calendars)
+    return 3 * longest + max(problem.changeovers.values(), default=0) + work // 12
+
+
+def _reach(problem: Problem, plan: Plan, margin: int) -> int:
+    """Back from the last due date to a margin before the plan, and past any stop that lies there."""
+    edge = plan[0].start - margin
+    closes = [calendar.latest_end(edge, 1) for calendar in problem.calendars]
+    before_stops = [close - margin for close in closes if close is not None and close < edge]
+    return problem.horizon - max(0, min([edge, *before_stops]))
+
+
+def _paths(mirror: Mirror, counts: Graph, busy: tuple[Ints, Ints], length: int, effort: Effort) -> Paths:
+    """On the finest grid that the effort asks for and the memory allows."""
+    busy_time = int((busy[1] - busy[0]).sum())
+    fitting = busy_time * max(len(counts.level), 8 * len(mirror.routes)) // (_MOST_TABLE_CELLS * 3 // 4) + 1
+    step = max(length // effort.cells_per_batch, fitting)
+    while step <= max(2 * length, busy_time // 2000):
+        with suppress(TooLarge):
+            grid = Grid(mirror, counts, busy, step)
+            if grid.cells * len(counts.level) <= _MOST_TABLE_CELLS:
+                return Paths(counts, grid)
+        step *= 2
+    raise TooLarge

@@ -1,0 +1,67 @@
+"""Partial schedules as the rows of one array, so that choosing among them is one copy."""
+
+import numpy as np
+
+from heuristics.beam.priced.arrays import Floats, Ints, run_starts
+from heuristics.beam.priced.mirror import Mirror
+
+RANK, COST, KEY, WORK, PARENT, ROUTE, MACHINE, START, SIZE = range(9)
+"""Columns. RANK, a lower bound on any completion, and COST hold floats. KEY is a hash of what must be equal for
+one state to dominate another, and WORK the least machine time still needed. The rest describe the last batch."""
+
+_DOMINANCE_ROUNDS = 6
+"""Further rounds remove too few states to pay."""
+
+
+class Layout:
+    """The other columns: each item's node, and a seat for each machine, in order of being free within a pool."""
+
+    def __init__(self, mirror: Mirror) -> None:
+        self.pool = np.arange(len(mirror.pools)).repeat(mirror.machines)
+        """By seat."""
+        items, seats = len(mirror.problem.recipes), len(self.pool)
+        pending = seats if mirror.problem.changeovers else 0
+        edges = np.cumsum([SIZE + 1, items, seats, seats, pending, pending]).tolist()
+        # With changeovers a setup waits for the next batch: `last` is the batch's route and `done` its end.
+        self.nodes, self.free, self.machine, self.last, self.done = map(slice, edges, edges[1:])
+        self.columns: int = edges[-1]
+
+
+def floats(states: Ints, column: int) -> Floats:
+    return states.view(np.float64)[:, column]
+
+
+def best(ranks: Floats, most: int) -> tuple[Ints, float]:
+    """The indexes of the `most` least ranks, out of more, and the least of the others."""
+    order = ranks.argpartition(most)
+    return order[:most], float(ranks[order[most]])
+
+
+def undominated(states: Ints, layout: Layout) -> Ints:
+    """Indexes of the states, less most of those for which a like one costs no more and is free no later."""
+    keys, costs = states[:, KEY].copy(), floats(states, COST).copy()
+    free = np.ascontiguousarray(states[:, layout.free].T)
+    least = costs.min()
+    grade = ((costs - least) * (2**20 / (costs.max() - least + 1))).astype(np.int64)
+    rest = ((keys & -(2**24)) | (grade << 4) | _earliness(free)).argsort()
+    kept = []
+    for _ in range(_DOMINANCE_ROUNDS):  # the cheapest of each group is kept, and removes those that it dominates
+        firsts = run_starts(keys[rest])
+        if len(firsts) == len(rest):
+            break
+        kept.append(rest[firsts])
+        leader = np.zeros(len(rest), np.int64)
+        leader[firsts] = firsts
+        leader = rest[np.maximum.accumulate(leader)]
+        beats_leader = costs[rest] < costs[leader]
+        for seat in free:
+            beats_leader |= seat[rest] < seat[leader]
+        rest = rest[beats_leader]
+    return np.concatenate([*kept, rest])
+
+
+def _earliness(free: Ints) -> Ints:
+    """From 0 to 15, to put the earlier of two equally cheap states first."""
+    total: Ints = free.sum(axis=0)
+    total -= total.min()
+    return total // (int(total.max()) // 16 + 1)

@@ -1,0 +1,138 @@
+import random
+from contextlib import suppress
+from dataclasses import replace
+
+import pytest
+
+from cpsat_batch import Changeover, Instance, Item, Machine, Order, Route, check
+from cpsat_batch.cpsat.engine.runner import run
+from cpsat_batch.cpsat.engine.settings import CpSettings
+from cpsat_batch.cpsat.feasibility.questions import find_schedule
+from cpsat_batch.cpsat.search.improve import improve
+from cpsat_batch.cpsat.search.kicks import Kicks
+from cpsat_batch.cpsat.search.window_model import WindowModel
+from cpsat_batch.ticks.conversion import Ticks
+from heuristics.budget import Budget, OutOfBudget
+from heuristics.incumbent import Incumbent
+from heuristics.problem import Load
+from heuristics.start.construction import first_schedule
+from tests.books import shipped, tiny_book
+from tests.brute_force import least_flowtime
+
+COMPLETE = "The solution hint is complete and is feasible"
+
+
+def improved(book, work, anchoring="free", **settings):
+    """CP-SAT alone, without the bound that `solve` adds."""
+    ticks, budget = Ticks(book, anchoring), Budget(work, counts_work=True)
+    incumbent = Incumbent(ticks.problem, first_schedule(ticks.problem))
+    if incumbent.plan is None:
+        find_schedule(incumbent, budget, CpSettings())
+    before = incumbent.cost
+    with suppress(OutOfBudget):
+        improve(incumbent, budget, CpSettings(**settings))
+    assert incumbent.infeasible or check(book, ticks.schedule(incumbent.plan), anchoring=anchoring).valid
+    return before, incumbent
+
+
+def proven(book, **options):
+    incumbent = improved(book, 20, **options)[1]
+    assert incumbent.infeasible or incumbent.bound == incumbent.cost
+    return incumbent.cost
+
+
+@pytest.mark.parametrize("seed", range(100, 130))
+def test_proves_what_brute_force_finds(seed):
+    book, anchoring = tiny_book(seed), ("strict", "free", "free")[seed % 3]
+    assert proven(book, anchoring=anchoring) == least_flowtime(book, anchoring)
+
+
+def test_the_papers_first_example_is_proven_from_a_complete_hint():
+    log = []
+    assert proven(shipped("paper-micd"), log=log.append) == 4040
+    assert f"{COMPLETE}. Its objective value is 4040" in "\n".join(log)
+
+
+def test_a_needless_batch_is_found_where_it_is_a_short_cut():
+    items = [Item("A", 1, capacity=1), Item("B", 1, weight=0), Item("C", 1)]
+    changeovers = [Changeover(before, after, 50) for before in "AC" for after in "AC"]
+    orders = [Order("A", 2, 200), Order("C", 1, 200), Order("B", 2, 200)]
+    assert proven(Instance([Machine("M", 2)], items, orders, changeovers)) == 1 + 3 + 5
+
+
+def test_a_slow_machine_leaves_parts_to_a_fast_one():
+    item = Item("A", 2, machines=[Route("Fast"), Route("Slow", processing_time=5)])
+    book = Instance([Machine("Fast", 3), Machine("Slow", 10)], [item], [Order("A", 8, 50)])
+    assert proven(book) == 3 * 2 + 3 * 4 + 2 * 5
+
+
+@pytest.mark.parametrize("name", ["paper-mimd", "shop/shop-5", "three-ovens"])
+def test_a_windows_hint_is_complete_and_feasible(name):
+    problem = Ticks(shipped(name), "free").problem
+    plan = first_schedule(problem)
+    for first in 0, 11, len(plan) - 6:
+        log = []
+        model = WindowModel(problem, plan, range(first, first + 6), random.Random(first), lambda: None)
+        run(
+            model.formulation,
+            Budget(60),
+            CpSettings(log=log.append),
+            "stop_after_presolve: true cp_model_presolve: false",
+        )
+        assert COMPLETE in "\n".join(log)
+
+
+def test_a_window_takes_room_from_the_batches_before_it():
+    """The heavy batch can end on its due date only if the light one runs where another batch is now."""
+    items = [Item("Light", 10), Item("Heavy", 10, weight=9), Item("Before", 10)]
+    orders = [Order("Light", 1, 100), Order("Heavy", 1, 95), Order("Before", 1, 100)]
+    problem = Ticks(Instance([Machine("M", 1)], items, orders), "free").problem
+    plan = (Load(70, 0, 2, 1), Load(80, 0, 1, 1), Load(90, 0, 0, 1))
+    model = WindowModel(problem, plan, range(1, 3), random.Random(0), lambda: None)
+    best = run(model.formulation, Budget(60), CpSettings()).plan
+    assert best == (Load(75, 0, 0, 1), Load(85, 0, 1, 1))
+
+
+@pytest.mark.parametrize("name", ["small/small-5", "three-ovens", "units/bulk-parts", "units/epoch-seconds"])
+def test_windows_improve_a_larger_book_and_claim_no_proof(name):
+    before, incumbent = improved(shipped(name), 0.3)
+    assert incumbent.cost < before
+    assert incumbent.bound == incumbent.problem.processing_bound
+
+
+def test_a_long_schedule_is_improved_in_sections():
+    before, incumbent = improved(shipped("large/large-1"), 0.6)
+    assert incumbent.cost < before
+
+
+def test_counted_work_repeats():
+    assert improved(shipped("small/small-4"), 0.4)[1].plan == improved(shipped("small/small-4"), 0.4)[1].plan
+
+
+@pytest.mark.parametrize("name", ["small/small-4", "three-ovens"])
+def test_kicks_give_valid_schedules(name):
+    ticks = Ticks(book := shipped(name), "free")
+    plan, kicks = first_schedule(ticks.problem), Kicks(ticks.problem, random.Random(0))
+    kicked = [plan for plan in [kicks.any(plan, Budget(60)) for _ in range(6)] if plan]
+    assert len(set(kicked)) >= 3
+    assert all(check(book, ticks.schedule(plan)).valid for plan in kicked)
+
+
+def test_rounded_weights_still_improve_and_prove_nothing():
+    book = shipped("rules/rules-05")
+    heavy = replace(book, items=[replace(item, weight=item.weight * 10**14 + 1) for item in book.items])
+    heavy = replace(heavy, orders=[*heavy.orders, Order("C", 1, 10**6)])
+    before, incumbent = improved(heavy, 0.5)
+    assert incumbent.cost < before
+    assert incumbent.bound == incumbent.problem.processing_bound
+
+
+def test_numbers_beyond_any_model_keep_the_start():
+    book = Instance([Machine("M", 10**14)], [Item("A", 10**12)], [Order("A", 3 * 10**14, 10**14)])
+    before, incumbent = improved(book, 0.1)
+    assert (incumbent.cost, incumbent.settled) == (before, False)
+
+
+def test_a_callers_gap_limit_is_no_proof():
+    _, incumbent = improved(shipped("rules/rules-05"), 0.3, params={"relative_gap_limit": 0.9})
+    assert incumbent.bound <= 156 <= incumbent.cost

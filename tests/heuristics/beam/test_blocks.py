@@ -1,0 +1,83 @@
+"""What only a large book needs, tried on small ones by lowering the limits: the claims must stay true."""
+
+import random
+
+import pytest
+
+from cpsat_batch import Downtime, Instance, Item, Machine, Order, solve
+from cpsat_batch.study.generate import generate
+from cpsat_batch.ticks.conversion import Ticks
+from heuristics.beam.blocks import Dates, best_sum
+from heuristics.beam.priced.fluid import fluid_bound
+from tests.books import tiny_book
+from tests.brute_force import least_flowtime
+
+
+def book_with_busy_periods(seed):
+    rng = random.Random(seed)
+    stops = [Downtime(start, start + 9) for start in range(100, 900, 170) if seed % 3 == 0]
+    machines = [Machine(f"M{index}", 6, stops) for index in range(1 + seed % 2)]
+    items = [Item(name, rng.randint(6, 20), rng.randint(0, 4), rng.randint(1, 3)) for name in "ABC"]
+    dues = [400 + rng.randrange(400 // len(machines)) for _ in range(9)]
+    return Instance(machines, items, [Order(item.name, rng.randint(0, 8), due) for due in dues for item in items])
+
+
+LIMITS = {
+    "blocks": {"search.blocks._LEAST_BATCHES": 1},
+    "halves": {"search.block_source._LEAST_HALVED": 2, "search.block_source._HALVED_FROM_LEVEL": 0},
+    "windows": {"search.blocks._LEAST_BATCHES": 1, "priced.attempt._MOST_BATCHES": 8},
+    "a pruned trail": {"priced.trail._MOST_ROWS": 10},
+    "a narrow beam": {"priced.beam._MOST_NUMBERS": 60},
+}
+
+
+@pytest.mark.parametrize("limits", LIMITS)
+@pytest.mark.parametrize("seed", range(6))
+def test_bounds_and_schedules_enclose_the_optimum(monkeypatch, seed, limits):
+    book = book_with_busy_periods(seed)
+    with monkeypatch.context() as patch:
+        patch.setattr("heuristics.beam.blocks._LEAST_BATCHES", 10**6)
+        whole = solve(book, mode="beam", work_limit=20)
+    assert whole.status == "OPTIMAL"
+    for name, value in LIMITS[limits].items():
+        monkeypatch.setattr(f"heuristics.{name}", value)
+    result = solve(book, mode="beam", work_limit=0.3)
+    assert result.progress[0].bound < result.bound <= whole.objective <= result.objective <= 1.1 * whole.objective
+
+
+def test_a_book_with_too_many_due_dates_is_searched_with_fewer(monkeypatch):
+    orders = [Order("AB"[index % 2], 1, 1000 + index) for index in range(300)]
+    book = Instance([Machine("M", 50)], [Item("A", 30, 5), Item("B", 20, 5)], orders)
+    whole = solve(book, mode="beam", work_limit=20)
+    monkeypatch.setattr("heuristics.beam.priced.counts.MOST_NODES", 250)
+    result = solve(book, mode="beam", work_limit=1)
+    assert result.bound < whole.bound == whole.objective <= result.objective <= 1.02 * whole.objective
+
+
+def test_the_fluid_bound_is_never_above_the_optimum():
+    useful = 0
+    for seed in range(120):
+        book = tiny_book(seed)
+        problem = Ticks(book, "free").problem
+        if problem.full_loads_suffice and (optimum := least_flowtime(book)) is not None:
+            assert fluid_bound(problem) <= optimum, seed
+            useful += fluid_bound(problem) > problem.processing_bound
+    assert useful > 2
+
+
+def test_one_due_date_is_proven_at_any_size():
+    rng = random.Random(0)
+    items = [Item(f"P{index}", rng.randint(10, 60), 5) for index in range(2500)]
+    book = Instance([Machine("M", 40)], items, [Order(item.name, rng.randint(1, 80), 10**6) for item in items])
+    result = solve(book, mode="beam", work_limit=1)
+    assert (result.status, result.objective) == ("OPTIMAL", solve(book, mode="a1").objective)
+
+
+def test_a_long_backlog_gets_full_batches():
+    book = generate(items=12, due_dates=300, machines=1, capacity=40, load=1.05, tightness=0.3, seed=1)
+    assert solve(book, mode="beam", work_limit=1.5).gap < 0.1
+
+
+def test_bounds_add_up_only_over_blocks_that_share_no_due_date():
+    bounds = {Dates(1, 5): 10, Dates(1, 3): 4, Dates(4, 5): 7, Dates(5, 9): 6, Dates(6, 9): 1}
+    assert best_sum(bounds) == 4 + 7 + 1
