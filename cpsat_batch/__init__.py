@@ -10,7 +10,7 @@ require_own_heuristics()
 if TYPE_CHECKING:
     from cpsat_batch.book.instance import Instance
     from cpsat_batch.book.result import Progress, Result, Status, Workload
-    from cpsat_batch.book.schedule import Batch, CheckedBatch, Delivery, LateOrder, Schedule
+    from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, Delivery, LateOrder, Schedule
     from cpsat_batch.book.shop import Changeover, Downtime, Item, Machine, Order, Route
     from cpsat_batch.checking.checker import Verdict, Violation, check
     from cpsat_batch.cpsat.embedding.batch_model import BatchModel, Slot
@@ -33,7 +33,7 @@ _MODULES = {
     "book.instance": ("Instance",),
     "outputs": ("write_result",),
     "book.result": ("Progress", "Result", "Status", "Workload"),
-    "book.schedule": ("Batch", "CheckedBatch", "Delivery", "LateOrder", "Schedule"),
+    "book.schedule": ("Batch", "CheckedBatch", "Costs", "Delivery", "LateOrder", "Schedule"),
     "book.shop": ("Changeover", "Downtime", "Item", "Machine", "Order", "Route"),
     "solving.progress": ("Improvement",),
     "solving.solve": ("solve",),
@@ -44,6 +44,7 @@ __all__ = [
     "BatchModel",
     "Changeover",
     "CheckedBatch",
+    "Costs",
     "Delivery",
     "Downtime",
     "Improvement",

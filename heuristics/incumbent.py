@@ -37,7 +37,7 @@ class Incumbent:
     def offer(self, loads: Iterable[Load]) -> bool:
         """Keep the schedule if it is the best so far, and say whether it was."""
         plan = tuple(sorted(loads))
-        cost = self.problem.flowtime(plan)
+        cost = self.problem.cost(plan)
         with self.lock:
             if self._best and cost >= self._best[1]:
                 return False

@@ -1,14 +1,16 @@
-"""An order book and its shop in whole ticks, with machines and items as indexes."""
+"""An order book and its shop in whole ticks, with machines, items and orders as indexes.
 
-from bisect import bisect_left, bisect_right
-from collections import Counter
+A family goes by the index of one of its items. Stock, finishing times and batches that have begun are already
+folded into the quantities, due dates and calendars.
+"""
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-FOREVER = 2**60
-"""Later than any time, with room to add durations in 64 bits."""
+from heuristics.calendar import FOREVER, Calendar, Unstaffed
 
 
 class Recipe(NamedTuple):
@@ -16,6 +18,7 @@ class Recipe(NamedTuple):
 
     duration: int
     capacity: int
+    """In the unit of the sizes of this item's orders. In a plain problem that is one part."""
     setup: int
     """After a batch for which no changeover is listed."""
     first_setup: int
@@ -28,6 +31,21 @@ class Demand(NamedTuple):
     item: int
     quantity: int
     due: int
+    """By when its batches should have come out."""
+    release: int = 0
+    size: int = 1
+    weight: int | None = None
+    """In place of the item's."""
+    whole: bool = False
+    grace: int = 0
+    """The most that it may be late: 0 for a hard due date, and up to `FOREVER`."""
+    late_cost: int = 0
+    late_fee: int = 0
+
+
+class Lot(NamedTuple):
+    order: int
+    quantity: int
 
 
 class Load(NamedTuple):
@@ -36,54 +54,37 @@ class Load(NamedTuple):
     start: int
     machine: int
     item: int
+    """Its family."""
     size: int
+    """Its number of parts."""
+    lots: tuple[Lot, ...] = ()
+    """Sorted. Empty if, and only if, the problem is plain."""
 
 
 Plan = tuple[Load, ...]
 """A schedule, sorted by start."""
 
 
+class Change(NamedTuple):
+    """What a machine needs between two families."""
+
+    setup: int | None = None
+    """None leaves the batch its own setup."""
+    cost: int = 0
+
+
 @dataclass(frozen=True)
-class Calendar:
-    """A machine's open stretches, in order. A setup and its batch lie within one of them."""
+class Station:
+    """A machine's rules beyond its calendar."""
 
-    opens: tuple[int, ...] = (0,)
-    closes: tuple[int, ...] = (FOREVER,)
-
-    @classmethod
-    def around(cls, downtime: Iterable[tuple[int, int]]) -> "Calendar":
-        """All time from 0 but the stops. These may overlap, and one of length zero only splits a stretch."""
-        opens, closes, free = [], [], 0
-        for start, end in [*sorted(downtime), (FOREVER, FOREVER)]:
-            if start > free:
-                opens.append(free)
-                closes.append(start)
-            free = max(free, end)
-        return cls(tuple(opens), tuple(closes))
-
-    def between(self, begin: int, end: int) -> "Calendar":
-        if begin >= end:
-            return Calendar((), ())
-        kept = slice(bisect_right(self.closes, begin), bisect_left(self.opens, end))
-        return Calendar(tuple(max(t, begin) for t in self.opens[kept]), tuple(min(t, end) for t in self.closes[kept]))
-
-    def is_open(self, begin: int, end: int) -> bool:
-        stretch = bisect_right(self.opens, begin) - 1
-        return stretch >= 0 and end <= self.closes[stretch]
-
-    def earliest_begin(self, not_before: int, length: int) -> int | None:
-        for stretch in range(bisect_right(self.closes, not_before), len(self.opens)):
-            begin = max(not_before, self.opens[stretch])
-            if begin + length <= self.closes[stretch]:
-                return begin
-        return None
-
-    def latest_end(self, not_after: int, length: int) -> int | None:
-        for stretch in range(bisect_left(self.opens, not_after) - 1, -1, -1):
-            end = min(not_after, self.closes[stretch])
-            if end - length >= self.opens[stretch]:
-                return end
-        return None
+    unstaffed: Unstaffed = field(default_factory=Unstaffed)
+    min_fill: Fraction = Fraction(0)
+    batch_cost: int = 0
+    running_cost: int = 0
+    initial: int | None = None
+    """The family that it ran last. `Recipe.first_setup` has the time of the changeover from it."""
+    changeovers: Mapping[tuple[int, int], Change] = field(default_factory=dict)
+    """Its own, by (previous family, family), in place of those for all machines."""
 
 
 @dataclass(frozen=True)
@@ -91,35 +92,131 @@ class Problem:
     calendars: tuple[Calendar, ...]
     """By machine. Strict anchoring is in here, as a stop of length zero at each due date."""
     recipes: tuple[Mapping[int, Recipe], ...]
-    """By item, then by the machines that may run it."""
+    """By item, then by the machines that can run it: perhaps none."""
     weights: tuple[int, ...]
     orders: tuple[Demand, ...]
     changeovers: Mapping[tuple[int, int], int] = field(default_factory=dict)
-    """Setup times by (previous item, item)."""
+    """Setup times by (previous family, family)."""
+    changeover_costs: Mapping[tuple[int, int], int] = field(default_factory=dict)
+    stations: tuple[Station, ...] = ()
+    """By machine."""
+    families: tuple[int, ...] = ()
+    """By item. By default each is its own."""
+    max_durations: tuple[int, ...] = ()
+    """By item, the longest batch that it can be in."""
+    fixed: Plan = ()
+    """In every schedule. Their lots count toward the orders' quantities."""
+    now: int = 0
+    """No setup begins earlier, but a fixed batch's. Without those it is in the calendars, and 0 here."""
+
+    def __post_init__(self) -> None:
+        items = len(self.recipes)
+        object.__setattr__(self, "stations", self.stations or (Station(),) * len(self.calendars))
+        object.__setattr__(self, "families", self.families or tuple(range(items)))
+        object.__setattr__(self, "max_durations", self.max_durations or (FOREVER,) * items)
+
+    def change(self, machine: int, previous: int | None, family: int) -> Change:
+        """`previous` is None before the machine's first batch, whose setup is then its `Recipe.first_setup`."""
+        station = self.stations[machine]
+        if previous is None:
+            return (
+                Change()
+                if station.initial is None
+                else Change(None, self.change(machine, station.initial, family).cost)
+            )
+        pair = previous, family
+        return station.changeovers.get(pair) or Change(self.changeovers.get(pair), self.changeover_costs.get(pair, 0))
 
     def setup(self, machine: int, previous: int | None, item: int) -> int:
+        """Of a batch of this item alone, after a family. A mixed batch takes the longest among its items."""
         recipe = self.recipes[item][machine]
-        return recipe.first_setup if previous is None else self.changeovers.get((previous, item), recipe.setup)
+        if previous is None:
+            return recipe.first_setup
+        pair = previous, self.families[item]
+        own = self.stations[machine].changeovers.get(pair)
+        time = own.setup if own else self.changeovers.get(pair)
+        return recipe.setup if time is None else time
 
     def setup_range(self, machine: int, item: int) -> tuple[int, int]:
         """The shortest and the longest setup that the item can need after another batch."""
-        listed = [time for previous, time in self._changeovers_into.get(item, ()) if machine in self.recipes[previous]]
-        if len(listed) < self._items_on[machine] or not listed:
+        into, present = self._changeovers_into, self._families_on[machine]
+        times = into.get((None, self.families[item]), {}) | into.get((machine, self.families[item]), {})
+        listed = [time for previous, time in times.items() if previous in present and time is not None]
+        if len(listed) < len(present) or not listed:
             listed.append(self.recipes[item][machine].setup)
         return min(listed), max(listed)
 
-    def end(self, load: Load) -> int:
-        return load.start + self.recipes[load.item][load.machine].duration
+    def weight(self, order: Demand) -> int:
+        return self.weights[order.item] if order.weight is None else order.weight
 
-    def flowtime(self, plan: Iterable[Load]) -> int:
-        weights = self.weights
-        return self.weighted_dues - sum(weights[item] * size * start for start, _, item, size in plan)
+    def items(self, load: Load) -> Iterable[int]:
+        return {self.orders[order].item for order, _ in load.lots} or (load.item,)
+
+    def end(self, load: Load) -> int:
+        if not load.lots:
+            return load.start + self.recipes[load.item][load.machine].duration
+        return load.start + max(self.recipes[item][load.machine].duration for item in self.items(load))
+
+    def fill(self, load: Load) -> Fraction:
+        sizes = [(self.orders[order].item, self.orders[order].size * parts) for order, parts in load.lots]
+        shares = (
+            Fraction(n, self.recipes[item][load.machine].capacity) for item, n in sizes or [(load.item, load.size)]
+        )
+        return sum(shares, Fraction(0))
+
+    def cost(self, plan: Iterable[Load]) -> int:
+        """Of a schedule of all the parts. In a plain problem it is the flowtime, and a late part counts as on time."""
+        if self.is_plain:
+            weights = self.weights
+            return self.weighted_dues - sum(weights[item] * size * start for start, _, item, size, _ in plan)
+        return self.cost_of_lots(plan)
+
+    def cost_of_lots(self, loads: Iterable[Load]) -> int:
+        """Of batches that have their lots, as if the machines ran no others."""
+        total, late = 0, set()
+        previous: list[int | None] = [None] * len(self.stations)
+        for load in sorted(loads):
+            station, end = self.stations[load.machine], self.end(load)
+            total += station.batch_cost + station.running_cost * (end - load.start)
+            total += self.change(load.machine, previous[load.machine], load.item).cost
+            previous[load.machine], out = load.item, station.unstaffed.out(end)
+            for index, parts in load.lots:
+                order = self.orders[index]
+                total += parts * self.weight(order) * (max(out, order.due) - load.start)
+                if out > order.due:
+                    total += parts * order.late_cost * (out - order.due)
+                    late.add(index)
+        return total + sum(self.orders[index].late_fee for index in late)
+
+    @cached_property
+    def beyond_plain(self) -> tuple[str, ...]:
+        """The rules that make this problem more than plain, in the user's words."""
+        orders, stations = [order for order in self.orders if order.quantity], self.stations
+        rules = {
+            "mixed loads": any(self.families[item] != item for item in self.demand),
+            "releases": any(order.release for order in orders),
+            "orders with a size or a weight of their own": any(o.size != 1 or o.weight is not None for o in orders),
+            "whole orders": any(order.whole for order in orders),
+            "soft due dates": any(order.grace or order.late_cost or order.late_fee for order in orders),
+            "unstaffed time": any(station.unstaffed.starts for station in stations),
+            "a least fill": any(station.min_fill for station in stations),
+            "batch or running costs": any(station.batch_cost or station.running_cost for station in stations),
+            "changeovers of one machine": any(station.changeovers for station in stations),
+            "changeover costs": bool(self.changeover_costs),
+            "fixed batches": bool(self.fixed),
+        }
+        return tuple(rule for rule, applies in rules.items() if applies)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether an item's parts are alike and the cost is their flowtime, so that batches need no lots."""
+        return not self.beyond_plain
 
     @cached_property
     def demand(self) -> dict[int, list[tuple[int, int]]]:
         """For each ordered item its (due, quantity) pairs, earliest first, one for each due date."""
         merged: dict[int, dict[int, int]] = {}
-        for item, quantity, due in self.orders:
+        for item, quantity, due, *_ in self.orders:
             if quantity:
                 by_due = merged.setdefault(item, {})
                 by_due[due] = by_due.get(due, 0) + quantity
@@ -136,17 +233,17 @@ class Problem:
 
     @cached_property
     def weighted_dues(self) -> int:
-        return sum(self.weights[item] * quantity * due for item, quantity, due in self.orders)
+        return sum(self.weight(order) * order.quantity * order.due for order in self.orders)
 
     @cached_property
     def fastest(self) -> list[int]:
         """By item, the shortest duration."""
-        return [min(recipe.duration for recipe in by_machine.values()) for by_machine in self.recipes]
+        return [min((recipe.duration for recipe in by_machine.values()), default=0) for by_machine in self.recipes]
 
     @cached_property
     def processing_bound(self) -> int:
         """The flowtime if no part ever waited and each ran on its fastest machine."""
-        return sum(self.weights[item] * parts * self.fastest[item] for item, parts in self.parts.items())
+        return sum(self.weight(order) * order.quantity * self.fastest[order.item] for order in self.orders)
 
     @cached_property
     def full_loads_suffice(self) -> bool:
@@ -155,20 +252,27 @@ class Problem:
         With unlike speeds a slow machine may better leave parts to a fast one, and with changeovers a needless
         batch may be a short cut between two items.
         """
-        return not self.changeovers and not self.has_unlike_speeds
+        return self.is_plain and not self.changeovers and not self.has_unlike_speeds
 
     @cached_property
     def has_unlike_speeds(self) -> bool:
         return any(len({recipe.duration for recipe in self.recipes[item].values()}) > 1 for item in self.demand)
 
     @cached_property
-    def _changeovers_into(self) -> dict[int, list[tuple[int, int]]]:
-        into: dict[int, list[tuple[int, int]]] = {}
-        for (previous, item), time in self.changeovers.items():
-            if previous in self.demand:
-                into.setdefault(item, []).append((previous, time))
+    def _changeovers_into(self) -> dict[tuple[int | None, int], dict[int, int | None]]:
+        """Setup times by (one machine or None for all, family), then by the previous family."""
+        into: dict[tuple[int | None, int], dict[int, int | None]] = {}
+        for (previous, family), time in self.changeovers.items():
+            into.setdefault((None, family), {})[previous] = time
+        for machine, station in enumerate(self.stations):
+            for (previous, family), change in station.changeovers.items():
+                into.setdefault((machine, family), {})[previous] = change.setup
         return into
 
     @cached_property
-    def _items_on(self) -> Counter[int]:
-        return Counter(machine for item in self.demand for machine in self.recipes[item])
+    def _families_on(self) -> list[set[int]]:
+        present: list[set[int]] = [set() for _ in self.calendars]
+        for item in self.demand:
+            for machine in self.recipes[item]:
+                present[machine].add(self.families[item])
+        return present

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from heuristics.calendar import Calendar
 from heuristics.incumbent import Incumbent
-from heuristics.problem import Calendar, Demand, Load, Plan, Problem, Recipe
+from heuristics.problem import Demand, Load, Plan, Problem, Recipe
 from heuristics.timing import deliveries, retime, tighten
 
 
@@ -34,7 +35,7 @@ class Cutter:
             self.served[index].append(parts)
         self._made_before = []
         made: Counter[int] = Counter()
-        for _, _, item, size in plan:
+        for _, _, item, size, _ in plan:
             self._made_before.append(made[item])
             made[item] += size
 
@@ -83,9 +84,9 @@ class Cutter:
         orders: list[Demand] = []
         made_before: dict[int, int] = {}
         for index in sorted(served):
-            start, machine, item, _ = self.plan[index]
+            start, machine, item, *_ = self.plan[index]
             loads.append(Load(start, machine, local[item], sum(parts.quantity for parts in served[index])))
-            orders += (Demand(local[item], quantity, due) for _, quantity, due in served[index])
+            orders += (Demand(local[item], parts.quantity, parts.due) for parts in served[index])
             made_before.setdefault(item, self._made_before[index])
         weights = tuple(self.problem.weights[item] for item in items)
         problem = Problem(calendars, tuple(recipes[item] for item in items), weights, tuple(orders), changeovers)

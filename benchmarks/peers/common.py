@@ -46,7 +46,7 @@ class Attempt:
         return Answer(None if plan is None else self.ticks.schedule(plan), self._flowtime(bound))
 
     def _flowtime(self, cost: int | None) -> Number | None:
-        return None if cost is None else self.ticks.flowtime(cost)
+        return None if cost is None else self.ticks.cost(cost)
 
 
 def whole_bound(bound: float | None) -> int:

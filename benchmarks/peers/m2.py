@@ -52,7 +52,7 @@ def solve(task: Task, report: Report) -> Answer:
         return Answer()
     plan = m2.plan(solver.value)
     if status == cp_model.OPTIMAL and proves:
-        return attempt.answer(plan, problem.flowtime(plan))
+        return attempt.answer(plan, problem.cost(plan))
     return answer(plan, solver.best_objective_bound)
 
 
@@ -130,7 +130,7 @@ class _M2:
         busy: cp_model.LinearExpr | int = 0
         may_be_used: cp_model.LinearExpr | int = 1
         for index in range(interval.slots):
-            _, _, hinted_item, hinted_size = hints[index] if index < len(hints) else (0, 0, -1, 0)
+            _, _, hinted_item, hinted_size = hints[index][:4] if index < len(hints) else (0, 0, -1, 0)
             chosen = {item: self._variable(1, int(item == hinted_item)) for item in recipes}  # (28)
             sizes = {
                 item: self._variable(r.capacity, hinted_size * (item == hinted_item)) for item, r in recipes.items()

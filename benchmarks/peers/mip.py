@@ -54,5 +54,5 @@ def solve(task: Task, report: Report) -> Answer:
     has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     plan = model.plan(np.array(highs.getSolution().col_value)) if has_solution else None
     if plan is not None and status == highspy.HighsModelStatus.kOptimal:
-        return attempt.answer(plan, attempt.problem.flowtime(plan))
+        return attempt.answer(plan, attempt.problem.cost(plan))
     return attempt.answer(plan, shop.cost(whole_bound(info.mip_dual_bound)))

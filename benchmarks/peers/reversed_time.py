@@ -6,7 +6,8 @@ weight for each step between their release and their batch.
 
 import math
 
-from heuristics.problem import Calendar, Load, Problem, Recipe
+from heuristics.calendar import Calendar
+from heuristics.problem import Load, Problem, Recipe
 
 
 class ReversedProblem:

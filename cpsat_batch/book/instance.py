@@ -9,8 +9,9 @@ from typing import Literal, NamedTuple, get_args
 
 from cpsat_batch.book.clock import Clock, TimeUnit
 from cpsat_batch.book.exact import DIGITS, Number, decimals, plain
-from cpsat_batch.book.fields import text_field, tuple_field
-from cpsat_batch.book.shop import Changeover, Item, Machine, Order
+from cpsat_batch.book.fields import number_field, text_field, tuple_field
+from cpsat_batch.book.schedule import Batch
+from cpsat_batch.book.shop import Changeover, Item, Machine, Order, family_of, is_soft
 from cpsat_batch.errors import InputError, quoted
 
 Anchoring = Literal["free", "strict"]
@@ -42,10 +43,16 @@ class Instance:
     time_unit: TimeUnit = "min"
     start: datetime | None = None
     first_setup_done: bool = False
+    now: Number | None = None
+    fixed: Sequence[Batch] = ()
+    time_zone: str | None = None
 
     def __post_init__(self) -> None:
         for name, kind in ("machines", Machine), ("items", Item), ("orders", Order), ("changeovers", Changeover):
             tuple_field(self, name, kind)
+        tuple_field(self, "fixed", Batch)
+        if self.now is not None:
+            number_field(self, "now")
         text_field(self, "name", may_be_empty=True)
         require_choice("time_unit", self.time_unit, get_args(TimeUnit))
         if self.start is not None and not isinstance(self.start, datetime):
@@ -82,6 +89,26 @@ def processes(instance: Instance) -> dict[str, dict[str, Process]]:
     return table
 
 
+def is_plain(instance: Instance) -> bool:
+    """Whether it follows from the times which orders a batch serves: parts out first go to the order due first."""
+    own_terms = (
+        order.whole or is_soft(order) or (order.release, order.size, order.weight) != (None, None, None)
+        for order in instance.orders
+    )
+    return not (instance.fixed or any(item.family for item in instance.items) or any(own_terms))
+
+
+def to_make(instance: Instance) -> list[int]:
+    """By order, its quantity less the stock, which goes to the orders that are due first."""
+    quantities = [order.quantity for order in instance.orders]
+    if shelf := {item.name: item.stock for item in instance.items if item.stock}:
+        for index, order in sorted(enumerate(instance.orders), key=lambda entry: entry[1].due):
+            if taken := min(order.quantity, shelf.get(order.item, 0)):
+                shelf[order.item] -= taken
+                quantities[index] -= taken
+    return quantities
+
+
 def time_decimals(instance: Instance) -> int:
     """The most places after the point that any time has."""
     return max(map(decimals, _times(instance)), default=0)
@@ -101,9 +128,9 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
 def _check_names(instance: Instance) -> None:
     _require_distinct("machines", [machine.name for machine in instance.machines], "name")
     _require_distinct("items", [item.name for item in instance.items], "name")
-    _require_distinct("changeovers", [(c.from_item, c.to_item) for c in instance.changeovers], "pair")
+    _require_distinct("changeovers", [_changeover_key(c) for c in instance.changeovers], "pair")
     machines = {machine.name for machine in instance.machines}
-    items = {item.name for item in instance.items}
+    items, families = {item.name for item in instance.items}, set(map(family_of, instance.items))
     for index, item in enumerate(instance.items):
         if not machines:
             raise InputError(f"items[{index}]: no machine can run item {quoted(item.name)}: the shop has no machines")
@@ -111,8 +138,12 @@ def _check_names(instance: Instance) -> None:
         _require_distinct(place, [route.machine for route in item.machines], "machine")
         _require_known(place, "machine", (route.machine for route in item.machines), machines)
     _require_known("orders", "item", (order.item for order in instance.orders), items)
-    _require_known("changeovers", "item", (changeover.from_item for changeover in instance.changeovers), items)
-    _require_known("changeovers", "item", (changeover.to_item for changeover in instance.changeovers), items)
+    _require_known("changeovers", "item", (changeover.from_item for changeover in instance.changeovers), families)
+    _require_known("changeovers", "item", (changeover.to_item for changeover in instance.changeovers), families)
+
+
+def _changeover_key(changeover: Changeover) -> tuple[str, ...]:
+    return changeover.from_item, changeover.to_item, *filter(None, [changeover.machine])
 
 
 def _require_distinct(place: str, keys: Sequence[Hashable], what: str) -> None:
@@ -150,7 +181,7 @@ def _check_size(instance: Instance) -> None:
 def _check_times(instance: Instance) -> None:
     clock = clock_of(instance)
     for index, order in enumerate(instance.orders):
-        if order.due < 0 and instance.start is None:
+        if order.due < 0 and not is_soft(order) and instance.start is None:
             raise InputError(f"orders[{index}]: due must be at least 0, not {plain(order.due)}")
     if instance.start is not None and instance.orders:
         for extreme in min, max:
@@ -168,12 +199,15 @@ def _check_times(instance: Instance) -> None:
 
 
 def _times(instance: Instance) -> Iterator[Number]:
-    yield from (order.due for order in instance.orders)
-    yield from (changeover.setup_time for changeover in instance.changeovers)
+    yield instance.now or 0
+    yield from (batch.start for batch in instance.fixed)
+    for order in instance.orders:
+        yield from (order.due, order.release or 0, order.deadline or 0)
+    yield from (changeover.setup_time or 0 for changeover in instance.changeovers)
     for machine in instance.machines:
-        for stop in machine.downtime:
+        for stop in (*machine.downtime, *machine.unstaffed):
             yield from (stop.start, stop.end)
     for item in instance.items:
-        yield from (item.processing_time, item.setup_time)
+        yield from (item.processing_time, item.setup_time, item.finishing_time, item.max_processing_time or 0)
         for route in item.machines:
             yield from (route.processing_time or 0, route.setup_time or 0)

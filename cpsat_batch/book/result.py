@@ -7,7 +7,7 @@ from enum import StrEnum
 from cpsat_batch.book.clock import TimeUnit
 from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import Anchoring
-from cpsat_batch.book.schedule import CheckedBatch, LateOrder, Schedule, schedule_of
+from cpsat_batch.book.schedule import CheckedBatch, Costs, LateOrder, Schedule, schedule_of
 from cpsat_batch.errors import InputError
 
 
@@ -66,6 +66,8 @@ class Result:
     interrupted: bool = False
     progress: tuple[Progress, ...] = ()
     notes: tuple[str, ...] = ()
+    costs: Costs | None = None
+    time_zone: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", Status(self.status))

@@ -1,16 +1,26 @@
 """Batches on machines, as given and as checked."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cpsat_batch.book.exact import Number
 from cpsat_batch.book.fields import number_field, text_field, tuple_field
 
 
+class Delivery(NamedTuple):
+    """A lot: the parts of a batch that go to one order, which is an index into `Instance.orders`."""
+
+    order: int
+    quantity: int
+
+
 @dataclass(frozen=True, slots=True)
 class Batch:
-    """`start` is when processing starts. `end` and `setup_start` follow from it, and are checked if they are given."""
+    """`start` is when processing starts. `end` and `setup_start` follow from it, and are checked if they are given.
+
+    `item` is the family. `number` is what the shop floor calls the batch, and `pinned` keeps it in a new plan.
+    """
 
     machine: str
     item: str
@@ -18,6 +28,9 @@ class Batch:
     start: Number
     end: Number | None = None
     setup_start: Number | None = None
+    serves: Sequence[Delivery] = ()
+    number: int | None = field(default=None, compare=False)
+    pinned: bool = False
 
     def __post_init__(self) -> None:
         text_field(self, "machine")
@@ -27,6 +40,7 @@ class Batch:
         for name in "end", "setup_start":
             if getattr(self, name) is not None:
                 number_field(self, name, least=None)
+        tuple_field(self, "serves", Delivery)
 
 
 @dataclass(frozen=True)
@@ -37,13 +51,6 @@ class Schedule:
 
     def __post_init__(self) -> None:
         tuple_field(self, "batches", Batch)
-
-
-class Delivery(NamedTuple):
-    """Parts of a batch that go to one order, which is an index into `Instance.orders`."""
-
-    order: int
-    quantity: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,11 +65,27 @@ class CheckedBatch:
     end: Number
     capacity: int
     serves: tuple[Delivery, ...] = ()
+    fill: Number | None = field(default=None, compare=False)
+    """The share of the capacity that it uses. None in a result that was stored without it."""
+    number: int | None = field(default=None, compare=False)
+    """None if it is the batch's place in the schedule, counted from 1."""
+
+
+@dataclass(frozen=True, slots=True)
+class Costs:
+    """The terms of the total cost."""
+
+    flowtime: Number = 0
+    late_costs: Number = 0
+    late_fees: Number = 0
+    batch_costs: Number = 0
+    running_costs: Number = 0
+    changeover_costs: Number = 0
 
 
 @dataclass(frozen=True, slots=True)
 class LateOrder:
-    """An order, by its index into `Instance.orders`, of which `quantity` parts end after the due date."""
+    """An order, by its index into `Instance.orders`, of which `quantity` parts are ready after the due date."""
 
     order: int
     quantity: int

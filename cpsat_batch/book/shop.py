@@ -5,12 +5,21 @@ from dataclasses import dataclass
 
 from cpsat_batch.book.exact import Number, plain
 from cpsat_batch.book.fields import number_field, text_field, tuple_field
-from cpsat_batch.errors import InputError
+from cpsat_batch.errors import InputError, quoted
+
+_OPTIONAL_ORDER_NUMBERS = (
+    ("release", None),
+    ("size", 0),
+    ("weight", 0),
+    ("late_cost", 0),
+    ("late_fee", 0),
+    ("deadline", None),
+)
 
 
 @dataclass(frozen=True, slots=True)
 class Downtime:
-    """A stop of a machine. One of length zero only keeps setups and batches from spanning that moment."""
+    """A stop of a machine, or a period without staff. One of length zero only keeps work from spanning that moment."""
 
     start: Number
     end: Number
@@ -24,16 +33,28 @@ class Downtime:
 
 @dataclass(frozen=True, slots=True)
 class Machine:
-    """A batch processor that holds up to `capacity` parts."""
+    """A batch processor that holds up to `capacity`: in parts, or in the unit of the items' sizes."""
 
     name: str
     capacity: int
     downtime: Sequence[Downtime] = ()
+    unstaffed: Sequence[Downtime] = ()
+    initial_item: str | None = None
+    min_fill: Number = 0
+    batch_cost: Number = 0
+    running_cost: Number = 0
 
     def __post_init__(self) -> None:
         text_field(self, "name")
         number_field(self, "capacity", whole=True, least=1)
         tuple_field(self, "downtime", Downtime)
+        tuple_field(self, "unstaffed", Downtime)
+        if self.initial_item is not None:
+            text_field(self, "initial_item")
+        for name in "min_fill", "batch_cost", "running_cost":
+            number_field(self, name)
+        if self.min_fill > 1:
+            raise InputError(f"min_fill is a share of the capacity, from 0 to 1, not {plain(self.min_fill)}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +86,11 @@ class Item:
     weight: Number = 1
     capacity: int | None = None
     machines: Sequence[Route] = ()
+    family: str | None = None
+    size: Number = 1
+    max_processing_time: Number | None = None
+    finishing_time: Number = 0
+    stock: int = 0
 
     def __post_init__(self) -> None:
         text_field(self, "name")
@@ -74,20 +100,35 @@ class Item:
         if self.capacity is not None:
             number_field(self, "capacity", whole=True, least=1)
         tuple_field(self, "machines", Route)
+        if self.family is not None:
+            text_field(self, "family")
+        number_field(self, "size", positive=True)
+        if self.max_processing_time is not None:
+            number_field(self, "max_processing_time", positive=True)
+        number_field(self, "finishing_time")
+        number_field(self, "stock", whole=True)
 
 
 @dataclass(frozen=True, slots=True)
 class Changeover:
-    """The setup time of `to_item` when the machine's previous batch was `from_item`."""
+    """The setup time and cost of the family `to_item` after the family `from_item`, on one machine or on all."""
 
     from_item: str
     to_item: str
-    setup_time: Number
+    setup_time: Number | None = None
+    machine: str | None = None
+    cost: Number | None = None
 
     def __post_init__(self) -> None:
         text_field(self, "from_item")
         text_field(self, "to_item")
-        number_field(self, "setup_time")
+        if self.machine is not None:
+            text_field(self, "machine")
+        if self.setup_time is None and self.cost is None:
+            raise InputError("setup_time is missing; a changeover needs a setup_time, a cost or both")
+        for name in "setup_time", "cost":
+            if getattr(self, name) is not None:
+                number_field(self, name)
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,9 +139,34 @@ class Order:
     quantity: int
     due: Number
     name: str = ""
+    release: Number | None = None
+    size: Number | None = None
+    weight: Number | None = None
+    whole: bool = False
+    late_cost: Number | None = None
+    late_fee: Number | None = None
+    deadline: Number | None = None
 
     def __post_init__(self) -> None:
         text_field(self, "item")
         number_field(self, "quantity", whole=True)
         number_field(self, "due", least=None)
         text_field(self, "name", may_be_empty=True)
+        for name, least in _OPTIONAL_ORDER_NUMBERS:
+            if getattr(self, name) is not None:
+                number_field(self, name, least=least, positive=name == "size")
+        if not isinstance(self.whole, bool):
+            raise InputError(f"whole must be true or false, not {quoted(self.whole)}")
+        if self.deadline is not None and not is_soft(self):
+            raise InputError("a deadline is the hard limit of a soft due date; give a late_cost or a late_fee too")
+        if self.deadline is not None and self.deadline < self.due:
+            raise InputError(f"the deadline {plain(self.deadline)} is before the due date {plain(self.due)}")
+
+
+def family_of(item: Item) -> str:
+    return item.family or item.name
+
+
+def is_soft(order: Order) -> bool:
+    """Whether the order may be late, at a price."""
+    return order.late_cost is not None or order.late_fee is not None

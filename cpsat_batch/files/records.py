@@ -18,9 +18,10 @@ Record = dict[str, Any]
 T = TypeVar("T")
 
 _NESTED: dict[object, dict[str, type]] = {
-    Instance: {"machines": Machine, "items": Item, "orders": Order, "changeovers": Changeover},
-    Machine: {"downtime": Downtime},
+    Instance: {"machines": Machine, "items": Item, "orders": Order, "changeovers": Changeover, "fixed": Batch},
+    Machine: {"downtime": Downtime, "unstaffed": Downtime},
     Item: {"machines": Route},
+    Batch: {"serves": Delivery},
     Schedule: {"batches": Batch},
     Result: {"batches": CheckedBatch, "workload": Workload, "late_orders": LateOrder, "progress": Progress},
     CheckedBatch: {"serves": Delivery},

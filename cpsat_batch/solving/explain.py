@@ -65,7 +65,7 @@ def _unmeetable_orders(ticks: Ticks) -> list[tuple[int, int]]:
 def _batch_without_a_stretch(ticks: Ticks) -> Explanation | None:
     problem, clock = ticks.problem, clock_of(ticks.instance)
     for index, _ in _unmeetable_orders(ticks):
-        item, _, due = problem.orders[index]
+        item, _, due, *_ = problem.orders[index]
         recipes = problem.recipes[item]
         length = min(r.duration + min(r.first_setup, problem.setup_range(m, item)[0]) for m, r in recipes.items())
         if length <= due:  # there is time enough, but not in one piece

@@ -45,7 +45,7 @@ class Portfolio:
         options = self.options
         assert options.customize
         if hints and ticks.problem.demand:
-            plain = Incumbent(ticks.problem, min(hints, key=ticks.problem.flowtime))
+            plain = Incumbent(ticks.problem, min(hints, key=ticks.problem.cost))
             share = budget.share(budget.left * _SHARE_BEFORE_CUSTOMIZING)
             self._beam(plain, share, prices_only=options.mode == "cpsat")
             incumbent.raise_bound(plain.bound)

@@ -44,8 +44,8 @@ class Recorder:
             if incumbent.infeasible:
                 return
             plan, cost = incumbent.plan, incumbent.cost
-            objective = None if cost is None else ticks.flowtime(cost)
-            point = Progress(self.seconds, objective, ticks.flowtime(incumbent.bound))
+            objective = None if cost is None else ticks.cost(cost)
+            point = Progress(self.seconds, objective, ticks.cost(incumbent.bound))
             self.add(point, lambda: None if plan is None else checked(plan))
 
         incumbent.listeners.append(on_change)

@@ -131,7 +131,7 @@ class Run:
         self.least_lateness = lateness_bound(problem)
         if searches or not starts:
             starts = [*starts, due_date_order(problem) or ()]
-        plan = min(starts, key=lambda plan: (largest_lateness(problem, plan), problem.flowtime(plan)))
+        plan = min(starts, key=lambda plan: (largest_lateness(problem, plan), problem.cost(plan)))
         self._settle_for(plan, searches)
         if searches and largest_lateness(problem, plan) > self.least_lateness:
             share = self.budget.share(self.budget.left * _SHARE_FOR_LEAST_LATENESS)
@@ -173,7 +173,7 @@ class Run:
             start=self.instance.start,
             mode=options.mode,
             anchoring=options.anchoring,
-            a2_objective=None if self.a2 is None else ticks.flowtime(self.problem.flowtime(self.a2)),
+            a2_objective=None if self.a2 is None else ticks.cost(self.problem.cost(self.a2)),
             initial_objective=self.initial.objective if self.initial else None,
             progress=tuple(self.recorder.points),
             notes=self._notes(),
@@ -188,7 +188,7 @@ class Run:
             return replace(result, status=Status.INFEASIBLE if incumbent.infeasible else Status.UNKNOWN)
 
         verdict = self._verdict(ticks.schedule(plan))
-        bound = ticks.flowtime(incumbent.bound)
+        bound = ticks.cost(incumbent.bound)
         status = Status.OPTIMAL if bound == verdict.objective else Status.FEASIBLE
         result = replace(result, status=status, objective=verdict.objective, bound=bound, batches=verdict.batches)
         if not self.late:

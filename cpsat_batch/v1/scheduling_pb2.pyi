@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Instance(_message.Message):
-    __slots__ = ("name", "machines", "items", "changeovers", "orders", "time_unit", "start", "first_setup_done")
+    __slots__ = ("name", "machines", "items", "changeovers", "orders", "time_unit", "start", "first_setup_done", "now", "fixed", "time_zone")
     NAME_FIELD_NUMBER: _ClassVar[int]
     MACHINES_FIELD_NUMBER: _ClassVar[int]
     ITEMS_FIELD_NUMBER: _ClassVar[int]
@@ -17,6 +17,9 @@ class Instance(_message.Message):
     TIME_UNIT_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
     FIRST_SETUP_DONE_FIELD_NUMBER: _ClassVar[int]
+    NOW_FIELD_NUMBER: _ClassVar[int]
+    FIXED_FIELD_NUMBER: _ClassVar[int]
+    TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
     name: str
     machines: _containers.RepeatedCompositeFieldContainer[Machine]
     items: _containers.RepeatedCompositeFieldContainer[Item]
@@ -25,17 +28,30 @@ class Instance(_message.Message):
     time_unit: str
     start: str
     first_setup_done: bool
-    def __init__(self, name: _Optional[str] = ..., machines: _Optional[_Iterable[_Union[Machine, _Mapping]]] = ..., items: _Optional[_Iterable[_Union[Item, _Mapping]]] = ..., changeovers: _Optional[_Iterable[_Union[Changeover, _Mapping]]] = ..., orders: _Optional[_Iterable[_Union[Order, _Mapping]]] = ..., time_unit: _Optional[str] = ..., start: _Optional[str] = ..., first_setup_done: bool = ...) -> None: ...
+    now: float
+    fixed: _containers.RepeatedCompositeFieldContainer[Batch]
+    time_zone: str
+    def __init__(self, name: _Optional[str] = ..., machines: _Optional[_Iterable[_Union[Machine, _Mapping]]] = ..., items: _Optional[_Iterable[_Union[Item, _Mapping]]] = ..., changeovers: _Optional[_Iterable[_Union[Changeover, _Mapping]]] = ..., orders: _Optional[_Iterable[_Union[Order, _Mapping]]] = ..., time_unit: _Optional[str] = ..., start: _Optional[str] = ..., first_setup_done: bool = ..., now: _Optional[float] = ..., fixed: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., time_zone: _Optional[str] = ...) -> None: ...
 
 class Machine(_message.Message):
-    __slots__ = ("name", "capacity", "downtime")
+    __slots__ = ("name", "capacity", "downtime", "unstaffed", "initial_item", "min_fill", "batch_cost", "running_cost")
     NAME_FIELD_NUMBER: _ClassVar[int]
     CAPACITY_FIELD_NUMBER: _ClassVar[int]
     DOWNTIME_FIELD_NUMBER: _ClassVar[int]
+    UNSTAFFED_FIELD_NUMBER: _ClassVar[int]
+    INITIAL_ITEM_FIELD_NUMBER: _ClassVar[int]
+    MIN_FILL_FIELD_NUMBER: _ClassVar[int]
+    BATCH_COST_FIELD_NUMBER: _ClassVar[int]
+    RUNNING_COST_FIELD_NUMBER: _ClassVar[int]
     name: str
     capacity: int
     downtime: _containers.RepeatedCompositeFieldContainer[Downtime]
-    def __init__(self, name: _Optional[str] = ..., capacity: _Optional[int] = ..., downtime: _Optional[_Iterable[_Union[Downtime, _Mapping]]] = ...) -> None: ...
+    unstaffed: _containers.RepeatedCompositeFieldContainer[Downtime]
+    initial_item: str
+    min_fill: float
+    batch_cost: float
+    running_cost: float
+    def __init__(self, name: _Optional[str] = ..., capacity: _Optional[int] = ..., downtime: _Optional[_Iterable[_Union[Downtime, _Mapping]]] = ..., unstaffed: _Optional[_Iterable[_Union[Downtime, _Mapping]]] = ..., initial_item: _Optional[str] = ..., min_fill: _Optional[float] = ..., batch_cost: _Optional[float] = ..., running_cost: _Optional[float] = ...) -> None: ...
 
 class Downtime(_message.Message):
     __slots__ = ("start", "end")
@@ -46,20 +62,30 @@ class Downtime(_message.Message):
     def __init__(self, start: _Optional[float] = ..., end: _Optional[float] = ...) -> None: ...
 
 class Item(_message.Message):
-    __slots__ = ("name", "processing_time", "setup_time", "weight", "capacity", "machines")
+    __slots__ = ("name", "processing_time", "setup_time", "weight", "capacity", "machines", "family", "size", "max_processing_time", "finishing_time", "stock")
     NAME_FIELD_NUMBER: _ClassVar[int]
     PROCESSING_TIME_FIELD_NUMBER: _ClassVar[int]
     SETUP_TIME_FIELD_NUMBER: _ClassVar[int]
     WEIGHT_FIELD_NUMBER: _ClassVar[int]
     CAPACITY_FIELD_NUMBER: _ClassVar[int]
     MACHINES_FIELD_NUMBER: _ClassVar[int]
+    FAMILY_FIELD_NUMBER: _ClassVar[int]
+    SIZE_FIELD_NUMBER: _ClassVar[int]
+    MAX_PROCESSING_TIME_FIELD_NUMBER: _ClassVar[int]
+    FINISHING_TIME_FIELD_NUMBER: _ClassVar[int]
+    STOCK_FIELD_NUMBER: _ClassVar[int]
     name: str
     processing_time: float
     setup_time: float
     weight: float
     capacity: int
     machines: _containers.RepeatedCompositeFieldContainer[Route]
-    def __init__(self, name: _Optional[str] = ..., processing_time: _Optional[float] = ..., setup_time: _Optional[float] = ..., weight: _Optional[float] = ..., capacity: _Optional[int] = ..., machines: _Optional[_Iterable[_Union[Route, _Mapping]]] = ...) -> None: ...
+    family: str
+    size: float
+    max_processing_time: float
+    finishing_time: float
+    stock: int
+    def __init__(self, name: _Optional[str] = ..., processing_time: _Optional[float] = ..., setup_time: _Optional[float] = ..., weight: _Optional[float] = ..., capacity: _Optional[int] = ..., machines: _Optional[_Iterable[_Union[Route, _Mapping]]] = ..., family: _Optional[str] = ..., size: _Optional[float] = ..., max_processing_time: _Optional[float] = ..., finishing_time: _Optional[float] = ..., stock: _Optional[int] = ...) -> None: ...
 
 class Route(_message.Message):
     __slots__ = ("machine", "processing_time", "setup_time", "capacity")
@@ -74,26 +100,44 @@ class Route(_message.Message):
     def __init__(self, machine: _Optional[str] = ..., processing_time: _Optional[float] = ..., setup_time: _Optional[float] = ..., capacity: _Optional[int] = ...) -> None: ...
 
 class Changeover(_message.Message):
-    __slots__ = ("from_item", "to_item", "setup_time")
+    __slots__ = ("from_item", "to_item", "setup_time", "machine", "cost")
     FROM_ITEM_FIELD_NUMBER: _ClassVar[int]
     TO_ITEM_FIELD_NUMBER: _ClassVar[int]
     SETUP_TIME_FIELD_NUMBER: _ClassVar[int]
+    MACHINE_FIELD_NUMBER: _ClassVar[int]
+    COST_FIELD_NUMBER: _ClassVar[int]
     from_item: str
     to_item: str
     setup_time: float
-    def __init__(self, from_item: _Optional[str] = ..., to_item: _Optional[str] = ..., setup_time: _Optional[float] = ...) -> None: ...
+    machine: str
+    cost: float
+    def __init__(self, from_item: _Optional[str] = ..., to_item: _Optional[str] = ..., setup_time: _Optional[float] = ..., machine: _Optional[str] = ..., cost: _Optional[float] = ...) -> None: ...
 
 class Order(_message.Message):
-    __slots__ = ("name", "item", "quantity", "due")
+    __slots__ = ("name", "item", "quantity", "due", "release", "size", "weight", "whole", "late_cost", "late_fee", "deadline")
     NAME_FIELD_NUMBER: _ClassVar[int]
     ITEM_FIELD_NUMBER: _ClassVar[int]
     QUANTITY_FIELD_NUMBER: _ClassVar[int]
     DUE_FIELD_NUMBER: _ClassVar[int]
+    RELEASE_FIELD_NUMBER: _ClassVar[int]
+    SIZE_FIELD_NUMBER: _ClassVar[int]
+    WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    WHOLE_FIELD_NUMBER: _ClassVar[int]
+    LATE_COST_FIELD_NUMBER: _ClassVar[int]
+    LATE_FEE_FIELD_NUMBER: _ClassVar[int]
+    DEADLINE_FIELD_NUMBER: _ClassVar[int]
     name: str
     item: str
     quantity: int
     due: float
-    def __init__(self, name: _Optional[str] = ..., item: _Optional[str] = ..., quantity: _Optional[int] = ..., due: _Optional[float] = ...) -> None: ...
+    release: float
+    size: float
+    weight: float
+    whole: bool
+    late_cost: float
+    late_fee: float
+    deadline: float
+    def __init__(self, name: _Optional[str] = ..., item: _Optional[str] = ..., quantity: _Optional[int] = ..., due: _Optional[float] = ..., release: _Optional[float] = ..., size: _Optional[float] = ..., weight: _Optional[float] = ..., whole: bool = ..., late_cost: _Optional[float] = ..., late_fee: _Optional[float] = ..., deadline: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
     __slots__ = ("status", "objective", "bound", "gap", "reason", "conflict", "workload", "late_orders", "max_lateness", "lateness_proven", "a2_objective", "initial_objective", "instance", "time_unit", "start", "mode", "anchoring", "seconds", "interrupted", "notes", "batches", "progress", "exact")
@@ -160,7 +204,7 @@ class Result(_message.Message):
     def __init__(self, status: _Optional[_Union[Result.Status, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., reason: _Optional[str] = ..., conflict: _Optional[_Iterable[int]] = ..., workload: _Optional[_Iterable[_Union[Workload, _Mapping]]] = ..., late_orders: _Optional[_Iterable[_Union[LateOrder, _Mapping]]] = ..., max_lateness: _Optional[float] = ..., lateness_proven: bool = ..., a2_objective: _Optional[float] = ..., initial_objective: _Optional[float] = ..., instance: _Optional[str] = ..., time_unit: _Optional[str] = ..., start: _Optional[str] = ..., mode: _Optional[str] = ..., anchoring: _Optional[str] = ..., seconds: _Optional[float] = ..., interrupted: bool = ..., notes: _Optional[_Iterable[str]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., progress: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., exact: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Batch(_message.Message):
-    __slots__ = ("machine", "item", "quantity", "setup_start", "start", "end", "capacity", "serves")
+    __slots__ = ("machine", "item", "quantity", "setup_start", "start", "end", "capacity", "serves", "fill", "number", "pinned")
     MACHINE_FIELD_NUMBER: _ClassVar[int]
     ITEM_FIELD_NUMBER: _ClassVar[int]
     QUANTITY_FIELD_NUMBER: _ClassVar[int]
@@ -169,6 +213,9 @@ class Batch(_message.Message):
     END_FIELD_NUMBER: _ClassVar[int]
     CAPACITY_FIELD_NUMBER: _ClassVar[int]
     SERVES_FIELD_NUMBER: _ClassVar[int]
+    FILL_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    PINNED_FIELD_NUMBER: _ClassVar[int]
     machine: str
     item: str
     quantity: int
@@ -177,7 +224,10 @@ class Batch(_message.Message):
     end: float
     capacity: int
     serves: _containers.RepeatedCompositeFieldContainer[Delivery]
-    def __init__(self, machine: _Optional[str] = ..., item: _Optional[str] = ..., quantity: _Optional[int] = ..., setup_start: _Optional[float] = ..., start: _Optional[float] = ..., end: _Optional[float] = ..., capacity: _Optional[int] = ..., serves: _Optional[_Iterable[_Union[Delivery, _Mapping]]] = ...) -> None: ...
+    fill: float
+    number: int
+    pinned: bool
+    def __init__(self, machine: _Optional[str] = ..., item: _Optional[str] = ..., quantity: _Optional[int] = ..., setup_start: _Optional[float] = ..., start: _Optional[float] = ..., end: _Optional[float] = ..., capacity: _Optional[int] = ..., serves: _Optional[_Iterable[_Union[Delivery, _Mapping]]] = ..., fill: _Optional[float] = ..., number: _Optional[int] = ..., pinned: bool = ...) -> None: ...
 
 class Delivery(_message.Message):
     __slots__ = ("order", "quantity")

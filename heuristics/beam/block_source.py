@@ -81,7 +81,7 @@ class BlockSource:
             allowance *= min(1, self.cores * block.seconds / rivals)
             if 10 * block.seconds > allowance:  # no time for one more after it: as wide as the allowance permits
                 effort = replace(effort, width=4 * effort.width)
-        plan = min(window.plan, block.plan or window.plan, key=window.problem.flowtime)
+        plan = min(window.plan, block.plan or window.plan, key=window.problem.cost)
         attempt = Attempt(window.problem, plan, effort, block.prices, block.caution)
         return Task(attempt, partial(self._finish, block, window), allowance)
 
@@ -117,7 +117,7 @@ class BlockSource:
         block.exhausted |= (
             self.prices_only and block.level >= _LEAST_PRICING_LEVELS and gain <= _LEAST_GAIN * block.bound
         )
-        if outcome.plan and (best := window.problem.flowtime(outcome.plan) - processing) <= block.best:
+        if outcome.plan and (best := window.problem.cost(outcome.plan) - processing) <= block.best:
             block.plan, block.best = outcome.plan, best
             if block.whole:
                 self.grafts.add(window, outcome.plan)

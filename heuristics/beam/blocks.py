@@ -44,7 +44,7 @@ class Blocks:
         first, size, size_at_cut = self._dues[0], 0.0, 0.0
         for due, following, served, begin in zip(self._dues, self._dues[1:], by_due, begun[1:], strict=False):
             parts: Counter[int] = Counter()
-            for _, (item, quantity, _) in served:
+            for _, (item, quantity, *_) in served:
                 parts[item] += quantity
             size += sum(quantity / capacity[item] + 0.5 for item, quantity in sorted(parts.items()))
             if begin >= due:
@@ -59,7 +59,7 @@ class Blocks:
         dues = self._dues_of(dates)
         change = [0] * (len(dues) + 1)
         for place, due in enumerate(dues):
-            for index, (item, quantity, _) in self._by_due[due]:
+            for index, (item, quantity, *_) in self._by_due[due]:
                 weight = self.problem.weights[item] * quantity
                 change[bisect_right(dues, self.plan[index].start)] += weight
                 change[place] -= weight
@@ -79,7 +79,7 @@ class Blocks:
         return sum(
             problem.weights[item] * quantity * (due - plan[index].start - problem.fastest[item])
             for due in self._dues_of(dates)
-            for index, (item, quantity, _) in self._by_due[due]
+            for index, (item, quantity, *_) in self._by_due[due]
         )
 
     def window(self, dates: Dates) -> Window:

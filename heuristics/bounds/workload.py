@@ -5,7 +5,8 @@ from collections.abc import Callable
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
-from heuristics.problem import FOREVER, Calendar, Problem
+from heuristics.calendar import FOREVER, Calendar
+from heuristics.problem import Problem
 
 
 class Workload(NamedTuple):

@@ -4,8 +4,9 @@ import heapq
 from collections.abc import Iterator
 
 from heuristics.budget import Budget
+from heuristics.calendar import FOREVER
 from heuristics.incumbent import Incumbent
-from heuristics.problem import FOREVER, Load, Plan, Problem
+from heuristics.problem import Load, Plan, Problem
 from heuristics.start.paper import ratio
 from heuristics.timing import retime
 

@@ -30,7 +30,7 @@ def test_windows_cut_from_an_older_schedule_keep_the_newer_one_valid(name):
         window = cut_window(ticks.problem, plan, first, first + 12)
         gains += splice(incumbent, window, improved(window) or window.plan)
         verdict = check(ticks.instance, ticks.schedule(incumbent.plan))
-        assert (verdict.valid, verdict.objective) == (True, ticks.flowtime(incumbent.cost))
+        assert (verdict.valid, verdict.objective) == (True, ticks.cost(incumbent.cost))
     assert gains > 1
 
 

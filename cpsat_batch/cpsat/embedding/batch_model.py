@@ -112,7 +112,7 @@ class BatchModel:
     @property
     def flowtime_unit(self) -> Number:
         """1 unless times or weights have decimals."""
-        return self._ticks.flowtime(1)
+        return self._ticks.scale.cost(1)
 
     def minimize_flowtime(self) -> None:
         """Make the flowtime the model's objective. The solver reports it in the instance's units."""
@@ -132,7 +132,7 @@ class BatchModel:
     def to_ticks(self, time: Number | float) -> int:
         """A time or a duration in the instance's unit, in ticks. A tick is the instance's finest decimal place."""
         number = to_number(time, "the time")
-        ticks = shift_point(number, self._ticks.time_places)
+        ticks = shift_point(number, self._ticks.scale.time_places)
         if not isinstance(ticks, int):
             tick = plain(self.to_time(1))
             raise InputError(

@@ -60,7 +60,7 @@ class _Search:
     ) -> None:
         self._incumbent, self._budget, self._settings, self._build = incumbent, budget, settings, build
         self._problem = incumbent.problem
-        self._hints = sorted(hints, key=self._problem.flowtime)
+        self._hints = sorted(hints, key=self._problem.cost)
         self._model = build(Scope(slots_with_spares(self._problem)).holding(*hints))
         self._rng, self._sizing = random.Random(settings.seed), Sizing(6, _SECONDS_PER_NEIGHBOURHOOD)
 
@@ -94,7 +94,7 @@ class _Search:
             self._solve(self._model.in_the_same_order(plan), budget.left / (2 if incumbent.plan is None else 4), GREEDY)
 
     def _would_improve(self, plan: Plan) -> bool:
-        return self._incumbent.cost is None or self._problem.flowtime(plan) < self._incumbent.cost
+        return self._incumbent.cost is None or self._problem.cost(plan) < self._incumbent.cost
 
     def _start_from_the_book_alone(self) -> None:
         """Search without the constraints, but for their limits on sizes. What that finds often needs little mending."""

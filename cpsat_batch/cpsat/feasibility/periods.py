@@ -15,7 +15,8 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 from cpsat_batch.cpsat.feasibility.setup_states import SetupStates, Step
 from cpsat_batch.cpsat.model.scope import dropping_is_harmless, slots_to_fit
 from cpsat_batch.cpsat.model.variables import TooLarge
-from heuristics.problem import FOREVER, Load, Plan, Problem
+from heuristics.calendar import FOREVER
+from heuristics.problem import Load, Plan, Problem
 from heuristics.timing import as_early_as_possible
 
 _MOST_COUNTS = 20_000

@@ -11,8 +11,9 @@ from cpsat_batch.cpsat.feasibility.late_windows import LateWindows
 from heuristics.bounds.relaxation import with_later_due_dates, with_shortest_setups
 from heuristics.bounds.workload import lateness_bound
 from heuristics.budget import Budget, OutOfBudget
+from heuristics.calendar import FOREVER
 from heuristics.incumbent import Incumbent
-from heuristics.problem import FOREVER, Plan, Problem
+from heuristics.problem import Plan, Problem
 from heuristics.start.construction import due_date_order
 from heuristics.timing import largest_lateness, tighten
 

@@ -6,7 +6,7 @@ from cpsat_batch.cpsat.model.variables import Variables
 
 
 def new_completion(v: Variables, index: int) -> IntVar:
-    item, quantity, due = v.problem.orders[index]
+    item, quantity, due, *_ = v.problem.orders[index]
     name = f"order#{index}.completion"
     if not quantity:
         return v.new_int(0, 0, name, lambda hint: 0)

@@ -30,7 +30,7 @@ class Hint:
         served: Counter[int] = Counter()
         setup = setups(problem, plan)
         for index in sorted(range(len(plan)), key=lambda index: problem.end(plan[index]), reverse=True):
-            start, machine, item, size = load = plan[index]
+            start, machine, item, size, _ = load = plan[index]
             self.keys[index] = key = item, numbers[item]
             numbers[item] += 1
             served[item] += size

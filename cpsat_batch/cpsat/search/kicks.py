@@ -44,7 +44,7 @@ class Kicks:
                 continue
             if sorted(_contents(candidate)) != sizes or self._rng.random() < 0.1:  # mere swaps would always win
                 moved.append(candidate)
-        return self._give(min(moved, key=problem.flowtime, default=None))
+        return self._give(min(moved, key=problem.cost, default=None))
 
     def rebuild(self, plan: Plan, stop: int, budget: Budget, attempts: int = _REBUILDS_COMPARED) -> Plan | None:
         """Construct `plan[:stop]` afresh, with the best of some random choices of which remainders to put off."""
@@ -62,7 +62,7 @@ class Kicks:
             if (built := backward(_with_remainders_put_off(part, least_fill))) is None:
                 continue
             built = tighten(part, built)
-            if hash(built) not in self._given and (best is None or part.flowtime(built) <= part.flowtime(best[0])):
+            if hash(built) not in self._given and (best is None or part.cost(built) <= part.cost(best[0])):
                 best = built, least_fill
         if best is None:
             return None
@@ -122,4 +122,4 @@ def _fill(problem: Problem, load: Load) -> float:
 
 
 def _contents(plan: Plan) -> list[tuple[int, ...]]:
-    return [load[1:] for load in plan]
+    return [load[1:4] for load in plan]

@@ -11,7 +11,8 @@ from ortools.sat.python.cp_model import IntVar
 from cpsat_batch.cpsat.model.formulation import Formulation
 from cpsat_batch.cpsat.model.scope import Scope, slots_for_the_best
 from cpsat_batch.cpsat.model.variables import Variables
-from heuristics.problem import FOREVER, Load, Plan, Problem
+from heuristics.calendar import FOREVER
+from heuristics.problem import Load, Plan, Problem
 from heuristics.timing import deadlines, refill, retime, setups
 from heuristics.windows import cut_window
 

@@ -102,8 +102,8 @@ class WindowSearch:
         if (kicked := self._kicks.any(plan, budget)) is None:
             return
         trial, places = Incumbent(problem, kicked), differences(plan, kicked)
-        waiting_per_batch = (problem.flowtime(best) - problem.processing_bound) / len(best)
-        acceptable = problem.flowtime(plan) + rng.expovariate(2.5) * waiting_per_batch
+        waiting_per_batch = (problem.cost(best) - problem.processing_bound) / len(best)
+        acceptable = problem.cost(plan) + rng.expovariate(2.5) * waiting_per_batch
         for done, place in enumerate(places):
             cost = trial.cost or 0
             self._whole.offer(trial.plan or kicked)

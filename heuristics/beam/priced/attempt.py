@@ -94,7 +94,7 @@ def _price_and_search(attempt: Attempt, outcome: Outcome, budget: Budget) -> Non
     mirror = Mirror(problem, plan, _reach(problem, plan, margin))
     by_splits = problem.has_unlike_speeds and not problem.changeovers and not effort.width
     counts, batches = (Splits if by_splits else Counts)(mirror), mirror.batches(plan)
-    to_beat = mirror.cost(problem.flowtime(plan))
+    to_beat = mirror.cost(problem.cost(plan))
     paths = _paths(mirror, counts, busy_times(batches, margin // mirror.unit), int(batches.length.mean()), effort)
     grid = paths.grid
 
@@ -107,7 +107,7 @@ def _price_and_search(attempt: Attempt, outcome: Outcome, budget: Budget) -> Non
     rounding = 1e-11 * (to_beat + float(outcome.prices.totals[:, -1] @ mirror.machines))
     if mirror.exact or by_splits:
         outcome.bound = mirror.flowtime(math.ceil(bound - rounding))
-    if outcome.bound >= problem.flowtime(plan) or not effort.width:
+    if outcome.bound >= problem.cost(plan) or not effort.width:
         return
 
     assert isinstance(counts, Counts)
@@ -115,8 +115,8 @@ def _price_and_search(attempt: Attempt, outcome: Outcome, budget: Budget) -> Non
     beam.run(budget, 0.93 * budget.left)
     if beam.loads:
         found = retime(problem, sorted(beam.loads))
-        outcome.too_bold = found is None or problem.flowtime(found) > problem.flowtime(beam.loads)
-        if found and problem.flowtime(found) < problem.flowtime(plan):
+        outcome.too_bold = found is None or problem.cost(found) > problem.cost(beam.loads)
+        if found and problem.cost(found) < problem.cost(plan):
             outcome.plan = found
     outcome.exhausted = not outcome.too_bold and (beam.least_cut == math.inf or beam.widest < effort.width)
     if mirror.exact:

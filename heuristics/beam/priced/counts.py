@@ -9,7 +9,7 @@ import numpy as np
 
 from heuristics.beam.priced.arrays import Ints, ranges
 from heuristics.beam.priced.mirror import Mirror
-from heuristics.problem import FOREVER
+from heuristics.calendar import FOREVER
 
 MOST_NODES = 40_000
 MOST_ARCS = 300_000

@@ -9,7 +9,8 @@ import numpy as np
 from heuristics.beam.priced.arrays import Floats
 from heuristics.beam.priced.grid import Grid
 from heuristics.beam.priced.mirror import Batches
-from heuristics.problem import Calendar, Problem
+from heuristics.calendar import Calendar
+from heuristics.problem import Problem
 
 
 def heaviest_first(release: Floats, work: Floats, density: Floats) -> Iterator[tuple[int, float, float]]:

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.beam.priced.arrays import Ints
-from heuristics.problem import Calendar, Load, Plan, Problem
+from heuristics.calendar import Calendar
+from heuristics.problem import Load, Plan, Problem
 from heuristics.timing import deadlines, setups
 
 
@@ -71,7 +72,7 @@ class Mirror:
         """How much longer than on their fastest machine the parts stay."""
         self._flowtime_at_no_cost = sum(
             problem.weights[item] * quantity * (problem.fastest[item] - problem.horizon + due)
-            for item, quantity, due in problem.orders
+            for item, quantity, due, *_ in problem.orders
         )
 
     def times(self, forward: Iterable[int]) -> Ints:

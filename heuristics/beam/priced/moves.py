@@ -12,7 +12,7 @@ from heuristics.beam.priced.arrays import Ints, ranges
 from heuristics.beam.priced.counts import Counts
 from heuristics.beam.priced.grid import Grid
 from heuristics.beam.priced.states import Layout
-from heuristics.problem import FOREVER
+from heuristics.calendar import FOREVER
 
 
 class Moves(NamedTuple):

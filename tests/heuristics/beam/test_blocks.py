@@ -23,11 +23,11 @@ def book_with_busy_periods(seed):
 
 
 LIMITS = {
-    "blocks": {"search.blocks._LEAST_BATCHES": 1},
-    "halves": {"search.block_source._LEAST_HALVED": 2, "search.block_source._HALVED_FROM_LEVEL": 0},
-    "windows": {"search.blocks._LEAST_BATCHES": 1, "priced.attempt._MOST_BATCHES": 8},
-    "a pruned trail": {"priced.trail._MOST_ROWS": 10},
-    "a narrow beam": {"priced.beam._MOST_NUMBERS": 60},
+    "blocks": {"beam.blocks._LEAST_BATCHES": 1},
+    "halves": {"beam.block_source._LEAST_HALVED": 2, "beam.block_source._HALVED_FROM_LEVEL": 0},
+    "windows": {"beam.blocks._LEAST_BATCHES": 1, "beam.priced.attempt._MOST_BATCHES": 8},
+    "a pruned trail": {"beam.priced.trail._MOST_ROWS": 10},
+    "a narrow beam": {"beam.priced.beam._MOST_NUMBERS": 60},
 }
 
 

@@ -66,7 +66,7 @@ def test_prices_for_unlike_speeds_stay_below_the_optimum(seed):
     ticks = Ticks(book, "free")
     attempt = Attempt(ticks.problem, first_schedule(ticks.problem), Effort(8, 250, width=0))
     bound = run_attempt(attempt, Budget(9, counts_work=True)).bound
-    assert 0 < ticks.flowtime(bound) <= least_flowtime(book)
+    assert 0 < ticks.cost(bound) <= least_flowtime(book)
 
 
 def test_the_bound_counts_the_time_in_slow_machines():

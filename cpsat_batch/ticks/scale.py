@@ -1,0 +1,48 @@
+"""The units in which a book's times and costs are whole numbers."""
+
+import math
+from dataclasses import dataclass
+
+from cpsat_batch.book.exact import Number, decimals, shift_point
+from cpsat_batch.book.instance import Instance, time_decimals
+from heuristics.calendar import FOREVER
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A tick is the book's finest decimal place of time. A rate is a cost for each tick."""
+
+    time_places: int
+    rate_places: int
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Scale":
+        time_places = time_decimals(instance)
+        rates = {
+            *(item.weight for item in instance.items),
+            *(machine.running_cost for machine in instance.machines),
+            *(rate for order in instance.orders for rate in (order.weight, order.late_cost)),
+        }
+        charges = {
+            *(machine.batch_cost for machine in instance.machines),
+            *(changeover.cost for changeover in instance.changeovers),
+            *(order.late_fee for order in instance.orders),
+        }
+        places = [*map(decimals, filter(None, rates)), *(decimals(cost) - time_places for cost in charges if cost)]
+        return cls(time_places, max([0, *places]))
+
+    def ticks(self, time: Number) -> int:
+        """Rounded up, which keeps a valid schedule valid."""
+        return min(math.ceil(shift_point(time, self.time_places)), FOREVER // 4)
+
+    def rate(self, rate: Number | None) -> int:
+        return int(shift_point(rate, self.rate_places)) if rate else 0
+
+    def charge(self, cost: Number | None) -> int:
+        return int(shift_point(cost, self.time_places + self.rate_places)) if cost else 0
+
+    def time(self, ticks: int) -> Number:
+        return shift_point(ticks, -self.time_places)
+
+    def cost(self, cost: int) -> Number:
+        return shift_point(cost, -self.time_places - self.rate_places)
