@@ -1,0 +1,78 @@
+"""A batch's lots in one cell: `50 x Gear for SO-1 due 2027-03-15 14:00; 20 x Shaft due 1200`.
+
+A lot names its order by what stays true when the book's rows change: the order's name, its item and its due date.
+"""
+
+import json
+import re
+from collections.abc import Iterable
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from cpsat_batch.book.exact import Number, plain, tidy
+from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.files.tables.grid.delimited import date_text
+
+_NAME = r'"(?:[^"\\]|\\.)*"|[^";]+?'
+_LOT = re.compile(
+    rf"\s*(?P<quantity>\d{{1,15}})\s*[x\u00d7]\s+(?P<item>{_NAME})(?: for (?P<order>{_NAME}))?"
+    r"(?: due (?P<due>[^;]+?))?\s*(?:;\s*|$)"
+)
+_NEEDS_QUOTES = re.compile(r'[";]|(^|\s)(for|due)(\s|$)|^\s|\s$')
+_NUMBER = re.compile(r"-?\d{1,15}(\.\d{1,15})?")
+
+
+class WrittenLot(NamedTuple):
+    """`order` is empty for an order without a name. `due` is a local date, or a time in the book's unit."""
+
+    quantity: int
+    item: str
+    order: str = ""
+    due: datetime | Number | None = None
+
+
+def lots_text(lots: Iterable[WrittenLot]) -> str:
+    return "; ".join(map(_lot_text, lots))
+
+
+def parse_lots(text: str) -> list[WrittenLot]:
+    lots, place = [], 0
+    while place < len(text):
+        match = _LOT.match(text, place)
+        try:
+            if not match:
+                raise ValueError
+            lots.append(
+                WrittenLot(int(match["quantity"]), _name(match["item"]), _name(match["order"]), _due(match["due"]))
+            )
+        except ValueError:
+            raise InputError(
+                f"{quoted(text[place:].split(';')[0].strip())} is not a lot; "
+                "write lots as in '50 x Gear for SO-1 due 2027-03-15 14:00; 20 x Shaft for SO-2'"
+            ) from None
+        place = match.end()
+    return lots
+
+
+def _lot_text(lot: WrittenLot) -> str:
+    text = f"{lot.quantity} x {_name_text(lot.item)}" + (f" for {_name_text(lot.order)}" if lot.order else "")
+    if lot.due is None:
+        return text
+    return f"{text} due {date_text(lot.due) if isinstance(lot.due, datetime) else plain(lot.due)}"
+
+
+def _name_text(name: str) -> str:
+    if not name.isprintable():
+        return json.dumps(name)
+    return json.dumps(name, ensure_ascii=False) if _NEEDS_QUOTES.search(name) else name
+
+
+def _name(text: str | None) -> str:
+    return str(json.loads(text)) if text and text.startswith('"') else (text or "").strip()
+
+
+def _due(text: str | None) -> datetime | Number | None:
+    if text is None:
+        return None
+    return tidy(Decimal(text)) if _NUMBER.fullmatch(text) else datetime.fromisoformat(text)
