@@ -1,8 +1,9 @@
 """What the caller says about a file that the file itself can't, and where notes about it go."""
 
 import codecs
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import timedelta
 from typing import Literal, get_args
 
 from cpsat_batch.book.instance import require_choice
@@ -23,6 +24,10 @@ class Conventions:
     on_note: OnNote | None = None
     source: str = ""
     """The file's name, which leads each note."""
+    due_time: timedelta | None = None
+    """Since midnight: the time of day of a due date that has none."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """By field, the header that the user chose for it."""
 
     def __post_init__(self) -> None:
         if self.date_order is not None:

@@ -2,9 +2,9 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
@@ -44,13 +44,20 @@ def read_instance(
     decimal: DecimalMark | None = None,
     encoding: str | None = None,
     on_note: OnNote | None = None,
+    shop: PathLike | None = None,
+    columns: Mapping[str, str] | None = None,
+    due_time: time | str | None = None,
 ) -> Instance:
     """Read JSON, `.pb`, one table, a workbook or a folder of CSV files. The path "-" is standard input.
 
     `start` is the earliest moment for work. `date_order`, `decimal` and `encoding` settle what a table leaves open.
     `on_note` is called with each remark that is no error, such as a row that was skipped.
+    With a `shop`, the machines, items and calendars come from that file. `columns` gives a field's header, and
+    `due_time` the time of day of a due date that has none.
     """
-    conventions = Conventions(date_order, decimal, encoding, on_note, _label(path))
+    conventions = Conventions(
+        date_order, decimal, encoding, on_note, _label(path), time_of_day(due_time), columns or {}
+    )
     earliest = start_date(start, conventions)
     with blaming(conventions.source):
         content = _read(path, pb.Instance, conventions)
@@ -139,6 +146,18 @@ def start_date(start: object, conventions: Conventions) -> datetime | None:
 
     with blaming("start"):
         return parse_date(start.strip(), conventions.date_order)
+
+
+def time_of_day(due_time: object) -> timedelta | None:
+    """The `due_time` option, which may be written as any time of day in a table."""
+    if due_time is None:
+        return None
+    if not isinstance(due_time, time | str):
+        raise InputError(f"due_time must be a time of day like '16:00', not {quoted(due_time)}")
+    from cpsat_batch.files.tables.cells.dates import parse_time_of_day
+
+    with blaming("due_time"):
+        return parse_time_of_day(str(due_time).strip())
 
 
 @contextmanager

@@ -12,7 +12,8 @@ from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.result import Result
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions, DateOrder, DecimalMark, OnNote
-from cpsat_batch.files.formats import start_date
+from cpsat_batch.files.disk import PathLike
+from cpsat_batch.files.formats import start_date, time_of_day
 from cpsat_batch.files.result_rows import SUMMARY, result_from_rows, result_listings
 from cpsat_batch.files.tables.book.instance import instance_from_sheets
 from cpsat_batch.files.tables.book.listings import instance_listings
@@ -42,6 +43,9 @@ def from_frames(
     date_order: DateOrder | None = None,
     decimal: DecimalMark | None = None,
     on_note: OnNote | None = None,
+    shop: PathLike | None = None,
+    columns: Mapping[str, str] | None = None,
+    due_time: time | str | None = None,
 ) -> Instance | Result:
     """The inverse of `to_frames`: a result if a frame is called "summary", and otherwise an instance.
 
@@ -53,7 +57,7 @@ def from_frames(
     named = {"orders": frames} if isinstance(frames, DataFrame) else frames
     if not isinstance(named, Mapping) or not all(isinstance(frame, DataFrame) for frame in named.values()):
         raise InputError("from_frames takes a data frame, or a dict of them by name")
-    conventions = Conventions(date_order, decimal, on_note=on_note)
+    conventions = Conventions(date_order, decimal, None, on_note, "", time_of_day(due_time), columns or {})
     if SUMMARY in named:
         if start is not None:
             raise InputError("start is an option for instances; a result's is in its summary")

@@ -79,7 +79,7 @@ MACHINES = Layout(
     "machines",
     "machine,ovens,furnaces,resources,maschinen",
     {"machine": _MACHINE + ",name", "capacity": _CAPACITY},
-    {},
+    {"unattended": "runs unattended,unmanned,lights out,mannlos"},
 )
 ROUTES = Layout("routes", "route,routing,routings", {"item": _ITEM, "machine": _MACHINE}, _PROCESS)
 CHANGEOVERS = Layout(
@@ -93,6 +93,13 @@ CHANGEOVERS = Layout(
     {},
 )
 DOWNTIME = Layout("downtime", "downtimes,maintenance,stops", {"start": _FROM, "end": _TO}, {"machine": _MACHINE})
+UNSTAFFED = Layout("unstaffed", "unmanned,breaks,pausen", DOWNTIME.required, DOWNTIME.optional)
+HOLIDAYS = Layout(
+    "holidays",
+    "holiday,public holidays,closures,feiertage",
+    {"start": "start date,from,first day,date,dates,day,datum,von,holiday"},
+    {"end": "end date,to,until,last day,bis", "machine": _MACHINE, "name": "description,reason,occasion"},
+)
 SHIFTS = Layout(
     "shifts",
     "shift,working hours,opening hours,schichten",
@@ -100,7 +107,7 @@ SHIFTS = Layout(
     {"machine": _MACHINE},
 )
 SETTINGS = Layout("settings", "setting,options", {"setting": "key,option,field,name", "value": ""}, {})
-BOOK = (ORDERS, ITEMS, MACHINES, ROUTES, CHANGEOVERS, DOWNTIME, SHIFTS, SETTINGS)
+BOOK = (ORDERS, ITEMS, MACHINES, ROUTES, CHANGEOVERS, DOWNTIME, UNSTAFFED, HOLIDAYS, SHIFTS, SETTINGS)
 
 BATCHES = Layout(
     "batches",
