@@ -1,21 +1,24 @@
 """Moving times to another time 0 or another unit, without changing the moments that they stand for."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
+from itertools import chain
 
-from cpsat_batch.book.clock import SECONDS, UNIT_NAMES, Clock, TimeUnit
+from cpsat_batch.book.clock import SECONDS, UNIT_NAMES, Clock, TimeUnit, instant
 from cpsat_batch.book.exact import DIGITS, Number, decimals, exact_arithmetic, shift_point, tidy
 from cpsat_batch.book.instance import Instance, time_decimals
 from cpsat_batch.book.schedule import Batch, Schedule
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.records import Record, instance_from_record, to_record
 
-_MOMENTS = ("due", "start", "end")
+MOMENTS = ("due", "release", "deadline", "now", "start", "end", "setup_start")
+_DURATIONS = ("processing_time", "setup_time", "max_processing_time", "finishing_time")
+_ONE_OFF_COSTS = ("late_fee", "batch_cost", "cost")
 _FINE_PLACES = 6
 
 
@@ -23,35 +26,50 @@ def with_start(instance: Instance, start: datetime, conventions: Conventions) ->
     """A book without dates gets a date for time 0. One with dates keeps them, and may begin at `start`."""
     if instance.start is None:
         return replace(instance, start=start)
-    if zone := instance.start.tzinfo:
+    if (zone := instance.start.tzinfo) and not instance.time_zone:
         start = start.astimezone(zone) if start.tzinfo else start.replace(tzinfo=zone)
-    record = to_record(instance) | {"start": start.isoformat()}
-    with exact_arithmetic():
-        origin = seconds_between(instance.start, start)
-        for holder, name in _times(record):
-            holder[name] = holder[name] * SECONDS[instance.time_unit] - (origin if name in _MOMENTS else 0)
+    origin = seconds_between(instance.start, start, instance.time_zone)
+    record = _in_seconds(instance, origin) | {"start": start.isoformat()}
     return instance_from_seconds(record, instance.time_unit, conventions)
 
 
-def seconds_between(first: datetime, second: datetime) -> Number:
-    return shift_point(int(Clock("s", first).time(second) * 10**6), -6)
+def seconds_between(first: datetime, second: datetime, time_zone: str | None = None) -> Number:
+    return shift_point(int(Clock("s", first, time_zone).time(second) * 10**6), -6)
 
 
 def instance_from_seconds(record: Record, wanted: TimeUnit, conventions: Conventions) -> Instance:
-    """Of a record in seconds. It is in the `wanted` unit, unless only a finer one holds every time exactly."""
-    places = list(_times(record))
+    """Of a record whose times are in seconds, and whose weights and other rates are for each `wanted` unit of time.
+
+    It is in that unit, unless only a finer one holds every time exactly.
+    """
+    places = list(fields_called(record, (*MOMENTS, *_DURATIONS)))
     times = {holder[name] for holder, name in places}
     finer = [unit for unit in reversed(SECONDS) if SECONDS[unit] <= SECONDS[wanted]]
-    unit = next(unit for unit in finer if all(_is_decimal(Fraction(time) / SECONDS[unit]) for time in times))
-    if unit != wanted:
-        conventions.note(
-            f"times and flowtimes are in {UNIT_NAMES[unit]}s, as some are no exact number of {UNIT_NAMES[wanted]}s"
-        )
+    unit = next(unit for unit in finer if all(_is_decimal(time, SECONDS[unit]) for time in times))
     with exact_arithmetic():
+        if unit != wanted:
+            _keep_costs_in_balance(record, wanted, unit, conventions)
         converted = {time: tidy(Decimal(time) / SECONDS[unit]) for time in times}
     for holder, name in places:
         holder[name] = converted[holder[name]]
     return instance_from_record(record | {"time_unit": unit})
+
+
+def fields_called(record: Record, names: Sequence[str]) -> Iterator[tuple[Record, str]]:
+    """Where an instance's record holds a value of one of these names: the part, and the field's name.
+
+    The date of time 0 is not among them.
+    """
+    if "now" in names and record.get("now") is not None:
+        yield record, "now"
+    machines, items, wanted = record.get("machines", ()), record.get("items", ()), frozenset(names)
+    periods = [period for machine in machines for kind in ("downtime", "unstaffed") for period in machine.get(kind, ())]
+    routes = [route for item in items for route in item.get("machines", ())]
+    others = (record.get(kind, ()) for kind in ("orders", "changeovers", "fixed"))
+    for part in chain(*others, machines, periods, items, routes):
+        for name in part:
+            if name in wanted and part[name] is not None:
+                yield part, name
 
 
 class ScheduleClock:
@@ -83,7 +101,10 @@ class ScheduleClock:
 
 def schedule_for(instance: Instance, schedule: Schedule, own: Clock, conventions: Conventions) -> Schedule:
     """A schedule whose times are on its `own` clock, in the instance's times."""
-    origin = seconds_between(instance.start, own.start) if instance.start and own.start else 0
+    origin: Number = 0
+    if instance.start and own.start:
+        begin = instant(own.start, own.time_zone) if own.time_zone and instance.time_zone else own.start
+        origin = seconds_between(instance.start, begin, instance.time_zone)
     if own.unit == instance.time_unit and not origin:
         return schedule
     clock = ScheduleClock(instance)
@@ -91,8 +112,8 @@ def schedule_for(instance: Instance, schedule: Schedule, own: Clock, conventions
     def moved(batch: Batch) -> Batch:
         times = {name: getattr(batch, name) for name in ("start", "end", "setup_start")}
         stated = {name: origin + time * SECONDS[own.unit] for name, time in times.items() if time is not None}
-        new = {name: clock.time(seconds) for name, seconds in stated.items()}
-        return Batch(batch.machine, batch.item, batch.quantity, **new)
+        new: Record = {name: clock.time(seconds) for name, seconds in stated.items()}
+        return replace(batch, **new)
 
     with exact_arithmetic():
         converted = Schedule([moved(batch) for batch in schedule.batches])
@@ -100,17 +121,26 @@ def schedule_for(instance: Instance, schedule: Schedule, own: Clock, conventions
     return converted
 
 
-def _is_decimal(number: Fraction) -> bool:
+def _in_seconds(instance: Instance, origin: Number) -> Record:
+    """Its record, with moments that count from `origin`."""
+    record = to_record(instance)
+    with exact_arithmetic():
+        for holder, name in fields_called(record, (*MOMENTS, *_DURATIONS)):
+            holder[name] = holder[name] * SECONDS[instance.time_unit] - (origin if name in MOMENTS else 0)
+    return record
+
+
+def _keep_costs_in_balance(record: Record, wanted: TimeUnit, unit: TimeUnit, conventions: Conventions) -> None:
+    """A rate of 1 an hour has no decimal form per minute. So the rates stay, and what is paid once grows like them."""
+    factor = SECONDS[wanted] // SECONDS[unit]
+    note = f"times and flowtimes are in {UNIT_NAMES[unit]}s, as some are no exact number of {UNIT_NAMES[wanted]}s"
+    if any(holder[name] for holder, name in fields_called(record, (*_ONE_OFF_COSTS, "late_cost", "running_cost"))):
+        note += f"; so every cost is shown {factor:,} times as large, which doesn't change the best plan"
+    for holder, name in fields_called(record, _ONE_OFF_COSTS):
+        holder[name] *= factor
+    conventions.note(note)
+
+
+def _is_decimal(seconds: Number, unit: int) -> bool:
     # Only the threes in 60 and 24 can make a decimal endless.
-    return number.denominator % 3 != 0
-
-
-def _times(record: Record) -> Iterator[tuple[Record, str]]:
-    """Where an instance's record holds a time: the part, and the field's name."""
-    machines, items = record.get("machines", ()), record.get("items", ())
-    stops = [stop for machine in machines for stop in machine.get("downtime", ())]
-    routes = [route for item in items for route in item.get("machines", ())]
-    for part in (*record.get("orders", ()), *stops, *items, *routes, *record.get("changeovers", ())):
-        for name in (*_MOMENTS, "processing_time", "setup_time"):
-            if name in part:
-                yield part, name
+    return (unit // math.gcd(seconds.as_integer_ratio()[0], unit)) % 3 != 0
