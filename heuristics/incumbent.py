@@ -8,11 +8,15 @@ from heuristics.problem import Load, Plan, Problem
 
 
 class Incumbent:
-    """Thread-safe. Solvers offer only valid schedules, and only bounds that hold for the whole problem."""
+    """Thread-safe. Solvers offer only valid schedules, and only bounds that hold for the whole problem.
+
+    Should a solver err all the same, a schedule in hand outranks any claim: what it refutes is dropped.
+    """
 
     def __init__(self, problem: Problem, plan: Iterable[Load] | None = None) -> None:
         self.problem = problem
         self.bound = problem.processing_bound
+        self._bounds = [self.bound]  # rising; kept so that one can be taken back
         self.infeasible = False
         self.listeners: list[Callable[[], None]] = []
         """Called after each improvement, with the lock held."""
@@ -41,20 +45,24 @@ class Incumbent:
         with self.lock:
             if self._best and cost >= self._best[1]:
                 return False
+            self._bounds = [bound for bound in self._bounds if bound <= cost] or [0]
+            self.bound, self.infeasible = self._bounds[-1], False
             self._best = plan, cost
             self._announce()
             return True
 
     def raise_bound(self, bound: int) -> None:
         with self.lock:
-            if bound > self.bound:
+            if bound > self.bound and (self._best is None or bound <= self._best[1]):
+                self._bounds.append(bound)
                 self.bound = bound
                 self._announce()
 
     def declare_infeasible(self) -> None:
         with self.lock:
-            self.infeasible = True
-            self._announce()
+            if self._best is None:
+                self.infeasible = True
+                self._announce()
 
     def _announce(self) -> None:
         for listener in self.listeners:

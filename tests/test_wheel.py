@@ -11,7 +11,7 @@ def test_the_wheel_holds_all_that_a_solve_needs(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     for package in "cpsat_batch", "heuristics":
         shutil.copytree(ROOT / package, source / package, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in "pyproject.toml", "README.md":
+    for name in "pyproject.toml", "setup.py", "README.md":
         shutil.copy(ROOT / name, source)
     build = "from setuptools import build_meta; build_meta.build_wheel('..')"
     subprocess.run([sys.executable, "-c", build], cwd=source, check=True, capture_output=True)

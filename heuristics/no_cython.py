@@ -1,0 +1,6 @@
+"""What the hot modules use of `cython`, for when they run as plain Python and Cython is not installed."""
+
+from contextlib import nullcontext
+
+compiled = False
+nogil = nullcontext()
