@@ -9,7 +9,7 @@ require_own_heuristics()
 
 if TYPE_CHECKING:
     from cpsat_batch.book.instance import Instance
-    from cpsat_batch.book.result import Progress, Result, Status, Workload
+    from cpsat_batch.book.result import Change, Progress, Result, Status, Workload
     from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, Delivery, LateOrder, Schedule
     from cpsat_batch.book.shop import Changeover, Downtime, Item, Machine, Order, Route
     from cpsat_batch.checking.checker import Verdict, Violation, check
@@ -32,7 +32,7 @@ _MODULES = {
     "files.messages": ("from_proto", "to_proto"),
     "book.instance": ("Instance",),
     "outputs": ("write_result",),
-    "book.result": ("Progress", "Result", "Status", "Workload"),
+    "book.result": ("Change", "Progress", "Result", "Status", "Workload"),
     "book.schedule": ("Batch", "CheckedBatch", "Costs", "Delivery", "LateOrder", "Schedule"),
     "book.shop": ("Changeover", "Downtime", "Item", "Machine", "Order", "Route"),
     "solving.progress": ("Improvement",),
@@ -42,6 +42,7 @@ _MODULES = {
 __all__ = [
     "Batch",
     "BatchModel",
+    "Change",
     "Changeover",
     "CheckedBatch",
     "Costs",

@@ -5,13 +5,13 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from difflib import get_close_matches
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, get_args
 
 from cpsat_batch.book.clock import Clock, TimeUnit
 from cpsat_batch.book.exact import DIGITS, Number, decimals, plain
 from cpsat_batch.book.fields import number_field, text_field, tuple_field
 from cpsat_batch.book.schedule import Batch
-from cpsat_batch.book.shop import Changeover, Item, Machine, Order, family_of, is_soft
+from cpsat_batch.book.shop import Changeover, Item, Machine, Order, Process, family_of, is_soft, process_by
 from cpsat_batch.errors import InputError, quoted
 
 Anchoring = Literal["free", "strict"]
@@ -21,14 +21,6 @@ MAX_BATCHES = 250_000
 """Counted as full batches on each item's smallest machine."""
 MAX_ROUTES = 1_000_000
 """Pairs of an item and a machine that may run it."""
-
-
-class Process(NamedTuple):
-    """An item's values on one machine."""
-
-    processing_time: Number
-    setup_time: Number
-    capacity: int
 
 
 @dataclass(frozen=True)
@@ -75,18 +67,12 @@ def order_label(instance: Instance, index: int) -> str:
 
 def processes(instance: Instance) -> dict[str, dict[str, Process]]:
     """By item name, then by the name of each machine that may run it."""
-    capacities = {machine.name: machine.capacity for machine in instance.machines}
-    table = {}
-    for item in instance.items:
-        usual = {
-            name: Process(item.processing_time, item.setup_time, min(capacities[name], item.capacity or 10**DIGITS))
-            for name in [route.machine for route in item.machines] or capacities
-        }
-        for route in item.machines:
-            own = {name: value for name in Process._fields if (value := getattr(route, name)) is not None}
-            usual[route.machine] = usual[route.machine]._replace(**own)
-        table[item.name] = usual
-    return table
+    machines = {machine.name: machine for machine in instance.machines}
+    return {
+        item.name: {route.machine: process_by(item, machines[route.machine], route) for route in item.machines}
+        or {name: process_by(item, machine, None) for name, machine in machines.items()}
+        for item in instance.items
+    }
 
 
 def is_plain(instance: Instance) -> bool:

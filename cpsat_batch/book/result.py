@@ -1,13 +1,15 @@
 """What a solve returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
+from typing import Literal
 
 from cpsat_batch.book.clock import TimeUnit
 from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import Anchoring
+from cpsat_batch.book.instance import Anchoring, Instance, is_plain
 from cpsat_batch.book.schedule import CheckedBatch, Costs, LateOrder, Schedule, schedule_of
+from cpsat_batch.book.shop import Order
 from cpsat_batch.errors import InputError
 
 
@@ -21,7 +23,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Progress:
-    """The best flowtime and the best bound, some seconds into a solve."""
+    """The best objective and the best bound, some seconds into a solve."""
 
     seconds: float
     objective: Number | None
@@ -40,6 +42,24 @@ class Workload:
     batches: int
     needed: Number
     available: Number
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """How a batch differs from the plan before. A dropped one is described as it was.
+
+    A batch that is `moved` or `refilled` tells where it was and what it held. A moved one may have other lots too.
+    """
+
+    kind: Literal["new", "moved", "refilled", "dropped"]
+    number: int
+    machine: str
+    item: str
+    quantity: int
+    start: Number
+    old_machine: str | None = None
+    old_quantity: int | None = None
+    old_start: Number | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,10 +88,16 @@ class Result:
     notes: tuple[str, ...] = ()
     costs: Costs | None = None
     time_zone: str | None = None
+    orders: tuple[Order, ...] = ()
+    """The book's, so that the lots can be understood after the book has changed."""
+    plain: bool = True
+    """Whether the lots follow from the times, and so are no part of `schedule`."""
+    replanned: bool = False
+    changes: tuple[Change, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", Status(self.status))
-        for name in "batches", "conflict", "workload", "late_orders", "progress", "notes":
+        for name in "batches", "conflict", "workload", "late_orders", "progress", "notes", "orders", "changes":
             object.__setattr__(self, name, tuple(getattr(self, name)))
         if self.status in (Status.INFEASIBLE, Status.UNKNOWN):
             if self.batches or self.objective is not None:
@@ -83,16 +109,29 @@ class Result:
 
     @property
     def schedule(self) -> Schedule | None:
-        return None if self.objective is None else schedule_of(self.batches)
+        return None if self.objective is None else schedule_of(self.batches, with_lots=not self.plain)
 
     @property
     def gap(self) -> float | None:
-        """(objective - bound) / objective: the share of the flowtime that a better schedule could still save."""
+        """(objective - bound) / objective: the share of the cost that a better schedule could still save."""
         return _gap(self.objective, self.bound)
 
     @property
     def max_lateness(self) -> Number:
         return max((order.lateness for order in self.late_orders), default=0)
+
+
+def of_book(result: Result, instance: Instance) -> Result:
+    """With all that a result tells about its book."""
+    return replace(
+        result,
+        instance=instance.name,
+        time_unit=instance.time_unit,
+        start=instance.start,
+        time_zone=instance.time_zone,
+        orders=tuple(instance.orders),
+        plain=is_plain(instance),
+    )
 
 
 def _gap(objective: Number | None, bound: Number | None) -> float | None:

@@ -1,10 +1,11 @@
 """Batches on machines, as given and as checked."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field, replace
+from itertools import count
 from typing import NamedTuple
 
-from cpsat_batch.book.exact import Number
+from cpsat_batch.book.exact import Number, exact_arithmetic, tidy
 from cpsat_batch.book.fields import number_field, text_field, tuple_field
 
 
@@ -69,6 +70,7 @@ class CheckedBatch:
     """The share of the capacity that it uses. None in a result that was stored without it."""
     number: int | None = field(default=None, compare=False)
     """None if it is the batch's place in the schedule, counted from 1."""
+    pinned: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +84,11 @@ class Costs:
     running_costs: Number = 0
     changeover_costs: Number = 0
 
+    @property
+    def total(self) -> Number:
+        with exact_arithmetic():
+            return tidy(sum(astuple(self)))
+
 
 @dataclass(frozen=True, slots=True)
 class LateOrder:
@@ -93,5 +100,19 @@ class LateOrder:
     lateness: Number
 
 
-def schedule_of(batches: Sequence[CheckedBatch]) -> Schedule:
-    return Schedule([Batch(b.machine, b.item, b.quantity, b.start, b.end, b.setup_start) for b in batches])
+def schedule_of(batches: Sequence[CheckedBatch], *, with_lots: bool = True) -> Schedule:
+    return Schedule(
+        [
+            Batch(b.machine, b.item, b.quantity, b.start, b.end, b.setup_start, lots, b.number, b.pinned)
+            for b in batches
+            for lots in [b.serves if with_lots else ()]
+        ]
+    )
+
+
+def numbered(batches: Sequence[Batch]) -> Sequence[Batch]:
+    """If some batches have a number, the others get the next ones."""
+    if not (highest := max((batch.number or 0 for batch in batches), default=0)):
+        return batches
+    free = count(highest + 1)
+    return [batch if batch.number else replace(batch, number=next(free)) for batch in batches]

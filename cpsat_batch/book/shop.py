@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from cpsat_batch.book.exact import Number, plain
 from cpsat_batch.book.fields import number_field, text_field, tuple_field
@@ -161,6 +162,28 @@ class Order:
             raise InputError("a deadline is the hard limit of a soft due date; give a late_cost or a late_fee too")
         if self.deadline is not None and self.deadline < self.due:
             raise InputError(f"the deadline {plain(self.deadline)} is before the due date {plain(self.due)}")
+
+
+class Process(NamedTuple):
+    """An item's values on one machine."""
+
+    processing_time: Number
+    setup_time: Number
+    capacity: int
+
+
+def process_of(item: Item, machine: Machine) -> Process | None:
+    """None if the machine may not run the item."""
+    route = next((route for route in item.machines if route.machine == machine.name), None)
+    return process_by(item, machine, route) if route or not item.machines else None
+
+
+def process_by(item: Item, machine: Machine, route: Route | None) -> Process:
+    capacity = min(machine.capacity, item.capacity or machine.capacity)
+    if route is None:
+        return Process(item.processing_time, item.setup_time, capacity)
+    setup_time = item.setup_time if route.setup_time is None else route.setup_time
+    return Process(route.processing_time or item.processing_time, setup_time, route.capacity or capacity)
 
 
 def family_of(item: Item) -> str:

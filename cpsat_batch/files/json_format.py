@@ -47,7 +47,7 @@ def format_json(record: Record, message: Descriptor) -> str:
     lines = []
     for field in message.fields:
         if (value := record.get(field.name)) is not None:
-            if field.message_type and value:
+            if field.message_type and field.is_repeated and value:
                 entries = ",\n".join(f"  {_inline(entry)}" for entry in value)
                 lines.append(f' "{field.name}": [\n{entries}\n ]')
             else:
@@ -94,8 +94,17 @@ def checked_record(value: object, message: Descriptor) -> Record:
         if key == getattr(value, "repeated", None) or field.name in record:
             raise InputError(f"duplicate field {quoted(key)}")
         if part is not None:
-            record[field.name] = _entries(part, field) if field.is_repeated else _scalar(part, field)
+            record[field.name] = _entries(part, field) if field.is_repeated else _single(part, field)
     return restore_exact(record)
+
+
+def _single(value: object, field: FieldDescriptor) -> object:
+    if not field.message_type:
+        return _scalar(value, field)
+    try:
+        return checked_record(value, field.message_type)
+    except InputError as error:
+        raise error.at(field.name) from None
 
 
 def _entries(value: object, field: FieldDescriptor) -> list[object]:

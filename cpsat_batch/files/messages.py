@@ -71,7 +71,9 @@ def _fill(message: M, record: Record) -> M:
     fields = message.DESCRIPTOR.fields_by_name
     for name, value in record.items():
         field = fields[name]
-        if field.message_type:
+        if field.message_type and not field.is_repeated:
+            _fill(getattr(message, name), value).SetInParent()
+        elif field.message_type:
             for part in value:
                 _fill(getattr(message, name).add(), part)
         elif field.is_repeated:
@@ -90,7 +92,9 @@ def _record(message: Message) -> Record:
         raise InputError(f"unknown field number {strangers[0].field_number} in {message.DESCRIPTOR.full_name}")
     record: dict[str, Any] = {}
     for field, value in message.ListFields():
-        if field.message_type:
+        if field.message_type and not field.is_repeated:
+            record[field.name] = _record(value)
+        elif field.message_type:
             record[field.name] = []
             for index, part in enumerate(value):
                 try:

@@ -8,9 +8,9 @@ from functools import cache
 from typing import Any, TypeVar, get_args
 
 from cpsat_batch.book.clock import TimeUnit
-from cpsat_batch.book.instance import Anchoring, Instance, require_choice
-from cpsat_batch.book.result import Progress, Result, Workload
-from cpsat_batch.book.schedule import Batch, CheckedBatch, Delivery, LateOrder, Schedule
+from cpsat_batch.book.instance import Anchoring, Instance, is_plain, require_choice
+from cpsat_batch.book.result import Change, Progress, Result, Workload
+from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, Delivery, LateOrder, Schedule
 from cpsat_batch.book.shop import Changeover, Downtime, Item, Machine, Order, Route
 from cpsat_batch.errors import InputError, quoted
 
@@ -23,7 +23,14 @@ _NESTED: dict[object, dict[str, type]] = {
     Item: {"machines": Route},
     Batch: {"serves": Delivery},
     Schedule: {"batches": Batch},
-    Result: {"batches": CheckedBatch, "workload": Workload, "late_orders": LateOrder, "progress": Progress},
+    Result: {
+        "batches": CheckedBatch,
+        "workload": Workload,
+        "late_orders": LateOrder,
+        "progress": Progress,
+        "orders": Order,
+        "changes": Change,
+    },
     CheckedBatch: {"serves": Delivery},
 }
 _DEFAULTS: dict[object, Record] = {
@@ -42,14 +49,17 @@ def result_from_record(record: Record) -> Result:
     stored = {name: value for name, value in _with_date(record).items() if name not in ("gap", "max_lateness")}
     require_choice("time_unit", stored.get("time_unit", "min"), get_args(TimeUnit))
     require_choice("anchoring", stored.get("anchoring", "free"), get_args(Anchoring))
+    if "costs" in stored:
+        stored["costs"] = _build(Costs, stored["costs"])
     return _build(Result, stored)
 
 
-def schedule_from_record(record: Record) -> Schedule:
-    """The batches of a result, less what the checker works out afresh."""
+def schedule_from_record(record: Record, instance: Instance | None = None) -> Schedule:
+    """The batches of a result, less what the checker works out afresh. In a plain book that includes the lots."""
+    plain = is_plain(instance) if instance else record.get("plain", "status" in record)
+    derived = ("capacity", "fill", "serves") if plain else ("capacity", "fill")
     batches = [
-        {name: value for name, value in batch.items() if name not in ("capacity", "serves")}
-        for batch in record.get("batches", ())
+        {name: value for name, value in batch.items() if name not in derived} for batch in record.get("batches", ())
     ]
     return _build(Schedule, {"batches": batches})
 
@@ -67,6 +77,8 @@ def to_record(value: Any) -> Record:
     if isinstance(value, Result):
         # A schedule without a time_unit is in its instance's, so a result states even the default.
         record |= {"status": value.status.value, "batches": record.get("batches", []), "time_unit": value.time_unit}
+        if value.costs is not None:
+            record["costs"] = to_record(value.costs)
         if value.gap is not None:
             record["gap"] = value.gap
         if value.late_orders:

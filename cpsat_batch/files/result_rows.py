@@ -16,7 +16,15 @@ from cpsat_batch.v1 import scheduling_pb2 as pb
 
 SUMMARY = "summary"
 _DELIVERIES = "deliveries"
-_PARTS = {"batches": pb.Batch, "late_orders": pb.LateOrder, "workload": pb.Workload, "progress": pb.Progress}
+_PARTS = {
+    "batches": pb.Batch,
+    "late_orders": pb.LateOrder,
+    "workload": pb.Workload,
+    "progress": pb.Progress,
+    "orders": pb.Order,
+    "changes": pb.Change,
+}
+_COSTS = "costs"
 _SINGLE_COLUMNS = {"conflict": "order", "notes": "note"}
 
 
@@ -29,6 +37,8 @@ def result_listings(result: Result) -> dict[str, Listing]:
     for name, kind in _PARTS.items():
         header = _scalars(kind)
         listings[name] = Listing(header, [[part.get(field) for field in header] for part in record.get(name, ())])
+    terms = _scalars(pb.Costs)
+    listings[_COSTS] = Listing(terms, [[getattr(result.costs, term) for term in terms]] if result.costs else [])
     listings[_DELIVERIES] = Listing(("batch", "order", "quantity"), deliveries)
     for name, column in _SINGLE_COLUMNS.items():
         listings[name] = Listing([column], [[value] for value in record.get(name, ())])
@@ -36,7 +46,7 @@ def result_listings(result: Result) -> dict[str, Listing]:
 
 
 def result_from_rows(tables: Mapping[str, list[Record]]) -> Result:
-    known = [SUMMARY, *_PARTS, _DELIVERIES, *_SINGLE_COLUMNS]
+    known = [SUMMARY, *_PARTS, _COSTS, _DELIVERIES, *_SINGLE_COLUMNS]
     for name in tables.keys() - known:
         raise InputError(unknown("frame", str(name), known))
     rows: dict[str, list[Record]] = {
@@ -45,6 +55,9 @@ def result_from_rows(tables: Mapping[str, list[Record]]) -> Result:
     if len(rows[SUMMARY]) != 1:
         raise InputError(f"the summary must have one row, not {len(rows[SUMMARY])}")
     record = rows[SUMMARY][0] | {name: rows[name] for name in _PARTS}
+    if len(rows[_COSTS]) > 1:
+        raise InputError(f"the costs must have one row, not {len(rows[_COSTS])}")
+    record[_COSTS] = next(iter(rows[_COSTS]), None)
     record |= {name: [row.get(column) for row in rows[name]] for name, column in _SINGLE_COLUMNS.items()}
     batches = dict(enumerate(rows["batches"]))
     for index, delivery in enumerate(rows[_DELIVERIES]):
@@ -55,7 +68,7 @@ def result_from_rows(tables: Mapping[str, list[Record]]) -> Result:
 
 
 def _scalars(kind: Any) -> list[str]:
-    return [field.name for field in descriptor_of(kind).fields if not field.is_repeated]
+    return [field.name for field in descriptor_of(kind).fields if not (field.is_repeated or field.message_type)]
 
 
 def _plain(value: object) -> object:

@@ -140,7 +140,7 @@ class Order(_message.Message):
     def __init__(self, name: _Optional[str] = ..., item: _Optional[str] = ..., quantity: _Optional[int] = ..., due: _Optional[float] = ..., release: _Optional[float] = ..., size: _Optional[float] = ..., weight: _Optional[float] = ..., whole: bool = ..., late_cost: _Optional[float] = ..., late_fee: _Optional[float] = ..., deadline: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("status", "objective", "bound", "gap", "reason", "conflict", "workload", "late_orders", "max_lateness", "lateness_proven", "a2_objective", "initial_objective", "instance", "time_unit", "start", "mode", "anchoring", "seconds", "interrupted", "notes", "batches", "progress", "exact")
+    __slots__ = ("status", "objective", "bound", "gap", "reason", "conflict", "workload", "late_orders", "max_lateness", "lateness_proven", "a2_objective", "initial_objective", "instance", "time_unit", "start", "mode", "anchoring", "seconds", "interrupted", "notes", "batches", "progress", "exact", "costs", "time_zone", "orders", "plain", "replanned", "changes")
     class Status(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = ()
         STATUS_UNSPECIFIED: _ClassVar[Result.Status]
@@ -178,6 +178,12 @@ class Result(_message.Message):
     BATCHES_FIELD_NUMBER: _ClassVar[int]
     PROGRESS_FIELD_NUMBER: _ClassVar[int]
     EXACT_FIELD_NUMBER: _ClassVar[int]
+    COSTS_FIELD_NUMBER: _ClassVar[int]
+    TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
+    ORDERS_FIELD_NUMBER: _ClassVar[int]
+    PLAIN_FIELD_NUMBER: _ClassVar[int]
+    REPLANNED_FIELD_NUMBER: _ClassVar[int]
+    CHANGES_FIELD_NUMBER: _ClassVar[int]
     status: Result.Status
     objective: float
     bound: float
@@ -201,7 +207,53 @@ class Result(_message.Message):
     batches: _containers.RepeatedCompositeFieldContainer[Batch]
     progress: _containers.RepeatedCompositeFieldContainer[Progress]
     exact: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, status: _Optional[_Union[Result.Status, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., reason: _Optional[str] = ..., conflict: _Optional[_Iterable[int]] = ..., workload: _Optional[_Iterable[_Union[Workload, _Mapping]]] = ..., late_orders: _Optional[_Iterable[_Union[LateOrder, _Mapping]]] = ..., max_lateness: _Optional[float] = ..., lateness_proven: bool = ..., a2_objective: _Optional[float] = ..., initial_objective: _Optional[float] = ..., instance: _Optional[str] = ..., time_unit: _Optional[str] = ..., start: _Optional[str] = ..., mode: _Optional[str] = ..., anchoring: _Optional[str] = ..., seconds: _Optional[float] = ..., interrupted: bool = ..., notes: _Optional[_Iterable[str]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., progress: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., exact: _Optional[_Iterable[str]] = ...) -> None: ...
+    costs: Costs
+    time_zone: str
+    orders: _containers.RepeatedCompositeFieldContainer[Order]
+    plain: bool
+    replanned: bool
+    changes: _containers.RepeatedCompositeFieldContainer[Change]
+    def __init__(self, status: _Optional[_Union[Result.Status, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., reason: _Optional[str] = ..., conflict: _Optional[_Iterable[int]] = ..., workload: _Optional[_Iterable[_Union[Workload, _Mapping]]] = ..., late_orders: _Optional[_Iterable[_Union[LateOrder, _Mapping]]] = ..., max_lateness: _Optional[float] = ..., lateness_proven: bool = ..., a2_objective: _Optional[float] = ..., initial_objective: _Optional[float] = ..., instance: _Optional[str] = ..., time_unit: _Optional[str] = ..., start: _Optional[str] = ..., mode: _Optional[str] = ..., anchoring: _Optional[str] = ..., seconds: _Optional[float] = ..., interrupted: bool = ..., notes: _Optional[_Iterable[str]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., progress: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., exact: _Optional[_Iterable[str]] = ..., costs: _Optional[_Union[Costs, _Mapping]] = ..., time_zone: _Optional[str] = ..., orders: _Optional[_Iterable[_Union[Order, _Mapping]]] = ..., plain: bool = ..., replanned: bool = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ...) -> None: ...
+
+class Costs(_message.Message):
+    __slots__ = ("flowtime", "late_costs", "late_fees", "batch_costs", "running_costs", "changeover_costs", "exact")
+    FLOWTIME_FIELD_NUMBER: _ClassVar[int]
+    LATE_COSTS_FIELD_NUMBER: _ClassVar[int]
+    LATE_FEES_FIELD_NUMBER: _ClassVar[int]
+    BATCH_COSTS_FIELD_NUMBER: _ClassVar[int]
+    RUNNING_COSTS_FIELD_NUMBER: _ClassVar[int]
+    CHANGEOVER_COSTS_FIELD_NUMBER: _ClassVar[int]
+    EXACT_FIELD_NUMBER: _ClassVar[int]
+    flowtime: float
+    late_costs: float
+    late_fees: float
+    batch_costs: float
+    running_costs: float
+    changeover_costs: float
+    exact: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, flowtime: _Optional[float] = ..., late_costs: _Optional[float] = ..., late_fees: _Optional[float] = ..., batch_costs: _Optional[float] = ..., running_costs: _Optional[float] = ..., changeover_costs: _Optional[float] = ..., exact: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Change(_message.Message):
+    __slots__ = ("kind", "number", "machine", "item", "quantity", "start", "old_machine", "old_quantity", "old_start")
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    MACHINE_FIELD_NUMBER: _ClassVar[int]
+    ITEM_FIELD_NUMBER: _ClassVar[int]
+    QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    OLD_MACHINE_FIELD_NUMBER: _ClassVar[int]
+    OLD_QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    OLD_START_FIELD_NUMBER: _ClassVar[int]
+    kind: str
+    number: int
+    machine: str
+    item: str
+    quantity: int
+    start: float
+    old_machine: str
+    old_quantity: int
+    old_start: float
+    def __init__(self, kind: _Optional[str] = ..., number: _Optional[int] = ..., machine: _Optional[str] = ..., item: _Optional[str] = ..., quantity: _Optional[int] = ..., start: _Optional[float] = ..., old_machine: _Optional[str] = ..., old_quantity: _Optional[int] = ..., old_start: _Optional[float] = ...) -> None: ...
 
 class Batch(_message.Message):
     __slots__ = ("machine", "item", "quantity", "setup_start", "start", "end", "capacity", "serves", "fill", "number", "pinned")

@@ -1,0 +1,85 @@
+"""Lots for the batches that state none: parts that come out first go to the order that is due first."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+
+from cpsat_batch.book.exact import Number
+from cpsat_batch.book.instance import is_plain
+from cpsat_batch.book.schedule import Batch, Delivery
+from cpsat_batch.checking.shop import Shop
+
+
+def lots_of(shop: Shop, batches: Mapping[int, Batch]) -> dict[int, Sequence[Delivery]]:
+    """The batches are in order of their start, and each can run. In a plain book, what they state doesn't count."""
+    lots = {} if is_plain(shop.instance) else _stated(shop, batches)
+    if len(lots) == len(batches):
+        return lots
+    open_parts = list(shop.to_make)
+    for stated in lots.values():
+        for order, quantity in stated:
+            open_parts[order] -= quantity
+    by_item: dict[str, list[int]] = defaultdict(list)
+    for index, order_line in enumerate(shop.orders):
+        by_item[order_line.item].append(index)
+    by_name: dict[str, list[int]] = defaultdict(list)
+    for index in _first_out(shop, batches, [index for index in batches if index not in lots]):
+        by_name[batches[index].item].append(index)
+    # A batch that names one item has less choice than one that names its family.
+    for name in sorted(by_name, key=lambda name: name in shop.families):
+        queue = _Queue(shop, (order for item in shop.called(name) for order in by_item[item.name]), open_parts)
+        for index in by_name[name]:
+            lots[index] = queue.take(batches[index])
+    return lots
+
+
+def _stated(shop: Shop, batches: Mapping[int, Batch]) -> dict[int, Sequence[Delivery]]:
+    """A batch in the place of a fixed one, and of its size, has that one's lots."""
+    fixed = {(batch.machine, batch.start, batch.quantity): batch.serves for batch in shop.instance.fixed}
+    return {
+        index: serves
+        for index, batch in batches.items()
+        if (serves := batch.serves or fixed.get((batch.machine, batch.start, batch.quantity)))
+    }
+
+
+def _first_out(shop: Shop, batches: Mapping[int, Batch], indexes: list[int]) -> list[int]:
+    @cache
+    def duration(name: str, machine: str) -> Number:
+        return max(process[0] for item in shop.called(name) if (process := shop.process(item.name, machine)))
+
+    def out(index: int) -> tuple[Number, Number]:
+        batch = batches[index]
+        return shop.unstaffed[batch.machine].after(batch.start + duration(batch.item, batch.machine)), batch.start
+
+    return sorted(indexes[::-1], key=out)
+
+
+class _Queue:
+    """Orders that wait for parts, with the one due first at the end."""
+
+    def __init__(self, shop: Shop, orders: Iterable[int], open_parts: list[int]) -> None:
+        self._shop, self._open = shop, open_parts
+        self._all = sorted(orders, key=lambda index: (shop.orders[index].due, index), reverse=True)
+        self._is_mixed = len({shop.orders[index].item for index in self._all}) > 1
+        self._by_machine: dict[str, list[int]] = {}
+
+    def take(self, batch: Batch) -> list[Delivery]:
+        waiting, rest, lots = self._waiting_for(batch.machine), batch.quantity, []
+        while rest and waiting:
+            order = waiting[-1]
+            if (taken := min(rest, self._open[order])) > 0:
+                lots.append(Delivery(order, taken))
+                rest -= taken
+                self._open[order] -= taken
+            if self._open[order] <= 0:
+                waiting.pop()
+        return lots
+
+    def _waiting_for(self, machine: str) -> list[int]:
+        if not self._is_mixed:
+            return self._all
+        if machine not in self._by_machine:
+            shop = self._shop
+            self._by_machine[machine] = [index for index in self._all if shop.process(shop.orders[index].item, machine)]
+        return self._by_machine[machine]

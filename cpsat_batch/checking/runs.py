@@ -1,0 +1,103 @@
+"""What follows from a batch's lots and its place on the machine: its setup, its end and its fill."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from cpsat_batch.book.exact import Number, tidy
+from cpsat_batch.book.schedule import Batch, Delivery
+from cpsat_batch.book.shop import Item, Machine, family_of
+from cpsat_batch.checking.shop import Shop
+
+Identity = tuple[str, Number, tuple[Delivery, ...]]
+
+
+@dataclass(slots=True)
+class Run:
+    """A batch as the instance times it."""
+
+    index: int
+    batch: Batch
+    machine: Machine
+    lots: Sequence[Delivery]
+    items: Sequence[Item]
+    family: str
+    capacity: int
+    """The least among its items."""
+    used: Number | Fraction
+    """Of that capacity."""
+    setup_start: Number
+    end: Number
+    out: Number
+    """When it is unloaded: at its end, or when staff are back."""
+    changeover_cost: Number
+    is_fixed: bool
+    has_begun: bool
+
+
+def identity(batch: Batch, lots: Sequence[Delivery]) -> Identity:
+    """What a schedule must keep of a fixed batch."""
+    return batch.machine, batch.start, tuple(sorted(lots))
+
+
+def runs_of(shop: Shop, batches: Mapping[int, Batch], lots: Mapping[int, Sequence[Delivery]]) -> Iterator[Run]:
+    """The batches are in order of their start, and each can run."""
+    fixed = {identity(batch, batch.serves) for batch in shop.instance.fixed}
+    last = {machine.name: machine.initial_item for machine in shop.instance.machines}
+    for index, batch in batches.items():
+        name, start = batch.machine, batch.start
+        items, duration, setup, capacity, used = _load(shop, batch, lots[index])
+        family, previous, cost = family_of(items[0]), last[name], None
+        if previous is None:
+            setup = 0 if shop.instance.first_setup_done else setup
+        elif changeover := shop.changeover(name, previous, family):
+            setup, cost = setup if changeover.setup_time is None else changeover.setup_time, changeover.cost
+        last[name] = family
+        is_fixed = bool(fixed) and identity(batch, lots[index]) in fixed
+        has_begun = is_fixed and start <= shop.now
+        end = tidy(start + duration)
+        yield Run(
+            index,
+            batch,
+            shop.machines[name],
+            lots[index],
+            items,
+            family,
+            capacity,
+            used,
+            start if has_begun else tidy(start - setup),
+            end,
+            shop.unstaffed[name].after(end),
+            cost or 0,
+            is_fixed,
+            has_begun,
+        )
+
+
+def _load(
+    shop: Shop, batch: Batch, lots: Sequence[Delivery]
+) -> tuple[Sequence[Item], Number, Number, int, Number | Fraction]:
+    """Its items, their longest processing and setup times, their least capacity, and how much of that they use."""
+    sizes: dict[str, Number] = {}
+    unassigned = batch.quantity
+    for index, quantity in lots:
+        order = shop.orders[index]
+        sizes[order.item] = sizes.get(order.item, 0) + quantity * (order.size or shop.items[order.item].size)
+        unassigned -= quantity
+    if unassigned > 0 or not sizes:  # parts that nobody ordered take room too
+        spare = next(iter(sizes), None) or next(
+            item.name for item in shop.called(batch.item) if shop.process(item.name, batch.machine)
+        )
+        sizes[spare] = sizes.get(spare, 0) + unassigned * shop.items[spare].size
+    if len(sizes) == 1:
+        ((name, size),) = sizes.items()
+        process = shop.process(name, batch.machine)
+        assert process
+        return (shop.items[name],), *process, size
+    durations, setups, capacities = zip(*(shop.process(name, batch.machine) or () for name in sizes), strict=True)
+    least = min(capacities)
+    used = sum(
+        Fraction(size) * least / capacity if capacity > least else size if isinstance(size, int) else Fraction(size)
+        for size, capacity in zip(sizes.values(), capacities, strict=True)
+    )
+    return [shop.items[name] for name in sizes], max(durations), max(setups), least, used
