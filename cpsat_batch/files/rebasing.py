@@ -13,6 +13,7 @@ from cpsat_batch.book.clock import SECONDS, UNIT_NAMES, Clock, TimeUnit, instant
 from cpsat_batch.book.exact import DIGITS, Number, decimals, exact_arithmetic, shift_point, tidy
 from cpsat_batch.book.instance import Instance, time_decimals
 from cpsat_batch.book.schedule import Batch, Schedule
+from cpsat_batch.errors import InputError
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.records import Record, instance_from_record, to_record
 
@@ -30,7 +31,19 @@ def with_start(instance: Instance, start: datetime, conventions: Conventions) ->
         start = start.astimezone(zone) if start.tzinfo else start.replace(tzinfo=zone)
     origin = seconds_between(instance.start, start, instance.time_zone)
     record = _in_seconds(instance, origin) | {"start": start.isoformat()}
+    if "now" in record:
+        record["now"] = max(record["now"], 0)
     return instance_from_seconds(record, instance.time_unit, conventions)
+
+
+def with_now(instance: Instance, now: datetime | Number, conventions: Conventions) -> Instance:
+    """A number is in the book's unit. No work begins before time 0 in any case, so an earlier `now` is 0."""
+    if not isinstance(now, datetime):
+        return replace(instance, now=max(now, 0))
+    if instance.start is None:
+        raise InputError("now is a date, but the book has none; give a number, or the date of time 0 with --start")
+    seconds = max(seconds_between(instance.start, now, instance.time_zone), 0)
+    return instance_from_seconds(_in_seconds(instance, 0) | {"now": seconds}, instance.time_unit, conventions)
 
 
 def seconds_between(first: datetime, second: datetime, time_zone: str | None = None) -> Number:

@@ -135,8 +135,7 @@ def test_a_start_that_is_worked_out_leaves_room_for_the_best_schedule(seed):
 
     book = tiny_book(seed)
     record = {"changeovers": [], "first_setup_done": False} | to_record(book)
-    stops = {machine.name: [(stop.start, stop.end) for stop in machine.downtime] for machine in book.machines}
-    start = Horizon(record, stops, {}).before(min(order.due for order in book.orders))
+    start = Horizon(record, {}).earliest()
     assert least_flowtime(delayed(book, -start)) == least_flowtime(delayed(book, 12 - start)) is not None
 
 

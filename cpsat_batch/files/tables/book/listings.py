@@ -1,10 +1,11 @@
 """An instance as tables."""
 
 from collections.abc import Iterable
+from datetime import datetime
 from fractions import Fraction
 
 from cpsat_batch.book.clock import Clock, TimeUnit
-from cpsat_batch.book.exact import Number
+from cpsat_batch.book.exact import Number, plain
 from cpsat_batch.book.instance import Instance, clock_of, processes
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.tables.book.shop import SINGLE_MACHINE
@@ -14,10 +15,10 @@ from cpsat_batch.files.tables.grid.sheet import Listing, Value
 
 
 def time_cells(clock: Clock, times: Iterable[Number]) -> dict[Number, Value]:
-    """Dates in the start's time zone, if each of these times is exactly one. Otherwise the numbers themselves."""
+    """Local dates, if each of these times is exactly one. Otherwise the numbers themselves."""
     distinct = set(times)
     if all(map(clock.has_date, distinct)):
-        dates = {time: clock.date(time).replace(tzinfo=None) for time in distinct}
+        dates = {time: clock.written(time) for time in distinct}
         if all(clock.time(date) == Fraction(time) for time, date in dates.items()):
             return dict(dates)
     return {time: time for time in distinct}
@@ -93,4 +94,11 @@ def single_listing(instance: Instance) -> Listing:
 
 
 def _settings(instance: Instance) -> dict[str, Value | None]:
-    return {name: None if (value := getattr(instance, name)) == "" else value for name in SETTING_COLUMNS.values()}
+    """Its due dates have their times, so it needs no `due_time`."""
+    settings = {name: getattr(instance, name, None) for name in SETTING_COLUMNS.values()} | {
+        "name": instance.name or None
+    }
+    if instance.now is not None:
+        now = time_cells(clock_of(instance), [instance.now])[instance.now]
+        settings["now"] = now if isinstance(now, datetime) else f"{plain(instance.now)} {instance.time_unit}"
+    return settings

@@ -1,19 +1,15 @@
-"""Weekly working hours, and the downtime between them. Times are seconds from a Monday's midnight."""
+"""The table of shifts, and the weekdays and times of day that other calendar tables have too."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
 from datetime import timedelta
 
-from cpsat_batch.book.exact import Number
 from cpsat_batch.errors import InputError
+from cpsat_batch.files.tables.book.week import DAY, WEEK, Hours
 from cpsat_batch.files.tables.cells.dates import parse_time_of_day
 from cpsat_batch.files.tables.columns.names import Known
 from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.grid.sheet import Value, shown
-
-DAY = 86_400
-WEEK = 7 * DAY
 
 _DAY_NAMES = (
     ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"),
@@ -22,50 +18,35 @@ _DAY_NAMES = (
 _GROUPS = {"daily": "mo-su", "every day": "mo-su", "all": "mo-su", "weekdays": "mo-fr", "weekend": "sa-su"}
 
 
-@dataclass(frozen=True)
-class Week:
-    """Open stretches in order. The last may reach into the next week."""
-
-    stretches: tuple[tuple[int, int], ...]
-
-    @staticmethod
-    def of(shifts: Iterable[tuple[int, int]]) -> "Week | None":
-        """Shifts that touch are one stretch. `None` if the machine never closes."""
-        merged: list[tuple[int, int]] = []
-        for start, end in sorted((s + week, e + week) for s, e in shifts for week in (-WEEK, 0, WEEK)):
-            if merged and start <= merged[-1][1]:
-                merged[-1] = merged[-1][0], max(end, merged[-1][1])
-            else:
-                merged.append((start, end))
-        stretches = tuple(stretch for stretch in merged if 0 <= stretch[0] < WEEK)
-        return Week(stretches) if len(merged) > 1 else None
-
-    def batches(self, length: Number) -> int:
-        """How many of this length fit into a week."""
-        return sum(int((end - start) // length) for start, end in self.stretches)
-
-    def closures(self, first: Number, last: Number) -> Iterator[tuple[Number, Number]]:
-        """From `first` until a stretch begins after `last`."""
-        reopenings = [start for start, _ in self.stretches[1:]] + [self.stretches[0][0] + WEEK]
-        for monday in range((int(first // WEEK) - 2) * WEEK, int(last) + 1, WEEK):
-            for (_, closing), reopening in zip(self.stretches, reopenings, strict=True):
-                if monday + reopening > first and monday + closing <= last:
-                    yield max(monday + closing, first), monday + reopening
-
-
-def read_weeks(table: Table, machines: Collection[str]) -> dict[str, Week]:
-    """Of the machines that have shifts. A shift that doesn't end after its start ends on the next day."""
-    shifts: dict[str, list[tuple[int, int]]] = {}
-    days = table.read("days", _parse_days, required=True)
-    starts, ends = (table.read(field, _parse_seconds, required=True) for field in ("start", "end"))
-    for named, weekdays, start, end in zip(machines_of_rows(table, machines), days, starts, ends, strict=True):
-        if weekdays and start is not None and end is not None:
-            length = (end - start) % DAY or DAY
+def read_shifts(table: Table, machines: Collection[str]) -> dict[str, list[Hours]]:
+    """Of the machines that have any."""
+    shifts: dict[str, list[Hours]] = {}
+    days = table.read("days", parse_days, required=True)
+    for named, weekdays, hours in zip(machines_of_rows(table, machines), days, daily_hours(table), strict=True):
+        if weekdays and hours:
             for machine in named:
-                shifts.setdefault(machine, []).extend((d * DAY + start, d * DAY + start + length) for d in weekdays)
+                shifts.setdefault(machine, []).extend(on_days(hours, weekdays))
     if shifts and (others := [machine for machine in machines if machine not in shifts]):
         table.note(f"without shifts, and so always open: {', '.join(map(shown, others))}")
-    return {machine: week for machine, own in shifts.items() if (week := Week.of(own))}
+    return {machine: _handed_over(own) for machine, own in shifts.items()}
+
+
+def daily_hours(table: Table) -> list[Hours | None]:
+    """Each row's start and end, in seconds from midnight. An end that isn't after its start is on the next day."""
+    starts, ends = (table.read(field, _parse_seconds, required=True) for field in ("start", "end"))
+    hours: list[Hours | None] = []
+    for start, end in zip(starts, ends, strict=True):
+        if start is None or end is None:
+            hours.append(None)
+        else:
+            end = DAY if end >= DAY - 60 > start else end  # 23:59 is how many programs write midnight
+            hours.append((start, start + ((end - start) % DAY or DAY)))
+    return hours
+
+
+def on_days(hours: Hours, weekdays: Collection[int]) -> list[Hours]:
+    starts = ((day * DAY + hours[0]) % WEEK for day in weekdays)
+    return [(start, start + hours[1] - hours[0]) for start in starts]
 
 
 def machines_of_rows(table: Table, machines: Collection[str]) -> list[Collection[str]]:
@@ -78,11 +59,22 @@ def machines_of_rows(table: Table, machines: Collection[str]) -> list[Collection
     return [named or () for named in table.read("machine", Known("machine", machines).one_or_all)]
 
 
+def _handed_over(shifts: Sequence[Hours]) -> list[Hours]:
+    """A shift that ends at 13:59 leaves no gap before one that begins at 14:00."""
+    starts = {start for start, _ in shifts}
+
+    def last_minute_included(end: int) -> int:
+        full_minute = end + 60 - end % 60
+        return full_minute if full_minute % 300 == 0 and full_minute % WEEK in starts else end
+
+    return [(start, last_minute_included(end)) for start, end in shifts]
+
+
 def _parse_seconds(value: Value) -> int:
     return round(parse_time_of_day(value) / timedelta(seconds=1))
 
 
-def _parse_days(value: Value) -> set[int]:
+def parse_days(value: Value) -> set[int]:
     text = str(value).casefold().replace(".", "")
     text = re.sub(r" ?(?:[-\u2013\u2014]| to | bis ) ?", "-", _GROUPS.get(text, text))
     days: set[int] = set()

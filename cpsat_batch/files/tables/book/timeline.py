@@ -1,16 +1,19 @@
-"""Putting a book's dates, downtime and shifts on one line of seconds that begins at its start."""
+"""Putting a book's dates and calendars on one line of seconds that begins at its start."""
 
-from collections.abc import Mapping, Sequence
-from datetime import datetime, timedelta
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime, timedelta
 from functools import cache
 
+from cpsat_batch.book.clock import Clock, is_repeated, is_skipped, zone_named
 from cpsat_batch.book.exact import Number
-from cpsat_batch.errors import InputError
+from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
-from cpsat_batch.files.rebasing import seconds_between
+from cpsat_batch.files.rebasing import MOMENTS, fields_called, seconds_between
 from cpsat_batch.files.records import Record
-from cpsat_batch.files.tables.book.horizon import Horizon
-from cpsat_batch.files.tables.book.shifts import DAY, WEEK, Week
+from cpsat_batch.files.tables.book.calendars import KINDS, Calendars, Kind
+from cpsat_batch.files.tables.book.horizon import Horizon, Stop
+from cpsat_batch.files.tables.book.settings import Settings
+from cpsat_batch.files.tables.book.week import DAY, WEEK, Week
 from cpsat_batch.files.tables.columns.moments import Moment
 
 MAX_CLOSURES = 500_000
@@ -19,51 +22,91 @@ _NEEDS_START = "give the date of time 0 with --start, or as the setting start"
 
 
 def place_in_time(
-    record: Record,
-    stops: Mapping[str, Sequence[tuple[Moment, Moment]]],
-    weeks: Mapping[str, Week],
-    own_start: datetime | None,
-    start: datetime | None,
-    conventions: Conventions,
+    record: Record, calendars: Calendars, settings: Settings, start: datetime | None, conventions: Conventions
 ) -> None:
-    """Give the record its start and downtime, and turn its due dates into seconds from that start.
+    """Give the record its start, `now` and calendars, and turn each of its moments into seconds from that start.
 
-    Numbers count from the book's `own_start`, or else from `start`.
+    Numbers count from the start in the `settings`, or else from `start`.
     """
-    orders = record["orders"]
-    moments = [*(order["due"] for order in orders), *(end for own in stops.values() for stop in own for end in stop)]
-    dates = [moment for moment in moments if isinstance(moment, datetime)]
-    zero, start = own_start or start, start or own_start
-    if zero is None and len(dates) < len(moments):
+    record |= {"now": settings.now, "time_zone": settings.time_zone}
+    for machine in record["machines"]:
+        for kind in KINDS:
+            machine[kind] = [{"start": a, "end": b} for a, b in calendars[machine["name"], kind].once]
+    weeks = {key: week for key, closed in calendars.items() if (week := Week.without(closed.weekly))}
+    places = list(fields_called(record, MOMENTS))
+    dates = [moment for holder, name in places if isinstance(moment := holder[name], datetime)]
+    zero, start = settings.start or start, start or settings.start
+    if zero is None and len(dates) < len(places):
         if dates or weeks:
             raise InputError(f"it has {'both dates' if dates else 'shifts'} and times that are numbers; {_NEEDS_START}")
     elif zero or dates:
-        monday = _first_monday([date for date in (own_start, start, *dates) if date], conventions)
-        offset = seconds_between(monday, zero) if zero else 0
-
-        @cache
-        def seconds(moment: Moment) -> Number:
-            return seconds_between(monday, moment) if isinstance(moment, datetime) else offset + moment
-
-        dues = [seconds(order["due"]) for order in orders]
-        fixed = {machine: [(seconds(a), seconds(b)) for a, b in own] for machine, own in stops.items()}
-        horizon = Horizon(record, fixed, weeks) if weeks or start is None else None
-        if start is not None:
-            origin = seconds(start)
-        elif horizon:
-            origin = max(0, int(horizon.before(min(dues or map(seconds, dates))) // DAY) * DAY)
+        line = _Line([date for date in (zero, start, *dates) if date], zero, settings.time_zone, conventions)
+        for holder, name in places:
+            holder[name] = line.seconds(holder[name])
+        horizon = (
+            Horizon(record | {"first_setup_done": settings.first_setup_done}, weeks) if weeks or not start else None
+        )
+        origin = line.seconds(start) if start else line.midnight(horizon.earliest()) if horizon else 0
+        for holder, name in places:
+            holder[name] -= origin
         if horizon and weeks:
-            last = max([origin, *dues])
-            end = max(horizon.after(last), last + _LEAST_OVERRUN)
-            _require_few_closures(weeks, end - origin)
-            for machine, week in weeks.items():
-                fixed[machine] = sorted([*fixed[machine], *week.closures(origin, end)])
-        for order, due in zip(orders, dues, strict=True):
-            order["due"] = due - origin
-        stops = {machine: [(a - origin, b - origin) for a, b in own] for machine, own in fixed.items()}
-        record["start"] = (monday + timedelta(microseconds=int(origin * 10**6))).isoformat()
+            last = max(origin, horizon.last_moment)
+            _add_closures(record, weeks, line, origin, max(horizon.after(last), last + _LEAST_OVERRUN))
+        record["start"] = (start if start and settings.time_zone else line.date(origin)).isoformat()
+    if record["now"] is not None:
+        record["now"] = max(record["now"], 0)
+
+
+class _Line:
+    """Seconds since year 1 began, on a Monday: in UTC if the book has a time zone, else on its dates' own clock."""
+
+    def __init__(
+        self, dates: Sequence[datetime], zero: datetime | None, time_zone: str | None, conventions: Conventions
+    ) -> None:
+        self.time_zone = time_zone
+        if time_zone:
+            _note_clock_changes(dates, time_zone, conventions)
+        self._monday = datetime.min.replace(tzinfo=UTC) if time_zone else _first_monday(dates, conventions)
+        self._clock = Clock("s", self._monday, time_zone)
+        self._zero = seconds_between(self._monday, zero, time_zone) if zero else 0
+        self.seconds, self.of_wall_clock = cache(self._seconds), cache(self._of_wall_clock)
+
+    def date(self, seconds: Number) -> datetime:
+        return self._clock.written(seconds) if self.time_zone else self._clock.date(seconds)
+
+    def midnight(self, seconds: Number) -> Number:
+        """The last one by then, or the first of all."""
+        if self.time_zone and self._clock.has_date(seconds) and seconds > DAY:
+            seconds = seconds_between(datetime.min, self._clock.date(seconds).replace(tzinfo=None))
+        return self.of_wall_clock(max(DAY if self.time_zone else 0, int(seconds // DAY) * DAY))
+
+    def _seconds(self, moment: Moment) -> Number:
+        if isinstance(moment, datetime):
+            return seconds_between(self._monday, moment, self.time_zone)
+        return self._zero + moment
+
+    def _of_wall_clock(self, seconds: int) -> Number:
+        if self.time_zone and 0 <= seconds < (datetime.max - datetime.min).days * DAY:
+            return self._seconds(datetime.min + timedelta(seconds=seconds))
+        return seconds
+
+
+def _add_closures(
+    record: Record, weeks: Mapping[tuple[str, Kind], Week], line: _Line, origin: Number, end: Number
+) -> None:
+    _require_few_closures(weeks.values(), end - origin)
+
+    @cache
+    def closures(week: Week) -> list[Stop]:
+        # The wall clock is less than a day ahead of the line, or behind it.
+        both_ends = ((line.of_wall_clock(a), line.of_wall_clock(b)) for a, b in week.closures(origin - DAY, end + DAY))
+        return [(max(a - origin, 0), b - origin) for a, b in both_ends if b > max(a, origin) and a <= end]
+
     for machine in record["machines"]:
-        machine["downtime"] = [{"start": a, "end": b} for a, b in stops[machine["name"]]]
+        for kind in KINDS:
+            if week := weeks.get((machine["name"], kind)):
+                periods = [*((period["start"], period["end"]) for period in machine[kind]), *closures(week)]
+                machine[kind] = [{"start": a, "end": b} for a, b in sorted(periods)]
 
 
 def _first_monday(dates: Sequence[datetime], conventions: Conventions) -> datetime:
@@ -74,8 +117,23 @@ def _first_monday(dates: Sequence[datetime], conventions: Conventions) -> dateti
     return datetime.min.replace(tzinfo=zoned[0].tzinfo if zoned else None)
 
 
-def _require_few_closures(weeks: Mapping[str, Week], length: Number) -> None:
-    if sum(len(week.stretches) for week in weeks.values()) * (length // WEEK) > MAX_CLOSURES:
+def _note_clock_changes(dates: Iterable[datetime], time_zone: str, conventions: Conventions) -> None:
+    zone = zone_named(time_zone)
+    for date in sorted({date for date in dates if date.tzinfo is None}):
+        local = date.replace(tzinfo=zone)
+        if is_skipped(local):
+            meant = Clock("s", date, time_zone).moment(0)
+            conventions.note(f"the clocks of {quoted(time_zone)} skip {date:%Y-%m-%d %H:%M}; it is read as {meant}")
+        elif is_repeated(local):
+            second = local.replace(fold=1).isoformat(" ", "minutes")
+            conventions.note(
+                f"the clocks of {quoted(time_zone)} show {date:%Y-%m-%d %H:%M} twice; "
+                f"it is read as the first time, and {second} would be the second"
+            )
+
+
+def _require_few_closures(weeks: Iterable[Week], length: Number) -> None:
+    if sum(len(week.stretches) for week in weeks) * (length // WEEK) > MAX_CLOSURES:
         raise InputError(
             f"its shifts would have to cover {int(length // (365 * DAY)):,} years, and more than the limit of "
             f"{MAX_CLOSURES:,} stops; look for a mistyped due date, quantity or start"

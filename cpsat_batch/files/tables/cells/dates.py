@@ -3,16 +3,21 @@
 import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
+from typing import Literal
 
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import DateOrder
-from cpsat_batch.files.tables.cells.numbers import Ambiguous
-from cpsat_batch.files.tables.grid.sheet import Value, shown
+from cpsat_batch.files.tables.cells.numbers import Ambiguous, readings
+from cpsat_batch.files.tables.grid.sheet import Cell, Value, shown
 
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? )?"
 _YEAR_FIRST = re.compile(rf"{_WEEKDAY}(\d{{4}})(?:[-/.]|年)(\d{{1,2}})(?:[-/.]|月)(\d{{1,2}})日?")
 _YEAR_LAST = re.compile(rf"{_WEEKDAY}(\d{{1,2}})([-/.]) ?(\d{{1,2}})\2 ?(\d{{4}}|(?<!-)\d\d)")
 _COMPACT = re.compile(r"(20\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+_COMPACT_WITH_TIME = re.compile(rf"({_COMPACT.pattern})[t ]?([01]\d|2[0-3])([0-5]\d)([0-5]\d)?")
+# A number loses the zero in front of its day.
+_COMPACT_YEAR_LAST = re.compile(r"([0-3]?\d)([0-3]\d)(20[2-4]\d)")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ][01]\d:\d\d(?::\d\d)?|[T ]2[0-3]:\d\d(?::\d\d)?)?", re.ASCII)
 _TIME = (
     r"(?P<hour>\d{1,2})(?=[:.h]\d\d| ?[ap]\.?m| uhr)(?:[:.h](?P<minute>[0-5]\d))?"
     r"(?:[:.](?P<second>[0-5]\d)(?:[.,](?P<fraction>\d{1,9}))?)? ?(?:(?P<half>[ap])\.?m\.?|uhr|h)?"
@@ -52,8 +57,10 @@ def date_orders(text: str) -> set[DateOrder]:
 
 def parse_date(text: str, order: DateOrder | None) -> datetime:
     """`order` is `None` where nothing tells which it is. A date without a time is at 00:00."""
-    match = _DATE_AND_TIME.fullmatch(text.lower())
     try:
+        if _ISO.fullmatch(text):
+            return datetime.fromisoformat(text)
+        match = _DATE_AND_TIME.fullmatch(text.lower())
         day = _day(match["day"] if match else text.lower(), order)
         return (day + _since_midnight(match)).replace(tzinfo=_zone(match)) if match else day
     except Ambiguous:
@@ -69,6 +76,32 @@ def parse_date(text: str, order: DateOrder | None) -> datetime:
 
 def is_compact_date(text: str) -> bool:
     return _COMPACT.fullmatch(text) is not None
+
+
+def with_separators(text: str) -> str | None:
+    """2027-03-15 08:00:00 for 202703150800, and 15/03/2027 for 15032027. `None` if the digits are no such date."""
+    if _COMPACT.fullmatch(text):
+        return text
+    if match := _COMPACT_WITH_TIME.fullmatch(text.lower()):
+        return f"{match[2]}-{match[3]}-{match[4]} {match[5]}:{match[6]}:{match[7] or '00'}"
+    if match := _COMPACT_YEAR_LAST.fullmatch(text):
+        low, high = sorted((int(match[1]), int(match[2])))
+        return "/".join(match.groups()) if 1 <= low <= 12 and high <= 31 else None
+    return None
+
+
+def written_time(text: str) -> Literal["none", "minutes", "seconds"]:
+    """How finely a date's text gives its time of day."""
+    match = _DATE_AND_TIME.fullmatch(text.lower())
+    return "none" if not match else "seconds" if match["second"] else "minutes"
+
+
+def is_time_of_day(cell: Cell) -> bool:
+    """True of 12:30 and 2 pm, and not of a number."""
+    if isinstance(cell, str):
+        match = _TIME_OF_DAY.fullmatch(cell.lower())
+        return match is not None and int(match["hour"]) <= 24 and not readings(cell)
+    return isinstance(cell, timedelta) and timedelta() <= cell <= _DAY
 
 
 def parse_time_of_day(value: Value) -> timedelta:

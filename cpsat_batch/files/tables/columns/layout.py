@@ -67,6 +67,9 @@ SETTING_COLUMNS = {
     "book_start": "start",
     "time_unit": "time_unit",
     "first_setup_done": "first_setup_done",
+    "now": "now",
+    "time_zone": "time_zone",
+    "book_due_time": "due_time",
 }
 """A single table has no room for a table of settings, so each may be a column."""
 ITEMS = Layout(
@@ -92,8 +95,14 @@ CHANGEOVERS = Layout(
     },
     {},
 )
-DOWNTIME = Layout("downtime", "downtimes,maintenance,stops", {"start": _FROM, "end": _TO}, {"machine": _MACHINE})
-UNSTAFFED = Layout("unstaffed", "unmanned,breaks,pausen", DOWNTIME.required, DOWNTIME.optional)
+DOWNTIME = Layout(
+    "downtime",
+    "downtimes,maintenance,stops",
+    {"start": _FROM, "end": _TO},
+    {"machine": _MACHINE, "date": "datum", "days": "day,weekdays,weekday,day of week,tage"},
+)
+UNSTAFFED = Layout("unstaffed", "unmanned", DOWNTIME.required, DOWNTIME.optional)
+BREAKS = Layout("breaks", "break,pausen", DOWNTIME.required, DOWNTIME.optional)
 HOLIDAYS = Layout(
     "holidays",
     "holiday,public holidays,closures,feiertage",
@@ -107,7 +116,7 @@ SHIFTS = Layout(
     {"machine": _MACHINE},
 )
 SETTINGS = Layout("settings", "setting,options", {"setting": "key,option,field,name", "value": ""}, {})
-BOOK = (ORDERS, ITEMS, MACHINES, ROUTES, CHANGEOVERS, DOWNTIME, UNSTAFFED, HOLIDAYS, SHIFTS, SETTINGS)
+BOOK = (ORDERS, ITEMS, MACHINES, ROUTES, CHANGEOVERS, DOWNTIME, UNSTAFFED, BREAKS, HOLIDAYS, SHIFTS, SETTINGS)
 
 BATCHES = Layout(
     "batches",

@@ -1,7 +1,8 @@
 """Reading a whole column as moments: dates, or times that count from time 0."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 
@@ -9,18 +10,21 @@ from cpsat_batch.book.clock import TimeUnit
 from cpsat_batch.book.exact import Number
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.conventions import DateOrder
+from cpsat_batch.files.rebasing import MOMENTS
 from cpsat_batch.files.tables.cells.dates import (
     date_orders,
     is_compact_date,
     looks_like_date,
     parse_date,
     parse_time_of_day,
+    with_separators,
+    written_time,
 )
 from cpsat_batch.files.tables.cells.durations import parse_duration, unit_in
 from cpsat_batch.files.tables.cells.numbers import Ambiguous, parse_number, readings
 from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.columns.values import decimal_mark
-from cpsat_batch.files.tables.grid.sheet import Cell, Value, shown
+from cpsat_batch.files.tables.grid.sheet import Cell, Day, Value, shown
 
 Moment = datetime | Number
 """A number is in seconds."""
@@ -29,12 +33,26 @@ _EXCEL_EPOCH = datetime(1899, 12, 30)
 _LIKELY_DAY_NUMBERS = ((datetime(2020, 1, 1) - _EXCEL_EPOCH).days, (datetime(2036, 1, 1) - _EXCEL_EPOCH).days)
 
 
-def moments(table: Table, field: str, unit: TimeUnit, *, dated: bool = True) -> list[Moment | None]:
-    """A column `field`_time adds the time of day. Unless the table may be `dated`, a number is never a date."""
+def moments(
+    table: Table,
+    field: str,
+    unit: TimeUnit,
+    *,
+    dated: bool = True,
+    required: bool = True,
+    time_of_day: timedelta | None = None,
+    exact_midnight: bool = False,
+) -> list[Moment | None]:
+    """Unless the table may be `dated`, a number is never a date.
+
+    A date without a time takes it from a column `field`_time, or else is at `time_of_day`. Many programs give every
+    date the time 00:00:00, so a column of nothing else has no times, unless midnight is to be `exact`.
+    """
     if field not in table.columns:
         return [None] * len(table.rows)
+    table = _with_separators(table, field, unit) if dated else table
     remark, cells = table.columns[field].remark, set(table.cells(field)) - {None}
-    doubtful = dated and unit_in(remark) is None and may_stand_for_dates(cells)
+    doubtful = dated and unit_in(remark) is None and _are_numbers_of_dates(cells)
     # 20270315 would be 38 years in minutes, but only 8 months in seconds.
     all_dates = remark == "date" or (doubtful and unit != "s" and all(is_compact_date(str(cell)) for cell in cells))
     mark, order = decimal_mark(table, field), _date_order(table, field, remark)
@@ -62,25 +80,41 @@ def moments(table: Table, field: str, unit: TimeUnit, *, dated: bool = True) -> 
                 raise
             raise InputError(f"{shown(value)} is neither a date nor a number") from None
 
-    values = table.read(field, parse, required=True)
+    values = table.read(field, parse, required=required)
     _require_one_kind(table, field, values)
-    return _with_times_of_day(table, f"{field}_time", values)
+    usual = _usual_times(table.cells(field), values, time_of_day, exact_midnight) if time_of_day else {}
+    return _with_times_of_day(table, f"{field}_time", values, usual)
 
 
 def may_stand_for_dates(cells: Collection[Cell]) -> bool:
-    """All are like 20270315, or like 46461, which is Excel's number for that day."""
+    """All are like 20270315 or 15032027, or like 46461, which is Excel's number for that day."""
+    return bool(cells) and (all(with_separators(str(cell)) for cell in cells) or _are_numbers_of_dates(cells))
+
+
+def _are_numbers_of_dates(cells: Collection[Cell]) -> bool:
     return bool(cells) and (all(is_compact_date(str(c)) for c in cells) or all(map(_looks_like_day_number, cells)))
+
+
+def _with_separators(table: Table, field: str, unit: TimeUnit) -> Table:
+    """Numbers that are all like 15032027 are dates, unless they are said to be times."""
+    column = table.columns[field]
+    says_date = column.remark == "date"
+    filled = (cell for cell in column.cells if cell is not None)
+    if not says_date and (unit == "s" or unit_in(column.remark) or not all(with_separators(str(c)) for c in filled)):
+        return table
+    cells = [with_separators(str(cell)) or cell for cell in column.cells]
+    return replace(table, columns=table.columns | {field: replace(column, cells=cells)})
 
 
 def _date_order(table: Table, field: str, remark: str) -> DateOrder | None:
     """What the option says, or else the header, the column or the whole table."""
     if table.conventions.date_order:
         return table.conventions.date_order
-    if layout := re.match(r"(dd?)\W(mm?)\Wyy|mm?\Wdd?\Wyy", remark):
+    if layout := re.match(r"(dd?|tt)\W?(mm?)\W?(?:yy|jj)|mm?\W?dd?\W?yy", remark):
         return "dmy" if layout[1] else "mdy"
     if not any(len(date_orders(cell)) == 2 for cell in set(table.cells(field)) if isinstance(cell, str)):
         return None
-    for fields in [field], ["due", "start", "end", "setup_start", "book_start"]:
+    for fields in [field], [*MOMENTS, "date", "book_start"]:
         allowed = (date_orders(cell) for name in fields for cell in set(table.cells(name)) if isinstance(cell, str))
         if orders := {order for only in allowed if len(only) == 1 for order in only}:
             return orders.pop() if len(orders) == 1 else None
@@ -111,11 +145,31 @@ def _require_one_kind(table: Table, field: str, values: list[Moment | None]) -> 
         values[index] = None
 
 
-def _with_times_of_day(table: Table, field: str, values: list[Moment | None]) -> list[Moment | None]:
-    for index, (value, of_day) in enumerate(zip(values, table.read(field, parse_time_of_day), strict=True)):
-        if value is not None and of_day is not None:
-            if isinstance(value, datetime) and value.time() == time() and value.date() < datetime.max.date():
-                values[index] = value + of_day
-            else:
-                table.fault(index, field, "a time of day needs a date without one beside it")
+def _usual_times(
+    cells: Sequence[Cell], values: Sequence[Moment | None], time_of_day: timedelta, exact_midnight: bool
+) -> dict[int, timedelta]:
+    """By the index of each date that has no time of its own."""
+    dates = {index: value for index, value in enumerate(values) if isinstance(value, datetime)}
+    precision = {index: _written_time(cells[index]) for index, date in dates.items() if date.time() == time()}
+    is_filler = not exact_midnight and len(precision) == len(dates) and set(precision.values()) == {"seconds"}
+    return {index: time_of_day for index, written in precision.items() if is_filler or written == "none"}
+
+
+def _written_time(cell: Cell) -> str:
+    if isinstance(cell, datetime):
+        return "none" if isinstance(cell, Day) else "seconds"
+    return written_time(str(cell))
+
+
+def _with_times_of_day(
+    table: Table, field: str, values: list[Moment | None], usual: Mapping[int, timedelta]
+) -> list[Moment | None]:
+    own = {index: of_day for index, of_day in enumerate(table.read(field, parse_time_of_day)) if of_day is not None}
+    for index, of_day in {**usual, **own}.items():
+        value = values[index]
+        if isinstance(value, datetime) and value.time() == time():
+            # 9999-12-31 stands for "never", and has no next day.
+            values[index] = value + of_day if value.date() < datetime.max.date() else value
+        elif value is not None:
+            table.fault(index, field, "a time of day needs a date without one beside it")
     return values

@@ -22,18 +22,7 @@ class Day(datetime):
     """A date that was written without a time. It equals 00:00 of that day, but its column may give it another time."""
 
 
-@dataclass(frozen=True)
-class Measure:
-    """A number whose format shows a unit beside it, as 0.0 "h" does."""
-
-    number: int | Decimal
-    unit: str
-
-    def __str__(self) -> str:
-        return f"{plain(self.number)} {self.unit}"
-
-
-Value = str | bool | int | Decimal | datetime | timedelta | Measure
+Value = str | bool | int | Decimal | datetime | timedelta
 Cell = Value | Unreadable | None
 Row = tuple[int, Sequence[Cell]]
 """The number that a spreadsheet program shows, and the cells."""
@@ -49,6 +38,8 @@ class Sheet:
     hidden_rows: frozenset[int] = frozenset()
     merged: Mapping[tuple[int, int], Cell] = field(default_factory=dict)
     """By row number and column index: the value that a cell shares with the one above it."""
+    units: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    """By row number and column index: what a number's format shows beside it, such as kg or %."""
 
 
 @dataclass(frozen=True)
@@ -99,8 +90,6 @@ def parse_name(value: Value) -> str:
         raise InputError(f"it holds the error {value}")
     if isinstance(value, str):
         return _ESCAPE.sub(_character, value)
-    if isinstance(value, Measure):
-        return plain(value.number)
     return str(value).upper() if isinstance(value, bool) else plain(value)
 
 
