@@ -1,9 +1,16 @@
 """Books that don't fit: the due dates that can be kept instead."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from heuristics.problem import Demand, Plan, Problem
 from heuristics.timing import deliveries
+
+
+@dataclass
+class LeastLate:
+    least: int
+    """Proven: no schedule is less late."""
+    plan: Plan | None = None
 
 
 def with_dates_kept_by(problem: Problem, plan: Plan) -> Problem:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from cpsat_batch.cpsat.embedding.batch_model import BatchModel
 
 DEFAULT_TIME_LIMIT = 10.0
-SEARCH_MODES = ("auto", "cpsat", "beam")
+SEARCH_MODES = ("auto", "cpsat", "local", "beam")
 PAPER_MODES = ("a2", "a1")
 MAX_WORKERS = 256
 _BYTES_PER_WORKER = 900_000_000
@@ -50,6 +50,14 @@ class Options:
         if self.initial is not None and not isinstance(self.initial, Schedule):
             raise InputError(f"initial must be a Schedule, not a {type(self.initial).__name__}")
         self._refuse_what_would_be_ignored()
+        if self.cpsat_params:
+            from cpsat_batch.cpsat.engine.params import require_valid_params
+
+            require_valid_params(self.cpsat_params)
+
+    @property
+    def searches(self) -> bool:
+        return self.mode in SEARCH_MODES
 
     @property
     def limit(self) -> float:
@@ -71,7 +79,7 @@ class Options:
         if self.work_limit is not None and self.workers not in (None, 1):
             raise InputError("a work limit makes a run repeatable, which takes one worker")
         if self.initial is not None and self.mode not in SEARCH_MODES:
-            raise InputError(f"mode {self.mode} can't start from an initial schedule; use auto, cpsat or beam")
+            raise InputError(f"mode {self.mode} can't start from an initial schedule; use auto, cpsat, local or beam")
         for name, given in ("customize", self.customize), ("CP-SAT parameters", self.cpsat_params):
             if given and self.mode not in ("auto", "cpsat"):
                 raise InputError(f"mode {self.mode} can't honour {name}; use auto or cpsat")

@@ -2,16 +2,25 @@
 
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from cpsat_batch.book.instance import Anchoring, Instance
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.errors import InputError
+from cpsat_batch.solving.coverage import require_covered
+from cpsat_batch.solving.feasibility import decide, try_quick_proofs
+from cpsat_batch.solving.interrupts import Interrupts
+from cpsat_batch.solving.lateness import allow_lateness
 from cpsat_batch.solving.options import Options
+from cpsat_batch.solving.outcome import outcome
 from cpsat_batch.solving.progress import Improvement, Recorder
 from cpsat_batch.solving.run import Run
-from heuristics.budget import Budget
+from cpsat_batch.solving.search import search, search_customized
+from cpsat_batch.solving.start import make_starts, take_initial
+from heuristics.budget import Budget, OutOfBudget
 
 if TYPE_CHECKING:
     from cpsat_batch.cpsat.embedding.batch_model import BatchModel
@@ -38,7 +47,7 @@ def solve(
 
     Args:
         instance: The book and the shop.
-        mode: `auto`, `cpsat`, `beam`, `a2`, `a1`, or a heuristic of your own as `module:function` or by its name.
+        mode: `auto`, `cpsat`, `local`, `beam`, `a2`, `a1`, or your own heuristic as `module:function` or by its name.
         time_limit: Seconds for the whole call; 10 if no limit is given.
         workers: Cores to use; all by default.
         seed: For the random choices of the search.
@@ -74,4 +83,19 @@ def solve(
         cpsat_log=cpsat_log,
     )
     budget = Budget(options.limit, counts_work=work_limit is not None, stop=stop)
-    return Run(instance, options, budget, recorder).result()
+    run = Run(instance, options, budget, recorder)
+    require_covered(run.ticks, mode)
+    take_initial(run)
+    interrupts = Interrupts(budget)
+    with interrupts.watching():
+        with interrupts.ending_the_search(), suppress(OutOfBudget):
+            for step in _steps(options):
+                step(run)
+        return replace(outcome(run), interrupted=interrupts.seen)
+
+
+def _steps(options: Options) -> list[Callable[[Run], None]]:
+    """Each does nothing if those before it have left it nothing to do."""
+    if options.customize:
+        return [make_starts, try_quick_proofs, search_customized]
+    return [make_starts, try_quick_proofs, allow_lateness if options.allow_late else decide, search]

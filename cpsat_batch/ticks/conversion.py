@@ -1,11 +1,11 @@
 """A book's problem, and the way between its schedules and the problem's plans."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import Anchoring, Instance, is_plain
-from cpsat_batch.book.schedule import Batch, Delivery, Schedule
+from cpsat_batch.book.schedule import Batch, CheckedBatch, Delivery, Schedule
 from cpsat_batch.book.shop import family_of
 from cpsat_batch.ticks.folding import begun_batches, folded
 from cpsat_batch.ticks.scale import Scale
@@ -44,11 +44,11 @@ class Ticks:
         """The book's objective for a plan's cost."""
         return self.scale.cost(cost + self.sunk_cost)
 
-    def plan(self, schedule: Schedule) -> Plan:
+    def plan(self, schedule: Schedule | Sequence[CheckedBatch]) -> Plan:
         """Of a schedule that keeps the rules, but perhaps for due dates. Unless the book is plain it needs `serves`."""
         problem, loads = self.problem, []
         begun = {(load.start, load.machine) for load in self.begun}
-        for batch in schedule.batches:
+        for batch in schedule.batches if isinstance(schedule, Schedule) else schedule:
             start, machine = self.of(batch.start), self.machine_index[batch.machine]
             if (start, machine) in begun:
                 continue

@@ -71,7 +71,7 @@ def test_it_gets_only_the_settings_that_it_names(user):
 @pytest.mark.parametrize(
     ("mode", "message"),
     [
-        ("bean", r"unknown mode 'bean' \(did you mean 'beam'\?\); use auto, cpsat, beam, a2, a1"),
+        ("bean", r"unknown mode 'bean' \(did you mean 'beam'\?\); use auto, cpsat, local, beam, a2, a1"),
         ("nowhere.deep:plan", "there is no module 'nowhere.deep'"),
         ("needy:plan", r"needy:plan can't be imported at .*needy.py, line 2.*'not_installed'"),
         ("garbled:plan", r"garbled:plan can't be imported: SyntaxError.*garbled.py, line 1"),

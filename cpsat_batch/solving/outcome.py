@@ -1,0 +1,89 @@
+"""The result of a solve: the best schedule, checked against the book, and what is proven about it."""
+
+from dataclasses import replace
+
+from cpsat_batch.book.exact import Number
+from cpsat_batch.book.result import Progress, Result, Status
+from cpsat_batch.checking.checker import Verdict
+from cpsat_batch.solving.explain import Explanation, workload_table
+from cpsat_batch.solving.options import PAPER_MODES
+from cpsat_batch.solving.run import Run
+from heuristics.lateness import LeastLate
+from heuristics.problem import Plan
+
+
+def outcome(run: Run) -> Result:
+    if run.incumbent.plan is not None:
+        result = _on_time(run, run.incumbent.plan)
+    elif run.late and run.late.plan is not None:
+        result = _late(run, run.late, run.late.plan)
+    else:
+        result = _with_reason(run, _blank(run, Status.INFEASIBLE if run.incumbent.infeasible else Status.UNKNOWN))
+    return replace(result, progress=tuple(run.recorder.points), seconds=run.recorder.seconds)
+
+
+def _on_time(run: Run, plan: Plan) -> Result:
+    verdict, bound = run.verdict(run.ticks.schedule(plan)), run.ticks.cost(run.incumbent.bound)
+    if bound > verdict.objective:  # the schedule refutes it
+        bound = run.ticks.cost(run.problem.processing_bound)
+    return _with_schedule(run, Status.OPTIMAL if bound == verdict.objective else Status.FEASIBLE, verdict, bound)
+
+
+def _late(run: Run, late: LeastLate, plan: Plan) -> Result:
+    verdict = run.verdict(run.ticks.schedule(plan), may_be_late=True)
+    result = _with_schedule(run, Status.LATE, verdict, bound := run.ticks.cost(run.problem.processing_bound))
+    run.recorder.add(Progress(run.recorder.seconds, verdict.objective, bound), lambda: result.schedule)
+    return replace(_with_reason(run, result), lateness_proven=result.max_lateness <= run.ticks.time(late.least))
+
+
+def _blank(run: Run, status: Status) -> Result:
+    instance, options = run.instance, run.options
+    return Result(
+        status=status,
+        instance=instance.name,
+        time_unit=instance.time_unit,
+        start=instance.start,
+        time_zone=instance.time_zone,
+        mode=options.mode,
+        anchoring=options.anchoring,
+        a2_objective=None if run.a2 is None else run.ticks.cost(run.problem.cost(run.a2)),
+        initial_objective=run.initial.objective if run.initial else None,
+        notes=_notes(run),
+    )
+
+
+def _with_schedule(run: Run, status: Status, verdict: Verdict, bound: Number) -> Result:
+    return replace(
+        _blank(run, Status.UNKNOWN),
+        status=status,
+        objective=verdict.objective,
+        bound=bound,
+        batches=verdict.batches,
+        late_orders=verdict.late_orders,
+        costs=getattr(verdict, "costs", None),
+    )
+
+
+def _with_reason(run: Run, result: Result) -> Result:
+    explanation = run.explanation or Explanation(_reason_without_proof(run))
+    return replace(result, reason=explanation.reason, conflict=explanation.conflict, workload=workload_table(run.ticks))
+
+
+def _notes(run: Run) -> tuple[str, ...]:
+    notes = [*run.notes, *getattr(run.portfolio, "notes", ())]
+    if (run.options.cpsat_params or run.options.cpsat_log) and not run.portfolio.used_cpsat:
+        notes.append("CP-SAT did not run, so its parameters and its log were not used.")
+    return tuple(dict.fromkeys(notes))
+
+
+def _reason_without_proof(run: Run) -> str:
+    mode = run.options.mode
+    if run.incumbent.infeasible:
+        return "No schedule meets both the due dates and the added constraints."
+    if run.late and run.late.least:
+        return "No schedule meets all the due dates."
+    if mode in PAPER_MODES:
+        return f"{mode.upper()} reached time 0 with parts left to make. A schedule may exist: try mode auto."
+    if not run.options.searches:
+        return f"{mode} found no schedule that is on time. One may exist: try mode auto."
+    return "The search ended before it found a schedule that is on time, or a proof that there is none."
