@@ -7,7 +7,7 @@ from datetime import datetime
 from difflib import get_close_matches
 from typing import Literal, get_args
 
-from cpsat_batch.book.clock import Clock, TimeUnit
+from cpsat_batch.book.clock import Clock, TimeUnit, zone_named
 from cpsat_batch.book.exact import DIGITS, Number, decimals, plain
 from cpsat_batch.book.fields import number_field, text_field, tuple_field
 from cpsat_batch.book.schedule import Batch
@@ -51,13 +51,16 @@ class Instance:
             raise InputError(f"start must be a date and time, not {quoted(self.start)}")
         if not isinstance(self.first_setup_done, bool):
             raise InputError(f"first_setup_done must be true or false, not {quoted(self.first_setup_done)}")
+        if self.time_zone is not None:
+            text_field(self, "time_zone")
+            zone_named(self.time_zone)
         _check_names(self)
         _check_size(self)
         _check_times(self)
 
 
 def clock_of(instance: Instance) -> Clock:
-    return Clock(instance.time_unit, instance.start)
+    return Clock(instance.time_unit, instance.start, instance.time_zone)
 
 
 def order_label(instance: Instance, index: int) -> str:

@@ -12,6 +12,8 @@ from cpsat_batch.book.schedule import CheckedBatch, Costs, LateOrder, Schedule, 
 from cpsat_batch.book.shop import Order
 from cpsat_batch.errors import InputError
 
+_LISTS = "batches", "conflict", "workload", "late_orders", "progress", "notes", "orders", "changes", "violations"
+
 
 class Status(StrEnum):
     OPTIMAL = "OPTIMAL"
@@ -19,6 +21,8 @@ class Status(StrEnum):
     LATE = "LATE"
     INFEASIBLE = "INFEASIBLE"
     UNKNOWN = "UNKNOWN"
+    INVALID = "INVALID"
+    """Of a plan that was only checked, never of a solve."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,10 +98,11 @@ class Result:
     """Whether the lots follow from the times, and so are no part of `schedule`."""
     replanned: bool = False
     changes: tuple[Change, ...] = ()
+    violations: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", Status(self.status))
-        for name in "batches", "conflict", "workload", "late_orders", "progress", "notes", "orders", "changes":
+        for name in _LISTS:
             object.__setattr__(self, name, tuple(getattr(self, name)))
         if self.status in (Status.INFEASIBLE, Status.UNKNOWN):
             if self.batches or self.objective is not None:

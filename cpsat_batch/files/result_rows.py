@@ -25,7 +25,7 @@ _PARTS = {
     "changes": pb.Change,
 }
 _COSTS = "costs"
-_SINGLE_COLUMNS = {"conflict": "order", "notes": "note"}
+_SINGLE_COLUMNS = {"conflict": "order", "notes": "note", "violations": "violation"}
 
 
 def result_listings(result: Result) -> dict[str, Listing]:

@@ -140,7 +140,7 @@ class Order(_message.Message):
     def __init__(self, name: _Optional[str] = ..., item: _Optional[str] = ..., quantity: _Optional[int] = ..., due: _Optional[float] = ..., release: _Optional[float] = ..., size: _Optional[float] = ..., weight: _Optional[float] = ..., whole: bool = ..., late_cost: _Optional[float] = ..., late_fee: _Optional[float] = ..., deadline: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("status", "objective", "bound", "gap", "reason", "conflict", "workload", "late_orders", "max_lateness", "lateness_proven", "a2_objective", "initial_objective", "instance", "time_unit", "start", "mode", "anchoring", "seconds", "interrupted", "notes", "batches", "progress", "exact", "costs", "time_zone", "orders", "plain", "replanned", "changes")
+    __slots__ = ("status", "objective", "bound", "gap", "reason", "conflict", "workload", "late_orders", "max_lateness", "lateness_proven", "a2_objective", "initial_objective", "instance", "time_unit", "start", "mode", "anchoring", "seconds", "interrupted", "notes", "batches", "progress", "exact", "costs", "time_zone", "orders", "plain", "replanned", "changes", "violations")
     class Status(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = ()
         STATUS_UNSPECIFIED: _ClassVar[Result.Status]
@@ -149,12 +149,14 @@ class Result(_message.Message):
         LATE: _ClassVar[Result.Status]
         INFEASIBLE: _ClassVar[Result.Status]
         UNKNOWN: _ClassVar[Result.Status]
+        INVALID: _ClassVar[Result.Status]
     STATUS_UNSPECIFIED: Result.Status
     OPTIMAL: Result.Status
     FEASIBLE: Result.Status
     LATE: Result.Status
     INFEASIBLE: Result.Status
     UNKNOWN: Result.Status
+    INVALID: Result.Status
     STATUS_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
     BOUND_FIELD_NUMBER: _ClassVar[int]
@@ -184,6 +186,7 @@ class Result(_message.Message):
     PLAIN_FIELD_NUMBER: _ClassVar[int]
     REPLANNED_FIELD_NUMBER: _ClassVar[int]
     CHANGES_FIELD_NUMBER: _ClassVar[int]
+    VIOLATIONS_FIELD_NUMBER: _ClassVar[int]
     status: Result.Status
     objective: float
     bound: float
@@ -213,7 +216,8 @@ class Result(_message.Message):
     plain: bool
     replanned: bool
     changes: _containers.RepeatedCompositeFieldContainer[Change]
-    def __init__(self, status: _Optional[_Union[Result.Status, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., reason: _Optional[str] = ..., conflict: _Optional[_Iterable[int]] = ..., workload: _Optional[_Iterable[_Union[Workload, _Mapping]]] = ..., late_orders: _Optional[_Iterable[_Union[LateOrder, _Mapping]]] = ..., max_lateness: _Optional[float] = ..., lateness_proven: bool = ..., a2_objective: _Optional[float] = ..., initial_objective: _Optional[float] = ..., instance: _Optional[str] = ..., time_unit: _Optional[str] = ..., start: _Optional[str] = ..., mode: _Optional[str] = ..., anchoring: _Optional[str] = ..., seconds: _Optional[float] = ..., interrupted: bool = ..., notes: _Optional[_Iterable[str]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., progress: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., exact: _Optional[_Iterable[str]] = ..., costs: _Optional[_Union[Costs, _Mapping]] = ..., time_zone: _Optional[str] = ..., orders: _Optional[_Iterable[_Union[Order, _Mapping]]] = ..., plain: bool = ..., replanned: bool = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ...) -> None: ...
+    violations: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, status: _Optional[_Union[Result.Status, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., reason: _Optional[str] = ..., conflict: _Optional[_Iterable[int]] = ..., workload: _Optional[_Iterable[_Union[Workload, _Mapping]]] = ..., late_orders: _Optional[_Iterable[_Union[LateOrder, _Mapping]]] = ..., max_lateness: _Optional[float] = ..., lateness_proven: bool = ..., a2_objective: _Optional[float] = ..., initial_objective: _Optional[float] = ..., instance: _Optional[str] = ..., time_unit: _Optional[str] = ..., start: _Optional[str] = ..., mode: _Optional[str] = ..., anchoring: _Optional[str] = ..., seconds: _Optional[float] = ..., interrupted: bool = ..., notes: _Optional[_Iterable[str]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., progress: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., exact: _Optional[_Iterable[str]] = ..., costs: _Optional[_Union[Costs, _Mapping]] = ..., time_zone: _Optional[str] = ..., orders: _Optional[_Iterable[_Union[Order, _Mapping]]] = ..., plain: bool = ..., replanned: bool = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., violations: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Costs(_message.Message):
     __slots__ = ("flowtime", "late_costs", "late_fees", "batch_costs", "running_costs", "changeover_costs", "exact")

@@ -87,7 +87,7 @@ def _times(table: Table, field: str, instance: Instance, clock: ScheduleClock) -
         if isinstance(moment, datetime):
             if instance.start is None:
                 table.fault(None, field, "it has dates, but the order book has none; date its time 0 with --start")
-            moment = seconds_between(instance.start or moment, moment)
+            moment = seconds_between(instance.start or moment, moment, instance.time_zone)
         elif instance.start and _is_time_of_day(cell):
             table.fault(index, field, "it is a time of day; add its date, or a column 'date'")
         times.append(None if moment is None else clock.time(moment))

@@ -1,0 +1,25 @@
+"""A result for a plan that no search has touched, so that any report can show it."""
+
+from cpsat_batch.book.clock import counted
+from cpsat_batch.book.instance import Anchoring, Instance
+from cpsat_batch.book.result import Result, Status, of_book
+from cpsat_batch.checking.checker import Verdict
+
+
+def as_it_stands(instance: Instance, verdict: Verdict, anchoring: Anchoring = "free") -> Result:
+    """Nothing is proven about it, so its bound is 0."""
+    rules = {violation.rule for violation in verdict.violations}
+    result = Result(
+        status=Status.INVALID if rules - {"due"} else Status.LATE if rules else Status.FEASIBLE,
+        objective=verdict.objective,
+        bound=0,
+        batches=verdict.batches,
+        reason=f"the plan breaks the rules in {counted(len(verdict.violations), 'place')}" if rules else "",
+        late_orders=verdict.late_orders,
+        mode="check",
+        anchoring=anchoring,
+        notes=verdict.notes,
+        costs=verdict.costs,
+        violations=tuple(violation.message for violation in verdict.violations),
+    )
+    return of_book(result, instance)
