@@ -1,9 +1,12 @@
 """Instances for the tests: the shipped ones, and tiny random ones."""
 
 import random
+from dataclasses import replace
+from decimal import Decimal
 from pathlib import Path
 
-from cpsat_batch import Changeover, Downtime, Instance, Item, Machine, Order, Route, read_instance
+from cpsat_batch import Batch, Changeover, Delivery, Downtime, Instance, Item, Machine, Order, Route, read_instance
+from tests.brute_force import best
 
 ROOT = Path(__file__).parent.parent
 INSTANCES = ROOT / "instances"
@@ -45,3 +48,93 @@ def tiny_book(seed, *, all_rules=True):
         orders.append(Order(rng.choice(items).name, quantity, rng.randint(last_due // 3, last_due)))
         parts -= quantity
     return Instance(machines, items, orders, changeovers, first_setup_done=sometimes(0.3))
+
+
+def tiny_shop(seed, *, with_fixed=True):
+    """At most 6 parts under a random choice of all the rules. About a quarter of these books don't fit."""
+    rng = random.Random(f"shop {seed}")
+    rules = {rule for rule in _RULES if rng.random() < (0.15, 0.35, 0.6)[seed % 3]}
+
+    def some(rule, *values, otherwise=None, chance=0.6):
+        return rng.choice(values) if rule in rules and rng.random() < chance else otherwise
+
+    def periods(rule, longest):
+        starts = [rng.randint(0, 28) for _ in range(some(rule, 1, 2, otherwise=0, chance=0.8))]
+        return [Downtime(start, start + rng.randint(0, longest)) for start in starts]
+
+    names = ["M0", "M1"][: rng.randint(1, 2)]
+    items = []
+    for name in "ABC"[: rng.randint(1, 3)]:
+        duration = rng.randint(1, 6)
+        routes = [
+            Route(machine, some("routes", 1, 3, 7), some("routes", 0, 2), some("routes", 2, 3, 5))
+            for machine in rng.sample(names, some("routes", 1, len(names), otherwise=0))
+        ]
+        item = Item(
+            *(name, duration, rng.randint(0, 3), rng.choice([0, 1, 1, 1, 2, 5]), some("routes", 2, 3), routes),
+            family=some("families", "X", "X", "X", "Y", chance=0.9),
+            size=some("sizes", 2, _HALF, 1 + _HALF, otherwise=1),
+            max_processing_time=some("longest", duration, duration + 2),
+            finishing_time=some("finishing", 1, 4, otherwise=0),
+            stock=some("stock", 1, 2, otherwise=0),
+        )
+        items.append(item)
+    families = sorted({item.family or item.name for item in items})
+    machines = [
+        Machine(
+            *(name, rng.randint(2, 6), periods("downtime", 5), periods("unstaffed", 9)),
+            initial_item=some("initial", *families),
+            min_fill=some("fill", Decimal("0.25"), Decimal("0.4"), _HALF, otherwise=0),
+            batch_cost=some("costs", 3, 20, _HALF, otherwise=0),
+            running_cost=some("costs", 1, 2, Decimal("0.3"), otherwise=0),
+        )
+        for name in names
+    ]
+    changeovers = []
+    for key in [(a, b, machine) for a in families for b in families for machine in (None, *names)]:
+        setup, cost = some("changeovers", 0, 1, 4, 11), some("changeover costs", 0, 2, 15)
+        if (setup, cost) != (None, None) and (key[2] is None or some("own changeovers", True)):
+            changeovers.append(Changeover(*key[:2], setup, key[2], cost))
+    orders, parts, last_due = [], rng.randint(2, 6), rng.choice([20, 28, 36])
+    while parts and len(orders) < 4:
+        quantity, due = rng.randint(1, min(3, parts)), rng.randint(last_due // 3, last_due)
+        late_cost, late_fee = some("late costs", 0, 1, 4, _HALF), some("late fees", 0, 5, 40)
+        is_soft = (late_cost, late_fee) != (None, None)
+        due -= rng.choice([0, 6, 14]) * is_soft
+        order = Order(
+            *(rng.choice(items).name, quantity, due),
+            release=some("releases", *range(max(due - 4, 4))),
+            size=some("order sizes", 1, 2, _HALF),
+            weight=some("order weights", 0, 1, 3),
+            whole=some("whole", True, otherwise=False),
+            late_cost=late_cost,
+            late_fee=late_fee,
+            deadline=rng.choice([None, max(due, 0) + rng.randint(3, 18)]) if is_soft else None,
+        )
+        orders.append(order)
+        parts -= quantity
+    book = Instance(machines, items, orders, changeovers, first_setup_done=some("initial", True, otherwise=False))
+    book = _under_way(book, rng) if with_fixed and "fixed" in rules else book
+    return book if book.now is not None else replace(book, now=some("now", 1, 3, 6))
+
+
+_HALF = Decimal("0.5")
+_RULES = (
+    *("routes", "families", "families", "sizes", "longest", "finishing", "stock", "downtime", "unstaffed", "initial"),
+    *("fill", "costs", "changeovers", "changeovers", "changeover costs", "own changeovers", "late costs", "late fees"),
+    *("releases", "order sizes", "order weights", "whole", "now", "fixed"),
+)
+
+
+def _under_way(book, rng):
+    """With some batches of a best schedule fixed, and perhaps moved so that they no longer fit."""
+    named = replace(book, items=[replace(item, family=item.family or item.name) for item in book.items])
+    if not (found := best(named)) or not (batches := found.schedule.batches):
+        return book
+    fixed = {}
+    for batch in rng.sample(batches, rng.randint(1, min(2, len(batches)))):
+        start, (order, parts), *others = max(0, batch.start + rng.choice([0, 0, 0, 0, -1, -3, -6, 2])), *batch.serves
+        lots = [Delivery(order, rng.choice([parts, parts, 1])), *others]
+        fixed[batch.machine, start] = Batch(batch.machine, batch.item, sum(n for _, n in lots), start, serves=lots)
+    first = min(start for _, start in fixed)
+    return replace(book, fixed=list(fixed.values()), now=rng.choice([0, max(0, first - 1), first, first + 2]))
