@@ -16,6 +16,9 @@ _REFUSED = {
     "fix_variables_to_their_hinted_value": "it would make proofs untrue",
     "debug_crash_on_bad_hint": "it would abort the program",
     "debug_crash_if_presolve_breaks_hint": "it would abort the program",
+    "use_combined_no_overlap": "it would crash the program",
+    "check_drat_proof": "it would crash the program",
+    "output_drat_proof": "it would crash the program",
     "log_to_stdout": "results go there; ask for the log with --log or cpsat_log",
 }
 _KINDS = {

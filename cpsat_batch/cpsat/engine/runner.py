@@ -15,6 +15,7 @@ from google.protobuf import text_format
 from ortools.sat.python import cp_model
 
 from cpsat_batch.cpsat.engine.params import parse_params
+from cpsat_batch.cpsat.engine.safe_range import in_safe_range
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.errors import InputError
 from heuristics.budget import Budget
@@ -31,6 +32,8 @@ _ALWAYS = "catch_sigint_signal: false log_to_stdout: false symmetry_level: 0 abs
 
 @dataclass(frozen=True)
 class Outcome:
+    """`bound`, `infeasible` and `largest_values` are proofs. They keep their defaults unless they can be believed."""
+
     plan: Plan | None = None
     """The best one found."""
     bound: int = 0
@@ -58,14 +61,19 @@ def run(
     model: cp_model.CpModel | None = None,
     on_plan: Callable[[Plan], object] | None = None,
     until: Callable[[], bool] = lambda: False,
+    proving: bool = True,
 ) -> Outcome:
     """Solve the formulation's model, or a restricted copy of it, until the budget ends or `until` says so.
 
-    `tuning` is parameters in text form, which the caller's override.
+    `tuning` is parameters in text form, which the caller's override. A search that needs no proofs saves the check of
+    the model's numbers with `proving=False`.
     """
     if not budget.left:
         return Outcome()
     model = formulation.model if model is None else model
+    believed = proving and in_safe_range(model)
+    if proving and not believed:  # presolve would also lose the best schedules
+        tuning += " cp_model_presolve: false"
     solver = _solver(budget, settings, tuning)
     inbox: SimpleQueue[Callable[[], object]] = SimpleQueue()
     if log := settings.log:
@@ -98,7 +106,8 @@ def run(
 
     work = solver.deterministic_time * _WORK_PER_DETERMINISTIC_SECOND
     budget.after(work + len(model.proto.constraints) * _WORK_PER_CONSTRAINT)
-    return _outcome(formulation, solver)
+    outcome = _outcome(formulation, solver)
+    return outcome if believed else Outcome(outcome.plan, finished=outcome.finished)
 
 
 class _Solutions(cp_model.CpSolverSolutionCallback):
@@ -120,7 +129,7 @@ def _solver(budget: Budget, settings: CpSettings, tuning: str) -> cp_model.CpSol
     for text in _ALWAYS, tuning, text_format.MessageToString(given):
         if not parameters.merge_text_format(text):
             raise RuntimeError(f"CP-SAT can't read the parameters {text!r}")
-    if given.interleave_search:  # without presolve, an infeasible hinted model aborts the process
+    if parameters.interleave_search:  # without presolve, an infeasible hinted model aborts the process
         parameters.cp_model_presolve = True
     if budget.counts_work:
         limit = budget.left / _WORK_PER_DETERMINISTIC_SECOND

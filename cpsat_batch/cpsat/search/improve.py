@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import replace
 
@@ -17,6 +16,7 @@ from heuristics.incumbent import Incumbent
 _MOST_SLOTS_SOLVED_WHOLE = 24
 _FIRST_TURN_SECONDS = 0.5
 _BATCHES_PER_WORKER = 4
+_POLL_SECONDS = 0.1
 
 
 def improve(incumbent: Incumbent, budget: Budget, settings: CpSettings) -> None:
@@ -46,17 +46,32 @@ def _side_by_side(searches: Sequence[WindowSearch], budget: Budget) -> None:
     if len(searches) == 1:
         searches[0].run(budget)
         return
-    share = budget.share()
-    with ThreadPoolExecutor(len(searches), "cpsat-batch windows") as pool:
+    share, errors = budget.share(), []
+
+    def work(search: WindowSearch) -> None:
         try:
-            futures = [pool.submit(search.run, share) for search in searches]
-            while not wait(futures, timeout=0.1, return_when=FIRST_COMPLETED).done:
-                pass  # on Windows, Ctrl-C doesn't end a wait without a timeout
+            search.run(share)
+        except OutOfBudget:
+            pass
+        except BaseException as error:
+            errors.append(error)
         finally:
             share.stop()
-    for future in futures:
-        with suppress(OutOfBudget):
-            future.result()
+
+    # Not a `ThreadPoolExecutor`, which refuses to work once the main thread has ended.
+    threads = [threading.Thread(target=work, args=[search], name="cpsat-batch windows") for search in searches]
+    try:
+        for thread in threads:
+            thread.start()
+        while share.left:
+            threads[0].join(_POLL_SECONDS)  # on Windows, Ctrl-C doesn't end a wait without a timeout
+    finally:
+        share.stop()
+        for thread in threads:
+            if thread.is_alive():
+                thread.join()
+    if errors:
+        raise errors[0]
     budget.spend()
 
 

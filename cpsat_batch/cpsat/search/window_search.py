@@ -127,7 +127,8 @@ class WindowSearch:
             sizing.learn(finished=False, took=0)
             return False
         settings = replace(self._settings, workers=1, seed=self._rng.getrandbits(31))
-        outcome = run(model.formulation, sizing.share(budget), settings, QUICK, until=lambda: self._whole.settled)
+        share, whole = sizing.share(budget), self._whole
+        outcome = run(model.formulation, share, settings, QUICK, until=lambda: whole.settled, proving=False)
         sizing.learn(outcome.finished, budget.used - began)
         if not outcome.plan or outcome.plan == model.window.plan:
             return False

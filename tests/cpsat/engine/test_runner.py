@@ -1,15 +1,29 @@
 """However a search ends, its threads end with it. A search that wasn't stopped would outlast the test run."""
 
 import signal
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from cpsat_batch import solve
-from tests.books import shipped
+from tests.books import ROOT, shipped
 
 AN_HOUR = 3600
+AFTER_THE_MAIN_THREAD = """
+import threading
+
+def search():
+    threading.main_thread().join()
+    from cpsat_batch import read_instance, solve
+    stop = threading.Event()
+    book = read_instance("instances/paper-mimd.json")
+    print(solve(book, mode="cpsat", workers=2, time_limit=20, stop=stop, cpsat_log=lambda line: stop.set()).status.name)
+
+threading.Thread(target=search).start()
+"""
 
 
 def solver_threads():
@@ -47,6 +61,11 @@ def test_a_search_in_another_thread_can_be_stopped():
         result = pool.submit(solve, shipped("paper-mimd"), **options).result()
     assert (result.status, result.interrupted) == ("FEASIBLE", False)
     assert not solver_threads()
+
+
+def test_a_search_can_outlive_the_main_thread():
+    run = subprocess.run([sys.executable, "-c", AFTER_THE_MAIN_THREAD], capture_output=True, text=True, cwd=ROOT)
+    assert (run.stdout, run.stderr) == ("FEASIBLE\n", "")
 
 
 @pytest.mark.parametrize(("name", "workers"), [("rules/rules-05", 1), ("small/small-4", 2)])
