@@ -46,7 +46,7 @@ def _side_by_side(searches: Sequence[WindowSearch], budget: Budget) -> None:
     if len(searches) == 1:
         searches[0].run(budget)
         return
-    share, errors = budget.share(), []
+    share, ended, errors = budget.share(), threading.Event(), []
 
     def work(search: WindowSearch) -> None:
         try:
@@ -56,15 +56,15 @@ def _side_by_side(searches: Sequence[WindowSearch], budget: Budget) -> None:
         except BaseException as error:
             errors.append(error)
         finally:
-            share.stop()
+            ended.set()
 
     # Not a `ThreadPoolExecutor`, which refuses to work once the main thread has ended.
     threads = [threading.Thread(target=work, args=[search], name="cpsat-batch windows") for search in searches]
     try:
         for thread in threads:
             thread.start()
-        while share.left:
-            threads[0].join(_POLL_SECONDS)  # on Windows, Ctrl-C doesn't end a wait without a timeout
+        while not ended.wait(_POLL_SECONDS):
+            pass  # on Windows, Ctrl-C doesn't end a wait without a timeout
     finally:
         share.stop()
         for thread in threads:
