@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from heuristics.beam.priced.arrays import Floats, Ints, TooLarge
+from heuristics.bounds.arrays import Floats, Ints, TooLarge
 from heuristics.beam.priced.beam import Beam
 from heuristics.beam.priced.counts import Counts, Graph
 from heuristics.beam.priced.fluid import first_rates, fluid_bound

@@ -6,7 +6,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from heuristics.beam.priced.arrays import Floats, Ints, run_starts
+from heuristics.bounds.arrays import Floats, Ints, run_starts
 from heuristics.beam.priced.children import Breeder
 from heuristics.beam.priced.outlook import Outlook
 from heuristics.beam.priced.states import COST, RANK, WORK, best, floats, undominated

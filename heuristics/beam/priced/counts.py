@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.beam.priced.arrays import Ints, ranges
+from heuristics.bounds.arrays import Ints, ranges
 from heuristics.beam.priced.mirror import Mirror
 from heuristics.calendar import FOREVER
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from heuristics.beam.priced.arrays import Floats
+from heuristics.bounds.arrays import Floats
 from heuristics.beam.priced.grid import Grid
 from heuristics.beam.priced.mirror import Batches
 from heuristics.calendar import Calendar

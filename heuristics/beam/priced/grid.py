@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.beam.priced.arrays import Bools, Floats, Ints, ranges
+from heuristics.bounds.arrays import Bools, Floats, Ints, ranges
 from heuristics.beam.priced.counts import Graph
 from heuristics.beam.priced.mirror import Batches, Mirror
 

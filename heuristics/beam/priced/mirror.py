@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.beam.priced.arrays import Ints
+from heuristics.bounds.arrays import Ints
 from heuristics.calendar import Calendar
 from heuristics.problem import Load, Plan, Problem
 from heuristics.timing import deadlines, setups

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.beam.priced.arrays import Ints, ranges
+from heuristics.bounds.arrays import Ints, ranges
 from heuristics.beam.priced.counts import Counts
 from heuristics.beam.priced.grid import Grid
 from heuristics.beam.priced.states import Layout

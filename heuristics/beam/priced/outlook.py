@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.beam.priced.arrays import Floats, Ints, run_starts
+from heuristics.bounds.arrays import Floats, Ints, run_starts
 from heuristics.beam.priced.counts import Counts
 from heuristics.beam.priced.grid import Grid
 from heuristics.budget import Budget

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from heuristics.beam.priced.arrays import Floats, Ints, TooLarge, ranges, run_starts
+from heuristics.bounds.arrays import Floats, Ints, TooLarge, ranges, run_starts
 from heuristics.beam.priced.counts import Graph
 from heuristics.beam.priced.grid import Grid
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.beam.priced.arrays import Floats, Ints, run_starts
+from heuristics.bounds.arrays import Floats, Ints, run_starts
 from heuristics.beam.priced.mirror import Mirror
 
 RANK, COST, KEY, WORK, PARENT, ROUTE, MACHINE, START, SIZE = range(9)

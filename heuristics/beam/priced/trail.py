@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from heuristics.beam.priced.arrays import Ints
+from heuristics.bounds.arrays import Ints
 from heuristics.beam.priced.states import PARENT, SIZE
 
 _MOST_ROWS = 1_500_000

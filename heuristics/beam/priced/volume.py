@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from heuristics.beam.priced.arrays import Floats
+from heuristics.bounds.arrays import Floats
 from heuristics.beam.priced.grid import Grid
 from heuristics.beam.priced.paths import Paths
 from heuristics.budget import Budget
