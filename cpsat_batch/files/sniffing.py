@@ -7,9 +7,11 @@ from cpsat_batch.errors import InputError
 
 Format = Literal["json", "binary", "workbook", "delimited"]
 
+COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+ZIP_ARCHIVES = (b"PK\x03\x04", b"PK\x05\x06")
+
 _SAVE_AS = "save it as .xlsx or .csv"
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": f"it is an old Excel workbook (.xls) or has a password; {_SAVE_AS}, without a password",
     b"%PDF-": f"it is a PDF; open the table that it was printed from and {_SAVE_AS}",
     b"\x1f\x8b": "it is compressed with gzip; unpack it first",
     b"\x89PNG": "it is a picture, not a table",
@@ -24,13 +26,17 @@ def sniff(data: bytes, suffix: str) -> Format:
     for magic, cause in _FOREIGN.items():
         if data.startswith(magic):
             raise InputError(cause)
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    if data.startswith((COMPOUND_FILE, *ZIP_ARCHIVES)):
         return "workbook"
     if suffix in (".json", ".pb"):
         return "json" if suffix == ".json" else "binary"
     if suffix not in _TEXT_SUFFIXES and _looks_binary(data):
         return "binary"
     opening = data[:4096].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n").lower()
+    if opening.startswith((b"<?xml", b"<workbook")) and re.search(
+        rb"<(ss:)?workbook\s[^>]*office:spreadsheet", opening
+    ):
+        return "workbook"
     if opening.startswith((b"<?xml", b"<!doctype", b"<html", b"<table")):
         raise InputError(f"it is a web page or XML, not a table; open it in a spreadsheet program and {_SAVE_AS}")
     return "json" if re.match(rb'(\[\s*)?\{\s*["}]', opening) else "delimited"

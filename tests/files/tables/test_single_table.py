@@ -143,7 +143,7 @@ def test_all_bad_cells_are_reported_at_once(tmp_path):
         (f"{HEADER},machine\nA,5,100,10,20,M1\nA,5,100,10,20,M2", "'M2' is a second machine"),
         (f"{HEADER}\nA,1000000000000,100,10,1", "1,000,000,000,000 batches"),
         (f"{HEADER}\nA,1000000000000,2027-03-15,10,1", "1,000,000,000,000 batches"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "old Excel workbook (.xls)"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "the workbook is damaged"),
         ("<html><table>", "a web page or XML"),
     ],
 )

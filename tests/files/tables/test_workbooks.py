@@ -104,7 +104,12 @@ def test_a_workbook_that_unpacks_too_far_is_refused_unread(tmp_path, monkeypatch
 
 @pytest.mark.parametrize(
     ("member", "cause"),
-    [("content.xml", "OpenDocument"), ("orders.csv", "zip archive but no workbook"), ("xl/workbook.xml", "damaged")],
+    [
+        ("content.xml", "damaged"),
+        ("xl/workbook.bin", ".xlsb"),
+        ("orders.csv", "zip archive but no workbook"),
+        ("xl/workbook.xml", "damaged"),
+    ],
 )
 def test_other_archives_are_named(tmp_path, member, cause):
     with zipfile.ZipFile(tmp_path / "book.xlsx", "w") as archive:

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from cpsat_batch.book.clock import counted
 from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import Process, processes
-from cpsat_batch.book.shop import Item, family_of
+from cpsat_batch.book.instance import processes
+from cpsat_batch.book.shop import Item, Process, family_of
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.records import Record, instance_from_record
 from cpsat_batch.files.tables.book.calendars import KINDS, Kind

@@ -20,7 +20,7 @@ _WORDS: dict[TimeUnit, str] = {
 UNITS: dict[str, TimeUnit] = {word: unit for unit, words in _WORDS.items() for word in words.split()}
 
 _PART = re.compile(rf"({NUMERAL}) ?([a-z]+)\.?,? ?(?:and )?")
-_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?(?: ?(?:h|hrs?|hours|std)\.?)?")
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,20})?))?(?: ?(?:h|hrs?|hours|std)\.?)?")
 _ISO = re.compile(r"p(\d+d)?t?((?:[\d.]+[hms])*)")
 _LAYOUT = re.compile(r"h{1,2}:mm(:ss)?|m{1,2}:ss")
 _HARMLESS_WORDS = {"per", "batch", "load", "cycle", "in", "optional", "required", "time"}
@@ -44,7 +44,15 @@ def parse_duration(value: Value, remark: str, default: TimeUnit, mark: DecimalMa
     unit = unit_in(remark)
     if unit is None and not _HARMLESS_WORDS.issuperset(re.findall(r"[a-z]+", remark)):
         raise Ambiguous(f"{quoted(remark)} doesn't tell the unit of {shown(value)}; write (s), (min), (h) or (d)")
-    return _in_seconds(parse_number(value, mark), unit or default)
+    return in_seconds(parse_number(value, mark), unit or default)
+
+
+def iso_duration(text: str) -> timedelta:
+    """Of PT1H30M or 01:30:00, as workbooks store a time."""
+    seconds = _spelled(text.lower().lstrip("-t").removesuffix("z"), False, "point")
+    if seconds is None:
+        raise ValueError(f"{text} is no duration")
+    return timedelta(milliseconds=round(seconds * (-1000 if text.startswith("-") else 1000)))
 
 
 def _spelled(text: str, minutes_first: bool, mark: DecimalMark | None) -> Number | None:
@@ -56,18 +64,19 @@ def _spelled(text: str, minutes_first: bool, mark: DecimalMark | None) -> Number
         if unit and SECONDS[UNITS[part[2]]] >= SECONDS[unit]:
             return None
         position, unit = part.end(), UNITS[part[2]]
-        total += _in_seconds(parse_number(part[1], mark), unit)
+        total += in_seconds(parse_number(part[1], mark), unit)
     rest = text[position:]
     if unit in (None, "d") and (clock := _CLOCK.fullmatch(rest)):
         if minutes_first and not clock[3]:
             return total + int(clock[1]) * 60 + int(clock[2])
-        return total + int(clock[1]) * 3600 + int(clock[2]) * 60 + parse_number(clock[3] or 0, None)
+        seconds = Decimal((clock[3] or "0").replace(",", "."))
+        return tidy(total + int(clock[1]) * 3600 + int(clock[2]) * 60 + seconds)
     if unit == "h" and re.fullmatch(r"[0-5]\d", rest):
         return total + int(rest) * 60
     return total if unit and not rest else None
 
 
-def _in_seconds(number: Number, unit: TimeUnit) -> Number:
+def in_seconds(number: Number, unit: TimeUnit) -> Number:
     """1.333333333 hours, which is what a formula leaves of 80 minutes, is 80 minutes."""
     seconds, places = Decimal(number) * SECONDS[unit], decimals(number)
     if places >= _ROUNDED_PLACES and abs(seconds - round(seconds)) * 2 <= shift_point(SECONDS[unit], -places):

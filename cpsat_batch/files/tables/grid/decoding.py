@@ -5,6 +5,7 @@ import re
 
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
+from cpsat_batch.files.tables.grid.code_pages import ALPHABETS, likely_code_pages
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -13,11 +14,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_CODE_PAGES = [*(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 932, 949, 950)), "gbk"]
 _FIELD_BEYOND_ASCII = re.compile(rb"(?<![^,;\t\r\n])[^,;\t\r\n\x80-\xff]*+[\x80-\xff][^,;\t\r\n]*")
 # Other code pages, read as Western European, give runs of accented letters, or symbols inside words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[^\W\d][¹³¿¾£¥¯][^\W\d]|[ƒ‰†‡¤¦¨¬\xb8\u02c6]")
-_SAMPLE_FIELDS = 2000
+_SAMPLE_FIELDS, _WEIGHED_FIELDS = 2000, 200
 
 
 def decode(data: bytes, conventions: Conventions, place: str = "") -> str:
@@ -28,7 +28,7 @@ def decode(data: bytes, conventions: Conventions, place: str = "") -> str:
         return data.decode()
     except UnicodeDecodeError:
         fields = list(dict.fromkeys(_FIELD_BEYOND_ASCII.findall(data)))[:_SAMPLE_FIELDS]
-    encoding = None if _mostly_utf8(fields) else _code_page(b"\n".join(fields))
+    encoding = None if _mostly_utf8(fields) else _code_page(fields)
     text = _decode_as(data, encoding or "utf-8")
     example = quoted(fields[0].decode(encoding or "utf-8", "replace").strip())
     conventions.note(f"not Unicode, so read as {encoding}; if {example} is wrong, give --encoding", place)
@@ -60,12 +60,22 @@ def _mostly_utf8(fields: list[bytes]) -> bool:
     return text.count("\ufffd") * 3 <= len(text)
 
 
-def _code_page(sample: bytes) -> str | None:
+def _code_page(fields: list[bytes]) -> str | None:
     """A table has too few words for statistics to tell Latin code pages apart, so the commonest goes first."""
+    sample = b"\n".join(fields)
+    likely = likely_code_pages(b"\n".join(field for field in fields[:_WEIGHED_FIELDS] if len(field) < 1000))
     western = sample.decode("cp1252", "replace")
-    if "\ufffd" not in western and not _NOT_WESTERN.search(western):
+    is_alphabet = all(encoding in ALPHABETS for encoding in likely)
+    if "\ufffd" not in western and not _NOT_WESTERN.search(western) and (is_alphabet or likely[0] == "cp1252"):
         return "cp1252"
-    from charset_normalizer import from_bytes
+    if is_alphabet:
+        from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else None
+        best = from_bytes(sample, cp_isolation=list(likely or ALPHABETS)).best()
+        return best.encoding if best else next(iter(likely), None)
+    if len(likely) > 1:
+        readings = " or ".join(
+            f"{quoted(fields[0].decode(encoding, 'replace').strip())} ({encoding})" for encoding in likely[:4]
+        )
+        raise InputError(f"it is not Unicode, and its text may be {readings}; say which with --encoding")
+    return likely[0]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 
@@ -18,23 +18,25 @@ from cpsat_batch.files.disk import read_bytes
 from cpsat_batch.files.tables.cells.numbers import readings
 from cpsat_batch.files.tables.columns.headers import HEADER_DEPTH, is_column_name
 from cpsat_batch.files.tables.grid.decoding import decode
+from cpsat_batch.files.tables.grid.limits import MOST_ORDER_ROWS, row_limit, too_many_rows
 from cpsat_batch.files.tables.grid.sheet import Listing, Row, Sheet, Sheets, Value, cleaned, escaped
 
 _DELIMITERS = ",;\t|"
 _DELIMITER_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 # A spreadsheet program runs a field that starts like this, unless an apostrophe stands in front.
 _FORMULA = re.compile(r"'*[=+\-@]")
+_RAW_ROW = re.compile(rb'(?:[^"\r\n]++|(?<![^,;\t|"\r\n\0])"[^"]*+"|")++')
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
-def single_sheet(data: bytes, conventions: Conventions) -> Sheets:
-    return Sheets("file", {"": partial(parse_delimited, data, conventions, "")})
+def single_sheet(data: bytes, conventions: Conventions, most_rows: int = MOST_ORDER_ROWS) -> Sheets:
+    return Sheets("file", {"": partial(parse_delimited, data, conventions, "", most_rows)})
 
 
-def folder_sheets(folder: Path, conventions: Conventions) -> Sheets:
+def folder_sheets(folder: Path, conventions: Conventions, most_rows: int = MOST_ORDER_ROWS) -> Sheets:
     def load(path: Path) -> Sheet:
         try:
-            return parse_delimited(read_bytes(path), conventions, path.name)
+            return parse_delimited(read_bytes(path), conventions, path.name, most_rows)
         except InputError as error:
             raise error.at(path.name) from None
 
@@ -50,7 +52,8 @@ def folder_sheets(folder: Path, conventions: Conventions) -> Sheets:
     return Sheets("file", {path.name: partial(load, path) for path in tables})
 
 
-def parse_delimited(data: bytes, conventions: Conventions, place: str) -> Sheet:
+def parse_delimited(data: bytes, conventions: Conventions, place: str, most_rows: int = MOST_ORDER_ROWS) -> Sheet:
+    _require_few_rows(data, row_limit(place, most_rows))
     text = decode(data, conventions, place)
     if stated := _DELIMITER_LINE.match(text):
         text = text[stated.end() :]
@@ -76,6 +79,14 @@ def date_text(date: datetime) -> str:
     return date.isoformat(" ", "auto" if date.second or date.microsecond else "minutes")
 
 
+def _require_few_rows(data: bytes, limit: int) -> None:
+    """Counted in the bytes, as the text alone may take four times their memory."""
+    if max(data.count(b"\n"), data.count(b"\r")) >= limit:
+        rows = (row for row in _RAW_ROW.finditer(data) if row[0].strip(b',;\t|" \0'))
+        if next(islice(rows, limit, None), None):
+            raise too_many_rows(limit)
+
+
 def _likeliest_delimiter(text: str) -> str:
     """The one that splits some early line into the most column names. Counting would fall for decimal commas."""
 
@@ -95,12 +106,13 @@ def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
     lines = io.StringIO(text if strict else text + "\n\n", newline="")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
     number = line = 0
+    text_of = cache(_text)  # most cells are repeats, which then share their memory too
     try:
         for number, fields in enumerate(reader, 1):
             if not strict and reader.line_num > line + 1:
                 raise InputError(f'row {number}: a quote (") is not closed where its cell ends')
             line = reader.line_num
-            cells = [_text(field) if field else None for field in fields]
+            cells = list(map(text_of, fields))
             if any(cells):
                 yield number, cells
     except csv.Error:
@@ -108,9 +120,9 @@ def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
 
 
 def _text(field: str) -> str | None:
-    if field[0] == "'" and _FORMULA.match(field):
+    if field[:1] == "'" and _FORMULA.match(field):
         field = field[1:]
-    elif field[0] == "=" and (kept := _KEPT_AS_TEXT.fullmatch(field)):
+    elif field[:1] == "=" and (kept := _KEPT_AS_TEXT.fullmatch(field)):
         field = kept.group(1)
     return cleaned(field)
 

@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
+from typing import Any
 
 from cpsat_batch.book.exact import plain
 from cpsat_batch.errors import InputError, quoted
@@ -26,6 +27,35 @@ Value = str | bool | int | Decimal | datetime | timedelta
 Cell = Value | Unreadable | None
 Row = tuple[int, Sequence[Cell]]
 """The number that a spreadsheet program shows, and the cells."""
+
+
+class SparseCells(Sequence[Cell]):
+    """A row with a few cells far apart."""
+
+    __slots__ = ("_width", "by_column")
+
+    def __init__(self, by_column: Mapping[int, Cell]) -> None:
+        self.by_column, self._width = by_column, max(by_column) + 1
+
+    def __len__(self) -> int:
+        return self._width
+
+    def __getitem__(self, index: Any) -> Any:
+        columns = range(self._width)[index]
+        return self.by_column.get(columns) if isinstance(columns, int) else list(map(self.by_column.get, columns))
+
+    def __iter__(self) -> Iterator[Cell]:
+        return map(self.by_column.get, range(self._width))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, SparseCells) and self.by_column == other.by_column
+
+
+def filled(cells: Sequence[Cell]) -> Iterable[tuple[int, Cell]]:
+    """Each cell that is not empty, with its column's index. It takes no time for the gaps in a sparse row."""
+    if isinstance(cells, SparseCells):
+        return cells.by_column.items()
+    return [(index, cell) for index, cell in enumerate(cells) if cell is not None]
 
 
 @dataclass(frozen=True)

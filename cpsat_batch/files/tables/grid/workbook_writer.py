@@ -2,14 +2,19 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
+from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
 from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.worksheet._writer import WorksheetWriter
 from openpyxl.worksheet.properties import PageSetupProperties
+from openpyxl.writer.excel import ExcelWriter
 
 from cpsat_batch.book.exact import DIGITS, decimals, plain
 from cpsat_batch.errors import InputError, quoted
@@ -35,8 +40,20 @@ def format_workbook(listings: Mapping[str, Listing]) -> bytes:
     for title, listing in listings.items():
         _write_sheet(book.create_sheet(title), listing)
     buffer = io.BytesIO()
-    book.save(buffer)
+    with ZipFile(buffer, "w", ZIP_DEFLATED) as archive:
+        _WriterInMemory(book, archive).write_data()
     return buffer.getvalue()
+
+
+class _WriterInMemory(ExcelWriter):
+    """openpyxl's own passes each sheet through a temporary file, and on a full disk fails again at exit."""
+
+    _archive: ZipFile
+
+    def write_worksheet(self, ws: Any) -> None:
+        ws._drawing, ws._rels = SpreadsheetDrawing(), ws._writer._rels
+        self._archive.writestr(ws.path[1:], ws._writer.read())
+        self.manifest.append(ws)
 
 
 def _require_room(title: str, listing: Listing) -> None:
@@ -61,9 +78,12 @@ def _write_sheet(sheet: Any, listing: Listing) -> None:
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     sheet.print_options.gridLines = True
     textual = [not values or any(isinstance(value, str) for value in values) for values in columns]
-    sheet.append([_heading(sheet, title, is_text) for title, is_text in zip(listing.header, textual, strict=True)])
-    for row in listing.rows:
-        sheet.append(_cells(sheet, row, textual))
+    sheet._writer = WorksheetWriter(sheet, io.BytesIO())
+    sheet._writer.write_top()
+    with closing(sheet):
+        sheet.append([_heading(sheet, title, is_text) for title, is_text in zip(listing.header, textual, strict=True)])
+        for row in listing.rows:
+            sheet.append(_cells(sheet, row, textual))
 
 
 def _heading(sheet: Any, title: str, is_text: bool) -> Any:
