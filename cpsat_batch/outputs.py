@@ -30,7 +30,7 @@ def require_result_path(path: Path) -> None:
 
 def render(suffix: str, instance: Instance, result: Result, initial: Schedule | None = None) -> bytes:
     if suffix in _TABLES:
-        from cpsat_batch.files.tables.plan.results import result_table
+        from cpsat_batch.reports.tables import result_table
 
         return result_table(instance, result, suffix)
     if suffix in _CHARTS:

@@ -1,14 +1,17 @@
-"""Colours that the charts and the page share. Items' colours are light enough for dark text, and none is red."""
+"""Colours that the charts and the page share. Recipes' colours are light enough for dark text, and none is red."""
 
+from collections.abc import Iterable
 from colorsys import hls_to_rgb
 
 from cpsat_batch.book.instance import Instance
+from cpsat_batch.book.shop import family_of
 
 INK = "#1c2530"
 MUTED = "#5d6875"
 RULE = "#dde2e8"
 SETUP = "#566170"
 DOWNTIME = "#e4e7eb"
+UNSTAFFED = "#fbf3dc"
 LATE = "#d0202e"
 ACCENT = "#1f66b3"
 
@@ -16,10 +19,10 @@ _FIRST = ("#6fb1ea", "#f5ad56", "#62c6a5", "#c6a0e8", "#ecd95a", "#f2a0c0", "#a9
 _GOLDEN_SECTION = 0.381966
 
 
-def item_colours(instance: Instance) -> dict[str, str]:
-    """For each item that is ordered, in the instance's order."""
+def recipe_colours(instance: Instance, used: Iterable[str] = ()) -> dict[str, str]:
+    """For each family that is ordered, in the instance's order, and then any other that a plan has `used`."""
     ordered = {order.item for order in instance.orders if order.quantity}
-    names = (item.name for item in instance.items if item.name in ordered)
+    names = dict.fromkeys([*(family_of(item) for item in instance.items if item.name in ordered), *used])
     return {name: _colour(index) for index, name in enumerate(names)}
 
 

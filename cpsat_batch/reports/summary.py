@@ -1,21 +1,17 @@
 """A result in words and headline figures, the same for the terminal, the charts and the page."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
 from cpsat_batch.book.clock import UNIT_NAMES, counted
-from cpsat_batch.book.exact import Number, readable
+from cpsat_batch.book.exact import Number, exact_arithmetic, readable
 from cpsat_batch.book.instance import Instance, clock_of
 from cpsat_batch.book.result import Result, Status
-from cpsat_batch.book.schedule import CheckedBatch
-
-_MEANINGS = {
-    Status.OPTIMAL: "No schedule has a smaller flowtime.",
-    Status.FEASIBLE: "Every order is on time.",
-    Status.INFEASIBLE: "No schedule meets all the due dates.",
-    Status.UNKNOWN: "No schedule was found, but one may exist.",
-}
+from cpsat_batch.book.shop import is_soft
+from cpsat_batch.reports.changes import changes_in_words
+from cpsat_batch.reports.costs import is_flowtime_alone, objective_name, objective_unit
+from cpsat_batch.reports.plan import fill_of, is_as_given
 
 
 class Headline(NamedTuple):
@@ -24,14 +20,25 @@ class Headline(NamedTuple):
     remark: str = ""
 
 
-def meaning(result: Result) -> str:
+def meaning(instance: Instance, result: Result) -> str:
     """What the status says to a planner."""
+    count = len(result.late_orders)
+    late = f"{counted(count, 'order')} {'is' if count == 1 else 'are'} late"
+    if result.status is Status.INFEASIBLE:
+        return f"No schedule meets all the {'hard ' if any(map(is_soft, instance.orders)) else ''}due dates."
+    if result.status is Status.UNKNOWN:
+        return "No schedule was found, but one may exist."
+    if result.status is Status.INVALID:
+        return "This plan breaks rules, and can't be run as it stands."
     if result.status is Status.LATE:
-        count = len(result.late_orders)
-        return f"{counted(count, 'order')} {'is' if count == 1 else 'are'} late."
-    if result.objective is not None and not result.batches:
+        return f"{late}."
+    if not result.batches:
         return "There is nothing to make."
-    return _MEANINGS[result.status]
+    timing = f"{late}, as {'its soft due date allows' if count == 1 else 'their soft due dates allow'}."
+    if result.status is Status.FEASIBLE or is_as_given(result):
+        return timing if count else "Every order is on time."
+    proof = "No schedule has a smaller flowtime." if is_flowtime_alone(instance) else "No schedule costs less."
+    return f"{proof} {timing}" if count else proof
 
 
 def headlines(instance: Instance, result: Result) -> list[Headline]:
@@ -43,12 +50,14 @@ def headlines(instance: Instance, result: Result) -> list[Headline]:
 
 def cautions(instance: Instance, result: Result) -> Iterator[str]:
     """What a reader must know before relying on the result."""
-    if result.reason and result.reason != meaning(result):
+    if result.violations:
+        yield from result.violations
+    elif result.reason and result.reason != meaning(instance, result):
         yield result.reason
     if result.interrupted:
         yield "The search was interrupted" + ("; this is the best schedule it had found." if result.batches else ".")
-    clock = clock_of(instance)
-    if result.batches and clock.has_date(first := first_setup(result.batches)):
+    clock, first = clock_of(instance), first_setup(instance, result)
+    if first is not None and instance.now is None and not is_as_given(result) and clock.has_date(first):
         date = clock.date(first)
         if date < datetime.now(date.tzinfo):
             yield f"Production would have to start at {clock.moment(first)}, which is in the past."
@@ -58,17 +67,36 @@ def cautions(instance: Instance, result: Result) -> Iterator[str]:
 def run_in_words(result: Result) -> str:
     """'mode auto, strict anchoring, 0.31 s'."""
     anchoring = ["strict anchoring"] if result.anchoring == "strict" else []
+    if is_as_given(result):
+        return ", ".join(["the plan as it stands", *anchoring])
     mode = [f"mode {result.mode}"] if result.mode else []
     return ", ".join([*mode, *anchoring, f"{result.seconds:,.2f} s"])
 
 
-def flowtime_unit(instance: Instance) -> str:
-    weighted = any(item.weight != 1 for item in instance.items)
-    return f"{'weighted ' if weighted else ''}part-{UNIT_NAMES[instance.time_unit]}s"
+def first_setup(instance: Instance, result: Result) -> Number | None:
+    """The first that is still to come, in a book with a `now`."""
+    setups = (batch.setup_start for batch in result.batches if instance.now is None or batch.start > instance.now)
+    return min(setups, default=None)
 
 
-def first_setup(batches: Sequence[CheckedBatch]) -> Number:
-    return min(batch.setup_start for batch in batches)
+def largest_lateness(instance: Instance, result: Result) -> tuple[Number, str]:
+    """With a remark. What `allow_late` keeps least is the lateness past hard dates, so soft ones count only alone."""
+    overruns = []
+    with exact_arithmetic():
+        for late in result.late_orders:
+            order = instance.orders[late.order]
+            if (limit := order.deadline if is_soft(order) else order.due) is not None and late.completion > limit:
+                overruns.append(late.completion - limit)
+    if not overruns:
+        return result.max_lateness, "past a soft due date"
+    remarks = ["past a hard date"] if any(is_soft(instance.orders[late.order]) for late in result.late_orders) else []
+    if not is_as_given(result):
+        remarks.append("proven least" if result.lateness_proven else "not proven least")
+    return max(overruns), ", ".join(remarks)
+
+
+def mean_fill(result: Result) -> float:
+    return sum(map(fill_of, result.batches)) / len(result.batches)
 
 
 def percent(share: float, places: int = 1) -> str:
@@ -78,34 +106,46 @@ def percent(share: float, places: int = 1) -> str:
         return f"<{least:.{places}f}%"
     if 100 - least < share * 100 < 100:
         return f">{100 - least:.{places}f}%"
+    if 100 < share * 100 < 100 + least:
+        return ">100%"
     return f"{share:,.{places if share not in (0, 1) else 0}%}"
 
 
 def _lateness(instance: Instance, result: Result) -> Iterator[Headline]:
     if result.late_orders:
-        proof = "proven least" if result.lateness_proven else "not proven least"
-        yield Headline("Largest lateness", clock_of(instance).duration(result.max_lateness), proof)
+        lateness, remark = largest_lateness(instance, result)
+        yield Headline("Largest lateness", clock_of(instance).duration(lateness), remark)
 
 
-def _quality(instance: Instance, result: Result, flowtime: Number) -> Iterator[Headline]:
-    yield Headline("Flowtime", readable(flowtime), flowtime_unit(instance))
-    if result.bound is not None and result.gap is not None:
+def _quality(instance: Instance, result: Result, objective: Number) -> Iterator[Headline]:
+    yield Headline(objective_name(instance).capitalize(), readable(objective), objective_unit(instance))
+    if result.bound is not None and result.gap is not None and not is_as_given(result):
         yield Headline("Bound", readable(result.bound), "no schedule can do better")
         yield Headline("Gap", percent(result.gap, 2), "at most this is left to save" if result.gap else "proven")
     others = {"A2": None if result.mode == "a2" else result.a2_objective, "initial plan": result.initial_objective}
     for name, other in others.items():
         if other:
-            label = f"Saving over {name}" if flowtime <= other else f"Excess over {name}"
-            yield Headline(label, percent(abs(float(other - flowtime)) / float(other)), f"from {readable(other)}")
+            label = f"Saving over {name}" if objective <= other else f"Excess over {name}"
+            yield Headline(label, percent(abs(float(other - objective)) / float(other)), f"from {readable(other)}")
 
 
 def _shop(instance: Instance, result: Result) -> Iterator[Headline]:
-    clock, batches = clock_of(instance), result.batches
-    first = first_setup(batches)
-    if clock.has_date(first):
-        yield Headline("First setup", clock.moment(first), f"production starts on a {clock.date(first):%A}")
-    else:
-        yield Headline("First setup", clock.moment(first), f"{UNIT_NAMES[instance.time_unit]}s after time 0")
-    yield Headline("Batches", f"{len(batches):,}", counted(sum(batch.quantity for batch in batches), "part"))
-    fill = sum(batch.quantity / batch.capacity for batch in batches) / len(batches)
-    yield Headline("Mean fill", percent(fill, 0), "of a batch's capacity")
+    clock, batches, first = clock_of(instance), result.batches, first_setup(instance, result)
+
+    def when(label: str, time: Number, dated: str) -> Headline:
+        remark = f"{dated}{clock.date(time):%A}" if clock.has_date(time) else f"{UNIT_NAMES[clock.unit]}s after time 0"
+        return Headline(label, clock.moment(time), remark)
+
+    if instance.now is not None:
+        yield when("Now", instance.now, "")
+    if first is not None and instance.now is not None:
+        yield when("Next setup", first, "")
+    elif first is not None:
+        yield when("First setup", first, "production starts on a ")
+    parts = counted(sum(batch.quantity for batch in batches), "part")
+    begun = sum(batch.start <= (instance.now or 0) for batch in instance.fixed)
+    settled = [f"{n:,} {state}" for n, state in ((begun, "begun"), (len(instance.fixed) - begun, "fixed")) if n]
+    yield Headline("Batches", f"{len(batches):,}", "; ".join([parts, *settled]))
+    yield Headline("Mean fill", percent(mean_fill(result), 0), "of a batch's capacity")
+    if result.replanned:
+        yield Headline("Changes", f"{len(result.changes):,}", changes_in_words(result))

@@ -1,7 +1,7 @@
 """A result as text. A terminal gets colour and wrapped lines; a pipe gets one whole line for each row."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from functools import cache
 from shutil import get_terminal_size
@@ -10,15 +10,18 @@ from typing import Any, TextIO
 import click
 
 from cpsat_batch.book.clock import counted
+from cpsat_batch.book.exact import Number, readable
 from cpsat_batch.book.instance import Instance, clock_of, order_label
 from cpsat_batch.book.result import Result, Status
-from cpsat_batch.book.schedule import CheckedBatch
+from cpsat_batch.reports.changes import change_table
 from cpsat_batch.reports.columns import aligned, wrapped
+from cpsat_batch.reports.costs import cost_terms
+from cpsat_batch.reports.plan import ShownBatch, by_machine, recipe_word, result_batches
 from cpsat_batch.reports.summary import cautions, headlines, meaning, percent, run_in_words
 from cpsat_batch.reports.terminal_text import printable
 
-_MOST_LATE_ORDERS = 20
-_COLOURS = {Status.OPTIMAL: "green", Status.FEASIBLE: "green", Status.INFEASIBLE: "red"}
+_MOST_ROWS = 20
+_COLOURS = {Status.OPTIMAL: "green", Status.FEASIBLE: "green", Status.INFEASIBLE: "red", Status.INVALID: "red"}
 
 
 class _Screen:
@@ -34,60 +37,97 @@ class _Screen:
         header, *lines = aligned(rows, sides, self.width)
         return [self.style(header, bold=True), *lines]
 
+    def first_rows(self, header: tuple[str, ...], rows: Sequence[tuple[str, ...]], sides: str) -> list[str]:
+        """A part of the summary, which stays short."""
+        if not rows:
+            return []
+        lines = ["", *self.table([header, *(tuple(map(printable, row)) for row in rows[:_MOST_ROWS])], sides)]
+        if more := len(rows[_MOST_ROWS:]):
+            lines.append(f"and {more:,} more; a .xlsx, .html or .json output lists them all")
+        return lines
+
     def write(self, lines: list[str]) -> None:
         click.echo("\n".join(lines), self.stream)
 
 
 def print_summary(instance: Instance, result: Result, stream: TextIO) -> None:
-    """The status, the headline figures, anything to beware of, and the latest orders."""
+    """The status, the figures, anything to beware of, the orders that are late or can't be met, and any changes."""
     screen = _Screen(stream)
     name = f"{instance.name}: " if instance.name else ""
     status = screen.style(result.status, fg=_COLOURS.get(result.status, "yellow"), bold=True)
-    lines = [f"{status}  {meaning(result)}", printable(f"{name}{run_in_words(result)}")]
-    if figures := headlines(instance, result):
+    lines = [f"{status}  {meaning(instance, result)}", printable(f"{name}{run_in_words(result)}")]
+    if figures := list(_figures(instance, result)):
         lines += ["", *aligned(figures, "<>", screen.width)]
     if warnings := [line for text in cautions(instance, result) for line in wrapped(printable(text), screen.width)]:
         lines += ["", *(screen.style(line, fg="yellow") for line in warnings)]
-    if result.late_orders:
-        lines += ["", *_late_orders(instance, result, screen)]
-    screen.write(lines)
+    lines += [*_conflict(instance, result, screen), *_late_orders(instance, result, screen)]
+    screen.write([*lines, *screen.first_rows(*change_table(instance, result), "<><><<")])
 
 
 def print_batches(instance: Instance, result: Result, stream: TextIO) -> None:
-    """Each machine's batches in running order, numbered by their place in the result."""
+    """Each machine's batches in running order, with the columns that any of them needs."""
     screen, moment = _Screen(stream), cache(clock_of(instance).moment)
-    by_machine: dict[str, list[tuple[str, ...]]] = {machine.name: [] for machine in instance.machines}
-    for number, batch in enumerate(result.batches, 1):
-        setup = moment(batch.setup_start)
-        times = setup, _after(setup, moment(batch.start)), _after(setup, moment(batch.end))
-        load = f"{batch.quantity:,}", percent(batch.quantity / batch.capacity, 0)
-        orders = ", ".join(_deliveries(instance, batch))
-        by_machine[batch.machine].append((str(number), printable(batch.item), *load, *times, printable(orders)))
-    header = "Batch", "Item", "Parts", "Fill", "Setup", "Start", "End", "Orders"
-    sides = "><>>" + ("<<<" if instance.start else ">>>")
-    for machine, rows in by_machine.items() if result.batches else ():
-        title = f"{screen.style(printable(machine), bold=True)}: {counted(len(rows), 'batch') if rows else 'idle'}"
-        screen.write(["", title, *(screen.table([header, *rows], sides) if rows else ())])
+    batches, side = result_batches(instance, result), "<" if instance.start else ">"
+
+    def later(time: Callable[[ShownBatch], Number]) -> Callable[[ShownBatch], str]:
+        return lambda batch: _after(moment(batch.setup_start), moment(time(batch)))
+
+    columns: dict[str, tuple[str, Callable[[ShownBatch], str]]] = {
+        "Batch": (">", lambda batch: str(batch.number)),
+        "State": ("<", lambda batch: batch.state),
+        recipe_word(instance).capitalize(): ("<", lambda batch: printable(batch.recipe)),
+        "Parts": (">", lambda batch: f"{batch.quantity:,}"),
+        "Fill": (">", lambda batch: percent(batch.fill, 0)),
+        "Setup": (side, lambda batch: moment(batch.setup_start)),
+        "Start": (side, later(lambda batch: batch.start)),
+        "End": (side, later(lambda batch: batch.end)),
+        "Unload": (side, later(lambda batch: batch.unload)),
+        "Orders": ("", lambda batch: printable(", ".join(_lots(batch)))),
+    }
+    if not any(batch.state for batch in batches):
+        del columns["State"]
+    if not any(batch.end < batch.unload for batch in batches):
+        del columns["Unload"]
+    sides = "".join(side for side, _ in columns.values())
+    for machine, own in by_machine(instance, batches).items() if batches else ():
+        title = f"{screen.style(printable(machine), bold=True)}: {counted(len(own), 'batch') if own else 'idle'}"
+        rows = [tuple(cell(batch) for _, cell in columns.values()) for batch in own]
+        screen.write(["", title, *(screen.table([tuple(columns), *rows], sides) if rows else ())])
+
+
+def _figures(instance: Instance, result: Result) -> Iterator[tuple[str, str, str]]:
+    for figure in headlines(instance, result):
+        yield figure
+        if figure.label == "Total cost":
+            yield from ((f"  {name}", readable(cost), "") for name, cost in cost_terms(instance, result.costs))
+
+
+def _conflict(instance: Instance, result: Result, screen: _Screen) -> list[str]:
+    moment, orders = clock_of(instance).moment, instance.orders
+    rows = [
+        (order_label(instance, index), orders[index].item, f"{orders[index].quantity:,}", moment(orders[index].due))
+        for index in sorted(result.conflict, key=lambda index: orders[index].due)
+    ]
+    return screen.first_rows(("Order in conflict", "Item", "Parts", "Due"), rows, "<<>")
 
 
 def _late_orders(instance: Instance, result: Result, screen: _Screen) -> list[str]:
-    clock = clock_of(instance)
-    rows: list[tuple[str, ...]] = [("Late order", "Item", "Late parts", "Due", "Ready", "Late by")]
-    for late in sorted(result.late_orders, key=lambda late: late.lateness, reverse=True)[:_MOST_LATE_ORDERS]:
+    clock, rows = clock_of(instance), []
+    for late in sorted(result.late_orders, key=lambda late: late.lateness, reverse=True):
         order = instance.orders[late.order]
-        names = printable(order_label(instance, late.order)), printable(order.item)
+        parts = f"{late.quantity:,} of {order.quantity:,}"
         times = clock.moment(order.due), clock.moment(late.completion), clock.duration(late.lateness)
-        rows.append((*names, f"{late.quantity:,} of {order.quantity:,}", *times))
-    lines = screen.table(rows, "<<>>>")
-    if more := len(result.late_orders[_MOST_LATE_ORDERS:]):
-        lines.append(f"and {more:,} more; a .xlsx, .html or .json output lists them all")
-    return lines
+        rows.append((order_label(instance, late.order), order.item, parts, *times))
+    return screen.first_rows(("Late order", "Item", "Late parts", "Due", "Ready", "Late by"), rows, "<<>>>")
 
 
-def _deliveries(instance: Instance, batch: CheckedBatch) -> Iterator[str]:
-    for order, quantity in batch.serves:
-        share = f" ({quantity:,})" if len(batch.serves) > 1 else ""
-        yield order_label(instance, order) + share + (" LATE" if batch.end > instance.orders[order].due else "")
+def _lots(batch: ShownBatch) -> Iterator[str]:
+    """'SO-1 (20 Gear) LATE', less what the batch's own columns say."""
+    for lot in batch.lots:
+        share = f" ({lot.quantity:,})" if lot.quantity != batch.quantity else ""
+        if lot.item != batch.recipe:
+            share = f" ({lot.quantity:,} {lot.item})"
+        yield lot.name + share + (" LATE" if lot.late else "")
 
 
 def _after(setup: str, moment: str) -> str:

@@ -1,107 +1,89 @@
 """A schedule along time: its extent, downtime, due dates and stock, and how to cut it into readable rows."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from datetime import datetime, time
-from itertools import accumulate, count
-from math import ceil, floor, log10
+from collections.abc import Sequence
+from itertools import accumulate
+from math import ceil, floor
 from statistics import median
 
-from cpsat_batch.book.clock import SECONDS, Clock
+from cpsat_batch.book.clock import SECONDS
 from cpsat_batch.book.exact import DIGITS, Number
 from cpsat_batch.book.instance import Instance, clock_of
-from cpsat_batch.book.schedule import CheckedBatch
-from cpsat_batch.book.shop import Machine
+from cpsat_batch.book.shop import Downtime, Machine
+from cpsat_batch.reports.plan import ShownBatch, recipe_word
+from cpsat_batch.reports.ruler import DAY, Ruler, Span
 
-Span = tuple[float, float]
-
-DAY = 86400
-_CALENDAR_STEPS = (
-    *(1, 2, 5, 10, 15, 30),
-    *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30)),
-    *(3600 * hours for hours in (1, 2, 3, 6, 12)),
-    *(DAY * days for days in (1, 2, 7, 14, 28, 91, 182, 364)),
-)
 _BATCHES_ACROSS_A_ROW = 45
-_MOST_ROWS, _MOST_LANES = 32, 96
+_MOST_ROWS = 32
+MOST_LANES_ON_PAPER = 480
+"""A single picture has a fifth of that."""
 
 
-@dataclass(frozen=True)
-class Ruler:
-    """Round times: hours, days and weeks where there are dates, else 1, 2 and 5 times a power of ten."""
-
-    clock: Clock
-    dated: bool
-
-    @classmethod
-    def over(cls, clock: Clock, extent: Span) -> "Ruler":
-        margin = extent[1] - extent[0] + 7 * DAY / SECONDS[clock.unit]
-        return cls(clock, clock.has_date(floor(extent[0] - margin)) and clock.has_date(ceil(extent[1] + margin)))
-
-    def steps(self, least: float) -> Iterator[float]:
-        """Round lengths from `least` upward, without end."""
-        if self.dated:
-            yield from (step for seconds in _CALENDAR_STEPS if (step := seconds / SECONDS[self.clock.unit]) >= least)
-            least = max(least, 2 * _CALENDAR_STEPS[-1] / SECONDS[self.clock.unit])
-        for power in count(floor(log10(least))):
-            yield from (step for digit in (1, 2, 5) if (step := digit * 10.0**power) >= least)
-
-    def round_down(self, moment: float, step: float) -> float:
-        origin = 0.0
-        if self.dated and self.clock.start:  # a Monday's midnight
-            midnight = self.clock.time(datetime.combine(self.clock.start.date(), time()))
-            origin = float(midnight) - self.clock.start.weekday() * DAY / SECONDS[self.clock.unit]
-        return origin + floor((moment - origin) / step + 1e-9) * step
-
-
-def extent(instance: Instance, batches: Sequence[CheckedBatch]) -> Span:
-    """From the first setup to the last due date or end."""
-    ends = [*due_dates(instance), *(batch.end for batch in batches)]
-    return float(min(*ends, *(batch.setup_start for batch in batches))), float(max(ends))
+def extent(instance: Instance, batches: Sequence[ShownBatch]) -> Span:
+    """From the first setup to the last due date or unloading."""
+    times = [*_landmarks(instance), *(time for batch in batches for time in (batch.setup_start, batch.unload))]
+    return float(min(times)), float(max(times))
 
 
 def due_dates(instance: Instance) -> list[Number]:
     return sorted({order.due for order in instance.orders if order.quantity})
 
 
-def is_late(instance: Instance, batch: CheckedBatch) -> bool:
-    return any(batch.end > instance.orders[order].due for order, _ in batch.serves)
-
-
 def stops(machine: Machine) -> list[Span]:
     """The machine's downtime in order, with overlapping stops joined. With any, it is also closed before time 0."""
-    joined: list[Span] = [(-(10.0**DIGITS), 0.0)] if machine.downtime else []
-    for start, end in sorted((float(stop.start), float(stop.end)) for stop in machine.downtime):
-        if start <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+    return joined([Downtime(1 - 10**DIGITS, 0), *machine.downtime]) if machine.downtime else []
+
+
+def joined(periods: Sequence[Downtime]) -> list[Span]:
+    spans: list[Span] = []
+    for start, end in sorted((float(period.start), float(period.end)) for period in periods):
+        if spans and start <= spans[-1][1]:
+            spans[-1] = spans[-1][0], max(end, spans[-1][1])
         else:
-            joined.append((start, end))
-    return joined
+            spans.append((start, end))
+    return spans
 
 
-def parts_in_shop(instance: Instance, batches: Sequence[CheckedBatch]) -> list[tuple[Number, int]]:
-    """(time, parts from then on). A part arrives with its batch, and leaves when it is both due and made."""
+def signs(instance: Instance, batches: Sequence[ShownBatch]) -> list[tuple[str, str]]:
+    """(kind, words) of each sign that a chart of these batches uses."""
+    late = any(batch.late for batch in batches)
+    every = (
+        ("fill", f"Batch: {recipe_word(instance)} (parts), coloured up to its fill", True),
+        ("setup", "Setup", any(batch.setup_start < batch.start for batch in batches)),
+        ("held", "Waits to be unloaded", any(batch.end < batch.unload for batch in batches)),
+        ("unstaffed", "Unstaffed", any(machine.unstaffed for machine in instance.machines)),
+        ("downtime", "Downtime", any(machine.downtime for machine in instance.machines)),
+        ("now", "Now", instance.now is not None),
+        ("settled", "Begun or fixed", any(batch.is_settled for batch in batches)),
+        ("due", "Due date", True),
+        ("missed", "Missed due date", late),
+        ("late", "Batch with late parts", late),
+    )
+    return [(kind, words) for kind, words, used in every if used]
+
+
+def parts_in_shop(batches: Sequence[ShownBatch]) -> list[tuple[Number, int]]:
+    """(time, parts from then on). A part arrives with its batch, and leaves when it is both due and ready."""
     changes: Counter[Number] = Counter()
     for batch in batches:
-        for order, quantity in batch.serves:
-            changes[batch.start] += quantity
-            changes[max(batch.end, instance.orders[order].due)] -= quantity
+        for lot in batch.lots:
+            changes[batch.start] += lot.quantity
+            changes[max(lot.ready, lot.due)] -= lot.quantity
     times = sorted(changes)
     return list(zip(times, accumulate(changes[moment] for moment in times), strict=True))
 
 
-def rows(instance: Instance, batches: Sequence[CheckedBatch]) -> list[Span]:
+def rows(instance: Instance, batches: Sequence[ShownBatch], most_lanes: int = MOST_LANES_ON_PAPER // 5) -> list[Span]:
     """Stretches of one round length, short enough to label a usual batch if that doesn't take too many of them.
 
     Those without a batch or a due date are left out.
     """
-    most = max(1, min(_MOST_ROWS, _MOST_LANES // len(instance.machines)))
+    most = max(1, min(_MOST_ROWS, most_lanes // len(instance.machines)))
     first, last = extent(instance, batches)
     wanted = _BATCHES_ACROSS_A_ROW * median(float(batch.end - batch.start) for batch in batches)
     ruler = Ruler.over(clock_of(instance), (first, last))
-    busy = [(float(batch.setup_start), float(batch.end)) for batch in batches]
-    dues = [float(due) for due in due_dates(instance)]
+    busy = [(float(batch.setup_start), float(batch.unload)) for batch in batches]
+    dues = [float(due) for due in _landmarks(instance)]
     for length in ruler.steps(0.55 * wanted):
         if last - first <= max(length, wanted) or most == 1:
             break
@@ -120,6 +102,11 @@ def rows(instance: Instance, batches: Sequence[CheckedBatch]) -> list[Span]:
             return [(origin + index * length, origin + index * length + shown) for index in sorted(used)]
     margin = (last - first) / 100
     return [(first - margin, last + margin)]
+
+
+def _landmarks(instance: Instance) -> list[Number]:
+    """What a chart shows besides batches. An order that was overdue at time 0 would only add empty weeks."""
+    return [due for due in due_dates(instance) if due >= 0] + ([] if instance.now is None else [instance.now])
 
 
 def _reach(begin: float, end: float, length: float) -> float:

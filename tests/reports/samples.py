@@ -20,9 +20,10 @@ AWKWARD_NAMES = [
 def result_of(instance, batches, **fields):
     verdict = check(instance, Schedule(batches))
     assert all(violation.rule == "due" for violation in verdict.violations)
-    status = Status.LATE if verdict.late_orders else Status.FEASIBLE
+    status = Status.LATE if verdict.violations else Status.FEASIBLE
     fields = {"status": status, "bound": 0, "mode": "auto", "seconds": 1.5} | fields
-    return Result(objective=verdict.objective, batches=verdict.batches, late_orders=verdict.late_orders, **fields)
+    checked = {name: getattr(verdict, name) for name in ("objective", "batches", "late_orders", "costs")}
+    return Result(**checked, **fields)
 
 
 def two_ovens(start=MONDAY, gear_due=1260):

@@ -12,8 +12,8 @@ from cpsat_batch.book.clock import Clock
 from cpsat_batch.reports.gantt import gantt_chart
 from cpsat_batch.reports.gantt.axis import TimeAxis
 from cpsat_batch.reports.gantt.lettering import Lettering
-from cpsat_batch.reports.palette import DOWNTIME, LATE, SETUP, item_colours
-from cpsat_batch.reports.timeline import Ruler
+from cpsat_batch.reports.palette import DOWNTIME, LATE, SETUP, recipe_colours
+from cpsat_batch.reports.ruler import Ruler
 from tests.books import shipped
 from tests.reports.samples import MONDAY, awkward, long_book, result_of, two_ovens
 
@@ -66,10 +66,10 @@ def test_a_long_name_keeps_both_ends():
 def test_batches_setups_and_downtime_are_to_scale():
     instance, result = two_ovens(start=None)
     svg = svg_of(instance, result)
-    full, half = boxes(svg, f"fill: {item_colours(instance)['Gear']}")[-2:]
+    full, half = boxes(svg, f"fill: {recipe_colours(instance)['Gear']}")[-2:]
     minute = full[1] / 120
     assert half == pytest.approx((full[0] + 180 * minute, 120 * minute, full[2] / 2))
-    assert boxes(svg, f"fill: {SETUP}")[-1][:2] == pytest.approx((half[0] - 30 * minute, 30 * minute))
+    assert boxes(svg, f"fill: {SETUP}")[-2][:2] == pytest.approx((half[0] - 30 * minute, 30 * minute))
     assert boxes(svg, f"fill: {DOWNTIME}")[-1][:2] == pytest.approx((full[0] - 600 * minute, 500 * minute))
     assert {"Big", "Small", "Spare", "Gear", "(10)", "(5)", "Times in minutes"} <= set(texts(svg))
 
@@ -83,7 +83,7 @@ def test_late_batches_are_marked():
     ("clock", "span", "labels"),
     [
         (Clock("min", MONDAY), (600, 1500), ["18:00", "21:00", "Tue 16 Mar", "03:00", "06:00"]),
-        (Clock("h", MONDAY), (1, 4), ["15 Mar 07:00", "08:00", "09:00", "10:00"]),
+        (Clock("h", MONDAY), (1, 4), ["07:00", "08:00", "09:00", "10:00"]),
         (Clock("d", MONDAY), (1, 25), ["Mon 22 Mar", "Mon 29 Mar", "Mon 5 Apr"]),
         (Clock("min"), (900, 4100), ["1,000", "2,000", "3,000", "4,000"]),
         (Clock("h"), (-0.1, 0.7), ["0.0", "0.2", "0.4", "0.6"]),

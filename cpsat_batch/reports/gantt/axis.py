@@ -1,17 +1,19 @@
-"""A time axis with round, labelled ticks."""
+"""A time axis with round, labelled ticks, and the date of its first day."""
 
 from datetime import datetime, timedelta
-from decimal import Decimal
-from itertools import count, takewhile
 from math import floor, log10
 
 from cpsat_batch.book.clock import SECONDS
+from cpsat_batch.reports.dates import short_day
 from cpsat_batch.reports.gantt.sheet import Sheet
 from cpsat_batch.reports.palette import MUTED, RULE
-from cpsat_batch.reports.timeline import DAY, Ruler, Span
+from cpsat_batch.reports.ruler import DAY, Ruler, Span
 
 _LEAST_POINTS_APART = 46
 _SIZE = 7
+_MARGIN = 0.01
+"""The share of a row that may be blank before its first day."""
+AXIS_HEIGHT = 28
 
 
 class TimeAxis:
@@ -28,20 +30,17 @@ class TimeAxis:
         sheet.lines([[(self.x(time), top), (self.x(time), bottom + 3)] for time, _ in ticks], RULE, 0.5)
         for time, label in ticks:
             sheet.text(self.x(time), bottom + 9, label, _SIZE, MUTED, ha="center")
+        if self.ruler.dated:
+            day = self.ruler.local(self.span[0] + _MARGIN * (self.span[1] - self.span[0]))
+            sheet.text(self.left, bottom + 19, f"{short_day(day)} {day.year}", _SIZE, bold=True)
 
     def ticks(self) -> list[tuple[float, str]]:
         digits = 0 if self.ruler.dated else len(f"{self.span[1]:,.0f}")
         step = next(self.ruler.steps(max(_LEAST_POINTS_APART, 6 * digits) / self.scale))
-        origin, slack = self.ruler.round_down(self.span[0], step), step / 1e6
-        times = takewhile(lambda time: time <= self.span[1] + slack, (origin + index * step for index in count()))
-        inside = [time for time in times if time >= self.span[0] - slack]
+        times, seconds = self.ruler.marks(self.span, step), step * SECONDS[self.ruler.clock.unit]
         if not self.ruler.dated:
-            return [(time, number_label(time, step)) for time in inside]
-        dates = [(self.ruler.clock.date(Decimal(time)) + timedelta(seconds=0.5)) for time in inside]
-        labels = [_date_label(date, step * SECONDS[self.ruler.clock.unit]) for date in dates]
-        if labels and all(":" in label for label in labels):  # no midnight says which day this is
-            labels[0] = f"{dates[0].day} {dates[0]:%b} {labels[0]}"
-        return list(zip(inside, labels, strict=True))
+            return [(time, number_label(time, step)) for time in times]
+        return [(time, _date_label(self.ruler.local(time) + timedelta(seconds=0.5), seconds)) for time in times]
 
 
 def number_label(number: float, step: float) -> str:
@@ -52,5 +51,5 @@ def _date_label(date: datetime, step_seconds: float) -> str:
     if step_seconds > 14 * DAY:
         return f"{date.day} {date:%b %Y}"
     if step_seconds >= DAY or not (date.hour or date.minute or date.second):
-        return f"{date:%a} {date.day} {date:%b}"
+        return short_day(date)
     return f"{date:%H:%M}" if step_seconds >= 60 else f"{date:%H:%M:%S}"

@@ -1,62 +1,75 @@
-"""Lays the rows of a chart out on one picture, or on the pages of a PDF."""
+"""Lays the rows of a chart out on one picture, or on the pages of a PDF with the dispatch lists behind them."""
 
 from collections.abc import Iterator
 from io import BytesIO
 
 from matplotlib.backends.backend_pdf import PdfPages
-from matplotlib.figure import Figure
 
 from cpsat_batch.book.instance import Instance, clock_of
 from cpsat_batch.book.result import Result
-from cpsat_batch.reports.gantt.heading import draw_heading, draw_legend
+from cpsat_batch.reports.gantt.heading import draw_heading, draw_title
 from cpsat_batch.reports.gantt.lanes import Lanes
+from cpsat_batch.reports.gantt.legend import Legend
 from cpsat_batch.reports.gantt.lettering import Lettering
-from cpsat_batch.reports.gantt.sheet import MARGIN, PAGE_HEIGHT, Sheet
+from cpsat_batch.reports.gantt.lists import dispatch_pages
+from cpsat_batch.reports.gantt.sheet import LINE, MARGIN, PAGE_HEIGHT, SIZE, WIDTH, Sheet
 from cpsat_batch.reports.gantt.workload import draw_workload
+from cpsat_batch.reports.palette import MUTED
+from cpsat_batch.reports.plan import result_batches
 from cpsat_batch.reports.summary import cautions
-from cpsat_batch.reports.timeline import rows
+from cpsat_batch.reports.timeline import MOST_LANES_ON_PAPER, rows
 
 _DPI = 160
 _TALLEST_PIXELS = 16_000
+_PAGE_END = PAGE_HEIGHT - MARGIN / 2
 
 
 def gantt_chart(instance: Instance, result: Result, suffix: str) -> bytes:
     """The bytes of a .png, .svg or .pdf file. Without a schedule it shows why there is none."""
-    names = (named.name for group in (instance.machines, instance.items) for named in group)
-    lettering = Lettering([instance.name, *names, *cautions(instance, result)])
-    output = BytesIO()
+    named = instance.machines, instance.items, instance.orders if suffix == ".pdf" else ()
+    names = (*(each.name for group in named for each in group), *(item.family or "" for item in instance.items))
+    lettering, output = Lettering([instance.name, *names, *cautions(instance, result)]), BytesIO()
     if suffix == ".pdf":
+        charts = (sheet for sheet, _ in _charts(instance, result, lettering, paged=True))
+        sheets = [*charts, *dispatch_pages(instance, result, lettering)]
         with PdfPages(output, metadata={"CreationDate": None}) as pages:
-            for figure in _figures(instance, result, lettering, PAGE_HEIGHT):
-                pages.savefig(figure)
+            for number, sheet in enumerate(sheets, 1):
+                if len(sheets) > 1:
+                    sheet.text(WIDTH - MARGIN, MARGIN + 6, f"Page {number} of {len(sheets)}", SIZE, MUTED, ha="right")
+                pages.savefig(sheet.finish(PAGE_HEIGHT))
     else:
-        [figure] = _figures(instance, result, lettering, None)
+        [(sheet, end)] = _charts(instance, result, lettering, paged=False)
+        figure = sheet.finish(end + MARGIN / 2)
         dpi = min(_DPI, _TALLEST_PIXELS / figure.get_figheight())
         figure.savefig(output, format=suffix[1:], dpi=dpi, metadata={"Date": None} if suffix == ".svg" else None)
     return output.getvalue()
 
 
-def _figures(instance: Instance, result: Result, lettering: Lettering, page_height: float | None) -> Iterator[Figure]:
+def _charts(instance: Instance, result: Result, lettering: Lettering, paged: bool) -> Iterator[tuple[Sheet, float]]:
+    """Each sheet, and where its drawing ends."""
+    sheet = Sheet(lettering)
+    y = draw_heading(sheet, instance, result)
     if not result.batches:
-        sheet = Sheet(lettering)
-        end = draw_heading(sheet, instance, result)
-        if result.workload:
-            end = draw_workload(sheet, clock_of(instance), result.workload, end)
-        yield sheet.finish(max(end + MARGIN / 2, page_height or 0))
+        y += LINE
+        yield sheet, draw_workload(sheet, clock_of(instance), result.workload, y) if result.workload else y
         return
-
-    def begin(page: str) -> tuple[Sheet, float]:
-        sheet = Sheet(lettering)
-        return sheet, draw_legend(sheet, instance, result, draw_heading(sheet, instance, result, page))
-
-    spans = rows(instance, result.batches)
-    lanes = Lanes(instance, result, lettering, spans)
-    per_page = len(spans)
-    if page_height:
-        per_page = max(1, int((page_height - begin("")[1] - MARGIN / 2) // lanes.row_height))
-    pages = [spans[first : first + per_page] for first in range(0, len(spans), per_page)]
-    for number, page in enumerate(pages, 1):
-        sheet, top = begin(f"Page {number} of {len(pages)}" if len(pages) > 1 else "")
-        for index, span in enumerate(page):
-            lanes.draw(sheet, span, top + index * lanes.row_height)
-        yield sheet.finish(max(top + len(page) * lanes.row_height + MARGIN / 2, page_height or 0))
+    batches = result_batches(instance, result)
+    spans = rows(instance, batches, MOST_LANES_ON_PAPER) if paged else rows(instance, batches)
+    lanes, machines = Lanes(instance, batches, lettering, spans), len(instance.machines)
+    legend = Legend(sheet, instance, batches, lanes)
+    legend.draw(sheet, y)
+    y += legend.height
+    fitting = max(1, int((_PAGE_END - y - lanes.height(0)) // lanes.lane_height)) if paged else machines
+    each = -(-machines // -(-machines // fitting))
+    for span in spans:
+        for first in range(0, machines, each):
+            group = range(first, min(machines, first + each))
+            if paged and y + lanes.height(len(group)) > _PAGE_END:
+                yield sheet, y
+                sheet = Sheet(lettering)
+                y = draw_title(sheet, instance.name or "Schedule")
+                legend.draw(sheet, y)
+                y += legend.height
+            lanes.draw(sheet, span, group, y)
+            y += lanes.height(len(group))
+    yield sheet, y

@@ -28,22 +28,38 @@ class Lettering:
             if not (missing := missing - codes):
                 break
         self._spelled = {code: chr(code).encode("unicode_escape").decode() for code in missing}
-        self._widths: dict[str, float] = {}
+        self.lacks_characters = bool(missing)
+        self._widths: dict[bool, dict[str, float]] = {False: {}, True: {}}
+        self._fonts: dict[tuple[float, bool], FontProperties] = {}
         self._measure = TextToPath()
 
     def style(self, size: float) -> dict[str, Any]:
         """Arguments for matplotlib's `text` under which `$x$` stays as it is."""
-        return {"fontproperties": self._font(size), "parse_math": False, "usetex": False}
+        return {"fontproperties": self.font("", size), "parse_math": False, "usetex": False}
+
+    def font(self, shown: str, size: float, bold: bool = False) -> FontProperties:
+        """Only our own font is known to have a bold face, so text that may need another stays regular."""
+        key = size, bold and shown.isascii()
+        if key not in self._fonts:
+            families, weight = ([_FAMILY], "bold") if key[1] else (self._families, "normal")
+            self._fonts[key] = FontProperties(family=families, style="normal", weight=weight, size=size)
+        return self._fonts[key]
 
     def shown(self, text: str) -> str:
         return printable(text).translate(self._spelled)
 
-    def width(self, text: str, size: float) -> float:
+    def width(self, text: str, size: float, bold: bool = False) -> float:
         """In points."""
         shown = self.shown(text)
-        for character in set(shown) - self._widths.keys():  # between two letters, so that a space has a width too
-            self._widths[character] = self._inked(f"l{character}l") - self._inked("ll")
-        return size * sum(self._widths[character] for character in shown)
+        bold = bold and shown.isascii()
+        widths = self._widths[bold]
+        for character in set(shown) - widths.keys():  # between two letters, so that a space has a width too
+            widths[character] = self._inked(f"l{character}l", bold) - self._inked("ll", bold)
+        return size * sum(map(widths.__getitem__, shown))
+
+    def longest(self, forms: Iterable[str], size: float, room: float) -> str:
+        """The first of a name's forms that fits, or nothing."""
+        return next((form for form in forms if self.width(form, size) <= room), "")
 
     def shortened(self, text: str, size: float, room: float) -> str:
         """Without its middle if need be: names often differ only at their end."""
@@ -55,19 +71,27 @@ class Lettering:
 
         return keeping(bisect_right(range(1, len(text)), room, key=lambda kept: self.width(keeping(kept), size)))
 
-    def wrapped(self, text: str, size: float, room: float) -> list[str]:
+    def wrapped(self, text: str, size: float, room: float, bold: bool = False) -> list[str]:
+        """At spaces, and within a word that is longer than a line."""
+
+        def width(part: str) -> float:
+            return self.width(part, size, bold)
+
+        if width(text) <= room:
+            return [text] if text else []
         lines = [""]
         for word in text.split(" "):
-            if lines[-1] and self.width(f"{lines[-1]} {word}", size) > room:
+            if lines[-1] and width(f"{lines[-1]} {word}") > room:
                 lines.append("")
-            lines[-1] = f"{lines[-1]} {self.shortened(word, size, room)}".lstrip()
+            lines[-1] += " " if lines[-1] else ""
+            for piece in [word] if width(word) <= room else word:
+                if lines[-1] and width(lines[-1] + piece) > room:
+                    lines.append("")
+                lines[-1] += piece
         return lines
 
-    def _font(self, size: float) -> FontProperties:
-        return FontProperties(family=self._families, style="normal", weight="normal", size=size)
-
-    def _inked(self, text: str) -> float:
-        return float(self._measure.get_text_width_height_descent(text, self._font(1), ismath=False)[0])
+    def _inked(self, text: str, bold: bool) -> float:
+        return float(self._measure.get_text_width_height_descent(text, self.font(text, 1, bold), ismath=False)[0])
 
 
 def _fonts() -> Iterator[tuple[str, set[int]]]:

@@ -8,11 +8,17 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 
 from cpsat_batch.reports.gantt.lettering import Lettering
+from cpsat_batch.reports.gantt.texts import Placed, Texts
 from cpsat_batch.reports.palette import INK
 
 WIDTH, PAGE_HEIGHT = 842, 595
 """A4, on its side."""
 MARGIN = 28
+ROOM = WIDTH - 2 * MARGIN
+SIZE, LINE = 8, 13
+"""Of running text."""
+_MIDDLE_TO_BASELINE = 0.36
+_ANCHORS = {"left": 0, "center": 0.5, "right": 1}
 
 Point = tuple[float, float]
 Box = tuple[float, float, float, float]
@@ -27,16 +33,33 @@ class Sheet:
         self.figure = Figure(facecolor="white")
         self._to_inches = Affine2D()
         self._transform = self._to_inches + self.figure.dpi_scale_trans
+        self._texts = Texts()
+        self._texts.set_transform(self._transform)
+        self.figure.add_artist(self._texts)
 
     def finish(self, height: float) -> Figure:
         self.figure.set_size_inches(WIDTH / 72, height / 72)
         self._to_inches.clear().scale(1 / 72, -1 / 72).translate(0, height / 72)
         return self.figure
 
-    def text(self, x: float, y: float, text: str, size: float, colour: str = INK, **style: Any) -> None:
-        """`y` is the middle of the line."""
-        style |= self.lettering.style(size) | {"va": "center_baseline", "rotation_mode": "anchor"}
-        self.figure.text(x, y, self.lettering.shown(text), color=colour, transform=self._transform, **style)
+    def text(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        size: float,
+        colour: str = INK,
+        *,
+        ha: str = "left",
+        bold: bool = False,
+        upright: bool = False,
+    ) -> None:
+        """The point is on the middle of the line. `ha` is left, center or right."""
+        if text:
+            shown, down = self.lettering.shown(text), _MIDDLE_TO_BASELINE * size
+            back = _ANCHORS[ha] and _ANCHORS[ha] * self.lettering.width(text, size, bold)
+            x, y = (x + down, y + back) if upright else (x - back, y + down)
+            self._texts.placed.append(Placed(x, y, shown, self.lettering.font(shown, size, bold), colour, 90 * upright))
 
     def shapes(self, corners: Sequence[Sequence[Point]], fill: Any, edge: Any = "none", width: float = 0) -> None:
         if corners:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from cpsat_batch.book.clock import UNIT_NAMES, Clock
 from cpsat_batch.book.result import Workload
-from cpsat_batch.reports.gantt.axis import TimeAxis, number_label
+from cpsat_batch.reports.gantt.axis import AXIS_HEIGHT, TimeAxis, number_label
 from cpsat_batch.reports.gantt.sheet import MARGIN, WIDTH, Sheet
 from cpsat_batch.reports.palette import ACCENT, INK, LATE, MUTED, RULE
-from cpsat_batch.reports.timeline import Ruler
+from cpsat_batch.reports.ruler import Ruler
 
 _HEIGHT = 250
 
@@ -41,7 +41,7 @@ def draw_workload(sheet: Sheet, clock: Clock, workload: Sequence[Workload], top:
     if (short := workload[worst].needed - workload[worst].available) > 0:
         x, needed, _ = points[worst]
         sheet.text(x + half, needed - 8, f"{clock.duration(short)} short", 8, LATE, ha="right" if x > 200 else "left")
-    return bottom + 14
+    return bottom + AXIS_HEIGHT
 
 
 def _draw_key(sheet: Sheet, y: float) -> None:

@@ -16,7 +16,8 @@ const CALENDAR_STEPS = [
 const number = new Intl.NumberFormat("en", { maximumSignificantDigits: 15 }).format;
 const rounded = new Intl.NumberFormat("en", { maximumFractionDigits: clock.decimals }).format;
 const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : noun.endsWith("ch") ? "es" : "s"}`;
-const percent = (share) => `${share < 1 ? clamp(Math.round(100 * share), 1, 99) : 100}%`;
+const percent = (share) =>
+  `${share < 1 ? clamp(Math.round(100 * share), 1, 99) : Math.max(share > 1 ? 101 : 100, Math.round(100 * share))}%`;
 const duration = (length) => `${rounded(length)} ${clock.unit}`;
 
 /** "1 d 18 h 15 min" where there are dates. */
@@ -29,13 +30,18 @@ function interval(length) {
     .join(" ");
 }
 
-const dateOf = (time) => new Date(Math.round(clock.start + time * clock.seconds * 1000));
+/** In milliseconds, what summer time has added to the wall clock. */
+const ahead = (time) => (clock.shifts.findLast(([from]) => from <= time) ?? clock.shifts[0])[1];
+const wallTime = (time) => time + ahead(time) / 1000 / clock.seconds;
+const elapsedTime = (wall) => wall - ahead(wall - ahead(wall) / 1000 / clock.seconds) / 1000 / clock.seconds;
+const dateOf = (time) => new Date(Math.round(clock.start + time * clock.seconds * 1000 + ahead(time)));
 const timeOfDay = (date) =>
   date
     .toISOString()
     .slice(-13, -1)
     .replace(/(:00)?\.000$/, "");
 const dayAndMonth = (date) => `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
+const shortDay = (date) => `${WEEKDAYS[date.getUTCDay()]} ${dayAndMonth(date)}`;
 
 /** "Mon 2027-03-15 08:00" where there are dates, else "1,250". */
 function moment(time) {
@@ -70,16 +76,22 @@ function timeTicks(from, to, pixels) {
   const least = ((to - from) * clock.seconds * 76) / pixels;
   const step = CALENDAR_STEPS.find((seconds) => seconds >= least) ?? 364 * DAY * roundStep(least / (364 * DAY));
   const monday = (Date.UTC(2001, 0, 1) - clock.start) / 1000 / clock.seconds;
-  const ticks = multiples(from, to, step / clock.seconds, monday).map((time) => [time, tickLabel(dateOf(time), step)]);
-  const namesNoDay = ticks.length && ticks.every(([, text]) => text.includes(":"));
-  if (namesNoDay) ticks[0][1] = `${dayAndMonth(dateOf(ticks[0][0]))} ${ticks[0][1]}`;
-  return ticks;
+  const walls = multiples(wallTime(from) - step / clock.seconds, wallTime(to), step / clock.seconds, monday);
+  const times = [...new Set(walls.map(elapsedTime))].filter((time) => time >= from - (to - from) / 1e6 && time <= to);
+  return times.map((time) => [time, tickLabel(dateOf(time), step)]);
+}
+
+/** The date of an axis's first day, below its ticks. The first hundredth may be a margin. */
+function drawFirstDay(from, to, left, bottom) {
+  if (!dated) return [];
+  const date = dateOf(from + (to - from) / 100);
+  return label(left, bottom + 29, `${shortDay(date)} ${date.getUTCFullYear()}`, "start", { class: "day" });
 }
 
 function tickLabel(date, step) {
   if (step > 14 * DAY) return `${dayAndMonth(date)} ${date.getUTCFullYear()}`;
   const time = timeOfDay(date);
-  return step >= DAY || time === "00:00" ? `${WEEKDAYS[date.getUTCDay()]} ${dayAndMonth(date)}` : time;
+  return step >= DAY || time === "00:00" ? shortDay(date) : time;
 }
 
 /** Grid lines with their labels below. */

@@ -5,64 +5,104 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from cpsat_batch.book.clock import SECONDS, UNIT_NAMES
-from cpsat_batch.book.instance import Instance, clock_of, order_label, time_decimals
+from cpsat_batch.book.instance import Instance, clock_of, order_label, time_decimals, to_make
 from cpsat_batch.book.result import Result
-from cpsat_batch.book.schedule import CheckedBatch
 from cpsat_batch.checking.checker import Verdict
-from cpsat_batch.reports.palette import item_colours
+from cpsat_batch.reports.abbreviations import abbreviations
+from cpsat_batch.reports.changes import change_table
+from cpsat_batch.reports.costs import objective_name
+from cpsat_batch.reports.dispatch import BATCH_COLUMNS, LOT_COLUMNS, dispatch_caption, dispatch_lists
+from cpsat_batch.reports.palette import recipe_colours
+from cpsat_batch.reports.plan import ShownBatch, recipe_word, result_batches, shown_batches
+from cpsat_batch.reports.ruler import Ruler, Span
 from cpsat_batch.reports.terminal_text import printable
-from cpsat_batch.reports.timeline import Ruler, Span, extent, parts_in_shop, rows, stops
+from cpsat_batch.reports.timeline import MOST_LANES_ON_PAPER, extent, joined, parts_in_shop, rows, signs, stops
 
 
-def page_data(instance: Instance, result: Result, baseline: Verdict | None, baseline_name: str) -> dict[str, Any]:
+def page_data(instance: Instance, result: Result, baseline: Verdict | None, baseline_name: str) -> Any:
     """Numbers may be `Decimal`."""
-    colours = item_colours(instance)
-    items = {item.name: index for index, item in enumerate(instance.items)}
-    plans = [_plan(instance, "This schedule", result.batches)] if result.batches else []
+    plans = [("This schedule", result_batches(instance, result))] if result.batches else []
     if baseline and plans:
-        plans.append(_plan(instance, baseline_name, baseline.batches))
-    span = extent(instance, [*result.batches, *(baseline.batches if baseline else ())]) if plans else None
-    return {
-        "clock": _clock(instance, span or (0, float(max((order.due for order in instance.orders), default=0)))),
+        plans.append((baseline_name, shown_batches(instance, baseline.batches)))
+    batches = [batch for _, own in plans for batch in own]
+    colours = recipe_colours(instance, (batch.recipe for batch in batches))
+    recipes, machines = abbreviations(colours), abbreviations(machine.name for machine in instance.machines)
+    span = extent(instance, batches) if plans else None
+    times = [0.0, *(span or ()), *(float(order.due) for order in instance.orders)]
+    data = {
+        "clock": _clock(instance, (min(times), max(times))),
         "span": span,
-        "machines": [{"name": printable(machine.name), "stops": stops(machine)} for machine in instance.machines],
-        "items": [{"name": printable(item.name), "colour": colours.get(item.name)} for item in instance.items],
-        "orders": [
-            (printable(order_label(instance, index)), items[order.item], order.quantity, order.due)
-            for index, order in enumerate(instance.orders)
+        "now": instance.now,
+        "words": {"recipe": recipe_word(instance), "objective": objective_name(instance)},
+        "machines": [
+            {"name": m.name, "forms": machines[m.name], "downtime": stops(m), "unstaffed": joined(m.unstaffed)}
+            for m in instance.machines
         ],
-        "plans": plans,
+        "recipes": [{"name": name, "forms": recipes[name], "colour": colour} for name, colour in colours.items()],
+        "orders": [
+            (order_label(instance, index), order.item, order.quantity, order.quantity - parts, order.due)
+            for index, (order, parts) in enumerate(zip(instance.orders, to_make(instance), strict=True))
+        ],
+        "plans": [_plan(instance, name, own, list(colours)) for name, own in plans],
+        "dispatch": _dispatch(instance, result),
+        "changes": change_table(instance, result),
         "conflict": result.conflict,
         "workload": [(entry.due, entry.batches, entry.needed, entry.available) for entry in result.workload],
         "progress": [(point.seconds, point.objective, point.bound) for point in result.progress],
         "seconds": result.seconds,
     }
+    return _with_printable_text(data)
 
 
-def _plan(instance: Instance, name: str, batches: Sequence[CheckedBatch]) -> dict[str, Any]:
-    machines = {machine.name: index for index, machine in enumerate(instance.machines)}
-    items = {item.name: index for index, item in enumerate(instance.items)}
+def _plan(instance: Instance, name: str, batches: Sequence[ShownBatch], recipes: Sequence[str]) -> dict[str, Any]:
+    lanes = {machine.name: index for index, machine in enumerate(instance.machines)}
+    places = {recipe: index for index, recipe in enumerate(recipes)}
     return {
-        "name": printable(name),
+        "name": name,
         "batches": [
-            (machines[b.machine], items[b.item], b.quantity, b.capacity, b.setup_start, b.start, b.end, b.serves)
+            (
+                (b.number, lanes[b.machine], places[b.recipe], b.quantity, b.capacity, b.fill, b.state, b.is_settled),
+                (b.setup_start, b.start, b.end, b.unload),
+                [(lot.order, lot.quantity, lot.ready) for lot in b.lots],
+            )
             for b in batches
         ],
-        "stock": parts_in_shop(instance, batches),
-        "rows": rows(instance, batches),
+        "stock": parts_in_shop(batches),
+        "rows": rows(instance, batches, MOST_LANES_ON_PAPER),
+        "signs": signs(instance, batches),
+    }
+
+
+def _dispatch(instance: Instance, result: Result) -> dict[str, Any]:
+    return {
+        "caption": dispatch_caption(instance, result),
+        "columns": (*BATCH_COLUMNS, *LOT_COLUMNS),
+        "machines": [(name, [vars(day) for day in days]) for name, days in dispatch_lists(instance, result).items()],
     }
 
 
 def _clock(instance: Instance, span: Span) -> dict[str, Any]:
-    """`start` is in milliseconds as if the shop's wall clock were UTC, so that a reader's time zone changes nothing."""
-    start = None
-    if instance.start and Ruler.over(clock_of(instance), span).dated:
-        start = (instance.start.replace(tzinfo=None) - datetime(1970, 1, 1)) / timedelta(milliseconds=1)
-    unit = instance.time_unit
+    """`start` is in milliseconds as if the shop's wall clock were UTC, so that a reader's time zone changes nothing.
+
+    `shifts` has the times at which the clocks change, each with the milliseconds that they are then ahead by.
+    """
+    ruler, unit, start, shifts = Ruler.over(clock_of(instance), span), instance.time_unit, None, []
+    if ruler.dated:
+        start = (ruler.local(0) - datetime(1970, 1, 1)) / timedelta(milliseconds=1)
+        shifts = [(time, round(ahead * SECONDS[unit]) * 1000) for time, ahead in ruler.clock_changes(span)]
     return {
         "start": start,
+        "shifts": shifts,
         "unit": unit,
         "unitName": UNIT_NAMES[unit],
         "seconds": SECONDS[unit],
         "decimals": time_decimals(instance),
     }
+
+
+def _with_printable_text(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_printable_text(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_with_printable_text(entry) for entry in value]
+    return printable(value) if isinstance(value, str) else value

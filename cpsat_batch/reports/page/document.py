@@ -14,14 +14,29 @@ from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.checking.checker import Verdict, check
 from cpsat_batch.reports import palette
+from cpsat_batch.reports.costs import cost_terms, objective_name, objective_unit
 from cpsat_batch.reports.page.data import page_data
-from cpsat_batch.reports.summary import cautions, flowtime_unit, headlines, meaning, run_in_words
+from cpsat_batch.reports.summary import cautions, headlines, meaning, run_in_words
 from cpsat_batch.reports.terminal_text import printable
 
-_STYLES = ("page", "charts", "print")
-_SCRIPTS = ("dom", "clock", "model", "view", "lanes", "gestures", "gantt", "plot", "plots", "table", "tables", "main")
+_STYLES = ("page", "charts", "dispatch", "print")
+_SCRIPTS = (
+    "dom",
+    "clock",
+    "model",
+    "view",
+    "lanes",
+    "gestures",
+    "gantt",
+    "plot",
+    "plots",
+    "table",
+    "tables",
+    "dispatch",
+    "main",
+)
 """Joined into one module, in this order."""
-_COLOURS = ("INK", "MUTED", "RULE", "SETUP", "DOWNTIME", "LATE", "ACCENT")
+_COLOURS = ("INK", "MUTED", "RULE", "SETUP", "DOWNTIME", "UNSTAFFED", "LATE", "ACCENT")
 
 
 def html_page(instance: Instance, result: Result, baseline: Schedule | None, baseline_name: str) -> bytes:
@@ -33,16 +48,20 @@ def html_page(instance: Instance, result: Result, baseline: Schedule | None, bas
     page = Template(_asset("page.html")).substitute(
         title=_text(instance.name or "Schedule"),
         status=result.status,
-        meaning=meaning(result),
+        meaning=meaning(instance, result),
         book=_text(_book_in_words(instance, result)),
         cautions="".join(f"<p>{_text(caution)}</p>" for caution in cautions(instance, result)),
         figures="".join(
             f"<div><dt>{_text(label)}</dt><dd>{_text(value)}</dd><dd>{_text(remark)}</dd></div>"
             for label, value, remark in headlines(instance, result)
         ),
+        costs="".join(
+            f"<div><dt>{name.capitalize()}</dt><dd>{readable(cost)}</dd></div>"
+            for name, cost in cost_terms(instance, result.costs)
+        ),
         baseline_name=_text(baseline_name),
         baseline_figures=_text(_baseline_in_words(instance, verdict)) if verdict else "",
-        flowtime_unit=flowtime_unit(instance),
+        objective=f"In {unit}" if (unit := objective_unit(instance)) else "The total cost",
         style="\n".join([f":root {{ {colours} }}", *(_asset(f"{name}.css") for name in _STYLES)]),
         data=data.replace("<", "\\u003c"),  # so that no name can end the element
         script=script,
@@ -57,9 +76,9 @@ def _book_in_words(instance: Instance, result: Result) -> str:
 
 
 def _baseline_in_words(instance: Instance, baseline: Verdict) -> str:
-    flowtime = f"{readable(baseline.objective)} {flowtime_unit(instance)}"
+    cost = f"{objective_name(instance).capitalize()} {readable(baseline.objective)} {objective_unit(instance)}"
     late = f", with {counted(len(baseline.late_orders), 'order')} late" if baseline.late_orders else ""
-    return f"Flowtime {flowtime} in {counted(len(baseline.batches), 'batch')}{late}."
+    return f"{cost.rstrip()} in {counted(len(baseline.batches), 'batch')}{late}."
 
 
 def _text(text: str) -> str:

@@ -16,7 +16,8 @@ const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 const swatch = (kind, colour) => html("i", { class: `swatch ${kind}`, style: colour ? `background: ${colour}` : "" });
-const itemName = (item) => html("span", {}, swatch("", item.colour), item.name);
+const recipeName = ({ name, colour }) => html("span", {}, swatch("", colour), name);
+const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
 
 // One path holds all shapes of a kind: thousands of elements would make zooming slow.
 const shapes = (kind, pieces, attributes = {}) => svg("path", { class: kind, d: pieces.join(""), ...attributes });
@@ -59,16 +60,8 @@ function textWidth(text, size) {
   return widths.get(text) * size;
 }
 
-/** Without its middle if need be: names often differ only at their end. */
-function shortened(text, size, room) {
-  if (textWidth(text, size) <= room) return text;
-  const letters = [...text];
-  for (let kept = Math.min(letters.length - 1, 60); kept > 1; kept--) {
-    const short = `${letters.slice(0, Math.ceil(kept / 2)).join("")}…${letters.slice(-(kept >> 1)).join("")}`;
-    if (textWidth(short, size) <= room) return short;
-  }
-  return "";
-}
+/** Of a name's forms, which no other name has, the first that fits. */
+const longestForm = (forms, size, room) => forms.find((form) => textWidth(form, size) <= room);
 
 const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 const largest = (values, least = 0) => values.reduce((a, b) => Math.max(a, b), least);

@@ -1,7 +1,8 @@
 // A Gantt chart with its legend, its controls and the details of the chosen batch.
 
 const PRINT_WIDTH = 1240;
-const MOST_ITEMS_IN_LEGEND = 80;
+const MOST_LANES_ON_A_PAGE = 20;
+const MOST_RECIPES_IN_LEGEND = 80;
 const HINT =
   "Choose a batch for its details. Drag to move; pinch, or hold Ctrl and scroll, to zoom. " +
   "The arrow keys go from batch to batch, and + and − zoom.";
@@ -43,38 +44,33 @@ class Gantt {
   }
 
   drawForPrint() {
-    const height = Math.min(this.laneHeight, 82, 560 / machines.length);
-    const rows = this.plan.rows.map(([from, to]) => new Lanes(this.plan, from, to, PRINT_WIDTH, height).draw());
+    const each = Math.ceil(machines.length / Math.ceil(machines.length / MOST_LANES_ON_A_PAGE));
+    const height = Math.min(this.laneHeight, 82, 560 / each);
+    const groups = machines.filter(({ lane }) => lane % each === 0).map(({ lane }) => machines.slice(lane, lane + each));
+    const rows = this.plan.rows.flatMap(([from, to]) =>
+      groups.map((group) => new Lanes(this.plan, from, to, PRINT_WIDTH, height, group).draw()),
+    );
     find(".printed", this.section).replaceChildren(...rows);
   }
 
   drawLegend() {
-    const ordered = items.filter(({ colour }) => colour);
-    const buttons = ordered.slice(0, MOST_ITEMS_IN_LEGEND).map((item) => {
+    const buttons = recipes.slice(0, MOST_RECIPES_IN_LEGEND).map((recipe) => {
       const click = (event) => {
-        this.only = this.only === item ? null : item;
+        this.only = this.only === recipe ? null : recipe;
         for (const button of buttons)
           button.setAttribute("aria-pressed", button === event.currentTarget && !!this.only);
         this.draw();
       };
-      return html("button", { click, "aria-pressed": false, title: "Pick out this item" }, itemName(item));
+      const title = `Pick out this ${words.recipe}`;
+      return html("button", { click, "aria-pressed": false, title }, recipeName(recipe));
     });
-    const late = this.plan.missed.size > 0;
-    const signs = [
-      ["fill", "Item (parts) and fill", true],
-      ["setup", "Setup", this.plan.batches.some(({ setup, start }) => setup < start)],
-      ["downtime", "Downtime", machines.some(({ stops }) => stops.length)],
-      ["due", "Due date", true],
-      ["missed", "Missed due date", late],
-      ["late", "Late parts", late],
-    ];
     filled(find(".legend", this.section), {}, [
       buttons.map((button) => html("li", {}, button)),
-      ordered.length > buttons.length ? html("li", {}, `and ${number(ordered.length - buttons.length)} more`) : [],
+      recipes.length > buttons.length ? html("li", {}, `and ${number(recipes.length - buttons.length)} more`) : [],
       html(
         "li",
         { class: "signs" },
-        signs.filter(([, , used]) => used).map(([kind, text]) => html("span", {}, swatch(kind), text)),
+        this.plan.signs.map(([kind, text]) => html("span", {}, swatch(kind), text)),
       ),
     ]);
   }
@@ -92,8 +88,8 @@ class Gantt {
     showTip(
       event,
       batch && [
-        `Batch ${batch.number}: ${batch.item.name}${batch.late ? " (late)" : ""}`,
-        `${number(batch.quantity)} of ${counted(batch.capacity, "part")}`,
+        `Batch ${batch.number}: ${batch.recipe.name}${batch.late ? " (late)" : ""}`,
+        loadInWords(batch),
         `${moment(batch.start)} to ${moment(batch.end)}`,
       ],
     );
@@ -116,35 +112,38 @@ class Gantt {
   }
 }
 
+/** "5 of 10 parts (50%)" where the capacity is a count of parts, else "5 parts, 80% full". */
+const loadInWords = ({ quantity, capacity, fill }) =>
+  Math.abs(fill * capacity - quantity) < 1e-3
+    ? `${number(quantity)} of ${counted(capacity, "part")} (${percent(fill)})`
+    : `${counted(quantity, "part")}, ${percent(fill)} full`;
+
 function batchDetails(batch) {
   const fact = (name, value) => html("div", {}, html("dt", {}, name), html("dd", {}, value));
-  const deliveries = batch.serves.map(({ order, parts, late }) =>
+  const lots = batch.serves.map(({ order, parts, ready, late }) =>
     html(
       "dd",
       {},
-      `${order.name}: ${number(parts)} of ${counted(order.quantity, "part")}, due ${moment(order.due)}, `,
-      late
-        ? html("span", { class: "bad" }, `${interval(batch.end - order.due)} late`)
-        : readiness(order.due - batch.end),
+      `${order.name}${order.item === batch.recipe.name ? "" : `, ${order.item}`}: `,
+      `${number(parts)} of ${counted(order.quantity, "part")}, due ${moment(order.due)}, `,
+      late ? html("span", { class: "bad" }, `${interval(ready - order.due)} late`) : readiness(order.due - ready),
     ),
   );
   return html(
     "dl",
     {},
-    fact("Batch", String(batch.number)),
+    fact("Batch", `${batch.number}${batch.state && ` (${batch.state})`}`),
     fact("Machine", batch.machine.name),
-    fact("Item", itemName(batch.item)),
-    fact(
-      "Parts",
-      `${number(batch.quantity)} of ${number(batch.capacity)} (${percent(batch.quantity / batch.capacity)})`,
-    ),
+    fact(capitalized(words.recipe), recipeName(batch.recipe)),
+    fact("Parts", loadInWords(batch).replace(/ parts?/, "")),
     fact(
       "Setup",
       batch.setup < batch.start ? `${moment(batch.setup)} (${interval(batch.start - batch.setup)})` : "none",
     ),
     fact("Start", moment(batch.start)),
     fact("End", moment(batch.end)),
-    html("div", { class: "serves" }, html("dt", {}, "Orders"), deliveries),
+    batch.end < batch.unload ? fact("Unload", moment(batch.unload)) : [],
+    html("div", { class: "serves" }, html("dt", {}, "Orders"), lots),
   );
 }
 

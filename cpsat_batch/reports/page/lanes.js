@@ -2,15 +2,16 @@
 
 const LABEL_SIZE = 10;
 const ABOVE_LANES = 10;
-const BELOW_LANES = 26;
+const BELOW_LANES = dated ? 38 : 26;
 
 class Lanes {
-  constructor(plan, from, to, width, laneHeight) {
-    Object.assign(this, { plan, from, to, width, laneHeight });
-    this.names = machines.map(({ name }) => shortened(name, 13, clamp(width / 4, 80, 170)));
+  /** `shown` are neighbours among the machines. */
+  constructor(plan, from, to, width, laneHeight, shown = machines) {
+    Object.assign(this, { plan, from, to, width, laneHeight, shown });
+    this.names = machines.map(({ forms }) => longestForm(forms, 13, clamp(width / 4, 80, 170)) ?? forms.at(-1));
     this.left = largest(this.names.map((name) => textWidth(name, 13))) + 14;
     this.right = width - 4;
-    this.bottom = this.top(machines.length);
+    this.bottom = this.top(shown.at(-1).lane + 1);
     this.scale = (this.right - this.left) / (to - from);
   }
 
@@ -18,7 +19,7 @@ class Lanes {
     return Math.round(100 * clamp(this.left + (time - this.from) * this.scale, this.left, this.right)) / 100;
   }
   top(lane) {
-    return ABOVE_LANES + lane * this.laneHeight;
+    return ABOVE_LANES + (lane - this.shown[0].lane) * this.laneHeight;
   }
   share(x) {
     return (x - this.left) / (this.right - this.left);
@@ -28,59 +29,66 @@ class Lanes {
   batchAt(x, y, slack) {
     const time = this.from + (x - this.left) / this.scale;
     const batch = nearestBatch(this.plan.lanes[Math.floor((y - ABOVE_LANES) / this.laneHeight)] ?? [], time);
-    const near = batch && Math.max(batch.setup - time, time - batch.end) * this.scale <= slack;
+    const near = batch && Math.max(batch.setup - time, time - batch.unload) * this.scale <= slack;
     return near && x >= this.left ? batch : null;
   }
 
-  /** With `only`, the other items fade. */
+  /** With `only`, the other recipes fade. */
   draw({ selected, only } = {}) {
     const x = (time) => this.x(time);
-    const shown = this.plan.lanes.flatMap((lane) =>
-      lane.slice(
-        firstWhere(lane, ({ end }) => end > this.from),
-        firstWhere(lane, ({ setup }) => setup >= this.to),
-      ),
-    );
-    const byItem = new Map(shown.map(({ item }) => [item, []]));
-    for (const batch of shown) byItem.get(batch.item).push(batch);
-    const edges = [...machines.keys(), machines.length].map((lane) => `M${this.left} ${this.top(lane)}H${this.right}`);
+    const batches = this.shown
+      .map(({ lane }) => this.plan.lanes[lane])
+      .flatMap((lane) =>
+        lane.slice(
+          firstWhere(lane, ({ unload }) => unload > this.from),
+          firstWhere(lane, ({ setup }) => setup >= this.to),
+        ),
+      );
+    const byRecipe = new Map(batches.map(({ recipe }) => [recipe, []]));
+    for (const batch of batches) byRecipe.get(batch.recipe).push(batch);
+    const edges = [...this.shown.map(({ lane }) => this.top(lane)), this.bottom];
+    const outlines = (chosen) => chosen.map((batch) => box(...this.corners(batch)));
+    const now = data.now !== null && data.now >= this.from && data.now <= this.to;
     return svg(
       "svg",
       { viewBox: `0 0 ${this.width} ${this.bottom + BELOW_LANES}`, "aria-hidden": true },
-      this.names.map((name, lane) => label(this.left - 10, this.top(lane + 0.5), name, "end", { class: "name" })),
-      shapes(
-        "downtime",
-        machines.flatMap((machine) => this.downtime(machine)),
+      this.shown.map(({ lane }) =>
+        label(this.left - 10, this.top(lane + 0.5), this.names[lane], "end", { class: "name" }),
       ),
-      shapes("grid", edges),
-      drawTicks(timeTicks(this.from, this.to, this.right - this.left), x, this.top(0), this.bottom, this.width),
+      ["unstaffed", "downtime"].map((kind) => shapes(kind, this.periods(kind))),
+      shapes(
+        "grid",
+        edges.map((y) => `M${this.left} ${y}H${this.right}`),
+      ),
+      drawTicks(timeTicks(this.from, this.to, this.right - this.left), x, ABOVE_LANES, this.bottom, this.width),
+      drawFirstDay(this.from, this.to, this.left, this.bottom),
       this.dueDates(),
-      [...byItem].map(([item, batches]) =>
-        svg("g", { class: only && only !== item ? "dimmed" : "" }, this.bars(item, batches)),
+      [...byRecipe].map(([recipe, own]) =>
+        svg("g", { class: only && only !== recipe ? "dimmed" : "" }, this.bars(recipe, own)),
       ),
-      shapes(
-        "late",
-        shown.filter(({ late }) => late).map((batch) => box(...this.corners(batch))),
-      ),
-      shapes("selected", shown.includes(selected) ? [box(...this.corners(selected))] : []),
+      shapes("late", outlines(batches.filter(({ late }) => late))),
+      shapes("now", now ? [`M${x(data.now)} 0V${this.bottom}`] : []),
+      shapes("selected", outlines(batches.filter((batch) => batch === selected))),
     );
   }
 
-  downtime({ stops, lane }) {
-    return stops
-      .filter(([start, end]) => start < this.to && end > this.from)
-      .map(([start, end]) =>
-        box(this.x(start), this.top(lane), Math.max(this.x(end), this.x(start) + 1), this.top(lane + 1)),
-      );
+  periods(kind) {
+    return this.shown.flatMap(({ lane, [kind]: periods }) =>
+      periods
+        .filter(([start, end]) => start < this.to && end > this.from)
+        .map(([start, end]) =>
+          box(this.x(start), this.top(lane), Math.max(this.x(end), this.x(start) + 1), this.top(lane + 1)),
+        ),
+    );
   }
 
   dueDates() {
     const dues = dueDates.filter((due) => due >= this.from && due <= this.to);
     const places = (times) => [...new Set(times.map((time) => Math.round(2 * this.x(time)) / 2))];
-    const pointers = (times) => places(times).map((x) => `M${x} ${this.top(0)}l-4 -7h8z`);
+    const pointers = (times) => places(times).map((x) => `M${x} ${ABOVE_LANES}l-4 -7h8z`);
     const sparse = dues.length < (this.right - this.left) / 12;
     return [
-      shapes("due-line", sparse ? places(dues).map((x) => `M${x} ${this.top(0)}V${this.bottom}`) : []),
+      shapes("due-line", sparse ? places(dues).map((x) => `M${x} ${ABOVE_LANES}V${this.bottom}`) : []),
       shapes("due", pointers(dues)),
       shapes("missed", pointers(dues.filter((due) => this.plan.missed.has(due)))),
     ];
@@ -90,12 +98,15 @@ class Lanes {
     return [this.x(start), this.top(lane + 0.1), this.x(end), this.top(lane + 0.9)];
   }
 
-  bars(item, batches) {
-    const [setups, whole, loads, outlined, labels] = [[], [], [], [], []];
+  bars({ colour }, batches) {
+    const [setups, held, whole, loads, outlined, settled, labels] = [[], [], [], [], [], [], []];
     for (const batch of batches) {
       const [left, top, right, bottom] = this.corners(batch);
       const height = bottom - top;
-      loads.push(box(left, bottom - (height * batch.quantity) / batch.capacity, right, bottom));
+      loads.push(box(left, bottom - height * Math.min(1, batch.fill), right, bottom));
+      if (this.x(batch.unload) > right)
+        held.push(box(right, top + 0.44 * height, this.x(batch.unload), top + 0.56 * height));
+      if (batch.settled) settled.push(box(left, bottom, right, bottom + height / 14));
       if (left - this.x(batch.setup) > 0.3)
         setups.push(box(this.x(batch.setup), top + 0.35 * height, left, top + 0.65 * height));
       if (right - left > 0.5) whole.push(box(left, top, right, bottom));
@@ -104,16 +115,21 @@ class Lanes {
     }
     return [
       shapes("setup", setups),
+      shapes("held", held, { fill: colour }),
+      shapes("settled", settled),
       shapes("empty", whole),
-      shapes("", whole, { fill: item.colour, "fill-opacity": 0.18 }),
-      shapes("load", loads, { fill: item.colour }),
+      shapes("", whole, { fill: colour, "fill-opacity": 0.18 }),
+      shapes("load", loads, { fill: colour }),
       shapes("outline", outlined),
       ...labels,
     ];
   }
 
-  /** The item and the parts: across if they fit, else upright, else what there is room for. */
-  labels({ item: { name }, quantity }, left, top, right, bottom) {
+  /** The number in a corner; the recipe and the parts across if they fit, else upright, else what has room. */
+  labels({ number: place, recipe: { name, forms }, quantity }, left, top, right, bottom) {
+    const numbered = bottom - top >= 44 && 1.2 * textWidth(String(place), LABEL_SIZE) <= right - left - 3;
+    const corner = numbered ? [label(left + 2, top + 7, String(place), "start", { class: "batch" })] : [];
+    if (numbered) top += LABEL_SIZE;
     const [x, y, width, height] = [(left + right) / 2, (top + bottom) / 2, right - left - 3, bottom - top - 3];
     const parts = `(${number(quantity)})`;
     const fits = (text, room) => textWidth(text, LABEL_SIZE) <= room;
@@ -121,10 +137,12 @@ class Lanes {
     const [along, across] = upright ? [height, width] : [width, height];
     const twoLines = across >= 2 * LABEL_SIZE - 2 && fits(parts, along);
     const joined = fits(`${name} ${parts}`, along) && (upright || !twoLines);
-    const lines = joined ? [`${name} ${parts}`] : [shortened(name, LABEL_SIZE, along), ...(twoLines ? [parts] : [])];
+    const short = longestForm(forms, LABEL_SIZE, along) ?? "";
+    const lines = joined ? [`${name} ${parts}`] : [short, ...(twoLines ? [parts] : [])];
     const turn = upright ? { transform: `rotate(-90 ${x} ${y})` } : {};
-    return lines.map((line, index) =>
+    const texts = lines.map((line, index) =>
       label(x, y + (index - (lines.length - 1) / 2) * (LABEL_SIZE + 1), line, "middle", turn),
     );
+    return [...corner, ...texts];
   }
 }

@@ -5,10 +5,12 @@ function showPlans() {
   const [chart] = plans.map((plan, index) => new Gantt(index ? "baseline" : "plan", plan, view));
   plotProgress();
   plotStock(view);
+  if (data.changes[1].length) tabulateChanges(...data.changes);
   tabulateBatches(chart);
-  // A long plan opens on its beginning, close enough to read.
+  showDispatchLists();
+  // A long plan opens on its beginning or on now, close enough to read.
   const readable = view.readable(chart.element.clientWidth);
-  if (view.length > 2 * readable) view.show(plans[0].batches[0].setup - readable / 100, readable);
+  if (view.length > 2 * readable) view.show((data.now ?? plans[0].batches[0].setup) - readable / 100, readable);
   return chart;
 }
 

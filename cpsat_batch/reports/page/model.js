@@ -1,30 +1,32 @@
 // The rows of data.py as objects that refer to each other.
 
-const { items } = data;
+const { recipes, words } = data;
 const machines = data.machines.map((machine, lane) => ({ ...machine, lane }));
-const orders = data.orders.map(([name, item, quantity, due], index) => ({
+const orders = data.orders.map(([name, item, quantity, stock, due], index) => ({
   index,
   name,
-  item: items[item],
+  item,
   quantity,
+  stock,
   due,
+  ready: -Infinity,
   batches: [],
 }));
 const dueDates = [...new Set(orders.filter((order) => order.quantity).map((order) => order.due))].sort((a, b) => a - b);
 const workload = data.workload.map(([due, batches, needed, available]) => ({ due, batches, needed, available }));
 
-function readBatch([machine, item, quantity, capacity, setup, start, end, deliveries], index) {
-  const serves = deliveries.map(([order, parts]) => ({ order: orders[order], parts, late: end > orders[order].due }));
+function readBatch([[number, machine, recipe, quantity, capacity, fill, state, settled], times, lots]) {
+  const [setup, start, end, unload] = times;
+  const serves = lots.map(([order, parts, ready]) => ({
+    order: orders[order],
+    parts,
+    ready,
+    late: ready > orders[order].due,
+  }));
   return {
-    number: index + 1,
+    ...{ number, quantity, capacity, fill, state, settled, setup, start, end, unload, serves },
     machine: machines[machine],
-    item: items[item],
-    quantity,
-    capacity,
-    setup,
-    start,
-    end,
-    serves,
+    recipe: recipes[recipe],
     late: serves.some(({ late }) => late),
   };
 }
@@ -41,7 +43,10 @@ function readPlan(plan) {
 
 const plans = data.plans.map(readPlan);
 for (const batch of plans[0]?.batches ?? []) {
-  for (const { order } of batch.serves) order.batches.push(batch);
+  for (const { order, ready } of batch.serves) {
+    order.batches.push(batch);
+    order.ready = Math.max(order.ready, ready);
+  }
 }
 
 /** The first index at which `test` holds, in a list where it then holds to the end. */

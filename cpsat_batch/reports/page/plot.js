@@ -1,6 +1,6 @@
 // A plot of a few series that start from zero, with a legend and a readout under the pointer.
 
-const PLOT_HEIGHT = 230;
+const PLOT_HEIGHT = 242;
 const PRINTED_PAIR_WIDTH = 560;
 
 /**
@@ -32,7 +32,7 @@ class Plot {
     return this.left + ((this.width - this.left - 6) * (value - this.from)) / (this.to - this.from);
   }
   y(value) {
-    return 8 + (PLOT_HEIGHT - 34) * (1 - value / this.levels.at(-1));
+    return 8 + (PLOT_HEIGHT - 46) * (1 - value / this.levels.at(-1));
   }
 
   valueAt({ clientX }) {
@@ -54,6 +54,7 @@ class Plot {
         ),
         levels.map((level) => label(left - 8, this.y(level), number(level), "end", { class: "tick" })),
         drawTicks(this.ticks(this.from, this.to, width - left), (x) => this.x(x), 8, this.y(0), width),
+        this.ticks === timeTicks ? drawFirstDay(this.from, this.to, left, this.y(0)) : [],
         [...this.series].reverse().flatMap((series) => this.drawSeries(series)),
         this.window,
       ),

@@ -45,7 +45,7 @@ function plotProgress() {
   if (!best.length) return;
   const series = [
     {
-      name: "Best flowtime",
+      name: `Best ${words.objective}`,
       colour: ACCENT,
       points: best.map(([seconds, objective]) => [seconds, objective]),
       shape: "steps",

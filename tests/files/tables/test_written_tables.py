@@ -97,9 +97,11 @@ def test_what_a_format_cant_hold_is_an_error(tmp_path):
 
 def test_the_batches_as_csv(tmp_path):
     assert written(tmp_path, small_book(), ".csv")[0].read_text().splitlines() == [
-        "batch,machine,item,quantity,capacity,setup_start,start,end,orders",
-        "1,Oven,007,5,5,2027-03-15 10:00,2027-03-15 11:00,2027-03-15 13:00,SO-1 (5)",
-        '2,Oven,007,5,5,2027-03-15 13:00,2027-03-15 14:00,2027-03-15 16:00,"SO-1 (3), #2 (2)"',
+        "batch,machine,item,quantity,capacity,setup_start,start,end,orders,fill,unload,state,lots,pinned",
+        "1,Oven,007,5,5,2027-03-15 10:00,2027-03-15 11:00,2027-03-15 13:00,SO-1 (5),"
+        "1,2027-03-15 13:00,,5 x 007 for SO-1 due 2027-03-15 16:00,",
+        '2,Oven,007,5,5,2027-03-15 13:00,2027-03-15 14:00,2027-03-15 16:00,"SO-1 (3), #2 (2)",'
+        "1,2027-03-15 16:00,,3 x 007 for SO-1 due 2027-03-15 16:00; 2 x 007 due 2027-03-15 18:00,",
     ]
 
 

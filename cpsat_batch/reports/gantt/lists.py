@@ -1,0 +1,142 @@
+"""The dispatch lists on the pages of a PDF. Each machine begins a page, and no name is cut: it wraps."""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, zip_longest
+from typing import NamedTuple
+
+from cpsat_batch.book.instance import Instance
+from cpsat_batch.book.result import Result
+from cpsat_batch.reports.dispatch import BATCH_COLUMNS, LOT_COLUMNS, DayList, Entry, dispatch_caption, dispatch_lists
+from cpsat_batch.reports.gantt.heading import draw_title
+from cpsat_batch.reports.gantt.lettering import Lettering
+from cpsat_batch.reports.gantt.sheet import MARGIN, PAGE_HEIGHT, ROOM, SIZE, WIDTH, Sheet
+from cpsat_batch.reports.palette import DOWNTIME, INK, LATE, MUTED
+
+_TITLES = (*BATCH_COLUMNS, *LOT_COLUMNS)
+_BOLD, _RIGHT = {"Batch", "Load", "Unload"}, {"Fill", "Parts"}
+_TEXT_SIZE, _LINE, _PADDING, _GUTTER, _TICK = 9, 12, 5, 10, 26
+_TOP, _BOTTOM = MARGIN + 36, PAGE_HEIGHT - MARGIN
+_DAY_HEIGHT = 42
+
+
+class _Cell(NamedTuple):
+    text: str
+    size: float = _TEXT_SIZE
+    colour: str = INK
+    bold: bool = False
+
+
+class _Block(NamedTuple):
+    """What stays together on a page: a batch, or a sentence about one, with its lines by column."""
+
+    columns: Sequence[Sequence[_Cell]]
+
+    @property
+    def height(self) -> float:
+        return _LINE * max(map(len, self.columns)) + _PADDING
+
+
+def dispatch_pages(instance: Instance, result: Result, lettering: Lettering) -> Iterator[Sheet]:
+    caption = lettering.shortened(dispatch_caption(instance, result), SIZE, ROOM)
+    for machine, days in dispatch_lists(instance, result).items():
+        table = _Table(lettering, [entry for day in days for entry in day.entries])
+        for page in _paged([(day.title, list(table.blocks(day))) for day in days]):
+            sheet, y = Sheet(lettering), float(_TOP)
+            sheet.text(MARGIN, draw_title(sheet, machine) + 11, caption, SIZE, MUTED)
+            for title, blocks in page:
+                y = table.draw(sheet, title, blocks, y)
+            yield sheet
+
+
+def _paged(days: Sequence[tuple[str, list[_Block]]]) -> list[list[tuple[str, list[_Block]]]]:
+    """A day is parted only if no page can hold it."""
+    pages: list[list[tuple[str, list[_Block]]]] = []
+    left = 0.0
+    for title, blocks in days:
+        if _DAY_HEIGHT + sum(block.height for block in blocks) > left:
+            pages.append([])
+            left = _BOTTOM - _TOP
+        pages[-1].append((title, []))
+        left -= _DAY_HEIGHT
+        for block in blocks:
+            if block.height > left:
+                pages.append([(f"{title}, continued", [])])
+                left = _BOTTOM - _TOP - _DAY_HEIGHT
+            pages[-1][-1][1].append(block)
+            left -= block.height
+    return pages
+
+
+class _Table:
+    """One machine's columns."""
+
+    def __init__(self, lettering: Lettering, entries: Sequence[Entry]) -> None:
+        self.lettering, wanted = lettering, [lettering.width(title, SIZE) for title in _TITLES]
+        for entry in entries:
+            for row in _rows(entry):
+                for column, cell in row.items():
+                    wanted[column] = max(wanted[column], lettering.width(cell.text, cell.size, cell.bold) + 0.1)
+        self.widths = _shared_out(wanted, ROOM - _TICK - _GUTTER * len(wanted))
+        self.lefts = list(accumulate((width + _GUTTER for width in self.widths), initial=MARGIN + 3.0))
+
+    def blocks(self, day: DayList) -> Iterator[_Block]:
+        yield from map(self._sentence, day.before)
+        for entry in day.entries:
+            yield from self._batch(entry)
+        yield from map(self._sentence, day.after)
+
+    def draw(self, sheet: Sheet, title: str, blocks: Sequence[_Block], top: float) -> float:
+        """Returns where the list ends."""
+        sheet.boxes([(MARGIN, top + 8, WIDTH - MARGIN, top + 25)], DOWNTIME)
+        sheet.text(self.lefts[0], top + 16.5, title, 10, bold=True)
+        self._draw_line(sheet, [_Cell(title, SIZE, MUTED) for title in _TITLES], top + 34)
+        sheet.text(WIDTH - MARGIN, top + 34, "Done", SIZE, MUTED, ha="right")
+        edges = list(accumulate((block.height for block in blocks), initial=top + _DAY_HEIGHT))
+        for block, edge in zip(blocks, edges, strict=False):
+            for number, cells in enumerate(zip_longest(*block.columns, fillvalue=_Cell(""))):
+                self._draw_line(sheet, cells, edge + _PADDING / 2 + (number + 0.5) * _LINE)
+        sheet.lines([[(MARGIN, edge), (WIDTH - MARGIN, edge)] for edge in edges], MUTED, 0.4)
+        sheet.boxes([(WIDTH - MARGIN - 14, y + 4, WIDTH - MARGIN - 5, y + 13) for y in edges[:-1]], "none", INK, 0.5)
+        return edges[-1]
+
+    def _draw_line(self, sheet: Sheet, cells: Sequence[_Cell], y: float) -> None:
+        for cell, title, left, width in zip(cells, _TITLES, self.lefts, self.widths, strict=False):
+            x, side = (left + width, "right") if title in _RIGHT else (left, "left")
+            sheet.text(x, y, cell.text, cell.size, cell.colour, ha=side, bold=cell.bold)
+
+    def _sentence(self, text: str) -> _Block:
+        lines = self.lettering.wrapped(text, _TEXT_SIZE, ROOM - _TICK - self.lefts[1] + MARGIN)
+        return _Block([[], [_Cell(line) for line in lines[: self._most_lines]]])
+
+    def _batch(self, entry: Entry) -> Iterator[_Block]:
+        """In several blocks if it has more lines than a page, each with the batch's number."""
+        columns: list[list[_Cell]] = [[] for _ in _TITLES]
+        for row in _rows(entry):
+            level = max(len(columns[column]) for column in row) if min(row, default=0) else 0  # a lot's cells align
+            for column, cell in row.items():
+                lines = self.lettering.wrapped(cell.text, cell.size, self.widths[column], cell.bold)
+                columns[column] += [_Cell("")] * (level - len(columns[column]))
+                columns[column] += [cell._replace(text=line) for line in lines]
+        for first in range(0, max(map(len, columns)), self._most_lines):
+            part = [column[first : first + self._most_lines] for column in columns]
+            yield _Block([part[0] or columns[0][:1], *part[1:]])
+
+    _most_lines = (_BOTTOM - _TOP - _DAY_HEIGHT - _PADDING) // _LINE
+
+
+def _rows(entry: Entry) -> Iterator[dict[int, _Cell]]:
+    """Cells by column: the batch, its remarks, then each lot."""
+    yield {column: _Cell(text, bold=_TITLES[column] in _BOLD) for column, text in enumerate(entry.cells)}
+    yield {column: _Cell(text, SIZE - 1, MUTED) for column, text in enumerate(entry.remarks)}
+    for lot in entry.lots:
+        cells = enumerate(lot.cells, len(BATCH_COLUMNS))
+        yield {column: _Cell(text, colour=LATE if lot.late else INK, bold=lot.late) for column, text in cells}
+
+
+def _shared_out(wanted: Sequence[float], room: float) -> list[float]:
+    """Spare room goes to all alike. A shortage is taken from the widest."""
+    if sum(wanted) <= room:
+        return [width + (room - sum(wanted)) / len(wanted) for width in wanted]
+    ordered = sorted(wanted)
+    widest = max((room - sum(ordered[:kept])) / (len(ordered) - kept) for kept in range(len(ordered)))
+    return [min(width, widest) for width in wanted]
