@@ -6,7 +6,7 @@ from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.errors import InputError
-from cpsat_batch.files.disk import PathLike, require_writable, write_bytes
+from cpsat_batch.files.disk import PathLike, require_writable, write_bytes, writing
 from cpsat_batch.files.formats import encode
 
 _MESSAGES = (".json", ".pb")
@@ -19,7 +19,8 @@ def write_result(path: PathLike, instance: Instance, result: Result, *, initial:
     """Write a result, a table, a chart or a page. The page compares with `initial`, or else with A2."""
     path = Path(path)
     require_result_path(path)
-    write_bytes(path, render(path.suffix.lower(), instance, result, initial))
+    with writing(path):
+        write_bytes(path, render(path.suffix.lower(), instance, result, initial))
 
 
 def require_result_path(path: Path) -> None:

@@ -1,41 +1,73 @@
 """`cpsat-batch check`."""
 
 import sys
+from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from cpsat_batch.cli.delivery import Delivery, quickest_first
 from cpsat_batch.cli.exit_codes import BROKEN_RULES
-from cpsat_batch.cli.options import anchoring_option
-from cpsat_batch.cli.reading import Reader, reading_options
+from cpsat_batch.cli.options import anchoring_option, reports_option
+from cpsat_batch.cli.overwriting import require_kept
+from cpsat_batch.cli.reading import Reader, note, reading_options
 from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
-    from cpsat_batch.book.instance import Anchoring
+    from cpsat_batch.book.instance import Anchoring, Instance
+    from cpsat_batch.checking.checker import Verdict
 
 
-@click.command("check", short_help="Check a schedule against the rules.")
+@click.command("check", short_help="Check a schedule against the rules, and report on it.")
 @click.argument("instance_path", metavar="INSTANCE")
 @click.argument("schedule_path", metavar="SCHEDULE")
 @anchoring_option
+@reports_option
 @reading_options
-def command(reader: Reader, instance_path: str, schedule_path: str, anchoring: "Anchoring") -> None:
-    """List every rule that SCHEDULE breaks, or give its flowtime. It may be a result file or a table.
+def command(
+    reader: Reader, instance_path: str, schedule_path: str, anchoring: "Anchoring", outputs: tuple[Path, ...]
+) -> None:
+    """List every rule that SCHEDULE breaks, or give its cost. It may be a result file or a table.
 
-    Exits with 0 if it is valid, 1 if it breaks rules and 2 on bad input.
+    Each output shows it as it stands, valid or not, with its own batch numbers.
+
+    Exits with 0 if it is valid, 1 if it breaks rules and 2 on bad input or a failed output.
     """
-    from cpsat_batch.book.clock import counted
-    from cpsat_batch.book.exact import readable
     from cpsat_batch.checking.checker import check
+    from cpsat_batch.checking.standing import as_it_stands
+    from cpsat_batch.outputs import require_result_path, write_result
 
+    for path in outputs:
+        require_result_path(path)
+    reader.require_kept(instance_path, outputs)
+    require_kept(schedule_path, "the plan", outputs)
     instance = reader.instance(instance_path)
     verdict = check(instance, reader.schedule(schedule_path, instance), anchoring=anchoring)
-    if verdict.valid:
-        click.echo(
-            f"Valid: {counted(len(verdict.batches), 'batch')}, total actual flowtime {readable(verdict.objective)}"
-        )
-        return
-    click.echo(f"Not valid: {counted(len(verdict.violations), 'broken rule')}")
-    for violation in verdict.violations:
-        click.echo(f"  {printable(violation.message)}")
-    sys.exit(BROKEN_RULES)
+    with Delivery() as delivery:
+        for path in quickest_first(outputs):
+            with delivery.attempt(path):
+                write_result(path, instance, as_it_stands(instance, verdict, anchoring))
+        for text in verdict.notes:
+            note(text)
+        for line in _findings(instance, verdict) if verdict.valid else _faults(verdict):
+            click.echo(printable(line))
+    sys.exit(0 if verdict.valid else BROKEN_RULES)
+
+
+def _findings(instance: "Instance", verdict: "Verdict") -> Iterator[str]:
+    from cpsat_batch.book.clock import counted
+    from cpsat_batch.book.exact import readable
+    from cpsat_batch.reports.costs import cost_terms, is_flowtime_alone
+
+    name = "total actual flowtime" if is_flowtime_alone(instance) else "total cost"
+    late = f", {counted(len(verdict.late_orders), 'late order')}" if verdict.late_orders else ""
+    yield f"Valid: {counted(len(verdict.batches), 'batch')}, {name} {readable(verdict.objective)}{late}"
+    yield from (f"  {term}: {readable(cost)}" for term, cost in cost_terms(instance, verdict.costs))
+
+
+def _faults(verdict: "Verdict") -> Iterator[str]:
+    from cpsat_batch.book.clock import counted
+
+    yield f"Not valid: {counted(len(verdict.violations), 'broken rule')}"
+    yield from (f"  {violation.message}" for violation in verdict.violations)

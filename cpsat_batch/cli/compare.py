@@ -2,15 +2,19 @@
 
 import sys
 from collections import Counter
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from cpsat_batch.cli import interrupts
+from cpsat_batch.cli.delivery import Delivery, quickest_first
 from cpsat_batch.cli.exit_codes import INTERRUPTED
+from cpsat_batch.cli.hosting import hosting
 from cpsat_batch.cli.options import anchoring_option
 from cpsat_batch.cli.reading import Reader, reading_options
+from cpsat_batch.cli.streams import is_whole
 from cpsat_batch.errors import InputError
 from cpsat_batch.reports.terminal_text import printable
 
@@ -31,7 +35,7 @@ _LONGEST_LIMIT = 10**7
     multiple=True,
     default=("auto", "a2"),
     metavar="MODE",
-    help="auto, cpsat, beam, a2, a1, or your MODULE:FUNCTION. Repeatable.  [default: auto and a2]",
+    help="auto, cpsat, local, beam, a2, a1, or your MODULE:FUNCTION. Repeatable.  [default: auto and a2]",
 )
 @click.option("--time-limit", default=10.0, metavar="SECONDS", help="For each mode on each book.  [default: 10]")
 @click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Runs at a time.  [default: 1; on Dask, all]")
@@ -70,46 +74,47 @@ def command(
     form: str,
     outputs: tuple[Path, ...],
 ) -> None:
-    """Run each mode on each INSTANCE, and show its flowtime, excess over the best, proven gap and time.
+    """Run each mode on each INSTANCE, and show its cost, excess over the best, proven gap and time.
 
     Rows are saved as they finish, and the same command goes on from them.
 
-    Exits with 0 once every run has its row, 2 on bad input and 130 after Ctrl-C.
+    Exits with 0 once every run has its row, 2 on bad input or a failed output, and 130 after Ctrl-C.
     """
     from cpsat_batch.study.journal import journal_beside, journal_in_cache
     from cpsat_batch.study.modes import find_mode
+    from cpsat_batch.study.outputs import require_study_path
     from cpsat_batch.study.run import Study
     from cpsat_batch.study.task import Settings, Task
-    from cpsat_batch.study.users_code import hosting_heuristics
 
     if not 0 <= time_limit <= _LONGEST_LIMIT:
         raise InputError(f"the time limit must be from 0 to {_LONGEST_LIMIT:,} seconds, not {time_limit}")
-    _require_outputs(outputs, instance_paths)
+    for path in outputs:
+        require_study_path(path)
+    for book in instance_paths:
+        reader.require_kept(book, outputs, "an order book")
     pool, workers = _pool(scheduler, jobs, workers)
-    with hosting_heuristics():
-        modes = [find_mode(name) for name in dict.fromkeys(mode_names)]
+    modes = []
+    for name in dict.fromkeys(mode_names):
+        with hosting(name):
+            modes.append(find_mode(name))
     settings = Settings(time_limit, workers, seed, anchoring)
     tasks = [Task(book, mode, settings) for book in _books(reader, instance_paths) for mode in modes]
     study = Study(tasks, journal_beside(outputs[0]) if outputs else journal_in_cache(tasks), resume=not fresh)
-    try:
-        _run(study, pool)
-    except KeyboardInterrupt:
-        _note(f"Interrupted with {study.finished_count} of {len(tasks)} rows. The same command goes on from them.")
+    with Delivery() as delivery:
+        try:
+            with suppress(KeyboardInterrupt):
+                _run(study, pool)
+        except InputError as error:
+            delivery.failures.append(str(error))
+        is_complete = study.finished_count == len(tasks)
+        if not (is_complete or delivery.failures):
+            _note(f"Interrupted with {study.finished_count} of {len(tasks)} rows. The same command goes on from them.")
         if study.rows:
-            _deliver(study, settings, form, outputs)
+            _deliver(delivery, study, settings, form, outputs)
+    if not is_complete:
         sys.exit(INTERRUPTED)
-    _deliver(study, settings, form, outputs)
-    if not outputs:
+    if not outputs and is_whole(sys.stdout):
         study.journal.path.unlink(missing_ok=True)
-
-
-def _require_outputs(outputs: tuple[Path, ...], instance_paths: tuple[str, ...]) -> None:
-    from cpsat_batch.study.outputs import require_study_path
-
-    for path in outputs:
-        require_study_path(path)
-        if path.exists() and any(Path(book).exists() and path.samefile(book) for book in instance_paths):
-            raise InputError(f"{path}: the output would replace an order book; give it another name")
 
 
 def _pool(scheduler: str | None, jobs: int | None, workers: int | None) -> tuple[AbstractContextManager["Pool"], int]:
@@ -145,20 +150,22 @@ def _run(study: "Study", pool: AbstractContextManager["Pool"]) -> None:
         _note(f"{saved} of {total} rows are from {study.journal.path}; --fresh runs them again.")
     if saved < total:
         with pool as opened:
-            for row in study.run(opened):
+            for row in study.run(opened, interrupts.requested):
                 _note(f"[{study.finished_count}/{total}] {row_in_words(row)}")
 
 
-def _deliver(study: "Study", settings: "Settings", form: str, outputs: tuple[Path, ...]) -> None:
+def _deliver(delivery: Delivery, study: "Study", settings: "Settings", form: str, outputs: tuple[Path, ...]) -> None:
     from cpsat_batch.files.disk import write_bytes
     from cpsat_batch.study.outputs import render_study
     from cpsat_batch.study.scores import score
     from cpsat_batch.study.text import study_text
 
     scores = score(study.rows)
-    for path in outputs:
-        write_bytes(path, render_study(path.suffix.lower(), scores, settings))
-    click.echo(study_text(scores) if form == "table" else render_study(f".{form}", scores, settings), nl=False)
+    for path in quickest_first(outputs):
+        with delivery.attempt(path):
+            write_bytes(path, render_study(path.suffix.lower(), scores, settings))
+    with delivery.attempt("standard output"):
+        click.echo(study_text(scores) if form == "table" else render_study(f".{form}", scores, settings), nl=False)
 
 
 def _note(text: str) -> None:

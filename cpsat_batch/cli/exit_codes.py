@@ -2,5 +2,6 @@
 
 NO_SCHEDULE = 1
 BROKEN_RULES = 1
-BAD_INPUT = 2
+FAILED = 2
+"""Bad input, bad usage, an output that can't be written, or a fault of ours."""
 INTERRUPTED = 130

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 import click
 from click.core import ParameterSource
 
+from cpsat_batch.cli.delivery import Delivery
 from cpsat_batch.cli.options import anchoring_option
-from cpsat_batch.cli.reading import Reader, reading_options
+from cpsat_batch.cli.overwriting import require_kept
+from cpsat_batch.cli.reading import Reader, note, reading_options
 from cpsat_batch.errors import InputError
 
 if TYPE_CHECKING:
@@ -36,16 +38,18 @@ def command(
 ) -> None:
     """Write INSTANCE's hinted CP-SAT model (.pb, .pbtxt), or INSTANCE itself in any format that solve reads.
 
-    The model's objective is the total actual flowtime, in the instance's units.
+    The model's objective is the total cost, in the instance's units.
     """
     from cpsat_batch.files.disk import require_writable
     from cpsat_batch.files.formats import blaming, write_instance
 
-    if output.exists() and Path(instance_path).exists() and output.samefile(instance_path):
-        raise InputError(f"{output}: the output would replace the order book; give it another name")
+    reader.require_kept(instance_path, [output])
+    require_kept(initial, "the initial schedule", [output])
     if as_instance or output.suffix.lower() not in _MODEL_SUFFIXES:
         _refuse_what_is_for_a_model(output)
-        write_instance(output, reader.instance(instance_path))
+        instance = reader.instance(instance_path)
+        with Delivery() as delivery, delivery.attempt(output):
+            write_instance(output, instance)
         return
 
     require_writable(output)
@@ -59,9 +63,10 @@ def command(
         require_valid(instance, schedule, anchoring, False, f"{initial}: the initial schedule")
     with blaming(instance_path):
         model, notes = hinted_model(instance, anchoring, schedule or a2_schedule(instance), slots)
-    write_model(output, model)
-    for note in notes:
-        click.echo(f"Note: {note}", err=True)
+    with Delivery() as delivery, delivery.attempt(output):
+        write_model(output, model)
+    for text in notes:
+        note(text)
 
 
 def _refuse_what_is_for_a_model(output: Path) -> None:

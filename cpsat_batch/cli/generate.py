@@ -4,6 +4,8 @@ from typing import Any
 
 import click
 
+from cpsat_batch.cli.delivery import Delivery
+
 _COUNT = click.IntRange(min=1)
 
 
@@ -25,4 +27,5 @@ def command(output: str | None, **shape: Any) -> None:
     if output is None:
         click.echo(encode(instance, ".json"), nl=False)
     else:
-        write_instance(output, instance)
+        with Delivery() as delivery, delivery.attempt(output):
+            write_instance(output, instance)

@@ -1,49 +1,58 @@
-"""The command group, and how errors become exit codes."""
+"""The command as a process. It guards its signals and streams before it loads anything slow."""
 
 import os
 import sys
-from importlib import import_module
 from typing import Any
 
-import click
-
-from cpsat_batch.cli.exit_codes import BAD_INPUT, INTERRUPTED
-from cpsat_batch.errors import InputError
-from cpsat_batch.reports.terminal_text import printable_lines
-
-_COMMANDS = ("solve", "check", "template", "compare", "generate", "export")
-
-
-class _Commands(click.Group):
-    """Each command is the `command` of the module with its name, which loads its libraries only when it runs."""
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"cpsat_batch.cli.{cmd_name}").command if cmd_name in _COMMANDS else None
-
-    def invoke(self, ctx: click.Context) -> Any:
-        try:
-            return super().invoke(ctx)
-        except InputError as error:
-            click.echo(f"Error: {printable_lines(str(error))}", err=True)
-            ctx.exit(BAD_INPUT)
-        except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
-            ctx.exit(INTERRUPTED)
-
-
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
-@click.version_option(package_name="cpsat-batch", prog_name="cpsat-batch")
-def cli() -> None:
-    """Schedule ovens, furnaces and coating lines backward from due dates, so that parts wait the least."""
+from cpsat_batch.cli import interrupts
+from cpsat_batch.cli.exit_codes import FAILED, INTERRUPTED
+from cpsat_batch.cli.streams import guard_streams
 
 
 def main() -> None:
     # Nothing here multiplies matrices, and starting a BLAS thread for each core costs time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in sys.stdout, sys.stderr:
-        if hasattr(stream, "reconfigure"):  # a console without Unicode must not lose a solved schedule
-            stream.reconfigure(errors="backslashreplace")
-    cli(prog_name="cpsat-batch")
+    output, errors = guard_streams()
+    if not sys.flags.dev_mode:  # a writer that failed fails again as it is cleared away
+        sys.unraisablehook = lambda _: None
+    code = _run()
+    sys.stdout.flush()
+    if output.failure:
+        print(f"Error: standard output: can't write it: {output.failure}", file=sys.stderr)
+    sys.stderr.flush()
+    if output.failure or errors.failure:
+        code = FAILED
+    sys.exit(INTERRUPTED if interrupts.requested.is_set() and code != FAILED else code)
+
+
+def _run() -> int | str | None:
+    """The exit code. Python's own for an exception is 1, which would tell a script that there is no schedule."""
+    try:
+        try:
+            interrupts.listen()
+            from cpsat_batch.cli.commands import cli
+
+            cli.main(prog_name="cpsat-batch")
+        finally:
+            interrupts.hold()
+    except SystemExit as end:
+        return end.code
+    except BaseException as error:
+        if interrupts.requested.is_set():  # a library that is loading turns KeyboardInterrupt into other errors
+            print("Interrupted.", file=sys.stderr)
+            return INTERRUPTED
+        if sys.flags.dev_mode:
+            raise
+        from cpsat_batch.cli.delivery import failure_in_words
+
+        print(f"Error: {failure_in_words(error)}", file=sys.stderr)
+        return FAILED
+
+
+def __getattr__(name: str) -> Any:
+    """`cli`, the command group, for callers that run it inside their own process."""
+    if name != "cli":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from cpsat_batch.cli.commands import cli
+
+    return cli

@@ -2,13 +2,16 @@
 
 import functools
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from cpsat_batch.cli.options import assignments
+from cpsat_batch.cli.overwriting import require_kept
 from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
@@ -17,6 +20,11 @@ if TYPE_CHECKING:
     from cpsat_batch.files.conventions import DateOrder, DecimalMark
 
 _OPTIONS = (
+    click.option("--shop", metavar="FILE", help="Machines, items and calendars, for a book that has only orders."),
+    click.option(
+        "--column", "columns", multiple=True, metavar="FIELD=HEADER", help="Which column holds a field. Repeatable."
+    ),
+    click.option("--due-time", metavar="HH:MM", help="For due dates without a time of day.  [default: 00:00]"),
     click.option("--start", metavar="DATETIME", help="The earliest moment for work, like 2027-03-15T06:00."),
     click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="For a table with dates like 03/04/2027."),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="For a table with numbers like 1.000."),
@@ -32,12 +40,18 @@ class Reader:
     date_order: "DateOrder | None" = None
     decimal: "DecimalMark | None" = None
     encoding: str | None = None
+    shop: str | None = None
+    columns: tuple[str, ...] = ()
+    due_time: str | None = None
 
     def instance(self, path: str) -> "Instance":
         from cpsat_batch.files.formats import read_instance
 
+        columns = assignments("--column", self.columns, "FIELD=HEADER")
         with _without_openpyxl_warnings():
-            return read_instance(path, start=self.start, **self._conventions())
+            return read_instance(
+                path, start=self.start, shop=self.shop, columns=columns, due_time=self.due_time, **self._conventions()
+            )
 
     def schedule(self, path: str, instance: "Instance") -> "Schedule":
         from cpsat_batch.files.formats import read_schedule
@@ -45,8 +59,13 @@ class Reader:
         with _without_openpyxl_warnings():
             return read_schedule(path, instance, **self._conventions())
 
+    def require_kept(self, path: str, outputs: Sequence[Path], what: str = "the order book") -> None:
+        """Refuse an output that would replace a file that `instance` reads."""
+        require_kept(path, what, outputs)
+        require_kept(self.shop, "the shop", outputs)
+
     def _conventions(self) -> dict[str, Any]:
-        return {"date_order": self.date_order, "decimal": self.decimal, "encoding": self.encoding, "on_note": _show}
+        return {"date_order": self.date_order, "decimal": self.decimal, "encoding": self.encoding, "on_note": note}
 
 
 def reading_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -63,8 +82,8 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
     return decorated
 
 
-def _show(note: str) -> None:
-    click.echo(f"Note: {printable(note)}", err=True)
+def note(text: str) -> None:
+    click.echo(f"Note: {printable(text)}", err=True)
 
 
 @contextmanager

@@ -1,26 +1,33 @@
 """`cpsat-batch solve`."""
 
+import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from cpsat_batch.cli import interrupts
+from cpsat_batch.cli.delivery import Delivery, quickest_first
 from cpsat_batch.cli.exit_codes import INTERRUPTED, NO_SCHEDULE
-from cpsat_batch.cli.options import anchoring_option
-from cpsat_batch.cli.reading import Reader, reading_options
-from cpsat_batch.errors import InputError, quoted
-from cpsat_batch.reports.terminal_text import printable
+from cpsat_batch.cli.hosting import hosting, is_own
+from cpsat_batch.cli.options import anchoring_option, assignments, reports_option
+from cpsat_batch.cli.overwriting import replaces
+from cpsat_batch.cli.reading import Reader, note, reading_options
 
 if TYPE_CHECKING:
     from cpsat_batch.book.instance import Instance
     from cpsat_batch.book.result import Result
     from cpsat_batch.book.schedule import Schedule
+    from cpsat_batch.solving.progress import Improvement
 
 
 @click.command("solve", short_help="Schedule an order book.")
 @click.argument("instance_path", metavar="INSTANCE")
-@click.option("--mode", default="auto", show_default=True, help="auto, cpsat, beam, a2, a1, or your MODULE:FUNCTION.")
+@click.option(
+    "--mode", default="auto", show_default=True, help="auto, cpsat, local, beam, a2, a1, or your MODULE:FUNCTION."
+)
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For the whole solve.  [default: 10]")
 @click.option("--work-limit", type=float, metavar="UNITS", help="Instead of a time limit, for repeatable runs.")
 @click.option("--workers", type=int, metavar="N", help="Cores to use.  [default: all]")
@@ -31,15 +38,7 @@ if TYPE_CHECKING:
 @click.option("--param", "params", multiple=True, metavar="NAME=VALUE", help="A CP-SAT parameter. Repeatable.")
 @click.option("--log", is_flag=True, help="Write CP-SAT's log to standard error.")
 @click.option("--format", "form", type=click.Choice(["table", "json", "csv"]), help="Of standard output.")
-@click.option(
-    "-o",
-    "--output",
-    "outputs",
-    multiple=True,
-    type=Path,
-    metavar="FILE",
-    help="Write .json, .pb, .csv, .tsv, .xlsx, .png, .svg, .pdf or .html. Repeatable.",
-)
+@reports_option
 @reading_options
 def command(
     reader: Reader,
@@ -53,42 +52,43 @@ def command(
 ) -> None:
     """Schedule INSTANCE: a .json, .pb, .csv, .tsv or .xlsx file, a folder of CSV files, or - for standard input.
 
-    Exits with 0 if there is a schedule, 1 if there is none, 2 on bad input and 130 after Ctrl-C.
+    Exits with 0 if there is a schedule, 1 if there is none, 2 on bad input or a failed output, and 130 after Ctrl-C.
     """
     from cpsat_batch.outputs import require_result_path
-    from cpsat_batch.reports.live import live_progress
-    from cpsat_batch.solving.solve import solve
-    from cpsat_batch.study.users_code import hosting_heuristics
 
     for path in outputs:
         require_result_path(path)
-        if path.exists() and Path(instance_path).exists() and path.samefile(instance_path):
-            raise InputError(f"{path}: the output would replace the order book; give it another name")
-    cpsat_params = _parse_params(params)
+    reader.require_kept(instance_path, outputs)
+    cpsat_params = assignments("--param", params, "NAME=VALUE")
     instance = reader.instance(instance_path)
-    with hosting_heuristics():
-        schedule = None if initial is None else _initial_schedule(initial, reader, instance, options)
-    with hosting_heuristics(), live_progress(enabled=not log) as on_improvement:
-        result = solve(
-            instance,
-            initial=schedule,
-            on_improvement=on_improvement,
-            cpsat_params=cpsat_params,
-            cpsat_log=(lambda text: click.echo(text, err=True)) if log else None,
-            **options,
-        )
-    _deliver(instance, result, schedule, form, outputs)
+    schedule = None if initial is None else _initial_schedule(initial, reader, instance, options)
+    result = _solve(instance, log, initial=schedule, cpsat_params=cpsat_params, **options)
+    _deliver(instance, result, schedule, form, outputs, initial)
     sys.exit(INTERRUPTED if result.interrupted else NO_SCHEDULE if result.objective is None else 0)
 
 
-def _parse_params(params: tuple[str, ...]) -> dict[str, str]:
-    parsed: dict[str, str] = {}
-    for param in params:
-        name, equals, value = (part.strip() for part in param.partition("="))
-        if not equals or name in parsed:
-            raise InputError(f"--param {quoted(param)}: " + ("it is given twice" if equals else "write NAME=VALUE"))
-        parsed[name] = value
-    return parsed
+def _solve(instance: "Instance", log: bool, mode: str, **options: Any) -> "Result":
+    from cpsat_batch.reports.live import live_progress
+    from cpsat_batch.solving.solve import solve
+
+    def on_improvement(improvement: "Improvement") -> None:
+        if improvement.objective is not None:
+            interrupts.hold()
+        if show:
+            show(improvement)
+
+    if is_own(mode):  # only an exception can stop a user's heuristic
+        interrupts.hold()
+    with hosting(mode), live_progress(enabled=not log) as show:
+        result = solve(
+            instance,
+            mode=mode,
+            on_improvement=on_improvement,
+            stop=interrupts.requested,
+            cpsat_log=(lambda text: click.echo(text, err=True)) if log else None,
+            **options,
+        )
+    return replace(result, interrupted=True) if interrupts.requested.is_set() else result
 
 
 def _initial_schedule(source: str, reader: Reader, instance: "Instance", options: dict[str, Any]) -> "Schedule | None":
@@ -97,16 +97,17 @@ def _initial_schedule(source: str, reader: Reader, instance: "Instance", options
     from cpsat_batch.solving.solve import solve
     from cpsat_batch.solving.start import require_valid
 
-    if not Path(source).exists() and names_a_heuristic(source):
+    if not os.path.lexists(source) and names_a_heuristic(source):
         arguments: dict[str, Any] = options | {"mode": source}
-        result = solve(instance, **arguments)
+        with hosting(source):
+            result = solve(instance, **arguments)
         if result.interrupted:
             raise KeyboardInterrupt
         if options["work_limit"] is None:  # the heuristic's time counts toward the limit
             limit = DEFAULT_TIME_LIMIT if options["time_limit"] is None else options["time_limit"]
             options["time_limit"] = max(0.0, limit - result.seconds)
         if result.schedule is None:
-            click.echo(f"Note: {printable(source)} gave no schedule to start from.", err=True)
+            note(f"{source} gave no schedule to start from.")
         return result.schedule
     schedule = reader.schedule(source, instance)
     require_valid(instance, schedule, options["anchoring"], options["allow_late"], f"{source}: the initial schedule")
@@ -114,23 +115,29 @@ def _initial_schedule(source: str, reader: Reader, instance: "Instance", options
 
 
 def _deliver(
-    instance: "Instance", result: "Result", initial: "Schedule | None", form: str | None, outputs: tuple[Path, ...]
+    instance: "Instance",
+    result: "Result",
+    initial: "Schedule | None",
+    form: str | None,
+    outputs: tuple[Path, ...],
+    old_plan: str | None,
 ) -> None:
-    """Files come first and each is tried, so that a closed pipe or one full disk loses no more than it must."""
+    """Files come first, so that a reader that is slow to empty a pipe delays nothing else."""
     from cpsat_batch.outputs import render, write_result
     from cpsat_batch.reports.terminal import print_batches, print_summary
 
-    failures = []
-    for path in outputs:
-        try:
-            write_result(path, instance, result, initial=initial)
-        except InputError as error:
-            failures.append(str(error))
-    form = form or ("table" if failures or not outputs else None)
-    print_summary(instance, result, sys.stdout if form == "table" else sys.stderr)
-    if form == "table":
-        print_batches(instance, result, sys.stdout)
-    elif form:
-        click.echo(render(f".{form}", instance, result), nl=False)
-    if failures:
-        raise InputError("\n".join(failures))
+    with Delivery() as delivery:
+        for path in quickest_first(outputs):
+            if result.objective is None and replaces(path, old_plan):
+                note(f"{path} is left as it was, since there is no new schedule to take its place.")
+                continue
+            with delivery.attempt(path):
+                write_result(path, instance, result, initial=initial)
+        form = form or ("table" if delivery.failures or not outputs else None)
+        with delivery.attempt("the summary"):
+            print_summary(instance, result, sys.stdout if form == "table" else sys.stderr)
+        with delivery.attempt("standard output"):
+            if form == "table":
+                print_batches(instance, result, sys.stdout)
+            elif form:
+                click.echo(render(f".{form}", instance, result), nl=False)

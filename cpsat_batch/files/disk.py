@@ -1,8 +1,11 @@
 """Bytes to and from files, with errors in words and no half-written output."""
 
+import errno
 import os
 import secrets
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -12,6 +15,8 @@ MAX_FILE_BYTES = 256 * 2**20
 """Of one input file, and of a workbook once unpacked."""
 
 PathLike = str | os.PathLike[str]
+
+_CAUSES: dict[int | None, str] = {errno.ENOENT: "its folder doesn't exist", errno.ELOOP: "its links form a loop"}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -34,49 +39,62 @@ def read_stream(stream: BinaryIO) -> bytes:
 
 def require_writable(path: Path) -> None:
     """Fail now, and not after the work, if `write_bytes` would."""
-    try:
-        if path.is_dir():
+    with writing(path):
+        if (mode := _mode(path)) and stat.S_ISDIR(mode):
             raise InputError(f"{path}: can't write it: it is a folder")
-        if path.exists() and not os.access(path, os.W_OK):
+        if mode and not os.access(path, os.W_OK):
             raise InputError(f"{path}: can't write it: it is read-only")
-        if not _is_special(path):
-            probe = _temporary_beside(path)
-            probe.touch(exist_ok=False)
-            probe.unlink()
-    except OSError as error:
-        raise _unwritable(path, error) from None
+        if not _is_special(mode):
+            with _temporary_beside(path) as probe:
+                probe.touch(exist_ok=False)
 
 
 def write_bytes(path: Path, data: bytes) -> None:
     """Replace the file in one step, keeping its permissions and any link to it."""
-    try:
-        if _is_special(path):
+    with writing(path):
+        if _is_special(mode := _mode(path)):
             path.write_bytes(data)
             return
-        temporary = _temporary_beside(path)
-        try:
+        with _temporary_beside(path) as temporary:
             with temporary.open("xb") as file:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            if path.exists():
-                temporary.chmod(stat.S_IMODE(path.stat().st_mode))
-            temporary.replace(path.resolve())
-        finally:
-            temporary.unlink(missing_ok=True)
+            if mode:
+                temporary.chmod(stat.S_IMODE(mode))
+            temporary.replace(os.path.realpath(path))
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[None]:
+    """Turn the system's refusal into an `InputError`. Some libraries need the disk just to make a file's bytes."""
+    try:
+        yield
     except OSError as error:
-        raise _unwritable(path, error) from None
+        cause = _CAUSES.get(error.errno) or error.strerror or error
+        if error.errno == errno.ENOENT and Path(os.path.realpath(path)).parent.is_dir():
+            cause = error.strerror or error  # such as that there is no room for a temporary file
+        raise InputError(f"{path}: can't write it: {cause}") from None
 
 
-def _is_special(path: Path) -> bool:
+def _mode(path: Path) -> int | None:
+    """None for a new file. Unlike `Path.exists`, it doesn't pass over a loop of links."""
+    try:
+        return path.stat().st_mode
+    except FileNotFoundError:
+        return None
+
+
+def _is_special(mode: int | None) -> bool:
     """A pipe or a device, which must be written to and not replaced."""
-    return path.exists() and not path.is_file()
+    return mode is not None and not stat.S_ISREG(mode)
 
 
-def _temporary_beside(path: Path) -> Path:
-    return path.resolve().with_name(f".cpsat-batch-{secrets.token_hex(6)}.tmp")
-
-
-def _unwritable(path: Path, error: OSError) -> InputError:
-    cause = "its folder doesn't exist" if isinstance(error, FileNotFoundError) else error.strerror
-    return InputError(f"{path}: can't write it: {cause}")
+@contextmanager
+def _temporary_beside(path: Path) -> Iterator[Path]:
+    temporary = Path(os.path.realpath(path)).with_name(f".cpsat-batch-{secrets.token_hex(6)}.tmp")
+    try:
+        yield temporary
+    finally:
+        with suppress(OSError):
+            temporary.unlink()

@@ -1,5 +1,6 @@
 """A study from its tasks to its rows, whichever pool runs them."""
 
+import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager
@@ -10,8 +11,11 @@ from cpsat_batch.errors import InputError
 from cpsat_batch.solving.plugins import in_words
 from cpsat_batch.study.journal import Journal
 from cpsat_batch.study.pools import Pool
-from cpsat_batch.study.row import Row
+from cpsat_batch.study.row import Outcome, Row
 from cpsat_batch.study.task import Task
+
+_SECONDS_BETWEEN_LOOKS = 0.1
+"""On Windows, Ctrl-C doesn't end a wait."""
 
 
 class Study:
@@ -28,22 +32,24 @@ class Study:
     def finished_count(self) -> int:
         return sum(task.key in self._done for task in self.tasks)
 
-    def run(self, pool: Pool) -> Iterator[Row]:
-        """Each missing row as it finishes, once it is saved."""
+    def run(self, pool: Pool, stop: threading.Event | None = None) -> Iterator[Row]:
+        """Each missing row as it finishes, once it is saved. It ends early when `stop` is set."""
         waiting = iter({task.key: task for task in self.tasks if task.key not in self._done}.values())
         running: dict[Future[Row], Task] = {}
-        while True:
+        while not (stop and stop.is_set()):
             for task in islice(waiting, pool.jobs and pool.jobs - len(running)):
                 with self._blaming(task):
                     running[pool.submit(task)] = task
             if not running:
                 return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in wait(running, _SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED).done:
                 task = running.pop(future)
                 with self._blaming(task):
                     row = future.result()
-                self.journal.add(task.key, row)
+                if stop and stop.is_set() and row.status is Outcome.CRASHED:
+                    continue  # a batch system signals every process of a job, and this row would stand for good
                 self._done[task.key] = row
+                self.journal.add(task.key, row)
                 yield row
 
     @contextmanager

@@ -14,10 +14,22 @@ from pathlib import Path
 def hosting_heuristics() -> Iterator[None]:
     """Find modules in the current folder too, and send what is printed to standard error.
 
-    Both affect the whole process, so this is for the command alone. The folder comes last and hides no library.
+    Both affect the whole process, so this is for the command alone, and only for a heuristic that its user names:
+    a stray file there could pass for a library that is tried but not installed. The folder comes last.
     """
     folder = str(Path.cwd())
     sys.path.append(folder)
+    try:
+        with printing_diverted():
+            yield
+    finally:
+        with suppress(ValueError):
+            del sys.path[-1 - sys.path[::-1].index(folder)]
+
+
+@contextmanager
+def printing_diverted() -> Iterator[None]:
+    """To standard error, so that standard output holds the result alone."""
     _flush()
     standard_output = os.dup(1)
     os.dup2(2, 1)  # for compiled code and subprocesses
@@ -28,8 +40,6 @@ def hosting_heuristics() -> Iterator[None]:
         _flush()
         os.dup2(standard_output, 1)
         os.close(standard_output)
-        with suppress(ValueError):
-            sys.path.remove(folder)
 
 
 def _flush() -> None:

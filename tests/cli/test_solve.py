@@ -7,24 +7,13 @@ import sys
 
 import psutil
 import pytest
-from click.testing import CliRunner
 
 from cpsat_batch import read_result
-from cpsat_batch.cli.main import cli
 from tests.books import INSTANCES
+from tests.cli.commands import COMMAND, MIMD, run
 from tests.study.studies import eventually, running
 
-MIMD, LATE = str(INSTANCES / "paper-mimd.json"), str(INSTANCES / "paper-mimd-late.json")
-COMMAND = [sys.executable, "-m", "cpsat_batch"]
-
-
-@pytest.fixture(autouse=True)
-def in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def run(*arguments, **options):
-    return CliRunner().invoke(cli, arguments, catch_exceptions=False, **options)
+LATE = str(INSTANCES / "paper-mimd-late.json")
 
 
 def test_the_summary_and_the_batches():
@@ -81,12 +70,13 @@ def test_bad_input_stops_the_command_before_it_solves(monkeypatch, arguments, me
     assert message in outcome.stderr
 
 
-def test_ctrl_c_writes_the_best_schedule():
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_writes_the_best_schedule(number):
     book = str(INSTANCES / "large" / "large-3.json")
     arguments = ["solve", book, "--workers", "2", "--time-limit", "3600", "-o", "plan.json"]
     with running([*COMMAND, *arguments], stderr=subprocess.PIPE) as process:
         eventually(psutil.Process(process.pid).children)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         assert "Traceback" not in process.communicate(timeout=60)[1]
     assert process.returncode == 130
     assert read_result("plan.json").interrupted

@@ -1,0 +1,58 @@
+"""A command's outputs: one that fails costs none of the others."""
+
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Self
+
+from cpsat_batch.cli import interrupts
+from cpsat_batch.errors import InputError
+from cpsat_batch.reports.terminal_text import printable
+
+_QUICK_TO_WRITE = ".json", ".pb", ".csv", ".tsv"
+
+
+class Undelivered(InputError):
+    """Has a line for each output that failed."""
+
+
+class Delivery:
+    """A block in which Ctrl-C waits. It ends with `Undelivered` if an output failed."""
+
+    def __init__(self) -> None:
+        self.failures: list[str] = []
+
+    def __enter__(self) -> Self:
+        interrupts.hold()
+        return self
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        if self.failures and kind is None:
+            raise Undelivered("\n".join(self.failures))
+
+    @contextmanager
+    def attempt(self, output: object) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.failures.append(str(error))
+        except Exception as error:
+            self.failures.append(f"{output}: can't write it: {failure_in_words(error)}")
+
+
+def quickest_first(outputs: Iterable[Path]) -> list[Path]:
+    """A batch system kills soon after it asks to stop, and the data matter more than a chart."""
+    return sorted(dict.fromkeys(outputs), key=lambda path: path.suffix.lower() not in _QUICK_TO_WRITE)
+
+
+def failure_in_words(error: BaseException) -> str:
+    """One line for an exception that nothing else has explained."""
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    if isinstance(error, OSError) and error.strerror:
+        return printable(error.strerror + (f": {error.filename}" if error.filename else ""))
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return printable(
+        f"{type(error).__name__}: {error} (at {place.filename}, line {place.lineno}; PYTHONDEVMODE=1 shows more)"
+    )
