@@ -14,7 +14,7 @@ from benchmarks.peers.cabs_bound import waiting_bound
 from benchmarks.peers.cabs_item import ItemState
 from benchmarks.peers.common import Attempt, whole_bound
 from benchmarks.peers.reversed_time import ReversedProblem
-from cpsat_batch.study.task import Answer, Report, Task, Unsupported
+from cpsat_batch.study.task import Answer, Report, Task
 from heuristics.problem import Load, Plan, Problem
 
 _BYTES_PER_TABLE_ENTRY = 100
@@ -23,8 +23,7 @@ _BYTES_PER_TABLE_ENTRY = 100
 def solve(task: Task, report: Report) -> Answer:
     attempt = Attempt(task)
     problem = attempt.problem
-    if problem.changeovers:
-        raise Unsupported("the state model doesn't cover changeovers")
+    attempt.refuse("the state model", [*problem.beyond_plain, *["changeovers"] * bool(problem.changeovers)])
     if not problem.demand:
         return attempt.answer((), 0)
     shop = ReversedProblem(problem)

@@ -2,10 +2,11 @@
 
 import math
 import time
+from collections.abc import Iterable
 
 from cpsat_batch.book.exact import Number
-from cpsat_batch.solving.start import beyond_the_paper
-from cpsat_batch.study.task import Answer, Task
+from cpsat_batch.solving.coverage import beyond_the_paper
+from cpsat_batch.study.task import Answer, Task, Unsupported
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.problem import Plan
 from heuristics.start.construction import first_schedule
@@ -29,10 +30,15 @@ class Attempt:
     def seconds_left(self) -> float:
         return max(0.0, self._deadline - time.monotonic())
 
+    def refuse(self, peer: str, rules: Iterable[str]) -> None:
+        """`rules` are those of this book that the peer doesn't know."""
+        if unknown := " or ".join(rules):
+            raise Unsupported(f"{peer} doesn't cover {unknown}")
+
     def starting_plan(self) -> Plan | None:
         """A2's schedule or else a construction, as our modes have, with each batch as late as it can be."""
         problem = self.problem
-        plan = None if beyond_the_paper(self.ticks.instance) else a2(problem)
+        plan = None if beyond_the_paper(self.ticks) else a2(problem)
         plan = first_schedule(problem) if plan is None else plan
         return None if plan is None else retime(problem, tighten(problem, plan))
 
@@ -43,9 +49,9 @@ class Attempt:
             raise MemoryError(f"{count:,} {what} would take more than {limit / 1e9:g} GB")
 
     def answer(self, plan: Plan | None, bound: int | None) -> Answer:
-        return Answer(None if plan is None else self.ticks.schedule(plan), self._flowtime(bound))
+        return Answer(None if plan is None else self.ticks.schedule(plan), self._objective(bound))
 
-    def _flowtime(self, cost: int | None) -> Number | None:
+    def _objective(self, cost: int | None) -> Number | None:
         return None if cost is None else self.ticks.cost(cost)
 
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from benchmarks.peers.common import Attempt, whole_bound
-from cpsat_batch.solving.start import beyond_the_paper
-from cpsat_batch.study.task import Answer, Report, Task, Unsupported
+from cpsat_batch.solving.coverage import beyond_the_paper
+from cpsat_batch.study.task import Answer, Report, Task
 from heuristics.problem import Load, Plan, Problem
 from heuristics.start.paper import a2
 
@@ -22,8 +22,11 @@ _BYTES_PER_CHOICE = 15_000
 
 def solve(task: Task, report: Report) -> Answer:
     attempt, instance = Attempt(task), task.book.instance
-    if features := beyond_the_paper(instance) + ["first_setup_done"] * instance.first_setup_done:
-        raise Unsupported(f"M2 doesn't cover {' or '.join(features)}")
+    first_setups = {
+        "first_setup_done": instance.first_setup_done,
+        "initial_item": any(machine.initial_item for machine in instance.machines),
+    }
+    attempt.refuse("M2", [*beyond_the_paper(attempt.ticks), *(rule for rule, used in first_setups.items() if used)])
     problem, proves = attempt.problem, task.settings.anchoring == "strict"
     intervals = _intervals(problem)
     attempt.require_room(sum(i.slots for i in intervals) * len(problem.demand), "choices of item", _BYTES_PER_CHOICE)

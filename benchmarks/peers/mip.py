@@ -1,4 +1,4 @@
-"""A time-indexed MIP in HiGHS, in reversed time and warm-started. It covers every shop."""
+"""A time-indexed MIP in HiGHS, in reversed time and warm-started. It covers every plain book."""
 
 from typing import Any
 
@@ -15,6 +15,7 @@ _BYTES_PER_COLUMN = 800
 
 def solve(task: Task, report: Report) -> Answer:
     attempt = Attempt(task)
+    attempt.refuse("the time-indexed model", attempt.problem.beyond_plain)
     if not attempt.problem.demand:
         return attempt.answer((), 0)
     shop = ReversedProblem(attempt.problem)

@@ -4,10 +4,9 @@ from pathlib import Path
 
 from cpsat_batch.book.result import Status
 from cpsat_batch.errors import InputError
-from cpsat_batch.solving.options import PAPER_MODES
+from cpsat_batch.solving.coverage import require_mode_covers
 from cpsat_batch.solving.plugins import OWN_MODES, load_heuristic, locate_heuristic, run_heuristic
 from cpsat_batch.solving.solve import solve
-from cpsat_batch.solving.start import require_paper_covers
 from cpsat_batch.study.task import Answer, Mode, Point, Report, Task, Unsupported
 from cpsat_batch.study.users_code import Code
 
@@ -23,11 +22,10 @@ def find_mode(name: str) -> Mode:
 
 def own_mode(task: Task, report: Report) -> Answer:
     instance, mode, settings = task.book.instance, task.mode.name, task.settings
-    if mode in PAPER_MODES:
-        try:
-            require_paper_covers(instance, mode)
-        except InputError as error:
-            raise Unsupported(error) from None
+    try:
+        require_mode_covers(instance, mode, settings.anchoring)
+    except InputError as error:
+        raise Unsupported(error) from None
     result = solve(
         instance,
         mode=mode,
