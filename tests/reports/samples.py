@@ -2,8 +2,12 @@
 
 from dataclasses import replace
 from datetime import datetime
+from decimal import Decimal
 
 from cpsat_batch import Batch, Downtime, Instance, Item, Machine, Order, Progress, Result, Schedule, Status, check
+from cpsat_batch.book.result import Change
+from cpsat_batch.book.schedule import Delivery
+from cpsat_batch.checking.standing import as_it_stands
 
 MONDAY = datetime(2100, 3, 15, 6)
 AWKWARD_NAMES = [
@@ -22,8 +26,8 @@ def result_of(instance, batches, **fields):
     assert all(violation.rule == "due" for violation in verdict.violations)
     status = Status.LATE if verdict.violations else Status.FEASIBLE
     fields = {"status": status, "bound": 0, "mode": "auto", "seconds": 1.5} | fields
-    checked = {name: getattr(verdict, name) for name in ("objective", "batches", "late_orders", "costs")}
-    return Result(**checked, **fields)
+    found = {name: getattr(verdict, name) for name in ("objective", "batches", "late_orders", "costs")}
+    return Result(**found, **fields)
 
 
 def two_ovens(start=MONDAY, gear_due=1260):
@@ -59,3 +63,54 @@ def long_book(batches, items=4):
     orders = [Order(name, 10, 60 * (index + 1)) for index, name in enumerate(names)]
     instance = Instance([Machine("M", 10)], [Item(name, 50, 10) for name in names[:items]], orders)
     return instance, result_of(instance, [Batch("M", name, 10, 60 * index + 10) for index, name in enumerate(names)])
+
+
+def hardening(**changes):
+    """Tuesday morning in a shop with mixed loads.
+
+    Batch 11 has begun. Batch 14 ends at 03:00 with nobody there, so it comes out at 06:00 and WO-3 is 2 hours late.
+    """
+    nights = [Downtime(24 * day + 16, 24 * day + 24) for day in range(3)]
+    begun = Batch("Quench", "Carburise", 20, 0, serves=[Delivery(0, 20)], number=11)
+    instance = Instance(
+        machines=[Machine("Quench", 400, unstaffed=nights, batch_cost=50), Machine("Vacuum", 100, [Downtime(2, 8)])],
+        items=[
+            Item("Gear", 6, 1, family="Carburise", size=5, finishing_time=2),
+            Item("Cam", 4, 1, family="Carburise", size=2),
+            Item("Punch", 3, 1, stock=10),
+        ],
+        orders=[
+            Order("Gear", 20, 10, "WO-1"),
+            Order("Cam", 50, 30, "WO-2"),
+            Order("Gear", 40, 24, "WO-3", late_fee=300),
+            Order("Punch", 10, 12, "WO-4"),
+            Order("Punch", 25, 34, "WO-5"),
+        ],
+        name="Hardening",
+        time_unit="h",
+        start=datetime(2100, 3, 30, 6),
+        time_zone="Europe/Berlin",
+        now=2,
+        fixed=[begun],
+    )
+    batches = [
+        begun,
+        Batch("Quench", "Carburise", 90, 15, serves=[Delivery(1, 50), Delivery(2, 40)], number=14),
+        Batch("Vacuum", "Punch", 25, 18.5, serves=[Delivery(4, 25)], number=12, pinned=True),
+    ]
+    instance = replace(instance, **changes)
+    return instance, result_of(instance, batches)
+
+
+def replanned():
+    instance, result = hardening()
+    changes = [
+        Change("new", 14, "Quench", "Carburise", 90, 15),
+        Change("moved", 12, "Vacuum", "Punch", 25, Decimal("18.5"), "Quench", 30, 8),
+        Change("dropped", 13, "Vacuum", "Punch", 10, 4),
+    ]
+    return instance, replace(result, replanned=True, changes=changes)
+
+
+def checked(instance, batches):
+    return instance, as_it_stands(instance, check(instance, Schedule(batches)))

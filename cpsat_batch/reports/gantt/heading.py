@@ -44,7 +44,8 @@ def _paragraphs(instance: Instance, result: Result) -> Iterator[str]:
     figures = (
         f"{figure.label} {figure.value}" for figure in headlines(instance, result) if figure.label not in _LEFT_OUT
     )
-    yield "  ·  ".join([f"{result.status}: {meaning(instance, result).rstrip('.')}", *figures])
+    yield f"{result.status}: {meaning(instance, result).rstrip('.')}"
+    yield "  ·  ".join(figures)
     if terms := cost_terms(instance, result.costs):
         yield "Costs: " + "  ·  ".join(f"{name} {readable(cost)}" for name, cost in terms)
     if result.replanned and result.batches:

@@ -14,7 +14,7 @@ from cpsat_batch.reports.palette import DOWNTIME, INK, LATE, MUTED
 
 _TITLES = (*BATCH_COLUMNS, *LOT_COLUMNS)
 _BOLD, _RIGHT = {"Batch", "Load", "Unload"}, {"Fill", "Parts"}
-_TEXT_SIZE, _LINE, _PADDING, _GUTTER, _TICK = 9, 12, 5, 10, 26
+_TEXT_SIZE, _LINE, _PADDING, _GUTTER, _TICK = 10, 13, 5, 10, 26
 _TOP, _BOTTOM = MARGIN + 36, PAGE_HEIGHT - MARGIN
 _DAY_HEIGHT = 42
 
@@ -42,7 +42,7 @@ def dispatch_pages(instance: Instance, result: Result, lettering: Lettering) -> 
         table = _Table(lettering, [entry for day in days for entry in day.entries])
         for page in _paged([(day.title, list(table.blocks(day))) for day in days]):
             sheet, y = Sheet(lettering), float(_TOP)
-            sheet.text(MARGIN, draw_title(sheet, machine) + 11, caption, SIZE, MUTED)
+            sheet.text(MARGIN, draw_title(sheet, machine) + 11, caption, SIZE, LATE if result.violations else MUTED)
             for title, blocks in page:
                 y = table.draw(sheet, title, blocks, y)
             yield sheet
@@ -127,7 +127,7 @@ class _Table:
 def _rows(entry: Entry) -> Iterator[dict[int, _Cell]]:
     """Cells by column: the batch, its remarks, then each lot."""
     yield {column: _Cell(text, bold=_TITLES[column] in _BOLD) for column, text in enumerate(entry.cells)}
-    yield {column: _Cell(text, SIZE - 1, MUTED) for column, text in enumerate(entry.remarks)}
+    yield {column: _Cell(text, SIZE, MUTED) for column, text in enumerate(entry.remarks)}
     for lot in entry.lots:
         cells = enumerate(lot.cells, len(BATCH_COLUMNS))
         yield {column: _Cell(text, colour=LATE if lot.late else INK, bold=lot.late) for column, text in cells}

@@ -34,6 +34,7 @@ function plotStock(view) {
     from: view.first,
     to: view.last,
     ticks: timeTicks,
+    printWidth: find("#progress").hidden ? PRINT_WIDTH : PRINTED_PAIR_WIDTH,
     readout: (time) => [roughMoment(time), ...plans.map(({ name }, index) => `${name}: ${partsAt(index, time)}`)],
   });
   view.listeners.push(() => plot.mark(view.whole ? null : [view.from, view.to]));
