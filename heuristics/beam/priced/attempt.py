@@ -4,7 +4,6 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from heuristics.bounds.arrays import Floats, Ints, TooLarge
 from heuristics.beam.priced.beam import Beam
 from heuristics.beam.priced.counts import Counts, Graph
 from heuristics.beam.priced.fluid import first_rates, fluid_bound
@@ -14,6 +13,7 @@ from heuristics.beam.priced.outlook import Outlook
 from heuristics.beam.priced.paths import Paths
 from heuristics.beam.priced.splits import Splits
 from heuristics.beam.priced.volume import improve_rates
+from heuristics.bounds.arrays import Floats, Ints, TooLarge
 from heuristics.bounds.relaxation import with_fewer_due_dates
 from heuristics.budget import Budget, OutOfBudget
 from heuristics.problem import Plan, Problem

@@ -6,11 +6,11 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from heuristics.bounds.arrays import Floats, Ints, run_starts
 from heuristics.beam.priced.children import Breeder
 from heuristics.beam.priced.outlook import Outlook
 from heuristics.beam.priced.states import COST, RANK, WORK, best, floats, undominated
 from heuristics.beam.priced.trail import Trail
+from heuristics.bounds.arrays import Floats, Ints, run_starts
 from heuristics.budget import Budget
 from heuristics.problem import Load
 

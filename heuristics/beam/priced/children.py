@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.bounds.arrays import Floats, Ints, run_starts
 from heuristics.beam.priced.moves import Mover, Moves
 from heuristics.beam.priced.outlook import Outlook
 from heuristics.beam.priced.states import COST, KEY, MACHINE, PARENT, RANK, ROUTE, SIZE, START, WORK, Layout, floats
+from heuristics.bounds.arrays import Floats, Ints, run_starts
 
 
 class Brood(NamedTuple):

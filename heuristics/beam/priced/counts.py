@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.bounds.arrays import Ints, ranges
 from heuristics.beam.priced.mirror import Mirror
+from heuristics.bounds.arrays import Ints, ranges
 from heuristics.calendar import FOREVER
 
 MOST_NODES = 40_000

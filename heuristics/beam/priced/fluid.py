@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from heuristics.bounds.arrays import Floats
 from heuristics.beam.priced.grid import Grid
 from heuristics.beam.priced.mirror import Batches
+from heuristics.bounds.arrays import Floats
 from heuristics.calendar import Calendar
 from heuristics.problem import Problem
 

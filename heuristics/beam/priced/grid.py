@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.bounds.arrays import Bools, Floats, Ints, ranges
 from heuristics.beam.priced.counts import Graph
 from heuristics.beam.priced.mirror import Batches, Mirror
+from heuristics.bounds.arrays import Bools, Floats, Ints, ranges
 
 _MOST_TICKS_LISTED = 2_000_000
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.bounds.arrays import Ints, ranges
 from heuristics.beam.priced.counts import Counts
 from heuristics.beam.priced.grid import Grid
 from heuristics.beam.priced.states import Layout
+from heuristics.bounds.arrays import Ints, ranges
 from heuristics.calendar import FOREVER
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from heuristics.bounds.arrays import Floats, Ints, run_starts
 from heuristics.beam.priced.counts import Counts
 from heuristics.beam.priced.grid import Grid
+from heuristics.bounds.arrays import Floats, Ints, run_starts
 from heuristics.budget import Budget
 
 

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from heuristics.bounds.arrays import Floats, Ints, TooLarge, ranges, run_starts
 from heuristics.beam.priced.counts import Graph
 from heuristics.beam.priced.grid import Grid
+from heuristics.bounds.arrays import Floats, Ints, TooLarge, ranges, run_starts
 
 _MOST_CHOICES = 6_000_000
 # A cost and the index of its start share one integer, so that a single minimum gives both.

@@ -7,9 +7,9 @@ full loads *before* the next total that it meets.
 
 import numpy as np
 
-from heuristics.bounds.arrays import Ints, TooLarge, ranges
 from heuristics.beam.priced.counts import MOST_ARCS, MOST_NODES, Arcs, Graph, levels_of, plus_full_loads
 from heuristics.beam.priced.mirror import Mirror
+from heuristics.bounds.arrays import Ints, TooLarge, ranges
 
 
 class Splits(Graph):

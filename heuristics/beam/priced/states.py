@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from heuristics.bounds.arrays import Floats, Ints, run_starts
 from heuristics.beam.priced.mirror import Mirror
+from heuristics.bounds.arrays import Floats, Ints, run_starts
 
 RANK, COST, KEY, WORK, PARENT, ROUTE, MACHINE, START, SIZE = range(9)
 """Columns. RANK, a lower bound on any completion, and COST hold floats. KEY is a hash of what must be equal for

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from heuristics.bounds.arrays import Ints
 from heuristics.beam.priced.states import PARENT, SIZE
+from heuristics.bounds.arrays import Ints
 
 _MOST_ROWS = 1_500_000
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from heuristics.bounds.arrays import Floats
 from heuristics.beam.priced.grid import Grid
 from heuristics.beam.priced.paths import Paths
+from heuristics.bounds.arrays import Floats
 from heuristics.budget import Budget
 
 _FIRST_STRIDE = 0.1

@@ -20,6 +20,7 @@ class CountPrices:
     """A lot is a load: a size and the earliest order that it serves. Its price is that of its best arc."""
 
     are_whole_loads = True
+    stride = 6.0
 
     def __init__(self, problem: Problem, orders: Orders) -> None:
         """`orders` has one row for each item and due date, in the order of `problem.demand`."""
@@ -34,7 +35,9 @@ class CountPrices:
             capacities = np.array([min(r.capacity, totals[-1]) for r in problem.recipes[item].values()])
             counts = around_totals(totals, capacities)
             following = np.arange(1, len(counts) + 1)
-            source, target = ranges(following, counts.searchsorted(counts + capacities.max(), "right") - following, room)
+            source, target = ranges(
+                following, counts.searchsorted(counts + capacities.max(), "right") - following, room
+            )
             order, size = totals.searchsorted(counts[:-1], "right"), counts[target] - counts[source]
             waits = _waits(source, target, np.diff(counts), due[order]) * float(problem.weights[item])
             arcs.append((source + firsts[-1], target + firsts[-1], order[source] + row, size, waits))
@@ -76,7 +79,7 @@ class CountPrices:
         into, out = (np.bincount(ends[arc], flow, len(self._demand)) for ends in (self._target, self._source))
         return np.asarray(self._demand - into + out)
 
-    def direction(self, shortfall: Floats) -> Floats:
+    def scaled(self, shortfall: Floats) -> Floats:
         beyond = shortfall[::-1].cumsum()[::-1]
         return np.asarray((beyond * self._loads_before).cumsum() + _LOCAL_SHARE * shortfall)
 

@@ -15,6 +15,7 @@ class OrderPrices:
     """
 
     are_whole_loads = False
+    stride = 1.0
 
     def __init__(self, demands: list[Demand], orders: Orders, room: Floats) -> None:
         """`room` is by item: its largest capacity."""
@@ -39,5 +40,5 @@ class OrderPrices:
     def shortfall(self, made: Floats) -> Floats:
         return 1 - made / self.lots.quantity
 
-    def direction(self, shortfall: Floats) -> Floats:
+    def scaled(self, shortfall: Floats) -> Floats:
         return shortfall

@@ -19,6 +19,8 @@ class Pricing(Protocol):
     """By lot: the most in one batch."""
     are_whole_loads: bool
     """Whether a batch takes only one lot."""
+    stride: float
+    """The first step, as a multiple of one that seems to close the gap."""
 
     def multipliers(self, part_costs: Floats) -> Floats:
         """Those at which a part of each order has this price."""
@@ -29,8 +31,8 @@ class Pricing(Protocol):
     def shortfall(self, made: Floats) -> Floats:
         """By multiplier, given what the paths make of each lot at the last prices: a subgradient."""
 
-    def direction(self, shortfall: Floats) -> Floats:
-        """The shortfall, scaled so that one stride suits all multipliers."""
+    def scaled(self, shortfall: Floats) -> Floats:
+        """The shortfall, scaled so that one step length suits all multipliers."""
 
 
 def part_costs(problem: Problem, demands: list[Demand], plan: Plan) -> Floats:

@@ -1,11 +1,11 @@
 """All machines' paths on one grid: the bound at given prices."""
 
 from collections.abc import Generator, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from heuristics.bounds.arrays import Bools, Floats, TooLarge
+from heuristics.bounds.paths.ascent import Value
 from heuristics.bounds.paths.changes import Changes
 from heuristics.bounds.paths.knapsack import Knapsack
 from heuristics.bounds.paths.network import Candidates, Cells, Kinds
@@ -21,11 +21,6 @@ _SECONDS_PER_WORK = 8e-9
 _WORK_AT_A_TIME = 5_000 if why_uncompiled(__package__) else 1_000_000
 _ROUNDING = 1e-10
 """Far more than the relative error of a sum along a path."""
-
-
-class Value(NamedTuple):
-    bound: float
-    shortfall: Floats
 
 
 class Relaxation:

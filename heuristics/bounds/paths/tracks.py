@@ -1,6 +1,5 @@
 """The stretches of machine time that each get a path, and the span of time that the paths cover."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -61,14 +60,3 @@ def tracks(problem: Problem, pool: Pool) -> Iterator[Track]:
             yield Track(pool, opens, load.start, previous, load.item)
             opens, previous = max(opens, problem.end(load)), load.item
     yield Track(pool, opens, FOREVER, previous, None)
-
-
-def time_units(problem: Problem, orders: Orders, pools: list[Pool]) -> tuple[int, int]:
-    """What divides all lengths, and what divides the moments too. Some best schedule starts at multiples of that."""
-    changes = [change.setup or 0 for pool in pools for change in pool.station.changeovers.values()]
-    lengths = [times for pool in pools for times in (pool.duration, pool.setup, pool.first_setup)]
-    of_lengths = math.gcd(*changes, *problem.changeovers.values(), int(np.gcd.reduce(np.concatenate(lengths))))
-    calendars = [times for pool in pools for times in (pool.opens, pool.closes, pool.away_from, pool.away_until)]
-    moments = np.concatenate([orders.release, orders.due, orders.deadline, *calendars])
-    fixed = (time for load in problem.fixed for time in (load.start, problem.end(load)))
-    return of_lengths, math.gcd(of_lengths, *fixed, int(np.gcd.reduce(moments[moments < FOREVER])))
