@@ -150,3 +150,23 @@ def test_time_zones_keep_their_moments(tmp_path):
     book = read_columns(tmp_path, due=["2027-03-27T12:00+01:00", "2027-03-28T12:00+02:00", "2027-03-28 12:00"])
     assert book.start.tzinfo == timezone(timedelta(hours=1))
     assert due_dates(book) == [datetime(2027, 3, day, hour, tzinfo=UTC) for day, hour in [(27, 11), (28, 10), (28, 11)]]
+
+
+@pytest.mark.parametrize(
+    ("cells", "first"),
+    [
+        (["17032027"], datetime(2027, 3, 17)),
+        (["03172027"], datetime(2027, 3, 17)),
+        (["1042027", "17042027"], datetime(2027, 4, 1)),
+        (["202703171430"], datetime(2027, 3, 17, 14, 30)),
+    ],
+)
+def test_dates_without_separators_are_not_taken_for_minutes(tmp_path, cells, first):
+    assert due_dates(read_columns(tmp_path, due=cells))[0] == first
+
+
+def test_digits_that_may_be_two_dates_or_a_time_need_a_word(tmp_path):
+    assert "--date-order" in refusal(read_columns, tmp_path, due=["03042027"])
+    header = "item;quantity;due ({});processing_time;capacity"
+    assert due_dates(read_columns(tmp_path, header.format("DDMMYYYY"), due=["03042027"])) == [datetime(2027, 4, 3)]
+    assert read_columns(tmp_path, header.format("min"), due=["17032027"]).orders[0].due == 17_032_027

@@ -16,7 +16,12 @@ ALPHABETS = tuple(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 125
 _BLOCKS: dict[str, tuple[tuple[int, int, float], ...]] = {
     # The first and last code, and the likelihood of each character between them.
     "gbk": ((0xB0A1, 0xD7F9, 0.93 / 3755), (0xD8A1, 0xF7FE, 0.03 / 3008), (0xA1A1, 0xA3FE, 0.03 / 282)),
-    "cp932": ((0x829F, 0x8396, 0.45 / 170), (0x889F, 0x9872, 0.4 / 2965), (0x8140, 0x829A, 0.05 / 210)),
+    "cp932": (
+        (0x829F, 0x8396, 0.45 / 170),
+        (0x889F, 0x9872, 0.4 / 2965),
+        (0x8140, 0x829A, 0.05 / 210),
+        (0x989F, 0xEAA4, 0.02 / 3390),
+    ),
     "euc_jp": ((0xA4A1, 0xA5F6, 0.45 / 170), (0xB0A1, 0xCFD3, 0.4 / 2965), (0xA1A1, 0xA3FA, 0.05 / 210)),
     "cp950": ((0xA440, 0xC67E, 0.95 / 5401), (0xA140, 0xA343, 0.03 / 320)),
     "cp949": ((0xB0A1, 0xC8FE, 0.95 / 1500), (0xA1A1, 0xA3FE, 0.02 / 282)),
@@ -66,6 +71,8 @@ def _is_narrow_kana(character: str) -> bool:
 def _in_alphabet(text: str, encoding: str) -> Iterator[float]:
     for earlier, before, character in zip(f"  {text}", f" {text}", text, strict=False):
         yield _ASCII if character.isascii() else _LETTER if character.isalpha() else _SYMBOL
+        if character.isalpha() and character > "\u0370" and character.encode(encoding) < b"\xc0":
+            yield 0.1  # a letter of a neighbouring language
         if before.isalpha() and character.isalpha() and not (before + character).isascii():
             scripts = {unicodedata.name(letter).split()[0] for letter in (before, character)}
             if len(scripts) > 1 or (scripts == {"LATIN"} and not (before.isascii() or character.isascii())):
