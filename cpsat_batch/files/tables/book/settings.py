@@ -57,8 +57,8 @@ def read_settings(settings: Table, orders: Table, now: datetime | Number | None 
         text = str(value)
         if isinstance(value, datetime) or with_separators(text) or (looks_like_date(text) and not readings(text)):
             return date(value)
-        if "start" in values and is_time_of_day(value):
-            raise InputError(f"{shown(value)} is a time of day; add its date")
+        if is_time_of_day(value):
+            raise InputError(f"{shown(value)} is a time of day; add its date, or write a time from time 0 like 8 h")
         return parse_duration(value, "", values.get("time_unit", "min"), conventions.decimal)
 
     parsers: dict[str, Callable[[Value], Any]] = {

@@ -19,8 +19,8 @@ _COMPACT_WITH_TIME = re.compile(rf"({_COMPACT.pattern})[t ]?([01]\d|2[0-3])([0-5
 _COMPACT_YEAR_LAST = re.compile(r"([0-3]?\d)([0-3]\d)(20[2-4]\d)")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ][01]\d:\d\d(?::\d\d)?|[T ]2[0-3]:\d\d(?::\d\d)?)?", re.ASCII)
 _TIME = (
-    r"(?P<hour>\d{1,2})(?=[:.h]\d\d| ?[ap]\.?m| uhr)(?:[:.h](?P<minute>[0-5]\d))?"
-    r"(?:[:.](?P<second>[0-5]\d)(?:[.,](?P<fraction>\d{1,9}))?)? ?(?:(?P<half>[ap])\.?m\.?|uhr|h)?"
+    r"(?P<hour>\d{1,2})(?=[:.h]\d\d| ?[ap]\.?m| uhr)(?:[:.h](?P<minute>[0-5]\d)"
+    r"(?:[:.](?P<second>[0-5]\d)(?:[.,](?P<fraction>\d{1,9}))?)?)? ?(?:(?P<half>[ap])\.?m\.?|uhr|h)?"
 )
 _ZONE = r"(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?)?"
 _DATE_AND_TIME = re.compile(rf"(?P<day>.{{6,40}}?)(?:(?<=\d)t|,? (?:at |- )?){_TIME} ?{_ZONE}")
@@ -100,7 +100,7 @@ def is_time_of_day(cell: Cell) -> bool:
     """True of 12:30 and 2 pm, and not of a number."""
     if isinstance(cell, str):
         match = _TIME_OF_DAY.fullmatch(cell.lower())
-        return match is not None and int(match["hour"]) <= 24 and not readings(cell)
+        return match is not None and int(match["hour"]) <= 24 and not (readings(cell) or looks_like_date(cell))
     return isinstance(cell, timedelta) and timedelta() <= cell <= _DAY
 
 
