@@ -25,6 +25,8 @@ def test_the_samples(sample, name):
         ("cp949", "플랜지 베어링 스프링"),
         ("cp1251", "Болт Корпус Шестерня"),
         ("cp1252", "Äpfel Öl Größe"),
+        ("cp1252", "Bend-90°"),
+        ("cp1252", "Ø20"),
     ],
 )
 def test_a_few_names_tell_the_code_page(tmp_path, encoding, names):

@@ -17,6 +17,7 @@ _MARKS = {
 _FIELD_BEYOND_ASCII = re.compile(rb"(?<![^,;\t\r\n])[^,;\t\r\n\x80-\xff]*+[\x80-\xff][^,;\t\r\n]*")
 # Other code pages, read as Western European, give runs of accented letters, or symbols inside words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[^\W\d][¹³¿¾£¥¯][^\W\d]|[ƒ‰†‡¤¦¨¬\xb8\u02c6]")
+_TWO_BEYOND_ASCII = re.compile(rb"[\x80-\xff]{2}")
 _SAMPLE_FIELDS, _WEIGHED_FIELDS = 2000, 200
 
 
@@ -66,7 +67,9 @@ def _code_page(fields: list[bytes]) -> str | None:
     likely = likely_code_pages(b"\n".join(field for field in fields[:_WEIGHED_FIELDS] if len(field) < 1000))
     western = sample.decode("cp1252", "replace")
     is_alphabet = all(encoding in ALPHABETS for encoding in likely)
-    if "\ufffd" not in western and not _NOT_WESTERN.search(western) and (is_alphabet or likely[0] == "cp1252"):
+    # A lone sign, as in 90°, is a half-width Japanese syllable too, but those come in words.
+    has_no_rival = is_alphabet or likely[0] == "cp1252" or ("cp1252" in likely and not _TWO_BEYOND_ASCII.search(sample))
+    if has_no_rival and "\ufffd" not in western and not _NOT_WESTERN.search(western):
         return "cp1252"
     if is_alphabet:
         from charset_normalizer import from_bytes
