@@ -80,8 +80,6 @@ def pools(problem: Problem) -> Iterator[Pool | None]:
         periods = near.opens, near.closes, station.unstaffed.starts, station.unstaffed.ends
         opens, closes, away_from, away_until = (np.array([*times, FOREVER], np.int64) for times in periods)
         duration, capacity, setup, first_setup, _ = zip(*recipes, strict=True)
-        times = np.array([duration, setup, first_setup], np.int64)
-        alike.append(
-            Pool(machine, 1, station, opens, closes, away_from, away_until, *times, np.array(capacity, np.float64))
-        )
+        by_item = np.array(duration), np.array(setup), np.array(first_setup), np.array(capacity, np.float64)
+        alike.append(Pool(machine, 1, station, opens, closes, away_from, away_until, *by_item))
         yield alike[-1]

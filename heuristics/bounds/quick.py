@@ -71,7 +71,5 @@ class QuickBound:
             for (previous, family), change in station.changeovers.items():
                 if previous != family and family in least:
                     least[family] = min(least[family], change.cost)
-        costs = sorted(
-            cost for family, cost in least.items() if family in present and listed[family] == len(present) - 1
-        )
+        costs = sorted(least.get(family, 0) for family in present if listed[family] == len(present) - 1)
         return sum(costs[: -len(problem.stations)])

@@ -35,9 +35,8 @@ class CountPrices:
             capacities = np.array([min(r.capacity, totals[-1]) for r in problem.recipes[item].values()])
             counts = around_totals(totals, capacities)
             following = np.arange(1, len(counts) + 1)
-            source, target = ranges(
-                following, counts.searchsorted(counts + capacities.max(), "right") - following, room
-            )
+            beyond = counts.searchsorted(counts + capacities.max(), "right")
+            source, target = ranges(following, beyond - following, room)
             order, size = totals.searchsorted(counts[:-1], "right"), counts[target] - counts[source]
             waits = _waits(source, target, np.diff(counts), due[order]) * float(problem.weights[item])
             arcs.append((source + firsts[-1], target + firsts[-1], order[source] + row, size, waits))
@@ -55,10 +54,10 @@ class CountPrices:
         self._source, self._target, self._waits = source[by_lot], target[by_lot], waits[by_lot]
         self._first_arc = np.union1d(run_starts(order[by_lot]), run_starts(size[by_lot]))
         self._arcs = np.diff(self._first_arc, append=len(by_lot))
-        lots, size = orders.take(order[by_lot][self._first_arc]), size[by_lot][self._first_arc].astype(np.float64)
-        self.lots = lots._replace(quantity=np.ceil(lots.quantity / size), size=size, least_size=size)
-        self.lots = self.lots._replace(weight=lots.weight * size)
-        self.most = np.ones(len(size))
+        lots, load = orders.take(order[by_lot][self._first_arc]), size[by_lot][self._first_arc].astype(np.float64)
+        batches = np.ceil(lots.quantity / load)
+        self.lots = lots._replace(quantity=batches, size=load, least_size=load, weight=lots.weight * load)
+        self.most = np.ones(len(load))
         self._earnings = np.zeros(len(by_lot))
 
     def multipliers(self, part_costs: Floats) -> Floats:

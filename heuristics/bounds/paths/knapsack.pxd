@@ -11,16 +11,14 @@ cdef class Knapsack:
 
     @cython.locals(
         cell=int64_t, kind=int64_t, candidate=int64_t, lot=int64_t, duration=int64_t, on_time=int64_t, first=int64_t,
-        last=int64_t, margin=double,
+        last=int64_t, reach=int64_t, margin=double,
     )
     cdef void reset(self) noexcept nogil
-
-    @cython.locals(whole=int64_t)
-    cdef int64_t ticks(self, double time) noexcept nogil
 
     @cython.locals(kind=int64_t)
     cdef void enlist(self, int64_t candidate) noexcept nogil
 
+    @cython.locals(latest=int64_t)
     cdef int64_t latest_start(self, int64_t kind, int64_t cell) noexcept nogil
 
     @cython.locals(

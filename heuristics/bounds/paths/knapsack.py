@@ -44,21 +44,19 @@ class Knapsack:
             on_time = self.due[lot] - duration
             first, last = max(self.release[lot], self.origin), self.last_end[lot] - duration
             if margin < self.weight[lot] * (on_time - first):
-                first = on_time - self.ticks(margin / self.weight[lot])
+                reach = int(margin / self.weight[lot])
+                first = on_time - reach
             margin -= self.late_fee[lot]
             if margin <= 0:
                 last = min(last, on_time)
             elif margin < self.late_cost[lot] * (last - on_time):
-                last = on_time + self.ticks(margin / self.late_cost[lot])
+                reach = int(margin / self.late_cost[lot])
+                last = on_time + reach
             cell = (max(first, self.origin) - self.origin) // self.step
             if first <= last and self.origin <= last and cell < self.cells:
                 self.last_cell[candidate] = (last - self.origin) // self.step
                 self.next_arrival[candidate], self.arrivals[cell] = self.arrivals[cell], candidate
         self.work += len(self.lot) + self.cells // 8
-
-    def ticks(self, time: float) -> int:
-        whole = int(time)
-        return whole
 
     def enlist(self, candidate: int) -> None:
         kind = self.kind[candidate]
@@ -66,7 +64,8 @@ class Knapsack:
         self.listed[kind] += 1
 
     def latest_start(self, kind: int, cell: int) -> int:
-        return min(self.last_start[cell], self.close[cell] - self.duration[kind])
+        latest: int = min(self.last_start[cell], self.close[cell] - self.duration[kind])
+        return latest
 
     def earnings(self, kind: int, cell: int, machines: float) -> float:
         """Of the best load. It counts as made on so many machines."""

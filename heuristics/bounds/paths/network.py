@@ -67,9 +67,9 @@ class Kinds(NamedTuple):
         rank = number - number[families].repeat(members)
         merged = rank[families + members - 1].repeat(members) // MOST_KINDS_IN_A_FAMILY + 1
         firsts = (is_new & (rank % merged == 0)).nonzero()[0]
-        setups = (np.minimum.reduceat(times[items], firsts) for times in (pool.setup, pool.first_setup))
+        setup, first_setup = (np.minimum.reduceat(times[items], firsts) for times in (pool.setup, pool.first_setup))
         longest = np.maximum.reduceat(duration, firsts)
-        return cls(family[firsts], duration[firsts], longest, *setups, pool.batch_cost(duration[firsts]))
+        return cls(family[firsts], duration[firsts], longest, setup, first_setup, pool.batch_cost(duration[firsts]))
 
 
 class Candidates(NamedTuple):

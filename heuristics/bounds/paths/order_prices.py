@@ -32,7 +32,7 @@ class OrderPrices:
         self.lots = orders.take(self._order)._replace(quantity=quantity)
 
     def multipliers(self, part_costs: Floats) -> Floats:
-        return part_costs[self._order] * self.lots.quantity
+        return np.asarray(part_costs[self._order] * self.lots.quantity)
 
     def prices(self, multipliers: Floats) -> tuple[Floats, float]:
         return multipliers / self.lots.quantity, float(multipliers.sum())

@@ -23,6 +23,7 @@ from heuristics.incumbent import Incumbent
 
 _SLOWEST_EVALUATION = 0.5
 _STEPS_REMEMBERED = 25
+_LAST_STEPS_REMEMBERED = 150
 _SHARE_OF_LOSS = 0.1
 _SHARE_OF_PROMISE = 0.1
 _LEAST_GAIN = 5e-5
@@ -86,11 +87,12 @@ class PathBound:
             self._raise(value.bound)
             if relaxation.seconds > _SLOWEST_EVALUATION:
                 return
-            yield from self._ascend(relaxation, ascent, _SHARE_OF_LOSS * loss + _LEAST_GAIN)
+            yield from self._ascend(relaxation, ascent, loss)
 
-    def _ascend(self, relaxation: Relaxation, ascent: Ascent, tolerance: float) -> Iterator[float]:
-        """Until neither the last steps nor the next gain more than the tolerance, as a share of the cost."""
-        history = deque([-math.inf], maxlen=_STEPS_REMEMBERED)
+    def _ascend(self, relaxation: Relaxation, ascent: Ascent, loss: float) -> Iterator[float]:
+        """Until neither the last steps nor the next gain much, against the share that the grid loses."""
+        tolerance = _SHARE_OF_LOSS * loss + _LEAST_GAIN
+        history = deque([-math.inf], maxlen=_STEPS_REMEMBERED if loss else _LAST_STEPS_REMEMBERED)
         while max(ascent.bound - history[0], ascent.promise * _SHARE_OF_PROMISE) > tolerance * self._target:
             is_stale = self._target < _BETTER_PLAN * self._priced_from
             trial = self._from_plan(relaxation.pricing) if is_stale else ascent.trial()

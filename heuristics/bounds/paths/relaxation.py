@@ -97,4 +97,4 @@ class Relaxation:
         alone = lots.least_cost(duration, lots.release + duration) + pool.cost_share(lots)
         self.outside[short] = np.minimum(self.outside[short], alone)
         first = np.append(0, (counts * ~too_short).cumsum())
-        return Candidates(first, *(column[~gone] for column in candidates[1:]))
+        return Candidates(first, candidates.lot[~gone], candidates.fill[~gone], candidates.parts[~gone])
