@@ -7,6 +7,8 @@ from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+from benchmarks.groups import Group
+from benchmarks.records import Records, beaten, disagreements, known_gap, over_record
 from cpsat_batch.book.clock import counted
 from cpsat_batch.study.row import Outcome, Row
 from cpsat_batch.study.scores import Score, by_mode, contradictions, mean, means
@@ -17,30 +19,39 @@ _LIBRARIES = "cpsat-batch", "ortools", "numpy", "didppy", "highspy"
 _STATUSES_WITHOUT_REMARK = Outcome.OPTIMAL, Outcome.FEASIBLE, Outcome.INFEASIBLE
 
 
-def markdown_report(groups: Mapping[str, Sequence[Score]], settings: Settings, peers: Collection[str]) -> str:
+def markdown_report(groups: Mapping[Group, Sequence[Score]], settings: Settings, peers: Collection[str]) -> str:
     lines = [
         "# Benchmark",
         "",
         f"{counted(settings.workers, 'core')} of {_processor()}, Python {platform.python_version()}, "
         f"{', '.join(_versions())}. Anchoring {settings.anchoring}, seed {settings.seed}.",
         "",
-        "The excess is over the best schedule of this run, and the gap is to the mode's own bound. Both are means over "
-        "the mode's schedules. The time to proof is the mean over its proofs, and the peak memory is its largest.",
+        "The excess is over the best schedule of this run, and then over the best that was known before it. The gap is "
+        "to the mode's own bound. All are means over the mode's schedules. The time to proof is the mean over its "
+        "proofs, and the peak memory is its largest.",
     ]
+    ahead, better, false = list[str](), list[str](), list[str]()
+    by_instance = []
     for group, scores in groups.items():
-        lines += ["", f"## {group}", "", *_means_table(scores)]
-    findings = [
-        f"- {group}: {finding}"
-        for group, scores in groups.items()
-        for finding in (*peers_ahead(scores, peers), *contradictions(scores))
-    ]
+        records = group.records if settings.anchoring == "free" else {}
+        lines += ["", f"## {group.title}", "", *_means_table(scores, records)]
+        if (gap := known_gap(records)) is not None:
+            lines += ["", f"The best known schedules have a mean gap of {share(gap)} to the best known bounds."]
+        rows = [entry.row for entry in scores]
+        for findings, found in (
+            (ahead, peers_ahead(scores, peers)),
+            (better, beaten(rows, records)),
+            (false, [*contradictions(scores), *disagreements(rows, records)]),
+        ):
+            findings += [f"- {group.title}: {finding}" for finding in found]
+        by_instance += ["", f"## {group.title}, by instance", "", *_rows_table(scores, records)]
     modes = {entry.row.mode for scores in groups.values() for entry in scores}
     compared = "auto" in modes and modes.intersection(peers)
     nothing = "On no instance." if compared else "Not measured: it takes auto and a peer."
-    lines += ["", "## Where a peer beats auto", "", *(findings or [nothing])]
-    for group, scores in groups.items():
-        lines += ["", f"## {group}, by instance", "", *_rows_table(scores)]
-    return "\n".join(lines) + "\n"
+    lines += ["", "## Where a peer beats auto", "", *(ahead or [nothing])]
+    for heading, findings in ("Better than the best known", better), ("Claims that contradict each other", false):
+        lines += ["", f"## {heading}", "", *findings] if findings else []
+    return "\n".join([*lines, *by_instance]) + "\n"
 
 
 def peers_ahead(scores: Sequence[Score], peers: Collection[str]) -> Iterator[str]:
@@ -48,7 +59,7 @@ def peers_ahead(scores: Sequence[Score], peers: Collection[str]) -> Iterator[str
     for row in (entry.row for entry in scores if entry.row.mode in peers and entry.row.instance in autos):
         auto, who = autos[row.instance], f"on {row.instance}, {row.mode}"
         if row.objective is not None and (auto.objective is None or row.objective < auto.objective):
-            yield f"{who} has a flowtime of {amount(row.objective)} against {amount(auto.objective)}"
+            yield f"{who} has a cost of {amount(row.objective)} against {amount(auto.objective)}"
         if auto.status is Outcome.INFEASIBLE:
             continue
         if row.status is Outcome.INFEASIBLE:
@@ -57,14 +68,15 @@ def peers_ahead(scores: Sequence[Score], peers: Collection[str]) -> Iterator[str
             yield f"{who} has a bound of {amount(row.bound)} against {amount(auto.bound)}"
 
 
-def _means_table(scores: Sequence[Score]) -> Iterator[str]:
+def _means_table(scores: Sequence[Score], records: Records) -> Iterator[str]:
     rows = {mode: [entry.row for entry in own] for mode, own in by_mode(scores).items()}
-    header = "Mode", "Schedules", "Excess", "Gap", "Proofs", "Time to proof", "Peak memory", "Remarks"
+    header = "Mode", "Schedules", "Excess", "Over record", "Gap", "Proofs", "Time to proof", "Peak memory", "Remarks"
     cells = (
         [
             mode.mode,
             f"{mode.schedules} of {mode.instances}",
             share(mode.excess),
+            share(mean(over_record(row, records) for row in rows[mode.mode])),
             share(mode.gap),
             str(mode.proven),
             duration(mean(row.seconds for row in rows[mode.mode] if row.proven)),
@@ -73,21 +85,34 @@ def _means_table(scores: Sequence[Score]) -> Iterator[str]:
         ]
         for mode in means(scores)
     )
-    return _table(header, "<>>>>>><", cells)
+    return _table(header, "<>>>>>>><", cells)
 
 
-def _rows_table(scores: Sequence[Score]) -> Iterator[str]:
-    header = "Instance", "Mode", "Status", "Flowtime", "Bound", "Excess", "Gap", "Time", "CPU", "Peak memory", "Note"
+def _rows_table(scores: Sequence[Score], records: Records) -> Iterator[str]:
+    header = (
+        "Instance",
+        "Mode",
+        "Status",
+        "Cost",
+        "Bound",
+        "Excess",
+        "Over record",
+        "Gap",
+        "Time",
+        "CPU",
+        "Memory",
+        "Note",
+    )
     cells = (
         [
             *(row.instance, row.mode, row.status, amount(row.objective), amount(row.bound)),
-            *(share(entry.excess), share(entry.gap), duration(row.seconds), duration(row.cpu_seconds)),
-            *(_memory(row.peak_memory_mb), row.note),
+            *(share(entry.excess), share(over_record(row, records)), share(entry.gap)),
+            *(duration(row.seconds), duration(row.cpu_seconds), _memory(row.peak_memory_mb), row.note),
         ]
         for entry in scores
         for row in [entry.row]
     )
-    return _table(header, "<<<>>>>>>><", cells)
+    return _table(header, "<<<>>>>>>>><", cells)
 
 
 def _remarks(rows: Sequence[Row]) -> str:

@@ -1,5 +1,6 @@
 """The benchmark's command. Runs take turns, so that each has the cores to itself."""
 
+import os
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -7,13 +8,14 @@ from pathlib import Path
 import click
 
 from benchmarks.ablations import ABLATIONS
+from benchmarks.groups import Group, find_group
+from benchmarks.peers import ovensched
 from benchmarks.report import markdown_report
 from cpsat_batch.book.instance import Anchoring
 from cpsat_batch.cli.exit_codes import INTERRUPTED
 from cpsat_batch.cli.options import anchoring_option
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.disk import write_bytes
-from cpsat_batch.files.formats import read_instance
 from cpsat_batch.study.journal import Journal
 from cpsat_batch.study.modes import find_mode
 from cpsat_batch.study.outputs import render_study
@@ -21,25 +23,15 @@ from cpsat_batch.study.plot import quality_plot
 from cpsat_batch.study.pools import local_pool, share_cores
 from cpsat_batch.study.run import Study
 from cpsat_batch.study.scores import score
-from cpsat_batch.study.task import Book, Mode, Settings, Task
+from cpsat_batch.study.task import Mode, Settings, Task
 from cpsat_batch.study.text import row_in_words
 
-INSTANCES = Path(__file__).parents[1] / "instances"
-LIMITS = {
-    "paper": 2,
-    "small": 2,
-    "medium": 10,
-    "large": 30,
-    "huge": 60,
-    "tight": 10,
-    "units": 2,
-    "shop": 10,
-    "rules": 5,
-}
-DEFAULT_GROUPS = "paper", "small", "medium", "large", "shop"
-PEERS = {"didp-cabs": ("cabs", "didppy"), "highs-mip": ("mip", "highspy"), "paper-m2": ("m2", "ortools")}
+DEFAULT_GROUPS = "paper", "small", "medium", "large", "shop", "mixed", "works", "changeovers"
+LIBRARY_PEERS = {"didp-cabs": ("cabs", "didppy"), "highs-mip": ("mip", "highspy"), "paper-m2": ("m2", "ortools")}
 """Each one's module in `peers`, and the library that it needs."""
-DEFAULT_MODES = "auto", "beam", "cpsat", "a2", *PEERS
+OVEN_PEERS = tuple(f"ovensched-{method}" for method in ovensched.METHODS)
+PEERS = *LIBRARY_PEERS, *OVEN_PEERS
+DEFAULT_MODES = "auto", "local", "beam", "cpsat", "a2", *LIBRARY_PEERS
 
 
 @click.command(context_settings={"show_default": True})
@@ -49,7 +41,19 @@ DEFAULT_MODES = "auto", "beam", "cpsat", "a2", *PEERS
     "mode_names",
     multiple=True,
     default=DEFAULT_MODES,
-    help=f"Ours, a peer, or auto with a part left out: {', '.join(ABLATIONS)}. Repeatable.",
+    help=f"Ours, a peer ({', '.join(PEERS)}), or auto with a part left out ({', '.join(ABLATIONS)}). Repeatable.",
+)
+@click.option(
+    "--data",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    metavar="FOLDER",
+    help="More groups: a folder of books for each, and their records in best_known.csv.",
+)
+@click.option(
+    "--ovensched-python",
+    type=click.Path(exists=True, dir_okay=False, executable=True, path_type=Path),
+    metavar="FILE",
+    help="A Python that has discrete-optimization, for the ovensched peers.",
 )
 @click.option("--workers", type=click.IntRange(min=1), help="Cores for each run.  [default: all]")
 @click.option("--seed", type=click.IntRange(0, 2**31 - 1), default=0)
@@ -62,6 +66,8 @@ DEFAULT_MODES = "auto", "beam", "cpsat", "a2", *PEERS
 def command(
     group_names: tuple[str, ...],
     mode_names: tuple[str, ...],
+    data: Path | None,
+    ovensched_python: Path | None,
     workers: int | None,
     seed: int,
     anchoring: Anchoring,
@@ -71,20 +77,23 @@ def command(
 ) -> None:
     """Run our modes and the peers on groups of books, each with its usual limit or with SECONDS.
 
-    A GROUP is paper, a folder in instances/, or the path of a folder or a book. Without any, it runs paper, small,
-    medium, large and shop. FOLDER gets report.md, quality.png and each group's rows.
+    A GROUP is paper, a folder in instances/ or in --data, or the path of a folder or a book. Without any, it runs
+    paper, small, medium, large, shop, mixed, works and changeovers. The output gets report.md, quality.png and each
+    group's rows.
     """
+    if ovensched_python:
+        os.environ[ovensched.PYTHON_VARIABLE] = str(ovensched_python.absolute())
     try:
         modes = [_mode(name) for name in dict.fromkeys(mode_names)]
         _, workers = share_cores(1, workers)
-        groups = [_group(text) for text in group_names or DEFAULT_GROUPS]
+        groups = [find_group(text, data) for text in group_names or DEFAULT_GROUPS]
         folder.mkdir(parents=True, exist_ok=True)
         journal = Journal(folder / "journal.jsonl")
         studies = {}
-        for name, limit, books in groups:
-            settings = Settings(limit, workers, seed, anchoring, round(memory * 1e9))
-            tasks = [Task(book, mode, settings) for book in books for mode in modes]
-            studies[f"{name}, {limit:g} s"] = Study(tasks, journal, resume=resume)
+        for group in groups:
+            settings = Settings(group.limit, workers, seed, anchoring, round(memory * 1e9))
+            tasks = [Task(book, mode, settings) for book in group.books for mode in modes]
+            studies[group] = Study(tasks, journal, resume=resume)
         try:
             _run(studies)
         finally:
@@ -99,48 +108,37 @@ def command(
 def _mode(name: str) -> Mode:
     if name in ABLATIONS:
         return Mode(name, "benchmarks.ablations:solve")
-    if name not in PEERS:
+    if name in OVEN_PEERS:
+        if not (os.environ.get(ovensched.PYTHON_VARIABLE) or find_spec("discrete_optimization")):
+            raise InputError(f"{name} needs --ovensched-python: one with discrete-optimization 0.9.1 installed")
+        return Mode(name, "benchmarks.peers.ovensched:solve", preparation="benchmarks.peers.ovensched:prepare")
+    if name not in LIBRARY_PEERS:
         return find_mode(name)
-    module, library = PEERS[name]
+    module, library = LIBRARY_PEERS[name]
     if not find_spec(library):
         raise InputError(f'{name} needs {library}: pip install -e ".[bench]"')
     return Mode(name, f"benchmarks.peers.{module}:solve")
 
 
-def _group(text: str) -> tuple[str, float, list[Book]]:
-    name, _, seconds = text.partition(":")
-    if name == "paper":
-        files = sorted(INSTANCES.glob("paper-*.json"))
-    else:
-        path = INSTANCES / name if name in LIMITS else Path(name)
-        files = [path] if path.is_file() else sorted(path.glob("*.json"))
-    if not files:
-        raise InputError(f"{name}: no books there; the groups are {', '.join(LIMITS)}")
-    if seconds and not seconds.replace(".", "", 1).isdecimal():
-        raise InputError(f"{text}: the limit must be a number of seconds")
-    limit = float(seconds or LIMITS.get(name, 10))
-    return Path(name).stem, limit, [Book(file.stem, read_instance(file)) for file in files]
-
-
-def _run(studies: dict[str, Study]) -> None:
+def _run(studies: dict[Group, Study]) -> None:
     with local_pool(1) as pool:
         for group, study in studies.items():
             for row in study.run(pool):
-                click.echo(f"{group} [{study.finished_count}/{len(study.tasks)}] {row_in_words(row)}", err=True)
+                click.echo(f"{group.title} [{study.finished_count}/{len(study.tasks)}] {row_in_words(row)}", err=True)
 
 
-def _deliver(studies: dict[str, Study], folder: Path) -> None:
+def _deliver(studies: dict[Group, Study], folder: Path) -> None:
     groups = {group: score(study.rows) for group, study in studies.items() if study.rows}
     if not groups:
         return
     for group, scores in groups.items():
         settings = studies[group].tasks[0].settings
-        name = group.replace(", ", "-").removesuffix(" s")
+        name = f"{group.name}-{group.limit:g}"
         for suffix in ".csv", ".json":
             write_bytes(folder / f"{name}s{suffix}", render_study(suffix, scores, settings))
     report = markdown_report(groups, settings, PEERS)
     write_bytes(folder / "report.md", report.encode())
-    write_bytes(folder / "quality.png", quality_plot(groups, ".png"))
+    write_bytes(folder / "quality.png", quality_plot({group.title: own for group, own in groups.items()}, ".png"))
     click.echo(report, nl=False)
 
 

@@ -44,5 +44,6 @@ def render(suffix: str, instance: Instance, result: Result, initial: Schedule | 
 
         if initial is not None:
             return html_page(instance, result, initial, "Initial plan")
-        return html_page(instance, result, a2_schedule(instance) if result.mode != "a2" else None, "A2")
+        compares = result.mode not in ("a2", "check") and not result.replanned
+        return html_page(instance, result, a2_schedule(instance) if compares else None, "A2")
     return encode(result, suffix)

@@ -83,7 +83,7 @@ def test_only_a_peers_better_schedule_or_bound_is_flagged():
     figures = {"auto": (100, 90), "beam": (99, 95), "equal": (100, 90), "finder": (98, None), "prover": (120, 91)}
     rows = [Row(instance="x", mode=m, status=Outcome.FEASIBLE, objective=o, bound=b) for m, (o, b) in figures.items()]
     assert list(peers_ahead(score(rows), ["equal", "finder", "prover"])) == [
-        "on x, finder has a flowtime of 98 against 100",
+        "on x, finder has a cost of 98 against 100",
         "on x, prover has a bound of 91 against 90",
     ]
 

@@ -32,6 +32,8 @@ def main(mailbox: Mailbox) -> None:
         if task.mode.code:
             sys.path.append(str(Path.cwd()))
             load_heuristic(task.mode.name)
+        if task.mode.preparation:
+            pkgutil.resolve_name(task.mode.preparation)(task)
         # Compiled code that keeps the interpreter's lock would keep the watcher from ending an orphaned task.
         faulthandler.dump_traceback_later(min(task.settings.cut_off + _SECONDS_TO_OUTLIVE_CUT_OFF, 1e9), exit=True)
         mailbox.began.touch()

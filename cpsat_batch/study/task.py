@@ -31,6 +31,8 @@ class Mode:
     """A `Solver` as `module:function`, so that only the task's own process has to import it."""
     code: Code | None = None
     """Of a user's heuristic."""
+    preparation: str | None = None
+    """A `module:function` that gets the task before its clock starts, to load what importing the solver doesn't."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ class Task:
 
 
 class Point(NamedTuple):
-    """The best flowtime and bound, some seconds into a task."""
+    """The best cost and bound, some seconds into a task."""
 
     seconds: float
     objective: float | None
@@ -72,7 +74,7 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Answer:
-    """What a solver claims. The schedule's flowtime is for the checker to say."""
+    """What a solver claims. The schedule's cost is for the checker to say."""
 
     schedule: Schedule | None = None
     bound: Number | None = None

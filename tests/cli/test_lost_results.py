@@ -59,8 +59,8 @@ def test_the_template_on_a_full_disk():
 @pytest.mark.parametrize(
     ("writer", "arguments"),
     [
-        ("cpsat_batch.files.tables.plan.results.result_table", (*SOLVE, "-o", "good.json")),
-        ("cpsat_batch.files.tables.plan.results.result_table", ("check", MICD, "plan.json", "-o", "good.json")),
+        ("cpsat_batch.reports.tables.result_table", (*SOLVE, "-o", "good.json")),
+        ("cpsat_batch.reports.tables.result_table", ("check", MICD, "plan.json", "-o", "good.json")),
         ("cpsat_batch.files.formats.write_instance", ("export", MICD)),
         ("cpsat_batch.files.formats.write_instance", ("generate",)),
     ],
