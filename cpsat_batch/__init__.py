@@ -1,11 +1,12 @@
 """Schedule batch processors backward from due dates. The names in `__all__` are the public API."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING
+from cpsat_batch import shadowing
 
-from cpsat_batch.shadowing import require_own_heuristics
+shadowing.leave_current_folder()
+shadowing.require_own_heuristics()
 
-require_own_heuristics()
+from importlib import import_module  # noqa: E402
+from typing import TYPE_CHECKING  # noqa: E402
 
 if TYPE_CHECKING:
     from cpsat_batch.book.instance import Instance
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from cpsat_batch.files.frames import from_frames, to_frames
     from cpsat_batch.files.messages import from_proto, to_proto
     from cpsat_batch.outputs import write_result
+    from cpsat_batch.replanning.replan import Replan, replan
     from cpsat_batch.solving.progress import Improvement
     from cpsat_batch.solving.solve import solve
 
@@ -35,6 +37,7 @@ _MODULES = {
     "book.result": ("Change", "Progress", "Result", "Status", "Workload"),
     "book.schedule": ("Batch", "CheckedBatch", "Costs", "Delivery", "LateOrder", "Schedule"),
     "book.shop": ("Changeover", "Downtime", "Item", "Machine", "Order", "Route"),
+    "replanning.replan": ("Replan", "replan"),
     "solving.progress": ("Improvement",),
     "solving.solve": ("solve",),
 }
@@ -56,6 +59,7 @@ __all__ = [
     "Machine",
     "Order",
     "Progress",
+    "Replan",
     "Result",
     "Route",
     "Schedule",
@@ -70,6 +74,7 @@ __all__ = [
     "read_instance",
     "read_result",
     "read_schedule",
+    "replan",
     "solve",
     "to_frames",
     "to_proto",

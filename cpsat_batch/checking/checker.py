@@ -30,6 +30,8 @@ class Violation:
     message: str
     batch: int | None = None
     order: int | None = None
+    cause: str = field(default="", compare=False)
+    """The message without the batch or the order that leads it."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ class _Inspection:
                 order = shop.orders[index]
                 where = f"item {quoted(order.item)}, due {shop.clock.moment(order.due)}"
                 message = f"order {quoted(order_label(shop.instance, index))} ({where}): {cause}"
-                yield Violation(name, message, order=index)
+                yield Violation(name, message, order=index, cause=cause)
 
     def _parts_without_an_order(self) -> Iterator[Violation]:
         surplus: Counter[str] = Counter()
@@ -133,7 +135,8 @@ class _Inspection:
 
     def _of_batch(self, index: int, rule: str, cause: str) -> Violation:
         batch = self.batches[index]
-        return Violation(rule, f"batch {batch.number or index + 1} ({self._where(batch)}): {cause}", batch=index)
+        message = f"batch {batch.number or index + 1} ({self._where(batch)}): {cause}"
+        return Violation(rule, message, batch=index, cause=cause)
 
     def _where(self, batch: Batch) -> str:
         return f"item {quoted(batch.item)} on {quoted(batch.machine)} at {self.shop.clock.moment(batch.start)}"

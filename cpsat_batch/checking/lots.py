@@ -48,11 +48,12 @@ def _first_out(shop: Shop, batches: Mapping[int, Batch], indexes: list[int]) -> 
     def duration(name: str, machine: str) -> Number:
         return max(process[0] for item in shop.called(name) if (process := shop.process(item.name, machine)))
 
-    def out(index: int) -> tuple[Number, Number]:
+    def out(index: int) -> tuple[Number, Number, int]:
         batch = batches[index]
-        return shop.unstaffed[batch.machine].after(batch.start + duration(batch.item, batch.machine)), batch.start
+        end = batch.start + duration(batch.item, batch.machine)
+        return shop.unstaffed[batch.machine].after(end), batch.start, -index
 
-    return sorted(indexes[::-1], key=out)
+    return sorted(indexes, key=out)
 
 
 class _Queue:

@@ -4,12 +4,12 @@ import os
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING
 
-from cpsat_batch.book.clock import Clock, TimeUnit
-from cpsat_batch.book.instance import Instance, require_choice
+from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.errors import InputError, quoted
@@ -17,13 +17,13 @@ from cpsat_batch.files.conventions import Conventions, DateOrder, DecimalMark, O
 from cpsat_batch.files.disk import PathLike, read_bytes, read_stream, require_writable, write_bytes
 from cpsat_batch.files.json_format import format_json, parse_json
 from cpsat_batch.files.messages import descriptor_of, parse_binary, to_proto
-from cpsat_batch.files.rebasing import schedule_for, with_start
+from cpsat_batch.files.plans.allotment import schedule_from_plan
+from cpsat_batch.files.plans.stored import StoredPlan, plan_from_record
+from cpsat_batch.files.rebasing import with_start
 from cpsat_batch.files.records import (
     Record,
     instance_from_record,
-    parse_start,
     result_from_record,
-    schedule_from_record,
     to_record,
 )
 from cpsat_batch.files.sniffing import sniff
@@ -80,16 +80,19 @@ def read_schedule(
 ) -> Schedule:
     """Read the batches of a result file or a table, in the instance's times. The options are `read_instance`'s."""
     conventions = Conventions(date_order, decimal, encoding, on_note, _label(path))
+    return schedule_from_plan(read_plan(path, instance, conventions), instance, conventions)
+
+
+def read_plan(path: PathLike, instance: Instance, conventions: Conventions) -> StoredPlan:
+    """As `read_schedule`, but the lots are not yet matched to the instance's orders."""
+    conventions = replace(conventions, source=_label(path))
     with blaming(conventions.source):
         content = _read(path, pb.Result, conventions)
         if isinstance(content, dict):
-            unit = content.get("time_unit", instance.time_unit)
-            require_choice("time_unit", unit, get_args(TimeUnit))
-            clock = Clock(unit, parse_start(content["start"]) if content.get("start") else None)
-            return schedule_for(instance, schedule_from_record(content), clock, conventions)
-        from cpsat_batch.files.tables.plan.schedule import schedule_from_sheets
+            return plan_from_record(content, instance, conventions)
+        from cpsat_batch.files.tables.plan.schedule import plan_from_sheets
 
-        return schedule_from_sheets(content, instance, conventions)
+        return plan_from_sheets(content, instance, conventions)
 
 
 def read_result(path: PathLike) -> Result:

@@ -1,14 +1,14 @@
 """Our data classes to and from records: plain dicts in the shape of the protobuf messages, with exact numbers."""
 
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
 from typing import Any, TypeVar, get_args
 
 from cpsat_batch.book.clock import TimeUnit
-from cpsat_batch.book.instance import Anchoring, Instance, is_plain, require_choice
+from cpsat_batch.book.instance import Anchoring, Instance, require_choice
 from cpsat_batch.book.result import Change, Progress, Result, Workload
 from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, Delivery, LateOrder, Schedule
 from cpsat_batch.book.shop import Changeover, Downtime, Item, Machine, Order, Route
@@ -54,14 +54,17 @@ def result_from_record(record: Record) -> Result:
     return _build(Result, stored)
 
 
-def schedule_from_record(record: Record, instance: Instance | None = None) -> Schedule:
-    """The batches of a result, less what the checker works out afresh. In a plain book that includes the lots."""
-    plain = is_plain(instance) if instance else record.get("plain", "status" in record)
-    derived = ("capacity", "fill", "serves") if plain else ("capacity", "fill")
+def schedule_from_record(record: Record) -> Schedule:
+    """The batches of a result, less what the checker works out afresh."""
     batches = [
-        {name: value for name, value in batch.items() if name not in derived} for batch in record.get("batches", ())
+        {name: value for name, value in batch.items() if name not in ("capacity", "fill")}
+        for batch in record.get("batches", ())
     ]
     return _build(Schedule, {"batches": batches})
+
+
+def orders_from_record(record: Record) -> tuple[Order, ...]:
+    return _parts(Order, "orders", record.get("orders", ()))
 
 
 def to_record(value: Any) -> Record:
@@ -111,14 +114,18 @@ def _build(kind: Callable[..., T], record: Record) -> T:
         if default is dataclasses.MISSING and name not in values:
             raise InputError(f"{name} is missing")
     for name, part_kind in _NESTED.get(kind, {}).items():
-        parts = []
-        for index, part in enumerate(values.get(name, ())):
-            try:
-                parts.append(_build(part_kind, part))
-            except InputError as error:
-                label = f" ({quoted(part['name'])})" if part.get("name") else ""
-                raise error.at(f"{name}[{index}]{label}") from None
-        values[name] = tuple(parts)
+        values[name] = _parts(part_kind, name, values.get(name, ()))
     if isinstance(values.get("seconds"), int | Decimal):
         values["seconds"] = float(values["seconds"])
     return kind(**values)
+
+
+def _parts(kind: Callable[..., T], name: str, records: Iterable[Record]) -> tuple[T, ...]:
+    parts = []
+    for index, record in enumerate(records):
+        try:
+            parts.append(_build(kind, record))
+        except InputError as error:
+            label = f" ({quoted(record['name'])})" if record.get("name") else ""
+            raise error.at(f"{name}[{index}]{label}") from None
+    return tuple(parts)

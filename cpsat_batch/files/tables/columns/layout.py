@@ -121,9 +121,14 @@ BOOK = (ORDERS, ITEMS, MACHINES, ROUTES, CHANGEOVERS, DOWNTIME, UNSTAFFED, BREAK
 BATCHES = Layout(
     "batches",
     "schedule,plan",
-    {"item": _ITEM, "quantity": _QUANTITY + ",batch size,size", "start": "processing start,batch start," + _FROM},
-    {"machine": _MACHINE, "date": "day,datum", "end": _TO, "setup_start": ""}
-    | dict.fromkeys(("batch", "capacity", "orders"), ""),
+    {
+        "item": _ITEM + ",family,recipe",
+        "quantity": _QUANTITY + ",batch size,size",
+        "start": "processing start,batch start," + _FROM + ",load",
+    },
+    {"machine": _MACHINE, "date": "day,datum", "end": _TO, "pinned": "pin,locked,firm,fixiert"}
+    | {"batch": "batch no,batch number", "order": "order no,order number,work order,job", "due": "due date"}
+    | dict.fromkeys(("setup_start", "capacity", "orders", "lots", "fill", "unload", "state"), ""),
 )
 
 

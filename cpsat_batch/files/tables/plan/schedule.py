@@ -1,28 +1,35 @@
 """A schedule from a table: one of ours, edited or not, or a planner's own."""
 
-import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import cache
 
 from cpsat_batch.book.exact import Number, exact_arithmetic
 from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.schedule import Batch, Schedule
+from cpsat_batch.book.schedule import Batch
+from cpsat_batch.book.shop import family_of
 from cpsat_batch.checking.checker import check
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.conventions import Conventions
+from cpsat_batch.files.plans.allotment import schedule_from_plan
+from cpsat_batch.files.plans.stored import StoredPlan
 from cpsat_batch.files.rebasing import ScheduleClock, seconds_between
-from cpsat_batch.files.tables.columns.layout import BATCHES
+from cpsat_batch.files.tables.cells.flags import parse_yes_or_no
+from cpsat_batch.files.tables.columns.layout import BATCHES, ORDERS
 from cpsat_batch.files.tables.columns.moments import moments
 from cpsat_batch.files.tables.columns.names import Known
 from cpsat_batch.files.tables.columns.opening import note_unused, open_table, sheet_called, sheet_with_columns
 from cpsat_batch.files.tables.columns.table import Faults, Table, rows_text
 from cpsat_batch.files.tables.columns.values import counts
 from cpsat_batch.files.tables.grid.sheet import Sheets, Value, parse_name
+from cpsat_batch.files.tables.plan.rows import PlanRow, plan_from_rows
+from cpsat_batch.files.tables.plan.served import Served
 
 
-def schedule_from_sheets(sheets: Sheets, instance: Instance, conventions: Conventions) -> Schedule:
-    """Only machine, item, quantity and start count. The rest follows from them, so an edit needn't keep it up."""
+def plan_from_sheets(sheets: Sheets, instance: Instance, conventions: Conventions) -> StoredPlan:
+    """A batch's end and setup follow from its start, so an edit needn't keep them up."""
     faults, unused = Faults(), list[str]()
     name = sheet_called(sheets, BATCHES) or sheet_with_columns(sheets, BATCHES, list(sheets.loaders))
     table = open_table(sheets.loaders[name](), BATCHES, conventions, faults, unused)
@@ -30,36 +37,68 @@ def schedule_from_sheets(sheets: Sheets, instance: Instance, conventions: Conven
         faults.add(table.place, "no column for machine, which only a shop with one machine can do without")
     note_unused(unused, conventions)
     table, clock = _with_dates_joined(table), ScheduleClock(instance)
-    only = instance.machines[0].name if len(instance.machines) == 1 else None
-    required = only is None and "machine" in table.columns
-    machines = table.read("machine", _matcher(Known("machine", [m.name for m in instance.machines])), required=required)
-    items = table.read("item", _matcher(Known("item", [item.name for item in instance.items])), required=True)
     with exact_arithmetic():
-        columns = machines, items, counts(table, "quantity", least=0, required=True)
-        starts = _times(table, "start", instance, clock)
+        batches = _batches(table, instance, clock)
+        lenient, own_clock = _lenient(table), ScheduleClock(instance)
+        has_places = "orders" in table.columns and "lots" not in table.columns
+        served = Served(
+            instance,
+            cache(lambda date: own_clock.time(seconds_between(instance.start or date, date, instance.time_zone))),
+            _dues_by_label(sheets, name, instance, lenient.conventions) if has_places else {},
+        )
+        lots = served.by_row(table, batches, _times(lenient, "due", instance, own_clock))
         faults.raise_any()
-        batches = []
-        for index, (machine, item, quantity, start) in enumerate(zip(*columns, starts, strict=True)):
-            assert item is not None and quantity is not None and start is not None
-            try:
-                batches.append(Batch(machine or only or "", item, quantity, start))
-            except InputError as error:
-                table.fault(index, "start", str(error))
-        faults.raise_any()
-        if zeros := [number for number, batch in zip(table.rows, batches, strict=True) if not batch.quantity]:
-            table.note(f"skipped {rows_text(zeros)} with a quantity of zero")
-        schedule = Schedule([batch for batch in _by_number(table, batches) if batch.quantity])
+        rows = list(map(PlanRow, table.rows, batches, lots))
+        plan = plan_from_rows(rows, table, instance)
         clock.report(conventions)
         if conventions.on_note:
-            _note_stale_times(table, batches, schedule, instance)
-    return schedule
+            _note_stale_times(table, batches, plan, instance)
+    return plan
 
 
-def _by_number(table: Table, batches: list[Batch]) -> list[Batch]:
-    """In the order of the column `batch`, so that the checker's 'batch 7' is the table's. Added rows go last."""
-    texts = map(str, table.cells("batch"))
-    numbers = [int(text) if text.isdecimal() and len(text) < 10 else math.inf for text in texts]
-    return [batches[index] for index in sorted(range(len(batches)), key=numbers.__getitem__)]
+def _batches(table: Table, instance: Instance, clock: ScheduleClock) -> list[Batch]:
+    only = instance.machines[0].name if len(instance.machines) == 1 else None
+    required = only is None and "machine" in table.columns
+    known_items = Known("item", [name for item in instance.items for name in (family_of(item), item.name)])
+    columns = (
+        table.read("machine", _matcher(Known("machine", [m.name for m in instance.machines])), required=required),
+        table.read("item", _matcher(known_items), required=True),
+        counts(table, "quantity", least=0, required=True),
+        _times(table, "start", instance, clock),
+        table.read("pinned", parse_yes_or_no),
+    )
+    table.faults.raise_any()
+    ends, setups = (_times(_lenient(table), name, instance, ScheduleClock(instance)) for name in ("end", "setup_start"))
+    numbers = [int(text) if text.isdecimal() and len(text) < 10 else None for text in map(str, table.cells("batch"))]
+    batches = []
+    for index, (machine, item, quantity, start, pinned) in enumerate(zip(*columns, strict=True)):
+        assert item is not None and quantity is not None and start is not None
+        try:
+            batch = Batch(
+                machine or only or "", item, quantity, start, number=numbers[index] or None, pinned=bool(pinned)
+            )
+        except InputError as error:
+            table.fault(index, "start", str(error))
+            continue
+        with suppress(InputError):
+            batch = replace(batch, end=ends[index], setup_start=setups[index])
+        batches.append(batch)
+    table.faults.raise_any()
+    return batches
+
+
+def _lenient(table: Table) -> Table:
+    """For columns that are only a help: a bad cell counts as empty."""
+    return replace(table, faults=Faults(), conventions=replace(table.conventions, on_note=None))
+
+
+def _dues_by_label(sheets: Sheets, plan: str, instance: Instance, conventions: Conventions) -> dict[str, Number]:
+    """A workbook without the column `lots` has the due dates on its sheet of orders."""
+    if "orders" not in sheets.loaders or plan == "orders":
+        return {}
+    table = open_table(sheets.loaders["orders"](), ORDERS, conventions, Faults(), [])
+    dues = _times(table, "due", instance, ScheduleClock(instance))
+    return {str(label): due for label, due in zip(table.cells("order"), dues, strict=True) if due is not None}
 
 
 def _with_dates_joined(table: Table) -> Table:
@@ -99,20 +138,16 @@ def _matcher(known: Known) -> Callable[[Value], str]:
     return lambda value: known.find(parse_name(value)) or parse_name(value)
 
 
-def _note_stale_times(table: Table, batches: Sequence[Batch], schedule: Schedule, instance: Instance) -> None:
-    fields = [field for field in ("setup_start", "end") if field in table.columns]
-    if not fields:
+def _note_stale_times(table: Table, batches: Sequence[Batch], plan: StoredPlan, instance: Instance) -> None:
+    if not (fields := [field for field in ("setup_start", "end") if field in table.columns]):
         return
-    checked = {(batch.machine, batch.item, batch.start): batch for batch in check(instance, schedule).batches}
-    lenient = replace(table, faults=Faults(), conventions=replace(table.conventions, on_note=None))
-    stale = {
+    verdict = check(instance, schedule_from_plan(plan, instance, Conventions()))
+    checked = {(batch.machine, batch.start): batch for batch in verdict.batches}
+    stale = [
         number
-        for field in fields
-        for number, batch, stated in zip(
-            table.rows, batches, _times(lenient, field, instance, ScheduleClock(instance)), strict=True
-        )
-        if (actual := checked.get((batch.machine, batch.item, batch.start)))
-        and stated not in (None, getattr(actual, field))
-    }
+        for number, batch in zip(table.rows, batches, strict=True)
+        if (actual := checked.get((batch.machine, batch.start)))
+        and any(getattr(batch, field) not in (None, getattr(actual, field)) for field in fields)
+    ]
     if stale:
-        table.note(f"{rows_text(sorted(stale))}: {' and '.join(fields)} were worked out afresh from start")
+        table.note(f"{rows_text(stale)}: {' and '.join(fields)} were worked out afresh from start")

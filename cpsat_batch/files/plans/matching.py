@@ -1,0 +1,125 @@
+"""Which of a book's orders a stored plan means: by name, or else by item and due date, and never by row."""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import TypeVar
+
+from cpsat_batch.book.exact import Number
+from cpsat_batch.book.shop import Order, family_of
+from cpsat_batch.checking.shop import Shop
+from cpsat_batch.files.plans.stored import Reference, StoredPlan
+
+A = TypeVar("A")
+B = TypeVar("B")
+Timed = tuple[Number, int]
+"""A time, and an index that says whose it is."""
+
+
+class Matching:
+    """`lines` has, for each order of the plan that is still in the book, the indexes of the orders that it may be.
+
+    There are several where the plan can't tell them apart. `guessed` are those known by their quantity alone.
+    """
+
+    def __init__(self, shop: Shop, plan: StoredPlan) -> None:
+        self._shop, self._orders = shop, shop.orders
+        self.planned: Counter[Reference] = Counter()
+        self._last_start: dict[Reference, Number] = {}
+        for batch, lots in zip(plan.batches, plan.lots, strict=True):
+            for order, parts in lots:
+                if not order.is_blank:
+                    self.planned[order] += parts
+                    self._last_start[order] = max(batch.start, self._last_start.get(order, batch.start))
+        self.lines: dict[Reference, list[int]] = {}
+        self.guessed = {order for order in self.planned if not order.name and order.due is None}
+        self._free = sorted(range(len(self._orders)), key=lambda line: self._orders[line].due)
+        for step in self._unchanged, self._by_name_and_date, self._by_name, self._by_date, self._by_quantity:
+            if len(self.lines) < len(self.planned):
+                found = dict(step())
+                taken = {line for lines in found.values() for line in lines}
+                self.lines |= found
+                self._free = [line for line in self._free if line not in taken]
+
+    def _unchanged(self) -> Iterator[tuple[Reference, list[int]]]:
+        """Lines that agree in name, item and date still differ in their terms, or else in nothing."""
+        for orders, lines in self._groups(lambda r: r.terms and (r.due, _terms(r.terms)), lambda o: (o.due, _terms(o))):
+            orders.sort(key=lambda order: order.line or 0)
+            to_make = [line for line in lines if self._shop.to_make[line]] or lines
+            yield from ((order, [line]) for order, line in zip(orders, to_make, strict=False))
+
+    def _by_name_and_date(self) -> Iterator[tuple[Reference, list[int]]]:
+        for orders, lines in self._groups(lambda r: (r.name, r.item, r.due), lambda o: (o.name, o.item, o.due)):
+            yield from ((order, lines) for order in orders)
+
+    def _by_name(self) -> Iterator[tuple[Reference, list[int]]]:
+        """The lines of one sales order whose dates have moved go to the nearest dates."""
+        for orders, lines in self._groups(lambda r: r.name and (r.name, self._family(r.item)), self._name_and_family):
+            by_item = _grouped(lines, lambda line: self._orders[line].item)
+            for item, same in _grouped(orders, lambda order: order.item).items():
+                own = by_item.get(item, [])
+                dated = _grouped([order for order in same if order.due is not None], lambda order: order.due or 0)
+                by_due = _grouped(own, lambda line: self._orders[line].due)
+                for (old, _), (new, _) in _nearest_pairs([(due, 0) for due in sorted(dated)], [(d, 0) for d in by_due]):
+                    yield from ((order, by_due[new]) for order in dated[old])
+                pool = lines if item in self._shop.families else own
+                yield from ((order, pool) for order in same if order.due is None and pool)
+
+    def _by_date(self) -> Iterator[tuple[Reference, list[int]]]:
+        """Two different names are two orders, though."""
+        for orders, lines in self._groups(lambda r: (r.item, r.due), lambda o: (o.item, o.due)):
+            nameless = [line for line in lines if not self._orders[line].name]
+            yield from ((order, pool) for order in orders if (pool := nameless if order.name else lines))
+
+    def _by_quantity(self) -> Iterator[tuple[Reference, list[int]]]:
+        """An older plan tells only how many parts an order got, and when."""
+        free = _grouped(self._free, lambda line: (self._family(self._orders[line].item), self._shop.to_make[line]))
+        unknown = sorted(self.guessed, key=lambda order: (self._last_start[order], order.line or 0))
+        for key, orders in _grouped(unknown, lambda order: (self._family(order.item), self.planned[order])).items():
+            starts = [(self._last_start[order], place) for place, order in enumerate(orders)]
+            dues = [(self._orders[line].due, line) for line in free.get(key, ())]
+            for (_, place), (_, line) in _nearest_pairs(starts, dues):
+                yield orders[place], [line]
+
+    def _groups(
+        self, of_reference: Callable[[Reference], Hashable], of_order: Callable[[Order], Hashable]
+    ) -> Iterator[tuple[list[Reference], list[int]]]:
+        """The plan's unmatched orders and the book's free ones that have the same key."""
+        waiting = _grouped([order for order in self.planned if order not in self.lines], of_reference)
+        if any(waiting):
+            for key, lines in _grouped(self._free, lambda line: of_order(self._orders[line])).items():
+                if key in waiting:
+                    yield waiting[key], lines
+
+    def _name_and_family(self, order: Order) -> Hashable:
+        return order.name, self._family(order.item)
+
+    def _family(self, name: str) -> str:
+        return family_of(self._shop.items[name]) if name in self._shop.items else name
+
+
+def _terms(order: Order) -> Hashable:
+    waits = None if order.release is None else order.due - order.release
+    costs = order.weight, order.late_cost, order.late_fee
+    return order.name, order.item, order.quantity, order.size, order.whole, waits, costs
+
+
+def _grouped(values: Sequence[A], key: Callable[[A], B]) -> dict[B, list[A]]:
+    groups = defaultdict(list)
+    for value in values:
+        groups[key(value)].append(value)
+    return groups
+
+
+def _nearest_pairs(old: Sequence[Timed], new: Sequence[Timed]) -> Iterator[tuple[Timed, Timed]]:
+    """Both are in order of time, and the pairs keep that order. Each of the shorter side gets a partner."""
+    if len(old) > len(new):
+        yield from ((first, second) for second, first in _nearest_pairs(new, old))
+        return
+    least = 0
+    for place, entry in enumerate(old):
+        most = len(new) - len(old) + place
+        after = bisect_left(new, entry[0], least, most, key=lambda other: other[0])
+        best = min(max(after - 1, least), after, key=lambda index: abs(new[index][0] - entry[0]))
+        yield entry, new[best]
+        least = best + 1

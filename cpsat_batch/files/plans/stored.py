@@ -1,0 +1,106 @@
+"""A plan that may be older than the book. Its lots say what an order is, since the order's row may have changed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, get_args
+
+from cpsat_batch.book.clock import Clock, TimeUnit
+from cpsat_batch.book.exact import Number
+from cpsat_batch.book.instance import Instance, require_choice
+from cpsat_batch.book.schedule import Batch, Schedule
+from cpsat_batch.book.shop import Order
+from cpsat_batch.errors import InputError
+from cpsat_batch.files.conventions import Conventions
+from cpsat_batch.files.rebasing import schedule_for
+from cpsat_batch.files.records import Record, orders_from_record, parse_start, schedule_from_record
+
+
+class Reference(NamedTuple):
+    """What a plan says about an order. `item` may be a family where the plan doesn't tell."""
+
+    item: str
+    name: str = ""
+    due: Number | None = None
+    line: int | None = None
+    """Tells the plan's orders apart. It is never looked up in the book."""
+    terms: Order | None = None
+    """Its times are on the plan's own clock."""
+
+    @property
+    def is_blank(self) -> bool:
+        return not self.name and self.due is None and self.line is None
+
+
+class StoredLot(NamedTuple):
+    order: Reference
+    quantity: int
+
+
+@dataclass(frozen=True)
+class StoredPlan:
+    """In the times of the book that it was read for. A batch's lots add up to its quantity."""
+
+    batches: Sequence[Batch]
+    lots: Sequence[Sequence[StoredLot]]
+    is_of_this_book: bool = False
+    """Nothing says that the batches' `serves` index other orders than the book's."""
+    times_are_hints: bool = False
+    """An edit may have left the batches' `end` and `setup_start` behind."""
+
+    def later_by(self, length: Number) -> "StoredPlan":
+        def later(time: Number | None) -> Number | None:
+            return None if time is None else time + length
+
+        return StoredPlan(
+            [
+                replace(b, start=b.start + length, end=later(b.end), setup_start=later(b.setup_start))
+                for b in self.batches
+            ],
+            [[StoredLot(order._replace(due=later(order.due)), parts) for order, parts in own] for own in self.lots],
+        )
+
+
+def fitted(batch: Batch, lots: Sequence[StoredLot]) -> list[StoredLot]:
+    """Where a batch's quantity was edited, the last lots shrink, or the extra parts are for any order."""
+    room, kept = batch.quantity, []
+    for order, parts in lots:
+        if (taken := min(parts, room)) > 0:
+            kept.append(StoredLot(order, taken))
+            room -= taken
+    return [*kept, StoredLot(Reference(batch.item), room)] if room else kept
+
+
+def plan_from_record(record: Record, instance: Instance, conventions: Conventions) -> StoredPlan:
+    unit = record.get("time_unit", instance.time_unit)
+    require_choice("time_unit", unit, get_args(TimeUnit))
+    clock = Clock(unit, parse_start(record["start"]) if record.get("start") else None, record.get("time_zone"))
+    plan = plan_of(schedule_from_record(record), orders_from_record(record), clock, instance, conventions)
+    # A batch that had begun has no setup there, but has one in a book that doesn't fix it.
+    return replace(plan, times_are_hints=record.get("replanned", False))
+
+
+def plan_of(
+    schedule: Schedule, orders: Sequence[Order], clock: Clock, instance: Instance, conventions: Conventions
+) -> StoredPlan:
+    """Of a schedule on its own clock. Without its `orders`, its lots tell only which parts go together."""
+    batches = schedule_for(instance, schedule, clock, conventions).batches
+    dues = _times_for(instance, {order.due for order in orders}, clock)
+    references = [Reference(o.item, o.name, dues[o.due], line, o) for line, o in enumerate(orders)]
+
+    def lots(place: int, batch: Batch) -> list[StoredLot]:
+        if not orders:
+            return [StoredLot(Reference(batch.item, line=line), parts) for line, parts in batch.serves]
+        for line, _ in batch.serves:
+            if not 0 <= line < len(orders):
+                raise InputError(f"batches[{place}]: it serves order {line}, and the plan has {len(orders):,} orders")
+        return [StoredLot(references[line], parts) for line, parts in batch.serves]
+
+    is_of_this_book = not orders or [r[:3] for r in references] == [(o.item, o.name, o.due) for o in instance.orders]
+    return StoredPlan(batches, [fitted(b, lots(place, b)) for place, b in enumerate(batches)], is_of_this_book)
+
+
+def _times_for(instance: Instance, times: set[Number], clock: Clock) -> dict[Number, Number]:
+    """Converted just as the batches' starts are."""
+    marks = Schedule([Batch("any", "any", 0, time) for time in times])
+    converted = schedule_for(instance, marks, clock, Conventions())
+    return {own.start: new.start for own, new in zip(marks.batches, converted.batches, strict=True)}

@@ -1,0 +1,90 @@
+"""Which batch of the new plan is which of the earlier one, and how they differ."""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+
+from cpsat_batch.book.instance import Instance, is_plain
+from cpsat_batch.book.result import Change
+from cpsat_batch.book.schedule import CheckedBatch, Delivery
+from cpsat_batch.replanning.earlier import Earlier
+
+
+def counterparts(earlier: Sequence[Earlier], batches: Sequence[CheckedBatch]) -> dict[int, Earlier]:
+    """By place in `batches`: the earlier batch that was just there, or else the one with most of the same parts."""
+    by_place = {(old.batch.machine, old.batch.start, old.family): old for old in earlier}
+    found = {
+        place: old
+        for place, new in enumerate(batches)
+        if (old := by_place.get((new.machine, new.start, new.item))) is not None
+    }
+    taken = {old.index for old in found.values()}
+    left = {old.index: old for old in earlier if old.index not in taken}
+    shared = _shared_parts(list(left.values()), [(p, new) for p, new in enumerate(batches) if p not in found])
+    for (place, index), _ in shared.most_common():
+        if place not in found and index in left:
+            found[place] = left.pop(index)
+    return found
+
+
+def _shared_parts(earlier: Sequence[Earlier], batches: Sequence[tuple[int, CheckedBatch]]) -> Counter[tuple[int, int]]:
+    """An order's n-th part in one plan is its n-th in the other."""
+    waiting = defaultdict(list)
+    for old in reversed(earlier):
+        for line, parts in old.lots:
+            waiting[line].append((old.index, parts))
+    shared: Counter[tuple[int, int]] = Counter()
+    for place, new in batches:
+        for line, rest in new.serves:
+            while rest and waiting[line]:
+                index, parts = waiting[line].pop()
+                if parts > rest:
+                    waiting[line].append((index, parts - rest))
+                shared[place, index] += min(parts, rest)
+                rest -= min(parts, rest)
+    return shared
+
+
+def with_changes(
+    book: Instance, earlier: Sequence[Earlier], batches: Sequence[CheckedBatch]
+) -> tuple[tuple[CheckedBatch, ...], tuple[Change, ...]]:
+    """The batches with their numbers, and the changes. A new batch never gets a number that the old plan used."""
+    found = counterparts(earlier, batches)
+    used = {old.number for old in earlier}
+    fixed = {(batch.machine, batch.start): batch for batch in book.fixed}
+    free = count(max([0, *used, *(batch.number or 0 for batch in book.fixed)]) + 1)
+    numbered, changes, alike = [], [], _Likeness(book)
+    for place, new in enumerate(batches):
+        old, given = found.get(place), fixed.get((new.machine, new.start))
+        own = given.number if given and given.number not in used else None
+        number = old.number if old else own or next(free)
+        numbered.append(replace(new, number=number, pinned=bool(given and given.pinned)))
+        now = number, new.machine, new.item, new.quantity, new.start
+        if old is None:
+            changes.append(Change("new", *now))
+        elif (was := old.batch).machine != new.machine or was.start != new.start:
+            changes.append(Change("moved", *now, was.machine, was.quantity, was.start))
+        elif not old.has_begun and (was.quantity != new.quantity or alike.of(old.lots) != alike.of(new.serves)):
+            changes.append(Change("refilled", *now, was.machine, was.quantity, was.start))
+    return tuple(numbered), (*changes, *_dropped(earlier, {old.index for old in found.values()}))
+
+
+def _dropped(earlier: Sequence[Earlier], kept: set[int]) -> Iterator[Change]:
+    """One that has begun isn't called off, even if its orders are gone."""
+    for old in earlier:
+        if old.index not in kept and not old.has_begun:
+            yield Change("dropped", old.number, old.batch.machine, old.family, old.batch.quantity, old.batch.start)
+
+
+class _Likeness:
+    """In a plain book, which of two orders with one item and date gets a part is no decision, and so no change."""
+
+    def __init__(self, book: Instance) -> None:
+        self._orders, self._is_plain = book.orders, is_plain(book)
+
+    def of(self, lots: Sequence[Delivery]) -> Counter[Hashable]:
+        parts: Counter[Hashable] = Counter()
+        for line, quantity in lots:
+            parts[self._orders[line].due if self._is_plain else line] += quantity
+        return parts
