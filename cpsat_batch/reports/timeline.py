@@ -15,8 +15,8 @@ from cpsat_batch.reports.ruler import DAY, Ruler, Span
 
 _BATCHES_ACROSS_A_ROW = 45
 _MOST_ROWS = 32
-MOST_LANES_ON_PAPER = 480
-"""A single picture has a fifth of that."""
+MOST_LANES_ON_PAPER = 960
+"""A single picture has a tenth of that."""
 
 
 def extent(instance: Instance, batches: Sequence[ShownBatch]) -> Span:
@@ -73,7 +73,7 @@ def parts_in_shop(batches: Sequence[ShownBatch]) -> list[tuple[Number, int]]:
     return list(zip(times, accumulate(changes[moment] for moment in times), strict=True))
 
 
-def rows(instance: Instance, batches: Sequence[ShownBatch], most_lanes: int = MOST_LANES_ON_PAPER // 5) -> list[Span]:
+def rows(instance: Instance, batches: Sequence[ShownBatch], most_lanes: int = MOST_LANES_ON_PAPER // 10) -> list[Span]:
     """Stretches of one round length, short enough to label a usual batch if that doesn't take too many of them.
 
     Those without a batch or a due date are left out.

@@ -1,4 +1,5 @@
 import re
+from collections import Counter
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
@@ -6,16 +7,20 @@ from html import unescape
 from xml.etree import ElementTree
 
 import pytest
+from matplotlib.colors import to_hex
 
-from cpsat_batch import Batch, Instance, Item, Machine, Order, solve
+from cpsat_batch import Batch, Instance, Item, Machine, Order, read_instance, solve
 from cpsat_batch.book.clock import Clock
 from cpsat_batch.reports.gantt import gantt_chart
 from cpsat_batch.reports.gantt.axis import TimeAxis
+from cpsat_batch.reports.gantt.lanes import Lanes
 from cpsat_batch.reports.gantt.lettering import Lettering
-from cpsat_batch.reports.palette import DOWNTIME, LATE, SETUP, recipe_colours
+from cpsat_batch.reports.gantt.sheet import Sheet
+from cpsat_batch.reports.palette import ACCENT, DOWNTIME, LATE, SETUP, UNSTAFFED, recipe_colours
+from cpsat_batch.reports.plan import result_batches
 from cpsat_batch.reports.ruler import Ruler
-from tests.books import shipped
-from tests.reports.samples import MONDAY, awkward, long_book, result_of, two_ovens
+from tests.books import ROOT, shipped
+from tests.reports.samples import MONDAY, awkward, hardening, long_book, result_of, two_ovens
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -96,7 +101,7 @@ def test_ticks_are_round(clock, span, labels):
 def test_five_hundred_batches_are_all_labelled_and_fill_pages():
     instance, result = long_book(500, items=40)
     assert texts(svg_of(instance, result)).count("(10)") >= 490  # less those cut in two by the end of a row
-    assert b"/Count 3" in gantt_chart(instance, result, ".pdf")
+    assert b"/Count 37" in gantt_chart(instance, result, ".pdf")  # 3 of the chart, and lists of 15 batches
 
 
 def test_an_infeasible_book_shows_the_shortfall():
@@ -133,3 +138,39 @@ def test_the_three_oven_shop_fits_and_gets_a_row_for_each_week():
     assert shown[1].startswith("FEASIBLE")
     assert shown.count("Sealed quench") == 2
     assert {"Tue 16 Mar", "Fri 26 Mar"} <= set(shown)
+
+
+def test_unstaffed_time_and_a_held_batch_are_to_scale():
+    instance, result = hardening()
+    sheet = Sheet(Lettering([]))
+    lanes = Lanes(instance, result_batches(instance, result), sheet.lettering, [(0, 40)])
+    lanes.draw(sheet, (0, 40), range(2), 0)
+
+    def hours(colour):
+        drawn = [shapes for shapes in sheet.figure.artists[1:] if colour in map(to_hex, shapes.get_facecolor())]
+        xs = [path.vertices[:, 0] for shapes in drawn for path in shapes.get_paths()]
+        return {tuple(round(40 * (x - lanes.left) / (802 - lanes.left), 6) for x in (min(x), max(x))) for x in xs}
+
+    assert hours(UNSTAFFED) == {(16, 24)}
+    assert {(0, 6), (15, 21), (21, 24)} <= hours(lanes.colours["Carburise"])
+    svg = svg_of(instance, result)
+    assert ACCENT in svg
+    assert {"11", "14", "Begun or fixed", "Waits to be unloaded", "Tue 30 Mar 2100"} <= set(texts(svg))
+
+
+def test_ticks_stay_round_when_the_clocks_change():
+    clock = Clock("h", datetime(2027, 3, 27, 18), "Europe/Berlin")
+    ticks = TimeAxis(Ruler.over(clock, (0, 24)), (0, 24), 0, 250).ticks()
+    assert ticks == [(0, "18:00"), (6, "Sun 28 Mar"), (11, "06:00"), (17, "12:00"), (23, "18:00")]
+
+
+def test_long_names_get_labels_that_differ():
+    instance = read_instance(ROOT / "tests/samples/planner/long-names.csv")
+    labels = [text for text in texts(svg_of(instance, solve(instance, mode="a2"))) if "…" in text]
+    assert sorted(Counter(labels).values()) == [18, 18]
+
+
+def test_many_machines_are_parted_over_pages_of_one_size():
+    instance, result = two_ovens()
+    instance = replace(instance, machines=[*instance.machines, *(Machine(f"M{n}", 1) for n in range(65))])
+    assert re.findall(rb"MediaBox \[ (.*?) \]", gantt_chart(instance, result, ".pdf")) == [b"0 0 842 595"] * 6

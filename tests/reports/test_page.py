@@ -1,10 +1,12 @@
 """The page in a real browser. `open_page` also fails a test on a console error or a network request."""
 
+from datetime import datetime
+
 import pytest
 
 from cpsat_batch import Batch, Instance, Schedule, solve
 from tests.books import shipped
-from tests.reports.samples import AWKWARD_NAMES, awkward, long_book, two_ovens
+from tests.reports.samples import AWKWARD_NAMES, awkward, hardening, long_book, replanned, two_ovens
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -147,3 +149,41 @@ def test_print_has_the_whole_chart_and_whole_tables(open_page):
     assert page.evaluate("window.rows") == 100
     assert page.locator("#plan .printed svg").count() == 3
     assert len(table(page, "batches")) == 25
+
+
+def test_a_replanned_shop_with_mixed_loads(open_page):
+    page = open_page(*replanned())
+    assert words(page, ".costs") == "Holding (flowtime) 1,777.5 Late fees 300 Batch costs 100"
+    assert [row[:2] for row in table(page, "changes")] == [["dropped", "13"], ["new", "14"], ["moved", "12"]]
+    for kind in "unstaffed", "now", "held", "settled", "late":
+        assert any(
+            page.locator(f"#plan .gantt path.{kind}").evaluate_all("(all) => all.map((p) => p.getAttribute('d'))")
+        )
+    page.locator("#batches .link").get_by_text("14").click()
+    details = words(page, "#plan .details")
+    assert details.startswith("Batch 14 (new) Machine Quench Recipe Carburise Parts 90, 75% full")
+    assert "Unload Wed 2100-03-31 06:00" in details
+    assert details.endswith("WO-3, Gear: 40 of 40 parts, due Wed 2100-03-31 06:00, 2 h late")
+    assert table(page, "orders")[1][-3:] == ["", "from stock", ""]
+
+
+def test_dispatch_lists_on_screen_and_on_paper(open_page):
+    page = open_page(*hardening())
+    assert "WO-3 Gear 40 Wed 31 Mar 06:00 LATE" in words(page, ".lists")
+    page.get_by_label("Machine").select_option("Vacuum")
+    assert "12 Tue 30 Mar 23:30 00:30 03:30 Punch" in words(page, ".lists")
+    titles = "[...document.querySelectorAll('.printed .title span')].map((span) => span.textContent)"
+    page.evaluate(f"addEventListener('beforeprint', () => {{ window.printed = {titles} }}); window.print = () => {{}}")
+    page.pdf()
+    assert page.evaluate("window.printed") == ["Quench", "Quench", "Vacuum", "Vacuum"]
+    page.get_by_role("button", name="Print").click()
+    assert b"/Count 1" in page.pdf()
+    assert page.evaluate("window.printed") == ["Vacuum", "Vacuum"]
+
+
+def test_times_are_local_when_the_clocks_change(open_page):
+    page = open_page(*hardening(start=datetime(2027, 3, 27, 6)))
+    assert table(page, "batches")[1][7:10] == ["Sat 2027-03-27 21:00", "Sun 2027-03-28 04:00", "Sun 2027-03-28 07:00"]
+    ticks = page.locator("#plan .gantt .tick").all_text_contents()
+    assert ticks[ticks.index("Sun 28 Mar") :][:3] == ["Sun 28 Mar", "03:00", "06:00"]
+    assert page.locator("#plan .gantt .day").text_content() == "Sat 27 Mar 2027"

@@ -6,11 +6,12 @@ from datetime import UTC, datetime
 
 import pytest
 
-from cpsat_batch import Batch, Instance, Item, Machine, Order, Status, solve
+from cpsat_batch import Batch, Instance, Item, Machine, Order, Result, Status, solve
+from cpsat_batch.outputs import render
 from cpsat_batch.reports.summary import percent
 from cpsat_batch.reports.terminal import print_batches, print_summary
 from tests.books import INSTANCES, shipped
-from tests.reports.samples import awkward, long_book, result_of, two_ovens
+from tests.reports.samples import awkward, checked, hardening, long_book, replanned, result_of, two_ovens
 
 
 class Terminal(io.StringIO):
@@ -160,3 +161,52 @@ def test_a_quick_solve_imports_neither_rich_nor_matplotlib():
     assert "346,300" in done.stdout
     assert "click" in imported
     assert not imported & {"rich", "matplotlib"}
+
+
+def test_a_shop_with_costs_gets_its_terms_and_its_changes():
+    text = summary(*replanned())
+    assert text.startswith("FEASIBLE 1 order is late, as its soft due date allows.")
+    # 20 * 10 + 50 * 15 + 40 * 11 + 25 * 15.5 part-hours
+    assert "Total cost 2,177.5 holding (flowtime) 1,777.5 late fees 300 batch costs 100 Bound" in text
+    assert "Now 2100-03-30 08:00 Tuesday Next setup 2100-03-30 20:00 Tuesday Batches 3 135 parts; 1 begun" in text
+    assert "WO-3 Gear 40 of 40 2100-03-31 06:00 2100-03-31 08:00 2 hours" in text
+    assert text.endswith("moved 12 Punch 25 Vacuum 2100-03-31 00:30 on Quench, at 2100-03-30 14:00, 30 parts")
+    assert "Flowtime" not in text and "proven" not in text
+
+
+def test_a_mixed_batch_lists_its_lots():
+    assert printed(print_batches, *hardening()).splitlines()[2:5] == [
+        "Batch  State  Recipe     Parts  Fill  Setup             Start  End        Unload     Orders",
+        "   11  begun  Carburise     20   25%  2100-03-30 06:00  06:00  12:00      12:00      WO-1 (20 Gear)",
+        "   14         Carburise     90   75%  2100-03-30 20:00  21:00  03:00 +1d  06:00 +1d  "
+        "WO-2 (50 Cam), WO-3 (40 Gear) LATE",
+    ]
+
+
+def test_only_hard_dates_count_for_the_least_lateness():
+    orders = [Order("A", 1, 5), Order("A", 1, 0, late_fee=1)]
+    instance = Instance([Machine("M", 2)], [Item("A", 10)], orders)
+    result = result_of(instance, [Batch("M", "A", 2, 0)], lateness_proven=True)
+    assert "Largest lateness 5 minutes past a hard date, proven least" in summary(instance, result)
+
+
+def test_a_plan_as_it_stands_claims_nothing():
+    instance, result = two_ovens(datetime(2001, 1, 1))
+    text = summary(*checked(instance, result.schedule.batches))
+    assert "the plan as it stands Flowtime 15,520 weighted part-minutes First setup" in text
+    assert "past" not in text
+
+
+def test_an_infeasible_book_names_its_orders():
+    instance = two_ovens(start=None)[0]
+    text = summary(instance, Result(status=Status.INFEASIBLE, conflict=[0, 2]))
+    assert text.endswith("Order in conflict Item Parts Due #3 Pin 4 1,100 SO-1 Gear 12 1,260")
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".html", ".svg"])
+def test_a_result_stored_without_fills_and_costs_reads_the_same(suffix):
+    instance, result = two_ovens()
+    stored = replace(result, costs=None, batches=[replace(batch, fill=None) for batch in result.batches])
+    assert summary(instance, stored) == summary(instance, result)
+    assert printed(print_batches, instance, stored) == printed(print_batches, instance, result)
+    assert len(render(suffix, instance, stored)) == pytest.approx(len(render(suffix, instance, result)), abs=10)

@@ -7,7 +7,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 from cpsat_batch.book.instance import Instance, clock_of
 from cpsat_batch.book.result import Result
-from cpsat_batch.reports.gantt.heading import draw_heading, draw_title
+from cpsat_batch.reports.gantt.heading import TITLE_END, draw_heading, draw_title
 from cpsat_batch.reports.gantt.lanes import Lanes
 from cpsat_batch.reports.gantt.legend import Legend
 from cpsat_batch.reports.gantt.lettering import Lettering
@@ -21,6 +21,7 @@ from cpsat_batch.reports.timeline import MOST_LANES_ON_PAPER, rows
 
 _DPI = 160
 _TALLEST_PIXELS = 16_000
+_MOST_LOTS_IN_OWN_FONT = 300
 _PAGE_END = PAGE_HEIGHT - MARGIN / 2
 
 
@@ -28,7 +29,8 @@ def gantt_chart(instance: Instance, result: Result, suffix: str) -> bytes:
     """The bytes of a .png, .svg or .pdf file. Without a schedule it shows why there is none."""
     named = instance.machines, instance.items, instance.orders if suffix == ".pdf" else ()
     names = (*(each.name for group in named for each in group), *(item.family or "" for item in instance.items))
-    lettering, output = Lettering([instance.name, *names, *cautions(instance, result)]), BytesIO()
+    is_long = suffix == ".pdf" and sum(len(batch.serves) for batch in result.batches) > _MOST_LOTS_IN_OWN_FONT
+    lettering, output = Lettering([instance.name, *names, *cautions(instance, result)], is_long), BytesIO()
     if suffix == ".pdf":
         charts = (sheet for sheet, _ in _charts(instance, result, lettering, paged=True))
         sheets = [*charts, *dispatch_pages(instance, result, lettering)]
@@ -59,17 +61,21 @@ def _charts(instance: Instance, result: Result, lettering: Lettering, paged: boo
     legend = Legend(sheet, instance, batches, lanes)
     legend.draw(sheet, y)
     y += legend.height
-    fitting = max(1, int((_PAGE_END - y - lanes.height(0)) // lanes.lane_height)) if paged else machines
-    each = -(-machines // -(-machines // fitting))
+
+    def fitting(top: float) -> int:
+        return int((_PAGE_END - top - lanes.height(0)) // lanes.lane_height) if paged else machines
+
+    on_a_later_page = fitting(TITLE_END + legend.height)
     for span in spans:
-        for first in range(0, machines, each):
-            group = range(first, min(machines, first + each))
-            if paged and y + lanes.height(len(group)) > _PAGE_END:
+        waiting = range(machines)
+        while waiting:
+            if fitting(y) < (machines if machines <= on_a_later_page else 1):  # a row is parted only if it must be
                 yield sheet, y
                 sheet = Sheet(lettering)
                 y = draw_title(sheet, instance.name or "Schedule")
                 legend.draw(sheet, y)
                 y += legend.height
+            group, waiting = waiting[: fitting(y)], waiting[fitting(y) :]
             lanes.draw(sheet, span, group, y)
             y += lanes.height(len(group))
     yield sheet, y

@@ -11,6 +11,7 @@ from cpsat_batch.reports.gantt.sheet import LINE, MARGIN, ROOM, SIZE, Sheet
 from cpsat_batch.reports.palette import LATE, MUTED
 from cpsat_batch.reports.summary import cautions, headlines, meaning
 
+TITLE_END = MARGIN + 13
 _LEFT_OUT = "Bound", "Changes"
 _MOST_CAUTION_LINES = 12
 _FONT_MISSING = (
@@ -22,7 +23,7 @@ _FONT_MISSING = (
 def draw_title(sheet: Sheet, title: str) -> float:
     """Returns where the title ends."""
     sheet.text(MARGIN, MARGIN + 6, sheet.lettering.shortened(title, 15, ROOM - 80), 15)
-    return MARGIN + 13
+    return TITLE_END
 
 
 def draw_heading(sheet: Sheet, instance: Instance, result: Result) -> float:

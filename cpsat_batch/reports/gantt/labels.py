@@ -32,6 +32,9 @@ def draw_label(sheet: Sheet, box: Box, batch: ShownBatch, names: list[str], size
         lines = [lettering.longest(names, SMALLEST, along)]
         if across >= 2 * SMALLEST - 1 and lettering.width(parts, SMALLEST) <= along:
             lines.append(parts)
+    if not lines[0] and top == box[1] and lettering.width(number, _NUMBER_SIZE, bold=True) <= along:
+        sheet.text(x, y, number, _NUMBER_SIZE, ha="center", bold=True, upright=upright)
+        return
     for index, line in enumerate(lines):
         shift = (index - (len(lines) - 1) / 2) * SMALLEST * 1.05
         sheet.text(*((x + shift, y) if upright else (x, y + shift)), line, SMALLEST, ha="center", upright=upright)

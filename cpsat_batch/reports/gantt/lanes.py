@@ -28,7 +28,11 @@ class Lanes:
     ) -> None:
         self.ruler, self.now = Ruler.over(clock_of(instance), (spans[0][0], spans[-1][1])), instance.now
         self.colours = recipe_colours(instance, (batch.recipe for batch in batches))
-        self.recipes, self.batches = abbreviations(self.colours), list(by_machine(instance, batches).values())
+        self.recipes = abbreviations(self.colours)
+        self.bars = [
+            [(tuple(map(float, (b.setup_start, b.start, b.end, b.unload))), b) for b in own]
+            for own in by_machine(instance, batches).values()
+        ]
         forms = abbreviations(machine.name for machine in instance.machines)
         self.names = [
             lettering.longest(forms[machine.name], _NAME_SIZE, _WIDEST_NAME) or forms[machine.name][-1]
@@ -79,7 +83,7 @@ class Lanes:
         for colour, chosen in (INK, dues), (LATE, self.missed.intersection(dues)):
             places = sorted({round(axis.x(due), 1) for due in chosen})
             sheet.pointers([(x, top) for x in places], colour)
-            if len(dues) < (axis.right - axis.left) / 8:  # any closer, and the lines would hide the batches
+            if len(dues) < (axis.right - axis.left) / 16:  # any closer, and the lines would hide the batches
                 sheet.lines([[(x, top), (x, bottom)] for x in places], colour, 0.5, dashed=True)
 
     def _draw_batches(self, sheet: Sheet, axis: TimeAxis, tops: dict[int, float]) -> None:
@@ -89,10 +93,10 @@ class Lanes:
         drawn: list[tuple[Box, ShownBatch]] = []
         for lane, edge in tops.items():
             top = edge + self.lane_height / 10
-            for batch in self.batches[lane]:
-                begin, left, right, out = map(
-                    axis.x, map(float, (batch.setup_start, batch.start, batch.end, batch.unload))
-                )
+            for times, batch in self.bars[lane]:
+                if times[0] >= axis.span[1] or times[-1] <= axis.span[0]:
+                    continue
+                begin, left, right, out = map(axis.x, times)
                 if begin < left:
                     setups.append((begin, top + 0.35 * height, left, top + 0.65 * height))
                 if left < right:

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from matplotlib.font_manager import FontProperties, findfont, fontManager
 from matplotlib.ft2font import FT2Font
 from matplotlib.textpath import TextToPath
 
+from cpsat_batch.reports.gantt import helvetica
 from cpsat_batch.reports.terminal_text import printable
 
 _FAMILY = "DejaVu Sans"
@@ -19,7 +21,9 @@ _FAMILY = "DejaVu Sans"
 class Lettering:
     """Adds installed fonts for the characters that need them, and spells out those that no font has."""
 
-    def __init__(self, texts: Iterable[str]) -> None:
+    def __init__(self, texts: Iterable[str], in_helvetica: bool = False) -> None:
+        """Only a PDF can be `in_helvetica`. Text that this font lacks is then set as usual."""
+        self._in_helvetica = in_helvetica
         missing = {ord(character) for text in texts for character in printable(text)}
         self._families: list[str] = []
         for family, codes in _fonts():
@@ -45,12 +49,17 @@ class Lettering:
             self._fonts[key] = FontProperties(family=families, style="normal", weight=weight, size=size)
         return self._fonts[key]
 
+    def is_in_helvetica(self, shown: str) -> bool:
+        return self._in_helvetica and helvetica.has(shown)
+
     def shown(self, text: str) -> str:
-        return printable(text).translate(self._spelled)
+        return printable(text).translate(self._spelled) if self._spelled else printable(text)
 
     def width(self, text: str, size: float, bold: bool = False) -> float:
         """In points."""
         shown = self.shown(text)
+        if self.is_in_helvetica(shown):
+            return size * sum(map(helvetica.width, shown, repeat(bold)))
         bold = bold and shown.isascii()
         widths = self._widths[bold]
         for character in set(shown) - widths.keys():  # between two letters, so that a space has a width too

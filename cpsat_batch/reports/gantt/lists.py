@@ -41,10 +41,9 @@ def dispatch_pages(instance: Instance, result: Result, lettering: Lettering) -> 
     for machine, days in dispatch_lists(instance, result).items():
         table = _Table(lettering, [entry for day in days for entry in day.entries])
         for page in _paged([(day.title, list(table.blocks(day))) for day in days]):
-            sheet, y = Sheet(lettering), float(_TOP)
+            sheet = Sheet(lettering)
             sheet.text(MARGIN, draw_title(sheet, machine) + 11, caption, SIZE, LATE if result.violations else MUTED)
-            for title, blocks in page:
-                y = table.draw(sheet, title, blocks, y)
+            table.draw(sheet, page)
             yield sheet
 
 
@@ -85,19 +84,25 @@ class _Table:
             yield from self._batch(entry)
         yield from map(self._sentence, day.after)
 
-    def draw(self, sheet: Sheet, title: str, blocks: Sequence[_Block], top: float) -> float:
-        """Returns where the list ends."""
-        sheet.boxes([(MARGIN, top + 8, WIDTH - MARGIN, top + 25)], DOWNTIME)
-        sheet.text(self.lefts[0], top + 16.5, title, 10, bold=True)
-        self._draw_line(sheet, [_Cell(title, SIZE, MUTED) for title in _TITLES], top + 34)
-        sheet.text(WIDTH - MARGIN, top + 34, "Done", SIZE, MUTED, ha="right")
-        edges = list(accumulate((block.height for block in blocks), initial=top + _DAY_HEIGHT))
-        for block, edge in zip(blocks, edges, strict=False):
-            for number, cells in enumerate(zip_longest(*block.columns, fillvalue=_Cell(""))):
-                self._draw_line(sheet, cells, edge + _PADDING / 2 + (number + 0.5) * _LINE)
-        sheet.lines([[(MARGIN, edge), (WIDTH - MARGIN, edge)] for edge in edges], MUTED, 0.4)
-        sheet.boxes([(WIDTH - MARGIN - 14, y + 4, WIDTH - MARGIN - 5, y + 13) for y in edges[:-1]], "none", INK, 0.5)
-        return edges[-1]
+    def draw(self, sheet: Sheet, days: Sequence[tuple[str, list[_Block]]]) -> None:
+        y, right = float(_TOP), WIDTH - MARGIN
+        bands, rules, ticks = [], [], []
+        for title, blocks in days:
+            bands.append((MARGIN, y + 8, right, y + 25))
+            sheet.text(self.lefts[0], y + 16.5, title, _TEXT_SIZE, bold=True)
+            self._draw_line(sheet, [_Cell(title, SIZE, MUTED) for title in _TITLES], y + 34)
+            sheet.text(right, y + 34, "Done", SIZE, MUTED, ha="right")
+            y += _DAY_HEIGHT
+            rules.append(y)
+            for block in blocks:
+                for number, cells in enumerate(zip_longest(*block.columns, fillvalue=_Cell(""))):
+                    self._draw_line(sheet, cells, y + _PADDING / 2 + (number + 0.5) * _LINE)
+                ticks.append((right - 14, y + 4, right - 5, y + 13))
+                y += block.height
+                rules.append(y)
+        sheet.boxes(bands, DOWNTIME)
+        sheet.lines([[(MARGIN, y), (right, y)] for y in rules], MUTED, 0.4)
+        sheet.boxes(ticks, "none", INK, 0.5)
 
     def _draw_line(self, sheet: Sheet, cells: Sequence[_Cell], y: float) -> None:
         for cell, title, left, width in zip(cells, _TITLES, self.lefts, self.widths, strict=False):

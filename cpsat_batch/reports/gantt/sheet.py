@@ -7,8 +7,9 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 
+from cpsat_batch.reports.gantt.helvetica import Placed
 from cpsat_batch.reports.gantt.lettering import Lettering
-from cpsat_batch.reports.gantt.texts import Placed, Texts
+from cpsat_batch.reports.gantt.texts import Texts
 from cpsat_batch.reports.palette import INK
 
 WIDTH, PAGE_HEIGHT = 842, 595
@@ -33,7 +34,7 @@ class Sheet:
         self.figure = Figure(facecolor="white")
         self._to_inches = Affine2D()
         self._transform = self._to_inches + self.figure.dpi_scale_trans
-        self._texts = Texts()
+        self._texts = Texts(lettering)
         self._texts.set_transform(self._transform)
         self.figure.add_artist(self._texts)
 
@@ -59,7 +60,7 @@ class Sheet:
             shown, down = self.lettering.shown(text), _MIDDLE_TO_BASELINE * size
             back = _ANCHORS[ha] and _ANCHORS[ha] * self.lettering.width(text, size, bold)
             x, y = (x + down, y + back) if upright else (x - back, y + down)
-            self._texts.placed.append(Placed(x, y, shown, self.lettering.font(shown, size, bold), colour, 90 * upright))
+            self._texts.add(Placed(x, y, shown, size, bold, colour, upright))
 
     def shapes(self, corners: Sequence[Sequence[Point]], fill: Any, edge: Any = "none", width: float = 0) -> None:
         if corners:

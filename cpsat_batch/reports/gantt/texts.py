@@ -1,36 +1,35 @@
 """All the text of a page as one artist: matplotlib's own `Text` is too slow for a list of thousands of lots."""
 
-from typing import NamedTuple
-
 from matplotlib.artist import Artist
 from matplotlib.backend_bases import RendererBase
-from matplotlib.font_manager import FontProperties
 
-
-class Placed(NamedTuple):
-    """`x` and `y` are where the baseline begins."""
-
-    x: float
-    y: float
-    text: str
-    font: FontProperties
-    colour: str
-    angle: float
+from cpsat_batch.reports.gantt import helvetica
+from cpsat_batch.reports.gantt.lettering import Lettering
 
 
 class Texts(Artist):
     zorder = 3
 
-    def __init__(self) -> None:
+    def __init__(self, lettering: Lettering) -> None:
         super().__init__()
-        self.placed: list[Placed] = []
+        self._lettering = lettering
+        self._texts: list[helvetica.Placed] = []
+
+    def add(self, text: helvetica.Placed) -> None:
+        self._texts.append(text)
 
     def draw(self, renderer: RendererBase) -> None:
-        if not self.placed:
+        if not self._texts:
             return
-        places = self.get_transform().transform([(text.x, text.y) for text in self.placed])
-        context, height = renderer.new_gc(), renderer.get_canvas_width_height()[1]
-        for (x, y), text in zip(places.tolist(), self.placed, strict=True):
+        places = self.get_transform().transform([(text.x, text.y) for text in self._texts])
+        context, height, quick = renderer.new_gc(), renderer.get_canvas_width_height()[1], []
+        for (x, y), text in zip(places.tolist(), self._texts, strict=True):
+            if self._lettering.is_in_helvetica(text.shown):
+                quick.append(text._replace(x=x, y=y))
+                continue
             context.set_foreground(text.colour)
-            renderer.draw_text(context, x, height - y if renderer.flipy() else y, text.text, text.font, text.angle)
+            font = self._lettering.font(text.shown, text.size, text.bold)
+            renderer.draw_text(context, x, height - y if renderer.flipy() else y, text.shown, font, 90 * text.upright)
         context.restore()
+        if quick:
+            helvetica.write(renderer, quick)

@@ -1,7 +1,7 @@
 // The dispatch lists of dispatch.py: on screen a week of one machine, on paper all of them.
 
 const DAYS_A_PAGE = 7;
-const MOST_BATCHES_ON_SCREEN = 40;
+const MOST_BATCHES_ON_SCREEN = 30;
 
 function dayList(machine, { title, before, entries, after }) {
   const { caption, columns } = data.dispatch;
