@@ -101,7 +101,7 @@ def test_ticks_are_round(clock, span, labels):
 def test_five_hundred_batches_are_all_labelled_and_fill_pages():
     instance, result = long_book(500, items=40)
     assert texts(svg_of(instance, result)).count("(10)") >= 490  # less those cut in two by the end of a row
-    assert b"/Count 37" in gantt_chart(instance, result, ".pdf")  # 3 of the chart, and lists of 15 batches
+    assert b"/Count 39" in gantt_chart(instance, result, ".pdf")  # 3 of the chart, and 36 lists of 14 batches
 
 
 def test_an_infeasible_book_shows_the_shortfall():
