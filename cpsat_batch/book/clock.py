@@ -15,6 +15,8 @@ TimeUnit = Literal["s", "min", "h", "d"]
 SECONDS: dict[TimeUnit, int] = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 UNIT_NAMES: dict[TimeUnit, str] = {"s": "second", "min": "minute", "h": "hour", "d": "day"}
 
+_MICROSECOND = timedelta(microseconds=1)
+
 
 @dataclass(frozen=True)
 class Clock:
@@ -45,13 +47,7 @@ class Clock:
 
     def time(self, date: datetime) -> Fraction:
         """The time of a date. Needs a `start`."""
-        origin = self._origin
-        if self.time_zone:
-            date = instant(date, self.time_zone)
-        elapsed = date.replace(tzinfo=date.tzinfo or origin.tzinfo) - origin.replace(
-            tzinfo=origin.tzinfo or date.tzinfo
-        )
-        return Fraction(elapsed // timedelta(microseconds=1), SECONDS[self.unit] * 10**6)
+        return Fraction(elapsed(self._origin, date, self.time_zone) // _MICROSECOND, SECONDS[self.unit] * 10**6)
 
     def moment(self, time: Number) -> str:
         """'2027-03-15 08:00' where there are dates, else '1,250'."""
@@ -87,12 +83,23 @@ def zone_named(name: str) -> tzinfo:
     return ZoneInfo(name)
 
 
+def elapsed(first: datetime, second: datetime, time_zone: str | None) -> timedelta:
+    """A date without a UTC offset is local to the `time_zone`, or else has the other's offset."""
+    if time_zone:
+        return instant(second, time_zone) - instant(first, time_zone)
+    if first.tzinfo is second.tzinfo:
+        return second - first
+    return second.replace(tzinfo=second.tzinfo or first.tzinfo) - first.replace(tzinfo=first.tzinfo or second.tzinfo)
+
+
 def instant(date: datetime, time_zone: str) -> datetime:
     """With a fixed UTC offset, so that differences are elapsed time. A date without an offset is local.
 
     A local time that the clocks repeat is its first occurrence, and one that they skip is the moment of the jump.
     So later dates are never earlier instants.
     """
+    if isinstance(date.tzinfo, timezone):
+        return date
     local = date if date.tzinfo else date.replace(tzinfo=zone_named(time_zone))
     if not is_skipped(local):
         return with_fixed_offset(local)

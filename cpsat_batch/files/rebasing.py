@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from itertools import chain
 
-from cpsat_batch.book.clock import SECONDS, UNIT_NAMES, Clock, TimeUnit, instant
+from cpsat_batch.book.clock import SECONDS, UNIT_NAMES, Clock, TimeUnit, elapsed, instant
 from cpsat_batch.book.exact import DIGITS, Number, decimals, exact_arithmetic, shift_point, tidy
 from cpsat_batch.book.instance import Instance, time_decimals
 from cpsat_batch.book.schedule import Batch, Schedule
@@ -47,7 +47,10 @@ def with_now(instance: Instance, now: datetime | Number, conventions: Convention
 
 
 def seconds_between(first: datetime, second: datetime, time_zone: str | None = None) -> Number:
-    return shift_point(int(Clock("s", first, time_zone).time(second) * 10**6), -6)
+    length = elapsed(first, second, time_zone)
+    if length.microseconds:
+        return shift_point(length // timedelta(microseconds=1), -6)
+    return length.days * SECONDS["d"] + length.seconds
 
 
 def instance_from_seconds(record: Record, wanted: TimeUnit, conventions: Conventions) -> Instance:
@@ -59,10 +62,11 @@ def instance_from_seconds(record: Record, wanted: TimeUnit, conventions: Convent
     times = {holder[name] for holder, name in places}
     finer = [unit for unit in reversed(SECONDS) if SECONDS[unit] <= SECONDS[wanted]]
     unit = next(unit for unit in finer if all(_is_decimal(time, SECONDS[unit]) for time in times))
+    size = SECONDS[unit]
     with exact_arithmetic():
         if unit != wanted:
             _keep_costs_in_balance(record, wanted, unit, conventions)
-        converted = {time: tidy(Decimal(time) / SECONDS[unit]) for time in times}
+        converted = {time: tidy(Decimal(time) / size) if time % size else int(time) // size for time in times}
     for holder, name in places:
         holder[name] = converted[holder[name]]
     return instance_from_record(record | {"time_unit": unit})

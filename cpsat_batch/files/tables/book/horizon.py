@@ -19,7 +19,7 @@ Stop = tuple[Number, Number]
 _LONGEST_WAIT = 5 * 366 * DAY
 """A machine that is down for longer is not waited for."""
 _SAMPLE_BATCHES = 10
-_OWN_TERMS = ("release", "size", "whole", "late_cost", "late_fee")
+_OWN_TERMS = frozenset(("release", "size", "whole", "late_cost", "late_fee"))
 
 
 class Horizon:
@@ -75,7 +75,7 @@ class Horizon:
     ) -> None:
         parts = sum(order["quantity"] for order in orders)
         load = sum(order["quantity"] * (order.get("size") or item.size) for order in orders)
-        apart = sum(any(order.get(name) is not None for name in _OWN_TERMS) for order in orders)
+        apart = sum(not _OWN_TERMS.isdisjoint(order) for order in orders)
         fits = False
         for machine, (duration, setup, capacity) in by_machine.items():
             # Parts of another size than 1 may leave up to half of a batch empty.

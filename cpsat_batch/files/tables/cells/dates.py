@@ -17,7 +17,7 @@ _COMPACT = re.compile(r"(20\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _COMPACT_WITH_TIME = re.compile(rf"({_COMPACT.pattern})[t ]?([01]\d|2[0-3])([0-5]\d)([0-5]\d)?")
 # A number loses the zero in front of its day.
 _COMPACT_YEAR_LAST = re.compile(r"([0-3]?\d)([0-3]\d)(20[2-4]\d)")
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ][01]\d:\d\d(?::\d\d)?|[T ]2[0-3]:\d\d(?::\d\d)?)?", re.ASCII)
+_PLAIN = re.compile(r"([\d./-]{6,10})[ T]((?:[01]?\d|2[0-3]):[0-5]\d(?::[0-5]\d)?)")
 _TIME = (
     r"(?P<hour>\d{1,2})(?=[:.h]\d\d| ?[ap]\.?m| uhr)(?:[:.h](?P<minute>[0-5]\d)"
     r"(?:[:.](?P<second>[0-5]\d)(?:[.,](?P<fraction>\d{1,9}))?)?)? ?(?:(?P<half>[ap])\.?m\.?|uhr|h)?"
@@ -25,6 +25,7 @@ _TIME = (
 _ZONE = r"(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?)?"
 _DATE_AND_TIME = re.compile(rf"(?P<day>.{{6,40}}?)(?:(?<=\d)t|,? (?:at |- )?){_TIME} ?{_ZONE}")
 _TIME_OF_DAY = re.compile(_TIME)
+_DATE_LIKE = re.compile(r"\d[-/年] ?\d|\d\. ?\d\d?\. ?\d\d")
 _DAY = timedelta(days=1)
 _MONTHS = {
     "jan": "januar jänner janv janvier ene enero",
@@ -45,21 +46,20 @@ _FOREIGN_MONTHS = {word: month for month, words in _MONTHS.items() for word in w
 
 def looks_like_date(text: str) -> bool:
     """True of 31.02.2027 too, and not of numbers and durations."""
-    return bool(re.search(r"\d[-/年] ?\d|\d\. ?\d\d?\. ?\d\d", text) or _has_month_name(text))
+    return bool(_DATE_LIKE.search(text) or _has_month_name(text))
 
 
-def date_orders(text: str) -> set[DateOrder]:
+def date_orders(text: str) -> frozenset[DateOrder]:
     """The orders of day and month that a date like 15/03/2027 allows. Empty for other text."""
     match = _YEAR_LAST.match(text.lower())
-    months: dict[DateOrder, str] = {"dmy": match[3], "mdy": match[1]} if match else {}
-    return {order for order, month in months.items() if int(month) <= 12}
+    return _orders_of(match[1], match[3]) if match else frozenset()
 
 
 def parse_date(text: str, order: DateOrder | None) -> datetime:
     """`order` is `None` where nothing tells which it is. A date without a time is at 00:00."""
     try:
-        if _ISO.fullmatch(text):
-            return datetime.fromisoformat(text)
+        if match := _PLAIN.fullmatch(text):  # as in most exports, whose days and times of day repeat
+            return _day(match[1], order) + _repeated_time_of_day(match[2])
         match = _DATE_AND_TIME.fullmatch(text.lower())
         day = _day(match["day"] if match else text.lower(), order)
         return (day + _since_midnight(match)).replace(tzinfo=_zone(match)) if match else day
@@ -121,6 +121,12 @@ def parse_time_of_day(value: Value) -> timedelta:
 
 
 @lru_cache(maxsize=4096)
+def _orders_of(first: str, second: str) -> frozenset[DateOrder]:
+    months: dict[DateOrder, str] = {"dmy": second, "mdy": first}
+    return frozenset(order for order, month in months.items() if int(month) <= 12)
+
+
+@lru_cache(maxsize=4096)
 def _day(text: str, order: DateOrder | None) -> datetime:
     if match := _YEAR_FIRST.fullmatch(text) or _COMPACT.fullmatch(text):
         return datetime(int(match[1]), int(match[2]), int(match[3]))
@@ -133,6 +139,9 @@ def _day(text: str, order: DateOrder | None) -> datetime:
             raise Ambiguous
         order = "mdy" if second > 12 else "dmy"
     return datetime(year, second, first) if order == "dmy" else datetime(year, first, second)
+
+
+_repeated_time_of_day = lru_cache(maxsize=4096)(parse_time_of_day)
 
 
 def _day_with_month_name(text: str) -> datetime:

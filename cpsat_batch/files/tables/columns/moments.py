@@ -62,7 +62,7 @@ def moments(
             return value
         if all_dates and is_compact_date(str(value)):
             return parse_date(str(value), order)
-        if isinstance(value, str) and not readings(value) and looks_like_date(value):
+        if isinstance(value, str) and looks_like_date(value) and (":" in value or not readings(value)):
             return parse_date(value, order)
         if all_dates:
             return _date_of_day_number(parse_number(value, mark))

@@ -16,7 +16,7 @@ _MARKS = {
 }
 _FIELD_BEYOND_ASCII = re.compile(rb"(?<![^,;\t\r\n])[^,;\t\r\n\x80-\xff]*+[\x80-\xff][^,;\t\r\n]*")
 # Other code pages, read as Western European, give runs of accented letters, or symbols inside words.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[^\W\d][¹³¿¾£¥¯][^\W\d]|[ƒ‰†‡¤¦¨¬\xb8\u02c6]")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[^\W\d][¹³¿¾£¥¯][^\W\d]|[ƒ‰†‡¤¦¨¬¶\xb8\u02c6]")
 _TWO_BEYOND_ASCII = re.compile(rb"[\x80-\xff]{2}")
 _SAMPLE_FIELDS, _WEIGHED_FIELDS = 2000, 200
 

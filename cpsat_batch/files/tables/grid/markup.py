@@ -5,13 +5,14 @@ from functools import partial
 from typing import IO
 from xml.etree.ElementTree import Element, TreeBuilder, XMLParser, XMLPullParser
 
-_CHUNK_BYTES = 2**16
+_CHUNK_BYTES = 2**12
+"""So few elements are gone before the garbage collector looks at them. 64 KiB takes twice as long."""
 
 
-def chunks(source: IO[bytes]) -> Iterator[bytes]:
+def chunks(source: IO[bytes], size: int = _CHUNK_BYTES) -> Iterator[bytes]:
     with source:
-        for index, chunk in enumerate(iter(partial(source.read, _CHUNK_BYTES), b"")):
-            if index == 0 and b"<!ENTITY" in chunk:
+        for chunk in iter(partial(source.read, size), b""):
+            if b"<!ENTITY" in chunk:
                 raise ValueError("it defines XML entities")  # which could blow it up far past its size
             yield chunk
 

@@ -50,7 +50,7 @@ class NumberFormat:
                 value = number if isinstance(number, int) else from_float(number)
                 return value if isinstance(value, Unreadable) else self._amount(value)
             days, share = divmod(number, 1)
-            length = timedelta(days, milliseconds=round(share * 86_400_000))
+            length = timedelta(days, 0, round(share * 86_400_000) * 1000)
             return length if self.kind == "duration" else self.date(epoch + length, epoch)
         except (OverflowError, ValueError):
             return Unreadable(f"{number} is too large for the date or time that its format asks for")

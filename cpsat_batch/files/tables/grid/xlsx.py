@@ -50,22 +50,30 @@ class Xlsx:
         if self._has_more_rows(part, most_rows):
             raise too_many_rows(most_rows).at(filling.place)
         number, rest = 0, Element("rest")
-        value_tag, formats, value_of = f"{self._namespace}v", self._formats, cache(self._value)
-        units = {style: form.unit for style, form in formats.items() if form.unit}
+        value_tag, inline_tag, text_tag = (self._namespace + tag for tag in ("v", "is", "t"))
+        units = {style: form.unit for style, form in self._formats.items() if form.unit}
+        value_of, clean = cache(self._value), cache(cleaned)
         for row in streamed(self._archive.open(part), "{*}worksheet/{*}sheetData", rest):
             number = int(float(row.get("r") or number + 1))
             if row.get("hidden") in _TRUE:
                 filling.hidden.add(number)
-            cells, column = dict[int, Cell](), -1
-            for element in row:
-                reference, kind, style = element.get("r"), element.get("t"), element.get("s")
+            cells: dict[int, Cell] = {}
+            column = -1
+            for element in row[:]:
+                reference = element.get("r")
                 column = _column_index(reference.rstrip(_DIGITS)) if reference else column + 1
-                if text := element.findtext(value_tag):
-                    cell = value_of(text, kind, style)
+                if not len(element):
+                    continue
+                content = element[-1]
+                if content.tag == value_tag and content.text:
+                    kind, style = element.get("t"), element.get("s")
+                    cell = value_of(content.text, kind, style)
                     if style in units and kind in (None, "n"):
                         filling.units[number, column] = units[style]
+                elif content.tag == inline_tag and len(content) == 1 and content[0].tag == text_tag:
+                    cell = clean(content[0].text or "")
                 else:
-                    cell = self._without_value(element, kind) if len(element) else None
+                    cell = self._unusual_cell(element)
                 if cell is not None:
                     cells[column] = cell
             filling.add_row(number, cells)
@@ -92,7 +100,10 @@ class Xlsx:
                 return iso_duration(text)
         return cleaned(text)
 
-    def _without_value(self, element: Element, kind: str | None) -> Cell:
+    def _unusual_cell(self, element: Element) -> Cell:
+        kind = element.get("t")
+        if text := element.findtext(f"{self._namespace}v"):
+            return self._value(text, kind, element.get("s"))
         if (inline := element.find(f"{self._namespace}is")) is not None:
             return self._text(inline)
         # A formula that gives empty text is marked "str"; one that never ran is not.
@@ -138,7 +149,7 @@ class Xlsx:
         if self._archive.getinfo(part).file_size < limit * len("<row><c><v>1</v></c></row>"):
             return False
         rows = 0
-        for chunk in chunks(self._archive.open(part)):
+        for chunk in chunks(self._archive.open(part), 2**20):
             rows += sum(b"v>" in row or b"is>" in row for row in chunk.split(b"row>")[:-1])
             if rows > limit:
                 return True
