@@ -73,6 +73,8 @@ def _in_alphabet(text: str, encoding: str) -> Iterator[float]:
         yield _ASCII if character.isascii() else _LETTER if character.isalpha() else _SYMBOL
         if character.isalpha() and character > "\u0370" and character.encode(encoding) < b"\xc0":
             yield 0.1  # a letter of a neighbouring language
+        if not (before.isascii() or character.isascii()) and before.isalpha() != character.isalpha():
+            yield 0.1  # a sign in a word
         if before.isalpha() and character.isalpha() and not (before + character).isascii():
             scripts = {unicodedata.name(letter).split()[0] for letter in (before, character)}
             if len(scripts) > 1 or (scripts == {"LATIN"} and not (before.isascii() or character.isascii())):
