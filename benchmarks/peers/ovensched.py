@@ -42,7 +42,7 @@ def solve(task: Task, report: Report) -> Answer:
     jobs = [index for index, order in enumerate(problem.orders) if order.quantity]
     if not jobs:
         return attempt.answer((), 0)
-    book, settings = in_their_terms(problem, jobs), task.settings
+    book, settings = in_their_terms(task.book.instance, problem, jobs), task.settings
     lines: queue.SimpleQueue[str] = queue.SimpleQueue()
     for index, process in enumerate(_processes):
         run = {"method": _method(task), "seconds": attempt.seconds_left, "workers": settings.workers}

@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from cpsat_batch.book.exact import decimals
 from cpsat_batch.book.instance import Instance
+from cpsat_batch.book.shop import Item, Route
 from heuristics.calendar import FOREVER
 from heuristics.problem import Change, Demand, Problem
 
@@ -11,8 +13,7 @@ def beyond_the_ovens(instance: Instance, problem: Problem) -> list[str]:
     """What this book has that the Oven Scheduling Problem doesn't."""
     orders, stations = [order for order in problem.orders if order.quantity], problem.stations
     recipes = [problem.recipes[item] for item in problem.demand]
-    capacities = {(machine, recipe.capacity) for own in recipes for machine, recipe in own.items()}
-    kinds = {problem.families[item] for item in problem.demand}
+    parts: list[Item | Route] = [*instance.items, *(route for item in instance.items for route in item.machines)]
     rules = {
         "holding costs": any(map(problem.weight, orders)),
         "orders that may be split": any(order.quantity > 1 and not order.whole for order in orders),
@@ -20,11 +21,9 @@ def beyond_the_ovens(instance: Instance, problem: Problem) -> list[str]:
         "unlike late fees": len({order.late_fee for order in orders}) > 1,
         "unlike deadlines": len(set(map(_deadline, orders))) > 1,
         "unlike speeds": problem.has_unlike_speeds,
-        "capacities by item": len(capacities) > len(dict(capacities)),
+        "capacities by item": any(part.capacity for part in parts),
         "an item that fits no machine": not all(recipes),
-        "setup times by item": any(
-            item.setup_time or any(r.setup_time for r in item.machines) for item in instance.items
-        ),
+        "setup times by item": any(part.setup_time for part in parts),
         "changeovers of one machine": any(station.changeovers for station in stations),
         "unstaffed time": any(station.unstaffed.starts for station in stations),
         "a least fill": any(station.min_fill for station in stations),
@@ -35,13 +34,15 @@ def beyond_the_ovens(instance: Instance, problem: Problem) -> list[str]:
     return [rule for rule, applies in rules.items() if applies]
 
 
-def in_their_terms(problem: Problem, jobs: list[int]) -> dict[str, Any]:
+def in_their_terms(instance: Instance, problem: Problem, jobs: list[int]) -> dict[str, Any]:
     """A job is an order, and its attribute the family. Each machine's initial state is an attribute of its own."""
     families = sorted({problem.families[item] for item in problem.demand})
     changes = [[problem.change(0, before, after) for after in families] for before in families]
     changes += [_first_changes(problem, machine, families) for machine in range(len(problem.stations))]
     horizon = _horizon(problem, max((change.setup or 0 for row in changes for change in row), default=0))
-    capacities = {m: recipe.capacity for item in problem.demand for m, recipe in problem.recipes[item].items()}
+    sizes = {job: instance.orders[job].size or instance.items[problem.orders[job].item].size for job in jobs}
+    grain = 10 ** max(map(decimals, sizes.values()))
+    capacities = [machine.capacity * grain for machine in instance.machines]
     return {
         "jobs": [
             {
@@ -53,12 +54,12 @@ def in_their_terms(problem: Problem, jobs: list[int]) -> dict[str, Any]:
                 "eligible_machines": [m for m in problem.recipes[order.item] if capacities[m] >= size],
                 "size": size,
             }
-            for order in (problem.orders[job] for job in jobs)
-            for size in [order.size * order.quantity]
+            for job in jobs
+            for order, size in [(problem.orders[job], int(sizes[job] * grain) * problem.orders[job].quantity)]
         ],
         "machines": [
             {
-                "capacity": capacities.get(machine, 0),
+                "capacity": capacities[machine],
                 "initial_attribute": len(families) + machine,
                 "availability": list(zip(calendar.opens, calendar.closes, strict=True)) or [(0, 0)],
             }

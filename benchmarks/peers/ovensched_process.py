@@ -23,7 +23,6 @@ from discrete_optimization.ovensched.solvers.cpsat import OvenSchedulingCpSatSol
 from discrete_optimization.ovensched.solvers.heuristic import HeuristicOvenSchedulingSolver
 from discrete_optimization.ovensched.solvers.mutations import OvenPermutationMixedMutation, ScheduleAwareMixedMutation
 
-_SHARE_FOR_THE_START = 0.3
 _SPARE_BATCHES = 1.2
 _NO_END = 10**9
 
@@ -79,7 +78,7 @@ class Follower(Callback):
         return time.monotonic() > self.until
 
 
-def anneal(problem, follower):
+def anneal(problem, follower, _):
     moves = [ScheduleAwareMixedMutation(problem), OvenPermutationMixedMutation(problem)]
     restarts = RestartHandlerLimit(nb_iteration_no_improvement=485)
     solver = SimulatedAnnealing(
@@ -92,20 +91,20 @@ def anneal(problem, follower):
     solver.solve(_NO_END, problem.get_dummy_solution(), [follower])
 
 
-def ruin_and_recreate(problem, follower):
+def ruin_and_recreate(problem, follower, _):
     HeuristicOvenSchedulingSolver(problem).solve([follower], num_local_search_iterations=_NO_END)
 
 
-def improve_with_cpsat(problem, follower, workers, seed):
+def improve_with_cpsat(problem, follower, request):
     solver, start = OvenSchedulingCpSatSolver(problem), follower.best
     solver.init_model(start and int(start.get_max_nb_batch_per_machine() * _SPARE_BATCHES))
     if start:
         solver.set_warm_start(start)
     _keep_setups_out_of_stops(problem, solver, start)
     parameters = ParametersCp.default_cpsat()
-    parameters.nb_process = workers
+    parameters.nb_process = request["workers"]
     if (seconds := follower.until - time.monotonic()) > 0:
-        solver.solve([follower], parameters, seconds, {"random_seed": seed})
+        solver.solve([follower], parameters, seconds, {"random_seed": request["seed"]})
 
 
 def _keep_setups_out_of_stops(problem, solver, hint):
@@ -124,6 +123,14 @@ def _keep_setups_out_of_stops(problem, solver, hint):
                     model.add_hint(is_chosen, slot < len(hinted) and opens <= hinted[slot].start_time < closes)
 
 
+_STAGES = {
+    "sa": [(anneal, 1)],
+    "lns": [(ruin_and_recreate, 1)],
+    "cpsat": [(ruin_and_recreate, 0.15), (anneal, 0.3), (improve_with_cpsat, 1)],
+}
+"""Each with the share of the time at which it ends. CP-SAT starts from the better search's schedule."""
+
+
 def main():
     channel = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # the library prints
@@ -134,11 +141,9 @@ def main():
     np.random.seed(seed)
     problem = Ovens(request["book"])
     follower = Follower(problem, channel)
-    follower.until = began + seconds * (_SHARE_FOR_THE_START if request["method"] == "cpsat" else 1)
-    (ruin_and_recreate if request["method"] == "lns" else anneal)(problem, follower)
-    if request["method"] == "cpsat":
-        follower.until = began + seconds
-        improve_with_cpsat(problem, follower, request["workers"], seed)
+    for stage, share in _STAGES[request["method"]]:
+        follower.until = began + seconds * share
+        stage(problem, follower, request)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """Seeded order books."""
 
 import math
-import random
 from collections import Counter
 from dataclasses import replace
 from itertools import accumulate
@@ -9,6 +8,7 @@ from itertools import accumulate
 from cpsat_batch.book.instance import MAX_ORDERS, MAX_ROUTES, Instance
 from cpsat_batch.book.shop import Item, Machine, Order
 from cpsat_batch.errors import InputError
+from cpsat_batch.study.shop_rules import Dice, Rules, with_rules
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.start.construction import due_date_order
 from heuristics.timing import deadlines
@@ -19,7 +19,15 @@ _SHARE_OF_ITEMS_DUE = 0.8
 
 
 def generate(
-    *, items: int, due_dates: int, machines: int, capacity: int, load: float, tightness: float, seed: int
+    *,
+    items: int,
+    due_dates: int,
+    machines: int,
+    capacity: int,
+    load: float,
+    tightness: float,
+    seed: int,
+    rules: Rules | None = None,
 ) -> Instance:
     """A book that fits, on identical machines.
 
@@ -27,15 +35,12 @@ def generate(
     spare before them: at 0 as much again as the work takes, and at 1 none for full batches in due-date order.
     """
     _require_sensible(items, due_dates, machines, load, tightness)
-    draw = random.Random(seed).random  # the one method whose sequence Python promises to keep
-
-    def between(least: int, most: int) -> int:
-        return least + int(draw() * (most - least + 1))
-
+    dice = Dice(seed)
+    between = dice.between
     kinds = [Item(f"P{n + 1}", between(*_PROCESSING_TIMES), between(*_SETUP_TIMES)) for n in range(items)]
     lines = []
     for date in range(due_dates):
-        wanted = [item for item in kinds if draw() < _SHARE_OF_ITEMS_DUE] or [kinds[between(0, items - 1)]]
+        wanted = [item for item in kinds if dice.share() < _SHARE_OF_ITEMS_DUE] or [kinds[between(0, items - 1)]]
         lines += [(item.name, between(1, 2 * capacity), date) for item in wanted]
 
     parts: Counter[str] = Counter()
@@ -52,7 +57,10 @@ def generate(
         [Order(name, quantity, dues[date]) for name, quantity, date in lines],
         name=f"items{items}-dates{due_dates}-machines{machines}-seed{seed}",
     )
-    shift = _lateness(book) + math.ceil((1 - tightness) * work / machines)
+    spare = math.ceil((1 - tightness) * work / machines)
+    if rules and rules != Rules():
+        return with_rules(book, rules, spare, seed)
+    shift = _lateness(book) + spare
     return replace(book, orders=[replace(order, due=order.due + shift) for order in book.orders])
 
 

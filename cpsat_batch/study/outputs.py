@@ -56,6 +56,6 @@ def _json(scores: Sequence[Score], settings: Settings) -> str:
 
 
 def _object(fields: Mapping[str, object]) -> str:
-    """By hand, to keep every digit of a decimal flowtime."""
+    """By hand, to keep every digit of a decimal cost."""
     texts = (plain(value) if isinstance(value, Decimal) else json.dumps(value) for value in fields.values())
     return "{" + ", ".join(f'"{name}": {text}' for name, text in zip(fields, texts, strict=True)) + "}"

@@ -13,12 +13,12 @@ from cpsat_batch.study.row import Outcome, Row
 class Score:
     row: Row
     best: Number | None
-    """The least flowtime of any mode on this book."""
+    """The least cost of any mode on this book."""
     best_bound: Number | None
 
     @property
     def excess(self) -> float | None:
-        """(flowtime - best) / best."""
+        """(cost - best) / best."""
         if self.row.objective is None or self.best is None:
             return None
         return float(self.row.objective - self.best) / float(self.best) if self.best else 0.0
@@ -93,7 +93,7 @@ def contradictions(scores: Iterable[Score]) -> Iterator[str]:
         row = entry.row
         if entry.best is not None and _is_refuted(row, entry.best):
             claim = "that no schedule exists" if row.bound is None else f"a bound of {readable(row.bound)}"
-            yield f"{row.instance}: {row.mode} claims {claim}, but one has a flowtime of {readable(entry.best)}"
+            yield f"{row.instance}: {row.mode} claims {claim}, but one has a cost of {readable(entry.best)}"
 
 
 def mean(values: Iterable[float | None]) -> float | None:

@@ -18,8 +18,8 @@ def study_text(scores: Sequence[Score]) -> str:
 
 
 def row_in_words(row: Row) -> str:
-    flowtime = "" if row.objective is None else f" {readable(row.objective)}"
-    return printable(f"{row.instance}, {row.mode}: {row.status}{flowtime} in {duration(row.seconds)}")
+    cost = "" if row.objective is None else f" {readable(row.objective)}"
+    return printable(f"{row.instance}, {row.mode}: {row.status}{cost} in {duration(row.seconds)}")
 
 
 def share(value: float | None) -> str:
@@ -35,7 +35,7 @@ def amount(number: Number | None) -> str:
 
 
 def _rows(scores: Sequence[Score]) -> Iterator[str]:
-    table = [["Instance", "Mode", "Status", "Flowtime", "Excess", "Own gap", "Proven gap", "Time", ""]]
+    table = [["Instance", "Mode", "Status", "Cost", "Excess", "Own gap", "Proven gap", "Time", ""]]
     for entry in scores:
         row = entry.row
         names = printable(row.instance), printable(row.mode), row.status

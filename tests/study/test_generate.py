@@ -1,16 +1,21 @@
 import hashlib
 import json
+import re
 
 import pytest
 from click.testing import CliRunner
 
-from cpsat_batch import read_instance, solve
-from cpsat_batch.cli.main import cli
+from cpsat_batch import check, read_instance, solve
+from cpsat_batch.cli.commands import cli
 from cpsat_batch.study.generate import generate
+from cpsat_batch.study.shop_rules import Rules
+from cpsat_batch.study.witness import forward_schedule
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.bounds.workload import workloads
 
 SHAPE = {"items": 4, "due_dates": 30, "machines": 1, "capacity": 20, "load": 0.9, "tightness": 0.5, "seed": 0}
+
+ALL_RULES = "--recipes=2", "--kilograms", "--releases=0.5", "--unstaffed-nights", "--costs", "--soft-dates=0.5"
 
 
 def run(*arguments):
@@ -52,10 +57,47 @@ def test_the_tightest_books_still_fit(seed):
 
 
 @pytest.mark.parametrize(
+    ("option", "fields"),
+    zip(
+        ALL_RULES,
+        [
+            {"family", "changeovers", "from_item", "to_item"},
+            {"size"},
+            {"release"},
+            {"unstaffed", "start", "end"},
+            {"batch_cost", "running_cost"},
+            {"late_cost", "late_fee", "deadline"},
+        ],
+        strict=True,
+    ),
+)
+def test_each_option_adds_its_rule_and_no_other(option, fields):
+    def used(*options):
+        return set(re.findall(r'"(\w+)":', run(*options).stdout))
+
+    assert used(option) - used() == fields
+
+
+def test_a_seed_gives_the_same_shop_in_every_release():
+    assert hashlib.sha256(run(*ALL_RULES).stdout_bytes).hexdigest()[:16] == "76ba973a81fd17fc"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_schedule_that_sets_a_shops_dates_keeps_its_rules(seed):
+    rules = Rules(1 + seed % 3, seed > 5, 1, seed % 2 > 0, True, 0.5)
+    book = generate(**SHAPE | {"seed": seed, "machines": 1 + seed % 3, "tightness": 1}, rules=rules)
+    verdict = check(book, forward_schedule(book, rules.unstaffed_nights))
+    assert verdict.valid and not verdict.late_orders
+
+
+@pytest.mark.parametrize(
     ("arguments", "message"),
     [
         (["--load", "nan"], "the load must be"),
         (["--tightness", 2], "the tightness must be"),
+        (["--releases", 1.5], "the share of releases must be"),
+        (["--soft-dates", "nan"], "the share of soft dates must be"),
+        (["--recipes", 6], "6 recipes need at least as many items"),
         (["--items", 0], "--items"),
         (["--items", 10**6, "--due-dates", 10**6], "more than the limit"),
         (["--machines", 10**9], "more than the limit"),

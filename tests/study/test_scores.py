@@ -36,8 +36,8 @@ def test_a_claim_that_a_schedule_refutes_is_named_and_not_used():
     scores = score([row("x", "a", 100, 80), row("x", "b", 120, 110), row("x", "c", status=Outcome.INFEASIBLE)])
     assert scores[0].best_bound == 80
     assert list(contradictions(scores)) == [
-        "x: b claims a bound of 110, but one has a flowtime of 100",
-        "x: c claims that no schedule exists, but one has a flowtime of 100",
+        "x: b claims a bound of 110, but one has a cost of 100",
+        "x: c claims that no schedule exists, but one has a cost of 100",
     ]
 
 
