@@ -10,11 +10,8 @@ from cpsat_batch.book.clock import UNIT_NAMES, Clock, counted
 from cpsat_batch.book.instance import Instance, clock_of
 from cpsat_batch.book.result import Change, Result, Status
 from cpsat_batch.reports.dates import day_of, length_in_words, seen_from
-from cpsat_batch.reports.plan import Lot, ShownBatch, by_machine, result_batches
+from cpsat_batch.reports.plan import ShownBatch, by_machine, recipe_word, result_batches
 from cpsat_batch.reports.summary import percent
-
-BATCH_COLUMNS = "Batch", "Set up", "Load", "Unload", "Recipe", "Fill"
-LOT_COLUMNS = "Order", "Item", "Parts", "Due"
 
 
 class LotLine(NamedTuple):
@@ -40,10 +37,17 @@ class DayList:
     after: list[str] = field(default_factory=list)
 
 
+def dispatch_columns(instance: Instance) -> tuple[str, ...]:
+    """A batch's, then a lot's. Where each item is its own recipe, the lots don't repeat it."""
+    word = recipe_word(instance)
+    lot = ("Order", "Item", "Parts", "Due") if word == "recipe" else ("Order", "Parts", "Due")
+    return "Batch", "Set up", "Load", "Unload", word.capitalize(), "Fill", *lot
+
+
 def dispatch_lists(instance: Instance, result: Result) -> dict[str, list[DayList]]:
     """By machine, its days with work or with a change. A book without dates has one list for each machine."""
     clock, lanes = clock_of(instance), by_machine(instance, result_batches(instance, result))
-    lists = {machine: _days(clock, batches) for machine, batches in lanes.items()}
+    lists = {machine: _days(clock, batches, recipe_word(instance) == "recipe") for machine, batches in lanes.items()}
     for machine, day, sentence in _withdrawn(clock, result.changes):
         lists.setdefault(machine, defaultdict(DayList))[day].after.append(sentence)
     for days in lists.values():
@@ -66,11 +70,11 @@ def dispatch_caption(instance: Instance, result: Result) -> str:
     return "  ·  ".join(filter(None, [title, instance.name, planned, zone, unit]))
 
 
-def _days(clock: Clock, batches: Sequence[ShownBatch]) -> dict[date | None, DayList]:
+def _days(clock: Clock, batches: Sequence[ShownBatch], with_items: bool) -> dict[date | None, DayList]:
     days: dict[date | None, DayList] = defaultdict(DayList)
     for batch in batches:
         day, name = day_of(clock, batch.start), f"batch {batch.number} ({batch.recipe})"
-        days[day].entries.append(_entry(clock, day, batch))
+        days[day].entries.append(_entry(clock, day, batch, with_items))
         if (first := day_of(clock, batch.setup_start)) != day:
             set_up, load = (seen_from(clock, first, time) for time in (batch.setup_start, batch.start))
             days[first].after.append(f"{set_up}  Set up for {name}, to be loaded {load}")
@@ -95,7 +99,7 @@ def _withdrawn(clock: Clock, changes: Sequence[Change]) -> Iterator[tuple[str, d
             yield machine, day, f"{was} has moved to {change.machine}, {seen_from(clock, day, change.start)}"
 
 
-def _entry(clock: Clock, day: date | None, batch: ShownBatch) -> Entry:
+def _entry(clock: Clock, day: date | None, batch: ShownBatch, with_items: bool) -> Entry:
     setup = seen_from(clock, day, batch.setup_start) if batch.setup_start < batch.start else ""
     times = setup, seen_from(clock, day, batch.start), seen_from(clock, day, batch.unload)
     held = f"cycle ends {seen_from(clock, day, batch.end)}" if batch.end < batch.unload else ""
@@ -104,15 +108,15 @@ def _entry(clock: Clock, day: date | None, batch: ShownBatch) -> Entry:
     return Entry(
         (str(batch.number), *times, batch.recipe, percent(batch.fill, 0)),
         (batch.state, "", "", held, cycle, total),
-        tuple(_lot_lines(clock, day, batch)),
+        tuple(_lot_lines(clock, day, batch, with_items)),
     )
 
 
-def _lot_lines(clock: Clock, day: date | None, batch: ShownBatch) -> Iterator[LotLine]:
-    def line(lot: Lot) -> LotLine:
-        due = seen_from(clock, day, lot.due) + (" LATE" if lot.late else "")
-        return LotLine((lot.name, lot.item, f"{lot.quantity:,}", due), lot.late)
+def _lot_lines(clock: Clock, day: date | None, batch: ShownBatch, with_items: bool) -> Iterator[LotLine]:
+    def line(order: str, item: str, parts: int, due: str, late: bool) -> LotLine:
+        return LotLine((order, *([item] if with_items else []), f"{parts:,}", f"{due} LATE" if late else due), late)
 
-    yield from map(line, batch.lots)
+    for lot in batch.lots:
+        yield line(lot.name, lot.item, lot.quantity, seen_from(clock, day, lot.due), lot.late)
     if spare := batch.quantity - sum(lot.quantity for lot in batch.lots):
-        yield LotLine(("no order", batch.recipe, f"{spare:,}", ""), False)
+        yield line("no order", "", spare, "", False)

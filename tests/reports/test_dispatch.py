@@ -76,15 +76,16 @@ def test_a_batch_of_many_lots_runs_over_pages_and_loses_none():
     orders[7] = replace(orders[7], name="Печь")
     book = Instance([Machine("M", 400)], [Item(orders[0].item, 10)], orders, start=MONDAY)
     pages = pages_of(book, result_of(book, [Batch("M", orders[0].item, 400, 90)]))[1:]
-    assert re.findall(r"(WO-\d+|Печь) Zahnrad \(groß\) \\ 1 07:40", " ".join(pages)) == [o.name for o in orders]
+    assert re.findall(r"(WO-\d+|Печь) 1 07:40", " ".join(pages)) == [o.name for o in orders]
+    assert orders[0].item in pages[0]
     assert all(re.search("2100, continued Batch .* Done 1 ", page) for page in pages[1:])
 
 
 def test_long_names_wrap_and_are_not_cut():
-    assert pages_of(*awkward())[-1].count("long") >= 3 * 80
+    assert pages_of(*awkward())[-1].count("long") >= 2 * 80
 
 
 def test_every_list_of_an_invalid_plan_says_so():
     chart, listed = pages_of(*checked(two_ovens()[0], [Batch("Big", "Gear", 16, 900, number=70)]))
     assert "batch 70" in chart and "Gap" not in chart
-    assert "INVALID PLAN" in listed and "70 20:30 21:00 23:00 Gear 160%" in listed and "no order Gear 1" in listed
+    assert "INVALID PLAN" in listed and "70 20:30 21:00 23:00 Gear 160%" in listed and "no order 1" in listed

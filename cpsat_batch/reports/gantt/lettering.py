@@ -3,11 +3,12 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from itertools import repeat
 from pathlib import Path
 from typing import Any
 
-from matplotlib.font_manager import FontProperties, findfont, fontManager
+from matplotlib.font_manager import FontProperties, findfont, findSystemFonts, fontManager
 from matplotlib.ft2font import FT2Font
 from matplotlib.textpath import TextToPath
 
@@ -105,6 +106,8 @@ class Lettering:
 
 def _fonts() -> Iterator[tuple[str, set[int]]]:
     """Each family with its characters, ours first."""
+    yield from _with_characters([_FAMILY])
+    _learn_of_new_fonts()
     installed = {
         font.name
         for font in fontManager.ttflist
@@ -112,7 +115,19 @@ def _fonts() -> Iterator[tuple[str, set[int]]]:
         if font.style == "normal" and font.weight == 400 and "mpl-data" not in Path(font.fname).parts
     }
     usable = (name for name in installed if not any(word in name for word in ("Resort", "Emoji", "Math")))
-    for family in _FAMILY, *sorted(usable, key=lambda name: ("Sans" not in name, name)):
+    yield from _with_characters(sorted(usable, key=lambda name: ("Sans" not in name, name)))
+
+
+def _with_characters(families: Iterable[str]) -> Iterator[tuple[str, set[int]]]:
+    for family in families:
         with suppress(OSError, RuntimeError, ValueError):  # a font that was removed or can't be read
             path = findfont(FontProperties(family=[family], style="normal", weight="normal"), fallback_to_default=False)
             yield family, set(FT2Font(path).get_charmap())
+
+
+@cache
+def _learn_of_new_fonts() -> None:
+    """matplotlib lists the computer's fonts once, and would never see one that is installed later."""
+    for path in sorted(set(findSystemFonts()) - {font.fname for font in fontManager.ttflist}):
+        with suppress(OSError, RuntimeError, ValueError):
+            fontManager.addfont(path)

@@ -6,17 +6,19 @@ from typing import NamedTuple
 
 from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.result import Result
-from cpsat_batch.reports.dispatch import BATCH_COLUMNS, LOT_COLUMNS, DayList, Entry, dispatch_caption, dispatch_lists
+from cpsat_batch.reports.dispatch import DayList, Entry, dispatch_caption, dispatch_columns, dispatch_lists
 from cpsat_batch.reports.gantt.heading import draw_title
 from cpsat_batch.reports.gantt.lettering import Lettering
 from cpsat_batch.reports.gantt.sheet import MARGIN, PAGE_HEIGHT, ROOM, SIZE, WIDTH, Sheet
 from cpsat_batch.reports.palette import DOWNTIME, INK, LATE, MUTED
 
-_TITLES = (*BATCH_COLUMNS, *LOT_COLUMNS)
-_BOLD, _RIGHT = {"Batch", "Load", "Unload"}, {"Fill", "Parts"}
+_BOLD = 0, 2, 3
+"""The columns of the number and of the times to load and unload."""
+_RIGHT = "Fill", "Parts"
 _TEXT_SIZE, _LINE, _PADDING, _GUTTER, _TICK = 10, 13, 5, 10, 26
 _TOP, _BOTTOM = MARGIN + 36, PAGE_HEIGHT - MARGIN
 _DAY_HEIGHT = 42
+_MOST_LINES = (_BOTTOM - _TOP - _DAY_HEIGHT - _PADDING) // _LINE
 
 
 class _Cell(NamedTuple):
@@ -39,7 +41,7 @@ class _Block(NamedTuple):
 def dispatch_pages(instance: Instance, result: Result, lettering: Lettering) -> Iterator[Sheet]:
     caption = lettering.shortened(dispatch_caption(instance, result), SIZE, ROOM)
     for machine, days in dispatch_lists(instance, result).items():
-        table = _Table(lettering, [entry for day in days for entry in day.entries])
+        table = _Table(lettering, dispatch_columns(instance), [entry for day in days for entry in day.entries])
         for page in _paged([(day.title, list(table.blocks(day))) for day in days]):
             sheet = Sheet(lettering)
             sheet.text(MARGIN, draw_title(sheet, machine) + 11, caption, SIZE, LATE if result.violations else MUTED)
@@ -69,8 +71,9 @@ def _paged(days: Sequence[tuple[str, list[_Block]]]) -> list[list[tuple[str, lis
 class _Table:
     """One machine's columns."""
 
-    def __init__(self, lettering: Lettering, entries: Sequence[Entry]) -> None:
-        self.lettering, wanted = lettering, [lettering.width(title, SIZE) for title in _TITLES]
+    def __init__(self, lettering: Lettering, titles: Sequence[str], entries: Sequence[Entry]) -> None:
+        self.lettering, self.titles = lettering, titles
+        wanted = [lettering.width(title, SIZE) for title in titles]
         for entry in entries:
             for row in _rows(entry):
                 for column, cell in row.items():
@@ -90,7 +93,7 @@ class _Table:
         for title, blocks in days:
             bands.append((MARGIN, y + 8, right, y + 25))
             sheet.text(self.lefts[0], y + 16.5, title, _TEXT_SIZE, bold=True)
-            self._draw_line(sheet, [_Cell(title, SIZE, MUTED) for title in _TITLES], y + 34)
+            self._draw_line(sheet, [_Cell(title, SIZE, MUTED) for title in self.titles], y + 34)
             sheet.text(right, y + 34, "Done", SIZE, MUTED, ha="right")
             y += _DAY_HEIGHT
             rules.append(y)
@@ -105,36 +108,34 @@ class _Table:
         sheet.boxes(ticks, "none", INK, 0.5)
 
     def _draw_line(self, sheet: Sheet, cells: Sequence[_Cell], y: float) -> None:
-        for cell, title, left, width in zip(cells, _TITLES, self.lefts, self.widths, strict=False):
+        for cell, title, left, width in zip(cells, self.titles, self.lefts, self.widths, strict=False):
             x, side = (left + width, "right") if title in _RIGHT else (left, "left")
             sheet.text(x, y, cell.text, cell.size, cell.colour, ha=side, bold=cell.bold)
 
     def _sentence(self, text: str) -> _Block:
         lines = self.lettering.wrapped(text, _TEXT_SIZE, ROOM - _TICK - self.lefts[1] + MARGIN)
-        return _Block([[], [_Cell(line) for line in lines[: self._most_lines]]])
+        return _Block([[], [_Cell(line) for line in lines[:_MOST_LINES]]])
 
     def _batch(self, entry: Entry) -> Iterator[_Block]:
         """In several blocks if it has more lines than a page, each with the batch's number."""
-        columns: list[list[_Cell]] = [[] for _ in _TITLES]
+        columns: list[list[_Cell]] = [[] for _ in self.titles]
         for row in _rows(entry):
             level = max(len(columns[column]) for column in row) if min(row, default=0) else 0  # a lot's cells align
             for column, cell in row.items():
                 lines = self.lettering.wrapped(cell.text, cell.size, self.widths[column], cell.bold)
                 columns[column] += [_Cell("")] * (level - len(columns[column]))
-                columns[column] += [cell._replace(text=line) for line in lines]
-        for first in range(0, max(map(len, columns)), self._most_lines):
-            part = [column[first : first + self._most_lines] for column in columns]
+                columns[column] += [cell._replace(text=line, bold=cell.bold and cell.text.isascii()) for line in lines]
+        for first in range(0, max(map(len, columns)), _MOST_LINES):
+            part = [column[first : first + _MOST_LINES] for column in columns]
             yield _Block([part[0] or columns[0][:1], *part[1:]])
-
-    _most_lines = (_BOTTOM - _TOP - _DAY_HEIGHT - _PADDING) // _LINE
 
 
 def _rows(entry: Entry) -> Iterator[dict[int, _Cell]]:
     """Cells by column: the batch, its remarks, then each lot."""
-    yield {column: _Cell(text, bold=_TITLES[column] in _BOLD) for column, text in enumerate(entry.cells)}
+    yield {column: _Cell(text, bold=column in _BOLD) for column, text in enumerate(entry.cells)}
     yield {column: _Cell(text, SIZE, MUTED) for column, text in enumerate(entry.remarks)}
     for lot in entry.lots:
-        cells = enumerate(lot.cells, len(BATCH_COLUMNS))
+        cells = enumerate(lot.cells, len(entry.cells))
         yield {column: _Cell(text, colour=LATE if lot.late else INK, bold=lot.late) for column, text in cells}
 
 

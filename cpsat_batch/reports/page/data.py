@@ -11,7 +11,7 @@ from cpsat_batch.checking.checker import Verdict
 from cpsat_batch.reports.abbreviations import abbreviations
 from cpsat_batch.reports.changes import change_table
 from cpsat_batch.reports.costs import objective_name
-from cpsat_batch.reports.dispatch import BATCH_COLUMNS, LOT_COLUMNS, dispatch_caption, dispatch_lists
+from cpsat_batch.reports.dispatch import dispatch_caption, dispatch_columns, dispatch_lists
 from cpsat_batch.reports.palette import recipe_colours
 from cpsat_batch.reports.plan import ShownBatch, recipe_word, result_batches, shown_batches
 from cpsat_batch.reports.ruler import Ruler, Span
@@ -76,7 +76,7 @@ def _plan(instance: Instance, name: str, batches: Sequence[ShownBatch], recipes:
 def _dispatch(instance: Instance, result: Result) -> dict[str, Any]:
     return {
         "caption": dispatch_caption(instance, result),
-        "columns": (*BATCH_COLUMNS, *LOT_COLUMNS),
+        "columns": dispatch_columns(instance),
         "machines": [(name, [vars(day) for day in days]) for name, days in dispatch_lists(instance, result).items()],
     }
 
