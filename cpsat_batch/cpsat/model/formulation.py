@@ -3,31 +3,22 @@
 from collections.abc import Callable
 from functools import cached_property
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
+from ortools.sat.python.cp_model import CpModel, LinearExpr
 
-from cpsat_batch.cpsat.model import rules
+from cpsat_batch.cpsat.model import objective
+from cpsat_batch.cpsat.model.batches import add_batches
 from cpsat_batch.cpsat.model.hints import Hint
-from cpsat_batch.cpsat.model.objective import coarseness, item_flowtime
+from cpsat_batch.cpsat.model.rules import RULES
 from cpsat_batch.cpsat.model.scope import Scope
-from cpsat_batch.cpsat.model.setups import setups_follow_the_previous_batch
 from cpsat_batch.cpsat.model.variables import Names, Variables
-from heuristics.problem import Load, Plan, Problem
-
-_RULES = (
-    rules.a_batch_runs_on_one_machine,
-    rules.sizes_keep_the_capacity,
-    rules.the_ordered_parts_are_made,
-    rules.batches_are_numbered_from_the_last,
-    rules.batches_end_by_their_due_dates,
-    rules.machines_do_one_thing_at_a_time,
-    setups_follow_the_previous_batch,
-)
+from heuristics.problem import Load, Lot, Plan, Problem
+from heuristics.timing import with_lots
 
 
 class Formulation:
     """Adds the rules to a model, and no objective. May raise `TooLarge`, and whatever `pause` raises.
 
-    `other_weight` is the most that one tick will cost in terms that are added to the flowtime.
+    `other_costs` is the most that any terms which are added to the cost will come to.
     """
 
     def __init__(
@@ -37,26 +28,31 @@ class Formulation:
         pause: Callable[[], None] = lambda: None,
         model: CpModel | None = None,
         names: Names | None = None,
-        other_weight: int = 0,
+        other_costs: int = 0,
     ) -> None:
         self.problem, self.scope = problem, scope
         self.model = CpModel() if model is None else model
         names = names or Names(range(len(problem.recipes)), range(len(problem.calendars)))
         self.variables = Variables(self.model, problem, scope, names, pause)
-        self.coarseness = coarseness(self.variables, other_weight)
-        """What `flowtime` divides the weights by. Above 1 it rounds them, and its bounds prove nothing."""
+        self._other_costs = other_costs
         self._hint: Hint | None = None
         self._hinted = 0
-        for rule in _RULES:
+        add_batches(self.variables)
+        for rule in RULES:
             rule(self.variables)
-        if scope.full_loads:
-            rules.batches_take_all_they_can(self.variables)
+
+    @cached_property
+    def coarseness(self) -> int:
+        """What `flowtime` and `cost` divide the rates by. Above 1 they round them, and their bounds prove nothing."""
+        return objective.coarseness([*self._flowtime, *self._charges], self._other_costs)
 
     @cached_property
     def flowtime(self) -> LinearExpr:
-        items = list(self.problem.demand)
-        weights = [self.problem.weights[item] // self.coarseness for item in items]
-        return LinearExpr.weighted_sum([item_flowtime(self.variables, item) for item in items], weights)
+        return self._sum(self._flowtime)
+
+    @cached_property
+    def cost(self) -> LinearExpr:
+        return self._sum([*self._flowtime, *self._charges])
 
     def hint(self, plan: Plan) -> None:
         """Hint all variables made so far, in place of their earlier hints. The hints of others stay."""
@@ -64,7 +60,9 @@ class Formulation:
         others = {index: value for index, value in zip(hints.vars, hints.values, strict=True) if index not in own}
         self.model.proto.clear_solution_hint()  # CP-SAT refuses a variable that is hinted twice
         self._add_hints(others)
-        self._hint, self._hinted = Hint(self.problem, plan), 0
+        if self.scope.first_out_first_served and not self.problem.is_plain:
+            plan = with_lots(self.problem, plan)
+        self._hint, self._hinted = Hint(self.problem, plan, self.variables.earliest), 0
         self.hint_the_rest()
 
     def hint_the_rest(self) -> None:
@@ -78,14 +76,26 @@ class Formulation:
         self._add_hints(values)
         self._hinted += len(values)
 
-    def plan(self, value: Callable[[IntVar], int]) -> Plan:
-        loads = (
-            Load(value(slot.end) - slot.recipe.duration, slot.machine, slot.item, size)
-            for slots in self.variables.on_machine
-            for slot in slots
-            if (size := value(slot.size))
-        )
+    def plan(self, value: Callable[[LinearExpr], int]) -> Plan:
+        loads = []
+        for batch in self.variables.all_batches():
+            for slot in batch.slots:
+                if size := value(slot.size):
+                    lots = tuple(Lot(order, n) for order, lot in batch.lots.items() if (n := value(lot.parts)))
+                    loads.append(Load(value(slot.start), slot.machine, slot.family, size, lots))
         return tuple(sorted(loads))
+
+    @cached_property
+    def _flowtime(self) -> list[objective.Term]:
+        return list(objective.flowtime(self.variables))
+
+    @cached_property
+    def _charges(self) -> list[objective.Term]:
+        v = self.variables
+        return [*objective.late_costs_and_fees(v), *objective.batch_and_running_costs(v), *objective.changeover_costs(v)]
+
+    def _sum(self, terms: list[objective.Term]) -> LinearExpr:
+        return LinearExpr.weighted_sum([paid for _, paid in terms], [rate // self.coarseness for rate, _ in terms])
 
     def _add_hints(self, values: dict[int, int]) -> None:
         self.model.proto.solution_hint.vars.extend(list(values))

@@ -1,41 +1,52 @@
 """A schedule in the model's terms, from which each variable reads its hinted value."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from heuristics.problem import Plan, Problem
 from heuristics.timing import largest_lateness, setups
 
 Key = tuple[int, int]
-"""An item, and the number of one of its batches, counted from its last."""
+"""A family, and the number of one of its batches, counted from its last."""
 
 
 class HintedBatch(NamedTuple):
-    machine: int
+    machine: int | None
     size: int
     served: int
-    setup: int
     begin: int
+    start: int
     end: int
+    out: int
+    lots: Mapping[int, int]
+    """Parts by order."""
 
 
 class Hint:
-    def __init__(self, problem: Problem, plan: Plan) -> None:
-        self.problem, self.plan = problem, plan
+    """A batch that the schedule doesn't have is empty, on no machine, and takes no time at `earliest`."""
+
+    def __init__(self, problem: Problem, plan: Plan, earliest: int = 0) -> None:
+        self.problem, self.plan, self._earliest = problem, plan, earliest
         self.lateness = largest_lateness(problem, plan)
         self.batches: dict[Key, HintedBatch] = {}
         self.keys: list[Key] = [(0, 0)] * len(plan)
         """In the order of the plan."""
+        self.last_batch: dict[int, HintedBatch] = {}
+        """By order, where the batches have lots."""
+        self._served: Counter[int] = Counter()
         numbers: Counter[int] = Counter()
-        served: Counter[int] = Counter()
-        setup = setups(problem, plan)
-        for index in sorted(range(len(plan)), key=lambda index: problem.end(plan[index]), reverse=True):
-            start, machine, item, size, _ = load = plan[index]
-            self.keys[index] = key = item, numbers[item]
-            numbers[item] += 1
-            served[item] += size
-            begin = start - setup[index]
-            self.batches[key] = HintedBatch(machine, size, served[item], setup[index], begin, problem.end(load))
+        setup, ends = setups(problem, plan), [problem.end(load) for load in plan]
+        outs = [problem.stations[load.machine].unstaffed.out(end) for load, end in zip(plan, ends, strict=True)]
+        for index in reversed(sorted(range(len(plan)), key=outs.__getitem__)):
+            start, machine, family, size, lots = plan[index]
+            self.keys[index] = key = family, numbers[family]
+            numbers[family] += 1
+            self._served[family] += size
+            times = start - setup[index], start, ends[index], outs[index]
+            self.batches[key] = HintedBatch(machine, size, self._served[family], *times, dict(lots))
+            for order, _ in lots:
+                self.last_batch.setdefault(order, self.batches[key])
 
         self.sequences: list[list[Key]] = [[] for _ in problem.calendars]
         for load, key in zip(plan, self.keys, strict=True):
@@ -47,17 +58,18 @@ class Hint:
         }
         """Which batch directly follows which on a machine. None comes before the first and after the last."""
 
+    def __getitem__(self, key: Key) -> HintedBatch:
+        at = self._earliest
+        return self.batches.get(key) or HintedBatch(None, 0, self._served[key[0]], at, at, at, at, {})
+
     def runs(self, key: Key, machine: int) -> bool:
         return key in self.batches and self.batches[key].machine == machine
 
-    def size(self, key: Key) -> int:
-        return self.batches[key].size if key in self.batches else 0
+    def lot(self, key: Key, order: int) -> int:
+        return self.batches[key].lots.get(order, 0) if key in self.batches else 0
 
-    def served(self, key: Key) -> int:
-        return self.batches[key].served if key in self.batches else self.problem.parts[key[0]]
-
-    def end(self, key: Key, if_absent: int) -> int:
-        return self.batches[key].end if key in self.batches else if_absent
+    def items(self, key: Key) -> set[int]:
+        return {self.problem.orders[order].item for order in self[key].lots}
 
     def opening(self, machine: int, if_idle: int) -> int:
         return self.batches[self.sequences[machine][0]].begin if self.sequences[machine] else if_idle
@@ -73,6 +85,6 @@ class Hint:
         return self.batches[item, number].end
 
     def flowtime(self, item: int) -> int:
-        """Without the item's weight."""
+        """Of an item of a plain problem, without its weight."""
         dues = sum(due * quantity for due, quantity in self.problem.demand[item])
         return dues - sum(load.size * load.start for load in self.plan if load.item == item)

@@ -1,118 +1,169 @@
-"""Which schedules a model holds, and when that is enough for a proof."""
+"""Which schedules a model holds, and when that is enough for a proof. All counts of slots are by family."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import product
 
+from cpsat_batch.cpsat.model.families import Family, families, stays_whole
 from heuristics.problem import Plan, Problem
 
 _MOST_TRIPLES_COMPARED = 50_000
 _MOST_SPARE_SLOTS = 10
 _MOST_EMPTY_SLOTS = 25
-"""Beyond full batches. The model grows with an item's slots times this."""
+"""Beyond full batches. The model grows with a family's slots times this."""
 
 
 @dataclass(frozen=True)
 class Scope:
     slots: Mapping[int, int]
-    """For each ordered item, the most batches that it may have."""
+    """For each ordered family, the most batches that it may have."""
     full_loads: bool = False
-    """Each batch takes all the parts that it can."""
+    """Each batch takes all the parts that it can. Only for a plain problem."""
     lateness: int = 0
-    """The most by which an order may be late."""
+    """The most by which a hard date may be missed."""
+    last_start: int = 0
+    """Soft due dates let a batch start this late, and perhaps later."""
+    first_out_first_served: bool = False
+    """The times decide the lots, as in a plain book whose shop has rules beyond a plain problem's."""
 
     def has(self, slots: Mapping[int, int]) -> bool:
-        return all(self.slots[item] >= count for item, count in slots.items())
+        return all(self.slots[family] >= count for family, count in slots.items())
 
     def holding(self, *plans: Plan) -> "Scope":
-        """With slots enough for each of the plans."""
+        """With slots and time enough for each of the plans."""
         slots = Counter(self.slots)
         for plan in plans:
             slots |= Counter(load.item for load in plan)
-        return replace(self, slots=slots)
+        return replace(self, slots=slots, last_start=max([self.last_start, *(p[-1].start for p in plans if p)]))
 
     def doubled(self, most: Mapping[int, int]) -> "Scope":
-        return replace(self, slots={item: max(n, min(2 * n, most[item])) for item, n in self.slots.items()})
+        return replace(self, slots={family: max(n, min(2 * n, most[family])) for family, n in self.slots.items()})
 
 
 def slots_to_fit(problem: Problem) -> dict[int, int]:
     """Where `dropping_is_harmless`, enough for a least late schedule: fill an item's earliest batches first."""
-    return {item: -(-parts // _least_capacity(problem, item)) for item, parts in problem.parts.items()}
+    return slots_for_full_loads(problem) if problem.is_plain else slots_for_the_best(problem)
+
+
+def slots_for_full_loads(problem: Problem) -> dict[int, int]:
+    """On each family's smallest machine."""
+    if problem.is_plain:
+        return {item: -(-parts // _least_capacity(problem, item)) for item, parts in problem.parts.items()}
+    return {index: math.ceil(family.most_loads()) for index, family in families(problem).items()}
 
 
 def slots_for_the_best(problem: Problem) -> dict[int, int]:
     """Where `dropping_is_harmless`, enough for a best schedule.
 
-    Of two part-filled batches, the one that starts later can take parts from the other until one is full or empty, or
-    a due date forbids more. So some best schedule has at most one part-filled batch for each due date of an item.
+    Of two batches with room that serve the same due date, or the same order, the cheaper can take parts from the other
+    until it is full or the other has none. So some best schedule has at most one such batch for each.
     """
+    if problem.is_plain:
+        return {
+            item: sum(-(-quantity // _least_capacity(problem, item)) for _, quantity in dues)
+            for item, dues in problem.demand.items()
+        }
+    fixed = Counter(load.item for load in problem.fixed)
     return {
-        item: sum(-(-quantity // _least_capacity(problem, item)) for _, quantity in dues)
-        for item, dues in problem.demand.items()
+        index: min(family.most_lots, len(family.orders) + _most_full_batches(problem, family) + fixed[index])
+        for index, family in families(problem).items()
     }
 
 
 def slots_for_any(problem: Problem, lateness: int = 0) -> dict[int, int]:
-    """Enough for every schedule: a batch has at least one part, and takes time."""
+    """Enough for every schedule: a batch has at least one lot, is as full as it must be, and takes time."""
     slots = {}
-    for item, parts in problem.parts.items():
-        fitting = 0
-        for machine, recipe in problem.recipes[item].items():
-            stretches = problem.calendars[machine].between(0, problem.demand[item][-1][0] + lateness)
-            setup = problem.setup_range(machine, item)[0]
-            open_time = sum(stretches.closes) - sum(stretches.opens) + max(0, setup - recipe.first_setup)
-            fitting += open_time // (recipe.duration + setup)
-        slots[item] = max(1, min(parts, fitting))
+    for index, family in families(problem).items():
+        fitting, last_limit = 0, family.last_limit + lateness
+        for machine, recipes in family.recipes.items():
+            stretches = problem.calendars[machine].between(0, last_limit)
+            setup, duration = _shortest_batch(problem, family, machine)
+            saved = max(0, setup - min(recipe.first_setup for recipe in recipes.values()))
+            fitting += (sum(stretches.closes) - sum(stretches.opens) + saved) // (setup + duration)
+        if least_fill := min((problem.stations[machine].min_fill for machine in family.recipes), default=0):
+            fitting = min(fitting, family.most_loads() // least_fill)
+        slots[index] = max(1, min(family.most_lots, fitting))
     return slots
 
 
 def slots_within(problem: Problem, cost: int) -> dict[int, int]:
-    """Enough for every schedule of at most that flowtime.
+    """Enough for every schedule of at most that cost.
 
-    Each due date of an item can have one batch end on it on each machine. Further batches end ever earlier, and each
-    makes at least one part wait.
+    Each batch has its machine's costs. Each due date can have one batch next to it on each machine, or one on either
+    side if it is soft. Further batches are ever farther off, and each makes at least one part wait or be late.
     """
-    slots, waiting = slots_for_any(problem), cost - problem.processing_bound
-    for item, most in slots.items():
-        recipes = problem.recipes[item]
-        lanes = len(recipes) * len(problem.demand[item])
-        spacing = problem.weights[item] * min(r.duration + problem.setup_range(m, item)[0] for m, r in recipes.items())
-        count = waited = 0
-        while count < most and (waited := waited + count // lanes * spacing) <= waiting:
-            count += 1
-        slots[item] = count
+    slots, spare = slots_for_any(problem), cost - problem.processing_bound
+    for index, family in families(problem).items():
+        shortest = {machine: _shortest_batch(problem, family, machine) for machine in family.recipes}
+        if not shortest:
+            continue
+        orders, stations = family.orders.values(), problem.stations
+        sides = {(order.due, side) for order in orders for side in range(1 + bool(order.grace))}
+        rate = min([*map(problem.weight, orders), *(order.late_cost for order in orders if order.grace)])
+        lanes, spacing = len(shortest) * len(sides), rate * min(map(sum, shortest.values()))
+        charge = min(stations[m].batch_cost + stations[m].running_cost * time for m, (_, time) in shortest.items())
+        count = spent = 0
+        while count < slots[index] and (spent := spent + charge + count // lanes * spacing) <= spare:
+            count = count + 1 if charge or spacing else slots[index]
+        slots[index] = max(1, count)
     return slots
 
 
 def slots_with_spares(problem: Problem) -> dict[int, int]:
     """For a model that gets constraints of the caller's, which may call for more and smaller batches."""
-    most, fewest = slots_for_any(problem), slots_to_fit(problem)
+    most, full = slots_for_any(problem), slots_for_full_loads(problem)
+    packing = 1 if problem.is_plain else 2  # whole orders may leave batches half empty
     return {
-        item: min(most[item], usual + min(usual + 2, _MOST_SPARE_SLOTS), fewest[item] + _MOST_EMPTY_SLOTS)
-        for item, usual in slots_for_the_best(problem).items()
+        family: min(most[family], n + min(n + 2, _MOST_SPARE_SLOTS), packing * full[family] + _MOST_EMPTY_SLOTS)
+        for family, n in slots_for_the_best(problem).items()
     }
 
 
 def dropping_is_harmless(problem: Problem) -> bool:
-    """Whether every schedule stays valid when an emptied batch is left out. If in doubt, no.
+    """Whether every schedule stays valid, and no dearer, when an emptied batch is left out. If in doubt, no.
 
     With changeovers, the batch may have been a short cut, or the longer setup after it may run into a stop.
     """
-    if not problem.changeovers:
+    if not has_changeovers(problem):
         return True
     if len(problem.demand) ** 3 * len(problem.calendars) > _MOST_TRIPLES_COMPARED:
         return False
-    for machine, calendar in enumerate(problem.calendars):
-        items = [item for item in problem.demand if machine in problem.recipes[item]]
-        for before, dropped, after in product([None, *items], items, items):
-            room = problem.setup(machine, dropped, after)
-            if len(calendar.opens) == 1:
-                room += problem.setup(machine, before, dropped) + problem.recipes[dropped][machine].duration
-            if problem.setup(machine, before, after) > room:
+    for machine, (calendar, station) in enumerate(zip(problem.calendars, problem.stations, strict=True)):
+        items = {item: problem.families[item] for item in problem.demand if machine in problem.recipes[item]}
+        for before, dropped, after in product([None, *set(items.values())], items, items):
+            duration = problem.recipes[dropped][machine].duration
+            room = problem.setup(machine, items[dropped], after)
+            if len(calendar.opens) == 1 and not station.unstaffed.starts:
+                room += problem.setup(machine, before, dropped) + duration
+            saved = station.batch_cost + station.running_cost * duration
+            saved += problem.change(machine, before, items[dropped]).cost
+            saved += problem.change(machine, items[dropped], items[after]).cost
+            if problem.setup(machine, before, after) > room or problem.change(machine, before, items[after]).cost > saved:
                 return False
     return True
 
 
+def has_changeovers(problem: Problem) -> bool:
+    return bool(problem.changeovers or problem.changeover_costs or any(s.changeovers for s in problem.stations))
+
+
+def _most_full_batches(problem: Problem, family: Family) -> int:
+    """Those that have no room for another part of one of their orders, or that a least fill keeps from giving any."""
+    shares = [family.largest_share(order) for order in family.orders.values() if not stays_whole(order)]
+    if not shares:
+        return 0
+    least_fills = (problem.stations[machine].min_fill for machine in family.recipes)
+    return family.most_loads() // min([max(1 - max(shares), Fraction(1, 2)), *filter(None, least_fills)])
+
+
+def _shortest_batch(problem: Problem, family: Family, machine: int) -> tuple[int, int]:
+    """The least setup after another batch, and the least duration."""
+    recipes = family.recipes[machine]
+    return min(problem.setup_range(machine, item)[0] for item in recipes), min(r.duration for r in recipes.values())
+
+
 def _least_capacity(problem: Problem, item: int) -> int:
-    return min(recipe.capacity for recipe in problem.recipes[item].values())
+    return min((recipe.capacity for recipe in problem.recipes[item].values()), default=1)

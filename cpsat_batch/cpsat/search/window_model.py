@@ -40,14 +40,14 @@ class WindowModel:
         local = self._with_room(problem)
         scope, hint = _scope(local, self.window.plan, rng)
         queued = sum(queue.weights.total() for queue in self._queues.values())
-        self.formulation = formulation = Formulation(local, scope, pause, other_weight=queued)
+        self.formulation = formulation = Formulation(local, scope, pause, other_costs=queued * local.horizon)
         delays = [
             weight // formulation.coarseness * _delay(formulation.variables, machine, moment)
             for machine, queue in self._queues.items()
             for moment, weight in queue.weights.items()
             if local.calendars[machine].opens and moment > local.calendars[machine].opens[0]
         ]
-        formulation.model.minimize(formulation.flowtime + sum(delays))
+        formulation.model.minimize(formulation.cost + sum(delays))
         formulation.hint(hint)
 
     def in_running_order(self, plan: Plan) -> Plan:
