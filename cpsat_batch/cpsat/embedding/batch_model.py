@@ -1,46 +1,33 @@
 """The scheduling rules, added to a CP-SAT model of the caller's own."""
 
 import numbers
+import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Literal, get_args
 
 from ortools.sat.python import cp_model
-from ortools.sat.python.cp_model import CpModel, CpSolver, CpSolverSolutionCallback, IntervalVar, IntVar, LinearExpr
+from ortools.sat.python.cp_model import CpModel, CpSolver, CpSolverSolutionCallback, IntVar, LinearExpr
 
 from cpsat_batch.book.exact import Number, plain, shift_point, to_number
-from cpsat_batch.book.instance import Anchoring, Instance, require_choice, unknown
+from cpsat_batch.book.instance import Anchoring, Instance, is_plain, require_choice, unknown
 from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.book.shop import family_of
 from cpsat_batch.checking.checker import check
-from cpsat_batch.cpsat.model.completion import new_completion
+from cpsat_batch.cpsat.embedding.past import Past
+from cpsat_batch.cpsat.embedding.slot import Slot, SlotMaker
+from cpsat_batch.cpsat.engine.safe_range import SAFE_RANGE, WARNING, in_safe_range
+from cpsat_batch.cpsat.model.deliveries import new_completion
 from cpsat_batch.cpsat.model.formulation import Formulation
+from cpsat_batch.cpsat.model.hints import comes_out
 from cpsat_batch.cpsat.model.scope import Scope, slots_for_any, slots_with_spares
-from cpsat_batch.cpsat.model.variables import Names, SlotVars, TooLarge
+from cpsat_batch.cpsat.model.variables import LARGEST_SUM, Names, TooLarge
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.ticks.conversion import Ticks
 
-
-@dataclass(frozen=True, eq=False)
-class Slot:
-    """A batch that a machine may run. Times are in ticks, and mean something only if it is `present`."""
-
-    item: str
-    machine: str
-    number: int
-    """0 for the item's batch that ends last, 1 for the one before, and so on. One machine at most runs each."""
-    capacity: int
-    present: IntVar
-    size: IntVar
-    """0 if the slot isn't present."""
-    setup_start: LinearExpr
-    start: LinearExpr
-    end: IntVar
-    interval: IntervalVar
-    """From `start` to `end`."""
-    setup_interval: IntervalVar
-    """From `setup_start` to `start`."""
+__all__ = ["BatchModel", "Slot", "model_with_scope"]
 
 
 class BatchModel:
@@ -50,9 +37,13 @@ class BatchModel:
         instance: The book and the shop.
         model: The model to add to; a new one by default. Its objective and its hints are left alone.
         anchoring: `strict` keeps setups and batches from spanning a due date.
-        slots: Raises the number of slots: to at least so many for each item, for the items named, or to `"all"` that
-            any schedule could use.
+        slots: Raises the number of slots: to at least so many for each family, for the families or items named, or
+            to `"all"` that any schedule could use.
         name: Goes before each variable's name, to tell two of these apart in one model.
+        horizon: Raises the horizon to at least this time, for rules of yours that make soft due dates later still.
+
+    Warns:
+        RuntimeWarning: The model's numbers are so large that CP-SAT's proofs can't be believed.
     """
 
     def __init__(
@@ -63,6 +54,7 @@ class BatchModel:
         anchoring: Anchoring = "free",
         slots: int | Mapping[str, int] | Literal["all"] | None = None,
         name: str = "",
+        horizon: Number | float | None = None,
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(f"instance must be an Instance, not a {type(instance).__name__}; see read_instance")
@@ -70,7 +62,10 @@ class BatchModel:
             raise InputError(f"model must be a CpModel, not a {type(model).__name__}")
         require_choice("anchoring", anchoring, get_args(Anchoring))
         ticks = Ticks(instance, anchoring)
-        self._build(ticks, anchoring, _scope(ticks, slots), model, f"{name}." if name else "", lambda: None)
+        scope = replace(_scope(ticks, slots), last_start=ticks.of(to_number(horizon or 0, "horizon")))
+        self._build(ticks, anchoring, scope, model, f"{name}." if name else "", lambda: None)
+        self._may_warn = True
+        self._warn_of_large_numbers()
 
     def _build(
         self,
@@ -83,31 +78,33 @@ class BatchModel:
     ) -> None:
         self.instance: Instance = ticks.instance
         self.anchoring: Anchoring = anchoring
-        items, machines = [item.name for item in ticks.instance.items], [m.name for m in ticks.instance.machines]
-        self._ticks = ticks
-        self._formulation = Formulation(ticks.problem, scope, pause, model, Names(items, machines, prefix))
+        families = [family_of(item) for item in ticks.instance.items]
+        names = Names(families, [machine.name for machine in ticks.instance.machines], prefix)
+        scope = replace(scope, first_out_first_served=is_plain(ticks.instance))
+        self._ticks, self._past, self._may_warn = ticks, Past(ticks), False
+        self._formulation = Formulation(ticks.problem, scope, pause, model, names)
         self._completions: dict[int, IntVar] = {}
+        v, maker = self._formulation.variables, SlotMaker(self._formulation)
         self.model: CpModel = self._formulation.model
-        self.horizon: int = ticks.problem.horizon
-        """The last due date, in ticks."""
-        self.slots: tuple[Slot, ...] = tuple(
-            self._public(slot) for batch in self._formulation.variables.all_batches() for slot in batch.slots
-        )
+        self.horizon: int = v.latest
+        """No batch comes out later, in ticks. Without soft due dates it is the last due date."""
+        self.slots: tuple[Slot, ...] = tuple(maker.public(slot) for batch in v.all_batches() for slot in batch.slots)
         self.slot_counts: Mapping[str, int] = MappingProxyType(
-            {name: scope.slots.get(item, 0) for item, name in enumerate(items)}
+            {name: scope.slots.get(family, 0) for name, family in _families_by_name(ticks).items()}
         )
-        """By item: the most batches that it can have."""
+        """By family, and by item for its family: the most batches that it can have."""
         self.has_all_slots: bool = scope.has(slots_for_any(ticks.problem))
         """If not, the solver's OPTIMAL, INFEASIBLE and bound hold only for schedules within `slot_counts`."""
 
     @cached_property
     def flowtime(self) -> LinearExpr:
         """The total actual flowtime as a whole number, of which each 1 stands for `flowtime_unit`."""
-        if self._formulation.coarseness > 1:
-            raise TooLarge("the flowtime is too large for CP-SAT's 64 bits; round the weights or use coarser units")
-        flowtime = self._formulation.flowtime
-        self._formulation.hint_the_rest()
-        return flowtime
+        return self._objective("flowtime", self._formulation.flowtime, self._past.flowtime)
+
+    @cached_property
+    def cost(self) -> LinearExpr:
+        """The total cost, in the same unit: the flowtime and any late, batch, running and changeover costs."""
+        return self._objective("cost", self._formulation.cost, self._ticks.sunk_cost)
 
     @property
     def flowtime_unit(self) -> Number:
@@ -116,16 +113,20 @@ class BatchModel:
 
     def minimize_flowtime(self) -> None:
         """Make the flowtime the model's objective. The solver reports it in the instance's units."""
-        self.model.minimize(self.flowtime)
-        self.model.proto.objective.scaling_factor = float(self.flowtime_unit)
+        self._minimize(self.flowtime)
+
+    def minimize_cost(self) -> None:
+        """The same for the total cost, which is what `solve` minimises."""
+        self._minimize(self.cost)
 
     def completion(self, order: int) -> IntVar:
-        """When the last part of `instance.orders[order]` ends, in ticks; 0 for an order of no parts."""
+        """When the last part of `instance.orders[order]` comes out, in ticks; 0 for an order of no parts."""
         count = len(self.instance.orders)
         if not isinstance(order, numbers.Integral) or not 0 <= int(order) < count:
             raise InputError(f"order must be an index into the instance's {count:,} orders, not {quoted(order)}")
         if order not in self._completions:
-            self._completions[order] = new_completion(self._formulation.variables, int(order))
+            not_before = self._past.last_outs.get(order, 0)
+            self._completions[order] = new_completion(self._formulation.variables, int(order), not_before)
             self._formulation.hint_the_rest()
         return self._completions[order]
 
@@ -150,12 +151,19 @@ class BatchModel:
         if violations := check(self.instance, schedule, anchoring=self.anchoring).violations:
             raise InputError(f"the hint breaks the rules: {violations[0].message}")
         plan = self._ticks.plan(schedule)
-        for item, needed in self._formulation.scope.holding(plan).slots.items():
-            if needed > self.slot_counts[name := self.instance.items[item].name]:
+        v = self._formulation.variables
+        for family, needed in v.scope.holding(plan).slots.items():
+            if needed > v.scope.slots[family]:
+                kind = "family" if self.instance.items[family].family else "item"
                 raise InputError(
-                    f"the hint has {needed:,} batches of item {quoted(name)}, and the model "
-                    f"{self.slot_counts[name]:,} slots for it; raise slots"
+                    f"the hint has {needed:,} batches of {kind} {quoted(v.names.families[family])}, and the model "
+                    f"{v.scope.slots[family]:,} slots for it; raise slots"
                 )
+        if (last := max((comes_out(v.problem, load) for load in plan), default=self.horizon)) > self.horizon:
+            raise InputError(
+                f"a batch of the hint comes out at {plain(self.to_time(last))}, after the model's horizon "
+                f"of {plain(self.to_time(self.horizon))}; raise horizon"
+            )
         self._formulation.hint(plan)
 
     def schedule(self, solver: CpSolver | CpSolverSolutionCallback) -> Schedule:
@@ -164,25 +172,22 @@ class BatchModel:
             raise InputError(f"the solver has no solution: its status is {solver.response_proto.status.name}")
         return self._ticks.schedule(self._formulation.plan(solver.value))
 
-    def _public(self, slot: SlotVars) -> Slot:
-        v, duration = self._formulation.variables, slot.recipe.duration
-        v.pause()
-        name, present = v.names.prefix + slot.name, slot.present
-        return Slot(
-            item=self.instance.items[slot.item].name,
-            machine=self.instance.machines[slot.machine].name,
-            number=slot.key[1],
-            capacity=slot.recipe.capacity,
-            present=present,
-            size=slot.size,
-            setup_start=slot.begin,
-            start=slot.start,
-            end=slot.end,
-            interval=v.model.new_optional_fixed_size_interval_var(slot.start, duration, present, f"{name}.batch"),
-            setup_interval=v.model.new_optional_interval_var(
-                slot.begin, slot.setup, slot.start, present, f"{name}.setup"
-            ),
-        )
+    def _objective(self, name: str, expression: LinearExpr, sunk: int) -> LinearExpr:
+        formulation = self._formulation
+        if formulation.coarseness > 1 or sunk > LARGEST_SUM:
+            raise TooLarge(f"the {name} is too large for CP-SAT's 64 bits; round the weights or use coarser units")
+        formulation.hint_the_rest()
+        self._warn_of_large_numbers(formulation.largest_cost)
+        return expression + sunk
+
+    def _minimize(self, expression: LinearExpr) -> None:
+        self.model.minimize(expression)
+        self.model.proto.objective.scaling_factor = float(self.flowtime_unit)
+
+    def _warn_of_large_numbers(self, largest_cost: int = 0) -> None:
+        if self._may_warn and (largest_cost > SAFE_RANGE or not in_safe_range(self.model)):
+            self._may_warn = False
+            warnings.warn(f"BatchModel: {WARNING}", RuntimeWarning, stacklevel=3)
 
 
 def model_with_scope(
@@ -195,15 +200,19 @@ def model_with_scope(
 
 
 def _scope(ticks: Ticks, slots: int | Mapping[str, int] | str | None) -> Scope:
-    most, counts = slots_for_any(ticks.problem), slots_with_spares(ticks.problem)
+    most, counts, families = slots_for_any(ticks.problem), slots_with_spares(ticks.problem), _families_by_name(ticks)
     if slots == "all":
         return Scope(most)
-    wanted = slots if isinstance(slots, Mapping) else {} if slots is None else dict.fromkeys(ticks.item_index, slots)
+    wanted = slots if isinstance(slots, Mapping) else {} if slots is None else dict.fromkeys(families, slots)
     for name, count in wanted.items():
-        if name not in ticks.item_index:
-            raise InputError(f"slots: {unknown('item', str(name), ticks.item_index)}")
+        if name not in families:
+            raise InputError(f"slots: {unknown('item', str(name), families)}")
         if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
             raise InputError(f"slots must be whole numbers from 1 up, or 'all', not {quoted(count)}")
-        if (item := ticks.item_index[name]) in counts:
-            counts[item] = max(counts[item], min(int(count), most[item]))
+        if (family := families[name]) in counts:
+            counts[family] = max(counts[family], min(int(count), most[family]))
     return Scope(counts)
+
+
+def _families_by_name(ticks: Ticks) -> dict[str, int]:
+    return {name: ticks.problem.families[item] for name, item in ticks.item_index.items()} | ticks.family_index

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
-from ortools.sat.python.cp_model import CHOOSE_FIRST, CHOOSE_HIGHEST_MAX, SELECT_MAX_VALUE, CpModel
+from ortools.sat.python.cp_model import CHOOSE_FIRST, CHOOSE_HIGHEST_MAX, SELECT_MAX_VALUE, SELECT_MIN_VALUE, CpModel
 
 from cpsat_batch.book.instance import Anchoring
 from cpsat_batch.cpsat.embedding.batch_model import BatchModel, model_with_scope
 from cpsat_batch.cpsat.engine.runner import Outcome, run
 from cpsat_batch.cpsat.engine.settings import CpSettings
-from cpsat_batch.cpsat.model.hints import Hint, Key
+from cpsat_batch.cpsat.model.hints import Hint, Key, comes_out
+from cpsat_batch.cpsat.model.horizon import least_cost_beyond
 from cpsat_batch.cpsat.model.scope import Scope
 from cpsat_batch.cpsat.model.variables import SlotVars
 from cpsat_batch.errors import InputError
@@ -46,25 +47,37 @@ class CustomModel:
         batch_model, self.formulation = model_with_scope(ticks, anchoring, scope, budget.spend)
         self._problem, self._model, self._batches = ticks.problem, batch_model.model, self.formulation.variables.batches
         self.scope = scope
+        self.least_cost_beyond = least_cost_beyond(ticks.problem, batch_model.horizon)
+        """Of the schedules past the model's horizon, which only the caller's constraints can call for."""
         self._hinted: Plan | None = None
         customize(batch_model)
         if self._model.has_objective() or self._model.proto.has_floating_point_objective():
             raise InputError(
-                "customize set an objective, but solve minimises the flowtime; "
+                "customize set an objective, but solve minimises the cost; "
                 "for another objective, build a BatchModel and run CP-SAT on it yourself"
             )
-        self._model.minimize(self.formulation.flowtime)
+        self._model.minimize(self.formulation.cost)
         if fault := self._model.validate():
             raise InputError(f"customize made the model invalid: {fault[:500]}")
 
     def holds(self, plan: Plan) -> bool:
-        return self.scope.has(Counter(load.item for load in plan))
+        last_out = max((comes_out(self._problem, load) for load in plan), default=0)
+        return self.scope.has(Counter(load.item for load in plan)) and last_out <= self.formulation.variables.latest
 
-    def solve(self, model: CpModel, budget: Budget, settings: CpSettings, tuning: str, incumbent: Incumbent) -> Outcome:
+    def solve(
+        self,
+        model: CpModel,
+        budget: Budget,
+        settings: CpSettings,
+        tuning: str,
+        incumbent: Incumbent,
+        *,
+        proving: bool = True,
+    ) -> Outcome:
         """Solve one of the models that the other methods return, and offer what it finds."""
-        offer = incumbent.offer
+        offer, until = incumbent.offer, lambda: incumbent.settled
         outcome = run(
-            self.formulation, budget, settings, tuning, model=model, on_plan=offer, until=lambda: incumbent.settled
+            self.formulation, budget, settings, tuning, model=model, on_plan=offer, until=until, proving=proving
         )
         if outcome.plan is not None:
             offer(outcome.plan)
@@ -78,22 +91,25 @@ class CustomModel:
         outcome = run(self.formulation, budget, replace(settings, params={}), _DOMAINS_ONLY, model=model)
         if outcome.infeasible:
             return None
-        if not outcome.largest_values:
+        if not outcome.largest_values or not self._problem.is_plain:
             return self._problem
         recipes = [dict(by_machine) for by_machine in self._problem.recipes]
         for item, batches in self._batches.items():
             for slots in zip(*(batch.slots for batch in batches), strict=True):
                 largest = max(1, *(outcome.largest_values[slot.size.index] for slot in slots))
                 if largest < self._problem.parts[item]:
-                    recipes[item][slots[0].machine] = slots[0].recipe._replace(capacity=largest)
+                    recipes[item][slots[0].machine] = recipes[item][slots[0].machine]._replace(capacity=largest)
         return replace(self._problem, recipes=tuple(recipes))
 
     def backward(self, model: CpModel) -> CpModel:
-        """A copy whose fixed search makes batches as full, and then as late, as they can be."""
+        """A copy whose fixed search makes batches as full, and then as late, as they can be without being late."""
         model, batches = model.clone(), sorted(self.formulation.variables.all_batches(), key=lambda batch: batch.key[1])
         model.proto.clear_solution_hint()
         if batches:
             model.add_decision_strategy([batch.size for batch in batches], CHOOSE_FIRST, SELECT_MAX_VALUE)
+            if any(order.grace for order in self._problem.orders):  # the costs say how late that is
+                costs = [paid for _, paid in self.formulation.terms]
+                model.add_decision_strategy(costs, CHOOSE_FIRST, SELECT_MIN_VALUE)
             model.add_decision_strategy([batch.end for batch in batches], CHOOSE_HIGHEST_MAX, SELECT_MAX_VALUE)
         return model
 
@@ -118,10 +134,10 @@ class CustomModel:
         extra: dict[int, int] = {}
         load = plan[rng.choice(span)]
         sizes = [plan[index].size for index in span if plan[index].item == load.item]
-        capacity = max(recipe.capacity for recipe in self._problem.recipes[load.item].values())
+        capacity = max(self.formulation.variables.families[load.item].capacities.values())
         if sum(sizes) <= (len(sizes) - 1) * capacity and rng.random() < 0.5:
             extra[load.item] = -1
-        elif rng.random() < 0.15 and self.holds((*plan, load)):
+        elif rng.random() < 0.15 and self.scope.has(Counter(each.item for each in (*plan, load))):
             extra[load.item] = 1
         return self._restricted(plan, span, _BATCHES_THAT_SLIDE, extra)
 
@@ -135,6 +151,8 @@ class CustomModel:
             batch = hint.batches[key]
             slot = self._slot(_renumbered(key, freed, extra), batch.machine)
             model.add(slot.size == batch.size)
+            for order, parts in batch.lots.items() if not self.formulation.scope.first_out_first_served else ():
+                model.add(self.formulation.variables.batch_of(slot).lots[order].parts == parts)
             if span.start - sliding <= index < span.start:
                 held[batch.machine].append(slot)
             else:

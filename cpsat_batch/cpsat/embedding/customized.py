@@ -13,7 +13,7 @@ from cpsat_batch.cpsat.embedding.custom_model import GREEDY, MOSTLY_FIXED, Custo
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.cpsat.model.scope import Scope, slots_for_any, slots_with_spares, slots_within
 from cpsat_batch.cpsat.model.variables import TooLarge
-from cpsat_batch.cpsat.search.improve import improve
+from cpsat_batch.cpsat.search.improve import improve, is_small
 from cpsat_batch.cpsat.search.sizing import Sizing
 from cpsat_batch.cpsat.search.whole_search import PROVING
 from cpsat_batch.ticks.conversion import Ticks
@@ -30,6 +30,8 @@ _SHARE_FOR_THE_BOOK_ALONE = 0.25
 _MOST_SLOTS_ALL_PROBED = 150
 _MOST_BATCHES_SOLVED_WHOLE = 20
 _WORK_PER_SOLVE = 0.002
+_FARTHEST = 100
+"""Times the first horizon: how far it is moved to look for schedules that the caller's constraints make later."""
 
 
 def improve_customized(
@@ -62,6 +64,7 @@ class _Search:
         self._problem = incumbent.problem
         self._hints = sorted(hints, key=self._problem.cost)
         self._model = build(Scope(slots_with_spares(self._problem)).holding(*hints))
+        self._first_horizon = self._model.formulation.variables.latest
         self._rng, self._sizing = random.Random(settings.seed), Sizing(6, _SECONDS_PER_NEIGHBOURHOOD)
 
     def run(self) -> None:
@@ -100,20 +103,22 @@ class _Search:
         """Search without the constraints, but for their limits on sizes. What that finds often needs little mending."""
         incumbent, budget = self._incumbent, self._budget
         sized, is_a_relaxation = self._with_allowed_sizes()
-        if sized is None or lateness_bound(sized):
+        if sized is None or (sized.is_plain and lateness_bound(sized)):
             if is_a_relaxation and incumbent.plan is None:
                 incumbent.declare_infeasible()
             return
         relaxed = Incumbent(sized, incumbent.plan)
         for plan in filter(None, [*(self._hints if sized == self._problem else ()), first_schedule(sized)]):
             relaxed.offer(plan)
-        if relaxed.plan is None:
+        if relaxed.plan is None and not is_small(sized):
             return
         with suppress(OutOfBudget):
             improve(relaxed, budget.share(budget.left * _SHARE_FOR_THE_BOOK_ALONE), self._settings)
         if is_a_relaxation:
             incumbent.raise_bound(relaxed.bound)
-        if not incumbent.settled:
+            if relaxed.infeasible:
+                incumbent.declare_infeasible()
+        if relaxed.plan is not None and not incumbent.settled:
             if not self._model.holds(relaxed.plan):
                 self._model = self._build(Scope(slots_with_spares(sized)).holding(relaxed.plan, incumbent.plan or ()))
             self._hints = [relaxed.plan]
@@ -130,24 +135,29 @@ class _Search:
                 self._model = model = self._build(model.scope.doubled(most))
             except TooLarge:
                 break
+        if sized is None and model.least_cost_beyond is not None:  # a later schedule may exist
+            return self._problem, True
         return sized, sized == self._problem or model.scope.has(most)
 
     def _solve_whole(self, budget: Budget) -> None:
-        """With more slots each time that the model is exhausted, until they are enough for a proof."""
+        """With more slots and time whenever that the model is exhausted, until they are enough for a proof."""
         incumbent, problem = self._incumbent, self._problem
         while budget.left and not incumbent.settled:
             model, scope = self._model, self._model.scope
             hint = incumbent.plan or next(iter(self._hints), None)
-            tuning = PROVING if incumbent.plan else "linearization_level: 0"
+            tuning = PROVING if incumbent.plan and problem.is_plain else "linearization_level: 0"
             outcome = model.solve(model.whole(hint), budget, self._settings, tuning, incumbent)
             enough = slots_for_any(problem) if incumbent.cost is None else slots_within(problem, incumbent.cost)
+            beyond = model.least_cost_beyond
             if scope.has(enough):
-                if outcome.infeasible and incumbent.plan is None:
+                if outcome.infeasible and beyond is None:
                     incumbent.declare_infeasible()
                 elif model.formulation.coarseness == 1:
-                    incumbent.raise_bound(min(outcome.bound, incumbent.cost or outcome.bound))
-                return
-            if not outcome.finished:
+                    incumbent.raise_bound(min(b for b in (outcome.bound, beyond, incumbent.cost) if b is not None))
+                if beyond is None or model.formulation.variables.latest > _FARTHEST * self._first_horizon:
+                    return
+                scope = replace(scope, last_start=2 * model.formulation.variables.latest)
+            if not outcome.finished or incumbent.settled:
                 return
             try:
                 self._model = self._build(scope.doubled(enough))
@@ -163,8 +173,10 @@ class _Search:
             middle = (middle - rng.randint(1, round(sizing.size))) % len(plan)
             restricted = self._model.near(plan, sizing.around(middle, len(plan)), rng)
             settings = replace(self._settings, workers=1, seed=rng.getrandbits(31))
-            outcome = self._model.solve(restricted, sizing.share(self._budget), settings, MOSTLY_FIXED, incumbent)
-            if not outcome.infeasible:
+            outcome = self._model.solve(
+                restricted, sizing.share(self._budget), settings, MOSTLY_FIXED, incumbent, proving=False
+            )
+            if outcome.plan or not outcome.finished:
                 sizing.learn(outcome.finished, turn.used - began)
             if incumbent.plan is plan:
                 sizing.target *= _LONGER_WHEN_STUCK

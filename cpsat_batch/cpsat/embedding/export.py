@@ -8,6 +8,7 @@ from ortools.sat.python.cp_model import CpModel
 from cpsat_batch.book.instance import Anchoring, Instance
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.cpsat.embedding.batch_model import model_with_scope
+from cpsat_batch.cpsat.engine.safe_range import WARNING, in_safe_range
 from cpsat_batch.cpsat.model.scope import (
     Scope,
     dropping_is_harmless,
@@ -24,7 +25,7 @@ from heuristics.start.construction import first_schedule
 def hinted_model(
     instance: Instance, anchoring: Anchoring, hint: Schedule | None, slots: int | None
 ) -> tuple[CpModel, list[str]]:
-    """The model that minimises the flowtime, and notes on what its user should know.
+    """The model that minimises the cost, and notes on what its user should know.
 
     Without a schedule for the hint, it takes a quick construction.
     """
@@ -37,7 +38,7 @@ def hinted_model(
     scope = Scope(counts).holding(plan or ())
     batch_model, formulation = model_with_scope(ticks, anchoring, scope)
     batch_model.model.name = instance.name
-    batch_model.minimize_flowtime()
+    batch_model.minimize_cost()
     if plan is None:
         notes.append("no schedule was found to hint the model with; the book may not fit.")
     else:
@@ -47,6 +48,8 @@ def hinted_model(
             "a better schedule may have more batches than the model has slots; "
             f"--slots {max(enough.values())} rules that out."
         )
+    if not in_safe_range(batch_model.model):
+        notes.append(WARNING)
     return batch_model.model, notes
 
 

@@ -44,6 +44,15 @@ def families(problem: Problem) -> dict[int, Family]:
     return {family: _family(problem, orders[family]) for family in sorted(orders)}
 
 
+def later_parts(problem: Problem) -> list[int]:
+    """By order, the parts of its item that are served after it if what comes out first serves what is due first."""
+    later, counted = [0] * len(problem.orders), [0] * len(problem.recipes)
+    for index, order in sorted(enumerate(problem.orders), key=lambda entry: entry[1].due)[::-1]:
+        later[index] = counted[order.item]
+        counted[order.item] += order.quantity
+    return later
+
+
 def stays_whole(order: Demand) -> bool:
     return order.whole or order.quantity == 1
 

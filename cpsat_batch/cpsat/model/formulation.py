@@ -10,7 +10,7 @@ from cpsat_batch.cpsat.model.batches import add_batches
 from cpsat_batch.cpsat.model.hints import Hint
 from cpsat_batch.cpsat.model.rules import RULES
 from cpsat_batch.cpsat.model.scope import Scope
-from cpsat_batch.cpsat.model.variables import Names, Variables
+from cpsat_batch.cpsat.model.variables import LARGEST_SUM, Names, Variables
 from heuristics.problem import Load, Lot, Plan, Problem
 from heuristics.timing import with_lots
 
@@ -42,9 +42,19 @@ class Formulation:
             rule(self.variables)
 
     @cached_property
+    def terms(self) -> list[objective.Term]:
+        v = self.variables
+        charges = objective.late_costs_and_fees, objective.batch_and_running_costs, objective.changeover_costs
+        return [*self._flowtime, *(term for charge in charges for term in charge(v))]
+
+    @cached_property
     def coarseness(self) -> int:
         """What `flowtime` and `cost` divide the rates by. Above 1 they round them, and their bounds prove nothing."""
-        return objective.coarseness([*self._flowtime, *self._charges], self._other_costs)
+        return 1 + 4 * (self.largest_cost + self._other_costs) // LARGEST_SUM
+
+    @cached_property
+    def largest_cost(self) -> int:
+        return sum(rate * max(1, paid.domain.max()) for rate, paid in self.terms)
 
     @cached_property
     def flowtime(self) -> LinearExpr:
@@ -52,7 +62,7 @@ class Formulation:
 
     @cached_property
     def cost(self) -> LinearExpr:
-        return self._sum([*self._flowtime, *self._charges])
+        return self._sum(self.terms)
 
     def hint(self, plan: Plan) -> None:
         """Hint all variables made so far, in place of their earlier hints. The hints of others stay."""
@@ -88,11 +98,6 @@ class Formulation:
     @cached_property
     def _flowtime(self) -> list[objective.Term]:
         return list(objective.flowtime(self.variables))
-
-    @cached_property
-    def _charges(self) -> list[objective.Term]:
-        v = self.variables
-        return [*objective.late_costs_and_fees(v), *objective.batch_and_running_costs(v), *objective.changeover_costs(v)]
 
     def _sum(self, terms: list[objective.Term]) -> LinearExpr:
         return LinearExpr.weighted_sum([paid for _, paid in terms], [rate // self.coarseness for rate, _ in terms])

@@ -2,13 +2,19 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import cached_property
 from typing import NamedTuple
 
-from heuristics.problem import Plan, Problem
+from cpsat_batch.cpsat.model.families import later_parts
+from heuristics.problem import Load, Plan, Problem
 from heuristics.timing import largest_lateness, setups
 
 Key = tuple[int, int]
 """A family, and the number of one of its batches, counted from its last."""
+
+
+def comes_out(problem: Problem, load: Load) -> int:
+    return problem.stations[load.machine].unstaffed.out(problem.end(load))
 
 
 class HintedBatch(NamedTuple):
@@ -37,8 +43,8 @@ class Hint:
         self._served: Counter[int] = Counter()
         numbers: Counter[int] = Counter()
         setup, ends = setups(problem, plan), [problem.end(load) for load in plan]
-        outs = [problem.stations[load.machine].unstaffed.out(end) for load, end in zip(plan, ends, strict=True)]
-        for index in reversed(sorted(range(len(plan)), key=outs.__getitem__)):
+        outs = [comes_out(problem, load) for load in plan]
+        for index in sorted(range(len(plan)), key=outs.__getitem__)[::-1]:
             start, machine, family, size, lots = plan[index]
             self.keys[index] = key = family, numbers[family]
             numbers[family] += 1
@@ -66,7 +72,15 @@ class Hint:
         return key in self.batches and self.batches[key].machine == machine
 
     def lot(self, key: Key, order: int) -> int:
-        return self.batches[key].lots.get(order, 0) if key in self.batches else 0
+        if key not in self.batches:
+            return 0
+        batch = self.batches[key]
+        if batch.lots:
+            return batch.lots.get(order, 0)
+        later = self._later_parts[order]
+        return max(
+            0, min(batch.served, later + self.problem.orders[order].quantity) - max(batch.served - batch.size, later)
+        )
 
     def items(self, key: Key) -> set[int]:
         return {self.problem.orders[order].item for order in self[key].lots}
@@ -77,12 +91,17 @@ class Hint:
     def closing(self, machine: int, if_idle: int) -> int:
         return self.batches[self.sequences[machine][-1]].end if self.sequences[machine] else if_idle
 
-    def end_of_part(self, item: int, later_parts: int) -> int:
-        """When the part ends that has this many of the item's parts after it."""
-        number = 0
-        while self.batches[item, number].served <= later_parts:
+    def last_out(self, order: int) -> int:
+        if order in self.last_batch:
+            return self.last_batch[order].out
+        item, number = self.problem.orders[order].item, 0
+        while self.batches[item, number].served <= self._later_parts[order]:
             number += 1
-        return self.batches[item, number].end
+        return self.batches[item, number].out
+
+    @cached_property
+    def _later_parts(self) -> list[int]:
+        return later_parts(self.problem)
 
     def flowtime(self, item: int) -> int:
         """Of an item of a plain problem, without its weight."""

@@ -1,6 +1,6 @@
 """The total cost, term by term. Each term is a list of rates with the variables that they are paid for."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from ortools.sat.python.cp_model import IntVar
@@ -8,14 +8,9 @@ from ortools.sat.python.cp_model import IntVar
 from cpsat_batch.cpsat.model.families import stays_whole
 from cpsat_batch.cpsat.model.flowtime import item_flowtime
 from cpsat_batch.cpsat.model.hints import HintedBatch
-from cpsat_batch.cpsat.model.variables import LARGEST_SUM, BatchVars, SlotVars, Variables
+from cpsat_batch.cpsat.model.variables import BatchVars, SlotVars, Variables
 
 Term = tuple[int, IntVar]
-
-
-def coarseness(terms: Iterable[Term], more: int) -> int:
-    """What the rates must be divided by for the terms and so much more to fit into 64 bits; 1 if they fit."""
-    return 1 + 4 * (more + sum(rate * max(1, int(paid.domain.max())) for rate, paid in terms)) // LARGEST_SUM
 
 
 def flowtime(v: Variables) -> Iterator[Term]:

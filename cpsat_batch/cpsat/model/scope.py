@@ -141,7 +141,10 @@ def dropping_is_harmless(problem: Problem) -> bool:
             saved = station.batch_cost + station.running_cost * duration
             saved += problem.change(machine, before, items[dropped]).cost
             saved += problem.change(machine, items[dropped], items[after]).cost
-            if problem.setup(machine, before, after) > room or problem.change(machine, before, items[after]).cost > saved:
+            if (
+                problem.setup(machine, before, after) > room
+                or problem.change(machine, before, items[after]).cost > saved
+            ):
                 return False
     return True
 

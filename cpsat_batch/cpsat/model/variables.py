@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr
 
-from cpsat_batch.cpsat.model.families import families
+from cpsat_batch.cpsat.model.families import families, later_parts
 from cpsat_batch.cpsat.model.hints import Hint, Key
 from cpsat_batch.cpsat.model.horizon import horizon
 from cpsat_batch.cpsat.model.scope import Scope
@@ -114,6 +115,10 @@ class Variables:
         self.on_machine: list[list[SlotVars]] = [[] for _ in problem.calendars]
         self.steps: list[StepVar] = []
         """Only on machines where the order of the batches matters."""
+
+    @cached_property
+    def later_parts(self) -> list[int]:
+        return later_parts(self.problem)
 
     def all_batches(self) -> Iterator[BatchVars]:
         return (batch for batches in self.batches.values() for batch in batches)

@@ -12,6 +12,7 @@ from cpsat_batch.cpsat.search.whole_search import WholeSearch
 from cpsat_batch.cpsat.search.window_search import WindowSearch
 from heuristics.budget import Budget, OutOfBudget
 from heuristics.incumbent import Incumbent
+from heuristics.problem import Problem
 
 _MOST_SLOTS_SOLVED_WHOLE = 24
 _FIRST_TURN_SECONDS = 0.5
@@ -20,25 +21,37 @@ _POLL_SECONDS = 0.1
 
 
 def improve(incumbent: Incumbent, budget: Budget, settings: CpSettings) -> None:
-    """Improve the incumbent's schedule until it is settled, or else raise `OutOfBudget`."""
+    """Improve the incumbent's schedule until it is settled, or else raise `OutOfBudget`.
+
+    Without a schedule the whole book goes into one model, so that suits only one that `is_small`.
+    """
     if incumbent.settled:
         return
     workers = max(1, min(settings.workers, len(incumbent.plan or ()) // _BATCHES_PER_WORKER))
     shared = replace(settings, workers=workers, log=settings.log and _one_call_at_a_time(settings.log))
     windows = [WindowSearch(incumbent, shared, worker) for worker in range(workers)]
-    if sum(slots_for_the_best(incumbent.problem).values()) > _MOST_SLOTS_SOLVED_WHOLE:
+    if incumbent.plan and (len(incumbent.plan) > _MOST_SLOTS_SOLVED_WHOLE or not is_small(incumbent.problem)):
         _side_by_side(windows, budget)
         return
 
     whole, turn = WholeSearch(incumbent, settings), _FIRST_TURN_SECONDS
     while not incumbent.settled:
+        share = budget.share(turn)
         with suppress(OutOfBudget, TooLarge):
-            whole.run(budget.share(turn))
-        with suppress(OutOfBudget):
-            _side_by_side(windows, budget.share(turn / 2))
+            whole.run(share)
+        if incumbent.plan is None and not incumbent.settled and share.left > turn / 2:
+            raise OutOfBudget  # no model holds its numbers, or none can be believed
+        if incumbent.plan and incumbent.problem.is_plain:
+            with suppress(OutOfBudget):
+                _side_by_side(windows, budget.share(turn / 2))
         if not incumbent.settled:
             budget.spend()
         turn *= 3
+
+
+def is_small(problem: Problem) -> bool:
+    """Whether one model of the whole book is worth solving."""
+    return sum(slots_for_the_best(problem).values()) <= _MOST_SLOTS_SOLVED_WHOLE
 
 
 def _side_by_side(searches: Sequence[WindowSearch], budget: Budget) -> None:

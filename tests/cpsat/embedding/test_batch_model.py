@@ -5,7 +5,7 @@ from ortools.sat.python import cp_model
 
 from cpsat_batch import Batch, BatchModel, InputError, Instance, Item, Machine, Order, Schedule, check, solve
 from tests.books import shipped, tiny_book
-from tests.brute_force import least_flowtime
+from tests.brute_force import least_cost
 
 COMPLETE = "The solution hint is complete and is feasible"
 ONE_ITEM = Instance([Machine("M", 4)], [Item("A", 10, 2)], [Order("A", 5, 100), Order("A", 2, 60)])
@@ -32,7 +32,7 @@ def test_agrees_with_brute_force(seed):
     completions = [rules.completion(order) for order in range(len(book.orders))]
     solver, status, _ = solved(rules.model)
 
-    optimum = least_flowtime(book, anchoring)
+    optimum = least_cost(book, anchoring)
     assert status == (cp_model.INFEASIBLE if optimum is None else cp_model.OPTIMAL)
     if optimum is None:
         return

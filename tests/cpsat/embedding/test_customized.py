@@ -5,7 +5,7 @@ import pytest
 
 from cpsat_batch import InputError, Instance, Item, Machine, Order, solve
 from tests.books import shipped, tiny_book
-from tests.brute_force import least_flowtime
+from tests.brute_force import least_cost
 
 
 def at_most(parts):
@@ -33,7 +33,7 @@ def test_smaller_batches_are_forced_and_nothing_else_is_ever_shown():
 def test_single_parts_agree_with_brute_force(seed):
     book = tiny_book(seed)
     items = [replace(i, capacity=1, machines=[replace(route, capacity=1) for route in i.machines]) for i in book.items]
-    result, optimum = solve(book, customize=at_most(1), work_limit=20), least_flowtime(replace(book, items=items))
+    result, optimum = solve(book, customize=at_most(1), work_limit=20), least_cost(replace(book, items=items))
     assert (result.status, result.objective) == ("INFEASIBLE" if optimum is None else "OPTIMAL", optimum)
 
 

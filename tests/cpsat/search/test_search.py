@@ -17,7 +17,7 @@ from heuristics.incumbent import Incumbent
 from heuristics.problem import Load
 from heuristics.start.construction import first_schedule
 from tests.books import shipped, tiny_book
-from tests.brute_force import least_flowtime
+from tests.brute_force import least_cost
 
 COMPLETE = "The solution hint is complete and is feasible"
 
@@ -44,7 +44,7 @@ def proven(book, **options):
 @pytest.mark.parametrize("seed", range(100, 130))
 def test_proves_what_brute_force_finds(seed):
     book, anchoring = tiny_book(seed), ("strict", "free", "free")[seed % 3]
-    assert proven(book, anchoring=anchoring) == least_flowtime(book, anchoring)
+    assert proven(book, anchoring=anchoring) == least_cost(book, anchoring)
 
 
 def test_the_papers_first_example_is_proven_from_a_complete_hint():

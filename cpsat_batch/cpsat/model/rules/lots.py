@@ -40,7 +40,9 @@ def items_keep_to_their_machines(v: Variables) -> None:
     for family, batches in _with_lots(v):
         for batch in batches:
             for slot in batch.slots:
-                if banned := [~holds for item, holds in batch.holds.items() if item not in family.recipes[slot.machine]]:
+                if banned := [
+                    ~holds for item, holds in batch.holds.items() if item not in family.recipes[slot.machine]
+                ]:
                     v.model.add_bool_and(banned).only_enforce_if(slot.present)
 
 
@@ -58,7 +60,9 @@ def the_fill_keeps_its_limits(v: Variables) -> None:
                     v.model.add(taken >= LinearExpr.weighted_sum(choices, [hold.least for hold in holds]))
                 continue
             for chosen, (takes, least, most) in zip(choices, holds, strict=True):
-                v.model.add_linear_constraint(LinearExpr.weighted_sum(parts, takes), least, most).only_enforce_if(chosen)
+                v.model.add_linear_constraint(LinearExpr.weighted_sum(parts, takes), least, most).only_enforce_if(
+                    chosen
+                )
 
 
 def a_batch_takes_its_longest_processing_time(v: Variables) -> None:

@@ -1,0 +1,23 @@
+"""What the solvers' problem leaves out, and a caller's model must still count."""
+
+from cpsat_batch.cpsat.model.hints import comes_out
+from cpsat_batch.ticks.conversion import Ticks
+from cpsat_batch.ticks.translation import Translation
+
+
+class Past:
+    def __init__(self, ticks: Ticks) -> None:
+        self.flowtime = ticks.sunk_cost
+        """Of the batches that have begun, and of the finishing times."""
+        self.last_outs: dict[int, int] = {}
+        """By order, when the last of those batches with parts for it comes out."""
+        if not ticks.begun:
+            return
+        problem = Translation(ticks.instance, ticks.scale).problem("free")
+        self.flowtime -= problem.cost_of_lots(ticks.begun)
+        for load in ticks.begun:
+            out = comes_out(problem, load)
+            for index, parts in load.lots:
+                order = problem.orders[index]
+                self.flowtime += parts * problem.weight(order) * (max(out, order.due) - load.start)
+                self.last_outs[index] = max(out, self.last_outs.get(index, 0))
