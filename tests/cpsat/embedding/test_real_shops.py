@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 from ortools.sat.python import cp_model
 
-from cpsat_batch import Batch, BatchModel, InputError, Instance, Item, Machine, Order, Schedule, check, solve
+from cpsat_batch import Batch, BatchModel, Delivery, InputError, Instance, Item, Machine, Order, Schedule, check, solve
 from cpsat_batch.checking.calendars import Periods
 from cpsat_batch.cpsat.embedding.export import hinted_model
 from tests.books import shipped, tiny_book, tiny_shop
@@ -91,7 +91,7 @@ def test_a_callers_rule_can_call_for_a_time_past_the_horizon():
     result = solve(ONE_SOFT_ORDER, customize=not_before_500, work_limit=20)
     assert (result.status, result.objective) == ("OPTIMAL", 2 * 10 + 2 * 3 * 490)
     with pytest.raises(InputError, match="comes out at 510, after the model's horizon"):
-        BatchModel(ONE_SOFT_ORDER).hint(Schedule([Batch("M", "A", 2, 500, serves=[(0, 2)])]))
+        BatchModel(ONE_SOFT_ORDER).hint(Schedule([Batch("M", "A", 2, 500, serves=[Delivery(0, 2)])]))
 
 
 @pytest.mark.parametrize("name", ["mixed/mixed-09", "mixed/mixed-21"])
@@ -109,4 +109,7 @@ def test_large_numbers_are_warned_of():
         rules.minimize_flowtime()
     with pytest.warns(RuntimeWarning, match="false OPTIMAL"):
         BatchModel(replace(ONE_SOFT_ORDER, orders=[Order("A", 2, 10**10)]))
-    assert "false OPTIMAL" in hinted_model(book, "free", Schedule([Batch("M", "A", 2, 5, serves=[(0, 2)])]), None)[1][0]
+    assert (
+        "false OPTIMAL"
+        in hinted_model(book, "free", Schedule([Batch("M", "A", 2, 5, serves=[Delivery(0, 2)])]), None)[1][0]
+    )
