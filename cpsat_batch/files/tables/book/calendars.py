@@ -42,7 +42,7 @@ def read_calendars(book: Book, record: Record, settings: Settings, start: dateti
     machines = [machine["name"] for machine in record["machines"]]
     dated = bool(start or settings.start) or any(isinstance(order["due"], datetime) for order in record["orders"])
     calendars = {(machine, kind): Closed() for machine in machines for kind in KINDS}
-    unattended = _unattended(book.table("machines"))
+    unattended = _unattended(book, machines)
 
     def closed(machine: str, table: str) -> Closed:
         runs_on = table == "unstaffed" or (table != "downtime" and machine in unattended)
@@ -62,9 +62,10 @@ def read_calendars(book: Book, record: Record, settings: Settings, start: dateti
     return calendars
 
 
-def _unattended(table: Table) -> set[str | None]:
-    if "unattended" not in table.columns:
-        return set()
+def _unattended(book: Book, machines: Collection[str]) -> set[str | None]:
+    table = book.tables.get("machines", book.table("orders"))
+    if table.name != "machines" or "unattended" not in table.columns:
+        return set(machines) if any(table.read("unattended", parse_yes_or_no)) else set()
     rows = zip(names(table, "machine"), table.read("unattended", parse_yes_or_no), strict=True)
     return {machine for machine, flag in rows if flag}
 

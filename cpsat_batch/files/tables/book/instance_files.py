@@ -1,16 +1,16 @@
 """Writing an instance as a table, a workbook or a folder. Each is read back first, so that nothing is lost unseen."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 
-from cpsat_batch.book.instance import Instance, processes
+from cpsat_batch.book.instance import Instance
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.disk import require_writable, write_bytes
 from cpsat_batch.files.tables.book.instance import instance_from_sheets
-from cpsat_batch.files.tables.book.listings import instance_listings, single_listing
-from cpsat_batch.files.tables.columns.layout import SHIFTS
+from cpsat_batch.files.tables.book.listings import as_on_the_machine, instance_listings, single_listing
+from cpsat_batch.files.tables.columns.layout import BOOK, SHIFTS, Layout
 from cpsat_batch.files.tables.grid.delimited import format_delimited, parse_delimited, single_sheet
 from cpsat_batch.files.tables.grid.sheet import Listing, Sheets
 
@@ -23,14 +23,15 @@ def instance_file(instance: Instance, suffix: str) -> bytes:
     from cpsat_batch.files.tables.grid.workbook_writer import format_workbook
     from cpsat_batch.files.tables.grid.workbooks import workbook_sheets
 
-    data = format_workbook(_all_tables(instance))
+    data = format_workbook(_with_empty(instance_listings(instance), SHIFTS))
     _require_same(instance, workbook_sheets(data))
     return data
 
 
 def write_folder(folder: Path, instance: Instance) -> None:
     """Empty tables are written too, so that none is left over from another book."""
-    files = {f"{name}.csv": format_delimited(listing, ".csv") for name, listing in _all_tables(instance).items()}
+    listings = _with_empty(instance_listings(instance), *BOOK)
+    files = {f"{name}.csv": format_delimited(listing, ".csv") for name, listing in listings.items()}
     loaders = {name: partial(parse_delimited, data, Conventions(), name) for name, data in files.items()}
     try:
         _require_same(instance, Sheets("file", loaders))
@@ -45,8 +46,9 @@ def write_folder(folder: Path, instance: Instance) -> None:
         write_bytes(folder / name, data)
 
 
-def _all_tables(instance: Instance) -> dict[str, Listing]:
-    return instance_listings(instance) | {SHIFTS.name: Listing(("machine", *SHIFTS.required), [])}
+def _with_empty(listings: dict[str, Listing], *layouts: Layout) -> dict[str, Listing]:
+    empty = {own.name: Listing([*own.optional.keys() & {"machine"}, *own.required], []) for own in layouts}
+    return listings | {name: listing for name, listing in empty.items() if name not in listings}
 
 
 def _require_same(instance: Instance, sheets: Sheets, *, in_effect: bool = False) -> None:
@@ -63,7 +65,11 @@ def _content(instance: Instance, in_effect: bool) -> dict[str, object]:
     """One table gives each item's values on the machine, and not whether they are the item's or the machine's."""
     content = {field.name: getattr(instance, field.name) for field in fields(instance)}
     content["orders"] = [order for order in instance.orders if order.quantity]
+    content["fixed"] = [
+        (replace(batch, serves=()), [(instance.orders[index], quantity) for index, quantity in batch.serves])
+        for batch in instance.fixed
+    ]
     if in_effect:
-        content["machines"] = [machine.name for machine in instance.machines]
-        content["items"] = processes(instance), {item.name: item.weight for item in instance.items}
+        content["machines"] = [replace(machine, capacity=1) for machine in instance.machines]
+        content["items"] = set(as_on_the_machine(instance))
     return content

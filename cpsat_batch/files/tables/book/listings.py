@@ -1,17 +1,27 @@
 """An instance as tables."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from fractions import Fraction
+from itertools import accumulate
+from typing import Any
 
 from cpsat_batch.book.clock import Clock, TimeUnit
 from cpsat_batch.book.exact import Number, plain
 from cpsat_batch.book.instance import Instance, clock_of, processes
+from cpsat_batch.book.shop import Item, Order
 from cpsat_batch.errors import InputError
-from cpsat_batch.files.tables.book.shop import SINGLE_MACHINE
+from cpsat_batch.files.rebasing import MOMENTS
+from cpsat_batch.files.tables.book.machines import SINGLE_MACHINE
+from cpsat_batch.files.tables.columns.fields import CHANGEOVER, ITEM, MACHINE, ORDER, OWN, ROUTE, Field, Fields
 from cpsat_batch.files.tables.columns.layout import SETTING_COLUMNS
 from cpsat_batch.files.tables.columns.moments import may_stand_for_dates
 from cpsat_batch.files.tables.grid.sheet import Listing, Value
+
+_Columns = dict[str, Sequence[Value | None]]
+_USUAL = ("processing_time", "setup_time", "capacity", "weight")
 
 
 def time_cells(clock: Clock, times: Iterable[Number]) -> dict[Number, Value]:
@@ -28,7 +38,7 @@ def with_units(listing: Listing, unit: TimeUnit) -> Listing:
     """With the unit in the header of each column of times that a reader could take for dates."""
 
     def title(index: int, name: str) -> str:
-        doubtful = name in ("due", "start", "end") and may_stand_for_dates(
+        doubtful = name in MOMENTS and may_stand_for_dates(
             {row[index] for row in listing.rows} - {None}
         )
         return f"{name} ({unit})" if doubtful else name
@@ -37,31 +47,25 @@ def with_units(listing: Listing, unit: TimeUnit) -> Listing:
 
 
 def instance_listings(instance: Instance) -> dict[str, Listing]:
-    """Every table but the shifts, which an instance holds as downtime."""
-    stops = [(machine.name, stop.start, stop.end) for machine in instance.machines for stop in machine.downtime]
-    at = time_cells(clock_of(instance), [*(o.due for o in instance.orders), *(t for s in stops for t in s[1:])])
+    """Every table but the weekly calendars, which an instance holds as periods. An unused field has no column."""
+    at = _time_cells_of(instance)
     routes = [(item.name, route) for item in instance.items for route in item.machines]
-    listings = {
-        "orders": Listing(
-            ("order", "item", "quantity", "due"),
-            [(order.name or None, order.item, order.quantity, at[order.due]) for order in instance.orders],
-        ),
-        "items": Listing(
-            ("item", "processing_time", "setup_time", "weight", "capacity"),
-            [(i.name, i.processing_time, i.setup_time, i.weight, i.capacity) for i in instance.items],
-        ),
-        "machines": Listing(("machine", "capacity"), [(m.name, m.capacity) for m in instance.machines]),
-        "routes": Listing(
-            ("item", "machine", "processing_time", "setup_time", "capacity"),
-            [(item, r.machine, r.processing_time, r.setup_time, r.capacity) for item, r in routes],
-        ),
-        "changeovers": Listing(
-            ("from_item", "to_item", "setup_time"),
-            [(c.from_item, c.to_item, c.setup_time) for c in instance.changeovers],
-        ),
-        "downtime": Listing(("machine", "start", "end"), [(name, at[start], at[end]) for name, start, end in stops]),
-        "settings": Listing(("setting", "value"), list(_settings(instance).items())),
+    changeovers = instance.changeovers
+    columns = {
+        "orders": _order_columns(instance, at),
+        "items": {"item": [item.name for item in instance.items]} | _columns(instance.items, ITEM, at),
+        "machines": {"machine": [m.name for m in instance.machines]} | _columns(instance.machines, MACHINE, at),
+        "routes": {"item": [item for item, _ in routes], "machine": [route.machine for _, route in routes]}
+        | _columns([route for _, route in routes], ROUTE, at),
+        "changeovers": {side: [getattr(own, side) for own in changeovers] for side in ("from_item", "to_item")}
+        | _columns(changeovers, {**CHANGEOVER, "machine": Field("name")}, at),
     }
+    listings = {name: _listing(own) for name, own in columns.items()}
+    for kind in "downtime", "unstaffed":
+        periods = [(m.name, at[period.start], at[period.end]) for m in instance.machines for period in getattr(m, kind)]
+        listings[kind] = Listing(("machine", "start", "end"), periods)
+    listings["fixed"] = _fixed_listing(instance, at)
+    listings["settings"] = Listing(("setting", "value"), list(setting_cells(instance).items()))
     return {name: with_units(listing, instance.time_unit) for name, listing in listings.items()}
 
 
@@ -70,30 +74,90 @@ def single_listing(instance: Instance) -> Listing:
     beyond = {
         f"{len(instance.machines)} machines": len(instance.machines) != 1,
         "downtime": any(machine.downtime for machine in instance.machines),
+        "unstaffed time": any(machine.unstaffed for machine in instance.machines),
         "changeovers": bool(instance.changeovers),
+        "fixed batches": bool(instance.fixed),
     }
     if any(beyond.values()):
         held = " or ".join(what for what, has in beyond.items() if has)
         raise InputError(f"one table can't hold {held}; write .xlsx, .json or a folder")
-    machine, table = instance.machines[0].name, processes(instance)
-    values = {item.name: (*table[item.name][machine], item.weight) for item in instance.items}
-    at, ordered = time_cells(clock_of(instance), (o.due for o in instance.orders)), {o.item for o in instance.orders}
-    rows: list[tuple[Value | None, ...]] = [
-        *((o.name or None, o.item, o.quantity, at[o.due], *values[o.item]) for o in instance.orders),
-        *((None, item, 0, None, *values[item]) for item in values if item not in ordered),
-    ]
-    settings = _settings(instance)
-    extras = {column: settings[name] for column, name in SETTING_COLUMNS.items() if settings[name]}
-    if instance.time_unit == "min":
-        del extras["time_unit"]
-    extras |= {"machine": machine} if machine != SINGLE_MACHINE else {}
-    header = ("order", "item", "quantity", "due", "processing_time", "setup_time", "capacity", "weight", *extras)
-    blanks = (None,) * len(extras)
-    rows = [(*row, *(blanks if index else extras.values())) for index, row in enumerate(rows)]
-    return with_units(Listing(header, rows), instance.time_unit)
+    (machine,), at = instance.machines, _time_cells_of(instance)
+    items, ordered = {item.name: item for item in as_on_the_machine(instance)}, {o.item for o in instance.orders}
+    rows = [*instance.orders, *(Order(item, 0, 0) for item in items if item not in ordered)]
+    columns = {OWN.get(name, name): cells for name, cells in _order_columns(instance, at).items()}
+    columns = {name: [*cells, *[None] * (len(rows) - len(cells))] for name, cells in columns.items()}
+    columns |= {"item": [row.item for row in rows], "quantity": [row.quantity for row in rows]}
+    columns |= _columns([items[row.item] for row in rows], ITEM, at)
+    settings = setting_cells(instance) | ({"time_unit": None} if instance.time_unit == "min" else {})
+    once = {column: settings[name] for column, name in SETTING_COLUMNS.items() if settings[name]}
+    once |= {"machine": machine.name} if machine.name != SINGLE_MACHINE else {}
+    once |= {name: cells[0] for name, cells in _columns([machine], MACHINE, at).items() if name != "capacity"}
+    columns |= {name: [value, *[None] * len(rows)][: len(rows)] for name, value in once.items()}
+    return with_units(_listing(columns), instance.time_unit)
 
 
-def _settings(instance: Instance) -> dict[str, Value | None]:
+def as_on_the_machine(instance: Instance) -> list[Item]:
+    """The items of a shop with one machine, with the values that they have there and without routes."""
+    (machine,), table = instance.machines, processes(instance)
+    return [replace(item, machines=(), **table[item.name][machine.name]._asdict()) for item in instance.items]
+
+
+def _listing(columns: _Columns) -> Listing:
+    return Listing(list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def _time_cells_of(instance: Instance) -> dict[Number, Value]:
+    periods = [period for machine in instance.machines for period in (*machine.downtime, *machine.unstaffed)]
+    times = [getattr(part, name, None) for part in (*instance.orders, *periods, *instance.fixed) for name in MOMENTS]
+    return time_cells(clock_of(instance), (time for time in times if time is not None))
+
+
+def _order_columns(instance: Instance, at: Mapping[Number, Value]) -> _Columns:
+    orders = instance.orders
+    columns: _Columns = {
+        "order": [order.name or None for order in orders],
+        "item": [order.item for order in orders],
+        "quantity": [order.quantity for order in orders],
+        "due": [at[order.due] for order in orders],
+    }
+    return columns | _columns(orders, ORDER, at, usual=())
+
+
+def _columns(
+    parts: Sequence[Any], fields: Fields, at: Mapping[Number, Value], usual: Collection[str] = _USUAL
+) -> _Columns:
+    """Of the `usual` fields, and of those that some part doesn't leave at their default."""
+    columns: _Columns = {}
+    for name, field in fields.items():
+        values = [getattr(part, name) for part in parts]
+        if name in usual or any(value != _default(type(parts[0]), name) for value in set(values)):
+            columns[name] = [at[v] if field.kind == "moment" and v is not None else v for v in values]
+    return columns
+
+
+def _default(kind: Any, name: str) -> object:
+    return kind.__dataclass_fields__[name].default
+
+
+def _fixed_listing(instance: Instance, at: Mapping[Number, Value]) -> Listing:
+    """A lot names its order or, where that wouldn't tell which, gives its place among the orders for any parts."""
+    uses = Counter(order.name for order in instance.orders if order.quantity)
+    places = list(accumulate(bool(order.quantity) for order in instance.orders))
+    rows: list[Sequence[Value | None]] = []
+    for batch in instance.fixed:
+        names = [(instance.orders[index].name, index, quantity) for index, quantity in batch.serves]
+        lots: list[tuple[str | None, int]] = [
+            (name if name and uses[name] == 1 else f"#{places[index]}", quantity) for name, index, quantity in names
+        ]
+        if rest := batch.quantity - sum(quantity for _, quantity in lots):
+            lots.append((None, rest))
+        times = (None if time is None else at[time] for time in (batch.setup_start, batch.start, batch.end))
+        shared = batch.number, batch.machine, batch.item, *times, batch.pinned or None
+        rows += [(*shared, *lot) for lot in lots]
+    return Listing(("batch", "machine", "family", "setup_start", "start", "end", "pinned", "order", "quantity"), rows)
+
+
+def setting_cells(instance: Instance) -> dict[str, Value | None]:
     """Its due dates have their times, so it needs no `due_time`."""
     settings = {name: getattr(instance, name, None) for name in SETTING_COLUMNS.values()} | {
         "name": instance.name or None

@@ -1,16 +1,21 @@
 """Which sheet of a workbook, or file of a folder, is which table."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import PurePath
 
-from cpsat_batch.errors import quoted
+from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
-from cpsat_batch.files.tables.book.changeovers import is_matrix
+from cpsat_batch.files.tables.book.choices import with_choices
 from cpsat_batch.files.tables.book.settings import with_header
-from cpsat_batch.files.tables.columns.layout import BOOK, CHANGEOVERS, ORDERS, SETTINGS, key_of, orders_layout
+from cpsat_batch.files.tables.columns.choosing import option
+from cpsat_batch.files.tables.columns.fields import ITEM, OWN, ROUTE
+from cpsat_batch.files.tables.columns.headers import find_header
+from cpsat_batch.files.tables.columns.layout import BOOK, CHANGEOVERS, COLUMNS, ITEMS, ORDERS, Layout, key_of, orders_layout
 from cpsat_batch.files.tables.columns.opening import note_unused, open_table, sheet_called, sheet_with_columns
 from cpsat_batch.files.tables.columns.table import Faults, Table
+from cpsat_batch.files.tables.columns.values import amounts
 from cpsat_batch.files.tables.grid.sheet import Sheet, Sheets
 
 HELP_SHEET = "help"
@@ -21,6 +26,12 @@ class Book:
     tables: dict[str, Table]
     matrix: Sheet | None
     """The changeovers, if they are no list."""
+    from_shop: frozenset[str] = frozenset()
+    """The tables that are in another file than the orders."""
+
+    @property
+    def has_shop(self) -> bool:
+        return bool(self.from_shop)
 
     def table(self, name: str) -> Table:
         """An empty one, if the book has none."""
@@ -28,35 +39,33 @@ class Book:
         return self.tables.get(name) or Table("", orders.conventions, orders.faults)
 
 
-def open_book(sheets: Sheets, conventions: Conventions, faults: Faults) -> Book:
+def open_book(sheets: Sheets, shop: Sheets | None, conventions: Conventions, faults: Faults) -> Book:
     """Raises if a table lacks a column, as all that refers to that table would then seem wrong."""
-    found = _sheet_names(sheets)
-    loaded = {table: sheets.loaders[name]() for table, name in found.items()}
-    loaded = {table: sheet for table, sheet in loaded.items() if sheet.rows or table == ORDERS.name}
-    tables, matrix, unused = {}, None, list[str]()
-    for layout in BOOK:
-        if (sheet := loaded.get(layout.name)) is None:
-            continue
-        if layout is CHANGEOVERS and is_matrix(sheet):
-            matrix = sheet
-            continue
-        if layout is ORDERS:
-            layout = orders_layout(with_items="items" not in loaded, with_machine="machines" not in loaded)
-        sheet = with_header(sheet) if layout is SETTINGS else sheet
-        tables[layout.name] = open_table(sheet, layout, conventions, faults, unused)
-    absent = [layout.name for layout in BOOK if layout.name not in found]
-    for name in sheets.loaders:
-        if name not in found.values() and key_of(name) != HELP_SHEET:
-            close = get_close_matches(key_of(PurePath(name).stem), absent, n=1, cutoff=0.75)
-            unused.append(f"{sheets.noun} {quoted(name)}" + (f" (did you mean {quoted(close[0])}?)" if close else ""))
-    note_unused(unused, conventions)
+    unused_sheets, unused = list[str](), list[str]()
+    of_shop = _load(shop, _tables_of_shop(shop), unused_sheets) if shop else {}
+    own = {table: name for table, name in _tables_of_book(sheets).items() if table not in of_shop}
+    loaded = _load(sheets, own, unused_sheets) | of_shop
+    matrix = loaded.pop(CHANGEOVERS.name) if _is_matrix(loaded.get(CHANGEOVERS.name)) else None
+    if "settings" in loaded:
+        loaded["settings"] = with_header(loaded["settings"])
+    saved = Table("", conventions, faults)
+    if COLUMNS.name in loaded:
+        saved = open_table(loaded.pop(COLUMNS.name), COLUMNS, conventions, faults, unused)
+    layouts = {layout.name: layout for layout in BOOK if layout.name in loaded}
+    layouts[ORDERS.name] = _layout_of_orders(loaded)
+    layouts = with_choices(layouts, loaded, saved, conventions)
+    tables: dict[str, Table] = {}
+    for name in sorted(layouts, key=lambda name: name != ITEMS.name):
+        items = {str(cell) for cell in tables[ITEMS.name].cells("item")} if ITEMS.name in tables else ()
+        tables[name] = _with_masses_as_sizes(open_table(loaded[name], layouts[name], conventions, faults, unused, items))
+    note_unused([*unused, *unused_sheets], conventions)
     if not all(table.columns for table in tables.values()):
         faults.raise_any()
-    return Book(tables, matrix)
+    return Book(tables, matrix, frozenset(of_shop))
 
 
-def _sheet_names(sheets: Sheets) -> dict[str, str]:
-    """By table. The orders may have any name, and so may the only sheet."""
+def _tables_of_book(sheets: Sheets) -> dict[str, str]:
+    """The name of each table's sheet. The orders may have any name, and so may the only sheet."""
     if len(sheets.loaders) == 1:
         return {ORDERS.name: next(iter(sheets.loaders))}
     found = {layout.name: name for layout in BOOK if (name := sheet_called(sheets, layout))}
@@ -64,3 +73,47 @@ def _sheet_names(sheets: Sheets) -> dict[str, str]:
         others = [name for name in sheets.loaders if name not in found.values()]
         found[ORDERS.name] = sheet_with_columns(sheets, ORDERS, others)
     return found
+
+
+def _tables_of_shop(shop: Sheets) -> dict[str, str]:
+    found = {layout.name: name for layout in BOOK if layout is not ORDERS and (name := sheet_called(shop, layout))}
+    if not found.keys() & {"items", "machines"}:
+        raise InputError("the shop has no table called 'items' or 'machines'; `cpsat-batch template` writes an example")
+    return found
+
+
+def _load(sheets: Sheets, names: Mapping[str, str], unused: list[str]) -> dict[str, Sheet]:
+    """By table, those that aren't empty. Adds the other sheets to `unused`."""
+    absent = [layout.name for layout in BOOK if layout.name not in names]
+    for name in sheets.loaders:
+        if name not in names.values() and (key := key_of(PurePath(name).stem)) != HELP_SHEET:
+            close = get_close_matches(key, absent, n=1, cutoff=0.75) if key not in absent else []
+            unused.append(f"{sheets.noun} {quoted(name)}" + (f" (did you mean {quoted(close[0])}?)" if close else ""))
+    loaded = {table: sheets.loaders[name]() for table, name in names.items()}
+    return {table: sheet for table, sheet in loaded.items() if sheet.rows or table == ORDERS.name}
+
+
+def _is_matrix(sheet: Sheet | None) -> bool:
+    return sheet is not None and len(sheet.rows) > 1 and len(find_header(sheet, CHANGEOVERS).candidates) < 2
+
+
+def _layout_of_orders(loaded: Mapping[str, Sheet]) -> Layout:
+    """Beside a table of items, an export's times and capacities are its own business. A recipe would be missed."""
+    item_fields = list(ITEM)
+    if ITEMS.name in loaded:
+        stated = find_header(loaded[ITEMS.name], ITEMS).candidates
+        item_fields = [name for name in ITEM if name not in (*stated, *ROUTE, *OWN)]
+    return orders_layout(item_fields, with_machine="machines" not in loaded)
+
+
+def _with_masses_as_sizes(table: Table) -> Table:
+    """A 'weight' whose cells or units say kilograms is what a part weighs."""
+    if "weight" not in table.columns or not any(a and a.unit and a.unit.is_mass for a in amounts(table.quiet(), "weight")):
+        return table
+    columns = dict(table.columns)
+    weight = columns.pop("weight")
+    if columns.setdefault("size", weight) is not weight:
+        headers = f"{quoted(columns['size'].header)} and {quoted(weight.header)}"
+        remedy = f"leave one out with {option(table.name, 'size')} or {option(table.name, 'weight')}"
+        table.faults.add(table.place, f"the columns {headers} could each be the size; {remedy}")
+    return replace(table, columns=columns)

@@ -1,15 +1,24 @@
-"""The tables and their columns, with the other names that people give them. Earlier names go before later ones."""
+"""The tables, and the columns that say what a row is about. Names are listed as in `fields`."""
 
 import re
 import unicodedata
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
+
+from cpsat_batch.files.tables.columns.fields import CHANGEOVER, ITEM, MACHINE, ORDER, OWN, PROGRESS, ROUTE, names_of
 
 
 def key_of(text: str) -> str:
     """What is left of a name without its letter case, spacing and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+class Meaning(NamedTuple):
+    field: str
+    rank: int
+    """0 for the field's own name. Equally good names have the same rank."""
 
 
 @dataclass(frozen=True)
@@ -18,49 +27,73 @@ class Layout:
     synonyms: str
     required: Mapping[str, str]
     optional: Mapping[str, str]
+    chosen: Mapping[str, str] = field(default_factory=dict)
+    """By field, the header that the user gave for it. Empty for no column."""
+    ignored: Collection[str] = ()
+    """Headers that the user wants left out."""
 
     @cached_property
-    def fields(self) -> dict[str, tuple[str, int]]:
-        """By the key of a column's name: its field, and how far down the field's names it stands."""
-        return {
-            key_of(name): (field, rank)
-            for field, synonyms in {**self.optional, **self.required}.items()
-            for rank, name in enumerate(filter(None, (field, *synonyms.split(","))))
-        }
+    def fields(self) -> dict[str, str]:
+        """With their names. Where a header fits two, the earlier one takes it."""
+        return {**self.required, **{name: names for name, names in self.optional.items() if name not in self.required}}
+
+    @cached_property
+    def meanings(self) -> dict[str, list[Meaning]]:
+        """By the key of a header."""
+        meanings: dict[str, list[Meaning]] = {}
+        for name, names in self.fields.items():
+            ranks = [(key_of(one), rank) for rank, equals in enumerate([name, *names.split(";")]) for one in equals.split(",")]
+            for key, rank in dict(reversed(ranks)).items():
+                if key:
+                    meanings.setdefault(key, []).append(Meaning(name, rank))
+        return meanings
 
     def is_called(self, name: str) -> bool:
         return key_of(name) in (self.name, *map(key_of, filter(None, self.synonyms.split(","))))
 
 
 def _with_ids(*nouns: str) -> str:
-    return ",".join(
-        noun + ending for noun in nouns for ending in ("", " no", " number", " nr", " id", " code", " name")
-    )
+    endings = ("", " no", " number", " nr", " id", " code", " name")
+    return ";".join(noun + ending for noun in nouns for ending in endings)
 
 
-_ITEM = _with_ids("item", "part", "product", "article", "sku", "material", "artikel") + ",artikelnummer,teil,pn"
-_MACHINE = _with_ids("machine", "oven", "furnace", "kiln") + ",resource,maschine,ofen"
-_ORDER = _with_ids("order", "sales order", "work order", "job", "so", "po", "auftrag") + ",auftragsnummer,name"
+_ITEM = (
+    f"item to manufacture;production item;{_with_ids('item', 'part', 'product', 'article', 'sku', 'material')};"
+    f"{_with_ids('artikel', 'assembly', 'assembly item')};artikelnummer;materialnummer;teil;pn;source no;"
+    "物料编码;物料号;物料;料号;产品编码;品目コード;品番;品目;产品;零件;製品;部品;品名;物料名称;产品名称"
+)
+_MACHINE = _with_ids("machine", "oven", "furnace", "kiln") + ";resource;maschine;ofen;设备;設備;炉"
+_ORDER = (
+    f"{_with_ids('order', 'production order', 'prod order', 'work order', 'manufacturing order', 'process order')};"
+    "production;order reference;document no;document number;sales document;sd document;id;"
+    f"{_with_ids('sales order', 'job', 'wo', 'mo', 'so', 'po', 'auftrag')};auftragsnummer;verkaufsbeleg;reference;"
+    "订单号;订单编号;订单;工单号;工单;注文番号;受注番号;指図番号;製造番号;no;number;name"
+)
 _QUANTITY = (
-    "qty,order quantity,order qty,quantity ordered,qty ordered,ordered quantity,ordered qty,"
-    "pieces,pcs,parts,units,demand,amount,count,menge,anzahl,stück"
+    "qty,order quantity,order qty,quantity ordered,qty ordered,ordered quantity,ordered qty,quantity to produce,"
+    "qty to produce,qty to manufacture,menge,auftragsmenge,数量,订单数量,注文数量,受注数量;"
+    "total order quantity,target quantity,target qty,planned quantity,planned qty,required quantity,required qty,"
+    "gesamtmenge,sollmenge,计划数量,計画数量;pieces,pcs,parts,anzahl,stück,個数;demand,count;units;amount"
 )
 _DUE = (
-    "due date,due by,due at,due on,date due,deadline,delivery date,ship date,required date,need date,delivery,"
-    "liefertermin,lieferdatum,termin,due time,date"
+    "due date,due by,due at,due on,date due,due date/receive by,fälligkeitsdatum,交期,納期;"
+    "delivery date,ship date,shipping date,shipment date,required date,date required,need date,need by,need by date,"
+    "supply required by date,requested delivery date,req dlv dt,requested ship date,requested receipt date,"
+    "expected delivery date,expected ship date,promised date,promise date,promised delivery date,commitment date,"
+    "confirmed ship date,confirmed delivery date,planned delivery date,liefertermin,lieferdatum,wunschlieferdatum,"
+    "交货日期,交货期,納入日,納品日,出荷日;deadline;delivery,termin;due time;"
+    "basic finish date,basic finish,basic fin date,basic end date,eckendtermin,eckende;"
+    "end date,finish date,planned end date,planned finish date,production end date,scheduled finish date,"
+    "scheduled finish,scheduled end,ending date,ending date-time,endtermin,计划完成日期,完了予定日;date"
 )
-_PROCESSING = "process time,proc time,processing,batch time,cycle time,run time,duration,bearbeitungszeit,dauer"
-_SETUP = "setup,setup duration,changeover time,changeover,rüstzeit"
-_CAPACITY = "batch capacity,cap,max batch size,batch size,max batch,parts per batch,load size,kapazität"
-_PROCESS = {"processing_time": _PROCESSING, "setup_time": _SETUP, "capacity": _CAPACITY}
-_ITEM_VALUES = {**_PROCESS, "weight": "holding cost"}
-_FROM, _TO = "start time,start date,begin,from,beginn,von", "end time,end date,finish,until,to,ende,bis"
+_FROM, _TO = "start time,start date;begin,from,beginn,von", "end time,end date;finish,until,to,ende,bis"
+_FAMILY_SIDES = "{side},{side} family,{side} recipe,{side} part,{side} product,{when} item,{when} family,{when} recipe"
 
 ORDERS = Layout(
     "orders",
     "order,order book,demand,aufträge",
     {"item": _ITEM, "quantity": _QUANTITY, "due": _DUE},
-    {"order": _ORDER},
+    {"order": _ORDER, **names_of(ORDER), **dict.fromkeys(OWN.values(), ""), **names_of(PROGRESS)},
 )
 SETTING_COLUMNS = {
     "book_name": "name",
@@ -75,25 +108,31 @@ SETTING_COLUMNS = {
 ITEMS = Layout(
     "items",
     "item,parts,products,articles,artikel",
-    {"item": _ITEM + ",name"},
-    {**_ITEM_VALUES, "machines": "machine,ovens,allowed machines"},
+    {"item": _ITEM + ";name"},
+    {**names_of(ITEM, at_home=True), "machines": "machine,ovens,allowed machines"},
 )
 MACHINES = Layout(
     "machines",
     "machine,ovens,furnaces,resources,maschinen",
-    {"machine": _MACHINE + ",name", "capacity": _CAPACITY},
-    {"unattended": "runs unattended,unmanned,lights out,mannlos"},
+    {"machine": _MACHINE + ";name", "capacity": MACHINE["capacity"].names},
+    {**names_of(MACHINE), "unattended": "runs unattended,unmanned,lights out,mannlos"},
 )
-ROUTES = Layout("routes", "route,routing,routings", {"item": _ITEM, "machine": _MACHINE}, _PROCESS)
+ROUTES = Layout("routes", "route,routing,routings", {"item": _ITEM, "machine": _MACHINE}, names_of(ROUTE))
 CHANGEOVERS = Layout(
     "changeovers",
     "changeover,setups,setup matrix,changeover matrix",
     {
-        "from_item": "from,from part,from product,previous item,von",
-        "to_item": "to,to part,to product,next item,nach",
-        "setup_time": _SETUP + ",duration,time",
+        "from_item": _FAMILY_SIDES.format(side="from", when="previous") + ",von",
+        "to_item": _FAMILY_SIDES.format(side="to", when="next") + ",nach",
     },
-    {},
+    {**names_of(CHANGEOVER), "machine": _MACHINE},
+)
+FIXED = Layout(
+    "fixed",
+    "fixed batches",
+    {"start": "processing start,batch start;" + _FROM, "quantity": _QUANTITY},
+    {"machine": _MACHINE, "order": _ORDER, "item": _ITEM, "family": ITEM["family"].names, "end": _TO}
+    | dict.fromkeys(("batch", "setup_start", "pinned"), ""),
 )
 DOWNTIME = Layout(
     "downtime",
@@ -116,7 +155,8 @@ SHIFTS = Layout(
     {"machine": _MACHINE},
 )
 SETTINGS = Layout("settings", "setting,options", {"setting": "key,option,field,name", "value": ""}, {})
-BOOK = (ORDERS, ITEMS, MACHINES, ROUTES, CHANGEOVERS, DOWNTIME, UNSTAFFED, BREAKS, HOLIDAYS, SHIFTS, SETTINGS)
+COLUMNS = Layout("columns", "column mapping", {"field": ""}, {"header": "column"})
+BOOK = (ORDERS, ITEMS, MACHINES, ROUTES, CHANGEOVERS, FIXED, DOWNTIME, UNSTAFFED, BREAKS, HOLIDAYS, SHIFTS, SETTINGS, COLUMNS)
 
 BATCHES = Layout(
     "batches",
@@ -132,14 +172,16 @@ BATCHES = Layout(
 )
 
 
-def orders_layout(*, with_items: bool, with_machine: bool) -> Layout:
-    """The orders' table also holds what has no table of its own."""
-    required, optional = dict(ORDERS.required), dict(ORDERS.optional) | dict.fromkeys(SETTING_COLUMNS, "")
-    if with_items:
-        optional |= _ITEM_VALUES
-        required["processing_time"] = _PROCESSING
+def orders_layout(item_fields: Collection[str], *, with_machine: bool) -> Layout:
+    """The orders' table also holds what has no table of its own: these fields of items, and perhaps the machine's."""
+    required = dict(ORDERS.required)
+    optional = {**ORDERS.optional, **{name: ITEM[name].names for name in item_fields}}
+    optional |= dict.fromkeys(SETTING_COLUMNS, "")
+    if "processing_time" in item_fields:
+        required["processing_time"] = ITEM["processing_time"].names
     if with_machine:
-        optional["machine"] = "machine name,oven,furnace"
-    if with_items and with_machine:
-        required["capacity"] = _CAPACITY + ",machine capacity,oven capacity"
+        optional |= {name: names for name, names in MACHINES.optional.items() if name != "capacity"}
+        optional["machine"] = "machine name;oven;furnace"
+    if with_machine and "capacity" in item_fields:
+        required["capacity"] = ITEM["capacity"].names + ",machine capacity,oven capacity,furnace capacity"
     return Layout(ORDERS.name, ORDERS.synonyms, required, optional)

@@ -1,5 +1,6 @@
 """Columns of names, and finding the item or machine that a name refers to."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection
@@ -11,17 +12,27 @@ from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.grid.sheet import Value, cleaned, parse_name
 
 _MOST_SUGGESTIONS = 50
+_ODOO = re.compile(r"\[([^]]+)\] (.+)")
+"""[code] name"""
+_PATH = re.compile(r".+ : (.+)")
+"""NetSuite's parent : item"""
 
 
 class Known:
-    """The items or the machines. Like a spreadsheet's look-up, it forgives letter case, and 7 for 007."""
+    """The items or the machines. Like a spreadsheet's look-up, it forgives letter case, and 7 for 007.
+
+    It also finds a name inside what an ERP system prints for it.
+    """
 
     def __init__(self, kind: str, known: Collection[str]) -> None:
         self.kind, self.names = kind, dict.fromkeys(known)
         self._misses = 0
 
     def find(self, name: str) -> str | None:
-        return name if name in self.names else self._by_loose_name.get(_loose(name))
+        if name in self.names:
+            return name
+        forms = [name, *match.groups()] if (match := _ODOO.fullmatch(name) or _PATH.fullmatch(name)) else [name]
+        return next(filter(None, (self._by_loose_name.get(_loose(form)) for form in forms)), None)
 
     def one(self, value: Value) -> str:
         name = parse_name(value)

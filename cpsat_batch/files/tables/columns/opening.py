@@ -1,25 +1,25 @@
-"""From a sheet to a table: its header, and the rows below that hold data."""
+"""From a sheet to a table: its columns by field, and the rows that hold data."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import PurePath
 
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
-from cpsat_batch.files.tables.cells.durations import UNITS
-from cpsat_batch.files.tables.columns.headers import Header, find_header
-from cpsat_batch.files.tables.columns.layout import Layout, key_of
-from cpsat_batch.files.tables.columns.table import Column, Faults, Table, column_letter, rows_text
-from cpsat_batch.files.tables.grid.sheet import Cell, Row, Sheet, Sheets
-
-_TOTAL = re.compile(r"(grand |sub-? ?)?totals?\b.*|.* total:?|(sum|summe|gesamt|gesamtsumme|ergebnis):?", re.IGNORECASE)
-_OTHER_UNITS = {"pcs", "pieces", "parts", "units", "ea", "stk", "date", "hhmm", "hmm", "mmss", ""}
+from cpsat_batch.files.tables.columns.choosing import Chooser, option
+from cpsat_batch.files.tables.columns.headers import Header, Heading, columns_called, find_header
+from cpsat_batch.files.tables.columns.layout import BOOK, Layout, key_of
+from cpsat_batch.files.tables.columns.rows import data_rows, is_row_of_units
+from cpsat_batch.files.tables.columns.spellings import is_of_a_line
+from cpsat_batch.files.tables.columns.table import Column, Faults, Table, cell_at, cells_at, column_letter, rows_text
+from cpsat_batch.files.tables.columns.unit_columns import QUANTITIES, unit_columns
+from cpsat_batch.files.tables.grid.sheet import Cell, Row, Sheet, Sheets, filled
 
 
 def sheet_called(sheets: Sheets, layout: Layout) -> str | None:
     """The name of the sheet or file that is called like the table. Its proper name goes before the others."""
-    stems = {name: PurePath(name).stem if sheets.noun == "file" else name for name in sheets.loaders}
+    stems = {name: PurePath(name).stem if sheets.noun.endswith("file") else name for name in sheets.loaders}
     names = [name for name, stem in stems.items() if key_of(stem) == layout.name]
     names = names or [name for name, stem in stems.items() if layout.is_called(stem)]
     if len(names) > 1:
@@ -41,31 +41,51 @@ def sheet_with_columns(sheets: Sheets, layout: Layout, names: Sequence[str]) -> 
     return min(names, key=lambda name: (missing[name], not sheets.loaders[name]().rows))
 
 
-def open_table(sheet: Sheet, layout: Layout, conventions: Conventions, faults: Faults, unused: list[str]) -> Table:
-    """Adds the columns that it doesn't know to `unused`."""
+def open_table(
+    sheet: Sheet,
+    layout: Layout,
+    conventions: Conventions,
+    faults: Faults,
+    unused: list[str],
+    items: Collection[str] = (),
+) -> Table:
+    """Adds the columns that it doesn't know to `unused`. It has no columns if it lacks one, or one is in doubt.
+
+    The shop's `items` help to tell which column names them.
+    """
     header = find_header(sheet, layout)
-    table = Table(sheet.place, conventions, faults, delimiter=sheet.delimiter)
+    table = Table(sheet.place, conventions, faults, delimiter=sheet.delimiter, name=layout.name, required=layout.required)
     if header.missing:
         faults.add(sheet.place, _missing_text(sheet, header, layout))
         return table
     number, titles = sheet.rows[header.position]
-    for first, second in header.repeated:
-        letters = f"{column_letter(first.index)} and {column_letter(second.index)}"
-        faults.add(sheet.place, f"columns {letters} are both {quoted(first.text)}; remove or rename one", number)
     body = sheet.rows[header.position + 1 :]
-    units = body[0][1] if body and _is_row_of_units(body[0][1], header) else ()
-    rows = _data_rows(table, body[1:] if units else body, header, titles, layout)
+    best = {name: rivals[0] for name, rivals in header.candidates.items()}
+    remarks = body[0][1] if body and is_row_of_units(body[0][1], best) else ()
+    body = body[1:] if remarks else body
+    chooser = Chooser(layout, titles, body, items)
+    headings = chooser.choose(header)
+    units = unit_columns(chooser, headings)
+    lacking = [f"no column for {name}" for name in layout.required if name not in headings]
+    for question in (*chooser.questions, *lacking):
+        faults.add(sheet.place, question, number)
+    if chooser.questions or lacking:
+        return table
+    rows = data_rows(table, body, headings, titles, layout)
     if hidden := [number for number, _ in rows if number in sheet.hidden_rows]:
         table.note(f"hidden rows count too: {rows_text(hidden)}")
-    unused += _unused_columns(sheet, header, body, layout)
     columns = {}
-    for name, heading in header.headings.items():
-        cells = [_at(cells, heading.index) for _, cells in rows]
-        if sheet.merged and name != "quantity":  # a quantity that spans two rows is not ordered twice
-            cells = [sheet.merged.get((row[0], heading.index), cell) for row, cell in zip(rows, cells, strict=True)]
-        remark = heading.remark or str(_at(units, heading.index) or "").casefold().strip("()[]-")
-        columns[name] = Column(heading.text, heading.index, remark, cells)
-    return Table(sheet.place, conventions, faults, [number for number, _ in rows], columns, sheet.delimiter)
+    for name, heading in headings.items():
+        remark = heading.remark or str(cell_at(remarks, heading.index) or "").casefold().strip("()[]-")
+        column = Column(heading.text, heading.index, remark, _cells(sheet, rows, name, heading.index))
+        if layout.chosen.get(f"{name}_unit") == "" or (name in QUANTITIES and layout.chosen.get("quantity_unit") == ""):
+            columns[name] = column if name not in (*QUANTITIES, "size", "capacity") else replace(column, remark="")
+        else:
+            columns[name] = replace(column, units=_units(sheet, rows, heading.index, units.get(name)))
+    used = {heading.index for heading in headings.values()} | set(units.values())
+    used.update(index for name in layout.ignored for index in columns_called(name, titles))
+    unused += _unused_columns(sheet.place, titles, body, used, [name for name in layout.optional if name not in columns])
+    return replace(table, rows=[number for number, _ in rows], columns=_filled_down(columns, headings))
 
 
 def note_unused(unused: Sequence[str], conventions: Conventions) -> None:
@@ -73,77 +93,62 @@ def note_unused(unused: Sequence[str], conventions: Conventions) -> None:
         conventions.note(f"not used: {'; '.join(unused)}")
 
 
-def _at(cells: Sequence[Cell], index: int) -> Cell:
-    return cells[index] if index < len(cells) else None
+def _cells(sheet: Sheet, rows: Sequence[Row], field: str, index: int) -> list[Cell]:
+    cells = cells_at(rows, index)
+    if not sheet.merged or field in QUANTITIES:  # a quantity that spans two rows is not ordered twice
+        return cells
+    return [sheet.merged.get((row[0], index), cell) for row, cell in zip(rows, cells, strict=True)]
+
+
+def _units(sheet: Sheet, rows: Sequence[Row], index: int, unit_index: int | None) -> list[str | None]:
+    """For each row, what the number's format shows or else the column of units says. Empty if nothing does."""
+    if unit_index is None and not sheet.units:
+        return []
+    stated = [None] * len(rows) if unit_index is None else _cells(sheet, rows, "", unit_index)
+    units = [sheet.units.get((row[0], index), unit and str(unit)) or None for row, unit in zip(rows, stated, strict=True)]
+    return [unit if isinstance(unit, str) else None for unit in units] if any(units) else []
+
+
+def _filled_down(columns: dict[str, Column], headings: Mapping[str, Heading]) -> dict[str, Column]:
+    """An order's further lines have no name, and share what its first line says of the whole order."""
+    if "order" not in columns or "item" not in columns or not is_of_a_line(headings["item"].text):
+        return columns
+    firsts: list[int] = []
+    for index, name in enumerate(columns["order"].cells):
+        firsts.append(firsts[-1] if name is None and firsts else index)
+    shared = {
+        name: replace(column, cells=[column.cells[first] if cell is None else cell for first, cell in zip(firsts, column.cells, strict=True)])
+        for name, column in columns.items()
+        if name in ("order", "due", "release", "status", "line_status") and not is_of_a_line(column.header)
+    }
+    return columns | shared
 
 
 def _missing_text(sheet: Sheet, header: Header, layout: Layout) -> str:
     if not sheet.rows:
         return "it is empty" if sheet.place else "the file is empty"
     needed = f"a table of {layout.name} needs the columns {', '.join(layout.required)}"
-    if not header.headings:
-        return f"no row is a header; {needed}"
+    remedies = []
+    if any(layout.name == table.name for table in BOOK):
+        remedies.append(f"name a column with {option(layout.name, header.missing[0], 'HEADER')}")
+        if {"processing_time", "capacity"} & set(header.missing) and "due" in layout.required:
+            remedies.append("give the machines and items with --shop FILE")
+    remedy = f"; {', or '.join(remedies)}" if remedies else ""
+    if not header.candidates:
+        return f"no row is a header; {needed}{remedy}"
     number, titles = sheet.rows[header.position]
     found = ", ".join(quoted(title) for title in titles[:30] if title is not None)
-    return f"no column for {', '.join(header.missing)}; {needed}, and row {number} has {found}"
+    return f"no column for {', '.join(header.missing)}; {needed}, and row {number} has {found}{remedy}"
 
 
-def _is_row_of_units(cells: Sequence[Cell], header: Header) -> bool:
-    """A unit under a column of names is a name: there may be an item 'd'."""
-    under = {name: _at(cells, heading.index) for name, heading in header.headings.items()}
-    keys = {name: key_of(str(cell)) for name, cell in under.items() if cell is not None}
-    return all(
-        key in _OTHER_UNITS or (key in UNITS and not name.endswith(("item", "machine", "setting")))
-        for name, key in keys.items()
-    )
-
-
-def _data_rows(table: Table, body: Sequence[Row], header: Header, titles: Sequence[Cell], layout: Layout) -> list[Row]:
-    known = [heading.index for heading in header.headings.values()]
-    needed = [header.headings[name].index for name in ("item", "quantity", "due", "start") if name in layout.required]
-    rows, totals = [], []
-    for number, cells in body:
-        if table.delimiter and len(cells) > len(titles) and any(cells[len(titles) :]):
-            cause = f"it has more cells than the header; put a cell that holds {quoted(table.delimiter)} in quotes"
-            table.faults.add(table.place, cause, number)
-        elif cells == titles or all(_at(cells, index) is None for index in known):
-            continue
-        elif any(_at(cells, index) is None for index in needed) and _says_total(cells):
-            totals.append(number)
-        else:
-            rows.append((number, cells))
-    if _ends_in_sum(rows, header):
-        totals.append(rows.pop()[0])
-    if totals:
-        table.note(f"skipped the totals in {rows_text(totals)}")
-    return rows
-
-
-def _says_total(cells: Sequence[Cell]) -> bool:
-    first = next(cell for cell in cells if cell is not None)
-    return isinstance(first, str) and _TOTAL.fullmatch(first) is not None
-
-
-def _ends_in_sum(rows: Sequence[Row], header: Header) -> bool:
-    """The last row has no item, or says 'total', and its quantity is the sum of the others."""
-    if len(rows) < 3 or not {"item", "quantity"} <= header.headings.keys():
-        return False
-    if _at(rows[-1][1], header.headings["item"].index) is not None and not _says_total(rows[-1][1]):
-        return False
-    digits = (re.sub(r"\D", "", str(_at(cells, header.headings["quantity"].index)))[:20] for _, cells in rows)
-    *parts, total = (int(text or 0) for text in digits)
-    return sum(parts) == total
-
-
-def _unused_columns(sheet: Sheet, header: Header, body: Sequence[Row], layout: Layout) -> list[str]:
-    titles, used = sheet.rows[header.position][1], {heading.index for heading in header.headings.values()}
-    filled = {index for _, cells in body for index, cell in enumerate(cells) if cell is not None} - used
-    absent = [name for name in layout.optional if name not in header.headings]
+def _unused_columns(
+    place: str, titles: Sequence[Cell], body: Sequence[Row], used: Collection[int], absent: Sequence[str]
+) -> list[str]:
     names = []
-    for index in sorted(filled):
-        title = _at(titles, index)
-        close = get_close_matches(str(title).casefold(), absent, n=1, cutoff=0.75) if title else []
+    for index in sorted({index for _, cells in body for index, _ in filled(cells)}.difference(used)):
+        title = cell_at(titles, index)
+        close = get_close_matches(str(title).casefold(), absent, n=1, cutoff=0.8) if title else []
         hint = f" (did you mean {quoted(close[0])}?)" if close and close[0] not in str(title).casefold() else ""
         names.append(column_letter(index) if title is None else quoted(title) + hint)
-    where = f" of {sheet.place}" if sheet.place else ""
+    where = f" of {place}" if place else ""
     return [f"column{'s' if len(names) > 1 else ''} {', '.join(names)}{where}"] if names else []

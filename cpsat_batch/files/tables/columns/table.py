@@ -1,13 +1,14 @@
 """A table whose columns are known, and the list of all that is wrong with a file's cells."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TypeVar
 
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.tables.cells.numbers import Ambiguous
-from cpsat_batch.files.tables.grid.sheet import Cell, Unreadable, Value
+from cpsat_batch.files.tables.grid.sheet import Cell, Row, Unreadable, Value
 
 T = TypeVar("T")
 
@@ -48,6 +49,12 @@ class Column:
     remark: str
     """What the header has in brackets, such as a unit."""
     cells: Sequence[Cell]
+    units: Sequence[str | None] = ()
+    """For each cell, if a column of units or the cells' formats give any."""
+
+    def only(self, indexes: Sequence[int]) -> "Column":
+        units = [self.units[index] for index in indexes] if self.units else ()
+        return replace(self, cells=[self.cells[index] for index in indexes], units=units)
 
     @property
     def label(self) -> str:
@@ -64,12 +71,25 @@ class Table:
     rows: Sequence[int] = ()
     columns: dict[str, Column] = field(default_factory=dict)
     delimiter: str = ""
+    name: str = ""
+    required: Collection[str] = ()
+
+    @property
+    def holds_items(self) -> bool:
+        """Of a list of orders that has no table of items beside it."""
+        return "processing_time" in self.required
+
+    def quiet(self) -> "Table":
+        """For a look at its cells that reports nothing."""
+        return replace(self, faults=Faults(), conventions=replace(self.conventions, on_note=None))
 
     def cells(self, name: str) -> Sequence[Cell]:
         return self.columns[name].cells if name in self.columns else [None] * len(self.rows)
 
     def read(self, name: str, parse: Callable[[Value], T], *, required: bool = False) -> list[T | None]:
         """A value for each row: `None` where the cell is empty or bad."""
+        if name not in self.columns and not required:
+            return [None] * len(self.rows)
         known: dict[tuple[type, Value, object], T] = {}
         values: list[T | None] = [None] * len(self.rows)
         for index, cell in enumerate(self.cells(name)):
@@ -88,6 +108,21 @@ class Table:
                     self.fault(index, name, str(error))
         return values
 
+    def read_with_units(
+        self, name: str, parse: Callable[[Value, str | None], T], *, required: bool = False
+    ) -> list[T | None]:
+        """Like `read`, and `parse` also gets the cell's own unit."""
+        if name not in self.columns or not self.columns[name].units:
+            return self.read(name, lambda value: parse(value, None), required=required)
+        groups: dict[str | None, list[int]] = {}
+        for index, unit in enumerate(self.columns[name].units):
+            groups.setdefault(unit, []).append(index)
+        values: dict[int, T | None] = {}
+        for unit, indexes in groups.items():
+            part = replace(self, columns={name: self.columns[name]}).only(indexes)
+            values.update(zip(indexes, part.read(name, partial(_with_unit, parse, unit), required=required), strict=True))
+        return [values[index] for index in range(len(self.rows))]
+
     def fault(self, index: int | None, name: str, cause: str) -> None:
         """Without an index, of the whole column."""
         self.faults.add(self.place, cause, None if index is None else self.rows[index], self.columns.get(name))
@@ -96,8 +131,20 @@ class Table:
         self.conventions.note(text, self.place)
 
     def only(self, indexes: Sequence[int]) -> "Table":
-        columns = {name: replace(old, cells=[old.cells[i] for i in indexes]) for name, old in self.columns.items()}
+        columns = {name: column.only(indexes) for name, column in self.columns.items()}
         return replace(self, rows=[self.rows[index] for index in indexes], columns=columns)
+
+
+def _with_unit(parse: Callable[[Value, str | None], T], unit: str | None, value: Value) -> T:
+    return parse(value, unit)
+
+
+def cell_at(cells: Sequence[Cell], index: int) -> Cell:
+    return cells[index] if index < len(cells) else None
+
+
+def cells_at(rows: Sequence[Row], index: int) -> list[Cell]:
+    return [cells[index] if index < len(cells) else None for _, cells in rows]
 
 
 def column_letter(index: int) -> str:

@@ -3,62 +3,149 @@
 import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
+from decimal import Context
+from fractions import Fraction
+from typing import NamedTuple
 
-from cpsat_batch.book.clock import TimeUnit
-from cpsat_batch.book.exact import Number, to_number, to_whole
+from cpsat_batch.book.clock import SECONDS, UNIT_NAMES, TimeUnit
+from cpsat_batch.book.exact import Number, plain, shift_point, tidy, to_number, to_whole
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import DecimalMark
 from cpsat_batch.files.tables.cells.dates import looks_like_date
-from cpsat_batch.files.tables.cells.durations import parse_duration
-from cpsat_batch.files.tables.cells.numbers import NUMERAL, parse_number, readings
+from cpsat_batch.files.tables.cells.durations import parse_duration, unit_in
+from cpsat_batch.files.tables.cells.numbers import NUMERAL, Ambiguous, parse_number, readings
+from cpsat_batch.files.tables.columns.fields import KINDS
 from cpsat_batch.files.tables.columns.table import Table
+from cpsat_batch.files.tables.columns.units import MEASURES, PARTS, Unit, measure_called, measure_in
 from cpsat_batch.files.tables.grid.sheet import Value, shown
 
-_COUNTS = ("quantity", "capacity")
-_MOMENTS = ("due", "start", "end", "setup_start")
-_NUMERIC = (*_COUNTS, *_MOMENTS, "processing_time", "setup_time", "weight")
-_PIECES = re.compile(r" ?(pcs?|pieces?|parts?|units?|ea|stk|stück)\.?$", re.IGNORECASE)
+_COUNTS = tuple(name for name, kind in KINDS.items() if kind == "count")
+_MOMENTS = ("start", "end", "setup_start", *(name for name, kind in KINDS.items() if kind == "moment"))
+_NUMERIC = (*_MOMENTS, *(name for name, kind in KINDS.items() if kind not in ("name", "flag", "moment")))
+_WITH_UNIT = re.compile(rf"({NUMERAL}) ?([^\W\d]\w*)\.?")
+_MONEY = re.compile(rf"(?:[€$£¥]|[A-Z]{{3}})? ?({NUMERAL}) ?(?:[€$£¥]|[A-Z]{{3}}\b)? ?((?:/|per ).+)?")
+_FOR_EACH_PART = re.compile(r"(/|\bper|\bpro|\bje) ?(part|piece|pce?|pcs|unit|item|ea|each|stk?|stück|kg)\b")
+_ROUNDED_RATE = Context(prec=6)
+
+
+class Amount(NamedTuple):
+    number: Number
+    unit: Unit | None
+
+
+def amounts(table: Table, field: str, *, required: bool = False) -> list[Amount | None]:
+    """A cell's own unit goes before that of its format or its column of units, and that before its header's."""
+    mark, usual = decimal_mark(table, field), measure_in(_remark(table, field))
+
+    def parse(value: Value, unit: str | None) -> Amount:
+        if isinstance(value, str) and (match := _WITH_UNIT.fullmatch(value)) and match[2].casefold() in MEASURES:
+            value, unit = match[1], match[2]
+        return Amount(parse_number(value, mark), measure_called(unit) if unit else usual)
+
+    return table.read_with_units(field, parse, required=required)
 
 
 def counts(table: Table, field: str, *, least: int, required: bool = False) -> list[int | None]:
+    """Of parts, unless the units of a book's sizes have been taken off."""
+    known: dict[Amount, int] = {}
+    values: list[int | None] = [None] * len(table.rows)
+    for index, amount in enumerate(amounts(table, field, required=required)):
+        if amount is not None:
+            try:
+                values[index] = known[amount] if amount in known else known.setdefault(amount, _count(amount, field, least))
+            except InputError as error:
+                table.fault(index, field, str(error))
+    return values
+
+
+def _count(amount: Amount, field: str, least: int) -> int:
+    if amount.unit and amount.unit.measures != PARTS.measures:
+        raise InputError(f"{field} must be a number of parts, not of {quoted(amount.unit.name)}")
+    count = to_whole(amount.number * int(amount.unit.factor if amount.unit else 1), field)
+    if count < least:
+        raise InputError(f"{field} must be at least {least}, not {count}")
+    return count
+
+
+def sizes(table: Table, field: str) -> list[Number | None]:
     mark = decimal_mark(table, field)
 
-    def parse(value: Value) -> int:
-        count = to_whole(parse_number(_PIECES.sub("", value) if isinstance(value, str) else value, mark), field)
-        if count < least:
-            raise InputError(f"{field} must be at least {least}, not {count}")
-        return count
-
-    return table.read(field, parse, required=required)
-
-
-def weights(table: Table) -> list[Number | None]:
-    mark = decimal_mark(table, "weight")
-
     def parse(value: Value) -> Number:
-        if (weight := to_number(parse_number(value, mark), "weight")) < 0:
-            raise InputError(f"weight must be at least 0, not {shown(value)}")
-        return weight
+        if (size := to_number(parse_number(value, mark), field)) <= 0:
+            raise InputError(f"{field} must be above 0, not {shown(value)}")
+        return size
 
-    return table.read("weight", parse)
+    return table.read(field, parse)
 
 
-def durations(table: Table, field: str, unit: TimeUnit, *, required: bool = False) -> list[Number | None]:
+def shares(table: Table, field: str) -> list[Number | None]:
+    """0.3, 30% or, under a header with %, 30."""
+    mark, remark = decimal_mark(table, field), _remark(table, field)
+
+    def parse(value: Value, unit: str | None) -> Number:
+        text = str(value)
+        # A cell that is formatted as 30% holds 0.3.
+        in_percent = text.endswith("%") or ("%" in remark and unit != "%")
+        number = to_number(parse_number(text.rstrip(" %") if isinstance(value, str) else value, mark), field)
+        share = shift_point(number, -2) if in_percent else number
+        if not 0 <= share <= 1 or measure_in(remark) or unit not in (None, "%"):
+            raise InputError(f"{field} is a share of the capacity, like 0.3 or 30%, not {f'{text} {unit or remark}'.strip()}")
+        return share
+
+    return table.read_with_units(field, parse)
+
+
+def costs(table: Table, field: str, unit: TimeUnit | None = None) -> list[Number | None]:
+    """With a `unit` they are rates, and one that is for another unit of time is converted."""
+    mark, remark, rounded = decimal_mark(table, field), _remark(table, field), list[Number]()
+
+    def parse(value: Value, shown_beside: str | None) -> Number:
+        money = _MONEY.fullmatch(value) if isinstance(value, str) else None
+        if (cost := to_number(parse_number(money[1] if money else value, mark), field)) < 0:
+            raise InputError(f"{field} must be at least 0, not {shown(value)}")
+        said = " ".join(filter(None, (money and money[2], shown_beside, remark))).casefold()
+        if re.search(r"week|month|year|woche|monat|jahr|(/|per ) ?(kg|t|lb)\b", said):
+            raise Ambiguous(f"{field} can't be given {quoted(said)}")
+        if (per := unit_in(said)) and unit is None:
+            raise Ambiguous(f"{field} is paid once, not for each {UNIT_NAMES[per]}")
+        if per is None or unit is None:
+            return cost
+        exact = Fraction(cost) * SECONDS[unit] / SECONDS[per]
+        if exact.denominator % 3:
+            return to_number(exact, field)
+        rounded.append(tidy(_ROUNDED_RATE.divide(exact.numerator, exact.denominator)))
+        return rounded[-1]
+
+    values = table.read_with_units(field, parse)
+    if rounded and unit:
+        table.note(f"{table.columns[field].label} was rounded, as in {plain(rounded[0])} for each {UNIT_NAMES[unit]}")
+    return values
+
+
+def durations(table: Table, field: str, unit: TimeUnit, *, positive: bool = False) -> list[Number | None]:
     """In seconds."""
-    mark, remark = decimal_mark(table, field), table.columns[field].remark if field in table.columns else ""
+    mark, remark = decimal_mark(table, field), _remark(table, field)
 
-    def parse(value: Value) -> Number:
+    def parse(value: Value, own: str | None) -> Number:
         if isinstance(value, datetime):
             raise InputError(f"{shown(value)} is a date, not a duration")
-        seconds = parse_duration(value, remark, unit, mark)
-        if seconds < 0 or (seconds == 0 and field == "processing_time"):
-            least = "above 0" if field == "processing_time" else "at least 0"
-            raise InputError(f"{field} must be {least}, not {shown(value)}")
+        said = own.casefold() if own else remark
+        if _FOR_EACH_PART.search(said):
+            raise Ambiguous(f"{field} is that of a whole batch, however full, so it can't be in {quoted(said)}")
+        if own and unit_in(said) is None:
+            raise InputError(f"{quoted(own)} is not a unit of time like s, min, h or d")
+        seconds = parse_duration(value, said, unit, mark)
+        if seconds < 0 or (seconds == 0 and positive):
+            raise InputError(f"{field} must be {'above 0' if positive else 'at least 0'}, not {shown(value)}")
         if seconds > timedelta.max.total_seconds():
             raise InputError(f"{shown(value)} is too long")
         return seconds
 
-    return table.read(field, parse, required=required)
+    return table.read_with_units(field, parse)
+
+
+def _remark(table: Table, field: str) -> str:
+    return table.columns[field].remark if field in table.columns else ""
 
 
 def decimal_mark(table: Table, field: str) -> DecimalMark | None:

@@ -1,0 +1,91 @@
+"""The table of fixed batches. It has a row for each lot, and rows with the same machine and start are one batch."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from cpsat_batch.book.instance import unknown
+from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.files.records import Record
+from cpsat_batch.files.tables.book.items import Families
+from cpsat_batch.files.tables.book.settings import Settings
+from cpsat_batch.files.tables.cells.flags import parse_yes_or_no
+from cpsat_batch.files.tables.columns.moments import moments
+from cpsat_batch.files.tables.columns.names import Known, names, references
+from cpsat_batch.files.tables.columns.table import Table
+from cpsat_batch.files.tables.columns.values import counts
+
+
+class _Orders:
+    """Finds an order by its name and, among the lines of one name, by its item. #3 is the third open order."""
+
+    def __init__(self, orders: Sequence[Record], by_place: bool) -> None:
+        self.orders, self.by_place, self.by_name = orders, by_place, dict[str, list[int]]()
+        for index, order in enumerate(orders):
+            self.by_name.setdefault(order["name"], []).append(index)
+        self.known = Known("order", self.by_name)
+
+    def find(self, label: str, item: str | None) -> int:
+        if (name := self.known.find(label)) is None:
+            if not re.fullmatch(r"#\d{1,9}", label) or not 0 < int(label[1:]) <= len(self.orders):
+                raise InputError(unknown("open order", label, self.by_name))
+            if not self.by_place:
+                raise InputError(f"{quoted(label)} is a place in another list of orders; give the order's name")
+            return int(label[1:]) - 1
+        lines = self.by_name[name]
+        lines = [index for index in lines if self.orders[index]["item"] == item] or lines
+        if len(lines) > 1:
+            raise InputError(f"{len(lines):,} orders are called {quoted(name)}; give its item, or its place, like #{lines[0] + 1}")
+        return lines[0]
+
+
+def read_fixed(
+    table: Table, orders: Sequence[Record], machines: Collection[str], families: Families, settings: Settings, *, by_place: bool
+) -> list[Record]:
+    """Orders may be named `by_place` only if they are in the same file."""
+    if not table.rows:
+        return []
+    if "machine" not in table.columns and len(machines) != 1:
+        table.faults.add(table.place, "no column for machine, which only a shop with one machine can do without")
+        return []
+    on = references(table, "machine", "machine", machines) if "machine" in table.columns else [*machines] * len(table.rows)
+    stated: dict[str, Sequence[object]] = {
+        "end": moments(table, "end", settings.time_unit, required=False),
+        "setup_start": moments(table, "setup_start", settings.time_unit, required=False),
+        "number": [int(text) if (text := str(cell)).isdecimal() and len(text) < 10 else None for cell in table.cells("batch")],
+        "pinned": table.read("pinned", parse_yes_or_no),
+    }
+    columns = on, moments(table, "start", settings.time_unit), counts(table, "quantity", least=1, required=True)
+    lots, batches = _lots(table, _Orders(orders, by_place), families), dict[object, Record]()
+    for index, (machine, start, quantity, (order, family)) in enumerate(zip(*columns, lots, strict=True)):
+        if machine is None or start is None or quantity is None or family is None:
+            continue
+        empty = {"machine": machine, "start": start, "item": family, "quantity": 0, "serves": []}
+        batch = batches.setdefault((machine, start), empty)
+        if batch["item"] != family:
+            table.fault(index, "start", f"it would put {quoted(family)} into a batch of {quoted(batch['item'])}")
+        batch["quantity"] += quantity
+        batch["serves"] += [] if order is None else [{"order": order, "quantity": quantity}]
+        for field, values in stated.items():
+            if values[index] is not None and batch.setdefault(field, values[index]) != values[index]:
+                table.fault(index, "batch" if field == "number" else field, "it differs from an earlier row of its batch")
+    return list(batches.values())
+
+
+def _lots(table: Table, orders: _Orders, families: Families) -> list[tuple[int | None, str | None]]:
+    """For each row, its order's index and its family."""
+    items = Known("item", families.of_items)
+    lots: list[tuple[int | None, str | None]] = []
+    columns = names(table, "order", required=False), names(table, "item", required=False)
+    for index, (label, name, family) in enumerate(zip(*columns, table.read("family", families.one), strict=True)):
+        item, order = items.find(name) if name else None, None
+        try:
+            order = orders.find(label, item) if label else None
+            said = [family, families.of_items[item] if item else name and families.one(name)]
+            found = {*said, None if order is None else families.of_items.get(orders.orders[order]["item"])} - {None}
+            if len(found) != 1:
+                raise InputError("its order is of another family than it says" if found else "it names no order")
+            lots.append((order, found.pop()))
+        except InputError as error:
+            table.fault(index, "item" if name and not item and (order is not None or not label) else "order", str(error))
+            lots.append((None, None))
+    return lots

@@ -1,0 +1,81 @@
+"""The items of a book, from their own table and from the rows of their orders."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.files.records import Record
+from cpsat_batch.files.tables.book.parts import distinct, gather, read_parts
+from cpsat_batch.files.tables.book.settings import Settings
+from cpsat_batch.files.tables.columns.fields import ITEM, OWN
+from cpsat_batch.files.tables.columns.names import Known, names
+from cpsat_batch.files.tables.columns.table import Table
+from cpsat_batch.files.tables.grid.sheet import Value, parse_name
+
+
+class Families(Known):
+    """What changeovers and a machine's `initial_item` name. An item without a family is one of its own."""
+
+    def __init__(self, items: Mapping[str, Record]) -> None:
+        self.of_items = {name: item.get("family", name) for name, item in items.items()}
+        kind = "family" if any("family" in item for item in items.values()) else "item"
+        super().__init__(kind, list(self.of_items.values()))
+
+    def one(self, value: Value) -> str:
+        if not self.find(name := parse_name(value)) and name in self.of_items:
+            raise InputError(f"{quoted(name)} is an item; write its family, {quoted(self.of_items[name])}")
+        return super().one(value)
+
+
+def read_items(table: Table, orders: Table, settings: Settings) -> dict[str, Record]:
+    """The `orders` may add fields for which the table has no column."""
+    parts = read_parts(table, ITEM, settings)
+    items = {name: {"name": name, **parts[index]} for index, name in distinct(table, "item", names(table, "item"))}
+    if added := {name: field for name, field in ITEM.items() if name in orders.columns and name not in OWN}:
+        known = Known("item", items)
+        owners = [None if cell is None else known.find(str(cell)) for cell in orders.cells("item")]
+        for name, values in gather(orders, owners, read_parts(orders, added, settings), "item").items():
+            items[name] |= values
+    return items
+
+
+def items_among_orders(orders: Table, settings: Settings) -> dict[str, Record]:
+    """A size or weight in which an item's rows differ is each order's own, and not the item's."""
+    owners, parts = names(orders, "item"), read_parts(orders, ITEM, settings)
+    for field in OWN.keys() & orders.columns.keys():
+        stated = {(owner, part[field]) for owner, part in zip(owners, parts, strict=True) if field in part}
+        one_each = dict(stated)
+        differing = {owner for owner, value in stated if one_each[owner] != value}
+        for index, (owner, part) in enumerate(zip(owners, parts, strict=True)):
+            if owner in differing and part.pop(field, None) is None:
+                orders.fault(index, field, f"it is empty, and the other rows of item {quoted(owner)} differ")
+    return {name: {"name": name, **values} for name, values in gather(orders, owners, parts, "item").items()}
+
+
+def complete_items(table: Table, items: dict[str, Record], fields: Sequence[str], needed: Collection[str]) -> None:
+    """Each needed item must have these fields. One that nothing refers to is dropped if it lacks any."""
+    for item in items.values():
+        times = [route.get("processing_time") for route in item.get("machines", ())]
+        if times and None not in times:
+            item.setdefault("processing_time", times[0])
+    if all(field in item for field in fields for item in items.values()):
+        return
+    row_names = names(table, "item")
+    first_rows = {name: index for index, name in reversed(list(enumerate(row_names)))}
+    for field in fields:
+        filled = {name for name, cell in zip(row_names, table.cells(field), strict=True) if cell is not None}
+        for name in [name for name, item in items.items() if field not in item and name not in filled]:
+            if name in needed:
+                table.fault(first_rows[name], field, f"item {quoted(name)} has no {field}")
+            else:
+                del items[name]
+
+
+def note_lookalikes(table: Table, items: Mapping[str, Record]) -> None:
+    """Where no other table lists the names, nothing else would show a slip of the shift key."""
+    families = dict.fromkeys(item["family"] for item in items.values() if "family" in item)
+    for kinds, listed in ("items", items if table.name == "orders" else ()), ("families", families):
+        first: dict[str, str] = {}
+        for name in listed:
+            if (other := first.setdefault(name.casefold().replace(" ", ""), name)) != name:
+                apart = "" if kinds == "items" and families else ", and never share a batch"
+                table.note(f"{quoted(other)} and {quoted(name)} are two {kinds}{apart}")

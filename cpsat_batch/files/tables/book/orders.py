@@ -1,0 +1,92 @@
+"""The open orders of a book."""
+
+from collections.abc import Mapping
+from datetime import datetime
+
+from cpsat_batch.book.instance import MAX_ORDERS
+from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.files.records import Record
+from cpsat_batch.files.tables.book.parts import read_parts
+from cpsat_batch.files.tables.book.progress import open_quantities, without_closed
+from cpsat_batch.files.tables.book.settings import Settings
+from cpsat_batch.files.tables.book.sizes import in_parts, require_sizes
+from cpsat_batch.files.tables.columns.choosing import option
+from cpsat_batch.files.tables.columns.fields import ORDER, OWN
+from cpsat_batch.files.tables.columns.moments import moments
+from cpsat_batch.files.tables.columns.names import names, references
+from cpsat_batch.files.tables.columns.table import Table
+from cpsat_batch.files.tables.columns.units import Unit
+
+_FIELDS = {**ORDER, **{own: ORDER[name] for name, own in OWN.items()}}
+
+
+def read_orders(
+    table: Table, items: Mapping[str, Record], settings: Settings, unit: Unit | None, *, has_start: bool
+) -> list[Record]:
+    """`unit` is that of the capacities, unless they count parts."""
+    table, bulk = in_parts(without_closed(table, settings), unit)
+    quantities = open_quantities(table, settings)
+    kept = [index for index, quantity in enumerate(quantities) if quantity != 0]
+    if len(kept) > MAX_ORDERS:
+        raise InputError(f"orders: {len(kept):,} orders are more than the limit of {MAX_ORDERS:,}")
+    table = table.only(kept) if len(kept) < len(quantities) else table
+    orders = read_parts(table, _FIELDS, settings)
+    dues = moments(table, "due", settings.time_unit, time_of_day=settings.due_time)
+    columns = references(table, "item", "item", items), dues, names(table, "order", required=False)
+    for order, index, item, due, name in zip(orders, kept, *columns, strict=True):
+        order.update(item=item, quantity=quantities[index], due=due, name=name or "")
+    _check_dates(table, orders, has_start)
+    if any(bulk) or table.columns.keys() & {*OWN, *OWN.values()}:
+        for index, (order, row) in enumerate(zip(orders, kept, strict=True)):
+            item = items.get(order["item"], {})
+            _keep_own_values(order, item, table.holds_items)
+            if bulk[row] and order.get("size", item.get("size")) not in (None, bulk[row]):
+                table.fault(index, "quantity", "its item has a size for each part, so give it as a number of parts")
+            elif bulk[row]:
+                order["size"] = bulk[row]
+    if unit:
+        require_sizes(table, orders, items, unit)
+    return orders
+
+
+def _keep_own_values(order: Record, item: Record, holds_items: bool) -> None:
+    """In a table that also holds the items, a row's size or weight is its own only if its item took none."""
+    for name, own in OWN.items():
+        if holds_items and name in item:
+            order.pop(name, None)
+        if own in order:
+            order[name] = order.pop(own)
+
+
+def _check_dates(table: Table, orders: list[Record], has_start: bool) -> None:
+    if "deadline" in table.columns and not {"late_cost", "late_fee"} & table.columns.keys():
+        due, deadline = (table.columns[field].header for field in ("due", "deadline"))
+        if any(order.get("deadline", order["due"]) != order["due"] for order in orders):
+            table.faults.add(
+                table.place,
+                f"the columns {quoted(due)} and {quoted(deadline)} could each be the due date; say which with "
+                f"{option('orders', 'deadline')} or {option('orders', 'due', deadline)}, or add a late_cost",
+            )
+            return
+    for index, order in enumerate(orders):
+        due, is_soft = order["due"], "late_cost" in order or "late_fee" in order
+        if due is None:
+            continue
+        if not (is_soft or has_start or isinstance(due, datetime)) and due < 0:
+            table.fault(index, "due", f"due must be at least 0, not {quoted(table.cells('due')[index])}")
+        if (limit := order.get("deadline")) is None:
+            continue
+        if not is_soft and limit == due:
+            del order["deadline"]
+        elif not is_soft:
+            table.fault(index, "deadline", "a deadline is the hard limit of a soft due date; give a late_cost or a late_fee too")
+        elif _is_before(limit, due):
+            table.fault(index, "deadline", "it is before the due date")
+
+
+def _is_before(first: object, second: object) -> bool:
+    """False of a date and a number, which only the book's start can compare."""
+    try:
+        return bool(first < second)  # type: ignore[operator]
+    except TypeError:
+        return False

@@ -1,0 +1,90 @@
+"""The rows of a table as records of a book's parts, with times in seconds.
+
+A record may be incomplete where a cell is bad. The table's faults then say so, and it is never built.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from cpsat_batch.errors import quoted
+from cpsat_batch.files.records import Record
+from cpsat_batch.files.tables.book.settings import Settings
+from cpsat_batch.files.tables.cells.flags import parse_yes_or_no
+from cpsat_batch.files.tables.columns.choosing import option
+from cpsat_batch.files.tables.columns.fields import Field, Fields
+from cpsat_batch.files.tables.columns.moments import moments
+from cpsat_batch.files.tables.columns.names import names
+from cpsat_batch.files.tables.columns.table import Table
+from cpsat_batch.files.tables.columns.values import costs, counts, durations, shares, sizes
+
+
+def read_parts(table: Table, fields: Fields, settings: Settings) -> list[Record]:
+    """For each row, the values of those fields whose cells are filled."""
+    parts: list[Record] = [{} for _ in table.rows]
+    for name, field in fields.items():
+        if name in table.columns:
+            for part, value in zip(parts, read_column(table, name, field, settings), strict=True):
+                if value is not None:
+                    part[name] = value
+    return parts
+
+
+def read_column(table: Table, name: str, field: Field, settings: Settings) -> Sequence[Any]:
+    faults, values = len(table.faults), _values(table, name, field, settings)
+    if len(table.faults) > faults and name not in table.required and all(value is None for value in values):
+        table.fault(None, name, f"if it is not meant as {name}, leave it out with {option(table.name, name)}")
+    return values
+
+
+def _values(table: Table, name: str, field: Field, settings: Settings) -> Sequence[Any]:
+    match field.kind:
+        case "name":
+            return names(table, name, required=False)
+        case "flag":
+            return table.read(name, parse_yes_or_no)
+        case "count":
+            return counts(table, name, least=int(field.positive))
+        case "size":
+            return sizes(table, name)
+        case "share":
+            return shares(table, name)
+        case "duration":
+            return durations(table, name, settings.time_unit, positive=field.positive)
+        case "moment":
+            time_of_day = settings.due_time if name == "deadline" else None
+            return moments(table, name, settings.time_unit, required=False, time_of_day=time_of_day)
+        case "cost":
+            return costs(table, name)
+        case "rate":
+            return costs(table, name, settings.time_unit)
+
+
+def distinct(table: Table, field: str, keys: Sequence[Any]) -> Iterator[tuple[int, Any]]:
+    """Each key with the index of its row. A second row with the same key is a fault."""
+    first: dict[object, int] = {}
+    for index, key in enumerate(keys):
+        if key is None:
+            continue
+        if first.setdefault(key, index) == index:
+            yield index, key
+        else:
+            what = " and ".join(quoted(part) for part in key if part) if isinstance(key, tuple) else quoted(key)
+            table.fault(index, field, f"duplicate: row {table.rows[first[key]]} already has {what}")
+
+
+def gather(table: Table, owners: Sequence[str | None], parts: Sequence[Record], kind: str) -> dict[str, Record]:
+    """By name, the items or machines whose values may stand on any of their rows. The rows must agree."""
+    gathered, sources = dict[str, Record](), dict[tuple[str, str], int]()
+    for index, (name, part) in enumerate(zip(owners, parts, strict=True)):
+        if name is None:
+            continue
+        values = gathered.setdefault(name, {})
+        for field, value in part.items():
+            if field not in values:
+                values[field], sources[name, field] = value, index
+            elif values[field] != value:
+                first = sources[name, field]
+                here, there = (quoted(table.cells(field)[row]) for row in (index, first))
+                cause = f"{here} disagrees with {there} in row {table.rows[first]} for {kind} {quoted(name)}"
+                table.fault(index, field, cause)
+    return gathered

@@ -1,0 +1,84 @@
+"""What is still open of an export's orders."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from cpsat_batch.book.clock import counted
+from cpsat_batch.errors import quoted
+from cpsat_batch.files.tables.book.parts import read_column
+from cpsat_batch.files.tables.book.settings import Settings
+from cpsat_batch.files.tables.book.statuses import Closed, closed_by
+from cpsat_batch.files.tables.columns.choosing import option
+from cpsat_batch.files.tables.columns.fields import PROGRESS
+from cpsat_batch.files.tables.columns.table import Table, rows_text
+from cpsat_batch.files.tables.columns.values import counts
+
+_MOST_STATUSES = 8
+_SAP_PROGRESS = {"A", "B", "C", None}
+"""Not yet, partly and completely processed."""
+
+
+def without_headings(table: Table) -> Table:
+    """Some exports give an order a row without item and quantity, above the rows of its lines."""
+    rows = list(zip(*map(table.cells, ("order", "item", "quantity")), strict=True))
+    if "order" not in table.columns or None not in table.cells("item"):
+        return table
+    with_lines = {order for order, item, _ in rows if item is not None} - {None}
+    kept = [index for index, (order, item, quantity) in enumerate(rows) if item or quantity or order not in with_lines]
+    if headings := sorted(set(table.rows).difference(table.rows[index] for index in kept)):
+        table.note(f"skipped {rows_text(headings)}: no item and no quantity, and the order has other rows")
+    return table.only(kept)
+
+
+def without_closed(table: Table, settings: Settings) -> Table:
+    """Less the rows that a status or a mark says are cancelled or finished."""
+    closed: dict[int, Closed] = {}
+    for field in PROGRESS:
+        if field in table.columns and PROGRESS[field].kind != "count":
+            closed |= {index: why for index, why in enumerate(_reasons(table, field, settings)) if why}
+    for kind in "cancelled", "finished":
+        if numbers := [table.rows[index] for index in sorted(closed) if closed[index] == kind]:
+            table.note(f"left out {counted(len(numbers), f'{kind} row')} ({rows_text(numbers)})")
+    table = table.only([index for index in range(len(table.rows)) if index not in closed]) if closed else table
+    for field in "status", "line_status":
+        if statuses := Counter(cell for cell in table.cells(field) if cell is not None):
+            listed = [f"{quoted(status)} ({count:,})" for status, count in statuses.most_common(_MOST_STATUSES)]
+            more = " and others" if len(statuses) > _MOST_STATUSES else ""
+            table.note(f"taken as open by {quoted(table.columns[field].header)}: {', '.join(listed)}{more}")
+    return table
+
+
+def _reasons(table: Table, field: str, settings: Settings) -> Sequence[Closed | None]:
+    cells = table.cells(field)
+    if field == "rejection":
+        return [None if cell in (None, "-", "0", 0) else "cancelled" for cell in cells]
+    if PROGRESS[field].kind == "flag":
+        meaning: Closed = "cancelled" if field == "cancelled" else "finished"
+        return [meaning if flag else None for flag in read_column(table, field, PROGRESS[field], settings)]
+    header = table.columns[field].header.casefold()
+    if any(word in header for word in ("overall", "gesamt", "delivery", "liefer")) and set(cells) <= _SAP_PROGRESS:
+        return ["finished" if cell == "C" else None for cell in cells]
+    return table.read(field, lambda value: closed_by(str(value)))
+
+
+def open_quantities(table: Table, settings: Settings) -> list[int | None]:
+    """What the table calls open, or else the quantity less what is done. Says which rows have nothing left."""
+    ordered = counts(table, "quantity", least=0, required="open_quantity" not in table.columns)
+    quantities = list(ordered)
+    if "done_quantity" in table.columns:
+        for index, done in enumerate(read_column(table, "done_quantity", PROGRESS["done_quantity"], settings)):
+            if done and (quantity := ordered[index]):
+                quantities[index] = max(quantity - done, 0)
+    if "open_quantity" in table.columns:
+        for index, rest in enumerate(read_column(table, "open_quantity", PROGRESS["open_quantity"], settings)):
+            if rest is not None:
+                quantities[index] = rest
+            elif ordered[index] is None or (ordered[index] and table.cells("done_quantity")[index] is None):
+                remedy = f"write 0 if nothing is open, or plan the whole quantity with {option('orders', 'open_quantity')}"
+                table.fault(index, "open_quantity", f"it is empty; {remedy}")
+    nothing = [index for index, quantity in enumerate(quantities) if quantity == 0]
+    if zeros := [table.rows[index] for index in nothing if not ordered[index]]:
+        table.note(f"skipped {rows_text(zeros)} with a quantity of zero")
+    if finished := [table.rows[index] for index in nothing if ordered[index]]:
+        table.note(f"left out {counted(len(finished), 'finished row')} with nothing open ({rows_text(finished)})")
+    return quantities

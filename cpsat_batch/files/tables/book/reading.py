@@ -1,0 +1,37 @@
+"""The note that says which column became which field, and in what unit."""
+
+from cpsat_batch.book.clock import TimeUnit
+from cpsat_batch.errors import quoted
+from cpsat_batch.files.tables.cells.durations import unit_in
+from cpsat_batch.files.tables.columns.fields import KINDS
+from cpsat_batch.files.tables.columns.layout import key_of
+from cpsat_batch.files.tables.columns.spellings import spellings
+from cpsat_batch.files.tables.columns.table import Column, Table
+from cpsat_batch.files.tables.columns.units import measure_in
+
+_MOST_UNITS = 4
+_MEANINGS = {"weight": "weight (the cost of waiting)", "done_quantity": "done_quantity (taken off)"}
+
+
+def note_reading(table: Table, time_unit: TimeUnit) -> None:
+    """A table whose headers are the fields' own names, and state all its units, speaks for itself."""
+    if any(column.units or spellings(column.header)[0].key != key_of(name) for name, column in table.columns.items()):
+        columns = sorted(table.columns.items(), key=lambda entry: entry[1].index)
+        readings = (
+            f"{quoted(column.header)} as {_MEANINGS.get(name, name)}{_unit(name, column, time_unit)}"
+            for name, column in columns
+        )
+        table.note(f"read {', '.join(readings)}")
+
+
+def _unit(field: str, column: Column, time_unit: TimeUnit) -> str:
+    if own := [*dict.fromkeys(filter(None, column.units))][:_MOST_UNITS]:
+        return f" in {' or '.join(map(quoted, own))}"
+    match KINDS.get(field):
+        case "duration" if any(str(cell).replace(".", "").replace(",", "").isdecimal() for cell in set(column.cells)):
+            return f" in {unit_in(column.remark) or time_unit}"
+        case "rate":
+            return f" per {unit_in(column.remark) or time_unit}"
+        case "count" | "size" if unit := measure_in(column.remark):
+            return f" in {unit.name}"
+    return ""

@@ -1,0 +1,146 @@
+"""Bringing a book's capacities, sizes and quantities of bulk goods to one unit. An instance knows no units."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from cpsat_batch.book.exact import Number, shift_point, to_number
+from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.files.records import Record
+from cpsat_batch.files.tables.book.sheets import Book
+from cpsat_batch.files.tables.columns.choosing import option
+from cpsat_batch.files.tables.columns.fields import OWN
+from cpsat_batch.files.tables.columns.table import Table
+from cpsat_batch.files.tables.columns.unit_columns import QUANTITIES
+from cpsat_batch.files.tables.columns.units import GRAM, KILOGRAM, MEASURES, PARTS, Unit
+from cpsat_batch.files.tables.columns.values import Amount, amounts
+
+_ROUNDED_PLACES = 6
+
+
+@dataclass(frozen=True)
+class _Measured:
+    table: str
+    field: str
+    values: Sequence[Amount | None]
+    units: list[Unit]
+
+
+def in_one_unit(book: Book) -> tuple[Book, Unit | None]:
+    """The book with bare numbers for capacities and sizes, and their unit. One without a unit has the others'."""
+    columns = []
+    for field in "capacity", "size", OWN["size"]:
+        for name in "machines", "items", "routes", "orders":
+            if field in (table := book.table(name)).columns:
+                values = amounts(table.quiet(), field)
+                units = [*dict.fromkeys(amount.unit for amount in values if amount and amount.unit)]
+                columns.append(_Measured(name, field, values, units))
+    # A size 'in parts' is just a number.
+    stated = [c for c in columns if c.units and (c.field == "capacity" or c.units[0].measures != PARTS.measures)]
+    if not stated:
+        return book, None
+    unit = _common_unit(book, columns, stated)
+    tables = dict(book.tables)
+    for column in columns:
+        table = tables[column.table]
+        values = amounts(table, column.field)
+        numbers = _converted(table, column.field, values, unit, stated[0].units[0])
+        tables[column.table] = _with_numbers(table, column.field, numbers)
+    return replace(book, tables=tables), None if unit.measures == PARTS.measures else unit
+
+
+def _common_unit(book: Book, columns: Sequence[_Measured], stated: Sequence[_Measured]) -> Unit:
+    """That of the capacities, or a smaller one in which they are whole numbers."""
+    first, unit = stated[0], stated[0].units[0]
+    source = book.tables[first.table]
+    units = {other for column in stated for other in column.units}
+    for column in columns:
+        table = book.tables[column.table]
+        if other := next((own for own in column.units if own.measures != unit.measures and column in stated), None):
+            cause = f"it is in {other.name}, but {quoted(source.columns[first.field].header)} is in {unit.name}"
+            table.fault(None, column.field, f"{cause}; use one unit, or give {option(table.name, column.field)}")
+        elif not column.units and any(column.values) and (len(units) > 1 or _is_foreign(book, columns, stated)):
+            cause = f"is it in {unit.name}, like {quoted(source.columns[first.field].header)}? Put its unit in its header"
+            table.fault(None, column.field, f"{cause}, or leave that column out with {option(source.name, first.field)}")
+        elif not column.units and column.field == "capacity" and first.field != "capacity" and any(column.values):
+            table.note(f"{table.columns[column.field].label} is taken to be in {unit.name}, like the sizes")
+    source.faults.raise_any()
+    capacities = {amount for column in columns if column.field == "capacity" for amount in column.values if amount}
+    smaller = [KILOGRAM, GRAM] if unit.measures == KILOGRAM.measures else []
+    smaller += sorted({other for other in MEASURES.values() if other.measures == unit.measures}, key=lambda u: -u.factor)
+    for choice in unit, *(other for other in smaller if other.factor < unit.factor):
+        if all((Fraction(number) * (own or unit).factor / choice.factor).denominator == 1 for number, own in capacities):
+            return choice
+    return unit
+
+
+def _is_foreign(book: Book, columns: Sequence[_Measured], stated: Sequence[_Measured]) -> bool:
+    """An export tells what a part weighs even to a shop whose capacities count parts."""
+    shop_has_sizes = any(column.table == "items" and column.field == "size" for column in columns)
+    return book.has_shop and not shop_has_sizes and all(column.table == "orders" for column in stated)
+
+
+def _converted(table: Table, field: str, values: Sequence[Amount | None], unit: Unit, usual: Unit) -> list[Number | None]:
+    """A size is rounded up, so that no batch is overfull."""
+    numbers: dict[Amount | None, Number | None] = {None: None}
+    rounded = False
+    for amount in {amount for amount in values if amount}:
+        own = amount.unit if amount.unit and amount.unit.measures == unit.measures else usual
+        exact = Fraction(amount.number) * own.factor / unit.factor
+        try:
+            numbers[amount] = to_number(exact, field)
+        except InputError:
+            numbers[amount], rounded = shift_point(math.ceil(exact * 10**_ROUNDED_PLACES), -_ROUNDED_PLACES), True
+    if rounded:
+        table.note(f"{table.columns[field].label} was converted to {unit.name}, and rounded up slightly")
+    return [numbers[amount] for amount in values]
+
+
+def _with_numbers(table: Table, field: str, numbers: Sequence[Number | None]) -> Table:
+    """A cell that gave no number keeps its fault."""
+    cells = [cell if number is None else number for cell, number in zip(table.cells(field), numbers, strict=True)]
+    return replace(table, columns=table.columns | {field: replace(table.columns[field], remark="", cells=cells, units=())})
+
+
+def in_parts(table: Table, unit: Unit | None) -> tuple[Table, list[Number | None]]:
+    """The orders with their quantities in parts. A part of bulk goods is a kilogram or a litre, and has that size."""
+    sizes: list[Number | None] = [None] * len(table.rows)
+    for field in (field for field in QUANTITIES if field in table.columns):
+        values = amounts(table.quiet(), field)
+        bulk = {own for amount in values if amount and (own := amount.unit) and own.measures != PARTS.measures}
+        if not bulk:
+            continue
+        for own in (own for own in bulk if unit is None or own.measures != unit.measures):
+            index = next(index for index, amount in enumerate(values) if amount and amount.unit == own)
+            cause = f"it is in {quoted(own.name)}, but the capacity is {f'in {unit.name}' if unit else 'in parts'}"
+            remedy = f"put the unit in the capacity's header, or count each as a part with {option('orders', 'quantity_unit')}"
+            table.fault(index, field, f"{cause}; {remedy}")
+        table.faults.raise_any()
+        assert unit is not None
+        part = min(bulk | ({KILOGRAM} if unit.measures == KILOGRAM.measures and bulk != {MEASURES["lb"]} else set()), key=lambda u: u.factor)
+        (size,) = _converted(table, field, [Amount(1, part)], unit, unit)
+        is_bulk = [bool(amount and amount.unit in bulk) for amount in values]
+        sizes = [size if flag else old for flag, old in zip(is_bulk, sizes, strict=True)]
+        numbers = _converted(table, field, values, part, part)
+        pieces = (amount and amount.number * int(amount.unit.factor if amount.unit else 1) for amount in values)
+        table = _with_numbers(table, field, [a if flag else b for flag, a, b in zip(is_bulk, numbers, pieces, strict=True)])
+    return table, sizes
+
+
+def require_sizes(table: Table, orders: Sequence[Record], items: Mapping[str, Record], unit: Unit) -> None:
+    """Where capacities are in kilograms, a part that has no size would silently weigh one."""
+    lacking = {
+        order["item"]: index
+        for index, order in reversed(list(enumerate(orders)))
+        if order["item"] in items and "size" not in order and "size" not in items[order["item"]]
+    }
+    if not lacking or table.faults:
+        return
+    wanted = f"the capacity is in {unit.name}, so the {'weight' if unit.is_mass else 'size'} of a part is needed"
+    if any("size" in part for part in (*orders, *items.values())):
+        for name, index in lacking.items():
+            table.fault(index, "item", f"{wanted}, and item {quoted(name)} has none")
+    else:
+        remedy = f"add a column '{unit.name} per part', or name one with {option('orders', 'size', 'HEADER')}"
+        table.faults.add(table.place, f"{wanted}; {remedy}")

@@ -1,0 +1,113 @@
+"""Which rows below a header hold data, and which hold totals, units or the footer of a page."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from cpsat_batch.errors import quoted
+from cpsat_batch.files.tables.cells.durations import UNITS
+from cpsat_batch.files.tables.cells.numbers import readings
+from cpsat_batch.files.tables.columns.headers import Heading
+from cpsat_batch.files.tables.columns.layout import Layout, key_of
+from cpsat_batch.files.tables.columns.table import Table, cell_at, rows_text
+from cpsat_batch.files.tables.columns.units import MEASURES
+from cpsat_batch.files.tables.grid.sheet import Cell, Row, filled
+
+_TOTAL = re.compile(
+    r"(grand |overall |sub-? ?)?totals?\b.*|.* total:?|(sum|summe|gesamt|gesamtsumme|ergebnis|[合总総小][计計]):?|\*+",
+    re.IGNORECASE,
+)
+_FOOTER = re.compile(
+    r"(printed|generated|exported|created|prepared|run|report|page|gedruckt|erstellt|seite|stand)\b.*(\d|\bby\b|:).*"
+    r"|\W*end of .*|\d[\d,.]* (records?|rows?|orders?|entries|lines|zeilen|einträge)\b.*|[-=_*+ ]{3,}"
+    r"|(applied filters|filters?|selection|source|user|records?|rows?|count) ?:.*|(打印|导出|制表|印刷|出力|作成).*",
+    re.IGNORECASE,
+)
+_OTHER_UNITS = {"date", "hhmm", "hmm", "mmss", "eur", "usd", ""}
+_MOST_FOOTER_CELLS = 4
+
+
+def is_row_of_units(cells: Sequence[Cell], headings: Mapping[str, Heading]) -> bool:
+    """A unit under a column of names is a name: there may be an item 'd'."""
+    under = {name: cell_at(cells, heading.index) for name, heading in headings.items()}
+    keys = {name: key_of(str(cell)) for name, cell in under.items() if cell is not None}
+    return all(
+        key in _OTHER_UNITS
+        or ((key in UNITS or key in MEASURES) and not name.endswith(("item", "machine", "setting", "field")))
+        for name, key in keys.items()
+    )
+
+
+def data_rows(
+    table: Table, body: Sequence[Row], headings: Mapping[str, Heading], titles: Sequence[Cell], layout: Layout
+) -> list[Row]:
+    known = [heading.index for heading in headings.values()]
+    needed = [headings[name].index for name in layout.required if name in ("item", "quantity", "due", "start")]
+    keys = [headings[name].index for name in layout.required]
+    shortest, rows, totals, footers = max(keys, default=0) + 1, list[Row](), list[int](), list[int]()
+    for row in body:
+        number, cells = row
+        if table.delimiter and len(cells) > len(titles) and any(cells[len(titles) :]):
+            cause = f"it has more cells than the header; put a cell that holds {quoted(table.delimiter)} in quotes"
+            table.faults.add(table.place, cause, number)
+        elif cells == titles:
+            continue
+        elif len(keys) > 2 and len(cells) >= shortest and None not in [cells[index] for index in keys]:
+            rows.append(row)
+        elif all(cell_at(cells, index) is None for index in known):
+            continue
+        elif any(cell_at(cells, index) is None for index in needed) and _says_total(cells):
+            totals.append(number)
+        elif _is_footer(cells, keys):
+            footers.append(number)
+        else:
+            rows.append(row)
+    while len(keys) > 1 and len(rows) > 1 and (remarks := _remarks_at_the_end(rows)):
+        footers += [number for number, _ in rows[-remarks:]]
+        del rows[-remarks:]
+    if _ends_in_sum(rows, headings):
+        totals.append(rows.pop()[0])
+    if totals:
+        table.note(f"skipped the totals in {rows_text(totals)}")
+    if footers:
+        table.note(f"skipped the footer in {rows_text(sorted(footers))}")
+    return rows
+
+
+def _says_total(cells: Sequence[Cell]) -> bool:
+    first = next(cell for _, cell in filled(cells))
+    return isinstance(first, str) and _TOTAL.fullmatch(first) is not None
+
+
+def _is_footer(cells: Sequence[Cell], keys: Sequence[int]) -> bool:
+    """It begins like one, has no number, and lacks something that a row of data needs."""
+    texts = [cell for _, cell in filled(cells)]
+    if len(texts) > _MOST_FOOTER_CELLS or not isinstance(texts[0], str):
+        return False
+    is_complete = len(texts) > 1 and all(cell_at(cells, index) is not None for index in keys)
+    if is_complete or any(isinstance(cell, int) or readings(str(cell)) for cell in texts[2:]):
+        return False
+    return _FOOTER.fullmatch(" ".join(map(str, texts))) is not None
+
+
+def _remarks_at_the_end(rows: Sequence[Row]) -> int:
+    """How many of the last rows are a few words in one cell, and set off by an empty row."""
+    for count in range(1, len(rows)):
+        number, cells = rows[-count]
+        texts = [cell for _, cell in filled(cells)]
+        if len(texts) > 1 or " " not in str(texts[0]) or len(re.findall(r"[,;|]\S", str(texts[0]))) > 1:
+            return 0
+        if number > rows[-count - 1][0] + 1:
+            return count
+    return 0
+
+
+def _ends_in_sum(rows: Sequence[Row], headings: Mapping[str, Heading]) -> bool:
+    """The last row has no item, or says 'total', and its quantity is the sum of the others."""
+    if len(rows) < 3 or not {"item", "quantity"} <= headings.keys():
+        return False
+    last = rows[-1][1]
+    if not _says_total(last) and any(cell_at(last, headings[n].index) is not None for n in {"item", "start"} & headings.keys()):
+        return False
+    digits = (re.sub(r"\D", "", str(cell_at(cells, headings["quantity"].index)))[:20] for _, cells in rows)
+    *parts, total = (int(text or 0) for text in digits)
+    return sum(parts) == total
