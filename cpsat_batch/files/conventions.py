@@ -28,12 +28,20 @@ class Conventions:
     """Since midnight: the time of day of a due date that has none."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """By field, the header that the user chose for it."""
+    prefers_utf8: bool = False
+    """Whether the `encoding` is only for text that isn't valid UTF-8."""
 
     def __post_init__(self) -> None:
         if self.date_order is not None:
             require_choice("date_order", self.date_order, get_args(DateOrder))
         if self.decimal is not None:
             require_choice("decimal", self.decimal, get_args(DecimalMark))
+        if not isinstance(self.columns, Mapping) or not all(
+            isinstance(text, str) for pair in self.columns.items() for text in pair
+        ):
+            raise InputError(
+                f"columns must give a header for each field, like {{'due': 'Ship date'}}, not {quoted(self.columns)}"
+            )
         if self.encoding is not None:
             try:
                 "a".encode(codecs.lookup(self.encoding).name)

@@ -9,6 +9,7 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
@@ -19,7 +20,8 @@ from cpsat_batch.files.json_format import format_json, parse_json
 from cpsat_batch.files.messages import descriptor_of, parse_binary, to_proto
 from cpsat_batch.files.plans.allotment import schedule_from_plan
 from cpsat_batch.files.plans.stored import StoredPlan, plan_from_record
-from cpsat_batch.files.rebasing import with_start
+from cpsat_batch.files.present import now_of
+from cpsat_batch.files.rebasing import with_now, with_start
 from cpsat_batch.files.records import (
     Record,
     instance_from_record,
@@ -47,26 +49,53 @@ def read_instance(
     shop: PathLike | None = None,
     columns: Mapping[str, str] | None = None,
     due_time: time | str | None = None,
+    now: datetime | Number | float | str | None = None,
 ) -> Instance:
     """Read JSON, `.pb`, one table, a workbook or a folder of CSV files. The path "-" is standard input.
 
     `start` is the earliest moment for work. `date_order`, `decimal` and `encoding` settle what a table leaves open.
     `on_note` is called with each remark that is no error, such as a row that was skipped.
     With a `shop`, the machines, items and calendars come from that file. `columns` gives a field's header, and
-    `due_time` the time of day of a due date that has none.
+    `due_time` the time of day of a due date that has none. `now` replaces the book's.
     """
     conventions = Conventions(
-        date_order, decimal, encoding, on_note, _label(path), time_of_day(due_time), columns or {}
+        date_order, decimal, encoding, on_note, _label(path), time_of_day(due_time), {} if columns is None else columns
     )
-    earliest = start_date(start, conventions)
     with blaming(conventions.source):
         content = _read(path, pb.Instance, conventions)
-        if isinstance(content, dict):
-            instance = instance_from_record(content)
-            return instance if earliest is None else with_start(instance, earliest, conventions)
-        from cpsat_batch.files.tables.book.instance import instance_from_sheets
+    return instance_from_content(content, conventions, start, now, shop)
 
-        return instance_from_sheets(content, conventions, earliest)
+
+def instance_from_content(
+    content: "Record | Sheets", conventions: Conventions, start: object, now: object, shop: PathLike | None
+) -> Instance:
+    """With `read_instance`'s options."""
+    earliest, present = start_date(start, conventions), None if now is None else now_of(now, conventions)
+    if isinstance(content, dict) and shop is None:
+        with blaming(conventions.source):
+            _require_no_options_of_tables(conventions)
+            instance = instance_from_record(content)
+            instance = instance if earliest is None else with_start(instance, earliest, conventions)
+            return instance if present is None else with_now(instance, present, conventions)
+    from cpsat_batch.files.tables.book.instance import instance_from_sheets
+    from cpsat_batch.files.tables.book.shop_file import order_sheets, shop_sheets
+
+    of_shop = None
+    if shop is not None:
+        # The encoding is that of the export. The shop's own files are usually in UTF-8.
+        own = replace(conventions, source=_label(shop), prefers_utf8=True)
+        with blaming(own.source):
+            of_shop = shop_sheets(_read(shop, pb.Instance, own), own.source)
+    with blaming(conventions.source):
+        sheets = order_sheets(content) if isinstance(content, dict) else content
+        return instance_from_sheets(sheets, conventions, earliest, present, of_shop)
+
+
+def _require_no_options_of_tables(conventions: Conventions) -> None:
+    if conventions.columns:
+        raise InputError("it is no table, so it has no headers for --column to name")
+    if conventions.due_time is not None:
+        conventions.note("--due-time is not used: it is no table, and each of its due dates has a time")
 
 
 def read_schedule(
@@ -169,7 +198,7 @@ def blaming(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise error.at(place) from None
+        raise (error.at(place) if place else error) from None
 
 
 def _label(path: PathLike) -> str:
@@ -188,7 +217,7 @@ def _read(path: PathLike, kind: type[pb.Instance | pb.Result], conventions: Conv
     elif _is_folder(path):
         from cpsat_batch.files.tables.grid.delimited import folder_sheets
 
-        return folder_sheets(Path(path), conventions)
+        return folder_sheets(Path(path), conventions, most_rows=_most_rows(kind))
     else:
         data = read_bytes(Path(path))
     match sniff(data, Path(path).suffix.lower()):
@@ -203,8 +232,14 @@ def _read(path: PathLike, kind: type[pb.Instance | pb.Result], conventions: Conv
         case "workbook":
             from cpsat_batch.files.tables.grid.workbooks import workbook_sheets
 
-            return workbook_sheets(data)
+            return workbook_sheets(data, most_rows=_most_rows(kind))
         case "delimited":
             from cpsat_batch.files.tables.grid.delimited import single_sheet
 
-            return single_sheet(data, conventions)
+            return single_sheet(data, conventions, most_rows=_most_rows(kind))
+
+
+def _most_rows(kind: type[pb.Instance | pb.Result]) -> int:
+    from cpsat_batch.files.tables.grid.limits import MOST_ORDER_ROWS, MOST_ROWS
+
+    return MOST_ORDER_ROWS if kind is pb.Instance else MOST_ROWS

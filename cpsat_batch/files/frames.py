@@ -7,18 +7,17 @@ from functools import partial
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
-from cpsat_batch.book.exact import tidy
+from cpsat_batch.book.exact import Number, tidy
 from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.result import Result
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions, DateOrder, DecimalMark, OnNote
 from cpsat_batch.files.disk import PathLike
-from cpsat_batch.files.formats import start_date, time_of_day
+from cpsat_batch.files.formats import instance_from_content, time_of_day
 from cpsat_batch.files.result_rows import SUMMARY, result_from_rows, result_listings
-from cpsat_batch.files.tables.book.instance import instance_from_sheets
 from cpsat_batch.files.tables.book.listings import instance_listings
 from cpsat_batch.files.tables.cells.numbers import from_float
-from cpsat_batch.files.tables.grid.sheet import Cell, Listing, Row, Sheet, Sheets, cleaned, escaped
+from cpsat_batch.files.tables.grid.sheet import Cell, Day, Listing, Row, Sheet, Sheets, cleaned, escaped
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -46,6 +45,7 @@ def from_frames(
     shop: PathLike | None = None,
     columns: Mapping[str, str] | None = None,
     due_time: time | str | None = None,
+    now: datetime | Number | float | str | None = None,
 ) -> Instance | Result:
     """The inverse of `to_frames`: a result if a frame is called "summary", and otherwise an instance.
 
@@ -57,13 +57,17 @@ def from_frames(
     named = {"orders": frames} if isinstance(frames, DataFrame) else frames
     if not isinstance(named, Mapping) or not all(isinstance(frame, DataFrame) for frame in named.values()):
         raise InputError("from_frames takes a data frame, or a dict of them by name")
-    conventions = Conventions(date_order, decimal, None, on_note, "", time_of_day(due_time), columns or {})
+    conventions = Conventions(
+        date_order, decimal, None, on_note, "", time_of_day(due_time), {} if columns is None else columns
+    )
     if SUMMARY in named:
         if start is not None:
             raise InputError("start is an option for instances; a result's is in its summary")
+        if any(option is not None for option in (shop, columns, due_time, now)):
+            raise InputError("shop, columns, due_time and now are options for instances, and these frames are a result")
         return result_from_rows({name: _records(frame) for name, frame in named.items()})
     sheets = Sheets("frame", {str(name): partial(_sheet, str(name), frame) for name, frame in named.items()})
-    return instance_from_sheets(sheets, conventions, start_date(start, conventions))
+    return instance_from_content(sheets, conventions, start, now, shop)
 
 
 def _frame(listing: Listing, *, escape: bool) -> "DataFrame":
@@ -96,8 +100,10 @@ def _cell(value: Any) -> Cell:
         return int(value)
     if isinstance(value, Real | Decimal):
         return tidy(value) if isinstance(value, Decimal) and value.is_finite() else from_float(float(value))
-    if isinstance(value, date):  # pandas' own kinds can't reach back to year 1
-        return datetime.combine(value, value.timetz() if isinstance(value, datetime) else time())
+    if isinstance(value, datetime):  # pandas' own kinds can't reach back to year 1
+        return datetime.combine(value, value.timetz())
+    if isinstance(value, date):
+        return Day(value.year, value.month, value.day)
     if isinstance(value, time):
         return datetime.combine(date.min, value, None) - datetime.min
     if isinstance(value, timedelta):

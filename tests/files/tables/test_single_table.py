@@ -103,10 +103,10 @@ def test_a_zero_quantity_is_skipped_but_may_hold_the_items_values(tmp_path):
 
 def test_unknown_columns_get_one_note(tmp_path):
     notes = []
-    text = f"{HEADER},Customer,setup tme,Weight (kg),part name\nA,5,100,10,20,ACME,5,0.4,Axle"
+    text = f"{HEADER},Customer,setup tme,Total weight (kg),part name\nA,5,100,10,20,ACME,5,0.4,Axle"
     assert read_text(tmp_path, text, on_note=notes.append).items == (Item("A", 10),)
     (note,) = notes
-    assert note.endswith("'Customer', 'setup tme' (did you mean 'setup_time'?), 'Weight (kg)', 'part name'")
+    assert note.endswith("'Customer', 'setup tme' (did you mean 'setup_time'?), 'Total weight (kg)', 'part name'")
 
 
 def test_a_header_alone_is_an_empty_book(tmp_path):

@@ -34,7 +34,9 @@ def read_changeovers(book: Book, families: Families, machines: Collection[str], 
         return None if named is known.names else next(iter(named))
 
     before, after = (table.read(field, families.one, required=True) for field in ("from_item", "to_item"))
-    keys = [key if key[0] and key[1] else None for key in zip(before, after, table.read("machine", machine), strict=True)]
+    keys = [
+        key if key[0] and key[1] else None for key in zip(before, after, table.read("machine", machine), strict=True)
+    ]
     for index, cells in enumerate(zip(*map(table.cells, CHANGEOVER), strict=True)):
         if all(cell is None for cell in cells):
             table.fault(index, "setup_time", "it is empty; a changeover needs a setup_time, a cost or both")
@@ -45,7 +47,9 @@ def read_changeovers(book: Book, families: Families, machines: Collection[str], 
     ]
 
 
-def _from_matrix(sheet: Sheet, known: Families, unit: TimeUnit, conventions: Conventions, faults: Faults) -> list[Record]:
+def _from_matrix(
+    sheet: Sheet, known: Families, unit: TimeUnit, conventions: Conventions, faults: Faults
+) -> list[Record]:
     """The corner may name the unit, or say that the entries are costs."""
     either, head = Known("item", [*known.names, *known.of_items]), enumerate(sheet.rows[:HEADER_DEPTH])
     tops = (position for position, (_, cells) in head if any(either.find(_name(cell)) for cell in cells[1:] if cell))
@@ -76,9 +80,7 @@ def _from_matrix(sheet: Sheet, known: Families, unit: TimeUnit, conventions: Con
         entry = replace(table, columns={field: column})
         values = costs(entry, field) if field == "cost" else durations(entry, field, unit)
         changeovers += [
-            {"from_item": item, "to_item": after, field: values[row]}
-            for row, item in before
-            if values[row] is not None
+            {"from_item": item, "to_item": after, field: values[row]} for row, item in before if values[row] is not None
         ]
     return changeovers
 

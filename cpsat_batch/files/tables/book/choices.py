@@ -74,4 +74,4 @@ def _choose(layouts: dict[str, Layout], sheets: Mapping[str, Sheet], field: str,
             return None
     first = fitting[0][0]
     titles = first.sheet.rows[find_header(first.sheet, first.layout).position][1] if first.sheet.rows else ()
-    return unknown('column', header, [str(title) for title in titles if title is not None])
+    return unknown("column", header, [str(title) for title in titles if title is not None])

@@ -1,7 +1,7 @@
 """The table of fixed batches. It has a row for each lot, and rows with the same machine and start are one batch."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from cpsat_batch.book.instance import unknown
 from cpsat_batch.errors import InputError, quoted
@@ -34,12 +34,20 @@ class _Orders:
         lines = self.by_name[name]
         lines = [index for index in lines if self.orders[index]["item"] == item] or lines
         if len(lines) > 1:
-            raise InputError(f"{len(lines):,} orders are called {quoted(name)}; give its item, or its place, like #{lines[0] + 1}")
+            raise InputError(
+                f"{len(lines):,} orders are called {quoted(name)}; give its item, or its place, like #{lines[0] + 1}"
+            )
         return lines[0]
 
 
 def read_fixed(
-    table: Table, orders: Sequence[Record], machines: Collection[str], families: Families, settings: Settings, *, by_place: bool
+    table: Table,
+    orders: Sequence[Record],
+    machines: Collection[str],
+    families: Families,
+    settings: Settings,
+    *,
+    by_place: bool,
 ) -> list[Record]:
     """Orders may be named `by_place` only if they are in the same file."""
     if not table.rows:
@@ -47,45 +55,53 @@ def read_fixed(
     if "machine" not in table.columns and len(machines) != 1:
         table.faults.add(table.place, "no column for machine, which only a shop with one machine can do without")
         return []
-    on = references(table, "machine", "machine", machines) if "machine" in table.columns else [*machines] * len(table.rows)
+    on = (
+        references(table, "machine", "machine", machines)
+        if "machine" in table.columns
+        else [*machines] * len(table.rows)
+    )
     stated: dict[str, Sequence[object]] = {
         "end": moments(table, "end", settings.time_unit, required=False),
         "setup_start": moments(table, "setup_start", settings.time_unit, required=False),
-        "number": [int(text) if (text := str(cell)).isdecimal() and len(text) < 10 else None for cell in table.cells("batch")],
+        "number": [
+            int(text) if (text := str(cell)).isdecimal() and len(text) < 10 else None for cell in table.cells("batch")
+        ],
         "pinned": table.read("pinned", parse_yes_or_no),
     }
     columns = on, moments(table, "start", settings.time_unit), counts(table, "quantity", least=1, required=True)
     lots, batches = _lots(table, _Orders(orders, by_place), families), dict[object, Record]()
-    for index, (machine, start, quantity, (order, family)) in enumerate(zip(*columns, lots, strict=True)):
-        if machine is None or start is None or quantity is None or family is None:
+    for index, (machine, start, quantity, lot) in enumerate(zip(*columns, lots, strict=True)):
+        if machine is None or start is None or quantity is None or lot is None:
             continue
+        order, family = lot
         empty = {"machine": machine, "start": start, "item": family, "quantity": 0, "serves": []}
         batch = batches.setdefault((machine, start), empty)
         if batch["item"] != family:
             table.fault(index, "start", f"it would put {quoted(family)} into a batch of {quoted(batch['item'])}")
         batch["quantity"] += quantity
-        batch["serves"] += [] if order is None else [{"order": order, "quantity": quantity}]
+        batch["serves"].append({"order": order, "quantity": quantity})
         for field, values in stated.items():
             if values[index] is not None and batch.setdefault(field, values[index]) != values[index]:
-                table.fault(index, "batch" if field == "number" else field, "it differs from an earlier row of its batch")
+                table.fault(
+                    index, "batch" if field == "number" else field, "it differs from an earlier row of its batch"
+                )
     return list(batches.values())
 
 
-def _lots(table: Table, orders: _Orders, families: Families) -> list[tuple[int | None, str | None]]:
-    """For each row, its order's index and its family."""
+def _lots(table: Table, orders: _Orders, families: Families) -> Iterator[tuple[int, str] | None]:
+    """For each row, its order's index and its family. The column `item` may name either an item or a family."""
     items = Known("item", families.of_items)
-    lots: list[tuple[int | None, str | None]] = []
-    columns = names(table, "order", required=False), names(table, "item", required=False)
-    for index, (label, name, family) in enumerate(zip(*columns, table.read("family", families.one), strict=True)):
-        item, order = items.find(name) if name else None, None
+    columns = names(table, "order"), names(table, "item", required=False), table.read("family", families.one)
+    for index, (label, name, stated) in enumerate(zip(*columns, strict=True)):
         try:
-            order = orders.find(label, item) if label else None
-            said = [family, families.of_items[item] if item else name and families.one(name)]
-            found = {*said, None if order is None else families.of_items.get(orders.orders[order]["item"])} - {None}
-            if len(found) != 1:
-                raise InputError("its order is of another family than it says" if found else "it names no order")
-            lots.append((order, found.pop()))
+            order = orders.find(label, items.find(name or "")) if label else None
         except InputError as error:
-            table.fault(index, "item" if name and not item and (order is not None or not label) else "order", str(error))
-            lots.append((None, None))
-    return lots
+            table.fault(index, "order", str(error))
+            order = None
+        if order is None or (item := orders.orders[order]["item"]) not in families.of_items:
+            yield None
+            continue
+        family = families.of_items[item]
+        if stated not in (None, family) or (name and items.find(name) != item and families.find(name) != family):
+            table.fault(index, "order", f"that order is for item {quoted(item)} of family {quoted(family)}")
+        yield order, family

@@ -11,7 +11,13 @@ from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.book.calendars import read_calendars
 from cpsat_batch.files.tables.book.changeovers import read_changeovers
 from cpsat_batch.files.tables.book.fixed import read_fixed
-from cpsat_batch.files.tables.book.items import Families, complete_items, items_among_orders, note_lookalikes, read_items
+from cpsat_batch.files.tables.book.items import (
+    Families,
+    complete_items,
+    items_among_orders,
+    note_lookalikes,
+    read_items,
+)
 from cpsat_batch.files.tables.book.machines import add_routes, read_machines, single_machine
 from cpsat_batch.files.tables.book.orders import read_orders
 from cpsat_batch.files.tables.book.progress import without_headings
@@ -64,7 +70,9 @@ def _read_shop_and_orders(book: Book, settings: Settings, *, has_start: bool) ->
     named = {changeover[side] for changeover in changeovers for side in ("from_item", "to_item")}
     complete_items(table, items, ["processing_time"], needed | named)
     note_lookalikes(table, items)
-    fixed = read_fixed(book.table("fixed"), orders, machines, families, settings, by_place="fixed" not in book.from_shop)
+    fixed = read_fixed(
+        book.table("fixed"), orders, machines, families, settings, by_place="fixed" not in book.from_shop
+    )
     return {
         "machines": [*machines.values()],
         "items": [*items.values()],

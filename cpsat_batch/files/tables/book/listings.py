@@ -38,9 +38,7 @@ def with_units(listing: Listing, unit: TimeUnit) -> Listing:
     """With the unit in the header of each column of times that a reader could take for dates."""
 
     def title(index: int, name: str) -> str:
-        doubtful = name in MOMENTS and may_stand_for_dates(
-            {row[index] for row in listing.rows} - {None}
-        )
+        doubtful = name in MOMENTS and may_stand_for_dates({row[index] for row in listing.rows} - {None})
         return f"{name} ({unit})" if doubtful else name
 
     return Listing([title(index, name) for index, name in enumerate(listing.header)], listing.rows)
@@ -142,15 +140,11 @@ def _default(kind: Any, name: str) -> object:
 def _fixed_listing(instance: Instance, at: Mapping[Number, Value]) -> Listing:
     """A lot names its order or, where that wouldn't tell which, gives its place among the orders for any parts."""
     uses = Counter(order.name for order in instance.orders if order.quantity)
-    places = list(accumulate(bool(order.quantity) for order in instance.orders))
+    places = accumulate(int(order.quantity > 0) for order in instance.orders)
+    labels = [o.name if o.name and uses[o.name] == 1 else f"#{n}" for o, n in zip(instance.orders, places, strict=True)]
     rows: list[Sequence[Value | None]] = []
     for batch in instance.fixed:
-        names = [(instance.orders[index].name, index, quantity) for index, quantity in batch.serves]
-        lots: list[tuple[str | None, int]] = [
-            (name if name and uses[name] == 1 else f"#{places[index]}", quantity) for name, index, quantity in names
-        ]
-        if rest := batch.quantity - sum(quantity for _, quantity in lots):
-            lots.append((None, rest))
+        lots = [(labels[index], quantity) for index, quantity in batch.serves]
         times = (None if time is None else at[time] for time in (batch.setup_start, batch.start, batch.end))
         shared = batch.number, batch.machine, batch.item, *times, batch.pinned or None
         rows += [(*shared, *lot) for lot in lots]

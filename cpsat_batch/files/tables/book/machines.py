@@ -24,7 +24,9 @@ def read_machines(table: Table, families: Families, settings: Settings) -> dict[
     return {name: {"name": name, **parts[index]} for index, name in distinct(table, "machine", names(table, "machine"))}
 
 
-def single_machine(orders: Table, items: dict[str, Record], families: Families, settings: Settings) -> dict[str, Record]:
+def single_machine(
+    orders: Table, items: dict[str, Record], families: Families, settings: Settings
+) -> dict[str, Record]:
     """A book without a table of machines has one, as large as its largest batch."""
     stated = [(index, name) for index, name in enumerate(names(orders, "machine", required=False)) if name]
     name = stated[0][1] if stated else SINGLE_MACHINE

@@ -79,7 +79,9 @@ def _check_dates(table: Table, orders: list[Record], has_start: bool) -> None:
         if not is_soft and limit == due:
             del order["deadline"]
         elif not is_soft:
-            table.fault(index, "deadline", "a deadline is the hard limit of a soft due date; give a late_cost or a late_fee too")
+            table.fault(
+                index, "deadline", "a deadline is the hard limit of a soft due date; give a late_cost or a late_fee too"
+            )
         elif _is_before(limit, due):
             table.fault(index, "deadline", "it is before the due date")
 

@@ -11,7 +11,8 @@ from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.book.settings import Settings
 from cpsat_batch.files.tables.cells.flags import parse_yes_or_no
 from cpsat_batch.files.tables.columns.choosing import option
-from cpsat_batch.files.tables.columns.fields import Field, Fields
+from cpsat_batch.files.tables.columns.fields import ROUTE, Field, Fields
+from cpsat_batch.files.tables.columns.layout import ORDERS
 from cpsat_batch.files.tables.columns.moments import moments
 from cpsat_batch.files.tables.columns.names import names
 from cpsat_batch.files.tables.columns.table import Table
@@ -31,7 +32,8 @@ def read_parts(table: Table, fields: Fields, settings: Settings) -> list[Record]
 
 def read_column(table: Table, name: str, field: Field, settings: Settings) -> Sequence[Any]:
     faults, values = len(table.faults), _values(table, name, field, settings)
-    if len(table.faults) > faults and name not in table.required and all(value is None for value in values):
+    may_be_foreign = table.name == ORDERS.name and name not in ROUTE
+    if may_be_foreign and len(table.faults) > faults and all(value is None for value in values):
         table.fault(None, name, f"if it is not meant as {name}, leave it out with {option(table.name, name)}")
     return values
 

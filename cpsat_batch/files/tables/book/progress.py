@@ -74,7 +74,9 @@ def open_quantities(table: Table, settings: Settings) -> list[int | None]:
             if rest is not None:
                 quantities[index] = rest
             elif ordered[index] is None or (ordered[index] and table.cells("done_quantity")[index] is None):
-                remedy = f"write 0 if nothing is open, or plan the whole quantity with {option('orders', 'open_quantity')}"
+                remedy = (
+                    f"write 0 if nothing is open, or plan the whole quantity with {option('orders', 'open_quantity')}"
+                )
                 table.fault(index, "open_quantity", f"it is empty; {remedy}")
     nothing = [index for index, quantity in enumerate(quantities) if quantity == 0]
     if zeros := [table.rows[index] for index in nothing if not ordered[index]]:

@@ -14,13 +14,14 @@ _MEANINGS = {"weight": "weight (the cost of waiting)", "done_quantity": "done_qu
 
 
 def note_reading(table: Table, time_unit: TimeUnit) -> None:
-    """A table whose headers are the fields' own names, and state all its units, speaks for itself."""
-    if any(column.units or spellings(column.header)[0].key != key_of(name) for name, column in table.columns.items()):
-        columns = sorted(table.columns.items(), key=lambda entry: entry[1].index)
-        readings = (
-            f"{quoted(column.header)} as {_MEANINGS.get(name, name)}{_unit(name, column, time_unit)}"
-            for name, column in columns
-        )
+    """A column under its field's own name speaks for itself, and so does a table of nothing else."""
+    foreign = [n for n, column in table.columns.items() if column.units or spellings(column.header)[0].key != key_of(n)]
+    readings = []
+    for name, column in sorted(table.columns.items(), key=lambda entry: entry[1].index) if foreign else ():
+        unit = _unit(name, column, time_unit)
+        if name in foreign or unit:
+            readings.append(f"{quoted(column.header)} as {_MEANINGS.get(name, name)}{unit}")
+    if readings:
         table.note(f"read {', '.join(readings)}")
 
 

@@ -12,7 +12,16 @@ from cpsat_batch.files.tables.book.settings import with_header
 from cpsat_batch.files.tables.columns.choosing import option
 from cpsat_batch.files.tables.columns.fields import ITEM, OWN, ROUTE
 from cpsat_batch.files.tables.columns.headers import find_header
-from cpsat_batch.files.tables.columns.layout import BOOK, CHANGEOVERS, COLUMNS, ITEMS, ORDERS, Layout, key_of, orders_layout
+from cpsat_batch.files.tables.columns.layout import (
+    BOOK,
+    CHANGEOVERS,
+    COLUMNS,
+    ITEMS,
+    ORDERS,
+    Layout,
+    key_of,
+    orders_layout,
+)
 from cpsat_batch.files.tables.columns.opening import note_unused, open_table, sheet_called, sheet_with_columns
 from cpsat_batch.files.tables.columns.table import Faults, Table
 from cpsat_batch.files.tables.columns.values import amounts
@@ -57,7 +66,9 @@ def open_book(sheets: Sheets, shop: Sheets | None, conventions: Conventions, fau
     tables: dict[str, Table] = {}
     for name in sorted(layouts, key=lambda name: name != ITEMS.name):
         items = {str(cell) for cell in tables[ITEMS.name].cells("item")} if ITEMS.name in tables else ()
-        tables[name] = _with_masses_as_sizes(open_table(loaded[name], layouts[name], conventions, faults, unused, items))
+        tables[name] = _with_masses_as_sizes(
+            open_table(loaded[name], layouts[name], conventions, faults, unused, items)
+        )
     note_unused([*unused, *unused_sheets], conventions)
     if not all(table.columns for table in tables.values()):
         faults.raise_any()
@@ -108,7 +119,9 @@ def _layout_of_orders(loaded: Mapping[str, Sheet]) -> Layout:
 
 def _with_masses_as_sizes(table: Table) -> Table:
     """A 'weight' whose cells or units say kilograms is what a part weighs."""
-    if "weight" not in table.columns or not any(a and a.unit and a.unit.is_mass for a in amounts(table.quiet(), "weight")):
+    if "weight" not in table.columns or not any(
+        a and a.unit and a.unit.is_mass for a in amounts(table.quiet(), "weight")
+    ):
         return table
     columns = dict(table.columns)
     weight = columns.pop("weight")

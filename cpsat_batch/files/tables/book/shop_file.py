@@ -15,10 +15,7 @@ from cpsat_batch.files.tables.grid.sheet import Cell, Listing, Sheet, Sheets, es
 def shop_sheets(content: Record | Sheets, source: str) -> Sheets:
     """Each says in its place that it is the shop's, since a message begins with the name of the orders' file."""
     if isinstance(content, dict):
-        try:
-            listings = instance_listings(instance_from_record(content))
-        except InputError as error:
-            raise error.at(f"the shop {source}") from None
+        listings = instance_listings(instance_from_record(content))
         content = _sheets({name: listing for name, listing in listings.items() if listing.rows})
 
     def load(loader: Callable[[], Sheet]) -> Sheet:

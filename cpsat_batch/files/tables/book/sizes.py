@@ -61,16 +61,24 @@ def _common_unit(book: Book, columns: Sequence[_Measured], stated: Sequence[_Mea
             cause = f"it is in {other.name}, but {quoted(source.columns[first.field].header)} is in {unit.name}"
             table.fault(None, column.field, f"{cause}; use one unit, or give {option(table.name, column.field)}")
         elif not column.units and any(column.values) and (len(units) > 1 or _is_foreign(book, columns, stated)):
-            cause = f"is it in {unit.name}, like {quoted(source.columns[first.field].header)}? Put its unit in its header"
-            table.fault(None, column.field, f"{cause}, or leave that column out with {option(source.name, first.field)}")
+            cause = (
+                f"is it in {unit.name}, like {quoted(source.columns[first.field].header)}? Put its unit in its header"
+            )
+            table.fault(
+                None, column.field, f"{cause}, or leave that column out with {option(source.name, first.field)}"
+            )
         elif not column.units and column.field == "capacity" and first.field != "capacity" and any(column.values):
             table.note(f"{table.columns[column.field].label} is taken to be in {unit.name}, like the sizes")
     source.faults.raise_any()
     capacities = {amount for column in columns if column.field == "capacity" for amount in column.values if amount}
     smaller = [KILOGRAM, GRAM] if unit.measures == KILOGRAM.measures else []
-    smaller += sorted({other for other in MEASURES.values() if other.measures == unit.measures}, key=lambda u: -u.factor)
+    smaller += sorted(
+        {other for other in MEASURES.values() if other.measures == unit.measures}, key=lambda u: -u.factor
+    )
     for choice in unit, *(other for other in smaller if other.factor < unit.factor):
-        if all((Fraction(number) * (own or unit).factor / choice.factor).denominator == 1 for number, own in capacities):
+        if all(
+            (Fraction(number) * (own or unit).factor / choice.factor).denominator == 1 for number, own in capacities
+        ):
             return choice
     return unit
 
@@ -81,7 +89,9 @@ def _is_foreign(book: Book, columns: Sequence[_Measured], stated: Sequence[_Meas
     return book.has_shop and not shop_has_sizes and all(column.table == "orders" for column in stated)
 
 
-def _converted(table: Table, field: str, values: Sequence[Amount | None], unit: Unit, usual: Unit) -> list[Number | None]:
+def _converted(
+    table: Table, field: str, values: Sequence[Amount | None], unit: Unit, usual: Unit
+) -> list[Number | None]:
     """A size is rounded up, so that no batch is overfull."""
     numbers: dict[Amount | None, Number | None] = {None: None}
     rounded = False
@@ -100,7 +110,9 @@ def _converted(table: Table, field: str, values: Sequence[Amount | None], unit: 
 def _with_numbers(table: Table, field: str, numbers: Sequence[Number | None]) -> Table:
     """A cell that gave no number keeps its fault."""
     cells = [cell if number is None else number for cell, number in zip(table.cells(field), numbers, strict=True)]
-    return replace(table, columns=table.columns | {field: replace(table.columns[field], remark="", cells=cells, units=())})
+    return replace(
+        table, columns=table.columns | {field: replace(table.columns[field], remark="", cells=cells, units=())}
+    )
 
 
 def in_parts(table: Table, unit: Unit | None) -> tuple[Table, list[Number | None]]:
@@ -114,17 +126,22 @@ def in_parts(table: Table, unit: Unit | None) -> tuple[Table, list[Number | None
         for own in (own for own in bulk if unit is None or own.measures != unit.measures):
             index = next(index for index, amount in enumerate(values) if amount and amount.unit == own)
             cause = f"it is in {quoted(own.name)}, but the capacity is {f'in {unit.name}' if unit else 'in parts'}"
-            remedy = f"put the unit in the capacity's header, or count each as a part with {option('orders', 'quantity_unit')}"
+            remedy = "put the unit in the capacity's header, or count each as a part with --column quantity_unit="
             table.fault(index, field, f"{cause}; {remedy}")
         table.faults.raise_any()
         assert unit is not None
-        part = min(bulk | ({KILOGRAM} if unit.measures == KILOGRAM.measures and bulk != {MEASURES["lb"]} else set()), key=lambda u: u.factor)
+        part = min(
+            bulk | ({KILOGRAM} if unit.measures == KILOGRAM.measures and bulk != {MEASURES["lb"]} else set()),
+            key=lambda u: u.factor,
+        )
         (size,) = _converted(table, field, [Amount(1, part)], unit, unit)
         is_bulk = [bool(amount and amount.unit in bulk) for amount in values]
         sizes = [size if flag else old for flag, old in zip(is_bulk, sizes, strict=True)]
         numbers = _converted(table, field, values, part, part)
         pieces = (amount and amount.number * int(amount.unit.factor if amount.unit else 1) for amount in values)
-        table = _with_numbers(table, field, [a if flag else b for flag, a, b in zip(is_bulk, numbers, pieces, strict=True)])
+        table = _with_numbers(
+            table, field, [a if flag else b for flag, a, b in zip(is_bulk, numbers, pieces, strict=True)]
+        )
     return table, sizes
 
 

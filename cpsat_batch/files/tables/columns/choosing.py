@@ -117,7 +117,8 @@ class Chooser:
             if "open_quantity" not in fields:
                 self.questions.append(
                     f"is {quoted(done)} to be taken off {quoted(chosen['quantity'].text)}? If so, give "
-                    f"{option(self.layout.name, 'done_quantity', done)}; if not, {option(self.layout.name, 'done_quantity')}"
+                    f"{option(self.layout.name, 'done_quantity', done)}; "
+                    f"if not, {option(self.layout.name, 'done_quantity')}"
                 )
 
     def _doubt_a_bare_date(self, chosen: dict[str, Heading]) -> None:
@@ -134,7 +135,9 @@ class Chooser:
     def _ask(self, field: str, first: str, second: str) -> None:
         remedy = "remove or rename one"
         if any(self.layout.name == layout.name for layout in BOOK):
-            remedy = f"say which with {option(self.layout.name, field, first)} or {option(self.layout.name, field, second)}"
+            remedy = (
+                f"say which with {option(self.layout.name, field, first)} or {option(self.layout.name, field, second)}"
+            )
         what = f"the {field} date" if KINDS.get(field) == "moment" and field != "deadline" else f"the {field}"
         self.questions.append(f"the columns {quoted(first)} and {quoted(second)} could each be {what}; {remedy}")
 

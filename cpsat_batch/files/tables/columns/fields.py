@@ -110,7 +110,8 @@ PROGRESS: Fields = {
         "open qty,quantity open,qty open,remaining quantity,remaining qty,quantity remaining,qty remaining,"
         "outstanding quantity,outstanding qty,pending qty,pending quantity,balance qty,balance quantity,"
         "qty to deliver,quantity to deliver,still to deliver,deliver remainder,report remainder as finished,"
-        "open order quantity,offene menge,restmenge,未交数量,剩余数量,未完成数量,残数量,残数,注残;remaining,outstanding",
+        "open order quantity,offene menge,restmenge,"
+        "未交数量,剩余数量,未完成数量,残数量,残数,注残;remaining,outstanding",
     ),
     "done_quantity": Field(
         "count",
@@ -118,7 +119,8 @@ PROGRESS: Fields = {
         "quantity shipped,qty shipped,quantity fulfilled/received,quantity fulfilled,fulfilled quantity,"
         "manufactured qty,produced quantity,produced qty,quantity produced,qty produced,finished quantity,"
         "finished qty,completed quantity,completed qty,quantity completed,qty completed,quantity built,built,"
-        "good quantity,quantity done,qty done,gelieferte menge,已交数量,完成数量,完了数量,納入済数量,出荷済数量;"
+        "good quantity,quantity done,qty done,gelieferte menge,已交数量,完成数量,"
+        "完了数量,納入済数量,出荷済数量;"
         "delivery quantity,confirmed yield quantity,confirmed yield,gutmenge;delivered,shipped,fulfilled,produced",
     ),
     "status": Field(

@@ -68,13 +68,17 @@ def _header(position: int, cells: Sequence[Cell], layout: Layout) -> Header:
     taken.update(index for name in layout.ignored for index in columns_called(name, cells))
     for index, cell in enumerate(cells):
         for spelling in spellings(cell) if isinstance(cell, str) and index not in taken else ():
-            if meanings := [meaning for meaning in layout.meanings.get(spelling.key, ()) if spelling.fits(meaning.field)]:
+            if meanings := [
+                meaning for meaning in layout.meanings.get(spelling.key, ()) if spelling.fits(meaning.field)
+            ]:
                 for field, rank in meanings:
                     if field not in layout.chosen:
                         heading = Heading(index, str(cell), spelling.key, spelling.remark, rank)
                         candidates.setdefault(field, []).append(heading)
                 break
-    candidates = {field: sorted(found, key=lambda heading: heading.rank) for field, found in candidates.items() if found}
+    candidates = {
+        field: sorted(found, key=lambda heading: heading.rank) for field, found in candidates.items() if found
+    }
     _complete_an_export(candidates)
     return Header(position, candidates, [name for name in layout.required if name not in candidates])
 

@@ -42,7 +42,11 @@ class Layout:
         """By the key of a header."""
         meanings: dict[str, list[Meaning]] = {}
         for name, names in self.fields.items():
-            ranks = [(key_of(one), rank) for rank, equals in enumerate([name, *names.split(";")]) for one in equals.split(",")]
+            ranks = [
+                (key_of(one), rank)
+                for rank, equals in enumerate([name, *names.split(";")])
+                for one in equals.split(",")
+            ]
             for key, rank in dict(reversed(ranks)).items():
                 if key:
                     meanings.setdefault(key, []).append(Meaning(name, rank))
@@ -130,8 +134,8 @@ CHANGEOVERS = Layout(
 FIXED = Layout(
     "fixed",
     "fixed batches",
-    {"start": "processing start,batch start;" + _FROM, "quantity": _QUANTITY},
-    {"machine": _MACHINE, "order": _ORDER, "item": _ITEM, "family": ITEM["family"].names, "end": _TO}
+    {"start": "processing start,batch start;" + _FROM, "order": _ORDER, "quantity": _QUANTITY},
+    {"machine": _MACHINE, "item": _ITEM, "family": ITEM["family"].names, "end": _TO}
     | dict.fromkeys(("batch", "setup_start", "pinned"), ""),
 )
 DOWNTIME = Layout(
@@ -145,7 +149,7 @@ BREAKS = Layout("breaks", "break,pausen", DOWNTIME.required, DOWNTIME.optional)
 HOLIDAYS = Layout(
     "holidays",
     "holiday,public holidays,closures,feiertage",
-    {"start": "start date,from,first day,date,dates,day,datum,von,holiday"},
+    {"start": "start date,from,first day,date,dates,day,datum,von;holiday"},
     {"end": "end date,to,until,last day,bis", "machine": _MACHINE, "name": "description,reason,occasion"},
 )
 SHIFTS = Layout(
@@ -156,7 +160,21 @@ SHIFTS = Layout(
 )
 SETTINGS = Layout("settings", "setting,options", {"setting": "key,option,field,name", "value": ""}, {})
 COLUMNS = Layout("columns", "column mapping", {"field": ""}, {"header": "column"})
-BOOK = (ORDERS, ITEMS, MACHINES, ROUTES, CHANGEOVERS, FIXED, DOWNTIME, UNSTAFFED, BREAKS, HOLIDAYS, SHIFTS, SETTINGS, COLUMNS)
+BOOK = (
+    ORDERS,
+    ITEMS,
+    MACHINES,
+    ROUTES,
+    CHANGEOVERS,
+    FIXED,
+    DOWNTIME,
+    UNSTAFFED,
+    BREAKS,
+    HOLIDAYS,
+    SHIFTS,
+    SETTINGS,
+    COLUMNS,
+)
 
 BATCHES = Layout(
     "batches",

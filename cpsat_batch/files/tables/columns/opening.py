@@ -54,7 +54,9 @@ def open_table(
     The shop's `items` help to tell which column names them.
     """
     header = find_header(sheet, layout)
-    table = Table(sheet.place, conventions, faults, delimiter=sheet.delimiter, name=layout.name, required=layout.required)
+    table = Table(
+        sheet.place, conventions, faults, delimiter=sheet.delimiter, name=layout.name, required=layout.required
+    )
     if header.missing:
         faults.add(sheet.place, _missing_text(sheet, header, layout))
         return table
@@ -84,7 +86,9 @@ def open_table(
             columns[name] = replace(column, units=_units(sheet, rows, heading.index, units.get(name)))
     used = {heading.index for heading in headings.values()} | set(units.values())
     used.update(index for name in layout.ignored for index in columns_called(name, titles))
-    unused += _unused_columns(sheet.place, titles, body, used, [name for name in layout.optional if name not in columns])
+    unused += _unused_columns(
+        sheet.place, titles, body, used, [name for name in layout.optional if name not in columns]
+    )
     return replace(table, rows=[number for number, _ in rows], columns=_filled_down(columns, headings))
 
 
@@ -105,7 +109,9 @@ def _units(sheet: Sheet, rows: Sequence[Row], index: int, unit_index: int | None
     if unit_index is None and not sheet.units:
         return []
     stated = [None] * len(rows) if unit_index is None else _cells(sheet, rows, "", unit_index)
-    units = [sheet.units.get((row[0], index), unit and str(unit)) or None for row, unit in zip(rows, stated, strict=True)]
+    units = [
+        sheet.units.get((row[0], index), unit and str(unit)) or None for row, unit in zip(rows, stated, strict=True)
+    ]
     return [unit if isinstance(unit, str) else None for unit in units] if any(units) else []
 
 
@@ -117,7 +123,12 @@ def _filled_down(columns: dict[str, Column], headings: Mapping[str, Heading]) ->
     for index, name in enumerate(columns["order"].cells):
         firsts.append(firsts[-1] if name is None and firsts else index)
     shared = {
-        name: replace(column, cells=[column.cells[first] if cell is None else cell for first, cell in zip(firsts, column.cells, strict=True)])
+        name: replace(
+            column,
+            cells=[
+                column.cells[first] if cell is None else cell for first, cell in zip(firsts, column.cells, strict=True)
+            ],
+        )
         for name, column in columns.items()
         if name in ("order", "due", "release", "status", "line_status") and not is_of_a_line(column.header)
     }

@@ -106,7 +106,9 @@ def _ends_in_sum(rows: Sequence[Row], headings: Mapping[str, Heading]) -> bool:
     if len(rows) < 3 or not {"item", "quantity"} <= headings.keys():
         return False
     last = rows[-1][1]
-    if not _says_total(last) and any(cell_at(last, headings[n].index) is not None for n in {"item", "start"} & headings.keys()):
+    if not _says_total(last) and any(
+        cell_at(last, headings[n].index) is not None for n in {"item", "start"} & headings.keys()
+    ):
         return False
     digits = (re.sub(r"\D", "", str(cell_at(cells, headings["quantity"].index)))[:20] for _, cells in rows)
     *parts, total = (int(text or 0) for text in digits)

@@ -120,7 +120,9 @@ class Table:
         values: dict[int, T | None] = {}
         for unit, indexes in groups.items():
             part = replace(self, columns={name: self.columns[name]}).only(indexes)
-            values.update(zip(indexes, part.read(name, partial(_with_unit, parse, unit), required=required), strict=True))
+            values.update(
+                zip(indexes, part.read(name, partial(_with_unit, parse, unit), required=required), strict=True)
+            )
         return [values[index] for index in range(len(self.rows))]
 
     def fault(self, index: int | None, name: str, cause: str) -> None:

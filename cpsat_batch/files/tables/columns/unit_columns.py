@@ -14,7 +14,9 @@ from cpsat_batch.files.tables.columns.spellings import spellings
 QUANTITIES = ("quantity", "open_quantity", "done_quantity")
 
 _UNIT = r"(?:unitsofmeasure|unitofmeasure|unitofmeas|units?|uom|um|einheit|单位|単位)(?:code)?"
-_OF_A_QUANTITY = r"base|sales|stock|stocking|order|product|item|inventory|production|target|basis|basismengen|mengen|计量"
+_OF_A_QUANTITY = (
+    r"base|sales|stock|stocking|order|product|item|inventory|production|target|basis|basismengen|mengen|计量"
+)
 _BARE = re.compile(rf"(?P<quantity>{_OF_A_QUANTITY})?{_UNIT}|me|bun|su|bme|vme")
 _NAMED = re.compile(rf"(.+?){_UNIT}|{_UNIT}(?:of|for)(.+)")
 _OTHER_MEASURES = re.compile(r"weight|gewicht|volume|time|zeit|duration|dauer|length|price")
@@ -97,7 +99,9 @@ def _ask_about_times_left_out(
         if not words <= UNITS.keys() or all(UNITS[word] == "min" for word in words):
             continue
         for field in _times_without_unit(headings, found):
-            is_bare = any(re.fullmatch(r"[\d.,]*[1-9][\d.,]*", str(cell)) for cell in chooser.cells(headings[field].index))
+            is_bare = any(
+                re.fullmatch(r"[\d.,]*[1-9][\d.,]*", str(cell)) for cell in chooser.cells(headings[field].index)
+            )
             if is_bare and f"{field}_unit" not in chooser.layout.chosen:
                 title, unit = str(chooser.titles[index]), f"{field}_unit"
                 chooser.questions.append(

@@ -52,7 +52,9 @@ def counts(table: Table, field: str, *, least: int, required: bool = False) -> l
     for index, amount in enumerate(amounts(table, field, required=required)):
         if amount is not None:
             try:
-                values[index] = known[amount] if amount in known else known.setdefault(amount, _count(amount, field, least))
+                values[index] = (
+                    known[amount] if amount in known else known.setdefault(amount, _count(amount, field, least))
+                )
             except InputError as error:
                 table.fault(index, field, str(error))
     return values
@@ -89,7 +91,9 @@ def shares(table: Table, field: str) -> list[Number | None]:
         number = to_number(parse_number(text.rstrip(" %") if isinstance(value, str) else value, mark), field)
         share = shift_point(number, -2) if in_percent else number
         if not 0 <= share <= 1 or measure_in(remark) or unit not in (None, "%"):
-            raise InputError(f"{field} is a share of the capacity, like 0.3 or 30%, not {f'{text} {unit or remark}'.strip()}")
+            raise InputError(
+                f"{field} is a share of the capacity, like 0.3 or 30%, not {f'{text} {unit or remark}'.strip()}"
+            )
         return share
 
     return table.read_with_units(field, parse)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
@@ -23,6 +24,9 @@ _SAMPLE_FIELDS, _WEIGHED_FIELDS = 2000, 200
 
 def decode(data: bytes, conventions: Conventions, place: str = "") -> str:
     marked = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None)
+    if conventions.prefers_utf8 and not (marked or _unmarked_utf16(data)):
+        with suppress(UnicodeDecodeError):
+            return data.decode()
     if stated := marked or conventions.encoding or _unmarked_utf16(data):
         return _decode_as(data, stated)
     try:
