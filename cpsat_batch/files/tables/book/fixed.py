@@ -74,7 +74,7 @@ def read_fixed(
         if machine is None or start is None or quantity is None or lot is None:
             continue
         order, family = lot
-        empty = {"machine": machine, "start": start, "item": family, "quantity": 0, "serves": []}
+        empty: Record = {"machine": machine, "start": start, "item": family, "quantity": 0, "serves": []}
         batch = batches.setdefault((machine, start), empty)
         if batch["item"] != family:
             table.fault(index, "start", f"it would put {quoted(family)} into a batch of {quoted(batch['item'])}")

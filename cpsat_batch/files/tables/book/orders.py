@@ -33,8 +33,8 @@ def read_orders(
     orders = read_parts(table, _FIELDS, settings)
     dues = moments(table, "due", settings.time_unit, time_of_day=settings.due_time)
     columns = references(table, "item", "item", items), dues, names(table, "order", required=False)
-    for order, index, item, due, name in zip(orders, kept, *columns, strict=True):
-        order.update(item=item, quantity=quantities[index], due=due, name=name or "")
+    for order, index, of_item, due, name in zip(orders, kept, *columns, strict=True):
+        order.update(item=of_item, quantity=quantities[index], due=due, name=name or "")
     _check_dates(table, orders, has_start)
     if any(bulk) or table.columns.keys() & {*OWN, *OWN.values()}:
         for index, (order, row) in enumerate(zip(orders, kept, strict=True)):

@@ -9,13 +9,14 @@ from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.tables.book.choices import with_choices
 from cpsat_batch.files.tables.book.settings import with_header
-from cpsat_batch.files.tables.columns.choosing import option
+from cpsat_batch.files.tables.columns.choosing import is_date, option
 from cpsat_batch.files.tables.columns.fields import ITEM, OWN, ROUTE
 from cpsat_batch.files.tables.columns.headers import find_header
 from cpsat_batch.files.tables.columns.layout import (
     BOOK,
     CHANGEOVERS,
     COLUMNS,
+    HOLIDAYS,
     ITEMS,
     ORDERS,
     Layout,
@@ -57,6 +58,8 @@ def open_book(sheets: Sheets, shop: Sheets | None, conventions: Conventions, fau
     matrix = loaded.pop(CHANGEOVERS.name) if _is_matrix(loaded.get(CHANGEOVERS.name)) else None
     if "settings" in loaded:
         loaded["settings"] = with_header(loaded["settings"])
+    if HOLIDAYS.name in loaded:
+        loaded[HOLIDAYS.name] = _holidays_with_header(loaded[HOLIDAYS.name])
     saved = Table("", conventions, faults)
     if COLUMNS.name in loaded:
         saved = open_table(loaded.pop(COLUMNS.name), COLUMNS, conventions, faults, unused)
@@ -102,6 +105,13 @@ def _load(sheets: Sheets, names: Mapping[str, str], unused: list[str]) -> dict[s
             unused.append(f"{sheets.noun} {quoted(name)}" + (f" (did you mean {quoted(close[0])}?)" if close else ""))
     loaded = {table: sheets.loaders[name]() for table, name in names.items()}
     return {table: sheet for table, sheet in loaded.items() if sheet.rows or table == ORDERS.name}
+
+
+def _holidays_with_header(sheet: Sheet) -> Sheet:
+    """A single column of dates is clear without one."""
+    if any(len(cells) > 1 for _, cells in sheet.rows) or not is_date(sheet.rows[0][1][0]):
+        return sheet
+    return replace(sheet, rows=[(0, list(HOLIDAYS.required)), *sheet.rows])
 
 
 def _is_matrix(sheet: Sheet | None) -> bool:

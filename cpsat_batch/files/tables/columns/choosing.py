@@ -128,7 +128,7 @@ class Chooser:
         taken = {heading.index for heading in chosen.values()}
         for index, title in enumerate(self.titles):
             cells = self._filled(index) if title is not None and index not in taken else set()
-            if 2 * sum(map(_is_date, cells)) > len(cells):
+            if 2 * sum(map(is_date, cells)) > len(cells):
                 self._ask("due", chosen["due"].text, str(title))
                 return
 
@@ -146,7 +146,7 @@ def _has_a_clock_time(cell: Cell) -> bool:
     return isinstance(cell, timedelta) or (isinstance(cell, str) and ":" in cell[:3])
 
 
-def _is_date(cell: Cell) -> bool:
+def is_date(cell: Cell) -> bool:
     if isinstance(cell, str):
         return looks_like_date(cell) and sum(map(str.isdigit, cell)) >= 4 and cell[0].isdigit()
     return isinstance(cell, datetime)

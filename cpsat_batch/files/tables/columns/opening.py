@@ -109,9 +109,7 @@ def _units(sheet: Sheet, rows: Sequence[Row], index: int, unit_index: int | None
     if unit_index is None and not sheet.units:
         return []
     stated = [None] * len(rows) if unit_index is None else _cells(sheet, rows, "", unit_index)
-    units = [
-        sheet.units.get((row[0], index), unit and str(unit)) or None for row, unit in zip(rows, stated, strict=True)
-    ]
+    units = [sheet.units.get((row[0], index), unit) for row, unit in zip(rows, stated, strict=True)]
     return [unit if isinstance(unit, str) else None for unit in units] if any(units) else []
 
 
