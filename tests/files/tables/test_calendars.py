@@ -210,6 +210,17 @@ def test_shifts_reach_past_all_late_work(tmp_path, tables):
     assert datetime(2027, 9, 28) < clock_of(book).date(book.machines[0].downtime[-1].end) < datetime(2028, 1, 1)
 
 
+def test_an_order_with_only_a_late_fee_stays_within_the_calendar(tmp_path):
+    orders = "item,quantity,due,late_fee,late_cost\nA,10,2027-03-17,5,\nA,10,2027-03-17,5,1\nA,10,2027-03-17,,"
+    book = read(tmp_path, orders=orders, shifts="days,start,end\nMon-Fri,6,14")
+    fee_only, priced, hard = (order.deadline for order in book.orders)
+    assert 28 * 1440 < fee_only <= book.machines[0].downtime[-1].end and priced is hard is None
+
+
+def test_a_later_now_keeps_the_start_that_is_worked_out(tmp_path):
+    assert read(tmp_path, None, settings="now,2027-03-19 08:00").start == read(tmp_path, None, settings="").start
+
+
 def test_a_start_that_is_worked_out_leaves_room_for_long_unattended_batches(tmp_path):
     book = read(
         tmp_path,

@@ -49,11 +49,10 @@ class Horizon:
 
     def earliest(self) -> Number:
         """A start that holds no good schedule back."""
-        if self._now is not None:
-            return min(self._now, self._first_fixed if self._first_fixed is not None else self._now)
         edge = -self._first_moment
         reaches = (self._reach(m, edge, ((-end, -start) for start, end in self._stops[m])) for m in self._spans)
-        return -max(reaches, default=edge)
+        start = -max(reaches, default=edge)
+        return start if self._now is None else min(start, self._now)
 
     def after(self, moment: Number) -> Number:
         """An end by which all work is done, even if none begins before this moment."""
@@ -63,10 +62,9 @@ class Horizon:
         """A deadline doesn't count: late work is done as soon as it can be, however far off its limit is."""
         orders, starts = record["orders"], [batch["start"] for batch in record.get("fixed", ())]
         self._now: Number | None = record.get("now")
-        self._first_fixed: Number | None = min(starts, default=None)
         firsts = [*(order["due"] - finishing[order["item"]] for order in orders), *starts]
         others = [start for stops in self._stops.values() for start, _ in stops]
-        self._first_moment: Number = min(firsts or others, default=0)
+        self._first_moment: Number = min(firsts or others, default=self._now or 0)
         releases = (order.get("release") or 0 for order in orders)
         self.last_moment: Number = max([self._now or 0, *starts, *releases, *(order["due"] for order in orders)])
 

@@ -51,7 +51,9 @@ def place_in_time(
             holder[name] -= origin
         if horizon and weeks:
             last = max(origin, horizon.last_moment)
-            _add_closures(record, weeks, line, origin, max(horizon.after(last), last + _LEAST_OVERRUN))
+            end = max(horizon.after(last), last + _LEAST_OVERRUN)
+            _add_closures(record, weeks, line, origin, end)
+            _keep_late_work_in_reach(record, int((end - origin) // DAY) * DAY)
         record["start"] = (start if start and settings.time_zone else line.date(origin)).isoformat()
     if record["now"] is not None:
         record["now"] = max(record["now"], 0)
@@ -107,6 +109,15 @@ def _add_closures(
             if week := weeks.get((machine["name"], kind)):
                 periods = [*((period["start"], period["end"]) for period in machine[kind]), *closures(week)]
                 machine[kind] = [{"start": a, "end": b} for a, b in sorted(periods)]
+
+
+def _keep_late_work_in_reach(record: Record, end: Number) -> None:
+    """An order that is no dearer for being later could wait for the calendar's end, and then run at any hour."""
+    finishing = {item["name"]: item.get("finishing_time") or 0 for item in record["items"]}
+    for order in record["orders"]:
+        if not order.get("late_cost") and (order.get("late_cost"), order.get("late_fee")) != (None, None):
+            limit = end + finishing[order["item"]]
+            order["deadline"] = limit if order.get("deadline") is None else min(limit, order["deadline"])
 
 
 def _first_monday(dates: Sequence[datetime], conventions: Conventions) -> datetime:
