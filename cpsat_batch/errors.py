@@ -1,6 +1,6 @@
-"""The one exception that bad input raises."""
+"""The one exception that bad input raises, and words that its messages share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class InputError(ValueError):
@@ -21,3 +21,16 @@ def listed(words: Iterable[str], most: int = 8) -> str:
     """For a message: the first few of many."""
     every = list(words)
     return ", ".join(every[:most]) + (f" and {len(every) - most:,} more" if len(every) > most else "")
+
+
+def require_choice(field: str, value: object, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{field} must be one of {', '.join(choices)}, not {quoted(value)}")
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """The words for a name that doesn't exist, with the likely one."""
+    from difflib import get_close_matches
+
+    close = get_close_matches(name, list(known), n=1, cutoff=0.7)
+    return f"unknown {kind} {quoted(name)}" + (f" (did you mean {quoted(close[0])}?)" if close else "")

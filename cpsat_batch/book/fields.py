@@ -36,3 +36,8 @@ def tuple_field(owner: object, name: str, kind: type) -> None:
         if not isinstance(value, kind):
             raise InputError(f"{name}[{index}] must be of type {kind.__name__}, not {quoted(value)}")
     object.__setattr__(owner, name, values)
+
+
+def flag_field(owner: object, name: str) -> None:
+    if not isinstance(value := getattr(owner, name), bool):
+        raise InputError(f"{name} must be true or false, not {quoted(value)}")

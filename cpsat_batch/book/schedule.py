@@ -5,8 +5,8 @@ from dataclasses import astuple, dataclass, field, replace
 from itertools import count
 from typing import NamedTuple
 
-from cpsat_batch.book.exact import Number, exact_arithmetic, tidy
-from cpsat_batch.book.fields import number_field, text_field, tuple_field
+from cpsat_batch.book.exact import Number, exact_arithmetic, tidy, to_whole
+from cpsat_batch.book.fields import flag_field, number_field, text_field, tuple_field
 
 
 class Delivery(NamedTuple):
@@ -42,6 +42,12 @@ class Batch:
             if getattr(self, name) is not None:
                 number_field(self, name, least=None)
         tuple_field(self, "serves", Delivery)
+        if any(type(order) is not int or type(parts) is not int for order, parts in self.serves):
+            lots = (Delivery(to_whole(o, "serves: order"), to_whole(n, "serves: quantity")) for o, n in self.serves)
+            object.__setattr__(self, "serves", tuple(lots))
+        if self.number is not None:
+            number_field(self, "number", whole=True, least=1)
+        flag_field(self, "pinned")
 
 
 @dataclass(frozen=True)

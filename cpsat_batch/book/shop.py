@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cpsat_batch.book.exact import Number, plain
-from cpsat_batch.book.fields import number_field, text_field, tuple_field
-from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.book.fields import flag_field, number_field, text_field, tuple_field
+from cpsat_batch.errors import InputError
 
 _OPTIONAL_ORDER_NUMBERS = (
     ("release", None),
@@ -156,8 +156,7 @@ class Order:
         for name, least in _OPTIONAL_ORDER_NUMBERS:
             if getattr(self, name) is not None:
                 number_field(self, name, least=least, positive=name == "size")
-        if not isinstance(self.whole, bool):
-            raise InputError(f"whole must be true or false, not {quoted(self.whole)}")
+        flag_field(self, "whole")
         if self.deadline is not None and not is_soft(self):
             raise InputError("a deadline is the hard limit of a soft due date; give a late_cost or a late_fee too")
         if self.deadline is not None and self.deadline < self.due:

@@ -14,8 +14,10 @@ from google.protobuf.descriptor import Descriptor, FieldDescriptor
 from cpsat_batch.book.exact import plain, tidy
 from cpsat_batch.book.instance import require_choice, unknown
 from cpsat_batch.errors import InputError, quoted
-from cpsat_batch.files.messages import restore_exact
+from cpsat_batch.files.counting import check_json_orders
+from cpsat_batch.files.messages import descriptor_of, restore_exact
 from cpsat_batch.files.records import Record
+from cpsat_batch.v1 import scheduling_pb2 as pb
 
 _MOST_DIGITS = 80
 
@@ -27,6 +29,8 @@ class _Object(dict[str, Any]):
 
 
 def parse_json(data: bytes, message: Descriptor) -> Record:
+    if message is descriptor_of(pb.Instance):
+        check_json_orders(data)
     try:
         value = json.loads(
             data, parse_float=Decimal, parse_int=_parse_int, parse_constant=Decimal, object_pairs_hook=_object

@@ -12,7 +12,9 @@ from cpsat_batch.book.exact import Number, plain, tidy
 from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.book.validation.sizes import check_order_count
 from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.files.counting import check_binary_orders
 from cpsat_batch.files.records import Record, instance_from_record, result_from_record, to_record
 from cpsat_batch.v1 import scheduling_pb2 as pb
 
@@ -34,8 +36,10 @@ def from_proto(message: pb.Instance) -> Instance: ...
 def from_proto(message: pb.Result) -> Result: ...
 def from_proto(message: pb.Instance | pb.Result) -> Instance | Result:
     """The validated instance or result that a `cpsat_batch.v1` message holds."""
-    record = _record(message)
-    return instance_from_record(record) if isinstance(message, pb.Instance) else result_from_record(record)
+    if isinstance(message, pb.Instance):
+        check_order_count(len(message.orders))
+        return instance_from_record(_record(message))
+    return result_from_record(_record(message))
 
 
 def descriptor_of(kind: type[Message]) -> Descriptor:
@@ -44,8 +48,10 @@ def descriptor_of(kind: type[Message]) -> Descriptor:
 
 def parse_binary(data: bytes, kind: type[Message]) -> Record:
     message = kind()
-    if not data and kind is pb.Instance:
-        raise InputError("the file is empty")
+    if kind is pb.Instance:
+        if not data:
+            raise InputError("the file is empty")
+        check_binary_orders(data)
     try:
         message.ParseFromString(data)
     except DecodeError:

@@ -12,6 +12,7 @@ from cpsat_batch.book.instance import Anchoring, Instance, require_choice
 from cpsat_batch.book.result import Change, Progress, Result, Workload
 from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, Delivery, LateOrder, Schedule
 from cpsat_batch.book.shop import Changeover, Downtime, Item, Machine, Order, Route
+from cpsat_batch.book.validation.sizes import check_order_count
 from cpsat_batch.errors import InputError, quoted
 
 Record = dict[str, Any]
@@ -37,12 +38,14 @@ _DEFAULTS: dict[object, Record] = {
     Instance: {"machines": (), "items": (), "orders": ()},
     Downtime: {"start": 0},
     Batch: {"start": 0},
+    Delivery: {"order": 0},
     Progress: {"objective": None},
 }
 
 
 def instance_from_record(record: Record) -> Instance:
-    return _build(Instance, _with_date(record))
+    check_order_count(len(record.get("orders", ())))
+    return _build(Instance, _with_date(record) | {"fixed": _as_given(record.get("fixed", ()))})
 
 
 def result_from_record(record: Record) -> Result:
@@ -55,12 +58,7 @@ def result_from_record(record: Record) -> Result:
 
 
 def schedule_from_record(record: Record) -> Schedule:
-    """The batches of a result, less what the checker works out afresh."""
-    batches = [
-        {name: value for name, value in batch.items() if name not in ("capacity", "fill")}
-        for batch in record.get("batches", ())
-    ]
-    return _build(Schedule, {"batches": batches})
+    return _build(Schedule, {"batches": _as_given(record.get("batches", ()))})
 
 
 def orders_from_record(record: Record) -> tuple[Order, ...]:
@@ -94,6 +92,11 @@ def parse_start(text: str) -> datetime:
         return datetime.fromisoformat(text)
     except ValueError:
         raise InputError(f"start must be a date and time like 2027-03-15T06:00, not {quoted(text)}") from None
+
+
+def _as_given(batches: Iterable[Record]) -> list[Record]:
+    """Batches may come from a result. What the checker works out afresh is left out."""
+    return [{name: value for name, value in batch.items() if name not in ("capacity", "fill")} for batch in batches]
 
 
 def _with_date(record: Record) -> Record:

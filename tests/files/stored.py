@@ -1,11 +1,15 @@
 """What the files in v1/ hold. They stand for users' stored files: add new ones, and never write these again."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta, timezone
 from decimal import Decimal
 
 from cpsat_batch import (
+    Batch,
+    Change,
     Changeover,
     CheckedBatch,
+    Costs,
     Delivery,
     Downtime,
     Instance,
@@ -58,4 +62,42 @@ RESULT = Result(
     interrupted=True,
     progress=(Progress(0.0, None, 0), Progress(0.1, _BEYOND_A_DOUBLE, Decimal("70.1"))),
     notes=("A note.",),
+)
+
+_BEGUN = Batch("F1", "Carburise", 40, 400, serves=[Delivery(1, 40)], number=7, pinned=True)
+
+SHOP_INSTANCE = Instance(
+    [Machine("F1", 800, [Downtime(3000, 3000)], [Downtime(1320, 1800)], "Carburise", 0.3, 120, 0.8)],
+    [
+        Item("Gear", 360, family="Carburise", size=2.5, max_processing_time=420, finishing_time=120, stock=10),
+        Item("Shaft", 390, family="Carburise", size=8),
+    ],
+    [
+        Order("Gear", 110, 2400, "SO-1", release=600, size=2.25, whole=True),
+        Order("Shaft", 90, 2000, weight=3, late_cost=0.5, late_fee=0, deadline=4000),
+    ],
+    [Changeover("Carburise", "Carburise", 20, "F1", 15)],
+    start=datetime(2027, 3, 27, 6),
+    now=480,
+    fixed=[_BEGUN],
+    time_zone="Europe/Berlin",
+)
+
+_MIXED = CheckedBatch("F1", "Carburise", 150, 1800, 1820, 2210, 800, (Delivery(0, 100), Delivery(1, 50)))
+SHOP_RESULT = Result(
+    status=Status.INVALID,
+    objective=_BEYOND_A_DOUBLE + 21,
+    bound=0,
+    batches=(
+        CheckedBatch("F1", "Carburise", 40, 400, 400, 790, 800, (Delivery(1, 40),), Decimal("0.4"), 7, pinned=True),
+        replace(_MIXED, fill=Decimal("0.78125"), number=3),
+    ),
+    start=SHOP_INSTANCE.start,
+    costs=Costs(_BEYOND_A_DOUBLE, 1, 2, 4, 6, 8),
+    time_zone="Europe/Berlin",
+    orders=SHOP_INSTANCE.orders,
+    plain=False,
+    replanned=True,
+    changes=(Change("moved", 3, "F1", "Carburise", 150, 1820, "F2", 100, Decimal("900.5")),),
+    violations=("A broken rule.",),
 )

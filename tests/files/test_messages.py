@@ -4,6 +4,7 @@ import io
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import pytest
 
 from cpsat_batch import (
     Batch,
+    Costs,
     Result,
     from_proto,
     read_instance,
@@ -20,10 +22,11 @@ from cpsat_batch import (
     write_instance,
 )
 from cpsat_batch.files.formats import encode
+from cpsat_batch.files.result_rows import result_from_rows, result_listings
 from cpsat_batch.v1 import scheduling_pb2 as pb
 from tests.books import ROOT, shipped
 from tests.files.sheets import refusal, saved
-from tests.files.stored import INSTANCE, RESULT
+from tests.files.stored import INSTANCE, RESULT, SHOP_INSTANCE, SHOP_RESULT
 
 STORED = Path(__file__).parent / "v1"
 BOOK = json.dumps(
@@ -42,14 +45,45 @@ def test_stored_v1_files_keep_opening_whole(suffix):
     assert read_schedule(STORED / f"result{suffix}", INSTANCE) == RESULT.schedule
 
 
+@pytest.mark.parametrize("suffix", [".json", ".pb"])
+def test_stored_files_of_a_real_shop_keep_opening_whole(suffix):
+    # The reprs also have the fields that equality leaves out.
+    assert repr(read_instance(STORED / f"shop-instance{suffix}")) == repr(SHOP_INSTANCE)
+    assert repr(read_result(STORED / f"shop-result{suffix}")) == repr(SHOP_RESULT)
+    schedule = read_schedule(STORED / f"shop-result{suffix}", SHOP_INSTANCE)
+    assert [batch.serves for batch in schedule.batches] == [batch.serves for batch in SHOP_RESULT.batches]
+
+
+def test_a_results_schedule_has_lots_only_if_its_book_is_not_plain():
+    assert RESULT.schedule.batches[0] == Batch("M2", "B", 5, 0, 2, 0)
+    assert SHOP_RESULT.schedule.batches[0].serves == ((1, 40),)
+
+
+def test_a_results_batch_can_be_copied_into_a_book_as_fixed(tmp_path):
+    book = json.loads(encode(SHOP_INSTANCE, ".json"))
+    book["fixed"] = json.loads((STORED / "shop-result.json").read_text())["batches"]
+    assert read_instance(saved(tmp_path, json.dumps(book), "book.json")).fixed == SHOP_RESULT.schedule.batches
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "binary"])
+def test_too_many_orders_are_refused_before_they_are_parsed(tmp_path, encoding):
+    if encoding == "binary":
+        data = pb.Instance(name="x", now=1, first_setup_done=True).SerializeToString() + b"\x2a\x00" * 250_001
+    else:
+        data = ('{"orders": [' + '{"due" : 1},' * 250_001).encode(encoding)
+    path = saved(tmp_path, data + b"\xff", "book.pb" if encoding == "binary" else "book.json")
+    assert refusal(read_instance, path).endswith("orders: there are more than the limit of 250,000")
+
+
 def test_the_stored_files_use_every_field():
     def used(message):
         for field, value in message.ListFields():
             yield field.full_name
-            for part in value if field.message_type else ():
+            for part in (value if field.is_repeated else [value]) if field.message_type else ():
                 yield from used(part)
 
-    messages = pb.Instance.FromString((STORED / "instance.pb").read_bytes()), to_proto(RESULT)
+    kinds = {"instance": pb.Instance, "result": pb.Result}
+    messages = [kind.FromString(path.read_bytes()) for end, kind in kinds.items() for path in STORED.glob(f"*{end}.pb")]
     every = {field.full_name for kind in pb.DESCRIPTOR.message_types_by_name.values() for field in kind.fields}
     assert {name for message in messages for name in used(message)} == every
 
@@ -72,8 +106,17 @@ def test_decimals_are_exact(tmp_path, suffix):
     assert read_result(saved(tmp_path, encode(RESULT, suffix), f"c{suffix}")) == RESULT
 
 
-def test_messages_convert_both_ways():
-    assert (from_proto(to_proto(INSTANCE)), from_proto(to_proto(RESULT))) == (INSTANCE, RESULT)
+@pytest.mark.parametrize("value", [INSTANCE, RESULT, SHOP_INSTANCE, SHOP_RESULT, replace(RESULT, costs=Costs())])
+def test_messages_and_json_convert_both_ways(tmp_path, value):
+    assert from_proto(to_proto(value)) == value
+    read = read_result if isinstance(value, Result) else read_instance
+    assert read(saved(tmp_path, encode(value, ".json"), "a.json")) == value
+
+
+def test_a_real_shops_result_converts_to_rows_and_back():
+    listings = result_listings(SHOP_RESULT).items()
+    rows = {name: [dict(zip(table.header, row, strict=True)) for row in table.rows] for name, table in listings}
+    assert repr(result_from_rows(rows)) == repr(SHOP_RESULT)
 
 
 @pytest.mark.parametrize(
