@@ -12,6 +12,7 @@ from cpsat_batch.cli.exit_codes import BROKEN_RULES
 from cpsat_batch.cli.options import anchoring_option, reports_option
 from cpsat_batch.cli.overwriting import require_kept
 from cpsat_batch.cli.reading import Reader, note, reading_options
+from cpsat_batch.cli.replanning import EarlierPlan, replanning_options
 from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
@@ -24,9 +25,15 @@ if TYPE_CHECKING:
 @click.argument("schedule_path", metavar="SCHEDULE")
 @anchoring_option
 @reports_option
+@replanning_options
 @reading_options
 def command(
-    reader: Reader, instance_path: str, schedule_path: str, anchoring: "Anchoring", outputs: tuple[Path, ...]
+    reader: Reader,
+    earlier: EarlierPlan,
+    instance_path: str,
+    schedule_path: str,
+    anchoring: "Anchoring",
+    outputs: tuple[Path, ...],
 ) -> None:
     """List every rule that SCHEDULE breaks, or give its cost. It may be a result file or a table.
 
@@ -42,7 +49,10 @@ def command(
         require_result_path(path)
     reader.require_kept(instance_path, outputs)
     require_kept(schedule_path, "the plan", outputs)
+    require_kept(earlier.path, "the earlier plan", outputs)
     instance = reader.instance(instance_path)
+    if today := earlier.carry_into(instance, reader):
+        instance = today.instance
     verdict = check(instance, reader.schedule(schedule_path, instance), anchoring=anchoring)
     with Delivery() as delivery:
         for path in quickest_first(outputs):

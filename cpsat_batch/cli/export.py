@@ -10,10 +10,13 @@ from cpsat_batch.cli.delivery import Delivery
 from cpsat_batch.cli.options import anchoring_option
 from cpsat_batch.cli.overwriting import require_kept
 from cpsat_batch.cli.reading import Reader, note, reading_options
+from cpsat_batch.cli.replanning import EarlierPlan, replanning_options
 from cpsat_batch.errors import InputError
 
 if TYPE_CHECKING:
-    from cpsat_batch.book.instance import Anchoring
+    from cpsat_batch.book.instance import Anchoring, Instance
+    from cpsat_batch.book.schedule import Schedule
+    from cpsat_batch.replanning.replan import Replan
 
 _MODEL_SUFFIXES = (".pb", ".pbtxt")
 _MODEL_OPTIONS = ("anchoring", "initial", "slots")
@@ -26,9 +29,11 @@ _MODEL_OPTIONS = ("anchoring", "initial", "slots")
 @anchoring_option
 @click.option("--initial", metavar="SCHEDULE", help="Hint the model with this schedule.  [default: A2's]")
 @click.option("--slots", type=click.IntRange(min=1), metavar="N", help="Give each item at least N batch slots.")
+@replanning_options
 @reading_options
 def command(
     reader: Reader,
+    earlier: EarlierPlan,
     instance_path: str,
     output: Path,
     as_instance: bool,
@@ -38,35 +43,51 @@ def command(
 ) -> None:
     """Write INSTANCE's hinted CP-SAT model (.pb, .pbtxt), or INSTANCE itself in any format that solve reads.
 
-    The model's objective is the total cost, in the instance's units.
+    The model's objective is the total cost, in the instance's units. With --replan, both have the batches that stay.
     """
     from cpsat_batch.files.disk import require_writable
     from cpsat_batch.files.formats import blaming, write_instance
 
     reader.require_kept(instance_path, [output])
     require_kept(initial, "the initial schedule", [output])
-    if as_instance or output.suffix.lower() not in _MODEL_SUFFIXES:
+    require_kept(earlier.path, "the earlier plan", [output])
+    is_model = not as_instance and output.suffix.lower() in _MODEL_SUFFIXES
+    if is_model:
+        require_writable(output)
+    else:
         _refuse_what_is_for_a_model(output)
-        instance = reader.instance(instance_path)
+    instance = reader.instance(instance_path)
+    if today := earlier.carry_into(instance, reader):
+        instance = today.instance
+    if not is_model:
         with Delivery() as delivery, delivery.attempt(output):
             write_instance(output, instance)
         return
-
-    require_writable(output)
-    instance = reader.instance(instance_path)
-    schedule = None if initial is None else reader.schedule(initial, instance)
+    hint = _hint(instance, anchoring, reader, initial, today)
 
     from cpsat_batch.cpsat.embedding.export import hinted_model, write_model
-    from cpsat_batch.solving.start import a2_schedule, require_valid
 
-    if schedule is not None:
-        require_valid(instance, schedule, anchoring, False, f"{initial}: the initial schedule")
     with blaming(instance_path):
-        model, notes = hinted_model(instance, anchoring, schedule or a2_schedule(instance), slots)
+        model, notes = hinted_model(instance, anchoring, hint, slots)
     with Delivery() as delivery, delivery.attempt(output):
         write_model(output, model)
     for text in notes:
         note(text)
+
+
+def _hint(
+    instance: "Instance", anchoring: "Anchoring", reader: Reader, initial: str | None, today: "Replan | None"
+) -> "Schedule | None":
+    from cpsat_batch.book.schedule import schedule_of
+    from cpsat_batch.checking.checker import check
+    from cpsat_batch.solving.start import a2_schedule, require_valid
+
+    if initial is not None:
+        whose = f"{initial}: the initial schedule"
+        return schedule_of(require_valid(instance, reader.schedule(initial, instance), anchoring, False, whose).batches)
+    if today and check(instance, today.schedule, anchoring=anchoring).valid:
+        return today.schedule
+    return a2_schedule(instance)
 
 
 def _refuse_what_is_for_a_model(output: Path) -> None:

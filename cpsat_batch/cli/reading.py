@@ -26,6 +26,7 @@ _OPTIONS = (
     ),
     click.option("--due-time", metavar="HH:MM", help="For due dates without a time of day.  [default: 00:00]"),
     click.option("--start", metavar="DATETIME", help="The earliest moment for work, like 2027-03-15T06:00."),
+    click.option("--now", metavar="WHEN", help="Nothing new begins earlier: a date and time, a number, or 'now'."),
     click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="For a table with dates like 03/04/2027."),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="For a table with numbers like 1.000."),
     click.option("--encoding", metavar="NAME", help="For a text file that is not Unicode, like cp1250."),
@@ -43,6 +44,7 @@ class Reader:
     shop: str | None = None
     columns: tuple[str, ...] = ()
     due_time: str | None = None
+    now: str | None = None
 
     def instance(self, path: str) -> "Instance":
         from cpsat_batch.files.formats import read_instance
@@ -50,21 +52,27 @@ class Reader:
         columns = assignments("--column", self.columns, "FIELD=HEADER")
         with _without_openpyxl_warnings():
             return read_instance(
-                path, start=self.start, shop=self.shop, columns=columns, due_time=self.due_time, **self._conventions()
+                path,
+                start=self.start,
+                now=self.now,
+                shop=self.shop,
+                columns=columns,
+                due_time=self.due_time,
+                **self.conventions(),
             )
 
     def schedule(self, path: str, instance: "Instance") -> "Schedule":
         from cpsat_batch.files.formats import read_schedule
 
         with _without_openpyxl_warnings():
-            return read_schedule(path, instance, **self._conventions())
+            return read_schedule(path, instance, **self.conventions())
 
     def require_kept(self, path: str, outputs: Sequence[Path], what: str = "the order book") -> None:
         """Refuse an output that would replace a file that `instance` reads."""
         require_kept(path, what, outputs)
         require_kept(self.shop, "the shop", outputs)
 
-    def _conventions(self) -> dict[str, Any]:
+    def conventions(self) -> dict[str, Any]:
         return {"date_order": self.date_order, "decimal": self.decimal, "encoding": self.encoding, "on_note": note}
 
 

@@ -15,11 +15,14 @@ from cpsat_batch.cli.hosting import hosting, is_own
 from cpsat_batch.cli.options import anchoring_option, assignments, reports_option
 from cpsat_batch.cli.overwriting import replaces
 from cpsat_batch.cli.reading import Reader, note, reading_options
+from cpsat_batch.cli.replanning import EarlierPlan, replanning_options
+from cpsat_batch.errors import InputError
 
 if TYPE_CHECKING:
     from cpsat_batch.book.instance import Instance
     from cpsat_batch.book.result import Result
     from cpsat_batch.book.schedule import Schedule
+    from cpsat_batch.replanning.replan import Replan
     from cpsat_batch.solving.progress import Improvement
 
 
@@ -39,9 +42,11 @@ if TYPE_CHECKING:
 @click.option("--log", is_flag=True, help="Write CP-SAT's log to standard error.")
 @click.option("--format", "form", type=click.Choice(["table", "json", "csv"]), help="Of standard output.")
 @reports_option
+@replanning_options
 @reading_options
 def command(
     reader: Reader,
+    earlier: EarlierPlan,
     instance_path: str,
     initial: str | None,
     params: tuple[str, ...],
@@ -50,7 +55,7 @@ def command(
     outputs: tuple[Path, ...],
     **options: Any,
 ) -> None:
-    """Schedule INSTANCE: a .json, .pb, .csv, .tsv or .xlsx file, a folder of CSV files, or - for standard input.
+    """Schedule INSTANCE: JSON, .pb, a table or a workbook, a folder of CSV files, or - for standard input.
 
     Exits with 0 if there is a schedule, 1 if there is none, 2 on bad input or a failed output, and 130 after Ctrl-C.
     """
@@ -59,15 +64,18 @@ def command(
     for path in outputs:
         require_result_path(path)
     reader.require_kept(instance_path, outputs)
+    if initial is not None and earlier.path is not None:
+        raise InputError("give --replan or --initial, not both: each is where the search starts")
     cpsat_params = assignments("--param", params, "NAME=VALUE")
     instance = reader.instance(instance_path)
+    today = earlier.carry_into(instance, reader, ends_in_result=True)
     schedule = None if initial is None else _initial_schedule(initial, reader, instance, options)
-    result = _solve(instance, log, initial=schedule, cpsat_params=cpsat_params, **options)
-    _deliver(instance, result, schedule, form, outputs, initial)
+    result = _solve(today or instance, log, initial=schedule, cpsat_params=cpsat_params, **options)
+    _deliver(today.instance if today else instance, result, schedule, form, outputs, earlier.path or initial)
     sys.exit(INTERRUPTED if result.interrupted else NO_SCHEDULE if result.objective is None else 0)
 
 
-def _solve(instance: "Instance", log: bool, mode: str, **options: Any) -> "Result":
+def _solve(instance: "Instance | Replan", log: bool, mode: str, **options: Any) -> "Result":
     from cpsat_batch.reports.live import live_progress
     from cpsat_batch.solving.solve import solve
 

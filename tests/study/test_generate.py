@@ -58,17 +58,19 @@ def test_the_tightest_books_still_fit(seed):
 
 @pytest.mark.parametrize(
     ("option", "fields"),
-    zip(
-        ALL_RULES,
-        [
-            {"family", "changeovers", "from_item", "to_item"},
-            {"size"},
-            {"release"},
-            {"unstaffed", "start", "end"},
-            {"batch_cost", "running_cost"},
-            {"late_cost", "late_fee", "deadline"},
-        ],
-        strict=True,
+    list(
+        zip(
+            ALL_RULES,
+            [
+                {"family", "changeovers", "from_item", "to_item"},
+                {"size"},
+                {"release"},
+                {"unstaffed", "start", "end"},
+                {"batch_cost", "running_cost"},
+                {"late_cost", "late_fee", "deadline"},
+            ],
+            strict=True,
+        )
     ),
 )
 def test_each_option_adds_its_rule_and_no_other(option, fields):
