@@ -31,7 +31,7 @@ class BuildAndStamp(build_ext):
 
     def build_extension(self, extension: Extension) -> None:
         if self.compiler.compiler_type == "unix":
-            # Without fused multiply-add, a work limit gives the schedule that the plain Python gives.
+            # Without fused multiply-add, a work limit gives the same schedule on every processor.
             extension.extra_compile_args = ["-O2", "-g0", "-ffp-contract=off"]
         try:
             super().build_extension(extension)

@@ -2,12 +2,14 @@
 
 import heapq
 from collections.abc import Iterator
+from dataclasses import replace
 
 from heuristics.budget import Budget
 from heuristics.calendar import FOREVER
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Load, Plan, Problem
 from heuristics.start.paper import ratio
+from heuristics.start.sequencing import forward_sequence, sequences
 from heuristics.timing import retime
 
 _USUAL_THRIFT = 2
@@ -18,8 +20,11 @@ _SECONDS_PER_ORDER_OR_BATCH = 1e-5
 def due_date_order(problem: Problem) -> Plan | None:
     """Full batches, earliest due first, each as early as some machine can end it. They may be late.
 
-    Where `workload_decides`, no schedule has a smaller largest lateness. None only if a machine closes for good.
+    Where `workload_decides`, no schedule has a smaller largest lateness. None if they break another rule.
     """
+    if not problem.is_plain:
+        unlimited = replace(problem, orders=tuple(order._replace(grace=FOREVER) for order in problem.orders))
+        return _timed(unlimited, forward_sequence(problem, problem.fixed))
     unmade = {item: dues[::-1] for item, dues in problem.demand.items()}
     queue = sorted((dues[-1][0], item) for item, dues in unmade.items())
     free = [0] * len(problem.calendars)
@@ -108,6 +113,9 @@ def backward(problem: Problem, thrift: float = 0) -> Plan | None:
 
 def first_schedule(problem: Problem) -> Plan | None:
     """A valid schedule, if one of these rules finds one."""
+    if not problem.is_plain:
+        plans = (_timed(problem, loads) for loads in sequences(problem, problem.fixed))
+        return min((plan for plan in plans if plan is not None), key=problem.cost, default=None)
     if (plan := backward(problem, _USUAL_THRIFT)) is not None:
         return plan
     early = due_date_order(problem)
@@ -117,6 +125,8 @@ def first_schedule(problem: Problem) -> Plan | None:
 def try_thrifts(incumbent: Incumbent, budget: Budget) -> None:
     """Offer ever thriftier schedules while that pays, as no search of pieces can undo a long backlog."""
     problem = incumbent.problem
+    if not problem.is_plain:
+        return
     seconds = _SECONDS_PER_ORDER_OR_BATCH * (len(problem.orders) + len(incumbent.plan or ()))
     for thrift in _GREATER_THRIFTS:
         if budget.left < seconds:
@@ -124,3 +134,9 @@ def try_thrifts(incumbent: Incumbent, budget: Budget) -> None:
         budget.after(seconds)
         if (plan := backward(problem, thrift)) is not None and not incumbent.offer(plan):
             return
+
+
+def _timed(problem: Problem, loads: list[Load] | None) -> Plan | None:
+    from heuristics.local.chain import timed
+
+    return None if loads is None else timed(problem, loads)

@@ -1,0 +1,63 @@
+"""One annealer as the searches use it: in short turns, with a penalty and a mix of moves that adapt."""
+
+import math
+from collections.abc import Sequence
+
+from heuristics.budget import Budget
+from heuristics.calendar import FOREVER
+from heuristics.compiled import why_uncompiled
+from heuristics.local.core.annealer import Annealer, Tally
+from heuristics.local.core.shop import Shop
+from heuristics.local.move_mix import MoveMix
+from heuristics.problem import Load, Plan, Problem
+from heuristics.timing import with_lots
+
+SLOW_BECAUSE = why_uncompiled("heuristics.local.core")
+SECONDS_PER_STEP = 3e-6 if SLOW_BECAUSE else 3e-8
+TURN_STEPS = round(0.005 / SECONDS_PER_STEP)
+_FLOATS_TELL_FILLS_APART = 10**12
+
+
+class Chain:
+    def __init__(self, shop: Shop, loads: Sequence[Load], seed: int) -> None:
+        self.shop, self.mix = shop, MoveMix()
+        self.annealer = Annealer(shop, loads, seed)
+        self.usual_cost = max(1.0, self.annealer.cost / len(loads))
+        """Of a batch."""
+        self.penalty = self._first_penalty = self.usual_cost / shop.usual_length
+
+    def turn(self, budget: Budget, temperature: float, steps: int = TURN_STEPS) -> Tally:
+        tally = self.annealer.run(steps, temperature, self.penalty)
+        budget.after(steps * SECONDS_PER_STEP)
+        self.mix.learn(tally)
+        self.annealer.choose_moves(self.mix.wheel())
+        return tally
+
+    def adapt_penalty(self, tally: Tally) -> None:
+        """The search should cross the edge of what is valid, and keep coming back."""
+        factor = 1.25 if tally.valid_share < 0.1 else 1.05 if tally.valid_share < 0.4 else 0.95
+        self.penalty = min(max(self.penalty * factor, self._first_penalty / 30), self._first_penalty * 1e6)
+
+
+def lotted(problem: Problem, plan: Sequence[Load]) -> Sequence[Load]:
+    return plan if not plan or plan[0].lots else with_lots(problem, plan)
+
+
+def as_plan(problem: Problem, loads: Plan) -> Plan | None:
+    """Of a valid state. None if rounding has hidden a fill that is just out of bounds."""
+    for load in loads:
+        least = problem.stations[load.machine].min_fill
+        capacities = (problem.recipes[item][load.machine].capacity for item in problem.items(load))
+        if math.lcm(least.denominator, *capacities) > _FLOATS_TELL_FILLS_APART and not least <= problem.fill(load) <= 1:
+            return None
+    return tuple(load._replace(lots=()) for load in loads) if problem.is_plain else loads
+
+
+def timed(problem: Problem, loads: Sequence[Load]) -> Plan | None:
+    """The batches in this order on each machine, at their best times; None if they break a rule."""
+    if not loads:
+        return ()
+    fixed = set(problem.fixed)
+    on_time = [load if load in fixed else load._replace(start=-FOREVER) for load in loads]
+    annealer = Annealer(Shop(problem, loads), on_time, 0)
+    return None if annealer.breaches else as_plan(problem, annealer.plan())

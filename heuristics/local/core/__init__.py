@@ -1,0 +1,8 @@
+"""The local search's hot loop. Each module is compiled with the C types in the .pxd file beside it.
+
+Tables are flat arrays, one for each field, and methods that the .pxd marks `nogil` create no Python object.
+"""
+
+from heuristics.compiled import ignore_stale_binaries
+
+ignore_stale_binaries(__name__, __path__[0])

@@ -1,0 +1,49 @@
+cimport cython
+
+from heuristics.local.core.calendars cimport Calendars
+from heuristics.local.core.memory cimport Floats, Int, Ints, Memory
+
+
+
+@cython.final
+cdef class Index:
+    cdef Memory _memory
+    cdef Int _mask
+    cdef Ints _keys, _places
+
+    cdef Int find(self, Int row, Int column) noexcept nogil
+    cdef Int _key(self, Int row, Int column) noexcept nogil
+    cdef Int _slot(self, Int row, Int column) noexcept nogil
+
+
+@cython.final
+cdef class Shop:
+    cdef Memory _memory
+    cdef readonly object problem
+    cdef readonly Calendars calendars
+    cdef readonly Int machines, orders, now, never, usual_length
+    cdef readonly bint has_shared_fees, has_holding_costs
+
+    # By machine
+    cdef Floats min_fill, batch_cost, running_cost
+    cdef Ints initial, _has_own_changeovers
+    # By route
+    cdef Index _routes
+    cdef Ints duration, setup, first_setup, _route_machine
+    cdef Floats fill_per_size
+    # By row of routes
+    cdef Ints _routes_from
+    # By changeover
+    cdef Index _changeovers
+    cdef Int _families
+    cdef bint _has_shared_changeovers
+    cdef Ints changeover_time
+    cdef Floats changeover_cost
+    # By order
+    cdef Ints family, max_duration, release, due, deadline, may_split, _row
+    cdef Floats size, weight, late_rate, lot_fee, shared_fee
+
+    cdef Int route(self, Int order, Int machine) noexcept nogil
+    cdef Int route_count(self, Int order) noexcept nogil
+    cdef Int nth_machine(self, Int order, Int place) noexcept nogil
+    cdef Int changeover(self, Int machine, Int previous, Int family) noexcept nogil

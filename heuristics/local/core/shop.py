@@ -1,0 +1,137 @@
+"""A problem as flat arrays. It is only read, so all threads share one."""
+
+from collections.abc import Sequence
+
+from heuristics.calendar import FOREVER
+from heuristics.local.core.calendars import Calendars
+from heuristics.local.core.memory import Memory
+from heuristics.problem import Load, Problem
+
+
+class Index:
+    """From pairs of whole numbers to their places in a list. A hash table, so that memory follows the pairs."""
+
+    def __init__(self, rows: Sequence[int], columns: Sequence[int]) -> None:
+        self._memory = memory = Memory()
+        size = 4 << len(rows).bit_length()
+        self._mask = size - 1
+        self._keys = memory.ints([-1] * size)
+        self._places = memory.ints([-1] * size)
+        for place in range(len(rows)):
+            slot = self._slot(rows[place], columns[place])
+            self._keys[slot] = self._key(rows[place], columns[place])
+            self._places[slot] = place
+
+    def find(self, row: int, column: int) -> int:
+        """-1 if the pair is not listed."""
+        return self._places[self._slot(row, column)]
+
+    def _key(self, row: int, column: int) -> int:
+        return (row << 22) + column
+
+    def _slot(self, row: int, column: int) -> int:
+        slot = (row * 40503 + column * 7) & self._mask
+        while self._keys[slot] >= 0 and self._keys[slot] != self._key(row, column):
+            slot = (slot + 1) & self._mask
+        return slot
+
+
+class Shop:
+    """A route is an item on a machine. Costs and fills are floats here; what leaves the search is costed exactly."""
+
+    def __init__(self, problem: Problem, loads: Sequence[Load]) -> None:
+        """`loads` show where in time the work lies, and how much there is."""
+        self._memory = Memory()
+        self.problem, self.machines, self.now, self.never = problem, len(problem.calendars), problem.now, FOREVER
+        starts = [load.start for load in loads]
+        self.calendars = Calendars(problem, min(starts), max(starts), len(loads))
+        self._list_machines(problem)
+        self._list_routes(problem)
+        self._list_changeovers(problem)
+        self._list_orders(problem)
+        self.usual_length = max(1, sum([problem.end(load) - load.start for load in loads]) // len(loads))
+
+    def route(self, order: int, machine: int) -> int:
+        """-1 if the order's item can't run there."""
+        row = self._row[order]
+        if self._routes_from[row + 1] - self._routes_from[row] == self.machines:
+            return self._routes_from[row] + machine
+        return self._routes.find(row, machine)
+
+    def route_count(self, order: int) -> int:
+        return self._routes_from[self._row[order] + 1] - self._routes_from[self._row[order]]
+
+    def nth_machine(self, order: int, place: int) -> int:
+        return self._route_machine[self._routes_from[self._row[order]] + place]
+
+    def changeover(self, machine: int, previous: int, family: int) -> int:
+        """-1 if none is listed."""
+        if self._has_own_changeovers[machine]:
+            own = self._changeovers.find((machine + 1) * self._families + previous, family)
+            if own >= 0:
+                return own
+        return self._changeovers.find(previous, family) if self._has_shared_changeovers else -1
+
+    def _list_machines(self, problem: Problem) -> None:
+        memory, stations = self._memory, problem.stations
+        self.min_fill = memory.floats([float(station.min_fill) for station in stations])
+        self.batch_cost = memory.floats([station.batch_cost for station in stations])
+        self.running_cost = memory.floats([station.running_cost for station in stations])
+        self.initial = memory.ints([-1 if station.initial is None else station.initial for station in stations])
+
+    def _list_routes(self, problem: Problem) -> None:
+        """Items that run alike share a row."""
+        memory = self._memory
+        rows: dict[object, int] = {}
+        row_of, firsts, owners, machines, recipes = {}, [0], [], [], []
+        for item in problem.demand:
+            routes = tuple(sorted(problem.recipes[item].items()))
+            row_of[item] = rows.setdefault(routes, len(rows))
+            if len(rows) == len(firsts):
+                owners += [row_of[item]] * len(routes)
+                machines += [route[0] for route in routes]
+                recipes += [route[1] for route in routes]
+                firsts.append(len(machines))
+        self._row = memory.ints([row_of.get(order.item, 0) for order in problem.orders])
+        self._routes = Index(owners, machines)
+        self._routes_from = memory.ints(firsts)
+        self._route_machine = memory.ints(machines)
+        self.duration = memory.ints([recipe.duration for recipe in recipes])
+        self.setup = memory.ints([recipe.setup for recipe in recipes])
+        self.first_setup = memory.ints([recipe.first_setup for recipe in recipes])
+        self.fill_per_size = memory.floats([1 / recipe.capacity for recipe in recipes])
+
+    def _list_changeovers(self, problem: Problem) -> None:
+        memory, families = self._memory, len(problem.recipes)
+        listed = {
+            pair: (problem.changeovers.get(pair), problem.changeover_costs.get(pair, 0))
+            for pair in [*problem.changeovers, *problem.changeover_costs]
+        }
+        self._families, self._has_shared_changeovers = families, len(listed) > 0
+        for machine, station in enumerate(problem.stations, 1):
+            for (previous, family), change in station.changeovers.items():
+                listed[machine * families + previous, family] = change
+        self._has_own_changeovers = memory.ints([len(station.changeovers) for station in problem.stations])
+        self._changeovers = Index([pair[0] for pair in listed], [pair[1] for pair in listed])
+        self.changeover_time = memory.ints([-1 if change[0] is None else change[0] for change in listed.values()])
+        self.changeover_cost = memory.floats([change[1] for change in listed.values()])
+
+    def _list_orders(self, problem: Problem) -> None:
+        memory, orders = self._memory, problem.orders
+        self.orders = len(orders)
+        self.family = memory.ints([problem.families[order.item] for order in orders])
+        self.max_duration = memory.ints([problem.max_durations[order.item] for order in orders])
+        self.release = memory.ints([order.release for order in orders])
+        self.due = memory.ints([order.due for order in orders])
+        self.deadline = memory.ints([min(order.due + order.grace, FOREVER) for order in orders])
+        self.size = memory.floats([order.size for order in orders])
+        self.weight = memory.floats([problem.weight(order) for order in orders])
+        self.late_rate = memory.floats([problem.weight(order) + order.late_cost for order in orders])
+        splits = [order.quantity > 1 and not order.whole for order in orders]
+        self.may_split = memory.ints(splits)
+        # The fee of an order in one batch is that batch's. One that may be split pays once for all its late lots.
+        self.lot_fee = memory.floats([0 if splits[index] else order.late_fee for index, order in enumerate(orders)])
+        shared_fees = [order.late_fee if splits[index] else 0 for index, order in enumerate(orders)]
+        self.shared_fee = memory.floats(shared_fees)
+        self.has_shared_fees = any(shared_fees)
+        self.has_holding_costs = any([order.quantity and problem.weight(order) for order in orders])

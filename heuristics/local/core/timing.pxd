@@ -1,0 +1,43 @@
+cimport cython
+
+from heuristics.local.core.batches cimport Batches
+from heuristics.local.core.calendars cimport Calendars
+from heuristics.local.core.memory cimport Floats, Int, Ints, Memory
+from heuristics.local.core.sequences cimport Sequences
+from heuristics.local.core.shop cimport Shop
+
+
+@cython.final
+cdef class Timing:
+    cdef Memory _memory
+    cdef readonly Shop shop
+    cdef readonly Calendars calendars
+    cdef readonly Batches batches
+    cdef readonly Sequences sequences
+    cdef double cost, cost_change, breach_change
+    cdef Int breaches, steps, _breaches_change, _move, _saved, _disturbed_count, _awaiting, _fees_noted
+
+    # By batch
+    cdef Ints out, _setup, _latest
+    cdef Floats breach, _fixed_cost, _cost
+    cdef Ints _saved_in, _awaits_backward, _awaits_forward  # true if they hold this move's number
+    # By order
+    cdef Ints _late_lots, _fee_saved_in
+    # Lists for this move
+    cdef Ints _disturbed, _old_times, _old_late_lots
+    cdef Floats _old_costs
+
+    cdef bint judge(self, double penalty, double most) noexcept nogil
+    cdef void keep(self) noexcept nogil
+    cdef void undo(self) noexcept nogil
+    cdef void _forget(self) noexcept nogil
+    cdef void _save(self, Int batch) noexcept nogil
+    cdef void _take_off(self, Int batch) noexcept nogil
+    cdef void _disturb(self, Int batch) noexcept nogil
+    @cython.locals(is_disturbed=bint)
+    cdef Int _pass_backward(self, Int batch) noexcept nogil
+    cdef Int _latest_start(self, Int batch) noexcept nogil
+    cdef bint _pass_forward(self, Int batch, double penalty, double most) noexcept nogil
+    cdef void _place(self, Int batch, Int start) noexcept nogil
+    @cython.locals(is_late=bint)
+    cdef void _count_fees(self, Int batch, Int old_out, Int out) noexcept nogil

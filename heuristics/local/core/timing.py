@@ -1,0 +1,234 @@
+"""The times and the cost that follow from the sequences. Only what a move disturbs is worked out again.
+
+A backward pass gives each batch the latest start that its due dates and the next batch allow, but none before its
+release. A forward pass then delays the batches that don't fit. Both stop at the first batch that keeps its time.
+"""
+
+from heuristics.local.core.memory import Memory
+from heuristics.local.core.sequences import Sequences
+
+
+class Timing:
+    """A batch's `breach` is how far it is from keeping the hard rules, in ticks. It is 0 for one that keeps them."""
+
+    def __init__(self, sequences: Sequences) -> None:
+        self._memory = memory = Memory()
+        self.sequences, self.batches = sequences, sequences.batches
+        self.shop, self.calendars = sequences.shop, sequences.calendars
+        self.cost = self.cost_change = self.breach_change = 0.0
+        self.breaches = self._breaches_change = self.steps = self._saved = self._disturbed_count = self._fees_noted = 0
+        self._move, self._awaiting = 1, 0
+        zeros = [0] * self.batches.count
+        self._setup = memory.ints(zeros)
+        self._latest = memory.ints(zeros)
+        self.out = memory.ints(zeros)
+        self._fixed_cost = memory.floats(zeros)
+        self._cost = memory.floats(zeros)
+        self.breach = memory.floats(zeros)
+        self._saved_in = memory.ints(zeros)
+        self._awaits_backward = memory.ints(zeros)
+        self._awaits_forward = memory.ints(zeros)
+        self._disturbed = memory.ints(zeros)
+        self._old_times = memory.ints(zeros * 5)
+        self._old_costs = memory.floats(zeros * 3)
+        self._late_lots = memory.ints([0] * self.shop.orders)
+        self._old_late_lots = memory.ints([0] * (2 * self.shop.orders))
+        self._fee_saved_in = memory.ints([0] * self.shop.orders)
+
+    def judge(self, penalty: float, most: float) -> bool:
+        """Re-time the move, and say whether it adds at most so much to the cost and the penalty for breaches."""
+        for index in range(self.sequences.inserted_count):
+            batch = self.sequences.inserted[index]
+            if self.sequences.is_linked[batch]:
+                self._saved_in[batch], self.out[batch] = self._move, -self.shop.never
+                self._cost[batch] = self.breach[batch] = 0
+                self._latest[batch] = self.shop.never
+        for index in range(self.sequences.inserted_count):
+            batch = self.sequences.inserted[index]
+            if self.sequences.is_linked[batch]:
+                self._disturb(batch)
+                self._disturb(self.sequences.after[batch])
+        for index in range(self.sequences.removed_count):
+            self._take_off(self.sequences.removed[index])
+
+        for index in range(self._disturbed_count - 1, -1, -1):
+            self._disturbed[index] = self._pass_backward(self._disturbed[index])
+        for index in range(self._disturbed_count):
+            if not self._pass_forward(self._disturbed[index], penalty, most):
+                return False
+        return self.cost_change + penalty * self.breach_change <= most
+
+    def keep(self) -> None:
+        self.cost += self.cost_change
+        self.breaches += self._breaches_change
+        self.sequences.keep()
+        self._forget()
+
+    def undo(self) -> None:
+        for entry in range(self._saved):
+            batch = self._old_times[5 * entry]
+            self._setup[batch], self._latest[batch] = self._old_times[5 * entry + 1], self._old_times[5 * entry + 2]
+            self.sequences.start[batch], self.out[batch] = (
+                self._old_times[5 * entry + 3],
+                self._old_times[5 * entry + 4],
+            )
+            self._fixed_cost[batch], self._cost[batch] = self._old_costs[3 * entry], self._old_costs[3 * entry + 1]
+            self.breach[batch] = self._old_costs[3 * entry + 2]
+        for entry in range(self._fees_noted):
+            self._late_lots[self._old_late_lots[2 * entry]] = self._old_late_lots[2 * entry + 1]
+        self.sequences.undo()
+        self._forget()
+
+    def _forget(self) -> None:
+        self._move += 1
+        self.cost_change = self.breach_change = 0
+        self._breaches_change = self._saved = self._disturbed_count = self._fees_noted = self._awaiting = 0
+
+    def _save(self, batch: int) -> None:
+        if self._saved_in[batch] != self._move:
+            self._saved_in[batch], entry = self._move, self._saved
+            self._saved += 1
+            self._old_times[5 * entry], self._old_times[5 * entry + 1] = batch, self._setup[batch]
+            self._old_times[5 * entry + 2], self._old_times[5 * entry + 3] = (
+                self._latest[batch],
+                self.sequences.start[batch],
+            )
+            self._old_times[5 * entry + 4], self._old_costs[3 * entry] = self.out[batch], self._fixed_cost[batch]
+            self._old_costs[3 * entry + 1], self._old_costs[3 * entry + 2] = self._cost[batch], self.breach[batch]
+
+    def _take_off(self, batch: int) -> None:
+        self.cost_change -= self._cost[batch]
+        self.breach_change -= self.breach[batch]
+        self._breaches_change -= self.breach[batch] > 0
+        if self.shop.has_shared_fees:
+            self._count_fees(batch, self.out[batch], -self.shop.never)
+        following = self.sequences.after[batch]
+        if following >= self.sequences.heads:
+            if self.sequences.is_linked[following]:
+                self._disturb(following)
+        elif self.shop.has_holding_costs:
+            self._disturb(self.sequences.before[following])
+
+    def _disturb(self, batch: int) -> None:
+        """The batch has a new neighbour. Disturbed batches are listed by their old starts, to be passed once each."""
+        if batch < self.sequences.heads or self._awaits_backward[batch] == self._move:
+            return
+        self._save(batch)
+        self._awaits_backward[batch], place = self._move, self._disturbed_count
+        self._disturbed_count += 1
+        while place and self.sequences.start[self._disturbed[place - 1]] > self.sequences.start[batch]:
+            self._disturbed[place] = self._disturbed[place - 1]
+            place -= 1
+        self._disturbed[place] = batch
+
+        machine, previous = self.batches.machine[batch], self.sequences.before[batch]
+        family = self.shop.initial[machine] if previous == machine else self.batches.family[previous]
+        changeover = self.shop.changeover(machine, family, self.batches.family[batch]) if family >= 0 else -1
+        self._setup[batch] = self.batches.first_setup[batch] if previous == machine else self.batches.own_setup[batch]
+        self._fixed_cost[batch] = (
+            self.shop.batch_cost[machine] + self.shop.running_cost[machine] * self.batches.duration[batch]
+        )
+        if changeover >= 0:
+            self._fixed_cost[batch] += self.shop.changeover_cost[changeover]
+            if self.shop.changeover_time[changeover] >= 0:
+                self._setup[batch] = self.shop.changeover_time[changeover]
+
+    def _pass_backward(self, batch: int) -> int:
+        """Returns the earliest batch that the forward pass has to visit for it."""
+        if self._awaits_backward[batch] != self._move:
+            return batch
+        while self._awaits_backward[self.sequences.after[batch]] == self._move:
+            batch = self.sequences.after[batch]
+        first = batch
+        while batch >= self.sequences.heads:
+            is_disturbed = self._awaits_backward[batch] == self._move
+            if not is_disturbed and not self.shop.has_holding_costs:
+                break
+            self.steps += 1
+            latest = self._latest_start(batch)
+            if latest == self._latest[batch] and not is_disturbed:
+                break
+            self._save(batch)
+            self._awaiting += self._awaits_forward[batch] != self._move
+            self._latest[batch], self._awaits_backward[batch], self._awaits_forward[batch] = latest, 0, self._move
+            first, batch = batch, self.sequences.before[batch]
+        return first
+
+    def _latest_start(self, batch: int) -> int:
+        if self.batches.pinned_at[batch] >= 0:
+            return self.batches.pinned_at[batch]
+        machine, setup, duration = self.batches.machine[batch], self._setup[batch], self.batches.duration[batch]
+        floor = max(self.batches.release[batch], max(self.calendars.opens[machine], self.shop.now) + setup)
+        if not self.shop.has_holding_costs:
+            return self.calendars.earliest_start(machine, floor, setup, duration)
+        end = min(max(self.batches.first_due[batch], self.batches.aim[batch]), self.batches.deadline[batch])
+        end, following = self.calendars.last_end_out_by(machine, end), self.sequences.after[batch]
+        if following != machine:
+            end = min(end, self._latest[following] - self._setup[following])
+        return self.calendars.latest_start(machine, end - duration, setup, duration, floor)
+
+    def _pass_forward(self, batch: int, penalty: float, most: float) -> bool:
+        """Gives up once only delays are left and the move is too dear already."""
+        if self._awaits_forward[batch] != self._move:
+            return True
+        while self._awaits_forward[self.sequences.before[batch]] == self._move:
+            batch = self.sequences.before[batch]
+        machine, previous = self.batches.machine[batch], self.sequences.before[batch]
+        free = self.calendars.opens[machine]
+        if previous != machine:
+            free = self.sequences.start[previous] + self.batches.duration[previous]
+        while batch != machine:
+            self.steps += 1
+            start, setup, duration = self._latest[batch], self._setup[batch], self.batches.duration[batch]
+            if free + setup > start or self.batches.pinned_at[batch] >= 0:
+                start = self.calendars.earliest_start(machine, max(start, free + setup), setup, duration)
+            if self._awaits_forward[batch] == self._move:
+                self._awaits_forward[batch] = 0
+                self._awaiting -= 1
+            elif start == self.sequences.start[batch] and self.batches.pinned_at[batch] < 0:
+                break
+            elif not self._awaiting and start > self.sequences.start[batch]:
+                if self.cost_change + penalty * self.breach_change > most:
+                    return False
+            self._place(batch, min(start, self.shop.never))
+            free, batch = self.sequences.start[batch] + duration, self.sequences.after[batch]
+        return True
+
+    def _place(self, batch: int, start: int) -> None:
+        self._save(batch)
+        machine, breach = self.batches.machine[batch], 0.0
+        if self.batches.pinned_at[batch] >= 0:
+            breach += start - self.batches.pinned_at[batch]
+            start = self.batches.pinned_at[batch]
+        out = self.calendars.out(machine, start + self.batches.duration[batch])
+        if out > self.batches.deadline[batch]:
+            breach += out - self.batches.deadline[batch]
+        if self.batches.fill[batch] < self.shop.min_fill[machine] - 1e-13:
+            breach += (1 - self.batches.fill[batch] / self.shop.min_fill[machine]) * self.shop.usual_length
+        if breach:  # so that the last small breach is worth mending too
+            breach += 0.25 * self.shop.usual_length
+        if self.shop.has_shared_fees:
+            self._count_fees(batch, self.out[batch], out)
+        cost = self._fixed_cost[batch] + self.batches.cost(batch, start, out)
+        self.cost_change += cost - self._cost[batch]
+        self.breach_change += breach - self.breach[batch]
+        self._breaches_change += (breach > 0) - (self.breach[batch] > 0)
+        self.sequences.start[batch], self.out[batch], self._cost[batch], self.breach[batch] = start, out, cost, breach
+
+    def _count_fees(self, batch: int, old_out: int, out: int) -> None:
+        lot = self.batches.first_lot[batch] if max(old_out, out) > self.batches.first_due[batch] else -1
+        while lot >= 0:
+            order = self.batches.order[lot]
+            is_late = out > self.shop.due[order]
+            if is_late != (old_out > self.shop.due[order]) and self.shop.shared_fee[order]:
+                before = self._late_lots[order]
+                if self._fee_saved_in[order] != self._move:
+                    self._fee_saved_in[order] = self._move
+                    self._old_late_lots[2 * self._fees_noted], self._old_late_lots[2 * self._fees_noted + 1] = (
+                        order,
+                        before,
+                    )
+                    self._fees_noted += 1
+                self._late_lots[order] += 1 if is_late else -1
+                self.cost_change += self.shop.shared_fee[order] * ((self._late_lots[order] > 0) - (before > 0))
+            lot = self.batches.next_lot[lot]

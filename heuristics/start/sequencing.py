@@ -1,0 +1,105 @@
+"""Batches with their lots for any problem. Their starts are rough, and only give each machine's sequence.
+
+Both rules return None if an order fits no machine.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from heuristics.calendar import FOREVER
+from heuristics.problem import Demand, Load, Problem
+from heuristics.start.backlog import Backlog, Filled
+
+_ORDERS_COMPARED = 6
+_MACHINES_TRIED = 4
+
+
+def sequences(problem: Problem, placed: Sequence[Load]) -> Iterator[list[Load]]:
+    """Each holds the placed batches, which include the fixed ones, and new ones for all other parts."""
+    parts_cost_to_hold = any(order.quantity and problem.weight(order) for order in problem.orders)
+    for rule in (backward_sequence, forward_sequence) if parts_cost_to_hold else (forward_sequence,):
+        if (loads := rule(problem, placed)) is not None:
+            yield loads
+
+
+def backward_sequence(problem: Problem, placed: Sequence[Load]) -> list[Load] | None:
+    """A2's idea for any book: from the last due date back, a free machine gets the waiting load with the least ratio."""
+    backlog = Backlog(problem, placed, lambda order: (-order.due, -order.release))
+    free, loads = [FOREVER] * len(problem.calendars), list(placed)
+    following: list[int | None] = [None] * len(problem.calendars)
+
+    def latest_end(index: int, machine: int) -> int:
+        order, after = problem.orders[index], following[machine]
+        recipe = problem.recipes[order.item][machine]
+        setup = 0 if after is None else problem.setup(machine, backlog.family(index), after)
+        end = problem.stations[machine].unstaffed.last_end_out_by(min(order.due, free[machine] - setup))
+        found = backlog.calendars[machine].latest_end(end, recipe.duration + recipe.setup)
+        return min(end, 0) if found is None else found
+
+    def rank(index: int, machine: int, filled: Filled, end: int) -> tuple[bool, bool, float]:
+        """A load whose release is near can't wait for another."""
+        weight = sum(parts * problem.weight(problem.orders[order]) for order, parts in filled.lots)
+        length = filled.duration + problem.recipes[problem.orders[index].item][machine].setup
+        release = problem.orders[index].release
+        return filled.is_too_empty, not release or end - 3 * length > release, -weight / length
+
+    while line := backlog.first(_ORDERS_COMPARED):
+        options = sorted((empty, -latest_end(line[0], m), m) for m, empty in backlog.machines(line[0]))
+        if not options:
+            return None
+        fills = [(backlog.fill(m, line[0], partial(_suits_end, -end)), -end, m) for _, end, m in options[:1]]
+        for _, end, m in options[1:_MACHINES_TRIED] if fills[0][0].is_too_empty else ():
+            fills.append((backlog.fill(m, line[0], partial(_suits_end, -end)), -end, m))
+        filled, end, machine = min(fills, key=lambda fill: fill[0].is_too_empty)
+        rivals = {backlog.family(line[0]): (rank(line[0], machine, filled, end), line[0], filled)}
+        for index in line[1:]:
+            order, family = problem.orders[index], backlog.family(index)
+            if order.due >= end and family not in rivals and machine in problem.recipes[order.item]:
+                rival = backlog.fill(machine, index, partial(_suits_end, end))
+                if index in dict(rival.lots):
+                    rivals[family] = rank(index, machine, rival, end), index, rival
+        _, index, filled = min(rivals.values())
+        end = min(latest_end(order, machine) for order, _ in filled.lots)
+        start = problem.stations[machine].unstaffed.last_end_out_by(end - filled.duration)
+        loads.append(backlog.load(start, machine, filled.lots))
+        free[machine], following[machine] = start, problem.orders[index].item
+    return sorted(loads)
+
+
+def forward_sequence(problem: Problem, placed: Sequence[Load]) -> list[Load] | None:
+    """Earliest due first, each batch as full as what is released allows, on the machine that ends it first."""
+    backlog = Backlog(problem, placed, lambda order: (order.due, order.grace))
+    free, loads = [0] * len(problem.calendars), list(placed)
+    previous: list[int | None] = [None] * len(problem.calendars)
+
+    def earliest_end(order: Demand, machine: int) -> int:
+        setup, duration = problem.setup(machine, previous[machine], order.item), problem.recipes[order.item][machine].duration
+        begin = max(free[machine], order.release - setup)
+        if (unstaffed := problem.stations[machine].unstaffed).starts:
+            absence = unstaffed.clash(begin, begin + setup)
+            begin = begin if absence is None else unstaffed.ends[absence]
+        found = backlog.calendars[machine].earliest_begin(begin, setup + duration)
+        return (max(begin, FOREVER) if found is None else found) + setup + duration
+
+    while line := backlog.first(1):
+        order, fills = problem.orders[line[0]], []
+        options = sorted((empty, earliest_end(order, m), m) for m, empty in backlog.machines(line[0]))
+        for _, end, machine in options[:_MACHINES_TRIED]:
+            start = end - problem.recipes[order.item][machine].duration
+            fills.append((backlog.fill(machine, line[0], partial(_suits_start, start)), start, machine))
+            if not fills[-1][0].is_too_empty:
+                break
+        if not fills:
+            return None
+        filled, start, machine = min(fills, key=lambda fill: fill[0].is_too_empty)
+        loads.append(backlog.load(start, machine, filled.lots))
+        free[machine], previous[machine] = start + filled.duration, loads[-1].item
+    return sorted(loads)
+
+
+def _suits_end(end: int, order: Demand) -> bool:
+    return order.release < end <= order.due
+
+
+def _suits_start(start: int, order: Demand) -> bool:
+    return order.release <= start
