@@ -255,6 +255,10 @@ class Problem:
         return self.is_plain and not self.changeovers and not self.has_unlike_speeds
 
     @cached_property
+    def has_holding_costs(self) -> bool:
+        return any(order.quantity and self.weight(order) for order in self.orders)
+
+    @cached_property
     def has_unlike_speeds(self) -> bool:
         return any(len({recipe.duration for recipe in self.recipes[item].values()}) > 1 for item in self.demand)
 

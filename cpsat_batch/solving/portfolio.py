@@ -1,15 +1,18 @@
 """Which solvers each mode runs, and for how long. Each library is imported when its solver's turn comes."""
 
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.solving.options import Options
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget, OutOfBudget
 from heuristics.incumbent import Incumbent
-from heuristics.problem import Plan, Problem
+from heuristics.problem import Load, Plan, Problem
 from heuristics.start.construction import try_thrifts
+from heuristics.threads import side_by_side
 from heuristics.timing import tighten
 
 _SHARE_FOR_CONSTRUCTIONS = 0.15
@@ -18,23 +21,33 @@ _SHARE_FOR_FIRST_BEAM = 0.55
 _SHARE_FOR_CPSAT_TRIAL = 0.4
 _SHARE_BEFORE_CUSTOMIZING = 0.2
 _SECONDS_TO_IMPORT_CPSAT = 0.6
+_MOST_PARTS_OF_A_TINY_BOOK = 16
+_SHARE_FOR_A_FIRST_REPAIR = 0.3
 
 
 class Portfolio:
     def __init__(self, options: Options) -> None:
         self.options = options
         self.used_cpsat = False
+        self.notes: list[str] = []
 
     def search(self, incumbent: Incumbent, budget: Budget) -> None:
         """Improve the incumbent's schedule and bound."""
         if not _worth_starting(incumbent, budget):
             return
-        if self.options.mode != "cpsat":
+        problem, mode = incumbent.problem, self.options.mode
+        if mode != "cpsat":
             try_thrifts(incumbent, budget.share(budget.left * _SHARE_FOR_CONSTRUCTIONS))
-        incumbent.offer(tighten(incumbent.problem, incumbent.plan or ()))
-        if self.options.mode == "cpsat":
-            self._beam(incumbent, budget.share(budget.left * _SHARE_FOR_PRICES), prices_only=True)
+        if problem.is_plain:
+            incumbent.offer(tighten(problem, incumbent.plan or ()))
+        if mode == "cpsat":
+            self._bound(incumbent, budget.share(budget.left * _SHARE_FOR_PRICES))
             self._cpsat(incumbent, budget)
+        elif mode == "auto" and not problem.is_plain and sum(problem.parts.values()) <= _MOST_PARTS_OF_A_TINY_BOOK:
+            self._local(incumbent, budget.share(min(0.1, budget.left / 4)))
+            self._cpsat(incumbent, budget)
+        elif mode == "local" or not problem.is_plain:
+            self._local(incumbent, budget)
         elif _worth_starting(incumbent, budget):
             self._beam_first(incumbent, budget)
 
@@ -47,27 +60,48 @@ class Portfolio:
         if hints and ticks.problem.demand:
             plain = Incumbent(ticks.problem, min(hints, key=ticks.problem.cost))
             share = budget.share(budget.left * _SHARE_BEFORE_CUSTOMIZING)
-            self._beam(plain, share, prices_only=options.mode == "cpsat")
+            if options.mode == "cpsat":
+                self._bound(plain, share)
+            elif ticks.problem.is_plain:
+                self._beam(plain, share, prices_only=False)
+            else:
+                self._local(plain, share)
             incumbent.raise_bound(plain.bound)
             hints = list(dict.fromkeys([*hints, plain.plan or ()]))
-        improve_customized(incumbent, budget, self._settings(), ticks, options.anchoring, options.customize, hints)
+        improve_customized(incumbent, budget, self.settings(), ticks, options.anchoring, options.customize, hints)
 
     def find_schedule(self, incumbent: Incumbent, budget: Budget) -> None:
+        problem = incumbent.problem
+        if self.options.mode != "cpsat":
+            turn = min(budget.left * _SHARE_FOR_A_FIRST_REPAIR, 0.002 * sum(problem.parts.values()))
+            if (plan := self.repair(problem, problem.fixed, budget.share(turn))) is not None:
+                incumbent.offer(plan)
+                return
         budget.spend()
         from cpsat_batch.cpsat.feasibility import questions
 
-        questions.find_schedule(incumbent, budget, self._settings())
+        questions.find_schedule(incumbent, budget, self.settings())
+
+    def repair(self, problem: Problem, loads: Sequence[Load], budget: Budget) -> Plan | None:
+        """A valid schedule like these batches, which include the fixed ones and may lack parts or break rules."""
+        from heuristics.local.repair import Repair
+        from heuristics.start.sequencing import completions
+
+        if not problem.demand:
+            return ()
+        starts = completions(problem, loads)
+        return Repair(problem, starts, self.options.seed).run(budget) if starts else None
 
     def small_conflict(self, problem: Problem, budget: Budget) -> tuple[int, ...]:
         from cpsat_batch.cpsat.feasibility import questions
 
-        return questions.small_conflict(problem, budget, self._settings())
+        return questions.small_conflict(problem, budget, self.settings())
 
     def least_lateness(self, problem: Problem, plan: Plan, least: int, budget: Budget) -> tuple[Plan, int]:
         budget.spend()
         from cpsat_batch.cpsat.feasibility import questions
 
-        return questions.least_lateness(problem, plan, least, budget, self._settings())
+        return questions.least_lateness(problem, plan, least, budget, self.settings())
 
     def _beam_first(self, incumbent: Incumbent, budget: Budget) -> None:
         """In mode auto, CP-SAT gets the time that the beam can't use, and a turn where the beam may miss the best."""
@@ -95,13 +129,33 @@ class Portfolio:
 
             BeamSearch(incumbent, budget, self.options.cores, self.options.seed, prices_only=prices_only).run(budget)
 
+    def _bound(self, incumbent: Incumbent, budget: Budget) -> None:
+        if not incumbent.problem.full_loads_suffice and _worth_starting(incumbent, budget):
+            from heuristics.bounds.paths.path_bound import PathBound
+
+            PathBound(incumbent).run(budget)
+        if incumbent.problem.is_plain:
+            self._beam(incumbent, budget, prices_only=True)
+
+    def _local(self, incumbent: Incumbent, budget: Budget) -> None:
+        from heuristics.bounds.paths.path_bound import PathBound
+        from heuristics.local.search import anneal
+
+        def bound_first(share: Budget) -> None:
+            anneal(incumbent, share.share(share.left * 0.1), self.options.seed + 1)
+            PathBound(incumbent).run(share.share(share.left * (0.25 if self.options.cores == 1 else 0.7)))
+            anneal(incumbent, share, self.options.seed + 2)
+
+        others = [partial(anneal, incumbent, seed=self.options.seed + 2 + n) for n in range(1, self.options.cores)]
+        side_by_side([bound_first, *others], budget)
+
     def _cpsat(self, incumbent: Incumbent, budget: Budget) -> None:
         if _worth_starting(incumbent, budget):
             from cpsat_batch.cpsat.search.improve import improve
 
-            improve(incumbent, budget, self._settings())
+            improve(incumbent, budget, self.settings())
 
-    def _settings(self) -> CpSettings:
+    def settings(self) -> CpSettings:
         self.used_cpsat = True
         return self.options.cp_settings
 

@@ -38,7 +38,11 @@ class Backlog:
         self.calendars = list(problem.calendars)
         """Less the time before `now`, and that of the fixed batches."""
         for machine, calendar in enumerate(self.calendars if problem.fixed else ()):
-            taken = [(load.start - self._own_setup(load), problem.end(load)) for load in problem.fixed if load.machine == machine]
+            taken = [
+                (load.start - self._own_setup(load), problem.end(load))
+                for load in problem.fixed
+                if load.machine == machine
+            ]
             stops = zip([0, *calendar.closes], [*calendar.opens, FOREVER], strict=True)
             self.calendars[machine] = Calendar.around([(0, problem.now), *taken, *stops])
 
@@ -61,7 +65,11 @@ class Backlog:
 
     def fill(self, machine: int, seed: int, suits: Callable[[Demand], bool]) -> Filled:
         """The seed's parts, and then those of its family that suit the batch, or that it needs for its least fill."""
-        problem, queue, min_fill = self.problem, self._by_family[self.family(seed)], self.problem.stations[machine].min_fill
+        problem, queue, min_fill = (
+            self.problem,
+            self._by_family[self.family(seed)],
+            self.problem.stations[machine].min_fill,
+        )
         while not self.left[queue[0]]:
             queue.popleft()
         lots: list[Lot] = []

@@ -9,6 +9,7 @@ from functools import partial
 from heuristics.calendar import FOREVER
 from heuristics.problem import Demand, Load, Problem
 from heuristics.start.backlog import Backlog, Filled
+from heuristics.timing import with_lots
 
 _ORDERS_COMPARED = 6
 _MACHINES_TRIED = 4
@@ -16,14 +17,37 @@ _MACHINES_TRIED = 4
 
 def sequences(problem: Problem, placed: Sequence[Load]) -> Iterator[list[Load]]:
     """Each holds the placed batches, which include the fixed ones, and new ones for all other parts."""
-    parts_cost_to_hold = any(order.quantity and problem.weight(order) for order in problem.orders)
-    for rule in (backward_sequence, forward_sequence) if parts_cost_to_hold else (forward_sequence,):
+    for rule in (backward_sequence, forward_sequence) if problem.has_holding_costs else (forward_sequence,):
         if (loads := rule(problem, placed)) is not None:
             yield loads
 
 
+def completions(problem: Problem, loads: Sequence[Load]) -> list[list[Load]]:
+    """The sequences that keep these batches, but for those that no timing could make valid. Some may lack lots."""
+    fixed, kept, left = set(problem.fixed), list(problem.fixed), [order.quantity for order in problem.orders]
+    others = [load for load in loads if load not in fixed]
+    if others and not others[0].lots:
+        others = list(with_lots(problem, others))
+    for load in (*problem.fixed, *others):
+        if load in fixed or _can_stay(problem, load, left):
+            kept += [load] * (load not in fixed)
+            for index, parts in load.lots:
+                left[index] -= parts
+    return list(sequences(problem, kept))
+
+
+def _can_stay(problem: Problem, load: Load, left: Sequence[int]) -> bool:
+    items = problem.items(load)
+    if any(problem.families[item] != load.item or load.machine not in problem.recipes[item] for item in items):
+        return False
+    if any(parts > left[index] or (parts < left[index] and problem.orders[index].whole) for index, parts in load.lots):
+        return False
+    duration = problem.end(load) - load.start
+    return problem.fill(load) <= 1 and all(duration <= problem.max_durations[item] for item in items)
+
+
 def backward_sequence(problem: Problem, placed: Sequence[Load]) -> list[Load] | None:
-    """A2's idea for any book: from the last due date back, a free machine gets the waiting load with the least ratio."""
+    """A2's idea for any book: going back in time, a free machine gets the waiting load with the least ratio."""
     backlog = Backlog(problem, placed, lambda order: (-order.due, -order.release))
     free, loads = [FOREVER] * len(problem.calendars), list(placed)
     following: list[int | None] = [None] * len(problem.calendars)
@@ -73,7 +97,10 @@ def forward_sequence(problem: Problem, placed: Sequence[Load]) -> list[Load] | N
     previous: list[int | None] = [None] * len(problem.calendars)
 
     def earliest_end(order: Demand, machine: int) -> int:
-        setup, duration = problem.setup(machine, previous[machine], order.item), problem.recipes[order.item][machine].duration
+        setup, duration = (
+            problem.setup(machine, previous[machine], order.item),
+            problem.recipes[order.item][machine].duration,
+        )
         begin = max(free[machine], order.release - setup)
         if (unstaffed := problem.stations[machine].unstaffed).starts:
             absence = unstaffed.clash(begin, begin + setup)

@@ -28,7 +28,7 @@ class Refill:
         if adds:
             self._add_slot_near(batch, order)
         self._take_relatives(batch, order)
-        if self._slots < 2 and not drops or not self._slots or not self._pool(rule):
+        if (self._slots < 2 and not drops) or not self._slots or not self._pool(rule):
             return False
         for slot in range(self._slots):
             self._draft[slot] = self.batches.draft(self.batches.machine[self._anchor[slot]], self.batches.family[batch])

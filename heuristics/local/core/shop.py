@@ -134,4 +134,4 @@ class Shop:
         shared_fees = [order.late_fee if splits[index] else 0 for index, order in enumerate(orders)]
         self.shared_fee = memory.floats(shared_fees)
         self.has_shared_fees = any(shared_fees)
-        self.has_holding_costs = any([order.quantity and problem.weight(order) for order in orders])
+        self.has_holding_costs = problem.has_holding_costs

@@ -56,7 +56,7 @@ class Timing:
         for index in range(self._disturbed_count):
             if not self._pass_forward(self._disturbed[index], penalty, most):
                 return False
-        return self.cost_change + penalty * self.breach_change <= most
+        return self._change(penalty) <= most
 
     def keep(self) -> None:
         self.cost += self.cost_change
@@ -78,6 +78,9 @@ class Timing:
             self._late_lots[self._old_late_lots[2 * entry]] = self._old_late_lots[2 * entry + 1]
         self.sequences.undo()
         self._forget()
+
+    def _change(self, penalty: float) -> float:
+        return self.cost_change + penalty * self.breach_change
 
     def _forget(self) -> None:
         self._move += 1
@@ -187,9 +190,8 @@ class Timing:
                 self._awaiting -= 1
             elif start == self.sequences.start[batch] and self.batches.pinned_at[batch] < 0:
                 break
-            elif not self._awaiting and start > self.sequences.start[batch]:
-                if self.cost_change + penalty * self.breach_change > most:
-                    return False
+            elif not self._awaiting and start > self.sequences.start[batch] and self._change(penalty) > most:
+                return False
             self._place(batch, min(start, self.shop.never))
             free, batch = self.sequences.start[batch] + duration, self.sequences.after[batch]
         return True
