@@ -5,17 +5,16 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from heuristics.beam.blocks import Blocks, Dates, best_sum
-from heuristics.beam.grafts import Grafts
 from heuristics.beam.priced.attempt import Attempt, Effort, Outcome
 from heuristics.beam.priced.grid import Prices
+from heuristics.beam.splices import Splices
 from heuristics.beam.tasks import Task
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Plan
 from heuristics.windows import Window
 
-_HALVED_FROM_LEVEL = 3
-_LEAST_HALVED = 40
+_PACED_FROM_LEVEL = 3
 _AHEAD_FROM_LEVEL = 2
 _TWO_LEVELS_LONGER = 8
 _LEAST_PRICING_LEVELS = 3
@@ -36,7 +35,7 @@ class Block:
     """That schedule, once an attempt has beaten the incumbent's."""
     batches: range = range(0)
     prices: Prices | None = None
-    caution: int = 1
+    margins: int = 1
     seconds: float = 0.0
     """That its last attempt took."""
     running: int = 0
@@ -44,8 +43,7 @@ class Block:
     exhausted: bool = False
     too_large: bool = False
     whole: bool = False
-    """It is one of the incumbent's blocks. A half gives only a bound."""
-    halves: tuple[Dates, ...] | None = None
+    """It is one of the incumbent's blocks. A piece of one gives only a bound."""
 
     @property
     def open(self) -> bool:
@@ -56,8 +54,8 @@ class BlockSource:
     def __init__(self, incumbent: Incumbent, share: float, cores: int, budget: Budget, prices_only: bool) -> None:
         self.incumbent, self.share, self.cores, self.budget = incumbent, share, cores, budget
         self.prices_only = prices_only
-        self.grafts = Grafts(incumbent)
-        self.proves = not incumbent.problem.changeovers if prices_only else incumbent.problem.full_loads_suffice
+        self.splices = Splices(incumbent)
+        self.proves = incumbent.problem.full_loads_suffice
         self.blocks = Blocks(incumbent.problem, incumbent.plan or ())
         self.open: list[Block] = []
         """As of this round's start."""
@@ -76,17 +74,17 @@ class BlockSource:
         block.running += 1
         if self.prices_only:
             effort = replace(effort, width=0)
-        elif block.level >= _HALVED_FROM_LEVEL and block.seconds:
+        elif block.level >= _PACED_FROM_LEVEL and block.seconds:
             rivals = sum(other.seconds for other in self._queue) + block.seconds
             allowance *= min(1, self.cores * block.seconds / rivals)
             if 10 * block.seconds > allowance:  # no time for one more after it: as wide as the allowance permits
                 effort = replace(effort, width=4 * effort.width)
         plan = min(window.plan, block.plan or window.plan, key=window.problem.cost)
-        attempt = Attempt(window.problem, plan, effort, block.prices, block.caution)
+        attempt = Attempt(window.problem, plan, effort, block.prices, block.margins)
         return Task(attempt, partial(self._finish, block, window), allowance)
 
     def publish(self) -> None:
-        self.grafts.flush(self.budget)
+        self.splices.flush(self.budget)
         if self.proves:
             bounds = {dates: block.bound for dates, block in self._known.items()}
             self.incumbent.raise_bound(self.incumbent.problem.processing_bound + best_sum(bounds))
@@ -96,7 +94,7 @@ class BlockSource:
         self.publish()
         if self.blocks.plan is not self.incumbent.plan:
             self.blocks, self._has_news = Blocks(self.incumbent.problem, self.incumbent.plan or ()), True
-            self.budget.after(self.grafts.seconds)
+            self.budget.after(self.splices.seconds)
 
     def _worth_a_second_core(self, time_left: float) -> Block | None:
         """Rather than wait for an attempt to fall short, an idle core begins the next, if that has time to end."""
@@ -112,7 +110,7 @@ class BlockSource:
         block.prices = outcome.prices or block.prices
         block.too_large = outcome.too_large
         block.exhausted |= outcome.exhausted or outcome.too_large
-        block.caution *= 3 if outcome.too_bold else 1
+        block.margins *= 3 if outcome.met_ignored_stop else 1
         block.level += 1
         block.exhausted |= (
             self.prices_only and block.level >= _LEAST_PRICING_LEVELS and gain <= _LEAST_GAIN * block.bound
@@ -120,13 +118,13 @@ class BlockSource:
         if outcome.plan and (best := window.problem.cost(outcome.plan) - processing) <= block.best:
             block.plan, block.best = outcome.plan, best
             if block.whole:
-                self.grafts.add(window, outcome.plan)
+                self.splices.add(window, outcome.plan)
 
     def _start_round(self) -> None:
         self.refresh()
         self._has_news = False
         self.open = [block for block in self._whole_blocks() if block.open]
-        candidates = [half for block in self.open for half in self._with_halves(block)]
+        candidates = [piece for block in self.open for piece in self._with_pieces(block)]
         candidates = [block for block in candidates if block.open and not block.exhausted]
         idle = [block for block in candidates if not block.running]
         level = min((block.level for block in idle), default=0)
@@ -151,17 +149,12 @@ class BlockSource:
             block.whole = True
         return blocks
 
-    def _with_halves(self, block: Block) -> Iterator[Block]:
-        """Two halves are proven sooner than the whole, and lose only the backlog between them."""
+    def _with_pieces(self, block: Block) -> Iterator[Block]:
+        """A block too large for one search is bisected for a bound, which loses only the backlog at each cut."""
         yield block
-        hard = block.level >= _HALVED_FROM_LEVEL and len(block.batches) >= _LEAST_HALVED and not self.prices_only
-        if self.proves and block.open and (hard or block.too_large):
-            if block.halves is None:
-                block.halves = self.blocks.halves(block.dates)
-            halves = [self._block(dates, 0 if block.too_large else 1) for dates in block.halves]
-            if sum(half.best for half in halves) > block.bound:
-                for half in halves:
-                    yield from self._with_halves(half)
+        if self.proves and block.open and block.too_large:
+            for dates in self.blocks.bisected(block.dates):
+                yield from self._with_pieces(self._block(dates, 0))
 
     def _block(self, dates: Dates, level: int) -> Block:
         waiting = self.blocks.waiting(dates)

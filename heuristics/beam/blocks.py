@@ -54,19 +54,11 @@ class Blocks:
                 size_at_cut = size
         yield Dates(first, self._dues[-1])
 
-    def halves(self, dates: Dates) -> tuple[Dates, ...]:
-        """Cut in the middle third, where the least weight is in the shop. Nothing, if there is one due date."""
+    def bisected(self, dates: Dates) -> list[Dates]:
+        """Nothing, if there is one due date."""
         dues = self._dues_of(dates)
-        change = [0] * (len(dues) + 1)
-        for place, due in enumerate(dues):
-            for index, (item, quantity, *_) in self._by_due[due]:
-                weight = self.problem.weights[item] * quantity
-                change[bisect_right(dues, self.plan[index].start)] += weight
-                change[place] -= weight
-        backlog = list(accumulate(change))
-        cuts = range(len(dues) - 1)[len(dues) // 3 - (len(dues) > 2) : max(1, 2 * len(dues) // 3)]
-        cut = min(cuts, key=lambda cut: (backlog[cut], abs(2 * cut - len(dues))), default=None)
-        return () if cut is None else (Dates(dues[0], dues[cut]), Dates(dues[cut + 1], dues[-1]))
+        middle = len(dues) // 2
+        return [Dates(dues[0], dues[middle - 1]), Dates(dues[middle], dues[-1])] if middle else []
 
     def batches(self, dates: Dates) -> range:
         """The places in the plan from the block's first batch to its last."""

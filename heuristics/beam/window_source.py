@@ -1,4 +1,4 @@
-"""Attempts on windows, in sweeps over the open blocks: the way into a block too large to search whole."""
+"""Attempts on windows, in sweeps over the blocks that are too large for one search."""
 
 import random
 from functools import partial
@@ -8,10 +8,9 @@ from heuristics.beam.priced.attempt import Attempt, Effort, Outcome
 from heuristics.beam.tasks import Task
 from heuristics.windows import Window
 
-_LARGE = 300
-_SIZES = (24, 40, 64)
-_LEAST = 6
-_SLOW_SECONDS = 1.0
+_MOST_BATCHES = 300
+_FEW_BATCHES = 128
+_LEAST_BATCHES = 6
 _MOST_FRUITLESS_SWEEPS = 24
 
 
@@ -20,16 +19,13 @@ class WindowSource:
         self.whole, self._random = whole, random.Random(seed)
         self._cutter = whole.blocks.cutter
         self._sweep: list[range] = []
-        self._most = _LARGE
+        self._most = _MOST_BATCHES
         self._fruitless = 0
         self._cost_at_sweep = whole.incumbent.cost
 
     @property
     def share(self) -> float:
-        if any(block.too_large for block in self.whole.open):
-            return 3 / (1 + self._fruitless)
-        # On one machine without changeovers, a narrow beam leaves the windows next to nothing.
-        return 0.02 if self.whole.proves and len(self.whole.incumbent.problem.calendars) == 1 else 0.25
+        return 3 / (1 + self._fruitless)
 
     def next_task(self, time_left: float) -> Task | None:
         if not self._sweep:
@@ -38,21 +34,19 @@ class WindowSource:
             return None
         span = self._sweep.pop()
         window = self._cutter.window(span.start, span.stop)
-        level = self._fruitless // 3 + (len(span) <= 2 * _SIZES[-1])
+        level = self._fruitless // 3 + (len(span) <= _FEW_BATCHES)
         attempt = Attempt(window.problem, window.plan, Effort.at(min(level, 3)))
         return Task(attempt, partial(self._finish, window), time_left)
 
     def _finish(self, window: Window, outcome: Outcome) -> None:
         if outcome.plan:
-            self.whole.grafts.add(window, outcome.plan)
+            self.whole.splices.add(window, outcome.plan)
         elif outcome.too_large and len(window.plan) <= self._most * 3 // 2:
             self._most, self._sweep = len(window.plan) // 2, []
 
     def _start_sweep(self) -> None:
         whole = self.whole
-        blocks = [block for block in whole.open if block.too_large]
-        blocks = blocks or [block for block in whole.open if block.level > 1 or block.seconds > _SLOW_SECONDS]
-        blocks = [block for block in blocks if len(block.batches) > (_LEAST if block.too_large else _SIZES[0])]
+        blocks = [block for block in whole.open if block.too_large and len(block.batches) > _LEAST_BATCHES]
         if not blocks or self._most < 2:
             return
         whole.refresh()
@@ -63,7 +57,7 @@ class WindowSource:
         self._cutter = whole.blocks.cutter
         for block in blocks:
             batches = whole.blocks.batches(block.dates)
-            size = min(self._most, _LARGE if block.too_large else self._random.choice(_SIZES), len(batches) * 2 // 3)
+            size = min(self._most, len(batches) * 2 // 3)
             for first in range(-self._random.randrange(size), len(batches), size):
                 span = batches[max(first, 0) : first + size]
-                self._sweep += [span] * (len(span) >= min(size, _LEAST))
+                self._sweep += [span] * (len(span) >= min(size, _LEAST_BATCHES))

@@ -24,19 +24,6 @@ def relaxed(problem: Problem) -> Problem:
     return replace(problem, recipes=tuple(map(recipes, range(len(problem.recipes)))), changeovers={})
 
 
-def with_shortest_setups(problem: Problem) -> Problem:
-    """A relaxation without changeovers, in which no added batch or order can make room for another."""
-    recipes = tuple(
-        {
-            machine: recipe._replace(setup=shortest, first_setup=min(shortest, recipe.first_setup))
-            for machine, recipe in by_machine.items()
-            for shortest in [problem.setup_range(machine, item)[0]]
-        }
-        for item, by_machine in enumerate(problem.recipes)
-    )
-    return replace(problem, recipes=recipes, changeovers={})
-
-
 def with_later_due_dates(problem: Problem, most: int) -> Problem:
     """A relaxation with about so many due dates. The early ones stay, as time is most often short there."""
     dues, half = sorted({order.due for order in problem.orders}), most // 2

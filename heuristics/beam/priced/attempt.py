@@ -4,16 +4,16 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from heuristics.beam.priced.backward import BackwardProblem, Batches
 from heuristics.beam.priced.beam import Beam
-from heuristics.beam.priced.counts import Counts, Graph
-from heuristics.beam.priced.fluid import first_rates, fluid_bound
+from heuristics.beam.priced.cost_to_go import CostToGo
+from heuristics.beam.priced.counts import Counts
+from heuristics.beam.priced.first_rates import first_rates
 from heuristics.beam.priced.grid import Grid, Prices, busy_times
-from heuristics.beam.priced.mirror import Batches, Mirror
-from heuristics.beam.priced.outlook import Outlook
-from heuristics.beam.priced.paths import Paths
-from heuristics.beam.priced.splits import Splits
+from heuristics.beam.priced.item_paths import ItemPaths
 from heuristics.beam.priced.volume import improve_rates
 from heuristics.bounds.arrays import Floats, Ints, TooLarge
+from heuristics.bounds.fluid import fluid_bound
 from heuristics.bounds.relaxation import with_fewer_due_dates
 from heuristics.budget import Budget, OutOfBudget
 from heuristics.problem import Plan, Problem
@@ -49,7 +49,7 @@ class Attempt:
     effort: Effort
     prices: Prices | None = None
     """From an earlier attempt on the same problem."""
-    caution: int = 1
+    margins: int = 1
     """Stops are heeded up to this many margins before the plan's first batch; earlier ones would only cost time."""
 
 
@@ -63,8 +63,8 @@ class Outcome:
     too_large: bool = False
     exhausted: bool = False
     """More effort would give no more."""
-    too_bold: bool = False
-    """The best schedule ran into a stop that was not heeded."""
+    met_ignored_stop: bool = False
+    """The best schedule ran into a stop beyond the margins."""
 
 
 def run_attempt(attempt: Attempt, budget: Budget) -> Outcome:
@@ -90,12 +90,11 @@ def _price_and_search(attempt: Attempt, outcome: Outcome, budget: Budget) -> Non
     problem, plan, effort = attempt.problem, attempt.plan, attempt.effort
     if len(plan) > _MOST_BATCHES:
         raise TooLarge
-    margin = _margin(problem, plan) * attempt.caution
-    mirror = Mirror(problem, plan, _reach(problem, plan, margin))
-    by_splits = problem.has_unlike_speeds and not problem.changeovers and not effort.width
-    counts, batches = (Splits if by_splits else Counts)(mirror), mirror.batches(plan)
-    to_beat = mirror.cost(problem.cost(plan))
-    paths = _paths(mirror, counts, busy_times(batches, margin // mirror.unit), int(batches.length.mean()), effort)
+    margin = _margin(problem, plan) * attempt.margins
+    backward = BackwardProblem(problem, plan, _reach(problem, plan, margin))
+    counts, batches = Counts(backward), backward.batches(plan)
+    to_beat = backward.cost(problem.cost(plan))
+    paths = _paths(backward, counts, busy_times(batches, margin // backward.unit), int(batches.length.mean()), effort)
     grid = paths.grid
 
     rates = grid.rates(attempt.prices) if attempt.prices else _guessed_rates(paths, batches)
@@ -104,28 +103,27 @@ def _price_and_search(attempt: Attempt, outcome: Outcome, budget: Budget) -> Non
     bound, rates = improve_rates(paths, rates, to_beat, effort.pricing_steps, effort.smoothed, pricing)
     del paths  # its memory is needed for the beam
     outcome.prices = grid.prices(rates)
-    rounding = 1e-11 * (to_beat + float(outcome.prices.totals[:, -1] @ mirror.machines))
-    if mirror.exact or by_splits:
-        outcome.bound = mirror.flowtime(math.ceil(bound - rounding))
+    rounding = 1e-11 * (to_beat + float(outcome.prices.totals[:, -1] @ backward.machines))
+    if backward.exact:
+        outcome.bound = backward.flowtime(math.ceil(bound - rounding))
     if outcome.bound >= problem.cost(plan) or not effort.width:
         return
 
-    assert isinstance(counts, Counts)
-    beam = Beam(Outlook(counts, grid, rates, budget), to_beat, effort.width)
+    beam = Beam(CostToGo(counts, grid, rates, budget), to_beat, effort.width)
     beam.run(budget, 0.93 * budget.left)
     if beam.loads:
         found = retime(problem, sorted(beam.loads))
-        outcome.too_bold = found is None or problem.cost(found) > problem.cost(beam.loads)
+        outcome.met_ignored_stop = found is None or problem.cost(found) > problem.cost(beam.loads)
         if found and problem.cost(found) < problem.cost(plan):
             outcome.plan = found
-    outcome.exhausted = not outcome.too_bold and (beam.least_cut == math.inf or beam.widest < effort.width)
-    if mirror.exact:
+    outcome.exhausted = not outcome.met_ignored_stop and (beam.least_cut == math.inf or beam.widest < effort.width)
+    if backward.exact:
         whole_costs_are_exact = beam.cost < 2**53
         least = min(beam.least_cut - beam.rounding, beam.cost - (0 if whole_costs_are_exact else beam.rounding))
-        outcome.bound = max(outcome.bound, mirror.flowtime(math.ceil(least)))
+        outcome.bound = max(outcome.bound, backward.flowtime(math.ceil(least)))
 
 
-def _guessed_rates(paths: Paths, batches: Batches) -> Floats:
+def _guessed_rates(paths: ItemPaths, batches: Batches) -> Floats:
     guess = first_rates(paths.grid, batches)
     return max((guess * factor for factor in (0.1, 0.3, 0.6, 0.9)), key=lambda rates: paths.evaluate(rates)[0])
 
@@ -145,15 +143,17 @@ def _reach(problem: Problem, plan: Plan, margin: int) -> int:
     return problem.horizon - max(0, min([edge, *before_stops]))
 
 
-def _paths(mirror: Mirror, counts: Graph, busy: tuple[Ints, Ints], length: int, effort: Effort) -> Paths:
+def _paths(
+    backward: BackwardProblem, counts: Counts, busy: tuple[Ints, Ints], length: int, effort: Effort
+) -> ItemPaths:
     """On the finest grid that the effort asks for and the memory allows."""
     busy_time = int((busy[1] - busy[0]).sum())
-    fitting = busy_time * max(len(counts.level), 8 * len(mirror.routes)) // (_MOST_TABLE_CELLS * 3 // 4) + 1
+    fitting = busy_time * max(len(counts.level), 8 * len(backward.routes)) // (_MOST_TABLE_CELLS * 3 // 4) + 1
     step = max(length // effort.cells_per_batch, fitting)
     while step <= max(2 * length, busy_time // 2000):
         with suppress(TooLarge):
-            grid = Grid(mirror, counts, busy, step)
+            grid = Grid(backward, counts, busy, step)
             if grid.cells * len(counts.level) <= _MOST_TABLE_CELLS:
-                return Paths(counts, grid)
+                return ItemPaths(counts, grid)
         step *= 2
     raise TooLarge

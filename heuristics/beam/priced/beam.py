@@ -6,10 +6,10 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from heuristics.beam.priced.children import Breeder
-from heuristics.beam.priced.outlook import Outlook
+from heuristics.beam.priced.cost_to_go import CostToGo
+from heuristics.beam.priced.search_tree import SearchTree
 from heuristics.beam.priced.states import COST, RANK, WORK, best, floats, undominated
-from heuristics.beam.priced.trail import Trail
+from heuristics.beam.priced.successors import Expander
 from heuristics.bounds.arrays import Floats, Ints, run_starts
 from heuristics.budget import Budget
 from heuristics.problem import Load
@@ -21,34 +21,34 @@ _MOST_NUMBERS = 3_000_000
 
 
 class Beam:
-    def __init__(self, outlook: Outlook, to_beat: float, width: int) -> None:
-        self.outlook, self.mirror = outlook, outlook.mirror
-        self.breeder = Breeder(outlook)
-        self.layout = self.breeder.layout
-        self.widest = min(width, _MOST_NUMBERS // (self.layout.columns + self.breeder.ways))
+    def __init__(self, cost_to_go: CostToGo, to_beat: float, width: int) -> None:
+        self.cost_to_go, self.backward = cost_to_go, cost_to_go.backward
+        self.expander = Expander(cost_to_go)
+        self.layout = self.expander.layout
+        self.widest = min(width, _MOST_NUMBERS // (self.layout.columns + self.expander.pairs))
         self.cost = to_beat
         self.loads: list[Load] | None = None
         """A schedule that costs less than `to_beat`."""
         self.least_cut = math.inf
         """No schedule that the width kept out costs less."""
-        self.rounding = 1e-11 * (outlook.magnitude + to_beat)
+        self.rounding = 1e-11 * (cost_to_go.magnitude + to_beat)
         """More than the error of any rank."""
-        self._trail = Trail()
+        self._tree = SearchTree()
         self._waiting: dict[int, list[Ints]] = defaultdict(list)
-        self._period = max(1, round(self.mirror.length.mean()))
+        self._period = max(1, round(self.backward.length.mean()))
 
     def run(self, budget: Budget, allowance: float) -> None:
         """Narrow the beam where that is needed to end within the allowance."""
-        began, expanded, root = budget.used, 0, self.breeder.root()
+        began, expanded, root = budget.used, 0, self.expander.root()
         width, self._waiting[0] = self.widest, [root]
         while self._waiting:
             period = min(self._waiting)
             states, nodes, to_go = self._survivors(np.concatenate(self._waiting.pop(period)), width)
             if len(states):
                 self._expand(states, nodes, to_go, period, width)
-            budget.spend(2.5e-4 + len(states) * (self.layout.columns + self.breeder.ways) * 2.5e-8)
-            if self._trail.crowded:
-                self._trail.keep_ancestors(chain.from_iterable(self._waiting.values()))
+            budget.spend(2.5e-4 + len(states) * (self.layout.columns + self.expander.pairs) * 2.5e-8)
+            if self._tree.needs_pruning:
+                self._tree.keep_ancestors(chain.from_iterable(self._waiting.values()))
             expanded += len(states)
             if expanded > 8 * width and len(states):
                 spent, steps_left = budget.used - began, 1.15 * states[0, WORK] / self._period + 3
@@ -57,7 +57,7 @@ class Beam:
     @property
     def _useless(self) -> float:
         """From this rank up. Costs are whole numbers, and a rank that is no bound proves nothing."""
-        return self.cost - 1 + self.rounding if self.mirror.exact else math.inf
+        return self.cost - 1 + self.rounding if self.backward.exact else math.inf
 
     def _cut(self, ranks: Floats, most: int) -> Ints:
         kept = (ranks < self._useless).nonzero()[0]
@@ -72,23 +72,23 @@ class Beam:
         states = states.take(kept[self._cut(floats(states, RANK)[kept], _SPARE * width)], axis=0)
         nodes = np.ascontiguousarray(states[:, self.layout.nodes].T)
         free = states[:, self.layout.free].T
-        cells, worth = self.breeder.time_left(free)
-        to_go = self.outlook.to_go(nodes, cells)
-        kept = self._cut(floats(states, COST) + to_go.sum(axis=0) - worth, width)
+        cells, time_value = self.expander.time_left(free)
+        to_go = self.cost_to_go.of_items(nodes, cells)
+        kept = self._cut(floats(states, COST) + to_go.sum(axis=0) - time_value, width)
         if len(kept) == len(states):
             return states, nodes, to_go
         return states.take(kept, axis=0), nodes.take(kept, axis=1), to_go.take(kept, axis=1)
 
     def _expand(self, states: Ints, nodes: Ints, to_go: Floats, period: int, width: int) -> None:
-        brood = self.breeder.brood(states, nodes, to_go)
-        numbers = self._trail.add(states)
-        kept = self._cut(brood.rank, 2 * _SPARE * width)
+        successors = self.expander.successors(states, nodes, to_go)
+        numbers = self._tree.add(states)
+        kept = self._cut(successors.rank, 2 * _SPARE * width)
         if not len(kept):
             return
-        periods = np.maximum(brood.free.sum(axis=0)[kept] // self._period, period + 1)
-        periods[brood.work[kept] == 0] = period
+        periods = np.maximum(successors.free.sum(axis=0)[kept] // self._period, period + 1)
+        periods[successors.work[kept] == 0] = period
         order = periods.argsort()
-        children, periods = self.breeder.children(states, numbers, brood, kept[order]), periods[order]
+        children, periods = self.expander.children(states, numbers, successors, kept[order]), periods[order]
         for first, end in pairwise([*run_starts(periods).tolist(), len(periods)]):
             if periods[first] == period:
                 self._finish(children[first:end])
@@ -96,9 +96,9 @@ class Beam:
                 self._waiting[periods.item(first)].append(children[first:end])
 
     def _finish(self, states: Ints) -> None:
-        if self.mirror.problem.changeovers:
-            states = states[self.breeder.mover.has_room_for_first_setups(states)]
+        if self.backward.problem.changeovers:
+            states = states[self.expander.generator.has_room_for_first_setups(states)]
         costs = floats(states, COST)
         if len(costs) and costs.min() < self.cost:
             self.cost = float(costs.min())
-            self.loads = [self.mirror.load(*batch) for batch in self._trail.batches(states[costs.argmin()])]
+            self.loads = [self.backward.load(*batch) for batch in self._tree.batches(states[costs.argmin()])]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.beam.priced.counts import Graph
-from heuristics.beam.priced.mirror import Batches, Mirror
+from heuristics.beam.priced.backward import BackwardProblem, Batches
+from heuristics.beam.priced.counts import Counts
 from heuristics.bounds.arrays import Bools, Floats, Ints, ranges
 
 _MOST_TICKS_LISTED = 2_000_000
@@ -25,22 +25,24 @@ class Grid:
     The last cell runs to the deadline and is free, like all cells away from the busy times.
     """
 
-    def __init__(self, mirror: Mirror, counts: Graph, busy: tuple[Ints, Ints], step: int) -> None:
-        self.mirror, self.step = mirror, step
-        begins, ends = busy[0], np.minimum(busy[1], mirror.reach)
+    def __init__(self, backward: BackwardProblem, counts: Counts, busy: tuple[Ints, Ints], step: int) -> None:
+        self.backward, self.step = backward, step
+        begins, ends = busy[0], np.minimum(busy[1], backward.reach)
         _, steps = ranges(begins // step, ends // step - begins // step + 2)
-        stops = [times for pool in mirror.pools for times in (pool.opens, pool.closes)]
-        edges = np.concatenate([steps * step, *stops, counts.release, [0, mirror.reach]])
-        self.edges = np.unique(edges[edges <= mirror.reach])
+        stops = [times for pool in backward.pools for times in (pool.opens, pool.closes)]
+        edges = np.concatenate([steps * step, *stops, counts.release, [0, backward.reach]])
+        self.edges = np.unique(edges[edges <= backward.reach])
         anywhere_open = np.logical_or.reduce(self._open())
         kept = anywhere_open | np.append(True, anywhere_open[:-1]) | np.isin(self.edges, counts.release)
         self.edges = self.edges[np.append(kept[:-1], True)]
+        """By cell, like `widths`: where it begins."""
         self.cells = len(self.edges)
-        self.widths = np.diff(self.edges, append=mirror.deadline)
+        self.widths = np.diff(self.edges, append=backward.deadline)
         self.open = self._open()
         """By pool and cell."""
         self.priced = self.open & (self.widths <= step)
         self.priced[:, -1] = False
+        """By pool and cell: whether it may have a price."""
 
     def cell(self, times: Ints) -> Ints:
         if self.edges[-1] > _MOST_TICKS_LISTED:
@@ -49,11 +51,11 @@ class Grid:
 
     def starts(self, route: int, not_before: int, also: Ints | None = None) -> Ints:
         """The possible starts of a batch at which its price changes slope, or beside which it can't start."""
-        mirror, edges = self.mirror, self.edges
-        pool = mirror.pools[mirror.pool[route]]
-        last_starts = pool.closes - mirror.least_length[route]
+        backward, edges = self.backward, self.edges
+        pool = backward.pools[backward.pool[route]]
+        last_starts = pool.closes - backward.least_length[route]
         extra = [] if also is None else [also]
-        times: Ints = np.concatenate([edges, edges - mirror.length[route], last_starts, *extra])
+        times: Ints = np.concatenate([edges, edges - backward.length[route], last_starts, *extra])
         times.sort(kind="stable")  # merges the sorted runs
         times = times[times.searchsorted(max(not_before, pool.opens[0])) :]
         possible = times <= last_starts[pool.opens.searchsorted(times, "right") - 1]
@@ -77,7 +79,7 @@ class Grid:
 
     def _open(self) -> Bools:
         edges = self.edges
-        stretches = [(pool, pool.opens.searchsorted(edges, "right") - 1) for pool in self.mirror.pools]
+        stretches = [(pool, pool.opens.searchsorted(edges, "right") - 1) for pool in self.backward.pools]
         return np.array([(stretch >= 0) & (edges < pool.closes[stretch]) for pool, stretch in stretches])
 
     @cached_property

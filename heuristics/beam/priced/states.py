@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from heuristics.beam.priced.mirror import Mirror
+from heuristics.beam.priced.backward import BackwardProblem
 from heuristics.bounds.arrays import Floats, Ints, run_starts
 
 RANK, COST, KEY, WORK, PARENT, ROUTE, MACHINE, START, SIZE = range(9)
@@ -14,14 +14,14 @@ _DOMINANCE_ROUNDS = 6
 
 
 class Layout:
-    """The other columns: each item's node, and a seat for each machine, in order of being free within a pool."""
+    """The other columns: each item's node, and a position for each machine. A pool's are sorted by free time."""
 
-    def __init__(self, mirror: Mirror) -> None:
-        self.pool = np.arange(len(mirror.pools)).repeat(mirror.machines)
-        """By seat."""
-        items, seats = len(mirror.problem.recipes), len(self.pool)
-        pending = seats if mirror.problem.changeovers else 0
-        edges = np.cumsum([SIZE + 1, items, seats, seats, pending, pending]).tolist()
+    def __init__(self, backward: BackwardProblem) -> None:
+        self.pool = np.arange(len(backward.pools)).repeat(backward.machines)
+        """By position."""
+        items, positions = len(backward.problem.recipes), len(self.pool)
+        pending = positions if backward.problem.changeovers else 0
+        edges = np.cumsum([SIZE + 1, items, positions, positions, pending, pending]).tolist()
         # With changeovers a setup waits for the next batch: `last` is the batch's route and `done` its end.
         self.nodes, self.free, self.machine, self.last, self.done = map(slice, edges, edges[1:])
         self.columns: int = edges[-1]
@@ -54,8 +54,8 @@ def undominated(states: Ints, layout: Layout) -> Ints:
         leader[firsts] = firsts
         leader = rest[np.maximum.accumulate(leader)]
         beats_leader = costs[rest] < costs[leader]
-        for seat in free:
-            beats_leader |= seat[rest] < seat[leader]
+        for position in free:
+            beats_leader |= position[rest] < position[leader]
         rest = rest[beats_leader]
     return np.concatenate([*kept, rest])
 

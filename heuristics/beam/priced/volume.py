@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from heuristics.beam.priced.grid import Grid
-from heuristics.beam.priced.paths import Paths
+from heuristics.beam.priced.item_paths import ItemPaths
 from heuristics.bounds.arrays import Floats
 from heuristics.budget import Budget
 
@@ -17,9 +17,12 @@ _SMOOTHING_POWER = 0.6
 
 
 def improve_rates(
-    paths: Paths, rates: Floats, target: float, steps: int, smoothed: bool, budget: Budget
+    paths: ItemPaths, rates: Floats, target: float, steps: int, smoothed: bool, budget: Budget
 ) -> tuple[float, Floats]:
-    """The best bound and its rates after some steps, or when the budget ends. `target` is a schedule's cost."""
+    """The best bound and its rates after some steps, or when the budget ends.
+
+    The rates are by pool and cell, and `target` is a schedule's cost.
+    """
     grid = paths.grid
     widths = np.minimum(grid.widths, grid.step)
     smooth = _smoother(grid) if smoothed else None
@@ -48,5 +51,7 @@ def _smoother(grid: Grid) -> Callable[[Floats], Floats]:
     """An overload delays all that follows it, so a smoothed step raises the prices far around it."""
     size = 2 ** (grid.cells + 8).bit_length()
     frequencies = 2 * np.sin(np.pi * np.fft.rfftfreq(size))
-    damping = (1 + (frequencies * _SMOOTHING_BATCHES * grid.mirror.length.mean() / grid.step) ** 2) ** -_SMOOTHING_POWER
+    damping = (
+        1 + (frequencies * _SMOOTHING_BATCHES * grid.backward.length.mean() / grid.step) ** 2
+    ) ** -_SMOOTHING_POWER
     return lambda slope: np.fft.irfft(np.fft.rfft(slope, size) * damping, size)[:, : grid.cells]

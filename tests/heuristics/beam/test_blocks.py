@@ -7,10 +7,11 @@ import pytest
 from cpsat_batch import Downtime, Instance, Item, Machine, Order, solve
 from cpsat_batch.study.generate import generate
 from cpsat_batch.ticks.conversion import Ticks
+from heuristics.beam.block_source import BlockSource
 from heuristics.beam.blocks import Dates, best_sum
-from heuristics.beam.priced.fluid import fluid_bound
-from tests.books import tiny_book
-from tests.brute_force import least_flowtime
+from heuristics.budget import Budget
+from heuristics.incumbent import Incumbent
+from heuristics.start.construction import first_schedule
 
 
 def book_with_busy_periods(seed):
@@ -24,9 +25,9 @@ def book_with_busy_periods(seed):
 
 LIMITS = {
     "blocks": {"beam.blocks._LEAST_BATCHES": 1},
-    "halves": {"beam.block_source._LEAST_HALVED": 2, "beam.block_source._HALVED_FROM_LEVEL": 0},
-    "windows": {"beam.blocks._LEAST_BATCHES": 1, "beam.priced.attempt._MOST_BATCHES": 8},
-    "a pruned trail": {"beam.priced.trail._MOST_ROWS": 10},
+    "bisection": {"beam.priced.attempt._MOST_BATCHES": 20},
+    "bisection and windows": {"beam.blocks._LEAST_BATCHES": 1, "beam.priced.attempt._MOST_BATCHES": 8},
+    "a pruned search tree": {"beam.priced.search_tree._MOST_ROWS": 10},
     "a narrow beam": {"beam.priced.beam._MOST_NUMBERS": 60},
 }
 
@@ -49,20 +50,9 @@ def test_a_book_with_too_many_due_dates_is_searched_with_fewer(monkeypatch):
     orders = [Order("AB"[index % 2], 1, 1000 + index) for index in range(300)]
     book = Instance([Machine("M", 50)], [Item("A", 30, 5), Item("B", 20, 5)], orders)
     whole = solve(book, mode="beam", work_limit=20)
-    monkeypatch.setattr("heuristics.beam.priced.counts.MOST_NODES", 250)
+    monkeypatch.setattr("heuristics.beam.priced.counts.MOST_COUNTS", 250)
     result = solve(book, mode="beam", work_limit=1)
     assert result.bound < whole.bound == whole.objective <= result.objective <= 1.02 * whole.objective
-
-
-def test_the_fluid_bound_is_never_above_the_optimum():
-    useful = 0
-    for seed in range(120):
-        book = tiny_book(seed)
-        problem = Ticks(book, "free").problem
-        if problem.full_loads_suffice and (optimum := least_flowtime(book)) is not None:
-            assert fluid_bound(problem) <= optimum, seed
-            useful += fluid_bound(problem) > problem.processing_bound
-    assert useful > 2
 
 
 def test_one_due_date_is_proven_at_any_size():
@@ -81,3 +71,13 @@ def test_a_long_backlog_gets_full_batches():
 def test_bounds_add_up_only_over_blocks_that_share_no_due_date():
     bounds = {Dates(1, 5): 10, Dates(1, 3): 4, Dates(4, 5): 7, Dates(5, 9): 6, Dates(6, 9): 1}
     assert best_sum(bounds) == 4 + 7 + 1
+
+
+def test_the_beam_takes_up_a_schedule_that_another_solver_offers():
+    book = book_with_busy_periods(1)
+    ticks = Ticks(book, "free")
+    incumbent = Incumbent(ticks.problem, first_schedule(ticks.problem))
+    source = BlockSource(incumbent, 1, 1, Budget(3600), prices_only=False)
+    assert incumbent.offer(ticks.plan(solve(book, mode="beam", work_limit=20).schedule))
+    source.next_task(3600)
+    assert source.blocks.plan is incumbent.plan

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from heuristics.beam.priced.counts import Graph
+from heuristics.beam.priced.counts import Counts
 from heuristics.beam.priced.grid import Grid
 from heuristics.bounds.arrays import Floats, Ints, TooLarge, ranges, run_starts
 
@@ -16,11 +16,11 @@ _COST_BITS = 38
 _NONE = 2**62
 
 
-class Paths:
+class ItemPaths:
     """Evaluates prices on one grid. An arc's cost is that of its cheapest start, whatever the other arcs choose."""
 
-    def __init__(self, counts: Graph, grid: Grid) -> None:
-        self.counts, self.grid, self.mirror = counts, grid, grid.mirror
+    def __init__(self, counts: Counts, grid: Grid) -> None:
+        self.counts, self.grid, self.backward = counts, grid, grid.backward
         self._list_choices(*self._list_starts())
         self._sort_into_levels()
         self._scale = 0.0
@@ -28,28 +28,28 @@ class Paths:
         """Of one evaluation."""
 
     def evaluate(self, rates: Floats) -> tuple[float, Floats]:
-        """The lower bound on the cost, and by pool and cell how many more machines the paths use than there are."""
+        """The lower bound, and how many more machines the paths use than there are. Both arrays: by pool and cell."""
         totals = self.grid.totals(rates)
         cheapest = self._cheapest_starts(rates.ravel(), totals.ravel(), totals[:, -1].max())
         costs = np.where(cheapest < _NONE, cheapest >> _INDEX_BITS, math.inf)
         length, arcs = self._shortest_paths(costs)
-        bound = length / self._scale - float(totals[:, -1] @ self.mirror.machines)
-        return bound, self._machines_in_use(cheapest[arcs] & (2**_INDEX_BITS - 1)) - self.mirror.machines[:, None]
+        bound = length / self._scale - float(totals[:, -1] @ self.backward.machines)
+        return bound, self._machines_in_use(cheapest[arcs] & (2**_INDEX_BITS - 1)) - self.backward.machines[:, None]
 
     def _list_starts(self) -> tuple[Ints, Ints, Ints]:
         """A span is a route's starts from one release to the next. Returns each span's route, first start and end."""
-        mirror, counts, grid = self.mirror, self.counts, self.grid
+        backward, counts, grid = self.backward, self.counts, self.grid
         times, firsts, listed = [], [], 0
-        for route, item in enumerate(mirror.item):
+        for route, item in enumerate(backward.item):
             releases = counts.release[counts.first_order[item] : counts.first_order[item + 1]]
             times.append(grid.starts(route, releases[0], releases - 1))
             firsts.append(times[-1].searchsorted(releases) + listed)
             listed += len(times[-1])
-        routes, _ = ranges(np.zeros_like(mirror.item), np.array([len(own) for own in times]), _MOST_CHOICES)
+        routes, _ = ranges(np.zeros_like(backward.item), np.array([len(own) for own in times]), _MOST_CHOICES)
         self._times = np.concatenate(times)
         self._begin, self._end = (
-            (cell + mirror.pool[routes] * grid.cells, (moments - grid.edges[cell]).astype(np.float64))
-            for moments in (self._times, self._times + mirror.length[routes])
+            (cell + backward.pool[routes] * grid.cells, (moments - grid.edges[cell]).astype(np.float64))
+            for moments in (self._times, self._times + backward.length[routes])
             for cell in [grid.cell(moments)]
         )
         first = np.concatenate(firsts)
@@ -60,9 +60,9 @@ class Paths:
 
         Batches that may wait have a row of kinds for each route and size, with one for each of the route's spans.
         """
-        mirror, arcs = self.mirror, self.counts.arcs
+        backward, arcs = self.backward, self.counts.arcs
         first_span = run_starts(route)
-        nth_span = arcs.order - self.counts.first_order[mirror.item[arcs.route]]
+        nth_span = arcs.order - self.counts.first_order[backward.item[arcs.route]]
         waits, prompt = arcs.may_wait, ~arcs.may_wait
         sizes, size_index = np.unique(arcs.size[waits], return_inverse=True)
         rows, row_of_arc = np.unique(size_index * len(first_span) + arcs.route[waits], return_inverse=True)
@@ -77,13 +77,13 @@ class Paths:
         self._kind_of_arc[waits] = row_first[row_of_arc] + nth_span[waits]
         span = np.append(row_spans, (first_span[arcs.route] + nth_span)[prompt])
         self._kinds = len(span)
-        weight = np.append(row_size[row], arcs.size[prompt]) * mirror.weight[route[span]]
+        weight = np.append(row_size[row], arcs.size[prompt]) * backward.weight[route[span]]
 
         self._possible = (end > first)[span].nonzero()[0]
         span, weight = span[self._possible], weight[self._possible]
         kind, self._start_of = ranges(first[span], (end - first)[span], _MOST_CHOICES)
         self._first_choice = run_starts(kind)
-        self._waiting = weight[kind] * (self._times[self._start_of] + mirror.lag[route[span]][kind])
+        self._waiting = weight[kind] * (self._times[self._start_of] + backward.lag[route[span]][kind])
         self._most_waiting = self._waiting.max()
 
         # By row, its kinds from the last to the first, padded with the first.

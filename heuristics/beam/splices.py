@@ -9,7 +9,7 @@ _SECONDS_PER_BATCH = 6e-6
 _SECONDS_PER_ORDER = 4e-6
 
 
-class Grafts:
+class Splices:
     def __init__(self, incumbent: Incumbent) -> None:
         self.incumbent = incumbent
         self._pending: list[tuple[Window, Plan]] = []

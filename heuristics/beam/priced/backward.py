@@ -26,7 +26,7 @@ class Pool(NamedTuple):
 
 
 class Batches(NamedTuple):
-    """A schedule, as far as the grid and the first prices need it."""
+    """By batch: a schedule, as far as the grid and the first prices need it."""
 
     release: Ints
     start: Ints
@@ -34,7 +34,7 @@ class Batches(NamedTuple):
     weight: Ints
 
 
-class Mirror:
+class BackwardProblem:
     """Every item must have orders. A route is an item on a pool; the arrays below are by route."""
 
     def __init__(self, problem: Problem, plan: Plan, reach: int) -> None:
@@ -53,6 +53,7 @@ class Mirror:
         self.deadline = problem.horizon // self.unit
         self.pools = [Pool(machines, self.times(c.closes[::-1]), self.times(c.opens[::-1])) for c, machines in alike]
         self.machines = np.array([len(pool.machines) for pool in self.pools])
+        """By pool: how many."""
         self.reach = min(reach // self.unit, self.deadline)
 
         item, pool, recipes = zip(*self.routes, strict=True)

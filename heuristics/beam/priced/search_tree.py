@@ -11,7 +11,7 @@ from heuristics.bounds.arrays import Ints
 _MOST_ROWS = 1_500_000
 
 
-class Trail:
+class SearchTree:
     def __init__(self) -> None:
         self._firsts: list[int] = []
         self._steps: list[Ints] = []
@@ -20,7 +20,7 @@ class Trail:
         self._most_rows = _MOST_ROWS
 
     @property
-    def crowded(self) -> bool:
+    def needs_pruning(self) -> bool:
         return self._rows > self._most_rows
 
     def add(self, states: Ints) -> Ints:

@@ -1,0 +1,77 @@
+"""Tiny problems with a best plan from the brute force, and the same in larger numbers."""
+
+from dataclasses import replace
+from functools import cache
+
+from cpsat_batch.ticks.conversion import Ticks
+from heuristics.calendar import FOREVER, Calendar, Unstaffed
+from heuristics.problem import Change, Lot, Recipe
+from tests.books import tiny_book, tiny_shop
+from tests.brute_force import best
+
+
+@cache
+def solved(seeds):
+    """(problem, best plan) of each book that fits."""
+    found = []
+    for seed in seeds:
+        for book in tiny_shop(seed), tiny_book(seed):
+            anchoring = "free" if seed % 5 else "strict"
+            if optimum := best(book, anchoring):
+                ticks = Ticks(book, anchoring)
+                found.append((ticks.problem, ticks.plan(optimum.schedule)))
+    return found
+
+
+def scaled(problem, plan, time=1, parts=1, cost=1):
+    """The plan stays valid, and its cost is multiplied by all three factors."""
+    charge = time * parts * cost
+
+    def times(values):
+        return tuple(value if value is None or value == FOREVER else value * time for value in values)
+
+    def loads(batches):
+        return tuple(
+            b._replace(start=b.start * time, size=b.size * parts, lots=tuple(Lot(o, n * parts) for o, n in b.lots))
+            for b in batches
+        )
+
+    def recipe(old):
+        return Recipe(old.duration * time, old.capacity * parts, old.setup * time, old.first_setup * time)
+
+    def order(old):
+        due, release, grace = times([old.due, old.release, old.grace])
+        costs = {"weight": old.weight and old.weight * cost, "late_cost": old.late_cost * cost}
+        return old._replace(
+            quantity=old.quantity * parts,
+            due=due,
+            release=release,
+            grace=grace,
+            late_fee=old.late_fee * charge,
+            **costs,
+        )
+
+    def station(old):
+        return replace(
+            old,
+            unstaffed=Unstaffed(times(old.unstaffed.starts), times(old.unstaffed.ends)),
+            batch_cost=old.batch_cost * charge,
+            running_cost=old.running_cost * parts * cost,
+            changeovers={pair: Change(*times([c.setup]), c.cost * charge) for pair, c in old.changeovers.items()},
+        )
+
+    larger = replace(
+        problem,
+        calendars=tuple(Calendar(times(c.opens), times(c.closes)) for c in problem.calendars),
+        recipes=tuple({machine: recipe(old) for machine, old in own.items()} for own in problem.recipes),
+        weights=tuple(weight * cost for weight in problem.weights),
+        orders=tuple(map(order, problem.orders)),
+        changeovers={pair: setup * time for pair, setup in problem.changeovers.items()},
+        changeover_costs={pair: each * charge for pair, each in problem.changeover_costs.items()},
+        stations=tuple(map(station, problem.stations)),
+        max_durations=times(problem.max_durations),
+        fixed=loads(problem.fixed),
+        now=problem.now * time,
+    )
+    assert larger.cost(loads(plan)) == problem.cost(plan) * charge
+    return larger, loads(plan)

@@ -1,0 +1,109 @@
+"""The bound's own value is tested, as an incumbent drops one that its schedule refutes."""
+
+import os
+import random
+from dataclasses import replace
+
+import pytest
+
+from cpsat_batch import Changeover, Instance, Item, Machine, Order, solve
+from cpsat_batch.ticks.conversion import Ticks
+from heuristics.bounds.paths.path_bound import PathBound
+from heuristics.bounds.paths.tracks import Span
+from heuristics.budget import Budget
+from heuristics.incumbent import Incumbent
+from heuristics.start.construction import first_schedule
+from tests.books import shipped
+from tests.brute_force import best
+from tests.heuristics.bounds.solved import scaled, solved
+
+SEEDS = range(int(os.environ.get("BOUND_SEEDS", "60")))
+
+
+class Unsettled(Incumbent):
+    """Overstates its cost, so that the prices go on rising past the optimum if they can."""
+
+    settled = False
+    cost = property(lambda self: 2 * self.problem.cost(self.plan) + 1)
+
+
+def bound_of(problem, plan, work=0.003):
+    paths = PathBound(Unsettled(problem, plan))
+    paths.run(Budget(work, counts_work=True))
+    return paths.bound
+
+
+def test_the_bound_is_never_above_the_optimum_and_mostly_meets_it():
+    shortfalls = [problem.cost(plan) - bound_of(problem, plan, 0.01) for problem, plan in solved(SEEDS)]
+    assert min(shortfalls) == 0
+    assert shortfalls.count(0) > 0.8 * len(shortfalls)
+
+
+def test_any_grid_and_any_span_give_a_true_bound(monkeypatch):
+    rng = random.Random(0)
+    for problem, plan in solved(SEEDS):
+        begin, step = rng.choice([0, rng.randrange(20)]), rng.randint(1, 7)
+        span = Span(begin, begin + rng.choice([rng.randrange(25), 60]), begin > 0)
+        monkeypatch.setattr("heuristics.bounds.paths.grids.Grids.steps", lambda *_, step=step: [(step, 0)])
+        monkeypatch.setattr(Span, "around", lambda *_, span=span: span)
+        assert bound_of(problem, plan, 0.005) <= problem.cost(plan), (step, span, problem)
+
+
+@pytest.mark.parametrize("limit", ["changes.MOST_STATES", "network.MOST_KINDS_IN_A_FAMILY", "count_prices.MOST_ARCS"])
+def test_what_only_a_large_book_needs_gives_a_true_bound(monkeypatch, limit):
+    monkeypatch.setattr(f"heuristics.bounds.paths.{limit}", 1)
+    for problem, plan in solved(SEEDS):
+        assert bound_of(problem, plan) <= problem.cost(plan), problem
+
+
+def test_huge_numbers_give_a_true_bound():
+    rng = random.Random(0)
+    for problem, plan in solved(SEEDS):
+        time, parts, cost = (rng.choice([1, rng.randrange(1, 10 ** rng.randint(1, 12))]) for _ in range(3))
+        larger, same = scaled(problem, plan, time, parts, cost)
+        assert bound_of(larger, same) <= larger.cost(same), (time, parts, cost, problem)
+
+
+def test_the_quick_bound_needs_no_schedule_and_counts_whole_batches():
+    items = [Item("long", 9, weight=0, family="F"), Item("short", 2, weight=0, family="F")]
+    book = Instance(
+        [Machine("M", 4, batch_cost=5, running_cost=1)], items, [Order("long", 1, 50), Order("short", 5, 50)]
+    )
+    incumbent = Incumbent(Ticks(book, "free").problem)
+    assert PathBound(incumbent).run(Budget(1, counts_work=True))
+    assert incumbent.bound == (5 + 9) + (5 + 2)
+
+
+def test_a_needless_batch_may_be_a_short_cut():
+    items = [Item("A", 2), Item("B", 2, weight=0), Item("C", 2)]
+    changeovers = [Changeover("A", "C", 20), Changeover("C", "A", 20)]
+    book = Instance([Machine("M", 2)], items, [Order(item.name, 1, 30) for item in items], changeovers)
+    ticks = Ticks(book, "free")
+    through_b = 2 + 6
+    assert 2 + 2 < bound_of(ticks.problem, ticks.plan(best(book).schedule), 0.05) <= through_b
+
+
+def test_many_short_runs_end_where_one_long_run_does():
+    problem = Ticks(shipped("changeovers/changeovers-3"), "free").problem
+    at_once, in_slices = (PathBound(Incumbent(problem, first_schedule(problem))) for _ in range(2))
+    at_once.run(Budget(0.05, counts_work=True))
+    budget = Budget(0.05, counts_work=True)
+    while budget.left:
+        in_slices.run(budget.share(0.001))
+    assert in_slices.bound == at_once.bound > 2 * problem.processing_bound
+
+
+def test_changeovers_and_unlike_speeds_count():
+    ticks = Ticks(shipped("three-ovens"), "free")
+    best_known, plan = 18_733_125, ticks.plan(solve(ticks.instance, mode="beam", work_limit=0.1).schedule)
+    paths = PathBound(Incumbent(ticks.problem, plan))
+    paths.run(Budget(0.6, counts_work=True))
+    assert 0.85 * best_known < ticks.cost(paths.bound) < best_known
+
+
+def test_times_with_no_common_factor_cost_little():
+    problem = Ticks(shipped("changeovers/changeovers-3"), "free").problem
+    plan = first_schedule(problem)
+    in_seconds, same = scaled(problem, plan, time=60)
+    recipes = tuple({m: r._replace(duration=r.duration - 7) for m, r in own.items()} for own in in_seconds.recipes)
+    assert bound_of(replace(in_seconds, recipes=recipes), same, 1) > 0.97 * 60 * bound_of(problem, plan, 0.3)
