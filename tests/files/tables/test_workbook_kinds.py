@@ -1,5 +1,6 @@
 """Every kind of workbook gives the same cells, in time and memory that follow what is filled."""
 
+import gc
 import io
 import random
 import tempfile
@@ -137,6 +138,7 @@ def test_rows_are_counted_before_they_are_parsed():
 def test_too_many_orders_are_refused_unread(tmp_path):
     path = saved(tmp_path, HEADER + "\nA,many" * MOST_ORDER_ROWS)
     assert "more than the limit of 250,000 orders" in refusal(read_instance, path)
+    assert gc.isenabled()
 
 
 def test_empty_rows_and_line_breaks_in_cells_dont_count():

@@ -27,9 +27,11 @@ from cpsat_batch.files.tables.book.sheets import Book, open_book
 from cpsat_batch.files.tables.book.sizes import in_one_unit
 from cpsat_batch.files.tables.book.timeline import place_in_time
 from cpsat_batch.files.tables.columns.table import Faults
+from cpsat_batch.files.tables.grid.limits import collector_paused
 from cpsat_batch.files.tables.grid.sheet import Sheets
 
 
+@collector_paused()
 def instance_from_sheets(
     sheets: Sheets,
     conventions: Conventions,
