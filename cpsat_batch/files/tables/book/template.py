@@ -1,26 +1,48 @@
-"""The example workbook: two ovens, three items and a week of orders."""
+"""The example workbook: two furnaces, two recipes with mixed loads, and a week of orders."""
 
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 
 from cpsat_batch.files.tables.book.sheets import HELP_SHEET
-from cpsat_batch.files.tables.grid.sheet import Listing
+from cpsat_batch.files.tables.grid.sheet import Listing, Value
 from cpsat_batch.files.tables.grid.workbook_writer import format_workbook
 
 _HELP = (
     ("this file", "Replace the example's rows with your own, save, and run: cpsat-batch solve THIS.xlsx -o plan.xlsx"),
-    ("orders", "One row for each quantity of an item by a due date. A date without a time means 00:00."),
-    ("items", "A batch holds one item and takes its processing time, however full it is. A setup goes before it."),
-    ("items: weight", "The cost of a part's waiting, compared with other items. Empty means 1."),
-    ("items: capacity", "Only where fewer parts of this item fit than the machine's capacity."),
-    ("machines", "The capacity is the number of parts in one batch."),
+    ("orders", "One row for each quantity of an item by a due date. Only item, quantity and due are needed."),
+    ("orders: release", "When the material is there. No batch with these parts starts earlier."),
+    ("orders: whole", "Write yes if all its parts must go into one batch."),
+    (
+        "orders: late_cost, late_fee",
+        "Either lets the order be late: at a cost for each part and hour, or a fee paid once.",
+    ),
+    ("orders: deadline", "The hard limit for an order that may be late."),
+    ("items", "A batch takes the longest processing time among its items, however full it is. A setup goes before it."),
+    ("items: family", "The recipe. Items of one family may share a batch. Without one, an item runs alone."),
+    ("items: size", "What one part takes of the capacity. To count parts, empty it and take (kg) out of all headers."),
+    ("items: weight", "The cost of a part's waiting for an hour, from its batch's start to its due date."),
+    ("items: max_processing_time", "The item can't share a batch that takes longer."),
+    ("items: finishing_time", "Cooling or inspection after the batch. It doesn't hold the machine."),
+    ("items: stock", "Parts on hand. They go to the orders that are due first."),
+    ("machines: initial_item", "The family that it ran last, which decides the first changeover."),
+    ("machines: min_fill", "The least share of the capacity that a batch must use, like 30%."),
+    ("machines: costs", "batch_cost is paid for each batch, and running_cost for each hour of processing."),
+    ("machines: unattended", "Write yes if a batch may run on after a shift. It comes out when the next one begins."),
     ("routes", "Optional. An item with rows here runs only on those machines. A filled cell replaces its value there."),
-    ("changeovers", "Optional. The setup time of to_item when the machine's last batch was from_item."),
-    ("downtime", "Optional. Maintenance and holidays. Write all in place of a machine for the whole shop."),
+    ("changeovers", "Optional. The setup time and cost of one family after another, on one machine or on all."),
+    ("fixed", "Optional. Batches that are running or settled, with a row for each order in them."),
     ("shifts", "Optional. Weekly working hours; 22:00 to 06:00 runs overnight. A machine without any never closes."),
+    ("downtime", "Optional. Maintenance. Write all in place of a machine for the whole shop."),
+    ("holidays", "Optional. A date in each row, or the first and the last of several days."),
+    ("columns", "Optional. Which header of your ERP's export is which field. Then: solve EXPORT.csv --shop THIS.xlsx"),
     ("settings: start", "The earliest moment for work. Leave it empty to start as early as needed."),
-    ("settings: time_unit", "The unit of numbers whose header names none: s, min, h or d. Flowtimes are in it too."),
-    ("settings: first_setup_done", "Write yes if each machine's first batch needs no setup."),
-    ("durations", "90, 90 min, 1.5 h and 1:30 are all the same. A header may name the unit: processing_time (h)."),
+    ("settings: now", "Nothing new begins earlier."),
+    ("settings: time_unit", "The unit of times and of costs over time, where a header names none: s, min, h or d."),
+    ("settings: due_time", "The time of day of a due date that has none. Empty means 00:00."),
+    ("settings: time_zone", "A name like Europe/Berlin, so that a change to summer time counts."),
+    ("settings: first_setup_done", "Write yes if the first batch of a machine without an initial_item needs no setup."),
+    ("durations", "90 min, 1.5 h and 1:30 are all the same. A header may name the unit: processing_time (h)."),
 )
 
 
@@ -35,43 +57,64 @@ def template_workbook(today: date) -> bytes:
         return timedelta(hours=first), timedelta(hours=last)
 
     tables = {
-        "orders": Listing(
-            ("order", "item", "quantity", "due"),
-            [
-                ("SO-101", "Bracket", 120, at(1, 12)),
-                ("SO-102", "Gear", 45, at(1, 12)),
-                ("SO-103", "Shaft", 30, at(1, 16)),
-                ("SO-104", "Bracket", 70, at(2, 10)),
-                ("SO-105", "Gear", 60, at(3, 14)),
-                ("SO-106", "Shaft", 50, at(3, 14)),
-                ("SO-107", "Bracket", 90, at(4, 8)),
-            ],
+        "orders": _table(
+            "order, item, quantity, due, release, whole, late_cost (per h), late_fee, deadline",
+            ("SO-101", "Gear", 120, at(1, 12)),
+            ("SO-102", "Shaft", 45, at(1, 12)),
+            ("SO-103", "Bracket", 200, at(1, 16)),
+            ("SO-104", "Flange", 30, at(2, 10), None, True),
+            ("SO-105", "Gear", 160, at(3, 14), at(2, 8)),
+            ("SO-106", "Shaft", 50, at(3, 14), None, None, Decimal("0.6"), 200, at(4, 14)),
+            ("SO-107", "Bracket", 150, at(2, 14)),
         ),
-        "items": Listing(
-            ("item", "processing_time (min)", "setup_time (min)", "weight", "capacity"),
-            [("Bracket", 60, 10, None, None), ("Gear", 90, 15, 2, None), ("Shaft", 120, 20, 3, 25)],
+        "items": _table(
+            "item, family, size (kg), processing_time (min), setup_time (min), weight (per h), "
+            "max_processing_time (min), finishing_time (min), stock",
+            ("Gear", "Carburise", Decimal("2.5"), 360, 20, Decimal("0.06"), 420, 120, 10),
+            ("Shaft", "Carburise", 8, 390, 20, Decimal("0.12"), None, 120),
+            ("Bracket", "Anneal", Decimal("0.8"), 150, 15, Decimal("0.03"), None, 60),
+            ("Flange", "Anneal", 6, 180, 15, Decimal("0.06"), None, 60),
         ),
-        "machines": Listing(("machine", "capacity"), [("Large oven", 80), ("Small oven", 40)]),
-        "routes": Listing(
-            ("item", "machine", "processing_time (min)", "setup_time (min)", "capacity"),
-            [
-                ("Gear", "Large oven", None, None, None),
-                ("Gear", "Small oven", 100, None, 30),
-                ("Shaft", "Large oven", None, None, None),
-            ],
+        "machines": _table(
+            "machine, capacity (kg), initial_item, min_fill, batch_cost, running_cost (per h), unattended",
+            ("Large furnace", 800, "Carburise", Decimal("0.3"), 120, 48, True),
+            ("Small furnace", 400, None, None, 60, 30, False),
         ),
-        "changeovers": Listing(
-            ("from_item", "to_item", "setup_time (min)"), [("Shaft", "Bracket", 40), ("Shaft", "Gear", 30)]
+        "routes": _table(
+            "item, machine, processing_time (min), setup_time (min), capacity (kg)",
+            ("Shaft", "Large furnace"),
+            ("Flange", "Large furnace"),
+            ("Flange", "Small furnace", 210, None, 300),
         ),
-        "downtime": Listing(("machine", "start", "end"), [("Large oven", at(3, 6), at(3, 9))]),
-        "shifts": Listing(
-            ("machine", "days", "start", "end"),
-            [("all", "Mon-Fri", *hours(6, 14)), ("Large oven", "Mon-Thu", *hours(14, 22))],
+        "changeovers": _table(
+            "from_item, to_item, setup_time (min), cost, machine",
+            ("Carburise", "Anneal", 60, 40),
+            ("Anneal", "Carburise", 45, 25),
+            ("Anneal", "Carburise", 30, 15, "Small furnace"),
         ),
-        "settings": Listing(
-            ("setting", "value"),
-            [("name", "Example week"), ("start", at(0, 6)), ("time_unit", "min"), ("first_setup_done", False)],
+        "fixed": _table("machine, start, order, quantity"),
+        "shifts": _table(
+            "machine, days, start, end", ("all", "Mon-Fri", *hours(6, 14)), ("all", "Mon-Thu", *hours(14, 22))
+        ),
+        "downtime": _table("machine, start, end", ("Large furnace", at(4, 6), at(4, 9))),
+        "holidays": _table("date, end, name"),
+        "columns": _table("field, header"),
+        "settings": _table(
+            "setting, value",
+            ("name", "Example week"),
+            ("start", at(0, 6)),
+            ("now",),
+            ("time_unit", "min"),
+            ("due_time",),
+            ("time_zone",),
+            ("first_setup_done", False),
         ),
         HELP_SHEET: Listing(("about", "what to know"), _HELP),
     }
     return format_workbook(tables)
+
+
+def _table(header: str, *rows: Sequence[Value | None]) -> Listing:
+    """A row may leave out the empty cells at its end."""
+    titles = header.split(", ")
+    return Listing(titles, [(*row, *[None] * (len(titles) - len(row))) for row in rows])
