@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from benchmarks.groups import Record
 from cpsat_batch.study.row import Outcome, Row
-from cpsat_batch.study.scores import mean, relative_gap
+from cpsat_batch.study.scores import mean, relative_excess, relative_gap
 from cpsat_batch.study.text import amount, share
 
 Records = Mapping[str, Record]
@@ -12,8 +12,7 @@ Records = Mapping[str, Record]
 
 def over_record(row: Row, records: Records) -> float | None:
     """Below zero for a better schedule than the best known."""
-    best = records.get(row.instance, Record()).best
-    return float(row.objective - best) / float(best) if best and row.objective is not None else None
+    return relative_excess(row.objective, records.get(row.instance, Record()).best)
 
 
 def known_gap(records: Records) -> float | None:

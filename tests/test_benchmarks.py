@@ -1,28 +1,36 @@
 """The peers against brute force, and the harness from end to end."""
 
 import multiprocessing
+import os
 import pkgutil
 import subprocess
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import cache
 from importlib.util import find_spec
 
 import pytest
 
 from benchmarks import ablations
-from benchmarks.report import peers_ahead
+from benchmarks.groups import Record, find_group
+from benchmarks.peers import ovensched
+from benchmarks.peers.ovensched_book import beyond_the_ovens
+from benchmarks.report import markdown_report, peers_ahead
+from cpsat_batch import Changeover, Downtime, Instance, Item, Machine, Order, Route, write_instance
 from cpsat_batch.study.judge import judge
 from cpsat_batch.study.mailbox import Message
 from cpsat_batch.study.row import Outcome, Row
 from cpsat_batch.study.scores import score
+from cpsat_batch.study.supervisor import run_task
 from cpsat_batch.study.task import Book, Mode, Settings, Task, Unsupported
-from tests.books import ROOT, shipped, tiny_book
-from tests.brute_force import least_flowtime
+from cpsat_batch.ticks.conversion import Ticks
+from tests.books import ROOT, shipped, tiny_book, tiny_shop
+from tests.brute_force import least_cost
 
 SEEDS = range(12)
-optimum_of = cache(least_flowtime)
+optimum_of = cache(least_cost)
 
 
 def needs(library):
@@ -40,17 +48,23 @@ def peer_row(peer, instance, anchoring):
     return judge(task, [Message(0, answer) for answer in answers])
 
 
-@pytest.mark.parametrize(
+def peer_rows(peer, cases):
+    # HiGHS can't be imported beside OR-Tools, which other tests load.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return [row.result() for row in [process.submit(peer_row, peer, *case) for case in cases]]
+
+
+every_peer = pytest.mark.parametrize(
     "peer", [pytest.param("cabs", marks=needs("didppy")), pytest.param("mip", marks=needs("highspy")), "m2"]
 )
+
+
+@every_peer
 def test_a_peer_agrees_with_brute_force(peer):
     books = [tiny_book(seed, all_rules=all_rules) for seed in SEEDS for all_rules in (False, True)]
     cases = [(book, anchoring) for book in books for anchoring in ("free", "strict")]
-    # HiGHS can't be imported beside OR-Tools, which other tests load.
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        rows = [process.submit(peer_row, peer, *case) for case in cases]
     statuses = Counter()
-    for (book, anchoring), row in zip(cases, (row.result() for row in rows), strict=True):
+    for (book, anchoring), row in zip(cases, peer_rows(peer, cases), strict=True):
         if row is None:
             assert peer != "mip"
             continue
@@ -65,6 +79,75 @@ def test_a_peer_agrees_with_brute_force(peer):
             assert (row.objective, row.proven) == (optimum, True)
     assert statuses[Outcome.OPTIMAL] > 5
     assert statuses[Outcome.INFEASIBLE] > 1
+
+
+@every_peer
+def test_a_peer_keeps_a_real_shops_rules_or_refuses_the_book(peer):
+    books = [tiny_shop(seed, with_fixed=False) for seed in range(0, 120, 3)]
+    rows = peer_rows(peer, [(book, "strict") for book in books])
+    answered = [(row, optimum_of(book, "strict")) for book, row in zip(books, rows, strict=True) if row]
+    assert 2 < len(answered) < len(books)
+    for row, optimum in answered:
+        assert row.status is not Outcome.BROKEN
+        assert not row.proven or row.objective == optimum
+
+
+def oven_book():
+    """The stop at 9 has no length, and the best schedule would set up during the one before it if it could."""
+    machines = [
+        Machine("M1", 10, [Downtime(0, 3), Downtime(9, 9)], initial_item="Cold", running_cost=2),
+        Machine("M2", 6, [Downtime(4, 8)], running_cost=2),
+    ]
+    items = [
+        Item("A", 3, weight=0, family="Hot", size=4, max_processing_time=4),
+        Item("B", 4, weight=0, family="Hot", size=5),
+        Item("C", 5, weight=0, family="Hot", size=1, machines=[Route("M1")]),
+        Item("D", 2, weight=0, family="Cold", size=6),
+    ]
+    dates = {"A": (0, 6), "B": (2, 7), "C": (1, 15), "D": (3, 10)}
+    orders = [Order(item, 1, due, release=release, late_fee=30, deadline=40) for item, (release, due) in dates.items()]
+    return Instance(
+        machines, items, orders, [Changeover("Cold", "Hot", 2, cost=3), Changeover("Hot", "Cold", 1, cost=1)]
+    )
+
+
+def test_ovensched_names_what_its_problem_lacks():
+    def beyond(book):
+        return beyond_the_ovens(book, Ticks(book, "free").problem)
+
+    book = oven_book()
+    assert beyond(book) == []
+    assert beyond(replace(book, orders=[replace(book.orders[0], late_fee=1), *book.orders[1:]])) == ["unlike late fees"]
+    assert {"holding costs", "orders that may be split", "unstaffed time"} < set(beyond(shipped("works/works-1")))
+
+
+@pytest.mark.skipif(not os.environ.get(ovensched.PYTHON_VARIABLE), reason="it takes a Python of its own")
+def test_ovensched_agrees_with_brute_force():
+    mode = Mode("ovensched-cpsat", f"{ovensched.__name__}:solve", preparation=f"{ovensched.__name__}:prepare")
+    row = run_task(Task(Book("ovens", oven_book()), mode, Settings(5)))
+    assert (row.status, row.objective) == (Outcome.FEASIBLE, least_cost(oven_book()))
+
+
+def test_the_report_sets_a_run_against_the_records_in_a_users_folder(tmp_path):
+    (tmp_path / "theirs").mkdir()
+    for name in "abc":
+        write_instance(tmp_path / "theirs" / f"{name}.json", shipped("paper-micd"))
+    (tmp_path / "best_known.csv").write_text("group,instance,best,bound\ntheirs,a,200,150\ntheirs,b,100,\n")
+    group = find_group("theirs:3", tmp_path)
+    figures = {"a": (190, 100), "b": (125, 101), "c": (7, 0)}
+    rows = [
+        Row(instance=i, mode="auto", status=Outcome.FEASIBLE, objective=o, bound=b) for i, (o, b) in figures.items()
+    ]
+    report = markdown_report({group: score(rows)}, Settings(3), [])
+    assert "| auto | 3 of 3 | 0% | 10.00% |" in report and "| a | auto | FEASIBLE | 190 | 100 | 0% | -5.00% |" in report
+    assert "a mean gap of 25.00%" in report
+    assert "- theirs, 3 s: on a, auto has 190, 5.00% below 200" in report
+    assert "on b, auto claims a bound of 101, but a schedule of 100 is known" in report
+
+
+def test_our_own_groups_have_their_records():
+    assert find_group("mixed", None).records["mixed-22"] == Record(infeasible=True)
+    assert find_group("three-ovens.json", None).records["three-ovens"].best
 
 
 @needs("didppy")

@@ -18,6 +18,7 @@ from heuristics.problem import Load, Lot, Problem
 
 PYTHON_VARIABLE = "OVENSCHED_PYTHON"
 METHODS = "cpsat", "sa", "lns"
+_PROGRAM = Path(__file__).with_name("ovensched_process.py")
 
 _processes: list["subprocess.Popen[str]"] = []
 
@@ -26,7 +27,7 @@ def prepare(task: Task) -> None:
     """Load the library off the clock, as for every peer. A method with one thread gets a process for each core."""
     attempt = Attempt(task)
     attempt.refuse("ovensched", beyond_the_ovens(task.book.instance, attempt.problem))
-    command = [os.environ.get(PYTHON_VARIABLE, sys.executable), "-I", Path(__file__).with_name("ovensched_process.py")]
+    command = [os.environ.get(PYTHON_VARIABLE, sys.executable), "-I", str(_PROGRAM)]
     for _ in range(task.settings.workers if _method(task) != "cpsat" else 1):
         _processes.append(subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True))
     for process in _processes:

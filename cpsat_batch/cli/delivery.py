@@ -29,7 +29,7 @@ class Delivery:
 
     def __exit__(self, kind: object, *_: object) -> None:
         if self.failures and kind is None:
-            raise Undelivered("\n".join(self.failures))
+            raise Undelivered("\nError: ".join(self.failures))
 
     @contextmanager
     def attempt(self, output: object) -> Iterator[None]:

@@ -33,7 +33,7 @@ class EarlierPlan:
         notes: list[str] = []
         today = None
         try:
-            options = reader.conventions() | {"on_note": notes.append}
+            options: dict[str, Any] = reader.conventions() | {"on_note": notes.append}
             today = replan(instance, self.path, freeze=0 if self.freeze is None else self.freeze, **options)
             return today
         finally:

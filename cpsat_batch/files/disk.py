@@ -1,6 +1,7 @@
 """Bytes to and from files, with errors in words and no half-written output."""
 
 import errno
+import io
 import os
 import secrets
 import stat
@@ -29,12 +30,12 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_stream(stream: BinaryIO) -> bytes:
-    data = bytearray()
+    data = io.BytesIO()  # unlike a bytearray, it hands its bytes over without a copy
     while chunk := stream.read(2**20):
-        data += chunk
-        if len(data) > MAX_FILE_BYTES:
+        data.write(chunk)
+        if data.tell() > MAX_FILE_BYTES:
             raise InputError(f"it is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
-    return bytes(data)
+    return data.getvalue()
 
 
 def require_writable(path: Path) -> None:

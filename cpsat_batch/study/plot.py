@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 
 from cpsat_batch.reports.gantt.lettering import Lettering
 from cpsat_batch.reports.palette import RULE
-from cpsat_batch.study.scores import Score, by_mode, relative_gap
+from cpsat_batch.study.scores import Score, by_mode, relative_excess, relative_gap
 from cpsat_batch.study.task import Point
 
 Measure = Callable[[Score, Point], float | None]
@@ -28,9 +28,7 @@ _FONT_SIZE = 9
 
 
 def excess_at(entry: Score, point: Point) -> float | None:
-    if point.objective is None or entry.best is None:
-        return None
-    return point.objective / float(entry.best) - 1 if entry.best else 0.0
+    return relative_excess(point.objective, entry.best)
 
 
 def gap_at(entry: Score, point: Point) -> float | None:

@@ -19,9 +19,7 @@ class Score:
     @property
     def excess(self) -> float | None:
         """(cost - best) / best."""
-        if self.row.objective is None or self.best is None:
-            return None
-        return float(self.row.objective - self.best) / float(self.best) if self.best else 0.0
+        return relative_excess(self.row.objective, self.best)
 
     @property
     def gap(self) -> float | None:
@@ -99,6 +97,13 @@ def contradictions(scores: Iterable[Score]) -> Iterator[str]:
 def mean(values: Iterable[float | None]) -> float | None:
     given = [value for value in values if value is not None]
     return fmean(given) if given else None
+
+
+def relative_excess(objective: Number | float | None, best: Number | float | None) -> float | None:
+    """None also above a best of 0, of which no share can be taken."""
+    if objective is None or best is None or (objective and not best):
+        return None
+    return (float(objective) - float(best)) / float(best) if best else 0.0
 
 
 def relative_gap(objective: Number | float | None, bound: Number | float | None) -> float | None:

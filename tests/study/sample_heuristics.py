@@ -9,7 +9,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from cpsat_batch import Schedule, solve
+from cpsat_batch import Batch, Delivery, Schedule, solve
 
 HELPER = (
     "import sys; ballast = b'x' * 150_000_000\nimport time\nwhile time.process_time() < 0.3: pass\nprint(); input()"
@@ -31,6 +31,16 @@ def waits(instance):
     while instance.name == "slow" and not Path(os.environ["CALLS"]).with_name("go").exists():
         time.sleep(0.01)
     return schedule
+
+
+def together(instance):
+    """All the orders in one batch, which starts at 40."""
+    lots = [Delivery(index, order.quantity) for index, order in enumerate(instance.orders)]
+    return Schedule([Batch("M", "Hot", sum(lot.quantity for lot in lots), 40, serves=lots)])
+
+
+def together_without_lots(instance):
+    return Schedule([replace(batch, serves=()) for batch in together(instance).batches])
 
 
 def gives_up(instance):

@@ -7,7 +7,8 @@ import sys
 import pytest
 from click.testing import CliRunner
 
-from cpsat_batch.cli.main import cli
+from cpsat_batch import Instance, Item, Machine, Order, write_instance
+from cpsat_batch.cli.commands import cli
 from cpsat_batch.study import pools
 from tests.books import INSTANCES
 from tests.study.studies import COMPARE, MICD, MIMD, add_books, calls, compare, eventually, has_ended, running
@@ -35,6 +36,18 @@ def test_each_way_to_fail_gets_a_row_and_the_study_goes_on(folder):
     for sleeper in (folder / "sleepers").read_text().split():
         eventually(lambda sleeper=sleeper: has_ended(int(sleeper)))
     assert list((folder / "cache" / "cpsat-batch").iterdir()) == []
+
+
+def test_a_real_shop_is_judged_by_its_total_cost(folder):
+    items = [Item("A", 10, family="Hot"), Item("B", 20, family="Hot", size=2)]
+    orders = [Order("A", 4, 100, release=30), Order("B", 3, 100, late_fee=50)]
+    write_instance(folder / "shop.json", Instance([Machine("M", 10, batch_cost=500)], items, orders))
+    modes = "mine:together", "mine:together_without_lots", "local", "beam"
+    done = compare(folder, "shop.json", *(f"--mode={mode}" for mode in modes), "--time-limit=2", "--format=json")
+    with_lots, without_lots, local, beam = json.loads(done.stdout)["rows"]
+    assert (with_lots["objective"], without_lots["objective"]) == (500 + 7 * 60,) * 2
+    assert local["objective"] == 500 + 7 * 20
+    assert beam["status"] == "UNSUPPORTED" and "mixed loads" in beam["note"]
 
 
 def test_memory_and_cpu_time_count_a_subprocess_in_another_session(folder):

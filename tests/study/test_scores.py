@@ -60,3 +60,8 @@ def test_names_stay_text_and_decimals_stay_exact():
 
 def test_a_study_without_any_schedule_has_a_plot():
     assert render_study(".png", score([row("x", "a", status=Outcome.CRASHED)]), Settings(1)).startswith(b"\x89PNG")
+
+
+def test_a_cost_above_a_best_of_nothing_is_no_tie():
+    rows = [Row(instance="x", mode=str(cost), status=Outcome.FEASIBLE, objective=cost) for cost in (0, 5)]
+    assert [entry.excess for entry in score(rows)] == [0, None]
