@@ -16,8 +16,7 @@ PATCHES: dict[str, tuple[str, object]] = {
         lambda level: replace(_usual_effort(level), pricing_steps=0),
     ),
     "no-blocks": ("heuristics.beam.blocks._LEAST_BATCHES", _NEVER),
-    "no-halves": ("heuristics.beam.block_source._LEAST_HALVED", _NEVER),
-    "no-windows": ("heuristics.beam.window_source._MOST_FRUITLESS_SWEEPS", 0),
+    "no-paths": ("heuristics.bounds.paths.grids.Grids.steps", lambda *_: ()),
     "no-thrift": ("heuristics.start.construction._GREATER_THRIFTS", ()),
 }
 ABLATIONS = (*PATCHES, "one-core")

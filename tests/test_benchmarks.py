@@ -83,7 +83,7 @@ def test_a_peer_agrees_with_brute_force(peer):
 
 @every_peer
 def test_a_peer_keeps_a_real_shops_rules_or_refuses_the_book(peer):
-    books = [tiny_shop(seed, with_fixed=False) for seed in range(0, 120, 3)]
+    books = [tiny_shop(seed, with_fixed=False) for seed in range(0, 180, 3)]
     rows = peer_rows(peer, [(book, "strict") for book in books])
     answered = [(row, optimum_of(book, "strict")) for book, row in zip(books, rows, strict=True) if row]
     assert 2 < len(answered) < len(books)
@@ -93,7 +93,7 @@ def test_a_peer_keeps_a_real_shops_rules_or_refuses_the_book(peer):
 
 
 def oven_book():
-    """The stop at 9 has no length, and the best schedule would set up during the one before it if it could."""
+    """With a stop of no length, and others during which a setup would be welcome."""
     machines = [
         Machine("M1", 10, [Downtime(0, 3), Downtime(9, 9)], initial_item="Cold", running_cost=2),
         Machine("M2", 6, [Downtime(4, 8)], running_cost=2),
@@ -104,8 +104,8 @@ def oven_book():
         Item("C", 5, weight=0, family="Hot", size=1, machines=[Route("M1")]),
         Item("D", 2, weight=0, family="Cold", size=6),
     ]
-    dates = {"A": (0, 6), "B": (2, 7), "C": (1, 15), "D": (3, 10)}
-    orders = [Order(item, 1, due, release=release, late_fee=30, deadline=40) for item, (release, due) in dates.items()]
+    jobs = ("A", 0, 6), ("B", 2, 7), ("C", 1, 15), ("D", 3, 10), ("A", 8, 14), ("D", 0, 3)
+    orders = [Order(item, 1, due, release=release, late_fee=30, deadline=40) for item, release, due in jobs]
     return Instance(
         machines, items, orders, [Changeover("Cold", "Hot", 2, cost=3), Changeover("Hot", "Cold", 1, cost=1)]
     )
