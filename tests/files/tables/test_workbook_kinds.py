@@ -115,6 +115,14 @@ def test_number_formats(pattern, number, cell, unit):
     assert (number_format(pattern).cell(number), number_format(pattern).unit) == (cell, unit)
 
 
+def test_a_number_stored_as_text_keeps_its_formats_unit():
+    book = workbook(orders=[["1,5", "2", "none"]])
+    for cell, unit in zip(book.active[1], ("h", "kg", "h"), strict=True):
+        cell.number_format = f'0.0 "{unit}"'
+    sheet = orders_sheet(bytes_of(book))
+    assert (sheet.rows, sheet.units) == ([(1, ["1,5 h", "2", "none"])], {(1, 1): "kg"})
+
+
 def test_a_number_beyond_all_dates_spoils_only_its_cell():
     assert isinstance(number_format("yyyy-mm-dd").cell(1e12), Unreadable)
 

@@ -54,9 +54,7 @@ def _add_row(filling: Filling, number: int, row: Element, formats: dict[str | No
         column = int(element.get(f"{_SS}Index", column + 2)) - 1
         form = formats.get(element.get(f"{_SS}StyleID"), _GENERAL)
         if (cell := _cell(element, form)) is not None:
-            cells[column] = cell
-            if form.unit and not isinstance(cell, str):
-                filling.units[number, column] = form.unit
+            cells[column] = filling.labelled(number, column, cell, form)
         if below := int(element.get(f"{_SS}MergeDown", 0)):
             filling.merges.append((number, number + below, column))
         column += int(element.get(f"{_SS}MergeAcross", 0))

@@ -2,8 +2,11 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
+from decimal import Decimal
 
 from cpsat_batch.errors import quoted
+from cpsat_batch.files.tables.cells.numbers import readings
+from cpsat_batch.files.tables.grid.number_formats import NumberFormat
 from cpsat_batch.files.tables.grid.sheet import Cell, Row, Sheet, SparseCells, Unreadable
 
 UNCALCULATED = Unreadable("its formula has no value yet; open the workbook in a spreadsheet program and save it")
@@ -28,6 +31,16 @@ class Filling:
             width = max(cells) + 1
             is_sparse = width > 2 * len(cells) + _MOST_GAPS
             self.rows.append((number, SparseCells(cells) if is_sparse else list(map(cells.get, range(width)))))
+
+    def labelled(self, number: int, column: int, cell: Cell, form: NumberFormat) -> Cell:
+        """Keeps the unit of a number's format, also where the number was stored as text."""
+        if isinstance(cell, str) and form.label not in ("", "%") and readings(cell):
+            if not form.unit:
+                return f"{cell} {form.label}"
+            self.units[number, column] = form.unit
+        elif form.unit and type(cell) in (int, Decimal):
+            self.units[number, column] = form.unit
+        return cell
 
     def sheet(self) -> Sheet:
         merged = dict(self._merged_values()) if self.merges else {}

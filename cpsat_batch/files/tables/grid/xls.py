@@ -1,6 +1,7 @@
 """Reading the binary workbooks of Excel 97-2003 (.xls)."""
 
 import io
+from datetime import datetime
 
 import xlrd
 from xlrd.biffh import XLRDError
@@ -40,17 +41,9 @@ class Xls:
         for row in range(source.nrows):
             cells: dict[int, Cell] = {}
             for column, (kind, value) in enumerate(zip(source.row_types(row), source.row_values(row), strict=True)):
-                if kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-                    form = formats[source.cell_xf_index(row, column)]
-                    cells[column] = form.cell(float(value), epoch)
-                    if form.unit:
-                        filling.units[row + 1, column] = form.unit
-                elif kind == xlrd.XL_CELL_BOOLEAN:
-                    cells[column] = bool(value)
-                elif kind == xlrd.XL_CELL_ERROR:
-                    cells[column] = error_cell(xlrd.error_text_from_code.get(int(value), "#N/A"))
-                elif value and (text := cleaned(str(value))):
-                    cells[column] = text
+                form = formats[source.cell_xf_index(row, column)] if value != "" else None
+                if form and (cell := _cell(kind, value, form, epoch)) is not None:
+                    cells[column] = filling.labelled(row + 1, column, cell, form)
             filling.add_row(row + 1, cells)
         filling.hidden = {row + 1 for row, look in source.rowinfo_map.items() if look.hidden}
         filling.merges = [(first + 1, last, column) for first, last, column, _ in source.merged_cells]
@@ -59,3 +52,11 @@ class Xls:
     def _format(self, key: int) -> NumberFormat:
         own = self._book.format_map.get(key)
         return number_format((own.format_str if own else None) or built_in_pattern(key))
+
+
+def _cell(kind: int, value: str | float, form: NumberFormat, epoch: datetime) -> Cell:
+    if kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+        return form.cell(float(value), epoch)
+    if kind == xlrd.XL_CELL_ERROR:
+        return error_cell(xlrd.error_text_from_code.get(int(value), "#N/A"))
+    return bool(value) if kind == xlrd.XL_CELL_BOOLEAN else cleaned(str(value))

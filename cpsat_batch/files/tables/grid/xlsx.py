@@ -51,7 +51,7 @@ class Xlsx:
             raise too_many_rows(most_rows).at(filling.place)
         number, rest = 0, Element("rest")
         value_tag, inline_tag, text_tag = (self._namespace + tag for tag in ("v", "is", "t"))
-        units = {style: form.unit for style, form in self._formats.items() if form.unit}
+        with_label = {style: form for style, form in self._formats.items() if form.label}
         value_of, clean = cache(self._value), cache(cleaned)
         for row in streamed(self._archive.open(part), "{*}worksheet/{*}sheetData", rest):
             number = int(float(row.get("r") or number + 1))
@@ -66,14 +66,13 @@ class Xlsx:
                     continue
                 content = element[-1]
                 if content.tag == value_tag and content.text:
-                    kind, style = element.get("t"), element.get("s")
-                    cell = value_of(content.text, kind, style)
-                    if style in units and kind in (None, "n"):
-                        filling.units[number, column] = units[style]
+                    cell = value_of(content.text, element.get("t"), element.get("s"))
                 elif content.tag == inline_tag and len(content) == 1 and content[0].tag == text_tag:
                     cell = clean(content[0].text or "")
                 else:
                     cell = self._unusual_cell(element)
+                if with_label and (form := with_label.get(element.get("s"))):
+                    cell = filling.labelled(number, column, cell, form)
                 if cell is not None:
                     cells[column] = cell
             filling.add_row(number, cells)
