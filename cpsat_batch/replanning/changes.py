@@ -1,31 +1,44 @@
 """Which batch of the new plan is which of the earlier one, and how they differ."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
+from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import Instance, is_plain
 from cpsat_batch.book.result import Change
-from cpsat_batch.book.schedule import CheckedBatch, Delivery
+from cpsat_batch.book.schedule import Batch, CheckedBatch, Delivery
 from cpsat_batch.replanning.earlier import Earlier
 
 
-def counterparts(earlier: Sequence[Earlier], batches: Sequence[CheckedBatch]) -> dict[int, Earlier]:
-    """By place in `batches`: the earlier batch that was just there, or else the one with most of the same parts."""
-    by_place = {(old.batch.machine, old.batch.start, old.family): old for old in earlier}
-    found = {
-        place: old
-        for place, new in enumerate(batches)
-        if (old := by_place.get((new.machine, new.start, new.item))) is not None
-    }
-    taken = {old.index for old in found.values()}
-    left = {old.index: old for old in earlier if old.index not in taken}
+def counterparts(book: Instance, earlier: Sequence[Earlier], batches: Sequence[CheckedBatch]) -> dict[int, Earlier]:
+    """By place in `batches`: the earlier batch that is most like it, from one that stays to one that shares parts."""
+    found: dict[int, Earlier] = {}
+    left, alike = {old.index: old for old in earlier}, _Likeness(book)
+
+    def pair(of_old: Callable[[Earlier], Hashable], of_new: Callable[[CheckedBatch], Hashable]) -> None:
+        waiting = defaultdict(list)
+        for old in reversed(left.values()):
+            waiting[old.family, of_old(old)].append(old.index)
+        for place, new in enumerate(batches):
+            if place not in found and (same := waiting.get((new.item, of_new(new)))):
+                found[place] = left.pop(same.pop())
+
+    fixed = {_place(batch) for batch in book.fixed}
+    pair(lambda old: _place(old.batch), lambda new: _place(new) in fixed and _place(new))
+    pair(lambda old: (*_place(old.batch), old.batch.quantity), lambda new: (*_place(new), new.quantity))
+    pair(lambda old: alike.of(old.lots), lambda new: alike.of(new.serves))
+    pair(lambda old: _place(old.batch), _place)
     shared = _shared_parts(list(left.values()), [(p, new) for p, new in enumerate(batches) if p not in found])
     for (place, index), _ in shared.most_common():
         if place not in found and index in left:
             found[place] = left.pop(index)
     return found
+
+
+def _place(batch: Batch | CheckedBatch) -> tuple[str, Number]:
+    return batch.machine, batch.start
 
 
 def _shared_parts(earlier: Sequence[Earlier], batches: Sequence[tuple[int, CheckedBatch]]) -> Counter[tuple[int, int]]:
@@ -50,7 +63,7 @@ def with_changes(
     book: Instance, earlier: Sequence[Earlier], batches: Sequence[CheckedBatch]
 ) -> tuple[tuple[CheckedBatch, ...], tuple[Change, ...]]:
     """The batches with their numbers, and the changes. A new batch never gets a number that the old plan used."""
-    found = counterparts(earlier, batches)
+    found = counterparts(book, earlier, batches)
     used = {old.number for old in earlier}
     fixed = {(batch.machine, batch.start): batch for batch in book.fixed}
     free = count(max([0, *used, *(batch.number or 0 for batch in book.fixed)]) + 1)
@@ -83,8 +96,8 @@ class _Likeness:
     def __init__(self, book: Instance) -> None:
         self._orders, self._is_plain = book.orders, is_plain(book)
 
-    def of(self, lots: Sequence[Delivery]) -> Counter[Hashable]:
+    def of(self, lots: Sequence[Delivery]) -> Hashable:
         parts: Counter[Hashable] = Counter()
         for line, quantity in lots:
             parts[self._orders[line].due if self._is_plain else line] += quantity
-        return parts
+        return frozenset(parts.items())

@@ -20,7 +20,7 @@ class Restorer:
 
     def __init__(self, book: Instance, earlier: Sequence[Earlier], result: Result) -> None:
         self._book, self._earlier, self.result = book, earlier, result
-        self._places = {(old.batch.machine, old.batch.start, old.family): sorted(old.lots) for old in earlier}
+        self._places = {(old.batch.machine, old.batch.start, old.family): old for old in earlier}
         self._kept = self._score(result.batches)
         periods = sum(len(machine.downtime) + len(machine.unstaffed) for machine in book.machines)
         size = len(result.batches) + len(book.orders) + (len(book.changeovers) + len(book.items) + periods) // 8
@@ -52,11 +52,11 @@ class Restorer:
     def _ideas(self) -> Iterator[Sequence[Batch]]:
         checked = self.result.batches
         batches = [replace(batch, end=None, setup_start=None) for batch in schedule_of(checked).batches]
-        found = counterparts(self._earlier, checked)
+        found = counterparts(self._book, self._earlier, checked)
         strayed = {
             place: old
             for place, old in sorted(found.items())
-            if not old.is_fixed and old.lots and self._score([checked[place]]) != (1, 1)
+            if not old.is_fixed and old.lots and self._score([checked[place]]) != (1, 1, 1)
         }
         back = {place: old.as_it_is_left() for place, old in strayed.items()}
         if len(back) > 1:
@@ -90,10 +90,11 @@ class Restorer:
             for batch, timed in zip(batches, checked, strict=True)
         ]
 
-    def _score(self, batches: Sequence[CheckedBatch]) -> tuple[int, int]:
-        """How many are where they were, and how many of those with the lots that they had."""
-        there = [(b, lots) for b in batches if (lots := self._places.get((b.machine, b.start, b.item))) is not None]
-        return len(there), sum(sorted(batch.serves) == lots for batch, lots in there)
+    def _score(self, batches: Sequence[CheckedBatch]) -> tuple[int, int, int]:
+        """How many are where they were, and how many of those have the quantity and the lots that they had."""
+        there = [(new, old) for new in batches if (old := self._places.get((new.machine, new.start, new.item)))]
+        as_many = sum(new.quantity == old.batch.quantity for new, old in there)
+        return len(there), as_many, sum(sorted(new.serves) == sorted(old.lots) for new, old in there)
 
 
 def _until_both_are_idle(batches: Sequence[CheckedBatch], place: int, machine: str) -> Number:

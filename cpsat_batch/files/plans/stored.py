@@ -95,7 +95,7 @@ def plan_of(
                 raise InputError(f"batches[{place}]: it serves order {line}, and the plan has {len(orders):,} orders")
         return [StoredLot(references[line], parts) for line, parts in batch.serves]
 
-    is_of_this_book = not orders or [r[:3] for r in references] == [(o.item, o.name, o.due) for o in instance.orders]
+    is_of_this_book = not orders or tuple(orders) == instance.orders
     return StoredPlan(batches, [fitted(b, lots(place, b)) for place, b in enumerate(batches)], is_of_this_book)
 
 
