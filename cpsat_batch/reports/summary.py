@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from math import floor
 from typing import NamedTuple
 
 from cpsat_batch.book.clock import UNIT_NAMES, counted
-from cpsat_batch.book.exact import Number, exact_arithmetic, readable
+from cpsat_batch.book.exact import Number, decimals, exact_arithmetic, readable, shift_point, tidy
 from cpsat_batch.book.instance import Instance, clock_of
 from cpsat_batch.book.result import Result, Status
 from cpsat_batch.book.shop import is_soft
@@ -120,13 +121,19 @@ def _lateness(instance: Instance, result: Result) -> Iterator[Headline]:
 def _quality(instance: Instance, result: Result, objective: Number) -> Iterator[Headline]:
     yield Headline(objective_name(instance).capitalize(), readable(objective), objective_unit(instance))
     if result.bound is not None and result.gap is not None and not is_as_given(result):
-        yield Headline("Bound", readable(result.bound), "no schedule can do better")
+        yield Headline("Bound", readable(_rounded_down(result.bound, objective)), "no schedule can do better")
         yield Headline("Gap", percent(result.gap, 2), "at most this is left to save" if result.gap else "proven")
     others = {"A2": None if result.mode == "a2" else result.a2_objective, "initial plan": result.initial_objective}
     for name, other in others.items():
         if other:
             label = f"Saving over {name}" if objective <= other else f"Excess over {name}"
             yield Headline(label, percent(abs(float(other - objective)) / float(other)), f"from {readable(other)}")
+
+
+def _rounded_down(bound: Number, objective: Number) -> Number:
+    """To the places that the objective has, and so still a bound."""
+    places = max(2, decimals(tidy(objective)))
+    return shift_point(floor(shift_point(bound, places)), -places)
 
 
 def _shop(instance: Instance, result: Result) -> Iterator[Headline]:

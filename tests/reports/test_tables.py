@@ -4,7 +4,8 @@ from datetime import datetime
 
 from openpyxl import load_workbook
 
-from cpsat_batch import Batch, Instance, Item, Machine, Order
+from cpsat_batch import Batch, Instance, Item, Machine, Order, check, read_schedule, write_result
+from cpsat_batch.book.schedule import Delivery
 from cpsat_batch.reports.tables import result_table
 from tests.reports.samples import checked, hardening, replanned, result_of, two_ovens
 
@@ -50,3 +51,13 @@ def test_more_lots_than_a_cell_holds_are_still_on_their_own_sheet():
     sheets = sheets_of(book, result_of(book, [Batch("M", "A", 200, 0)]))
     assert sheets["batches"][1][sheets["batches"][0].index("lots")] is None
     assert len(sheets["lots"]) == 201
+
+
+def test_orders_that_differ_only_in_their_terms_read_back(tmp_path):
+    book = Instance([Machine("M", 1)], [Item("A", 1)], [Order("A", 1, 9, release=5), Order("A", 1, 9)])
+    result = result_of(
+        book, [Batch("M", "A", 1, 0, serves=[Delivery(1, 1)]), Batch("M", "A", 1, 5, serves=[Delivery(0, 1)])]
+    )
+    write_result(tmp_path / "plan.csv", book, result)
+    assert "1 x A due 9 (2 of 2)" in (tmp_path / "plan.csv").read_text()
+    assert check(book, read_schedule(tmp_path / "plan.csv", book)).batches == result.batches

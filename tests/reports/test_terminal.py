@@ -3,6 +3,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from datetime import UTC, datetime
+from decimal import Decimal
 
 import pytest
 
@@ -210,3 +211,8 @@ def test_a_result_stored_without_fills_and_costs_reads_the_same(suffix):
     assert summary(instance, stored) == summary(instance, result)
     assert printed(print_batches, instance, stored) == printed(print_batches, instance, result)
     assert len(render(suffix, instance, stored)) == pytest.approx(len(render(suffix, instance, result)), abs=10)
+
+
+def test_a_bound_is_rounded_down():
+    instance, result = two_ovens()
+    assert "Bound 11,640.12 no" in summary(instance, replace(result, bound=Decimal("11640.12999")))

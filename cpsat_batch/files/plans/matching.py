@@ -9,6 +9,7 @@ from cpsat_batch.book.exact import Number
 from cpsat_batch.book.shop import Order, family_of
 from cpsat_batch.checking.shop import Shop
 from cpsat_batch.files.plans.stored import Reference, StoredPlan
+from cpsat_batch.files.plans.twins import twins
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -34,7 +35,8 @@ class Matching:
         self.lines: dict[Reference, list[int]] = {}
         self.guessed = {order for order in self.planned if not order.name and order.due is None}
         self._free = sorted(range(len(self._orders)), key=lambda line: self._orders[line].due)
-        for step in self._unchanged, self._by_name_and_date, self._by_name, self._by_date, self._by_quantity:
+        steps = self._unchanged, self._twins, self._by_name_and_date, self._by_name, self._by_date, self._by_quantity
+        for step in steps:
             if len(self.lines) < len(self.planned):
                 found = dict(step())
                 taken = {line for lines in found.values() for line in lines}
@@ -48,8 +50,16 @@ class Matching:
             to_make = [line for line in lines if self._shop.to_make[line]] or lines
             yield from ((order, [line]) for order, line in zip(orders, to_make, strict=False))
 
+    def _twins(self) -> Iterator[tuple[Reference, list[int]]]:
+        """Their ranks hold as long as there are as many as there were."""
+        if ranked := [order for order in self.planned if order.twin]:
+            lines = {(*_identity(self._orders[line]), twin): line for line, twin in twins(self._orders).items()}
+            for order in ranked:
+                if (line := lines.get((order.name, order.item, order.due, order.twin))) is not None:
+                    yield order, [line]
+
     def _by_name_and_date(self) -> Iterator[tuple[Reference, list[int]]]:
-        for orders, lines in self._groups(lambda r: (r.name, r.item, r.due), lambda o: (o.name, o.item, o.due)):
+        for orders, lines in self._groups(lambda r: (r.name, r.item, r.due), _identity):
             yield from ((order, lines) for order in orders)
 
     def _by_name(self) -> Iterator[tuple[Reference, list[int]]]:
@@ -96,6 +106,10 @@ class Matching:
 
     def _family(self, name: str) -> str:
         return family_of(self._shop.items[name]) if name in self._shop.items else name
+
+
+def _identity(order: Order) -> tuple[Hashable, ...]:
+    return order.name, order.item, order.due
 
 
 def _terms(order: Order) -> Hashable:

@@ -11,6 +11,7 @@ from cpsat_batch.book.schedule import Batch, Schedule
 from cpsat_batch.book.shop import Order
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.conventions import Conventions
+from cpsat_batch.files.plans.twins import Twin
 from cpsat_batch.files.rebasing import schedule_for
 from cpsat_batch.files.records import Record, orders_from_record, parse_start, schedule_from_record
 
@@ -25,6 +26,7 @@ class Reference(NamedTuple):
     """Tells the plan's orders apart. It is never looked up in the book."""
     terms: Order | None = None
     """Its times are on the plan's own clock."""
+    twin: Twin | None = None
 
     @property
     def is_blank(self) -> bool:

@@ -1,12 +1,13 @@
 """The plan by batch, by lot and by order. Only the first is read back."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
 
 from cpsat_batch.book.exact import Number, tidy
-from cpsat_batch.book.instance import Instance, clock_of, order_label, to_make
+from cpsat_batch.book.instance import Instance, clock_of, is_plain, order_label, to_make
 from cpsat_batch.book.result import Result
+from cpsat_batch.files.plans.twins import twins
 from cpsat_batch.files.tables.book.listings import time_cells
 from cpsat_batch.files.tables.grid.sheet import Listing, Value, escaped
 from cpsat_batch.files.tables.plan.lots import WrittenLot, lots_text
@@ -23,7 +24,6 @@ _LONGEST_CELL = 32_000
 def batches_sheet(instance: Instance, batches: Sequence[ShownBatch]) -> Listing:
     clock = clock_of(instance)
     at = time_cells(clock, (time for b in batches for time in (b.setup_start, b.start, b.end, b.unload)))
-    dues = time_cells(clock, (lot.due for batch in batches for lot in batch.lots))
     header = "batch", "machine", "item", "quantity", "capacity", "setup_start", "start", "end", "orders"
     return Listing(
         (*header, "fill", "unload", "state", "lots", "pinned"),
@@ -31,9 +31,9 @@ def batches_sheet(instance: Instance, batches: Sequence[ShownBatch]) -> Listing:
             (
                 *(b.number, b.machine, b.recipe, b.quantity, b.capacity, at[b.setup_start], at[b.start], at[b.end]),
                 _listed([f"{lot.name} ({lot.quantity}{' late' if lot.late else ''})" for lot in b.lots]),
-                *(_share(b.fill), at[b.unload], b.state or None, _lots_cell(instance, b, dues), b.pinned or None),
+                *(_share(b.fill), at[b.unload], b.state or None, lots, b.pinned or None),
             )
-            for b in batches
+            for b, lots in zip(batches, _lots_cells(instance, batches), strict=True)
         ],
     )
 
@@ -76,16 +76,18 @@ def orders_sheet(instance: Instance, result: Result, batches: Sequence[ShownBatc
     return Listing(header[:width], [row[:width] for row in rows])
 
 
-def _lots_cell(instance: Instance, batch: ShownBatch, dues: Mapping[Number, Value]) -> str | None:
-    """All of them or, past what a workbook's cell holds, none: a part would be read back as the whole."""
-    text = lots_text(
-        WrittenLot(
-            lot.quantity, lot.item, instance.orders[lot.order].name, due if isinstance(due, datetime) else lot.due
-        )
-        for lot in batch.lots
-        for due in [dues[lot.due]]
-    )
-    return text if len(escaped(text)) <= _LONGEST_CELL else None
+def _lots_cells(instance: Instance, batches: Sequence[ShownBatch]) -> Iterator[str | None]:
+    """All of a batch's lots or, past what a workbook's cell holds, none: a part would be read back as the whole."""
+    dues = time_cells(clock_of(instance), (lot.due for batch in batches for lot in batch.lots))
+    ranks = {} if is_plain(instance) else twins(instance.orders)
+
+    def written(lot: Lot) -> WrittenLot:
+        due = date if isinstance(date := dues[lot.due], datetime) else lot.due
+        return WrittenLot(lot.quantity, lot.item, instance.orders[lot.order].name, due, ranks.get(lot.order))
+
+    for batch in batches:
+        text = lots_text(map(written, batch.lots))
+        yield text if len(escaped(text)) <= _LONGEST_CELL else None
 
 
 def _listed(entries: list[str]) -> str:

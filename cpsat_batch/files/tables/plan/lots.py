@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 from cpsat_batch.book.exact import Number, plain, tidy
 from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.files.plans.twins import Twin
 from cpsat_batch.files.tables.grid.delimited import date_text
 
 _NAME = r'"(?:[^"\\]|\\.)*"|[^";]+?'
 _LOT = re.compile(
     rf"\s*(?P<quantity>\d{{1,15}})\s*[x\u00d7]\s+(?P<item>{_NAME})(?: for (?P<order>{_NAME}))?"
-    r"(?: due (?P<due>[^;]+?))?\s*(?:;\s*|$)"
+    r"(?: due (?P<due>[^;]+?)(?: \((?P<rank>\d{1,9}) of (?P<twins>\d{1,9})\))?)?\s*(?:;\s*|$)"
 )
 _NEEDS_QUOTES = re.compile(r'[";]|(^|\s)(for|due)(\s|$)|^\s|\s$')
 _NUMBER = re.compile(r"-?\d{1,15}(\.\d{1,15})?")
@@ -30,6 +31,8 @@ class WrittenLot(NamedTuple):
     item: str
     order: str = ""
     due: datetime | Number | None = None
+    twin: Twin | None = None
+    """Where several orders have this name, item and date: written as `(2 of 3)`."""
 
 
 def lots_text(lots: Iterable[WrittenLot]) -> str:
@@ -43,9 +46,9 @@ def parse_lots(text: str) -> list[WrittenLot]:
         try:
             if not match:
                 raise ValueError
-            lots.append(
-                WrittenLot(int(match["quantity"]), _name(match["item"]), _name(match["order"]), _due(match["due"]))
-            )
+            twin = (int(match["rank"]), int(match["twins"])) if match["rank"] else None
+            names = _name(match["item"]), _name(match["order"])
+            lots.append(WrittenLot(int(match["quantity"]), *names, _due(match["due"]), twin))
         except ValueError:
             raise InputError(
                 f"{quoted(text[place:].split(';')[0].strip())} is not a lot; "
@@ -59,7 +62,8 @@ def _lot_text(lot: WrittenLot) -> str:
     text = f"{lot.quantity} x {_name_text(lot.item)}" + (f" for {_name_text(lot.order)}" if lot.order else "")
     if lot.due is None:
         return text
-    return f"{text} due {date_text(lot.due) if isinstance(lot.due, datetime) else plain(lot.due)}"
+    text += f" due {date_text(lot.due) if isinstance(lot.due, datetime) else plain(lot.due)}"
+    return f"{text} ({lot.twin[0]} of {lot.twin[1]})" if lot.twin else text
 
 
 def _name_text(name: str) -> str:

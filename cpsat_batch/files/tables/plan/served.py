@@ -43,8 +43,13 @@ class Served:
 
     def _written(self, cell: Value) -> list[StoredLot]:
         return [
-            StoredLot(Reference(self._items.find(item) or item, self._name(order), self._due(due)), parts)
-            for parts, item, order, due in parse_lots(parse_name(cell))
+            StoredLot(
+                Reference(
+                    self._items.find(lot.item) or lot.item, self._name(lot.order), self._due(lot.due), twin=lot.twin
+                ),
+                lot.quantity,
+            )
+            for lot in parse_lots(parse_name(cell))
         ]
 
     def _listed(self, text: str, item: str, parts: int) -> list[StoredLot]:
