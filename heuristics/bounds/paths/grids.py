@@ -30,7 +30,7 @@ class Grids:
         self._shortest, self._usual = int(durations.min()), int(np.median(durations))
 
     def steps(self, span: Span) -> Iterator[tuple[int, float]]:
-        """Each with roughly the share of the bound that its rounding loses. None, if the span is too long."""
+        """Multiples of `unit`, each with roughly the share of the bound that it loses. None for too long a span."""
         unit = self.unit
         coarsest = max(min(self._shortest, self._usual // _FIRST_CELLS_IN_A_BATCH), unit)
         step = self._unit_of_lengths if self._unit_of_lengths <= coarsest else unit

@@ -44,7 +44,7 @@ def test_any_grid_and_any_span_give_a_true_bound(monkeypatch):
     for problem, plan in solved(SEEDS):
         begin, step = rng.choice([0, rng.randrange(20)]), rng.randint(1, 7)
         span = Span(begin, begin + rng.choice([rng.randrange(25), 60]), begin > 0)
-        monkeypatch.setattr("heuristics.bounds.paths.grids.Grids.steps", lambda *_, step=step: [(step, 0)])
+        monkeypatch.setattr("heuristics.bounds.paths.grids.Grids.steps", lambda grids, _, n=step: [(n * grids.unit, 0)])
         monkeypatch.setattr(Span, "around", lambda *_, span=span: span)
         assert bound_of(problem, plan, 0.005) <= problem.cost(plan), (step, span, problem)
 
