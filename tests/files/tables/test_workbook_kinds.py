@@ -56,7 +56,7 @@ def test_each_kind_gives_the_same_sheet(path):
         (4, ["A3", "Gehäuse", 5, datetime(2027, 3, 19), timedelta(minutes=90), 50, True, error]),
     ]
     assert [type(cells[3]) for _, cells in sheet.rows[1:]] == [datetime, Day, datetime]
-    assert sheet.units == {(2, 2): "pcs", (2, 6): "kg", (3, 6): "%"}
+    assert sheet.units == {(2, 2): "pcs", (2, 4): "h", (2, 6): "kg", (3, 6): "%"}
     assert (sheet.merged, sheet.hidden_rows) == ({(3, 1): "007"}, {4})
 
 
@@ -94,10 +94,10 @@ def test_a_cell_shown_in_hours_is_in_hours():
 @pytest.mark.parametrize(
     ("pattern", "number", "cell", "unit"),
     [
-        ('0.0 "Std."', 1.5, timedelta(minutes=90), ""),
-        ("0.00 h", 4 / 3, timedelta(minutes=80), ""),
-        ('General" days"', 2, timedelta(days=2), ""),
-        (r"#,##0\ \m\i\n;[Red]\-0", 45, timedelta(minutes=45), ""),
+        ('0.0 "Std."', 1.5, timedelta(minutes=90), "Std"),
+        ("0.00 h", 4 / 3, timedelta(minutes=80), "h"),
+        ('General" days"', 2, timedelta(days=2), "days"),
+        (r"#,##0\ \m\i\n;[Red]\-0", 45, timedelta(minutes=45), "min"),
         ('[h]:mm "h"', 1.5, timedelta(hours=36), ""),
         ("mm:ss.0", 1 / 1440, timedelta(minutes=1), ""),
         ('0.0 "m"', 2, 2, "m"),
@@ -112,7 +112,7 @@ def test_a_cell_shown_in_hours_is_in_hours():
     ],
 )
 def test_number_formats(pattern, number, cell, unit):
-    assert (number_format(pattern).cell(number), number_format(pattern).unit) == (cell, unit)
+    assert (number_format(pattern).cell(number), number_format(pattern).label) == (cell, unit)
 
 
 def test_a_number_stored_as_text_keeps_its_formats_unit():
@@ -120,7 +120,7 @@ def test_a_number_stored_as_text_keeps_its_formats_unit():
     for cell, unit in zip(book.active[1], ("h", "kg", "h"), strict=True):
         cell.number_format = f'0.0 "{unit}"'
     sheet = orders_sheet(bytes_of(book))
-    assert (sheet.rows, sheet.units) == ([(1, ["1,5 h", "2", "none"])], {(1, 1): "kg"})
+    assert (sheet.rows, sheet.units) == ([(1, ["1,5 h", "2", "none"])], {(1, 0): "h", (1, 1): "kg"})
 
 
 def test_a_number_beyond_all_dates_spoils_only_its_cell():

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
+from datetime import timedelta
 from decimal import Decimal
 
 from cpsat_batch.errors import quoted
@@ -34,13 +35,11 @@ class Filling:
 
     def labelled(self, number: int, column: int, cell: Cell, form: NumberFormat) -> Cell:
         """Keeps the unit of a number's format, also where the number was stored as text."""
-        if isinstance(cell, str) and form.label not in ("", "%") and readings(cell):
-            if not form.unit:
-                return f"{cell} {form.label}"
-            self.units[number, column] = form.unit
-        elif form.unit and type(cell) in (int, Decimal):
-            self.units[number, column] = form.unit
-        return cell
+        is_numeral = isinstance(cell, str) and form.label != "%" and readings(cell)
+        if not form.label or not (is_numeral or type(cell) in (int, Decimal, timedelta)):
+            return cell
+        self.units[number, column] = form.label
+        return f"{cell} {form.label}" if is_numeral and form.is_time_unit else cell
 
     def sheet(self) -> Sheet:
         merged = dict(self._merged_values()) if self.merges else {}

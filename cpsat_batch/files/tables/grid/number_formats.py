@@ -36,12 +36,7 @@ class NumberFormat:
     """The power of ten that turns the number into the value."""
 
     @property
-    def unit(self) -> str:
-        """The label, unless the cell takes it in as a duration."""
-        return "" if self._is_time_unit else self.label
-
-    @property
-    def _is_time_unit(self) -> bool:
+    def is_time_unit(self) -> bool:
         return self.label.casefold() in UNITS and self.label.casefold() != "m"  # that may be metres
 
     def cell(self, number: int | float, epoch: datetime = WINDOWS_EPOCH) -> Cell:
@@ -63,7 +58,7 @@ class NumberFormat:
     def _amount(self, number: Number) -> Cell:
         if self.digits and isinstance(number, int):
             return f"{number:0{self.digits}}"
-        if self.label and self._is_time_unit:
+        if self.label and self.is_time_unit:
             return timedelta(microseconds=round(in_seconds(number, UNITS[self.label.casefold()]) * 10**6))
         return shift_point(number, self.scale) if self.scale else number
 

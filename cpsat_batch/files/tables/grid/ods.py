@@ -85,7 +85,7 @@ def _cell(element: Element) -> tuple[Cell, str]:
             form = NumberFormat(
                 "number", digits, "%" if is_share else label, -2 if label == "%" and not is_share else 0
             )
-            return form.cell(float(element.attrib[f"{_OFFICE}value"])), form.unit
+            return form.cell(float(element.attrib[f"{_OFFICE}value"])), form.label
         case "date":
             value = element.attrib[f"{_OFFICE}date-value"]
             shows_time = ":" in (text or value)
