@@ -57,7 +57,7 @@ def solve(task: Task, report: Report) -> Answer:
             least = cost
             report(attempt.answer(plan, None))
     if any(process.poll() for process in _processes):
-        raise RuntimeError("ovensched raised an error, as its annealing does on fewer than six jobs")
+        raise RuntimeError("the process of ovensched ended with an error")
     return Answer()
 
 

@@ -24,6 +24,7 @@ from discrete_optimization.ovensched.solvers.heuristic import HeuristicOvenSched
 from discrete_optimization.ovensched.solvers.mutations import OvenPermutationMixedMutation, ScheduleAwareMixedMutation
 
 _SPARE_BATCHES = 1.2
+_LEAST_JOBS_TO_SHUFFLE = 8
 _NO_END = 10**9
 
 
@@ -80,10 +81,11 @@ class Follower(Callback):
 
 def anneal(problem, follower, _):
     moves = [ScheduleAwareMixedMutation(problem), OvenPermutationMixedMutation(problem)]
+    weights = [0.81, 0.19] if problem.n_jobs >= _LEAST_JOBS_TO_SHUFFLE else [1, 0]
     restarts = RestartHandlerLimit(nb_iteration_no_improvement=485)
     solver = SimulatedAnnealing(
         problem=problem,
-        mutator=PortfolioMutation(problem=problem, list_mutations=moves, weight_mutations=[0.81, 0.19]),
+        mutator=PortfolioMutation(problem=problem, list_mutations=moves, weight_mutations=weights),
         restart_handler=restarts,
         temperature_handler=TemperatureSchedulingFactor(0.157, restarts, 0.9999999997),
         mode_mutation=ModeMutation.MUTATE,

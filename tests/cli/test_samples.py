@@ -61,12 +61,12 @@ def test_the_optimum(sample, options, cost):
 
 
 def test_large_numbers_give_no_false_optimum():
-    result = solved("faults/false-optimal.json", "--mode=cpsat")
+    result = solved("faults/false-optimal.json", "--mode=cpsat", "--work-limit=0.05")
     assert result.bound <= result.objective == Decimal("610037.000050598")
 
 
 def test_a_false_bound_costs_no_schedule():
-    result = solved("faults/bound-above-cost.json", "--mode=cpsat", "--workers=1")
+    result = solved("faults/bound-above-cost.json", "--mode=cpsat", "--workers=1", "--work-limit=0.05")
     assert result.batches and result.bound <= 13_528_433_526_956
 
 
