@@ -20,9 +20,9 @@ _SAP_PROGRESS = {"A", "B", "C", None}
 
 def without_headings(table: Table) -> Table:
     """Some exports give an order a row without item and quantity, above the rows of its lines."""
-    rows = list(zip(*map(table.cells, ("order", "item", "quantity")), strict=True))
     if "order" not in table.columns or None not in table.cells("item"):
         return table
+    rows = list(zip(*map(table.cells, ("order", "item", "quantity")), strict=True))
     with_lines = {order for order, item, _ in rows if item is not None} - {None}
     kept = [index for index, (order, item, quantity) in enumerate(rows) if item or quantity or order not in with_lines]
     if headings := sorted(set(table.rows).difference(table.rows[index] for index in kept)):

@@ -34,7 +34,7 @@ def in_one_unit(book: Book) -> tuple[Book, Unit | None]:
         for name in "machines", "items", "routes", "orders":
             if field in (table := book.table(name)).columns:
                 values = amounts(table.quiet(), field)
-                units = [*dict.fromkeys(amount.unit for amount in values if amount and amount.unit)]
+                units = [*dict.fromkeys(amount.unit for amount in dict.fromkeys(values) if amount and amount.unit)]
                 columns.append(_Measured(name, field, values, units))
     # A size 'in parts' is just a number.
     stated = [c for c in columns if c.units and (c.field == "capacity" or c.units[0].measures != PARTS.measures)]
@@ -120,7 +120,7 @@ def in_parts(table: Table, unit: Unit | None) -> tuple[Table, list[Number | None
     sizes: list[Number | None] = [None] * len(table.rows)
     for field in (field for field in QUANTITIES if field in table.columns):
         values = amounts(table.quiet(), field)
-        bulk = {own for amount in values if amount and (own := amount.unit) and own.measures != PARTS.measures}
+        bulk = {own for amount in set(values) if amount and (own := amount.unit) and own.measures != PARTS.measures}
         if not bulk:
             continue
         for own in (own for own in bulk if unit is None or own.measures != unit.measures):

@@ -108,8 +108,9 @@ def _units(sheet: Sheet, rows: Sequence[Row], index: int, unit_index: int | None
     """For each row, what the number's format shows or else the column of units says. Empty if nothing does."""
     if unit_index is None and not sheet.units:
         return []
-    stated = [None] * len(rows) if unit_index is None else _cells(sheet, rows, "", unit_index)
-    units = [sheet.units.get((row[0], index), unit) for row, unit in zip(rows, stated, strict=True)]
+    units: Sequence[Cell] = [None] * len(rows) if unit_index is None else _cells(sheet, rows, "", unit_index)
+    if sheet.units:
+        units = [sheet.units.get((row[0], index), unit) for row, unit in zip(rows, units, strict=True)]
     return [unit if isinstance(unit, str) else None for unit in units] if any(units) else []
 
 
@@ -154,10 +155,21 @@ def _unused_columns(
     place: str, titles: Sequence[Cell], body: Sequence[Row], used: Collection[int], absent: Sequence[str]
 ) -> list[str]:
     names = []
-    for index in sorted({index for _, cells in body for index, _ in filled(cells)}.difference(used)):
+    for index in _filled_columns(body, used):
         title = cell_at(titles, index)
         close = get_close_matches(str(title).casefold(), absent, n=1, cutoff=0.8) if title else []
         hint = f" (did you mean {quoted(close[0])}?)" if close and close[0] not in str(title).casefold() else ""
         names.append(column_letter(index) if title is None else quoted(title) + hint)
     where = f" of {place}" if place else ""
     return [f"column{'s' if len(names) > 1 else ''} {', '.join(names)}{where}"] if names else []
+
+
+def _filled_columns(body: Sequence[Row], used: Collection[int]) -> list[int]:
+    """Other than the `used`. Most show in the first row, so a row that can add none isn't looked at."""
+    seen, complete = set(used), 0
+    for _, cells in body:
+        if len(cells) > complete:
+            seen.update(index for index, _ in filled(cells))
+            while complete in seen:
+                complete += 1
+    return sorted(seen.difference(used))

@@ -90,23 +90,22 @@ class Table:
         """A value for each row: `None` where the cell is empty or bad."""
         if name not in self.columns and not required:
             return [None] * len(self.rows)
-        known: dict[tuple[type, Value, object], T] = {}
-        values: list[T | None] = [None] * len(self.rows)
-        for index, cell in enumerate(self.cells(name)):
-            if cell is None:
-                if required:
-                    self.fault(index, name, "it is empty")
-            elif isinstance(cell, Unreadable):
-                self.fault(index, name, cell.cause)
-            else:
-                key = (type(cell), cell, getattr(cell, "tzinfo", None))
-                try:
-                    values[index] = known[key] if key in known else known.setdefault(key, parse(cell))
-                except Ambiguous as error:
-                    self.fault(None, name, str(error))
-                except InputError as error:
-                    self.fault(index, name, str(error))
-        return values
+        cells = self.cells(name)
+        keys, known, causes = _keys(cells), dict[object, T](), dict[object, str]()
+        for key, cell in dict(zip(keys, cells, strict=True)).items():
+            try:
+                if isinstance(cell, Unreadable) or (cell is None and required):
+                    causes[key] = cell.cause if cell else "it is empty"
+                elif cell is not None:
+                    known[key] = parse(cell)
+            except Ambiguous as error:
+                self.fault(None, name, str(error))
+            except InputError as error:
+                causes[key] = str(error)
+        for index, key in enumerate(keys if causes else ()):
+            if key in causes:
+                self.fault(index, name, causes[key])
+        return list(map(known.get, keys))
 
     def read_with_units(
         self, name: str, parse: Callable[[Value, str | None], T], *, required: bool = False
@@ -114,6 +113,8 @@ class Table:
         """Like `read`, and `parse` also gets the cell's own unit."""
         if name not in self.columns or not self.columns[name].units:
             return self.read(name, lambda value: parse(value, None), required=required)
+        if len(units := set(self.columns[name].units)) == 1:
+            return self.read(name, partial(_with_unit, parse, units.pop()), required=required)
         groups: dict[str | None, list[int]] = {}
         for index, unit in enumerate(self.columns[name].units):
             groups.setdefault(unit, []).append(index)
@@ -137,6 +138,13 @@ class Table:
         return replace(self, rows=[self.rows[index] for index in indexes], columns=columns)
 
 
+def _keys(cells: Sequence[Cell]) -> Sequence[object]:
+    """Equal only for cells that read alike. True equals 1, and one moment may be written in two time zones."""
+    if set(map(type, cells)) <= {str, int, type(None)}:
+        return cells
+    return [(type(cell), cell, getattr(cell, "tzinfo", None)) for cell in cells]
+
+
 def _with_unit(parse: Callable[[Value, str | None], T], unit: str | None, value: Value) -> T:
     return parse(value, unit)
 
@@ -146,7 +154,10 @@ def cell_at(cells: Sequence[Cell], index: int) -> Cell:
 
 
 def cells_at(rows: Sequence[Row], index: int) -> list[Cell]:
-    return [cells[index] if index < len(cells) else None for _, cells in rows]
+    try:
+        return [cells[index] for _, cells in rows]
+    except IndexError:
+        return [cells[index] if index < len(cells) else None for _, cells in rows]
 
 
 def column_letter(index: int) -> str:

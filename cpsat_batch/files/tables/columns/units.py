@@ -12,6 +12,9 @@ class Unit(NamedTuple):
     """Units convert if they measure the same."""
     factor: Fraction = Fraction(1)
 
+    def __hash__(self) -> int:
+        return hash(self.name)  # a fraction's takes long
+
     @property
     def is_mass(self) -> bool:
         return self.measures in ("mass", "tons")

@@ -1,7 +1,7 @@
 """Reading a whole column as numbers or durations. What one cell leaves open, the others may settle."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta
 from decimal import Context
 from fractions import Fraction
@@ -33,7 +33,19 @@ class Amount(NamedTuple):
     unit: Unit | None
 
 
-def amounts(table: Table, field: str, *, required: bool = False) -> list[Amount | None]:
+def amounts(table: Table, field: str) -> list[Amount | None]:
+    return table.read_with_units(field, _amount_parser(table, field))
+
+
+def counts(table: Table, field: str, *, least: int, required: bool = False) -> list[int | None]:
+    """Of parts, unless the units of a book's sizes have been taken off."""
+    amount = _amount_parser(table, field)
+    return table.read_with_units(
+        field, lambda value, unit: _count(amount(value, unit), field, least), required=required
+    )
+
+
+def _amount_parser(table: Table, field: str) -> Callable[[Value, str | None], Amount]:
     """A cell's own unit goes before that of its format or its column of units, and that before its header's."""
     mark, usual = decimal_mark(table, field), measure_in(_remark(table, field))
 
@@ -42,22 +54,7 @@ def amounts(table: Table, field: str, *, required: bool = False) -> list[Amount 
             value, unit = match[1], match[2]
         return Amount(parse_number(value, mark), measure_called(unit) if unit else usual)
 
-    return table.read_with_units(field, parse, required=required)
-
-
-def counts(table: Table, field: str, *, least: int, required: bool = False) -> list[int | None]:
-    """Of parts, unless the units of a book's sizes have been taken off."""
-    known: dict[Amount, int] = {}
-    values: list[int | None] = [None] * len(table.rows)
-    for index, amount in enumerate(amounts(table, field, required=required)):
-        if amount is not None:
-            try:
-                values[index] = (
-                    known[amount] if amount in known else known.setdefault(amount, _count(amount, field, least))
-                )
-            except InputError as error:
-                table.fault(index, field, str(error))
-    return values
+    return parse
 
 
 def _count(amount: Amount, field: str, least: int) -> int:
