@@ -71,3 +71,15 @@ def refusal(function, *arguments, **options):
     with pytest.raises(InputError) as caught:
         function(*arguments, **options)
     return str(caught.value)
+
+
+def lines(instance):
+    """Each order's name, item, quantity and due day."""
+    dates = due_dates(instance)
+    return [(o.name, o.item, o.quantity, f"{due:%m-%d}") for o, due in zip(instance.orders, dates, strict=True)]
+
+
+def read_export(folder, text, shop=None, **options):
+    """Beside a shop with the items FL-1, HB-2 and 471100, to which the tables in `shop` are added."""
+    tables = {"orders": None, "items": "item,processing_time\nFL-1,60\nHB-2,90\n471100,30"} | (shop or {})
+    return read_text(folder, text, shop=folder_of(folder, **tables), **options)

@@ -1,6 +1,7 @@
 """The table of fixed batches. It has a row for each lot, and rows with the same machine and start are one batch."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
 from cpsat_batch.book.instance import unknown
@@ -70,6 +71,7 @@ def read_fixed(
     }
     columns = on, moments(table, "start", settings.time_unit), counts(table, "quantity", least=1, required=True)
     lots, batches = _lots(table, _Orders(orders, by_place), families), dict[object, Record]()
+    served = Counter[int]()
     for index, (machine, start, quantity, lot) in enumerate(zip(*columns, lots, strict=True)):
         if machine is None or start is None or quantity is None or lot is None:
             continue
@@ -79,6 +81,11 @@ def read_fixed(
         if batch["item"] != family:
             table.fault(index, "start", f"it would put {quoted(family)} into a batch of {quoted(batch['item'])}")
         batch["quantity"] += quantity
+        served[order] += quantity
+        if served[order] > (ordered := orders[order]["quantity"] or served[order]):
+            table.fault(
+                index, "quantity", f"the fixed lots of its order are more than the {ordered:,} parts that are open"
+            )
         batch["serves"].append({"order": order, "quantity": quantity})
         for field, values in stated.items():
             if values[index] is not None and batch.setdefault(field, values[index]) != values[index]:

@@ -56,8 +56,9 @@ class Chooser:
         if len(rivals) < 2:
             return rivals
         rivals = [heading for heading in rivals if self._filled(heading.index)] or rivals[:1]
-        if field != "order":
-            rivals = [heading for heading in rivals if is_of_a_line(heading.text)] or rivals
+        rivals = [heading for heading in rivals if is_of_a_line(heading.text) == (field != "order")] or rivals
+        if field == "order":
+            rivals = [heading for heading in rivals if heading.key != "id" or not self._is_internal(heading)] or rivals
         if field == "item" and self.items.names:
             hits = {h: sum(bool(self.items.find(str(cell))) for cell in self._filled(h.index)) for h in rivals}
             rivals = [heading for heading in rivals if hits[heading] == max(hits.values())]
@@ -99,6 +100,10 @@ class Chooser:
             return self._is_numbering(best, (1, 10))
         pairs = {pair for pair in zip(self.cells(best.index), self.cells(other.index), strict=True) if None not in pair}
         return len(pairs) > len(dict(pairs))
+
+    def _is_internal(self, heading: Heading) -> bool:
+        """A database's key, which means nothing on the shop floor."""
+        return all(str(cell).isdecimal() or str(cell).startswith("__export__") for cell in self._filled(heading.index))
 
     def _is_numbering(self, heading: Heading, steps: Sequence[int]) -> bool:
         """Like 1, 2, 3 or 10, 20, 30."""

@@ -75,7 +75,7 @@ _ORDER = (
 )
 _QUANTITY = (
     "qty,order quantity,order qty,quantity ordered,qty ordered,ordered quantity,ordered qty,quantity to produce,"
-    "qty to produce,qty to manufacture,menge,auftragsmenge,数量,订单数量,注文数量,受注数量;"
+    "qty to produce,qty to manufacture,product qty,product uom qty,menge,auftragsmenge,数量,订单数量,注文数量,受注数量;"
     "total order quantity,target quantity,target qty,planned quantity,planned qty,required quantity,required qty,"
     "gesamtmenge,sollmenge,计划数量,計画数量;pieces,pcs,parts,anzahl,stück,個数;demand,count;units;amount"
 )
@@ -85,7 +85,7 @@ _DUE = (
     "supply required by date,requested delivery date,req dlv dt,requested ship date,requested receipt date,"
     "expected delivery date,expected ship date,promised date,promise date,promised delivery date,commitment date,"
     "confirmed ship date,confirmed delivery date,planned delivery date,liefertermin,lieferdatum,wunschlieferdatum,"
-    "交货日期,交货期,納入日,納品日,出荷日;deadline;delivery,termin;due time;"
+    "交货日期,交货期,納入日,納品日,出荷日;deadline,date deadline;delivery,termin;due time;"
     "basic finish date,basic finish,basic fin date,basic end date,eckendtermin,eckende;"
     "end date,finish date,planned end date,planned finish date,production end date,scheduled finish date,"
     "scheduled finish,scheduled end,ending date,ending date-time,endtermin,计划完成日期,完了予定日;date"

@@ -2,19 +2,19 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 from pathlib import PurePath
 
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.tables.columns.choosing import Chooser, option
-from cpsat_batch.files.tables.columns.headers import Header, Heading, columns_called, find_header
+from cpsat_batch.files.tables.columns.headers import Header, Heading, find_header
 from cpsat_batch.files.tables.columns.layout import BOOK, Layout, key_of
+from cpsat_batch.files.tables.columns.leftovers import unused_columns
 from cpsat_batch.files.tables.columns.rows import data_rows, is_row_of_units
 from cpsat_batch.files.tables.columns.spellings import is_of_a_line
-from cpsat_batch.files.tables.columns.table import Column, Faults, Table, cell_at, cells_at, column_letter, rows_text
+from cpsat_batch.files.tables.columns.table import Column, Faults, Table, cell_at, cells_at, rows_text
 from cpsat_batch.files.tables.columns.unit_columns import QUANTITIES, unit_columns
-from cpsat_batch.files.tables.grid.sheet import Cell, Row, Sheet, Sheets, filled
+from cpsat_batch.files.tables.grid.sheet import Cell, Row, Sheet, Sheets
 
 
 def sheet_called(sheets: Sheets, layout: Layout) -> str | None:
@@ -68,6 +68,7 @@ def open_table(
     chooser = Chooser(layout, titles, body, items)
     headings = chooser.choose(header)
     units = unit_columns(chooser, headings)
+    unused += unused_columns(chooser, headings, {*units.values()}, body, sheet.place)
     lacking = [f"no column for {name}" for name in layout.required if name not in headings]
     for question in (*chooser.questions, *lacking):
         faults.add(sheet.place, question, number)
@@ -84,11 +85,6 @@ def open_table(
             columns[name] = column if name not in (*QUANTITIES, "size", "capacity") else replace(column, remark="")
         else:
             columns[name] = replace(column, units=_units(sheet, rows, heading.index, units.get(name)))
-    used = {heading.index for heading in headings.values()} | set(units.values())
-    used.update(index for name in layout.ignored for index in columns_called(name, titles))
-    unused += _unused_columns(
-        sheet.place, titles, body, used, [name for name in layout.optional if name not in columns]
-    )
     return replace(table, rows=[number for number, _ in rows], columns=_filled_down(columns, headings))
 
 
@@ -149,27 +145,3 @@ def _missing_text(sheet: Sheet, header: Header, layout: Layout) -> str:
     number, titles = sheet.rows[header.position]
     found = ", ".join(quoted(title) for title in titles[:30] if title is not None)
     return f"no column for {', '.join(header.missing)}; {needed}, and row {number} has {found}{remedy}"
-
-
-def _unused_columns(
-    place: str, titles: Sequence[Cell], body: Sequence[Row], used: Collection[int], absent: Sequence[str]
-) -> list[str]:
-    names = []
-    for index in _filled_columns(body, used):
-        title = cell_at(titles, index)
-        close = get_close_matches(str(title).casefold(), absent, n=1, cutoff=0.8) if title else []
-        hint = f" (did you mean {quoted(close[0])}?)" if close and close[0] not in str(title).casefold() else ""
-        names.append(column_letter(index) if title is None else quoted(title) + hint)
-    where = f" of {place}" if place else ""
-    return [f"column{'s' if len(names) > 1 else ''} {', '.join(names)}{where}"] if names else []
-
-
-def _filled_columns(body: Sequence[Row], used: Collection[int]) -> list[int]:
-    """Other than the `used`. Most show in the first row, so a row that can add none isn't looked at."""
-    seen, complete = set(used), 0
-    for _, cells in body:
-        if len(cells) > complete:
-            seen.update(index for index, _ in filled(cells))
-            while complete in seen:
-                complete += 1
-    return sorted(seen.difference(used))

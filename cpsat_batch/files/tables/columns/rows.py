@@ -84,7 +84,7 @@ def _is_footer(cells: Sequence[Cell], keys: Sequence[int]) -> bool:
     if len(texts) > _MOST_FOOTER_CELLS or not isinstance(texts[0], str):
         return False
     is_complete = len(texts) > 1 and all(cell_at(cells, index) is not None for index in keys)
-    if is_complete or any(isinstance(cell, int) or readings(str(cell)) for cell in texts[2:]):
+    if is_complete or any(isinstance(cell, int) or readings(str(cell)) for cell in texts[1:]):
         return False
     return _FOOTER.fullmatch(" ".join(map(str, texts))) is not None
 

@@ -13,7 +13,7 @@ from cpsat_batch.files.tables.columns.spellings import spellings
 
 QUANTITIES = ("quantity", "open_quantity", "done_quantity")
 
-_UNIT = r"(?:unitsofmeasure|unitofmeasure|unitofmeas|units?|uom|um|einheit|单位|単位)(?:code)?"
+_UNIT = r"(?:unitsofmeasure|unitofmeasure|unitofmeas|units?|uom|um|einheit|单位|単位)(?:code|id)?"
 _OF_A_QUANTITY = (
     r"base|sales|stock|stocking|order|product|item|inventory|production|target|basis|basismengen|mengen|计量"
 )
@@ -36,7 +36,8 @@ def unit_columns(chooser: Chooser, headings: Mapping[str, Heading]) -> dict[str,
         if not isinstance(title, str) or index in taken or title in layout.ignored or not _words(chooser, index):
             continue
         if _BARE.fullmatch(key := spellings(title)[0].key):
-            bare.append(index)
+            follows_another = index - 1 not in fields and _OTHER_MEASURES.search(key_of(str(chooser.titles[index - 1])))
+            bare += [] if index and follows_another else [index]
         elif (named := _NAMED.fullmatch(key)) and (field := _field_called(named[1] or named[2], headings, chooser)):
             found.setdefault(field, index)
     anchor = headings["quantity"].index if "quantity" in headings else 0
@@ -69,8 +70,6 @@ def _owners(
 ) -> list[str]:
     """A unit follows its number. One that follows none of ours is the quantity's, or else that of the only time."""
     words, left = _words(chooser, index), fields.get(index - 1)
-    if index and left is None and _OTHER_MEASURES.search(key_of(str(chooser.titles[index - 1]))):
-        return []
     times = _times_without_unit(headings, found)
     if words <= UNITS.keys() and (words != {"m"} or left in times):
         run: list[str] = []
