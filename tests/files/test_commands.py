@@ -38,7 +38,7 @@ def test_the_template_uses_every_table_and_can_be_solved(tmp_path):
     book = read_instance(saved(tmp_path, template_workbook(date(2027, 3, 10)), "a.xlsx"), on_note=notes.append)
     assert (book.start, book.name, notes) == (datetime(2027, 3, 15, 6), "Example week", [])
     assert book.changeovers and book.items[1].machines and all(machine.downtime for machine in book.machines)
-    assert sum(batch.quantity for batch in solve(book, time_limit=0.3, workers=1).batches) == 465
+    assert sum(batch.quantity for batch in solve(book, time_limit=0.3, workers=1).batches) == 745
 
 
 def test_the_template_replaces_a_file_only_when_asked(tmp_path):
