@@ -1,4 +1,4 @@
-"""The numbers of an item's parts that can have been made between two of its batches, in a plain problem."""
+"""The numbers of an item's parts that can have been made between two of its batches, where parts are alike."""
 
 import numpy as np
 

@@ -44,12 +44,21 @@ class Orders(NamedTuple):
         return np.asarray(self.weight * duration + self.late_cost * lateness + self.late_fee * (lateness > 0))
 
 
+def has_alike_parts(problem: Problem) -> bool:
+    """Whether a batch holds one item, and what comes out first may serve what is due first at no loss."""
+    return not problem.fixed and all(
+        order == Demand(order.item, order.quantity, order.due) and problem.families[order.item] == order.item
+        for order in problem.orders
+        if order.quantity
+    )
+
+
 def beyond_fixed(problem: Problem) -> tuple[list[Demand], int]:
     """The orders less what the fixed batches make, and what those cost without their changeovers.
 
-    A plain problem gets one order for each item and due date.
+    Where parts are alike, there is one order for each item and due date.
     """
-    if problem.is_plain:
+    if has_alike_parts(problem):
         return [Demand(item, parts, due) for item, dues in problem.demand.items() for due, parts in dues], 0
     made: Counter[int] = Counter()
     late, cost = set(), 0

@@ -1,4 +1,4 @@
-"""A price on each count of an item, for plain books. It knows that batches are whole, where orders share them too.
+"""A price on each count of an item whose parts are alike. It counts whole batches, also where orders share them.
 
 An item's batches, in the order of their ends, are a path through its counts from none to all. The multipliers are
 potentials on the counts, and a batch earns the difference between the two that it joins.

@@ -4,10 +4,11 @@ from libc.stdint cimport int64_t
 
 @cython.final
 cdef class Knapsack:
-    cdef int64_t origin, step, cells, work
+    cdef int64_t origin, step, cells, work, forever
     cdef int64_t[::1] first_start, last_start, close, away_from, away_until, duration, first, kind, lot
     cdef int64_t[::1] release, due, last_end, shortlist, next_arrival, last_cell, earner, listed, period, arrivals
-    cdef double[::1] fill, parts, weight, late_cost, late_fee, density, prices, made
+    cdef int64_t[::1] steady_until
+    cdef double[::1] last_earnings, fill, parts, weight, late_cost, late_fee, density, prices, made
 
     @cython.locals(
         cell=int64_t, kind=int64_t, candidate=int64_t, lot=int64_t, duration=int64_t, on_time=int64_t, first=int64_t,
@@ -23,7 +24,7 @@ cdef class Knapsack:
 
     @cython.locals(
         duration=int64_t, latest=int64_t, out=int64_t, first=int64_t, place=int64_t, end=int64_t, earners=int64_t,
-        candidate=int64_t, lot=int64_t, start=int64_t, due=int64_t, fill=double, total=double, gain=double,
+        steady=int64_t, candidate=int64_t, lot=int64_t, start=int64_t, due=int64_t, fill=double, total=double, gain=double,
     )
     cdef double earnings(self, int64_t kind, int64_t cell, double machines) noexcept nogil
 

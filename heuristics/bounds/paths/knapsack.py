@@ -6,6 +6,7 @@ from heuristics.bounds.arrays import Floats
 from heuristics.bounds.orders import Orders
 from heuristics.bounds.paths.network import Candidates, Cells, Kinds
 from heuristics.bounds.pools import Pool
+from heuristics.calendar import FOREVER
 
 
 class Knapsack:
@@ -23,8 +24,10 @@ class Knapsack:
         self.shortlist, self.next_arrival, self.last_cell, self.earner = np.zeros((4, len(self.lot)), np.int64)
         self.density = np.zeros(len(self.lot))
         self.listed, self.period = np.zeros((2, len(kinds.duration)), np.int64)
+        self.last_earnings, self.steady_until = np.zeros(len(kinds.duration)), np.zeros(len(kinds.duration), np.int64)
+        """By kind. Without holding costs, earnings stay the same until batches come out later than that."""
         self.arrivals = np.zeros(self.cells, np.int64)
-        self.work = 0
+        self.work, self.forever = 0, FOREVER
 
     def use(self, prices: Floats, made: Floats) -> None:
         """Both are by lot. `load` adds to `made`."""
@@ -62,6 +65,7 @@ class Knapsack:
         kind = self.kind[candidate]
         self.shortlist[self.first[kind] + self.listed[kind]] = candidate
         self.listed[kind] += 1
+        self.steady_until[kind] = 0
 
     def latest_start(self, kind: int, cell: int) -> int:
         latest: int = min(self.last_start[cell], self.close[cell] - self.duration[kind])
@@ -75,7 +79,10 @@ class Knapsack:
             self.period[kind] += 1
         if self.away_from[self.period[kind]] < out:
             out = self.away_until[self.period[kind]]
+        if out <= self.steady_until[kind]:
+            return float(self.last_earnings[kind])
         first = place = self.first[kind]
+        steady = self.forever
         end, earners, fill, total = first + self.listed[kind], 0, 0.0, 0.0
         self.work += end - first
         while place < end:
@@ -90,13 +97,19 @@ class Knapsack:
             gain = self.prices[lot] - self.weight[lot] * max(duration, max(due, out) - start)
             if out > due:
                 gain -= self.late_cost[lot] * (out - due) + self.late_fee[lot]
+            if self.weight[lot] or start < self.release[lot] or (out > due and self.late_cost[lot]):
+                steady = 0
+            steady = min(steady, due if out <= due else self.last_end[lot])
             if gain > 0 and start >= self.release[lot] and start >= self.first_start[cell]:
                 self.earner[earners], self.density[earners] = candidate, gain / self.fill[candidate]
                 earners += 1
                 fill += self.parts[candidate] * self.fill[candidate]
                 total += self.parts[candidate] * gain
         self.listed[kind] = end - first
-        return total if fill <= 1 and machines == 0 else self.densest_first(earners, machines)
+        if fill > 1 or machines:
+            total = self.densest_first(earners, machines)
+        self.last_earnings[kind], self.steady_until[kind] = total, steady
+        return total
 
     def densest_first(self, earners: int, machines: float) -> float:
         room, total = 1.0, 0.0

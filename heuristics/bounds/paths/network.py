@@ -10,10 +10,10 @@ import numpy as np
 
 from heuristics.bounds.arrays import Floats, Ints, ranges, run_starts
 from heuristics.bounds.orders import Orders
+from heuristics.bounds.paths.grids import Grid
 from heuristics.bounds.paths.tracks import Span, Track
 from heuristics.problem import Problem
 
-MOST_KINDS_IN_A_FAMILY = 12
 MOST_PAIRS = 2_000_000
 
 
@@ -31,15 +31,15 @@ class Cells(NamedTuple):
     """No such batch ends later."""
 
     @classmethod
-    def of(cls, track: Track, span: Span, step: int, unit: int) -> "Cells":
-        pool = track.pool
+    def of(cls, track: Track, span: Span, grid: Grid) -> "Cells":
+        pool, step = track.pool, grid.step
         origin = max(span.begin, track.opens) // step * step
         edges = np.arange(origin, min(span.end, track.closes), step, dtype=np.int64)
         first = np.maximum(edges, track.opens)
         opens = np.maximum(pool.opens[pool.closes.searchsorted(first, "right")], track.opens)
         first = pool.staffed_from(np.maximum(first, opens))
         staffed_since = np.append(0, pool.away_until)[pool.away_from.searchsorted(first)]
-        last = pool.staffed_until(edges + step - unit)
+        last = pool.staffed_until(edges + step - grid.unit)
         close = np.minimum(np.append(0, pool.closes)[pool.opens.searchsorted(last, "right")], track.closes)
         return cls(origin, step, first, last, np.maximum(opens, staffed_since), close)
 
@@ -56,8 +56,8 @@ class Kinds(NamedTuple):
     cost: Floats
 
     @classmethod
-    def of(cls, problem: Problem, track: Track, items: Ints, step: int) -> "Kinds":
-        pool = track.pool
+    def of(cls, problem: Problem, track: Track, items: Ints, grid: Grid) -> "Kinds":
+        pool, step = track.pool, grid.step
         family, duration = np.array(problem.families)[items], pool.duration[items]
         order = np.lexsort((duration, family))
         items, family, duration = items[order], family[order], duration[order]
@@ -65,7 +65,7 @@ class Kinds(NamedTuple):
         number, families = is_new.cumsum() - 1, run_starts(family)
         members = np.diff(families, append=len(items))
         rank = number - number[families].repeat(members)
-        merged = rank[families + members - 1].repeat(members) // MOST_KINDS_IN_A_FAMILY + 1
+        merged = rank[families + members - 1].repeat(members) // grid.kinds + 1
         firsts = (is_new & (rank % merged == 0)).nonzero()[0]
         setup, first_setup = (np.minimum.reduceat(times[items], firsts) for times in (pool.setup, pool.first_setup))
         longest = np.maximum.reduceat(duration, firsts)

@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from heuristics.bounds.arrays import Floats, TooLarge
-from heuristics.bounds.orders import Orders, beyond_fixed
+from heuristics.bounds.orders import Orders, beyond_fixed, has_alike_parts
 from heuristics.bounds.paths.ascent import Ascent
 from heuristics.bounds.paths.count_prices import CountPrices
 from heuristics.bounds.paths.grids import Grids
@@ -68,7 +68,7 @@ class PathBound:
             yield from self._refine(self._pricing())
 
     def _pricing(self) -> Pricing:
-        if self.problem.is_plain:
+        if has_alike_parts(self.problem):
             with suppress(TooLarge):
                 return CountPrices(self.problem, self._orders)
         return OrderPrices(self._demands, self._orders, np.max([pool.capacity for pool in self._pools], axis=0))
@@ -77,8 +77,8 @@ class PathBound:
         """Prices from a coarse grid, where steps are cheap, are nearly right for a finer one."""
         grids = Grids(self.problem, self._orders, self._pools)
         ascent = None
-        for step, loss in grids.steps(self._span(grids.unit)):
-            relaxation = Relaxation(self.problem, pricing, self._span(grids.unit), step, grids.unit)
+        for grid in grids.coarse_to_fine(self._span(grids.unit)):
+            relaxation = Relaxation(self.problem, pricing, self._span(grids.unit), grid)
             yield from relaxation.build(self._pools)
             multipliers = ascent.best if ascent else self._from_plan(pricing)
             value = yield from relaxation.evaluate(multipliers)
@@ -87,7 +87,7 @@ class PathBound:
             self._raise(value.bound)
             if relaxation.seconds > _SLOWEST_EVALUATION:
                 return
-            yield from self._ascend(relaxation, ascent, loss)
+            yield from self._ascend(relaxation, ascent, grid.loss)
 
     def _ascend(self, relaxation: Relaxation, ascent: Ascent, loss: float) -> Iterator[float]:
         """Until neither the last steps nor the next gain much, against the share that the grid loses."""

@@ -7,6 +7,7 @@ import numpy as np
 from heuristics.bounds.arrays import Bools, Floats, TooLarge
 from heuristics.bounds.paths.ascent import Value
 from heuristics.bounds.paths.changes import Changes
+from heuristics.bounds.paths.grids import Grid
 from heuristics.bounds.paths.knapsack import Knapsack
 from heuristics.bounds.paths.network import Candidates, Cells, Kinds
 from heuristics.bounds.paths.pricing import Pricing
@@ -26,8 +27,8 @@ _ROUNDING = 1e-10
 class Relaxation:
     """Its generators yield the seconds of work that they have done, so that the caller can pause them."""
 
-    def __init__(self, problem: Problem, pricing: Pricing, span: Span, step: int, unit: int) -> None:
-        self.problem, self.pricing, self.span, self.step, self.unit = problem, pricing, span, step, unit
+    def __init__(self, problem: Problem, pricing: Pricing, span: Span, grid: Grid) -> None:
+        self.problem, self.pricing, self.span, self.grid = problem, pricing, span, grid
         self.outside = np.full(len(pricing.most), np.inf)
         """By lot: what it costs at least in a batch that is on no path."""
         self.seconds = 0.0
@@ -71,19 +72,19 @@ class Relaxation:
             return
         if (length := min(self.span.end, track.closes) - max(self.span.begin, track.opens)) <= 0:
             return
-        kinds = Kinds.of(problem, track, items, self.step)
+        kinds = Kinds.of(problem, track, items, self.grid)
         candidates = Candidates.of(problem, track, kinds, lots, pricing.most)
         if pricing.are_whole_loads:
             candidates = candidates._replace(fill=np.ones(len(candidates.lot)))
-        too_short = kinds.duration < self.step
+        too_short = kinds.duration < self.grid.step
         if too_short.any():
             candidates = self._without(too_short, candidates, pool)
         cut = self.span.is_cut and track.opens < self.span.begin
-        changes = Changes.of(problem, track, kinds, self.step, cut=cut, forget=bool(too_short.any()))
-        self._bytes += (length // self.step + 2) * (40 + 20 * changes.setup.shape[1]) + 72 * len(candidates.lot)
+        changes = Changes.of(problem, track, kinds, self.grid.step, cut=cut, forget=bool(too_short.any()))
+        self._bytes += (length // self.grid.step + 2) * (40 + 20 * changes.setup.shape[1]) + 72 * len(candidates.lot)
         if self._bytes > MOST_BYTES:
             raise TooLarge
-        cells = Cells.of(track, self.span, self.step, self.unit)
+        cells = Cells.of(track, self.span, self.grid)
         knapsack = Knapsack(pool, cells, kinds, candidates, lots)
         self._paths.append(ShortestPath(knapsack, cells, kinds, changes, pool.count))
 

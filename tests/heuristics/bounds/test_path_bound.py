@@ -8,6 +8,7 @@ import pytest
 
 from cpsat_batch import Changeover, Instance, Item, Machine, Order, solve
 from cpsat_batch.ticks.conversion import Ticks
+from heuristics.bounds.paths.grids import Grid, Grids
 from heuristics.bounds.paths.path_bound import PathBound
 from heuristics.bounds.paths.tracks import Span
 from heuristics.budget import Budget
@@ -44,12 +45,14 @@ def test_any_grid_and_any_span_give_a_true_bound(monkeypatch):
     for problem, plan in solved(SEEDS):
         begin, step = rng.choice([0, rng.randrange(20)]), rng.randint(1, 7)
         span = Span(begin, begin + rng.choice([rng.randrange(25), 60]), begin > 0)
-        monkeypatch.setattr("heuristics.bounds.paths.grids.Grids.steps", lambda grids, _, n=step: [(n * grids.unit, 0)])
+        monkeypatch.setattr(
+            Grids, "coarse_to_fine", lambda self, _, n=step: [Grid(n * self.unit, self.unit, 1 + n % 2, 0)]
+        )
         monkeypatch.setattr(Span, "around", lambda *_, span=span: span)
         assert bound_of(problem, plan, 0.005) <= problem.cost(plan), (step, span, problem)
 
 
-@pytest.mark.parametrize("limit", ["changes.MOST_STATES", "network.MOST_KINDS_IN_A_FAMILY", "count_prices.MOST_ARCS"])
+@pytest.mark.parametrize("limit", ["changes.MOST_STATES", "count_prices.MOST_ARCS"])
 def test_what_only_a_large_book_needs_gives_a_true_bound(monkeypatch, limit):
     monkeypatch.setattr(f"heuristics.bounds.paths.{limit}", 1)
     for problem, plan in solved(SEEDS):
