@@ -125,6 +125,17 @@ def test_the_note_says_where_an_unused_column_belongs(tmp_path):
     )
 
 
+def test_a_row_of_totals_is_no_machine(tmp_path):
+    book = read_instance(folder_of(tmp_path, machines="machine,capacity\nM1,10\nM2,20\nTotal,30"))
+    assert [machine.name for machine in book.machines] == ["M1", "M2"]
+
+
+def test_families_that_look_alike_get_a_note(tmp_path):
+    notes = []
+    read_instance(folder_of(tmp_path, items="item,family,processing_time\nA,Hard,5\nB,HARD.,5"), on_note=notes.append)
+    assert notes[0].endswith("'Hard' and 'HARD.' are two families, and never share a batch")
+
+
 def test_rows_that_differ_in_size_or_weight_keep_their_own(tmp_path):
     book = read_text(tmp_path, f"{HEADER},size,weight\nA,5,100,10,20,2,3\nA,5,100,,,4,")
     assert book.items == (Item("A", 10, weight=3),)

@@ -84,6 +84,12 @@ def test_a_column_of_units(tmp_path, header, row, times):
     assert (item.processing_time, item.setup_time) == times
 
 
+@pytest.mark.parametrize(("header", "first"), [("size,duration,unit", "1,2,H"), ("duration,weight,unit", "1,2,G")])
+def test_a_row_without_the_unit_that_the_others_have_is_an_error(tmp_path, header, first):
+    message = refusal(read_text, tmp_path, f"item,qty,due,capacity (kg),{header}\nA,5,900,9,{first}\nB,5,900,9,1,2,")
+    assert "row 3, column F" in message and "no unit, unlike others" in message
+
+
 def test_each_row_has_its_own_unit(tmp_path):
     book = read_text(tmp_path, "item,qty,due,capacity,duration,unit\nA,5,900,9,2,H\nB,5,900,9,2,MIN")
     assert [item.processing_time for item in book.items] == [120, 2]

@@ -1,6 +1,7 @@
 """The items of a book, from their own table and from the rows of their orders."""
 
 from collections.abc import Collection, Mapping, Sequence
+from unicodedata import normalize
 
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.records import Record
@@ -76,6 +77,8 @@ def note_lookalikes(table: Table, items: Mapping[str, Record]) -> None:
     for kinds, listed in ("items", items if table.name == "orders" else ()), ("families", families):
         first: dict[str, str] = {}
         for name in listed:
-            if (other := first.setdefault(name.casefold().replace(" ", ""), name)) != name:
+            if (
+                other := first.setdefault(normalize("NFKC", name).casefold().replace(" ", "").rstrip("."), name)
+            ) != name:
                 apart = "" if kinds == "items" and families else ", and never share a batch"
                 table.note(f"{quoted(other)} and {quoted(name)} are two {kinds}{apart}")

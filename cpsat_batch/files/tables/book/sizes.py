@@ -45,6 +45,9 @@ def in_one_unit(book: Book) -> tuple[Book, Unit | None]:
     for column in columns:
         table = tables[column.table]
         values = amounts(table, column.field)
+        for index, amount in enumerate(values if column in stated and column.units != stated[0].units[:1] else ()):
+            if amount and amount.unit is None:
+                table.fault(index, column.field, "it has no unit, unlike others in its column")
         numbers = _converted(table, column.field, values, unit, stated[0].units[0])
         tables[column.table] = _with_numbers(table, column.field, numbers)
     return replace(book, tables=tables), None if unit.measures == PARTS.measures else unit

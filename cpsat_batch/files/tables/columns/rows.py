@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from typing import get_args
 
 from cpsat_batch.errors import quoted
+from cpsat_batch.files.conventions import DecimalMark
 from cpsat_batch.files.tables.cells.durations import UNITS
 from cpsat_batch.files.tables.cells.numbers import readings
+from cpsat_batch.files.tables.columns.fields import KINDS
 from cpsat_batch.files.tables.columns.headers import Heading
 from cpsat_batch.files.tables.columns.layout import Layout, key_of
-from cpsat_batch.files.tables.columns.table import Table, cell_at, rows_text
+from cpsat_batch.files.tables.columns.table import Table, cell_at, cells_at, rows_text
 from cpsat_batch.files.tables.columns.units import MEASURES
 from cpsat_batch.files.tables.grid.sheet import Cell, Row, filled
 
@@ -18,7 +21,7 @@ _TOTAL = re.compile(
 )
 _FOOTER = re.compile(
     r"(printed|generated|exported|created|prepared|run|report|page|gedruckt|erstellt|seite|stand)\b.*(\d|\bby\b|:).*"
-    r"|\W*end of .*|\d[\d,.]* (records?|rows?|orders?|entries|lines|zeilen|einträge)\b.*|[-=_*+ ]{3,}"
+    r"|\W*end of .*|\d[\d,.]* (records?|rows?|orders?|entries|lines|zeilen|einträge)\b.*|[-=_*+` ]{3,}"
     r"|(applied filters|filters?|selection|source|user|records?|rows?|count) ?:.*|(打印|导出|制表|印刷|出力|作成).*",
     re.IGNORECASE,
 )
@@ -102,14 +105,21 @@ def _remarks_at_the_end(rows: Sequence[Row]) -> int:
 
 
 def _ends_in_sum(rows: Sequence[Row], headings: Mapping[str, Heading]) -> bool:
-    """The last row has no item, or says 'total', and its quantity is the sum of the others."""
-    if len(rows) < 3 or not {"item", "quantity"} <= headings.keys():
+    """The last row says 'total' or names no item, and holds the sum of the quantities or of some other numbers."""
+    if len(rows) < 3:
         return False
-    last = rows[-1][1]
-    if not _says_total(last) and any(
-        cell_at(last, headings[n].index) is not None for n in {"item", "start"} & headings.keys()
-    ):
+    if "quantity" in headings:
+        columns = [headings["quantity"].index]
+        named = (cell_at(rows[-1][1], headings[name].index) for name in ("item", "start") if name in headings)
+        if not _says_total(rows[-1][1]) and any(cell is not None for cell in named):
+            return False
+    elif _says_total(rows[-1][1]):
+        columns = [heading.index for name, heading in headings.items() if KINDS.get(name, "name") != "name"]
+    else:
         return False
-    digits = (re.sub(r"\D", "", str(cell_at(cells, headings["quantity"].index)))[:20] for _, cells in rows)
-    *parts, total = (int(text or 0) for text in digits)
-    return sum(parts) == total
+    return any(_is_summed(cells_at(rows, index), mark) for index in columns for mark in get_args(DecimalMark))
+
+
+def _is_summed(cells: Sequence[Cell], mark: DecimalMark) -> bool:
+    numbers = {cell: readings(re.sub(r"[^\d.,]", "", str(cell))).get(mark, 0) for cell in set(cells)}
+    return 0 != numbers[cells[-1]] == sum(numbers[cell] for cell in cells[:-1])

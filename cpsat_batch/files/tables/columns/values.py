@@ -126,6 +126,8 @@ def costs(table: Table, field: str, unit: TimeUnit | None = None) -> list[Number
 def durations(table: Table, field: str, unit: TimeUnit, *, positive: bool = False) -> list[Number | None]:
     """In seconds."""
     mark, remark = decimal_mark(table, field), _remark(table, field)
+    stated = set(table.columns[field].units if field in table.columns else ())
+    others = {unit_in(own.casefold()) for own in stated if own} - {unit}
 
     def parse(value: Value, own: str | None) -> Number:
         if isinstance(value, datetime):
@@ -136,6 +138,8 @@ def durations(table: Table, field: str, unit: TimeUnit, *, positive: bool = Fals
         if own and unit_in(said) is None:
             raise InputError(f"{quoted(own)} is not a unit of time like s, min, h or d")
         seconds = parse_duration(value, said, unit, mark)
+        if seconds and others and not own and unit_in(remark) is None and readings(str(value)):
+            raise InputError(f"{shown(value)} has no unit, unlike others in its column; give it one, as in 2 h")
         if seconds < 0 or (seconds == 0 and positive):
             raise InputError(f"{field} must be {'above 0' if positive else 'at least 0'}, not {shown(value)}")
         if seconds > timedelta.max.total_seconds():
