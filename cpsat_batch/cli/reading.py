@@ -1,9 +1,7 @@
 """How commands read instances and schedules, and the options for that."""
 
 import functools
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -50,22 +48,20 @@ class Reader:
         from cpsat_batch.files.formats import read_instance
 
         columns = assignments("--column", self.columns, "FIELD=HEADER")
-        with _without_openpyxl_warnings():
-            return read_instance(
-                path,
-                start=self.start,
-                now=self.now,
-                shop=self.shop,
-                columns=columns,
-                due_time=self.due_time,
-                **self.conventions(),
-            )
+        return read_instance(
+            path,
+            start=self.start,
+            now=self.now,
+            shop=self.shop,
+            columns=columns,
+            due_time=self.due_time,
+            **self.conventions(),
+        )
 
     def schedule(self, path: str, instance: "Instance") -> "Schedule":
         from cpsat_batch.files.formats import read_schedule
 
-        with _without_openpyxl_warnings():
-            return read_schedule(path, instance, **self.conventions())
+        return read_schedule(path, instance, **self.conventions())
 
     def require_kept(self, path: str, outputs: Sequence[Path], what: str = "the order book") -> None:
         """Refuse an output that would replace a file that `instance` reads."""
@@ -92,11 +88,3 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def note(text: str) -> None:
     click.echo(f"Note: {printable(text)}", err=True)
-
-
-@contextmanager
-def _without_openpyxl_warnings() -> Iterator[None]:
-    """They are about styles and print settings, which a planner can't act on and we don't use."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")
-        yield
