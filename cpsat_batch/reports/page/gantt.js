@@ -1,7 +1,7 @@
 // A Gantt chart with its legend, its controls and the details of the chosen batch.
 
 const PRINT_WIDTH = 1240;
-const MOST_LANES_ON_A_PAGE = 20;
+const MOST_LANES_ON_A_PAGE = 24;
 const MOST_RECIPES_IN_LEGEND = 80;
 const HINT =
   "Choose a batch for its details. Drag to move; pinch, or hold Ctrl and scroll, to zoom. " +
@@ -45,7 +45,7 @@ class Gantt {
 
   drawForPrint() {
     const each = Math.ceil(machines.length / Math.ceil(machines.length / MOST_LANES_ON_A_PAGE));
-    const height = Math.min(this.laneHeight, 82, 560 / each);
+    const height = Math.min(this.laneHeight, 82, (machines.length > 10 ? 720 : 560) / each);
     const groups = machines.filter(({ lane }) => lane % each === 0).map(({ lane }) => machines.slice(lane, lane + each));
     const rows = this.plan.rows.flatMap(([from, to]) =>
       groups.map((group) => new Lanes(this.plan, from, to, PRINT_WIDTH, height, group).draw()),

@@ -140,6 +140,8 @@ class Lanes {
     const short = longestForm(forms, LABEL_SIZE, along) ?? "";
     const lines = joined ? [`${name} ${parts}`] : [short, ...(twoLines ? [parts] : [])];
     const turn = upright ? { transform: `rotate(-90 ${x} ${y})` } : {};
+    if (!lines[0] && !numbered && fits(`${place} `, along))
+      return [label(x, y, String(place), "middle", { class: "batch", ...turn })];
     const texts = lines.map((line, index) =>
       label(x, y + (index - (lines.length - 1) / 2) * (LABEL_SIZE + 1), line, "middle", turn),
     );
