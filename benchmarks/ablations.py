@@ -16,7 +16,7 @@ PATCHES: dict[str, tuple[str, object]] = {
         lambda level: replace(_usual_effort(level), pricing_steps=0),
     ),
     "no-blocks": ("heuristics.beam.blocks._LEAST_BATCHES", _NEVER),
-    "no-paths": ("heuristics.bounds.paths.grids.Grids.steps", lambda *_: ()),
+    "no-paths": ("heuristics.bounds.paths.grids.Grids.coarse_to_fine", lambda *_: ()),
     "no-thrift": ("heuristics.start.construction._GREATER_THRIFTS", ()),
 }
 ABLATIONS = (*PATCHES, "one-core")

@@ -30,6 +30,11 @@ def test_a_seed_gives_the_same_bytes_in_every_release(tmp_path):
     assert json.loads(run("--seed", 8).stdout)["orders"] != json.loads(written)["orders"]
 
 
+def test_and_so_it_does_on_several_machines():
+    books = [run("--machines", count, "--seed", count, "--load=1.3", "--tightness=0.9") for count in (2, 3, 5)]
+    assert hashlib.sha256(b"".join(book.stdout_bytes for book in books)).hexdigest()[:16] == "171b8df875fe434a"
+
+
 def test_the_book_has_the_size_asked_for(tmp_path):
     run("--items", 7, "--due-dates", 12, "--machines", 3, "--capacity", 25, "-o", tmp_path / "book.pb")
     book = read_instance(tmp_path / "book.pb")
