@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.bounds.arrays import Floats, Ints
+from heuristics.bounds.arrays import Floats, Ints, TooLarge
 from heuristics.bounds.paths.network import Kinds
 from heuristics.bounds.paths.tracks import Track
 from heuristics.problem import Change, Problem
 
 MOST_STATES = 48
+_MOST_LISTED = 30_000
 OTHER, INITIAL = 0, 1
 """The states after a family from which no changeover is listed, and before the first batch."""
 
@@ -52,7 +53,10 @@ class Changes(NamedTuple):
 
 
 def _listed(problem: Problem, track: Track, present: set[int]) -> dict[tuple[int, int], Change]:
-    pairs = {*problem.changeovers, *problem.changeover_costs, *track.pool.station.changeovers}
+    tables = problem.changeovers, problem.changeover_costs, track.pool.station.changeovers
+    if max(map(len, tables)) > _MOST_LISTED:
+        raise TooLarge
+    pairs = {pair for table in tables for pair in table}
     return {pair: problem.change(track.pool.machine, *pair) for pair in pairs if present.issuperset(pair)}
 
 

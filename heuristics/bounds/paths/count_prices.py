@@ -12,6 +12,7 @@ from heuristics.bounds.orders import Orders
 from heuristics.problem import Problem
 
 MOST_ARCS = 400_000
+_MOST_ITEMS = 300
 _LOCAL_SHARE = 0.04
 """A step mostly moves all the potentials beyond a count together. By this share it moves that count's alone."""
 
@@ -28,7 +29,7 @@ class CountPrices:
         steps: list[tuple[Ints, Ints, Floats]] = []
         firsts, row, room = [0], 0, MOST_ARCS
         for item, dues in problem.demand.items():
-            if problem.parts[item] >= 2**53:
+            if problem.parts[item] >= 2**53 or len(problem.demand) > _MOST_ITEMS:
                 raise TooLarge
             due, quantity = np.array(dues).T
             totals = quantity.cumsum()

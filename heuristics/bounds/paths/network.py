@@ -14,7 +14,7 @@ from heuristics.bounds.paths.grids import Grid
 from heuristics.bounds.paths.tracks import Span, Track
 from heuristics.problem import Problem
 
-MOST_PAIRS = 2_000_000
+_MOST_PAIRS = 600_000
 
 
 class Cells(NamedTuple):
@@ -91,7 +91,7 @@ class Candidates(NamedTuple):
         order = family.argsort(kind="stable")
         usable, family = usable[order], family[order]
         first = family.searchsorted(kinds.family)
-        kind, place = ranges(first, family.searchsorted(kinds.family, "right") - first, MOST_PAIRS)
+        kind, place = ranges(first, family.searchsorted(kinds.family, "right") - first, _MOST_PAIRS)
         lot, item = usable[place], lots.item[usable[place]]
         fits = pool.duration[item] <= kinds.longest[kind]
         fits &= kinds.duration[kind] <= np.array(problem.max_durations)[item]

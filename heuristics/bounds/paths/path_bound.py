@@ -21,6 +21,7 @@ from heuristics.bounds.quick import QuickBound
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 
+_MOST_ORDERS = 20_000
 _SLOWEST_EVALUATION = 0.5
 _STEPS_REMEMBERED = 25
 _LAST_STEPS_REMEMBERED = 150
@@ -54,6 +55,7 @@ class PathBound:
         self._raise(0)
         if not self._demands:
             return
+        yield 1e-6 * len(problem.orders)
         self._orders, self._pools = Orders.of(problem, self._demands), list[Pool]()
         quick = QuickBound(problem, self._orders)
         for pool in pools(problem):
@@ -62,10 +64,15 @@ class PathBound:
                 quick.add(pool)
             yield 1e-4 + 3e-7 * len(problem.recipes) + 2e-7 * len(self._demands)
         self._raise(quick.value())
+        self._alone = quick.alone
+        if len(self._demands) > _MOST_ORDERS:
+            return
         while self.incumbent.plan is None:
             yield None
         with suppress(TooLarge):
-            yield from self._refine(self._pricing())
+            pricing = self._pricing()
+            yield 1e-6 * len(pricing.most)
+            yield from self._refine(pricing)
 
     def _pricing(self) -> Pricing:
         if has_alike_parts(self.problem):
@@ -94,22 +101,27 @@ class PathBound:
         tolerance = _SHARE_OF_LOSS * loss + _LEAST_GAIN
         history = deque([-math.inf], maxlen=_STEPS_REMEMBERED if loss else _LAST_STEPS_REMEMBERED)
         while max(ascent.bound - history[0], ascent.promise * _SHARE_OF_PROMISE) > tolerance * self._target:
-            is_stale = self._target < _BETTER_PLAN * self._priced_from
-            trial = self._from_plan(relaxation.pricing) if is_stale else ascent.trial()
+            if (cheaper := self._target / self._priced_from) < _BETTER_PLAN:
+                ascent.length *= cheaper**2  # a poor first schedule made the gap, and so the steps, too long
+                trial = self._from_plan(relaxation.pricing)
+            else:
+                trial = ascent.trial()
             ascent.learn(trial, (yield from relaxation.evaluate(trial)))
             self._raise(ascent.bound)
             history.append(ascent.bound)
 
     def _from_plan(self, pricing: Pricing) -> Floats:
+        """Halfway between what a part costs alone and what it costs in the schedule."""
         self._priced_from = self._target
-        return pricing.multipliers(part_costs(self.problem, self._demands, self.incumbent.plan or ()))
+        in_plan = part_costs(self.problem, self._demands, self.incumbent.plan or ())
+        return pricing.multipliers((self._alone + in_plan) / 2)
 
     def _span(self, unit: int) -> Span:
         return Span.around(self.problem, self.incumbent.plan or (), self._orders, self._pools, unit)
 
     @property
     def _target(self) -> float:
-        return float((self.incumbent.cost or 0) - self._fixed_cost)
+        return float(max((self.incumbent.cost or 0) - self._fixed_cost, 1))
 
     def _raise(self, bound: float) -> None:
         if math.isfinite(bound) and (whole := math.ceil(bound) + self._fixed_cost) > self.bound:

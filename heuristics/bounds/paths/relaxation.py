@@ -17,9 +17,8 @@ from heuristics.bounds.pools import Pool
 from heuristics.compiled import why_uncompiled
 from heuristics.problem import Problem
 
-MOST_BYTES = 150_000_000
 _SECONDS_PER_WORK = 8e-9
-_WORK_AT_A_TIME = 5_000 if why_uncompiled(__package__) else 1_000_000
+_WORK_AT_A_TIME, _MOST_BYTES = (5_000, 1_500_000) if why_uncompiled(__package__) else (1_000_000, 150_000_000)
 _ROUNDING = 1e-10
 """Far more than the relative error of a sum along a path."""
 
@@ -82,7 +81,7 @@ class Relaxation:
         cut = self.span.is_cut and track.opens < self.span.begin
         changes = Changes.of(problem, track, kinds, self.grid.step, cut=cut, forget=bool(too_short.any()))
         self._bytes += (length // self.grid.step + 2) * (40 + 20 * changes.setup.shape[1]) + 72 * len(candidates.lot)
-        if self._bytes > MOST_BYTES:
+        if self._bytes > _MOST_BYTES:
             raise TooLarge
         cells = Cells.of(track, self.span, self.grid)
         knapsack = Knapsack(pool, cells, kinds, candidates, lots)

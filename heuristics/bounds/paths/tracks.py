@@ -13,6 +13,8 @@ from heuristics.problem import Plan, Problem
 
 _MARGIN = 0.25
 """The span is longer than a known schedule by this share at each end."""
+_ONE_STRAY_IN = 20
+"""So few batches, far from the rest, are left outside."""
 
 
 class Span(NamedTuple):
@@ -25,7 +27,10 @@ class Span(NamedTuple):
 
     @classmethod
     def around(cls, problem: Problem, plan: Plan, orders: Orders, pools: list[Pool], unit: int) -> "Span":
-        first, last = plan[0].start, max(map(problem.end, plan))
+        few = len(plan) // _ONE_STRAY_IN
+        low, high = plan[few].start, problem.end(plan[-1 - few])
+        near = [load for load in plan if 2 * low - high <= load.start <= 2 * high - low]
+        first, last = near[0].start, max(map(problem.end, near))
         margin = int((last - first) * _MARGIN) + 2 * max(int(pool.duration.max()) for pool in pools)
         earliest = max(int(orders.release.min()), min(int(pool.opens[0]) for pool in pools))
         begin = earliest if first - earliest < 4 * margin else first - margin

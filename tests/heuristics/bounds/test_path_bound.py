@@ -110,3 +110,12 @@ def test_times_with_no_common_factor_cost_little():
     in_seconds, same = scaled(problem, plan, time=60)
     recipes = tuple({m: r._replace(duration=r.duration - 7) for m, r in own.items()} for own in in_seconds.recipes)
     assert bound_of(replace(in_seconds, recipes=recipes), same, 1) > 0.97 * 60 * bound_of(problem, plan, 0.3)
+
+
+def test_one_order_far_in_the_future_costs_little():
+    book = shipped("changeovers/changeovers-3")
+    bounds = []
+    for orders in book.orders, [*book.orders, Order(book.items[0].name, 5, 15 * 10**7)]:
+        problem = Ticks(replace(book, orders=orders), "free").problem
+        bounds.append(bound_of(problem, first_schedule(problem), 0.15))
+    assert bounds[1] == pytest.approx(bounds[0], rel=0.02)
