@@ -148,9 +148,10 @@ class BatchModel:
         """Hint every variable of this `BatchModel` from a valid schedule, in place of any earlier one."""
         if not isinstance(schedule, Schedule):
             raise InputError(f"the hint must be a Schedule, not a {type(schedule).__name__}")
-        if violations := check(self.instance, schedule, anchoring=self.anchoring).violations:
+        verdict = check(self.instance, schedule, anchoring=self.anchoring)
+        if violations := verdict.violations:
             raise InputError(f"the hint breaks the rules: {violations[0].message}")
-        plan = self._ticks.plan(schedule)
+        plan = self._ticks.plan(verdict.batches)
         v = self._formulation.variables
         for family, needed in v.scope.holding(plan).slots.items():
             if needed > v.scope.slots[family]:

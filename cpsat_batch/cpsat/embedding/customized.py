@@ -11,9 +11,9 @@ from cpsat_batch.book.instance import Anchoring
 from cpsat_batch.cpsat.embedding.batch_model import BatchModel
 from cpsat_batch.cpsat.embedding.custom_model import GREEDY, MOSTLY_FIXED, CustomModel
 from cpsat_batch.cpsat.engine.settings import CpSettings
-from cpsat_batch.cpsat.model.scope import Scope, slots_for_any, slots_with_spares, slots_within
+from cpsat_batch.cpsat.model.scope import Scope, is_small, slots_for_any, slots_with_spares, slots_within
 from cpsat_batch.cpsat.model.variables import TooLarge
-from cpsat_batch.cpsat.search.improve import improve, is_small
+from cpsat_batch.cpsat.search.improve import improve
 from cpsat_batch.cpsat.search.sizing import Sizing
 from cpsat_batch.cpsat.search.whole_search import PROVING
 from cpsat_batch.ticks.conversion import Ticks

@@ -7,6 +7,7 @@ from ortools.sat.python.cp_model import CpModel
 
 from cpsat_batch.book.instance import Anchoring, Instance
 from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.checking.checker import check
 from cpsat_batch.cpsat.embedding.batch_model import model_with_scope
 from cpsat_batch.cpsat.engine.safe_range import WARNING, in_safe_range
 from cpsat_batch.cpsat.model.scope import (
@@ -31,7 +32,7 @@ def hinted_model(
     """
     ticks = Ticks(instance, anchoring)
     problem, notes = ticks.problem, []
-    plan = first_schedule(problem) if hint is None else ticks.plan(hint)
+    plan = first_schedule(problem) if hint is None else ticks.plan(check(instance, hint, anchoring=anchoring).batches)
     most, spares = slots_for_any(problem), slots_with_spares(problem)
     enough = slots_for_the_best(problem) if dropping_is_harmless(problem) else most
     counts = {item: min(most[item], max(slots or 0, min(enough[item], spares[item]))) for item in most}

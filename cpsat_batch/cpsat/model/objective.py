@@ -1,13 +1,13 @@
 """The total cost, term by term. Each term is a list of rates with the variables that they are paid for."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 from ortools.sat.python.cp_model import IntVar
 
-from cpsat_batch.cpsat.model.families import stays_whole
-from cpsat_batch.cpsat.model.flowtime import item_flowtime
+from cpsat_batch.cpsat.model.flowtime import bound_by_the_heaviest_last, item_flowtime
 from cpsat_batch.cpsat.model.hints import HintedBatch
+from cpsat_batch.cpsat.model.per_part import PerPart
 from cpsat_batch.cpsat.model.variables import BatchVars, SlotVars, Variables
 
 Term = tuple[int, IntVar]
@@ -19,16 +19,19 @@ def flowtime(v: Variables) -> Iterator[Term]:
     if problem.is_plain:
         yield from ((problem.weights[item], item_flowtime(v, item)) for item in problem.demand)
         return
-    stays = _PerPart(v, "flowtime", partial(_new_stay, v), _stay)
-    for family in v.families.values():
+    stays = PerPart(v, "flowtime", partial(_new_stay, v), _stay)
+    for number, family in v.families.items():
+        terms = []
         for index, order in family.orders.items():
             if weight := problem.weight(order):
                 parts, total = stays.total(index, problem.fastest[order.item])
-                yield weight * parts, total
+                terms.append((weight * parts, total))
+        bound_by_the_heaviest_last(v, number, terms)
+        yield from terms
 
 
 def late_costs_and_fees(v: Variables) -> Iterator[Term]:
-    delays = _PerPart(v, "lateness", partial(_new_delay, v), _delay)
+    delays = PerPart(v, "lateness", partial(_new_delay, v), _delay)
     for family_index, family in v.families.items():
         for index, order in family.orders.items():
             if (order.late_cost or order.late_fee) and order.due < v.last_ends[family_index]:
@@ -54,56 +57,6 @@ def changeover_costs(v: Variables) -> Iterator[Term]:
     for machine, before, after, taken in v.steps if not v.problem.is_plain else ():
         if after and (cost := v.problem.change(machine, before.family if before else None, after.family).cost):
             yield cost, taken
-
-
-class _PerPart:
-    """A time that each part of an order incurs, and that depends on its batch and its due date."""
-
-    def __init__(
-        self,
-        v: Variables,
-        name: str,
-        new: Callable[[BatchVars, int], IntVar],
-        hinted: Callable[[HintedBatch, int], int],
-    ) -> None:
-        self._v, self._name, self._new, self._hinted = v, name, new, hinted
-        self._times: dict[tuple[BatchVars, int], IntVar] = {}
-
-    def total(self, index: int, least: int) -> tuple[int, IntVar]:
-        """Over the order's parts, as a factor and a variable. No part's time is below `least`."""
-        v, order, name = self._v, self._v.problem.orders[index], f"order#{index}.{self._name}"
-        times = {batch: self._time(batch, order.due) for batch in v.batches[v.problem.families[order.item]]}
-        most = max(least, *(time.domain.max() for time in times.values()))
-        if stays_whole(order):  # which needs no products
-            each = v.new_int(least, most, name, lambda hint: self._hinted(hint.last_batch[index], order.due))
-            for batch, time in times.items():
-                v.model.add(each == time).only_enforce_if(batch.lots[index].present)
-            return order.quantity, each
-        total = v.new_int(
-            order.quantity * least,
-            order.quantity * most,
-            name,
-            lambda hint: sum(self._of_lot(hint[batch.key], index) for batch in times),
-        )
-        v.model.add(total == sum(self._new_product(batch, index, time, least) for batch, time in times.items()))
-        return 1, total
-
-    def _time(self, batch: BatchVars, due: int) -> IntVar:
-        if (batch, due) not in self._times:
-            self._times[batch, due] = self._new(batch, due)
-        return self._times[batch, due]
-
-    def _of_lot(self, batch: HintedBatch, index: int) -> int:
-        return batch.lots.get(index, 0) * self._hinted(batch, self._v.problem.orders[index].due)
-
-    def _new_product(self, batch: BatchVars, index: int, time: IntVar, least: int) -> IntVar:
-        v, parts, name = self._v, batch.lots[index].parts, f"{batch.name}.order#{index}.{self._name}"
-        most = min(v.problem.orders[index].quantity, batch.size.domain.max()) * time.domain.max()
-        product = v.new_int(0, most, name, lambda hint: self._of_lot(hint[batch.key], index))
-        v.model.add_multiplication_equality(product, parts, time)
-        if least:
-            v.model.add(product >= least * parts)  # implied, but linear
-        return product
 
 
 def _stay(batch: HintedBatch, due: int) -> int:

@@ -11,6 +11,7 @@ from cpsat_batch.cpsat.model.families import Family, families, stays_whole
 from heuristics.problem import Plan, Problem
 
 _MOST_TRIPLES_COMPARED = 50_000
+_MOST_SLOTS_SOLVED_WHOLE = 24
 _MOST_SPARE_SLOTS = 10
 _MOST_EMPTY_SLOTS = 25
 """Beyond full batches. The model grows with a family's slots times this."""
@@ -28,6 +29,8 @@ class Scope:
     """Soft due dates let a batch start this late, and perhaps later."""
     first_out_first_served: bool = False
     """The times decide the lots, as in a plain book whose shop has rules beyond a plain problem's."""
+    linear_products: bool = False
+    """The same schedules, in a larger model whose LP finds the best lots once the times are chosen."""
 
     def has(self, slots: Mapping[int, int]) -> bool:
         return all(self.slots[family] >= count for family, count in slots.items())
@@ -120,6 +123,12 @@ def slots_with_spares(problem: Problem) -> dict[int, int]:
         family: min(most[family], n + min(n + 2, _MOST_SPARE_SLOTS), packing * full[family] + _MOST_EMPTY_SLOTS)
         for family, n in slots_for_the_best(problem).items()
     }
+
+
+def is_small(problem: Problem) -> bool:
+    """Whether one model of the whole book is worth solving."""
+    orders = len(problem.demand) if problem.is_plain else sum(order.quantity > 0 for order in problem.orders)
+    return orders <= _MOST_SLOTS_SOLVED_WHOLE and sum(slots_for_the_best(problem).values()) <= _MOST_SLOTS_SOLVED_WHOLE
 
 
 def dropping_is_harmless(problem: Problem) -> bool:

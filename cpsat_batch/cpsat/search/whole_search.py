@@ -23,7 +23,9 @@ from heuristics.timing import refill, retime, tighten
 
 PROVING = "linearization_level: 2"
 """The LP's cuts on completion times are what raises the bound."""
-PROVING_WITH_LOTS = "linearization_level: 0"
+_ENUMERATING = "linearization_level: 0"
+_MOST_PARTS_ENUMERATED = 12
+"""In one order. Up to here, trying every lot is faster than an LP."""
 
 
 class WholeSearch:
@@ -37,7 +39,9 @@ class WholeSearch:
             self._scope = Scope(usual, full_loads=harmless and not problem.has_unlike_speeds)
         else:
             self._enough &= Counter(slots_for_any(problem))
-            self._scope = Scope(self._enough & Counter({f: n + 1 for f, n in slots_for_full_loads(problem).items()}))
+            slots = self._enough & Counter({family: n + 1 for family, n in slots_for_full_loads(problem).items()})
+            has_many_parts = any(o.quantity > _MOST_PARTS_ENUMERATED and not o.whole for o in problem.orders)
+            self._scope = Scope(slots, linear_products=has_many_parts)
 
     def run(self, budget: Budget) -> None:
         """Until a solve is cut short or more slots can't help. May raise `OutOfBudget` and `TooLarge`."""
@@ -62,7 +66,7 @@ class WholeSearch:
             plan = units.restored(plan)
             incumbent.offer(tighten(incumbent.problem, plan) if incumbent.problem.is_plain else plan)
 
-        tuning = PROVING if incumbent.problem.is_plain else PROVING_WITH_LOTS
+        tuning = PROVING if incumbent.problem.is_plain or scope.linear_products else _ENUMERATING
         outcome = run(formulation, budget, self._settings, tuning, on_plan=offer, until=lambda: incumbent.settled)
         if outcome.plan:
             offer(outcome.plan)
