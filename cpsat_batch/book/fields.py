@@ -29,6 +29,8 @@ def text_field(owner: object, name: str, *, may_be_empty: bool = False) -> None:
 
 def tuple_field(owner: object, name: str, kind: type) -> None:
     values = getattr(owner, name)
+    if type(values) is tuple and not values:
+        return
     if not isinstance(values, Iterable) or isinstance(values, str):
         raise InputError(f"{name} must be a list of {kind.__name__}, not {quoted(values)}")
     values = tuple(values)

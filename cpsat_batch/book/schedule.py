@@ -42,7 +42,7 @@ class Batch:
             if getattr(self, name) is not None:
                 number_field(self, name, least=None)
         tuple_field(self, "serves", Delivery)
-        if any(type(order) is not int or type(parts) is not int for order, parts in self.serves):
+        if self.serves and any(type(order) is not int or type(parts) is not int for order, parts in self.serves):
             lots = (Delivery(to_whole(o, "serves: order"), to_whole(n, "serves: quantity")) for o, n in self.serves)
             object.__setattr__(self, "serves", tuple(lots))
         if self.number is not None:

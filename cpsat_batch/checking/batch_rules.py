@@ -26,7 +26,7 @@ def why_it_cannot_run(shop: Shop, batch: Batch, *, with_lots: bool) -> tuple[str
     if batch.machine not in shop.machines:
         return "machine", "the instance has no such machine"
     if not (with_lots and batch.serves):
-        can_run = any(shop.process(item.name, batch.machine) for item in items)
+        can_run = shop.process(items[0].name, batch.machine) or any(shop.process(i.name, batch.machine) for i in items)
         return None if can_run else ("route", "the item may not run on this machine")
     for order, quantity in batch.serves:
         if not 0 <= order < len(shop.orders):
@@ -71,7 +71,7 @@ def not_too_long(shop: Shop, runs: Sequence[Run]) -> Faults:
 
 
 def after_releases(shop: Shop, runs: Sequence[Run]) -> Faults:
-    for run in runs:
+    for run in () if shop.is_plain else runs:
         for order, _ in run.lots:
             if (release := shop.orders[order].release) is not None and run.batch.start < release:
                 early, label = shop.clock.duration(release - run.batch.start), order_label(shop.instance, order)

@@ -9,7 +9,7 @@ from typing import get_args
 
 from cpsat_batch.book.clock import counted
 from cpsat_batch.book.exact import Number, exact_arithmetic, shift_point
-from cpsat_batch.book.instance import Anchoring, Instance, is_plain, order_label, require_choice
+from cpsat_batch.book.instance import Anchoring, Instance, order_label, require_choice
 from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, LateOrder, Schedule, numbered
 from cpsat_batch.checking.batch_rules import ALWAYS, BATCH_RULES, why_it_cannot_run
 from cpsat_batch.checking.costs import costs_of
@@ -59,10 +59,11 @@ def check(instance: Instance, schedule: Schedule, *, anchoring: Anchoring = "fre
 
 class _Inspection:
     def __init__(self, shop: Shop, batches: Sequence[Batch]) -> None:
-        self.shop, self.batches, self.lots_count = shop, batches, not is_plain(shop.instance)
+        self.shop, self.batches, self.lots_count = shop, batches, not shop.is_plain
         self.strangers: list[Violation] = []
         runnable: dict[int, Batch] = {}
-        for index, batch in sorted(enumerate(batches), key=lambda entry: entry[1].start):
+        for index in sorted(range(len(batches)), key=lambda index: batches[index].start):
+            batch = batches[index]
             if fault := why_it_cannot_run(shop, batch, with_lots=self.lots_count):
                 self.strangers.append(self._of_batch(index, *fault))
             else:

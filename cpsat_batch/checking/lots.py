@@ -5,14 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
 from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import is_plain
 from cpsat_batch.book.schedule import Batch, Delivery
 from cpsat_batch.checking.shop import Shop
 
 
 def lots_of(shop: Shop, batches: Mapping[int, Batch]) -> dict[int, Sequence[Delivery]]:
     """The batches are in order of their start, and each can run. In a plain book, what they state doesn't count."""
-    lots = {} if is_plain(shop.instance) else _stated(shop, batches)
+    lots = {} if shop.is_plain else _stated(shop, batches)
     if len(lots) == len(batches):
         return lots
     open_parts = list(shop.to_make)
@@ -27,7 +26,7 @@ def lots_of(shop: Shop, batches: Mapping[int, Batch]) -> dict[int, Sequence[Deli
         by_name[batches[index].item].append(index)
     # A batch that names one item has less choice than one that names its family.
     for name in sorted(by_name, key=lambda name: name in shop.families):
-        queue = _Queue(shop, (order for item in shop.called(name) for order in by_item[item.name]), open_parts)
+        queue = _Queue(shop, sorted(order for item in shop.called(name) for order in by_item[item.name]), open_parts)
         for index in by_name[name]:
             lots[index] = queue.take(batches[index])
     return lots
@@ -61,11 +60,11 @@ class _Queue:
 
     def __init__(self, shop: Shop, orders: Iterable[int], open_parts: list[int]) -> None:
         self._shop, self._open = shop, open_parts
-        self._all = sorted(orders, key=lambda index: (shop.orders[index].due, index), reverse=True)
+        self._all = sorted(orders, key=lambda index: shop.orders[index].due)[::-1]
         self._is_mixed = len({shop.orders[index].item for index in self._all}) > 1
         self._by_machine: dict[str, list[int]] = {}
 
-    def take(self, batch: Batch) -> list[Delivery]:
+    def take(self, batch: Batch) -> tuple[Delivery, ...]:
         waiting, rest, lots = self._waiting_for(batch.machine), batch.quantity, []
         while rest and waiting:
             order = waiting[-1]
@@ -75,7 +74,7 @@ class _Queue:
                 self._open[order] -= taken
             if self._open[order] <= 0:
                 waiting.pop()
-        return lots
+        return tuple(lots)
 
     def _waiting_for(self, machine: str) -> list[int]:
         if not self._is_mixed:

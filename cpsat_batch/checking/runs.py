@@ -78,6 +78,11 @@ def _load(
     shop: Shop, batch: Batch, lots: Sequence[Delivery]
 ) -> tuple[Sequence[Item], Number, Number, int, Number | Fraction]:
     """Its items, their longest processing and setup times, their least capacity, and how much of that they use."""
+    if len(lots) == 1 and lots[0].quantity == batch.quantity:  # most batches, so it has a short way
+        order = shop.orders[lots[0].order]
+        alone = shop.alone[order.item]
+        duration, setup, capacity = shop.process(order.item, batch.machine) or (0, 0, 0)
+        return alone, duration, setup, capacity, batch.quantity * (order.size or alone[0].size)
     sizes: dict[str, Number] = {}
     unassigned = batch.quantity
     for index, quantity in lots:
@@ -93,7 +98,7 @@ def _load(
         ((name, size),) = sizes.items()
         process = shop.process(name, batch.machine)
         assert process
-        return (shop.items[name],), *process, size
+        return shop.alone[name], *process, size
     durations, setups, capacities = zip(*(shop.process(name, batch.machine) or () for name in sizes), strict=True)
     least = min(capacities)
     used = sum(

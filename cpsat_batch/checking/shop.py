@@ -3,7 +3,7 @@
 from collections import defaultdict
 from functools import cache
 
-from cpsat_batch.book.instance import Anchoring, Instance, clock_of, to_make
+from cpsat_batch.book.instance import Anchoring, Instance, clock_of, is_plain, to_make
 from cpsat_batch.book.shop import Changeover, Item, Process, family_of, process_of
 from cpsat_batch.checking.calendars import Periods
 
@@ -13,6 +13,8 @@ class Shop:
         self.instance, self.orders, self.clock = instance, instance.orders, clock_of(instance)
         self.now = instance.now or 0
         self.items = {item.name: item for item in instance.items}
+        self.alone = {item.name: (item,) for item in instance.items}
+        self.is_plain = is_plain(instance)
         self.machines = {machine.name: machine for machine in instance.machines}
         self.families: dict[str, list[Item]] = defaultdict(list)
         for item in instance.items:
