@@ -60,7 +60,7 @@ def test_wrong_lots_are_left_for_the_checker_to_name(read, lots, rule, note):
 
 
 def test_numbers_and_pins_are_read_and_a_copied_row_loses_its_number(read):
-    schedule, notes = read("batch,item,quantity,start,pinned", "9,Gear,5,0,yes", "9,Gear,10,50,", "4,Shaft,20,90,no")
+    schedule, notes = read("batch,item,quantity,start,pinned", "9,Gear,5,0,yes", "9,Gear,10,50,", "4.0,Shaft,20,90,no")
     assert [(batch.number, batch.pinned) for batch in schedule.batches] == [(4, False), (9, True), (None, False)]
     assert "row 3: an earlier row has this batch number" in notes
 

@@ -69,14 +69,12 @@ def _batches(table: Table, instance: Instance, clock: ScheduleClock) -> list[Bat
     )
     table.faults.raise_any()
     ends, setups = (_times(_lenient(table), name, instance, ScheduleClock(instance)) for name in ("end", "setup_start"))
-    numbers = [int(text) if text.isdecimal() and len(text) < 10 else None for text in map(str, table.cells("batch"))]
+    numbers = counts(_lenient(table), "batch", least=1)
     batches = []
     for index, (machine, item, quantity, start, pinned) in enumerate(zip(*columns, strict=True)):
         assert item is not None and quantity is not None and start is not None
         try:
-            batch = Batch(
-                machine or only or "", item, quantity, start, number=numbers[index] or None, pinned=bool(pinned)
-            )
+            batch = Batch(machine or only or "", item, quantity, start, number=numbers[index], pinned=bool(pinned))
         except InputError as error:
             table.fault(index, "start", str(error))
             continue
