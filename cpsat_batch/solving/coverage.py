@@ -27,9 +27,7 @@ def beyond_the_paper(ticks: Ticks) -> list[str]:
 def require_covered(ticks: Ticks, mode: str) -> None:
     others = "auto, cpsat or beam" if ticks.problem.is_plain else "auto, cpsat or local"
     if mode == "beam" and (rules := ticks.problem.beyond_plain):
-        raise InputError(
-            f"mode beam is for plain books, and doesn't cover {_any_of(rules)}; use {others}"
-        )
+        raise InputError(f"mode beam is for plain books, and doesn't cover {_any_of(rules)}; use {others}")
     if mode in PAPER_MODES and (features := beyond_the_paper(ticks)):
         raise InputError(f"mode {mode} is the paper's algorithm, which doesn't cover {_any_of(features)}; use {others}")
     if mode == "a1" and (dates := len({order.due for order in ticks.problem.orders})) > 1:

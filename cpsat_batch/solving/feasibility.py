@@ -1,22 +1,47 @@
-"""The step for a book without a start that is on time: find a schedule, or prove that there is none."""
+"""The steps that settle whether a book fits: its fixed batches, the quick proofs, and then a search."""
 
-from cpsat_batch.solving.explain import conflict_explanation, quick_explanation
+from cpsat_batch.solving.explain.conflicts import conflict_explanation, overload
+from cpsat_batch.solving.explain.fixed_batches import fixed_explanation
+from cpsat_batch.solving.explain.orders import order_without_a_machine, order_without_time
 from cpsat_batch.solving.run import Run
 from cpsat_batch.solving.start import has_start_on_time
+from cpsat_batch.ticks.scale import require_within_reach
+from heuristics.bounds.workload import makespan_bound
+from heuristics.calendar import FOREVER
+from heuristics.problem import Problem
+
+
+def rule_out_the_impossible(run: Run) -> None:
+    """Before any start: the solvers take it that the fixed batches are sound and that each order has a machine."""
+    fixed = fixed_explanation(run.ticks, run.options.anchoring)
+    if explanation := fixed if fixed and fixed.hopeless else order_without_a_machine(run.ticks) or fixed:
+        run.rule_out(explanation)
+    if not run.is_hopeless and (run.options.allow_late or any(order.grace >= FOREVER for order in run.problem.orders)):
+        ticks = run.ticks
+        finishing = max((ticks.of(ticks.instance.items[item].finishing_time) for item in run.problem.demand), default=0)
+        require_within_reach(run.instance, ticks.scale, makespan_bound(run.problem) + finishing)
 
 
 def try_quick_proofs(run: Run) -> None:
-    if not run.explanation and not has_start_on_time(run) and (explanation := quick_explanation(run.ticks)):
+    if run.explanation or has_start_on_time(run):
+        return
+    if explanation := order_without_time(run.ticks) or overload(run.ticks):
         run.rule_out(explanation)
 
 
 def decide(run: Run) -> None:
     """Find a schedule, or prove that there is none and name the orders at fault."""
-    incumbent, ticks = run.incumbent, run.ticks
-    if incumbent.plan is not None or incumbent.infeasible or not run.options.searches:
-        return
-    run.portfolio.find_schedule(incumbent, run.search_budget())
-    if incumbent.infeasible:
-        everything = [index for index, order in enumerate(run.problem.orders) if order.quantity]
-        run.explanation = conflict_explanation(ticks, everything)
-        run.explanation = conflict_explanation(ticks, run.portfolio.small_conflict(run.problem, run.budget))
+    incumbent = run.incumbent
+    if incumbent.plan is None and not incumbent.infeasible and run.options.searches:
+        run.portfolio.find_schedule(incumbent, run.search_budget())
+        if incumbent.infeasible:
+            name_the_conflict(run, run.problem)
+
+
+def name_the_conflict(run: Run, problem: Problem, *, hopeless: bool = False) -> None:
+    """All the orders at first, so that the proof stands if the search for fewer is cut short."""
+    ticks, anchoring = run.ticks, run.options.anchoring
+    everything = [index for index, order in enumerate(problem.orders) if order.quantity]
+    run.rule_out(conflict_explanation(ticks, anchoring, everything, hopeless=hopeless))
+    conflict = run.portfolio.small_conflict(problem, run.budget)
+    run.rule_out(conflict_explanation(ticks, anchoring, conflict, hopeless=hopeless))

@@ -1,36 +1,153 @@
-"""The step that `allow_late` takes in place of `decide`."""
+"""The step for `allow_late`: the least largest lateness, then the fewest late orders, then the least cost."""
 
+from collections.abc import Callable
+from contextlib import suppress
+
+from cpsat_batch.book.instance import is_plain
+from cpsat_batch.solving.feasibility import name_the_conflict
 from cpsat_batch.solving.options import PAPER_MODES
 from cpsat_batch.solving.run import Run
 from heuristics.bounds.workload import lateness_bound
+from heuristics.budget import Budget, OutOfBudget
+from heuristics.calendar import FOREVER
 from heuristics.incumbent import Incumbent
-from heuristics.lateness import LeastLate, with_dates_kept_by
+from heuristics.lateness import LeastLate, extended, plan_for
+from heuristics.problem import Problem
 from heuristics.start.construction import due_date_order
-from heuristics.timing import largest_lateness, tighten
+from heuristics.timing import tighten
 
-_SHARE_FOR_LEAST_LATENESS = 0.75
+_SHARE_FOR_LEAST_LATENESS = 0.6
+_SHARE_FOR_FEWEST_LATE = 0.55
+_LONGEST_FIRST_TURN = 0.2
+_WORK_PER_TRY = 0.001
+_WORK_PER_ORDER = 2e-5
+_MOST_ORDERS_EXCHANGED = 50
+"""Beyond that, the time is better spent on the cost of the late orders at hand than on choosing others."""
+
+Try = Callable[[Run, LeastLate, int, Budget], None]
 
 
 def allow_lateness(run: Run) -> None:
-    problem, searches, starts = run.problem, run.options.searches, run.starts
-    if run.incumbent.plan is not None or not (searches or run.incumbent.infeasible or starts):
+    """Hands a schedule that is on time to the next step, if it finds one."""
+    searches = run.options.searches
+    if run.incumbent.plan is not None or run.is_hopeless or not (searches or run.incumbent.infeasible or run.starts):
         return
-    late = run.late = LeastLate(lateness_bound(problem))
-    if searches or not starts:
-        starts = [*starts, due_date_order(problem) or ()]
-    late.plan = plan = min(starts, key=lambda plan: (largest_lateness(problem, plan), problem.cost(plan)))
-    if searches and largest_lateness(problem, plan) > late.least:
-        share = run.budget.share(run.budget.left * _SHARE_FOR_LEAST_LATENESS)
-        plan, late.least = run.portfolio.least_lateness(problem, plan, late.least, share)
-        late.plan = plan
-    if not largest_lateness(problem, plan):
-        run.late = None
-        run.incumbent.offer(plan)
-    elif problem.is_plain and (searches or run.options.mode in PAPER_MODES):
-        moved = with_dates_kept_by(problem, plan)
-        best = Incumbent(moved, tighten(moved, plan))
-        try:
-            if searches:
-                run.portfolio.search(best, run.search_budget())
-        finally:
-            late.plan = best.plan
+    late = run.late = LeastLate(run.problem, run.ticks.missed, in_turn=is_plain(run.instance))
+    late.least = max(late.least, lateness_bound(run.problem), run.incumbent.infeasible)
+    try:
+        _start(run, late)
+        if searches and late.plan is not None:
+            budget = run.search_budget()
+            _least_lateness(run, late, budget.share(budget.left * _SHARE_FOR_LEAST_LATENESS))
+            if late.lateness:
+                _fewest_late(run, late, budget.share(budget.left * _SHARE_FOR_FEWEST_LATE))
+            if late.lateness:
+                _least_cost(run, late, budget)
+    finally:
+        if late.plan is not None and not late.lateness:
+            run.incumbent.offer(plan_for(run.problem, late.plan))
+
+
+def _start(run: Run, late: LeastLate) -> None:
+    problem, searches = run.problem, run.options.searches
+    for plan in run.starts:
+        late.offer(plan)
+    if (searches or not run.starts) and (early := due_date_order(problem)) is not None:
+        late.offer(early)
+    if late.plan is None and searches:  # least fills or fixed batches stand in the way
+        anyhow = Incumbent(extended(problem, FOREVER))
+        run.portfolio.find_schedule(anyhow, run.search_budget())
+        if anyhow.plan is not None:
+            late.offer(anyhow.plan)
+        elif anyhow.infeasible:
+            name_the_conflict(run, anyhow.problem, hopeless=True)
+    if late.plan is not None and problem.is_plain and (searches or run.options.mode in PAPER_MODES):
+        kept = late.with_dates_kept()
+        late.offer(tighten(kept, plan_for(kept, late.plan)), kept)
+
+
+def _least_lateness(run: Run, late: LeastLate, budget: Budget) -> None:
+    """Bisects in turns that get longer: the local search for schedules, and CP-SAT for proofs and close calls."""
+    turn = min(_LONGEST_FIRST_TURN, budget.left / 20)
+    while late.least < late.lateness and budget.left:
+        for attempt, length in (_repair, turn), (_refute, turn), (_decide, 3 * turn):
+            _bisect(run, late, attempt, budget, length)
+        turn *= 2
+
+
+def _bisect(run: Run, late: LeastLate, attempt: Try, budget: Budget, turn: float) -> None:
+    """The least that may be possible is tried first, as it often is and then ends the search."""
+    aims, is_first, failures = range(late.least, late.lateness), True, 0
+    while aims and failures < 3 and budget.after(_WORK_PER_TRY + len(run.problem.orders) * _WORK_PER_ORDER):
+        aim = aims[0] if is_first and attempt is not _refute else aims[len(aims) // 2]
+        share, is_first = budget.share(turn), False
+        with suppress(OutOfBudget):
+            attempt(run, late, aim, share)
+        failures += late.least <= aim < late.lateness and share.left < turn / 2
+        if attempt is _refute:
+            aims = range(late.least, aims.stop if late.least > aim else aim)
+        else:
+            aims = range(aims.start if late.lateness <= aim else aim + 1, late.lateness)
+
+
+def _repair(run: Run, late: LeastLate, aim: int, budget: Budget) -> None:
+    easier = extended(run.problem, aim)
+    if (plan := run.portfolio.repair(easier, late.plan or (), budget)) is not None:
+        late.offer(plan)
+
+
+def _refute(run: Run, late: LeastLate, aim: int, budget: Budget) -> None:
+    from cpsat_batch.cpsat.feasibility.questions import is_refuted
+
+    if is_refuted(extended(run.problem, aim), budget, run.portfolio.settings()):
+        late.least = aim + 1
+
+
+def _decide(run: Run, late: LeastLate, aim: int, budget: Budget) -> None:
+    from cpsat_batch.cpsat.feasibility.fitting import approach
+
+    easier = extended(run.problem, aim)
+    answer = approach(easier, plan_for(easier, late.plan or ()), budget, run.portfolio.settings())
+    if answer.plan is not None:
+        late.offer(answer.plan)
+    elif answer.impossible:
+        late.least = aim + 1
+
+
+def _fewest_late(run: Run, late: LeastLate, budget: Budget) -> None:
+    if len(late.late_orders) <= max(1, len(late.missed)) and (late.least or late.missed):
+        return
+    if late.in_turn and run.problem.is_plain and budget.left:
+        from cpsat_batch.cpsat.feasibility.fitting import with_fewest_late
+
+        share, near = budget.share(budget.left / 2), plan_for(run.problem, late.plan or ())
+        plan, least = with_fewest_late(run.problem, near, late.lateness, share, run.portfolio.settings())
+        late.offer(plan)
+        if len(late.late_orders) <= least:
+            return
+    # Counted in turn, a solver's choice of lots can come out worse, unless the orders that are on time stay so.
+    least = _improve(run, late, late.counting_late_orders(), budget.share(budget.left / (1 + late.in_turn)))
+    if late.in_turn and len(late.late_orders) > least:
+        _improve(run, late, late.counting_late_orders(only_these=True), budget)
+
+
+def _least_cost(run: Run, late: LeastLate, budget: Budget) -> None:
+    restatements = [late.with_dates_kept] if run.problem.is_plain else []
+    if run.options.mode != "beam":
+        restatements.append(late.with_the_same_late)
+        if len(run.problem.orders) <= _MOST_ORDERS_EXCHANGED:
+            restatements.append(late.with_as_few_late)
+    for done, restated in enumerate(restatements):
+        if budget.left:
+            _improve(run, late, restated(), budget.share(budget.left / (len(restatements) - done)))
+
+
+def _improve(run: Run, late: LeastLate, restated: Problem, budget: Budget) -> int:
+    """Search a restated problem from the least late schedule, and return its bound."""
+    incumbent = Incumbent(restated, plan_for(restated, late.plan or ()))
+    try:
+        with suppress(OutOfBudget):
+            run.portfolio.search(incumbent, budget)
+    finally:
+        late.offer(incumbent.plan or (), restated)
+    return incumbent.bound

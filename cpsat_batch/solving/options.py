@@ -2,15 +2,17 @@
 
 import math
 import numbers
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, get_args
 
 from cpsat_batch.book.instance import Anchoring, require_choice
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.solving.resources import MAX_WORKERS, default_workers
+from cpsat_batch.solving.resources import available_cores as available_cores
 
 if TYPE_CHECKING:
     from cpsat_batch.cpsat.embedding.batch_model import BatchModel
@@ -18,9 +20,6 @@ if TYPE_CHECKING:
 DEFAULT_TIME_LIMIT = 10.0
 SEARCH_MODES = ("auto", "cpsat", "local", "beam")
 PAPER_MODES = ("a2", "a1")
-MAX_WORKERS = 256
-_BYTES_PER_WORKER = 900_000_000
-"""A worker needs up to about two thirds of this."""
 
 
 @dataclass(frozen=True)
@@ -65,9 +64,9 @@ class Options:
             return float(self.work_limit)
         return DEFAULT_TIME_LIMIT if self.time_limit is None else float(self.time_limit)
 
-    @property
+    @cached_property
     def cores(self) -> int:
-        return 1 if self.work_limit is not None else int(self.workers or _cores_with_memory())
+        return 1 if self.work_limit is not None else int(self.workers or default_workers())
 
     @property
     def cp_settings(self) -> CpSettings:
@@ -85,17 +84,6 @@ class Options:
                 raise InputError(f"mode {self.mode} can't honour {name}; use auto or cpsat")
         if self.customize and self.allow_late:
             raise InputError("allow_late can't be combined with customize; move the due dates instead")
-
-
-def available_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, MAX_WORKERS)
-
-
-def _cores_with_memory() -> int:
-    import psutil
-
-    return max(1, min(available_cores(), psutil.virtual_memory().total // _BYTES_PER_WORKER))
 
 
 def _require_between(name: str, value: object, least: int, most: int) -> None:

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from cpsat_batch.book.exact import Number
-from cpsat_batch.book.result import Progress, Result, Status
+from cpsat_batch.book.result import Progress, Result, Status, of_book
 from cpsat_batch.checking.checker import Verdict
-from cpsat_batch.solving.explain import Explanation, workload_table
+from cpsat_batch.solving.explain.conflicts import workload_table
+from cpsat_batch.solving.explain.explanation import Explanation, with_advice
 from cpsat_batch.solving.options import PAPER_MODES
 from cpsat_batch.solving.run import Run
 from heuristics.lateness import LeastLate
@@ -19,13 +20,11 @@ def outcome(run: Run) -> Result:
         result = _late(run, run.late, run.late.plan)
     else:
         result = _with_reason(run, _blank(run, Status.INFEASIBLE if run.incumbent.infeasible else Status.UNKNOWN))
-    return replace(result, progress=tuple(run.recorder.points), seconds=run.recorder.seconds)
+    return replace(result, progress=tuple(run.recorder.points))
 
 
 def _on_time(run: Run, plan: Plan) -> Result:
     verdict, bound = run.verdict(run.ticks.schedule(plan)), run.ticks.cost(run.incumbent.bound)
-    if bound > verdict.objective:  # the schedule refutes it
-        bound = run.ticks.cost(run.problem.processing_bound)
     return _with_schedule(run, Status.OPTIMAL if bound == verdict.objective else Status.FEASIBLE, verdict, bound)
 
 
@@ -33,23 +32,20 @@ def _late(run: Run, late: LeastLate, plan: Plan) -> Result:
     verdict = run.verdict(run.ticks.schedule(plan), may_be_late=True)
     result = _with_schedule(run, Status.LATE, verdict, bound := run.ticks.cost(run.problem.processing_bound))
     run.recorder.add(Progress(run.recorder.seconds, verdict.objective, bound), lambda: result.schedule)
-    return replace(_with_reason(run, result), lateness_proven=result.max_lateness <= run.ticks.time(late.least))
+    return replace(_with_reason(run, result), lateness_proven=late.lateness <= late.least)
 
 
 def _blank(run: Run, status: Status) -> Result:
-    instance, options = run.instance, run.options
-    return Result(
+    options = run.options
+    result = Result(
         status=status,
-        instance=instance.name,
-        time_unit=instance.time_unit,
-        start=instance.start,
-        time_zone=instance.time_zone,
         mode=options.mode,
         anchoring=options.anchoring,
         a2_objective=None if run.a2 is None else run.ticks.cost(run.problem.cost(run.a2)),
         initial_objective=run.initial.objective if run.initial else None,
         notes=_notes(run),
     )
+    return of_book(result, run.instance)
 
 
 def _with_schedule(run: Run, status: Status, verdict: Verdict, bound: Number) -> Result:
@@ -60,17 +56,21 @@ def _with_schedule(run: Run, status: Status, verdict: Verdict, bound: Number) ->
         bound=bound,
         batches=verdict.batches,
         late_orders=verdict.late_orders,
-        costs=getattr(verdict, "costs", None),
+        costs=verdict.costs,
     )
 
 
 def _with_reason(run: Run, result: Result) -> Result:
     explanation = run.explanation or Explanation(_reason_without_proof(run))
-    return replace(result, reason=explanation.reason, conflict=explanation.conflict, workload=workload_table(run.ticks))
+    reason, workload = (
+        with_advice(explanation, run.instance, run.options),
+        () if run.is_hopeless else workload_table(run.ticks),
+    )
+    return replace(result, reason=reason, conflict=explanation.conflict, workload=workload)
 
 
 def _notes(run: Run) -> tuple[str, ...]:
-    notes = [*run.notes, *getattr(run.portfolio, "notes", ())]
+    notes = [*run.notes, *run.portfolio.notes]
     if (run.options.cpsat_params or run.options.cpsat_log) and not run.portfolio.used_cpsat:
         notes.append("CP-SAT did not run, so its parameters and its log were not used.")
     return tuple(dict.fromkeys(notes))
@@ -86,4 +86,7 @@ def _reason_without_proof(run: Run) -> str:
         return f"{mode.upper()} reached time 0 with parts left to make. A schedule may exist: try mode auto."
     if not run.options.searches:
         return f"{mode} found no schedule that is on time. One may exist: try mode auto."
-    return "The search ended before it found a schedule that is on time, or a proof that there is none."
+    return (
+        "The search ended before it found a schedule that is on time, or a proof that there is none. "
+        "A longer --time-limit may settle it."
+    )

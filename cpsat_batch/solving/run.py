@@ -1,29 +1,28 @@
 """What the steps of one solve share."""
 
-from typing import TYPE_CHECKING
-
 from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.checking.checker import Verdict, check
-from cpsat_batch.solving.explain import Explanation
+from cpsat_batch.solving.explain.explanation import Explanation
 from cpsat_batch.solving.options import Options
 from cpsat_batch.solving.portfolio import Portfolio
 from cpsat_batch.solving.progress import Recorder
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
+from heuristics.lateness import LeastLate
 from heuristics.problem import Plan
-
-if TYPE_CHECKING:
-    from heuristics.lateness import LeastLate
 
 _FINISHING_SECONDS_PER_BATCH = 18e-6
 _FINISHING_SECONDS_PER_ORDER = 6e-6
 
 
 class Run:
-    def __init__(self, instance: Instance, options: Options, budget: Budget, recorder: Recorder) -> None:
+    def __init__(
+        self, instance: Instance, options: Options, budget: Budget, recorder: Recorder, old_plan: Schedule | None
+    ) -> None:
         self.instance, self.options, self.budget, self.recorder = instance, options, budget, recorder
+        self.old_plan = old_plan
         self.ticks = Ticks(instance, options.anchoring)
         self.problem = self.ticks.problem
         self.portfolio = Portfolio(options)
@@ -38,6 +37,11 @@ class Run:
         self.explanation: Explanation | None = None
         self.notes: list[str] = []
         recorder.follow(self.incumbent, self.ticks, self._checked_schedule)
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether it is proven that there is no schedule, however late."""
+        return self.explanation is not None and self.explanation.hopeless
 
     def rule_out(self, explanation: Explanation) -> None:
         """Record the proof that no schedule keeps the hard dates."""

@@ -11,7 +11,7 @@ from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.errors import InputError
 from cpsat_batch.solving.coverage import require_covered
-from cpsat_batch.solving.feasibility import decide, try_quick_proofs
+from cpsat_batch.solving.feasibility import decide, rule_out_the_impossible, try_quick_proofs
 from cpsat_batch.solving.interrupts import Interrupts
 from cpsat_batch.solving.lateness import allow_lateness
 from cpsat_batch.solving.options import Options
@@ -19,15 +19,16 @@ from cpsat_batch.solving.outcome import outcome
 from cpsat_batch.solving.progress import Improvement, Recorder
 from cpsat_batch.solving.run import Run
 from cpsat_batch.solving.search import search, search_customized
-from cpsat_batch.solving.start import make_starts, take_initial
+from cpsat_batch.solving.start import make_starts, take_initial, take_old_plan
 from heuristics.budget import Budget, OutOfBudget
 
 if TYPE_CHECKING:
     from cpsat_batch.cpsat.embedding.batch_model import BatchModel
+    from cpsat_batch.replanning.replan import Replan
 
 
 def solve(
-    instance: Instance,
+    instance: "Instance | Replan",
     *,
     mode: str = "auto",
     time_limit: float | None = None,
@@ -46,14 +47,15 @@ def solve(
     """Schedule an order book, and prove how good the schedule is.
 
     Args:
-        instance: The book and the shop.
+        instance: The book and the shop, or what `replan` makes of them and an earlier plan.
         mode: `auto`, `cpsat`, `local`, `beam`, `a2`, `a1`, or your own heuristic as `module:function` or by its name.
         time_limit: Seconds for the whole call; 10 if no limit is given.
         workers: Cores to use; all by default.
         seed: For the random choices of the search.
         anchoring: `strict` keeps setups and batches from spanning a due date.
         initial: A valid schedule to start from. The result is no worse.
-        allow_late: If the book doesn't fit, return a schedule with the least largest lateness.
+        allow_late: If the book doesn't fit, return a schedule with the least largest lateness, and then the
+            fewest late orders.
         work_limit: In place of a time limit: counted work on one core, so that each run gives the same schedule.
         customize: Adds your constraints to a `BatchModel`. It may be called more than once.
         on_improvement: Called for each better schedule or bound, one call at a time, from any thread.
@@ -67,8 +69,7 @@ def solve(
         InputError: An argument is wrong, or the mode can't honour the instance or an argument.
     """
     recorder = Recorder(on_improvement)
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance must be an Instance, not a {type(instance).__name__}; see read_instance")
+    book, today = (instance, None) if isinstance(instance, Instance) else _replanned(instance, initial)
     options = Options(
         mode=mode,
         time_limit=time_limit,
@@ -83,7 +84,7 @@ def solve(
         cpsat_log=cpsat_log,
     )
     budget = Budget(options.limit, counts_work=work_limit is not None, stop=stop)
-    run = Run(instance, options, budget, recorder)
+    run = Run(book, options, budget, recorder, today and today.schedule)
     require_covered(run.ticks, mode)
     take_initial(run)
     interrupts = Interrupts(budget)
@@ -91,11 +92,25 @@ def solve(
         with interrupts.ending_the_search(), suppress(OutOfBudget):
             for step in _steps(options):
                 step(run)
-        return replace(outcome(run), interrupted=interrupts.seen)
+        result = outcome(run)
+        if today:
+            result = today.finish(result, rearrange=options.searches and not customize)
+        return replace(result, seconds=recorder.seconds, interrupted=interrupts.seen)
 
 
 def _steps(options: Options) -> list[Callable[[Run], None]]:
     """Each does nothing if those before it have left it nothing to do."""
+    opening = [rule_out_the_impossible, take_old_plan, make_starts, try_quick_proofs]
     if options.customize:
-        return [make_starts, try_quick_proofs, search_customized]
-    return [make_starts, try_quick_proofs, allow_lateness if options.allow_late else decide, search]
+        return [*opening, search_customized]
+    return [*opening, allow_lateness if options.allow_late else decide, search]
+
+
+def _replanned(today: object, initial: Schedule | None) -> "tuple[Instance, Replan]":
+    from cpsat_batch.replanning.replan import Replan
+
+    if not isinstance(today, Replan):
+        raise InputError(f"instance must be an Instance, not a {type(today).__name__}; see read_instance")
+    if initial is not None:
+        raise InputError("a replan starts from the earlier plan, so it can't take an initial schedule too")
+    return today.instance, today

@@ -4,15 +4,17 @@ from cpsat_batch.book.instance import Anchoring, Instance
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.checking.checker import Verdict, check
 from cpsat_batch.errors import InputError
-from cpsat_batch.solving import coverage
+from cpsat_batch.solving.coverage import beyond_the_paper
 from cpsat_batch.solving.run import Run
 from cpsat_batch.ticks.conversion import Ticks
+from heuristics.bounds.workload import lateness_bound
 from heuristics.problem import Plan
 from heuristics.start import paper
 from heuristics.start.construction import first_schedule
 from heuristics.timing import largest_lateness
 
 _MOST_VIOLATIONS_SHOWN = 10
+_SHARE_FOR_REPAIR = 0.2
 
 
 def take_initial(run: Run) -> None:
@@ -21,14 +23,30 @@ def take_initial(run: Run) -> None:
     if options.initial is not None:
         whose = "the initial schedule"
         run.initial = require_valid(run.instance, options.initial, options.anchoring, options.allow_late, whose)
+        run.notes += [f"In the initial schedule, {note}." for note in run.initial.notes]
         add_start(run, run.ticks.plan(run.initial.batches))
+
+
+def take_old_plan(run: Run) -> None:
+    """What is left of the plan that is being replaced: as it is if that is still valid, or else repaired."""
+    options, old, problem = run.options, run.old_plan, run.problem
+    if old is None or run.is_hopeless or not options.searches:
+        return
+    verdict = check(run.instance, old, anchoring=options.anchoring)
+    if verdict.valid or (options.allow_late and {violation.rule for violation in verdict.violations} == {"due"}):
+        add_start(run, run.ticks.plan(verdict.batches))
+    if not (verdict.valid or run.incumbent.infeasible or lateness_bound(problem)):
+        share = run.budget.share(run.budget.left * _SHARE_FOR_REPAIR)
+        add_start(run, run.portfolio.repair(problem, run.ticks.loads(old.batches), share))
 
 
 def make_starts(run: Run) -> None:
     options = run.options
+    if run.is_hopeless:
+        return
     run.a2 = _a2(run.ticks)
     if options.mode == "a1":
-        add_start(run, paper.a1(run.problem) if _has_machines(run.ticks) else None)
+        add_start(run, paper.a1(run.problem))
     elif options.mode == "a2" or options.searches:
         add_start(run, run.a2)
     else:
@@ -67,15 +85,14 @@ def require_valid(
 
 
 def _is_on_time(run: Run, plan: Plan) -> bool:
-    return not run.incumbent.infeasible and not (run.options.allow_late and largest_lateness(run.problem, plan))
+    is_late = run.options.allow_late and (run.ticks.missed or largest_lateness(run.problem, plan))
+    return not (is_late or run.incumbent.infeasible)
 
 
 def _a2(ticks: Ticks) -> Plan | None:
-    return paper.a2(ticks.problem) if _has_machines(ticks) and not coverage.beyond_the_paper(ticks) else None
-
-
-def _has_machines(ticks: Ticks) -> bool:
-    return all(ticks.problem.recipes[item] for item in ticks.problem.demand)
+    problem = ticks.problem
+    is_covered = not (beyond_the_paper(ticks) or ticks.missed) and all(problem.recipes[i] for i in problem.demand)
+    return paper.a2(problem) if is_covered else None
 
 
 def _users_plan(run: Run) -> Plan | None:
@@ -87,10 +104,3 @@ def _users_plan(run: Run) -> Plan | None:
         return None
     whose = f"the schedule of {options.mode}"
     return run.ticks.plan(require_valid(run.instance, schedule, options.anchoring, options.allow_late, whose).batches)
-
-
-def beyond_the_paper(instance: Instance) -> list[str]:
-    return coverage.beyond_the_paper(Ticks(instance, "free"))
-
-
-require_paper_covers = coverage.require_mode_covers

@@ -1,5 +1,6 @@
 """A book's problem, and the way between its schedules and the problem's plans."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
@@ -7,9 +8,11 @@ from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import Anchoring, Instance, is_plain
 from cpsat_batch.book.schedule import Batch, CheckedBatch, Delivery, Schedule
 from cpsat_batch.book.shop import family_of
-from cpsat_batch.ticks.folding import begun_batches, folded
-from cpsat_batch.ticks.scale import Scale
+from cpsat_batch.ticks.folding import begun_batches, folded, missed_dates
+from cpsat_batch.ticks.rounding import cheapest_rounding
+from cpsat_batch.ticks.scale import Scale, require_within_reach
 from cpsat_batch.ticks.translation import Translation
+from heuristics.lateness import plan_for
 from heuristics.problem import Load, Lot, Plan
 from heuristics.timing import with_lots
 
@@ -21,7 +24,7 @@ class Ticks:
         self.instance, self.scale = instance, Scale.of(instance)
         translation = Translation(instance, self.scale)
         self.machine_index, self.item_index = translation.machine_index, translation.item_index
-        unfolded = translation.problem(anchoring)
+        self.unfolded = unfolded = translation.problem(anchoring)
         self.problem = folded(unfolded)
         self.family_index = {name: self.problem.families[item] for name, item in translation.family_index.items()}
         self.begun = begun_batches(unfolded)
@@ -33,6 +36,8 @@ class Ticks:
             if order.item in finishing
         )
         """What every schedule costs beyond its plan: the batches that have begun, and the finishing times."""
+        self.missed = missed_dates(unfolded)
+        """By order, how far past its hard date a batch that has begun comes out."""
 
     def of(self, time: Number) -> int:
         return self.scale.ticks(time)
@@ -46,30 +51,45 @@ class Ticks:
 
     def plan(self, schedule: Schedule | Sequence[CheckedBatch]) -> Plan:
         """Of a schedule that keeps the rules, but perhaps for due dates. Unless the book is plain it needs `serves`."""
-        problem, loads = self.problem, []
-        begun = {(load.start, load.machine) for load in self.begun}
-        for batch in schedule.batches if isinstance(schedule, Schedule) else schedule:
-            start, machine = self.of(batch.start), self.machine_index[batch.machine]
-            if (start, machine) in begun:
-                continue
-            if self._book_is_plain:
-                loads.append(Load(start, machine, self.item_index[batch.item], batch.quantity))
-            else:
-                lots = tuple(sorted(Lot(*lot) for lot in batch.serves))
-                family = problem.families[problem.orders[lots[0].order].item]
-                loads.append(Load(start, machine, family, batch.quantity, () if problem.is_plain else lots))
-        return with_lots(problem, loads) if self._book_is_plain and not problem.is_plain else tuple(sorted(loads))
+        problem = self.problem
+        batches = self._to_come(schedule.batches if isinstance(schedule, Schedule) else schedule)
+        if self._book_is_plain:  # nothing costs more for starting later, so rounding up will do
+            loads = [
+                Load(self.of(b.start), self.machine_index[b.machine], self.item_index[b.item], b.quantity)
+                for b in batches
+            ]
+            return tuple(sorted(loads)) if problem.is_plain else with_lots(problem, loads)
+        loads = list(map(self._load, batches))
+        raised = [self.scale.raised(batch.start) for batch in batches]
+        return plan_for(problem, tuple(sorted(cheapest_rounding(problem, loads, raised))))
+
+    def loads(self, batches: Sequence[Batch | CheckedBatch]) -> Plan:
+        """Of batches that name their orders, and may break any rule. They keep their lots even in a plain problem."""
+        return tuple(sorted(map(self._load, self._to_come(batches))))
 
     def schedule(self, plan: Iterable[Load]) -> Schedule:
         """With the batches that have begun. In a plain book the times tell whom a batch serves, so none says so."""
         loads = tuple(plan)
-        if self.problem.is_plain and not self._book_is_plain:
+        if not self._book_is_plain and not all(load.lots for load in loads):
             loads = with_lots(self.problem, loads)
+        require_within_reach(self.instance, self.scale, loads[-1].start if loads else 0)
         return Schedule([self._batch(load) for load in (*self.begun, *loads)])
 
     @cached_property
     def _book_is_plain(self) -> bool:
         return is_plain(self.instance)
+
+    def _to_come(self, batches: Sequence[Batch | CheckedBatch]) -> list[Batch | CheckedBatch]:
+        begun = {(self.instance.machines[load.machine].name, self.time(load.start)) for load in self.begun}
+        return [batch for batch in batches if (batch.machine, batch.start) not in begun]
+
+    def _load(self, batch: Batch | CheckedBatch) -> Load:
+        parts: Counter[int] = Counter()
+        for order, quantity in batch.serves:
+            parts[order] += quantity
+        lots = tuple(Lot(*lot) for lot in sorted(parts.items()))
+        family = self.problem.families[self.problem.orders[lots[0].order].item]
+        return Load(self.of(batch.start), self.machine_index[batch.machine], family, batch.quantity, lots)
 
     def _batch(self, load: Load) -> Batch:
         machine, family = self.instance.machines[load.machine].name, family_of(self.instance.items[load.item])

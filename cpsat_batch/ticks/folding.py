@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
+from heuristics.bounds.easing import hard_date
 from heuristics.calendar import FOREVER
 from heuristics.problem import Demand, Plan, Problem, Recipe
 
@@ -13,6 +14,16 @@ T = TypeVar("T")
 
 def begun_batches(problem: Problem) -> Plan:
     return tuple(load for load in problem.fixed if load.start <= problem.now)
+
+
+def missed_dates(problem: Problem) -> dict[int, int]:
+    missed: dict[int, int] = {}
+    for load in begun_batches(problem):
+        out = problem.stations[load.machine].unstaffed.out(problem.end(load))
+        for index, _ in load.lots:
+            if (overrun := out - hard_date(problem.orders[index])) > missed.get(index, 0):
+                missed[index] = overrun
+    return missed
 
 
 def folded(problem: Problem) -> Problem:

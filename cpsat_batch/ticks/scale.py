@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
-from cpsat_batch.book.exact import Number, decimals, shift_point
-from cpsat_batch.book.instance import Instance, time_decimals
+from cpsat_batch.book.exact import DIGITS, Number, decimals, plain, shift_point
+from cpsat_batch.book.instance import Instance, clock_of, time_decimals
+from cpsat_batch.errors import InputError
 from heuristics.calendar import FOREVER
 
 
@@ -35,6 +37,10 @@ class Scale:
         """Rounded up, which keeps a valid schedule valid."""
         return min(math.ceil(shift_point(time, self.time_places)), FOREVER // 4)
 
+    def raised(self, time: Number) -> Fraction:
+        """The part of a tick that `ticks` adds."""
+        return -Fraction(shift_point(time, self.time_places)) % 1
+
     def rate(self, rate: Number | None) -> int:
         return int(shift_point(rate, self.rate_places)) if rate else 0
 
@@ -46,3 +52,14 @@ class Scale:
 
     def cost(self, cost: int) -> Number:
         return shift_point(cost, -self.time_places - self.rate_places)
+
+
+def require_within_reach(instance: Instance, scale: Scale, ticks: int) -> None:
+    """Work that may be late can run on past every time that the book has, and past what a file can hold."""
+    too_large = f"the book is too large: its work would run to time {plain(scale.time(ticks))} or later"
+    if ticks >= 10**DIGITS:
+        raise InputError(
+            f"{too_large}, which needs more than {DIGITS} digits; use a larger time unit or fewer decimals"
+        )
+    if instance.start is not None and not clock_of(instance).has_date(scale.time(ticks)):
+        raise InputError(f"{too_large}, which is after the year 9999; check the unit of the processing times")

@@ -2,10 +2,13 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
-from heuristics.calendar import FOREVER, Calendar
+from heuristics.bounds.easing import hard_date, pooled
+from heuristics.bounds.lone_orders import earliest_outs
+from heuristics.calendar import FOREVER
 from heuristics.problem import Problem
 
 
@@ -18,17 +21,9 @@ class Workload(NamedTuple):
     available: int
 
 
-def workload_decides(problem: Problem) -> bool:
-    """Whether a book fits whenever no due date needs more time than is available."""
-    return (
-        problem.calendars == (Calendar(),)
-        and not problem.changeovers
-        and all(problem.recipes[item][0].first_setup == problem.recipes[item][0].setup for item in problem.demand)
-    )
-
-
 def workloads(problem: Problem) -> list[Workload]:
-    """One entry a due date. Each item counts with its largest capacity and its shortest setup and batch."""
+    """One entry a hard date. Each family counts with its largest capacity and its shortest setup and batch."""
+    problem = _as_plain(problem)
     capacity, length = {}, {}
     first_saves = [0] * len(problem.calendars)
     for item in problem.demand:
@@ -54,25 +49,26 @@ def workloads(problem: Problem) -> list[Workload]:
     return entries
 
 
-def earliest_ends(problem: Problem) -> dict[int, int]:
-    """For each ordered item, the earliest that a batch of it could end with the shop to itself."""
-    ends = dict.fromkeys(problem.demand, FOREVER)
-    for item in problem.demand:
-        for machine, recipe in problem.recipes[item].items():
-            length = recipe.duration + min(recipe.first_setup, problem.setup_range(machine, item)[0])
-            if (begin := problem.calendars[machine].earliest_begin(0, length)) is not None:
-                ends[item] = min(ends[item], begin + length)
-    return ends
-
-
 def lateness_bound(problem: Problem) -> int:
     """No schedule has a smaller largest lateness. Above zero, it proves that the book doesn't fit."""
-    available = _open_time(problem)
-    least = max([0, *(end - problem.demand[item][0][0] for item, end in earliest_ends(problem).items())])
-    for entry in workloads(problem):
+    orders, easier = problem.orders, _as_plain(problem)
+    least = max([0, *(out - hard_date(orders[index]) for index, out in earliest_outs(problem).items())])
+    available = _open_time(easier)
+    for entry in workloads(easier):
         if available(entry.due + least) < entry.needed:
-            least = bisect_left(range(FOREVER), entry.needed, lo=entry.due + least, key=available) - entry.due
+            from_then = max(0, entry.due + least)
+            least = bisect_left(range(FOREVER), entry.needed, lo=from_then, key=available) - entry.due
     return least
+
+
+def makespan_bound(problem: Problem) -> int:
+    """No schedule has all its batches out sooner."""
+    at_once = replace(problem, orders=tuple(order._replace(due=0, grace=0) for order in problem.orders))
+    return max([lateness_bound(at_once), *map(problem.end, problem.fixed)])
+
+
+def _as_plain(problem: Problem) -> Problem:
+    return problem if problem.is_plain and all(problem.recipes[item] for item in problem.demand) else pooled(problem)
 
 
 def _open_time(problem: Problem) -> Callable[[int], int]:

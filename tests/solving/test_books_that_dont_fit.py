@@ -9,7 +9,10 @@ def test_an_overload_is_given_in_batches_and_minutes(mode):
     book = shipped("paper-mimd-late")
     result = solve(book, mode=mode)
     assert result.status == "INFEASIBLE"
-    assert result.reason == "The orders due by 450 need 12 batches and 550 minutes, 100 more than there are."
+    assert result.reason == (
+        "The orders due by 450 need 12 batches and 550 minutes, 100 more than there are. "
+        "They are '#13', '#14', '#15', '#16', '#17' and '#18'. --allow-late gives the least late schedule."
+    )
     assert result.conflict == tuple(index for index, order in enumerate(book.orders) if order.due <= 450)
 
 

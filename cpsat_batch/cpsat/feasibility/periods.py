@@ -47,6 +47,8 @@ class PeriodModel:
 
         self._room: dict[int, dict[int, IntVar]] = {}
         """By item and date: the parts that the batches until then can hold."""
+        self._later: dict[int, dict[int, IntVar]] = {}
+        """Likewise, the number of batches after then."""
         most_batches = slots_to_fit(problem) if dropping_is_harmless(problem) else problem.parts
         for item in problem.demand:
             pause()
@@ -56,16 +58,29 @@ class PeriodModel:
         for _, room, parts in self._targets(delay):
             self.model.add(room >= parts)
 
-    def minimize_shortfall(self, delay: int) -> None:
-        """The parts missing on each extended due date, by the machine time they take. At 0 the orders are met."""
+    def minimize_shortfall(self) -> None:
+        """The parts missing on each due date, by the machine time they take. At 0 the orders are met."""
         paces = {item: min(r.duration / r.capacity for r in self.problem.recipes[item].values()) for item in self._room}
         unit = max(min(paces.values()) / 10, max(paces.values()) / _FINEST_URGENCY)
         terms = []
-        for item, room, parts in self._targets(delay):
+        for item, room, parts in self._targets(0):
             missing = self.model.new_int_var(0, parts, "")
             self.model.add(missing >= parts - room)
             terms.append(missing * max(1, round(paces[item] / unit)))
         self.model.minimize(LinearExpr.sum(terms))
+
+    def minimize_late_orders(self) -> None:
+        """Parts that come out first go to the order due first, so an order is on time once those before it are made."""
+        made, late = Counter[int](), []
+        for item, quantity, due, *_ in sorted(self.problem.orders, key=lambda order: order.due):
+            if quantity:
+                made[item] += quantity
+                late.append(self.model.new_bool_var(""))
+                self.model.add(self._room[item][due] + made[item] * late[-1] >= made[item])
+                self.model.add(self._later[item][due] <= self.problem.parts[item] - made[item]).only_enforce_if(
+                    ~late[-1]
+                )
+        self.model.minimize(LinearExpr.sum(late))
 
     def hint(self, plan: Plan) -> None:
         """Each machine's batches, up to the first that is too late for all its item's orders."""
@@ -134,7 +149,8 @@ class PeriodModel:
             ending[bisect_left(dates, end)] += ((count, capacity[machine]) for count in own)
 
         total = self._total(sum(count for own in ending.values() for count, _ in own), most_batches)
-        self._room[item], later = {}, {}
+        self._room[item] = {}
+        self._later[item] = later = {}
         room: LinearExpr | int = 0
         for place, date in enumerate(dates):
             added = sum(count * size for count, size in ending[place])

@@ -1,20 +1,23 @@
+import math
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
 from cpsat_batch import Changeover, Downtime, Instance, Item, Machine, Order, check, solve
 from cpsat_batch.cpsat.engine.settings import CpSettings
-from cpsat_batch.cpsat.feasibility.fitting import decide, with_fewer_parts_late
-from cpsat_batch.cpsat.feasibility.late_windows import LateWindows
-from cpsat_batch.cpsat.feasibility.questions import find_schedule, least_lateness, small_conflict
+from cpsat_batch.cpsat.feasibility.fitting import decide, with_fewest_late
+from cpsat_batch.cpsat.feasibility.questions import find_schedule, small_conflict
+from cpsat_batch.solving.explain.orders import order_without_a_machine
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget, OutOfBudget
 from heuristics.incumbent import Incumbent
+from heuristics.lateness import extended
 from heuristics.problem import Load
-from heuristics.start.construction import due_date_order, first_schedule
+from heuristics.start.construction import first_schedule
 from heuristics.timing import largest_lateness
 from tests import brute_force
-from tests.books import shipped, tiny_book
+from tests.books import shipped, tiny_book, tiny_shop
 
 # Only A, B, A, B, C fits: B goes in two batches, though one would hold it.
 SHORT_CUTS = Instance(
@@ -29,25 +32,23 @@ def ample():
     return Budget(20, counts_work=True)
 
 
+@pytest.mark.parametrize("make", [tiny_book, partial(tiny_shop, with_fixed=False)], ids=["plain", "shop"])
 @pytest.mark.parametrize("seed", range(200, 240))
-def test_agrees_with_brute_force(seed):
-    book, anchoring = tiny_book(seed), ("strict", "free")[seed % 2]
-    ticks, least = Ticks(book, anchoring), brute_force.least_lateness(book, anchoring)
+def test_agrees_with_brute_force(seed, make):
+    book, anchoring = make(seed), ("strict", "free")[seed % 2]
+    ticks, fits = Ticks(book, anchoring), brute_force.best(book, anchoring) is not None
+    if order_without_a_machine(ticks) or not ticks.problem.demand:
+        assert fits == (not ticks.problem.demand)
+        return
     problem, incumbent = ticks.problem, Incumbent(ticks.problem)
     find_schedule(incumbent, ample(), CpSettings())
-    assert incumbent.infeasible == (least > 0)
+    assert incumbent.infeasible == (not fits)
     assert incumbent.infeasible or check(book, ticks.schedule(incumbent.plan), anchoring=anchoring).valid
 
-    plan, bound = least_lateness(problem, due_date_order(problem), 0, ample(), CpSettings())
-    assert largest_lateness(problem, plan) == bound == least
-    assert {violation.rule for violation in check(book, ticks.schedule(plan), anchoring=anchoring).violations} <= {
-        "due"
-    }
-
-    if least:
-        conflict = small_conflict(problem, ample(), CpSettings())
-        orders = [order if i in conflict else replace(order, quantity=0) for i, order in enumerate(book.orders)]
-        assert brute_force.least_flowtime(replace(book, orders=orders), anchoring) is None
+    if not fits:
+        conflict, dates = small_conflict(problem, ample(), CpSettings()), brute_force.hard_dates(book)
+        only_these = [date if index in conflict else math.inf for index, date in enumerate(dates)]
+        assert brute_force.best(book, anchoring, only_these) is None
 
 
 def test_a_book_that_fits_only_with_a_needless_batch_is_not_called_infeasible():
@@ -77,8 +78,10 @@ def test_a_long_stop_in_a_real_shop_is_decided_and_its_lateness_proven():
     assert (result.status, [shop.orders[index].name for index in result.conflict]) == ("INFEASIBLE", ["SO-4105"])
     # Its 40 punches take two batches from 06:00: 45 + 255 + 15 + 255 minutes, against 480 until they are due.
     problem = Ticks(shop, "free").problem
-    assert decide(problem, 89, ample(), CpSettings()).impossible
-    assert largest_lateness(problem, decide(problem, 90, Budget(100, counts_work=True), CpSettings()).plan) == 90
+    assert decide(extended(problem, 89), ample(), CpSettings()).impossible
+    assert (
+        largest_lateness(problem, decide(extended(problem, 90), Budget(100, counts_work=True), CpSettings()).plan) == 90
+    )
 
 
 def test_a_year_with_too_much_work_for_its_large_machine_is_infeasible():
@@ -96,8 +99,9 @@ def test_orders_that_need_not_be_late_are_not():
     needlessly_late = tuple(
         Load(start, 0, item, 1) for start, item in zip(range(0, 70, 10), [0] * 5 + [2, 1], strict=True)
     )
-    plan = with_fewer_parts_late(problem, needlessly_late, ample(), CpSettings())
+    plan, least = with_fewest_late(problem, needlessly_late, 40, ample(), CpSettings())
     assert [load.item for load in plan] == [0] * 5 + [1, 2]
+    assert least == 1
 
 
 def alternating_days(days):
@@ -111,17 +115,9 @@ def alternating_days(days):
     )
 
 
-def test_windows_mend_a_large_book_that_the_constructions_miss():
-    problem = Ticks(alternating_days(30), "free").problem
-    windows = LateWindows(problem, due_date_order(problem), CpSettings())
-    assert windows.lateness > 1000
-    windows.run(1, ample())
-    assert windows.lateness <= 1
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_the_only_sequence_that_fits_is_found(seed):
-    ticks = Ticks(book := alternating_days(20), "free")
+    ticks = Ticks(book := alternating_days(45), "free")
     assert first_schedule(ticks.problem) is None
     find_schedule(incumbent := Incumbent(ticks.problem), ample(), CpSettings(seed=seed))
     assert check(book, ticks.schedule(incumbent.plan)).valid
@@ -132,6 +128,4 @@ def test_without_time_nothing_is_claimed():
     with pytest.raises(OutOfBudget):
         find_schedule(incumbent := Incumbent(problem), Budget(0), CpSettings())
     assert not incumbent.infeasible
-    plan = due_date_order(problem)
-    assert least_lateness(problem, plan, 0, Budget(0), CpSettings()) == (plan, 0)
     assert small_conflict(problem, Budget(0), CpSettings()) == (0, 1, 2)

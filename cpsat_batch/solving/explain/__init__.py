@@ -1,0 +1,1 @@
+"""Why a book doesn't fit, in a planner's terms."""
