@@ -10,7 +10,7 @@ from typing import get_args
 from cpsat_batch.book.clock import counted
 from cpsat_batch.book.collector import collector_paused
 from cpsat_batch.book.exact import Number, exact_arithmetic, shift_point
-from cpsat_batch.book.instance import Anchoring, Instance, order_label, require_choice
+from cpsat_batch.book.instance import Anchoring, Instance, order_label
 from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, LateOrder, Schedule, numbered
 from cpsat_batch.checking.batch_rules import ALWAYS, BATCH_RULES, why_it_cannot_run
 from cpsat_batch.checking.costs import costs_of
@@ -18,7 +18,7 @@ from cpsat_batch.checking.lots import lots_of
 from cpsat_batch.checking.order_rules import ORDER_RULES, Deliveries
 from cpsat_batch.checking.runs import Run, identity, runs_of
 from cpsat_batch.checking.shop import Shop
-from cpsat_batch.errors import quoted
+from cpsat_batch.errors import quoted, require_choice
 
 _FILL_PLACES = 9
 

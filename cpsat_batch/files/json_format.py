@@ -12,8 +12,7 @@ from typing import Any
 from google.protobuf.descriptor import Descriptor, FieldDescriptor
 
 from cpsat_batch.book.exact import plain, tidy
-from cpsat_batch.book.instance import require_choice, unknown
-from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.errors import InputError, quoted, require_choice, unknown
 from cpsat_batch.files.counting import check_json_orders
 from cpsat_batch.files.messages import descriptor_of, restore_exact
 from cpsat_batch.files.records import Record

@@ -8,12 +8,12 @@ from functools import cache
 from typing import Any, TypeVar, get_args
 
 from cpsat_batch.book.clock import TimeUnit
-from cpsat_batch.book.instance import Anchoring, Instance, require_choice
+from cpsat_batch.book.instance import Anchoring, Instance
 from cpsat_batch.book.result import Change, Progress, Result, Workload
 from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, Delivery, LateOrder, Schedule
 from cpsat_batch.book.shop import Changeover, Downtime, Item, Machine, Order, Route
 from cpsat_batch.book.validation.sizes import check_order_count
-from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.errors import InputError, quoted, require_choice
 
 Record = dict[str, Any]
 T = TypeVar("T")

@@ -5,9 +5,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from cpsat_batch.book.instance import unknown
 from cpsat_batch.book.result import Result
-from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.errors import InputError, quoted, unknown
 from cpsat_batch.files.json_format import checked_record
 from cpsat_batch.files.messages import descriptor_of
 from cpsat_batch.files.records import Record, result_from_record, to_record

@@ -42,8 +42,11 @@ class MachineStates:
         shop, last, kept = self._shop, begun[-1], [old for old in begun if old.lots]
         if before := [old for old in begun if not kept or old.batch.start < kept[0].batch.start]:
             machine = replace(machine, initial_item=self._as_initial_item(before[-1]))
-        if last.end > shop.now and not last.lots:
-            self.notes.append(f"{last.label(shop)} has no order left, and runs until {shop.clock.moment(last.end)}")
+        if sum(lot.quantity for lot in last.lots) == last.batch.quantity:
+            return machine
+        if last.end > shop.now:
+            loss = "has lost some of its lots" if last.lots else "has no order left"
+            self.notes.append(f"{last.label(shop)} {loss}, and runs until {shop.clock.moment(last.end)}")
         if last.end == last.batch.start:
             self.notes.append(f"{last.label(shop)} is taken to be over, as neither the book nor the plan says its end")
         if (

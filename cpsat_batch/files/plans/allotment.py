@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, islice
 
 from cpsat_batch.book.exact import exact_arithmetic
 from cpsat_batch.book.instance import Instance, is_plain
@@ -15,6 +16,9 @@ from cpsat_batch.files.plans.matching import Matching
 from cpsat_batch.files.plans.stored import Reference, StoredLot, StoredPlan
 from cpsat_batch.files.records import Record
 
+_MOST_COMPARED = 50
+"""Of the orders that a lot may be for. Thousands can share an item and a date."""
+
 
 class Allotment:
     """Hands out what each order still needs. `lots` is by batch and then by order, and `unplaced` is what was over."""
@@ -26,6 +30,7 @@ class Allotment:
         self.unplaced: dict[int, list[StoredLot]] = defaultdict(list)
         self.is_assumed: set[int] = set()
         """The batches with parts for which the plan names no order."""
+        self._pools: dict[Reference, deque[int]] = {}
         self._by_item: dict[str, list[int]] = defaultdict(list)
         for line, order in enumerate(shop.orders):
             self._by_item[order.item].append(line)
@@ -62,13 +67,20 @@ class Allotment:
                     return
         self.unplaced[index].append(StoredLot(lot.order, rest))
 
-    def _likeliest_first(self, batch: Batch, lot: StoredLot, lines: Sequence[int]) -> Sequence[int]:
+    def _likeliest_first(self, batch: Batch, lot: StoredLot, lines: Sequence[int]) -> Iterable[int]:
         def unlikeliness(line: int) -> tuple[object, ...]:
             order, needed = self._shop.orders[line], self.open[line]
             splits = order.whole and needed != lot.quantity
             return (order.release or 0) > batch.start, splits, needed < lot.quantity, order.due, needed != lot.quantity
 
-        return lines if len(lines) == 1 else sorted((line for line in lines if self.open[line] > 0), key=unlikeliness)
+        if len(lines) == 1:
+            return lines
+        if (pool := self._pools.get(lot.order)) is None:
+            pool = self._pools[lot.order] = deque(lines)
+        while pool and self.open[pool[0]] <= 0:
+            pool.popleft()
+        still_open = (line for line in pool if self.open[line] > 0)
+        return chain(sorted(islice(still_open, _MOST_COMPARED), key=unlikeliness), still_open)
 
     def _due_first(self, batch: Batch, queue: deque[int]) -> Iterator[int]:
         """The open orders that the batch can serve. One that it would make late is left for a new batch."""
@@ -105,7 +117,7 @@ def _lots(shop: Shop, plan: StoredPlan, conventions: Conventions) -> list[list[D
     with exact_arithmetic():
         allotment = Allotment(shop, plan)
         allotment.allot(stated)
-    strangers = {}
+    strangers: dict[str, None] = {}
     for index, lots in allotment.unplaced.items():
         for order, parts in lots:
             if lines := allotment.matching.lines.get(order):

@@ -134,6 +134,7 @@ def _nearest_pairs(old: Sequence[Timed], new: Sequence[Timed]) -> Iterator[tuple
     for place, entry in enumerate(old):
         most = len(new) - len(old) + place
         after = bisect_left(new, entry[0], least, most, key=lambda other: other[0])
-        best = min(max(after - 1, least), after, key=lambda index: abs(new[index][0] - entry[0]))
+        before = max(after - 1, least)
+        best = before if abs(new[before][0] - entry[0]) <= abs(new[after][0] - entry[0]) else after
         yield entry, new[best]
         least = best + 1

@@ -6,10 +6,10 @@ from typing import NamedTuple, get_args
 
 from cpsat_batch.book.clock import Clock, TimeUnit
 from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import Instance, require_choice
+from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.schedule import Batch, Schedule
 from cpsat_batch.book.shop import Order
-from cpsat_batch.errors import InputError
+from cpsat_batch.errors import InputError, require_choice
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.plans.twins import Twin
 from cpsat_batch.files.rebasing import schedule_for
