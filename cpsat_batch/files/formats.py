@@ -1,7 +1,6 @@
 """Reading and writing files of every format. The code for tables loads only when a file is one."""
 
 import os
-import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,10 +13,11 @@ from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.files.content import is_folder_path, label_of, read_content
 from cpsat_batch.files.conventions import Conventions, DateOrder, DecimalMark, OnNote
-from cpsat_batch.files.disk import PathLike, read_bytes, read_stream, require_writable, write_bytes
-from cpsat_batch.files.json_format import format_json, parse_json
-from cpsat_batch.files.messages import descriptor_of, parse_binary, to_proto
+from cpsat_batch.files.disk import PathLike, require_writable, write_bytes
+from cpsat_batch.files.json_format import format_json
+from cpsat_batch.files.messages import descriptor_of, to_proto
 from cpsat_batch.files.plans.allotment import schedule_from_plan
 from cpsat_batch.files.plans.stored import StoredPlan, plan_from_record
 from cpsat_batch.files.present import now_of
@@ -28,14 +28,12 @@ from cpsat_batch.files.records import (
     result_from_record,
     to_record,
 )
-from cpsat_batch.files.sniffing import sniff
 from cpsat_batch.v1 import scheduling_pb2 as pb
 
 if TYPE_CHECKING:
     from cpsat_batch.files.tables.grid.sheet import Sheets
 
 _INSTANCE_SUFFIXES = (".json", ".pb", ".xlsx", ".csv", ".tsv")
-_STANDARD_INPUT = "-"
 
 
 def read_instance(
@@ -59,10 +57,16 @@ def read_instance(
     `due_time` the time of day of a due date that has none. `now` replaces the book's.
     """
     conventions = Conventions(
-        date_order, decimal, encoding, on_note, _label(path), time_of_day(due_time), {} if columns is None else columns
+        date_order,
+        decimal,
+        encoding,
+        on_note,
+        label_of(path),
+        time_of_day(due_time),
+        {} if columns is None else columns,
     )
     with blaming(conventions.source):
-        content = _read(path, pb.Instance, conventions)
+        content = read_content(path, pb.Instance, conventions)
     return instance_from_content(content, conventions, start, now, shop)
 
 
@@ -83,9 +87,9 @@ def instance_from_content(
     of_shop = None
     if shop is not None:
         # The encoding is that of the export. The shop's own files are usually in UTF-8.
-        own = replace(conventions, source=_label(shop), prefers_utf8=True)
+        own = replace(conventions, source=label_of(shop), prefers_utf8=True)
         with blaming(own.source):
-            of_shop = shop_sheets(_read(shop, pb.Instance, own), own.source)
+            of_shop = shop_sheets(read_content(shop, pb.Instance, own), own.source)
     with blaming(conventions.source):
         sheets = order_sheets(content) if isinstance(content, dict) else content
         return instance_from_sheets(sheets, conventions, earliest, present, of_shop)
@@ -108,15 +112,15 @@ def read_schedule(
     on_note: OnNote | None = None,
 ) -> Schedule:
     """Read the batches of a result file or a table, in the instance's times. The options are `read_instance`'s."""
-    conventions = Conventions(date_order, decimal, encoding, on_note, _label(path))
+    conventions = Conventions(date_order, decimal, encoding, on_note, label_of(path))
     return schedule_from_plan(read_plan(path, instance, conventions), instance, conventions)
 
 
 def read_plan(path: PathLike, instance: Instance, conventions: Conventions) -> StoredPlan:
     """As `read_schedule`, but the lots are not yet matched to the instance's orders."""
-    conventions = replace(conventions, source=_label(path))
+    conventions = replace(conventions, source=label_of(path))
     with blaming(conventions.source):
-        content = _read(path, pb.Result, conventions)
+        content = read_content(path, pb.Result, conventions)
         if isinstance(content, dict):
             return plan_from_record(content, instance, conventions)
         from cpsat_batch.files.tables.plan.schedule import plan_from_sheets
@@ -126,8 +130,8 @@ def read_plan(path: PathLike, instance: Instance, conventions: Conventions) -> S
 
 def read_result(path: PathLike) -> Result:
     """Read a result from JSON or `.pb`."""
-    with blaming(_label(path)):
-        content = _read(path, pb.Result, Conventions())
+    with blaming(label_of(path)):
+        content = read_content(path, pb.Result, Conventions())
         if not isinstance(content, dict):
             raise InputError("a whole result is JSON or .pb; read the batches of a table with read_schedule")
         return result_from_record(content)
@@ -139,7 +143,7 @@ def write_instance(path: PathLike, instance: Instance) -> None:
     A new path without an extension is a folder. What the format can't hold raises `InputError`.
     """
     target, suffix = Path(path), Path(path).suffix.lower()
-    is_folder = _is_folder(path) or not (suffix or os.path.lexists(path))
+    is_folder = is_folder_path(path) or not (suffix or os.path.lexists(path))
     if suffix in (".json", ".pb") and not is_folder:
         require_writable(target)
         write_bytes(target, encode(instance, suffix))
@@ -199,47 +203,3 @@ def blaming(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise (error.at(place) if place else error) from None
-
-
-def _label(path: PathLike) -> str:
-    return "standard input" if path == _STANDARD_INPUT else os.fspath(path)
-
-
-def _is_folder(path: PathLike) -> bool:
-    return os.path.isdir(path)  # noqa: PTH112 - unlike Path.is_dir, it never raises
-
-
-def _read(path: PathLike, kind: type[pb.Instance | pb.Result], conventions: Conventions) -> "Record | Sheets":
-    if path == _STANDARD_INPUT:
-        if sys.stdin is None:
-            raise InputError("it is closed")
-        data = read_stream(sys.stdin.buffer)
-    elif _is_folder(path):
-        from cpsat_batch.files.tables.grid.delimited import folder_sheets
-
-        return folder_sheets(Path(path), conventions, most_rows=_most_rows(kind))
-    else:
-        data = read_bytes(Path(path))
-    match sniff(data, Path(path).suffix.lower()):
-        case "binary":
-            return parse_binary(data, kind)
-        case "json":
-            if conventions.encoding:
-                from cpsat_batch.files.tables.grid.decoding import decode
-
-                data = decode(data, conventions).encode()
-            return parse_json(data, descriptor_of(kind))
-        case "workbook":
-            from cpsat_batch.files.tables.grid.workbooks import workbook_sheets
-
-            return workbook_sheets(data, most_rows=_most_rows(kind))
-        case "delimited":
-            from cpsat_batch.files.tables.grid.delimited import single_sheet
-
-            return single_sheet(data, conventions, most_rows=_most_rows(kind))
-
-
-def _most_rows(kind: type[pb.Instance | pb.Result]) -> int:
-    from cpsat_batch.files.tables.grid.limits import MOST_ORDER_ROWS, MOST_ROWS
-
-    return MOST_ORDER_ROWS if kind is pb.Instance else MOST_ROWS

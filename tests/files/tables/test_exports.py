@@ -165,6 +165,20 @@ def test_two_columns_that_could_be_one_field_are_a_question(tmp_path, header, ro
     assert lines(read_export(tmp_path, text, columns=choice)) == [("", "FL-1", 5, "03-17")]
 
 
+@pytest.mark.parametrize(
+    ("title", "cells", "field"),
+    [
+        ("Stage", ("Running", "Cancelled"), "status"),
+        ("Backorder qty", (5, -2), "open_quantity"),
+        ("Pieces made so far", (0, 5), "done_quantity"),
+    ],
+)
+def test_an_unknown_column_that_may_close_an_order_is_a_question(tmp_path, title, cells, field):
+    text = f"item,qty,due,{title}\nFL-1,5,99,{cells[0]}\nHB-2,5,99,{cells[1]}"
+    assert f"is {title!r} the {field}?" in refusal(read_export, tmp_path, text)
+    assert [order.item for order in read_export(tmp_path, text, columns={field: title}).orders] == ["FL-1"]
+
+
 def test_rivals_that_agree_or_are_empty_are_no_question(tmp_path):
     text = "item,Qty,Order qty,Ship date,Delivery date,Delivery time\nFL-1,5,5,,2027-03-17,14:00"
     assert read_export(tmp_path, text, start="2027-03-17").orders[0].due == 14 * 60

@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 
 from cpsat_batch.book.clock import counted
+from cpsat_batch.book.exact import DIGITS
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.book.parts import read_column
 from cpsat_batch.files.tables.book.settings import Settings
-from cpsat_batch.files.tables.book.statuses import Closed, closed_by
 from cpsat_batch.files.tables.columns.choosing import option
 from cpsat_batch.files.tables.columns.fields import PROGRESS
+from cpsat_batch.files.tables.columns.statuses import Closed, closed_by
 from cpsat_batch.files.tables.columns.table import Table, rows_text
 from cpsat_batch.files.tables.columns.values import counts
 
@@ -70,9 +71,9 @@ def open_quantities(table: Table, settings: Settings) -> list[int | None]:
             if done and (quantity := ordered[index]):
                 quantities[index] = max(quantity - done, 0)
     if "open_quantity" in table.columns:
-        for index, rest in enumerate(read_column(table, "open_quantity", PROGRESS["open_quantity"], settings)):
+        for index, rest in enumerate(counts(table, "open_quantity", least=-(10**DIGITS))):
             if rest is not None:
-                quantities[index] = rest
+                quantities[index] = max(rest, 0)  # below 0 if too many were delivered
             elif ordered[index] is None or (ordered[index] and table.cells("done_quantity")[index] is None):
                 remedy = (
                     f"write 0 if nothing is open, or plan the whole quantity with {option('orders', 'open_quantity')}"

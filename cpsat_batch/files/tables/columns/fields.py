@@ -126,7 +126,8 @@ PROGRESS: Fields = {
     "status": Field(
         "name",
         "system status;order status;production status;overall status;overall processing status;document status;"
-        "production order status;work order status;state;systemstatus;gesamtstatus;状态;订单状态;状態;ステータス",
+        "production order status;work order status;job status;wo status;so status;"
+        "state;systemstatus;gesamtstatus;状态;订单状态;状態;ステータス",
     ),
     "line_status": Field("name", "item status;delivery status;overall delivery status;remain status;lieferstatus"),
     "finished": Field("flag", "closed;completed;done;delivery completed;completely shipped;endlieferung;erledigt"),

@@ -10,15 +10,22 @@ from cpsat_batch.files.tables.columns.fields import KINDS, ROUTE
 from cpsat_batch.files.tables.columns.headers import Heading, columns_called
 from cpsat_batch.files.tables.columns.layout import ITEMS, MACHINES, ORDERS, key_of
 from cpsat_batch.files.tables.columns.spellings import spellings
+from cpsat_batch.files.tables.columns.statuses import closed_by
 from cpsat_batch.files.tables.columns.table import cell_at, column_letter
 from cpsat_batch.files.tables.grid.sheet import Row, filled
 
+_QUANTITY = "(?=.*(qty|quantity|pieces|pcs|menge))"
 _TELLING_WORDS = {
     "family": re.compile(r"recipe|rezept"),
     "finishing_time": re.compile(r"cool|kühl"),
     "release": re.compile(r"earliest|notbefore|frühest"),
     "size": re.compile(r"(weight|mass|kg|lbs?)(of|per|each|a)+(part|piece|pc)"),
+    "open_quantity": re.compile(
+        rf"{_QUANTITY}.*(open|remain|outstanding|balance|backorder|left|offen)|^(open|balance)$"
+    ),
+    "done_quantity": re.compile(rf"{_QUANTITY}.*(delivered|shipped|produced|completed|finished|made|done|geliefert)"),
 }
+_MOST_STATUSES = 30
 
 
 def unused_columns(
@@ -29,6 +36,8 @@ def unused_columns(
     used = {*units, *(heading.index for heading in headings.values())}
     used.update(index for name in layout.ignored for index in columns_called(name, chooser.titles))
     absent = [name for name in layout.optional if name not in headings and name not in layout.chosen]
+    if "quantity" in layout.chosen or not {"open_quantity", "done_quantity"} <= set(absent) or _is_open(headings):
+        absent = [name for name in absent if name not in ("open_quantity", "done_quantity")]
     for index in _filled_columns(body, used):
         if (title := cell_at(chooser.titles, index)) is None:
             names.append(column_letter(index))
@@ -39,9 +48,17 @@ def unused_columns(
     return [f"column{'s' if len(names) > 1 else ''} {', '.join(names)}{where}"] if names else []
 
 
+def _is_open(headings: Mapping[str, Heading]) -> bool:
+    """Whether the table's only quantity is the open one."""
+    meanings = ORDERS.meanings.get(headings["quantity"].key, ()) if "quantity" in headings else ()
+    return any(meaning.field == "open_quantity" for meaning in meanings)
+
+
 def _hint(chooser: Chooser, title: str, absent: Collection[str]) -> str:
     key, meanings = spellings(title)[0].key, chooser.layout.meanings
     if chooser.layout.name == ORDERS.name and key not in meanings:
+        if key in ("start", "startdate") and "release" in absent:
+            return f" (to make it binding, give {option(ORDERS.name, 'release', title)})"
         if key == "priority":
             return " (say it with a late_cost or a weight)"
         if key != "name" and any(meaning.field == "machine" for meaning in MACHINES.meanings.get(key, ())):
@@ -54,15 +71,21 @@ def _hint(chooser: Chooser, title: str, absent: Collection[str]) -> str:
 
 
 def _ask_if_it_matters(chooser: Chooser, index: int, title: str, absent: Collection[str]) -> None:
-    for field, words in _TELLING_WORDS.items():
-        if field in absent and words.search(key_of(title)):
-            cells = set(chooser.cells(index)) - {None}
-            if KINDS[field] == "name" or all(str(cell)[0].isdigit() for cell in cells):
-                table = chooser.layout.name
-                chooser.questions.append(
-                    f"is {quoted(title)} the {field}? If so, give {option(table, field, title)}; "
-                    f"if not, {option(table, 'ignore', title)}"
-                )
+    cells = set(chooser.cells(index)) - {None}
+    likely = [field for field, words in _TELLING_WORDS.items() if words.search(key_of(title))]
+    likely = [
+        field
+        for field in likely
+        if KINDS[field] == "name" or all(str(cell).lstrip("-")[:1].isdigit() for cell in cells)
+    ]
+    if len(cells) <= _MOST_STATUSES and any(closed_by(str(cell)) for cell in cells):
+        likely.append("status")
+    if field := next((field for field in likely if field in absent), None):
+        table = chooser.layout.name
+        chooser.questions.append(
+            f"is {quoted(title)} the {field}? If so, give {option(table, field, title)}; "
+            f"if not, {option(table, 'ignore', title)}"
+        )
 
 
 def _filled_columns(body: Sequence[Row], used: Collection[int]) -> list[int]:
