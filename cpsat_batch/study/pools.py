@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from cpsat_batch.book.clock import counted
 from cpsat_batch.errors import InputError, quoted
-from cpsat_batch.solving.options import available_cores
+from cpsat_batch.solving.resources import available_cores, default_workers
 from cpsat_batch.study.row import Row
 from cpsat_batch.study.supervisor import run_task
 from cpsat_batch.study.task import Task
@@ -23,11 +23,14 @@ class Pool(NamedTuple):
 
 
 def share_cores(jobs: int, workers: int | None) -> tuple[int, int]:
-    """Tasks at a time and cores for each, which together take no more cores than there are."""
+    """Tasks at a time and cores for each, which together take no more cores than there are.
+
+    By default the workers also fit the memory.
+    """
     cores = available_cores()
     if workers and workers > cores:
         raise InputError(f"--workers {workers}: this machine has only {counted(cores, 'core')}")
-    workers = workers or max(1, cores // jobs)
+    workers = workers or max(1, default_workers() // jobs)
     return min(jobs, cores // workers), workers
 
 

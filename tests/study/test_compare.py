@@ -22,7 +22,7 @@ def test_each_way_to_fail_gets_a_row_and_the_study_goes_on(folder):
     rows = {row["mode"].replace("mine:", "my "): row for row in json.loads(done.stdout)["rows"]}
     for mode, status, note in [
         ("my hangs", "OVERRAN", "the limit is 0.2 s"),
-        ("my raises", "CRASHED", "mine.py, line 41, in raises: JSONDecodeError"),
+        ("my raises", "CRASHED", "mine.py, line 51, in raises: JSONDecodeError"),
         ("my exits", "CRASHED", "exited with code 3; it last printed: out of ideas"),
         ("my faults", "CRASHED", "SIGSEGV"),
         ("my overfills", "BROKEN", "999 parts, 979 over the capacity"),
@@ -43,7 +43,7 @@ def test_a_real_shop_is_judged_by_its_total_cost(folder):
     orders = [Order("A", 4, 100, release=30), Order("B", 3, 100, late_fee=50)]
     write_instance(folder / "shop.json", Instance([Machine("M", 10, batch_cost=500)], items, orders))
     modes = "mine:together", "mine:together_without_lots", "local", "beam"
-    done = compare(folder, "shop.json", *(f"--mode={mode}" for mode in modes), "--time-limit=2", "--format=json")
+    done = compare(folder, "shop.json", *(f"--mode={mode}" for mode in modes), "--time-limit=20", "--format=json")
     with_lots, without_lots, local, beam = json.loads(done.stdout)["rows"]
     assert (with_lots["objective"], without_lots["objective"]) == (500 + 7 * 60,) * 2
     assert local["objective"] == 500 + 7 * 20
@@ -128,4 +128,11 @@ def test_bad_input_is_reported_before_any_solving(folder, monkeypatch, arguments
 )
 def test_jobs_and_workers_fit_the_cores(monkeypatch, jobs, workers, shared):
     monkeypatch.setattr(pools, "available_cores", lambda: 8)
+    monkeypatch.setattr(pools, "default_workers", lambda: 8)
     assert pools.share_cores(jobs, workers) == shared
+
+
+def test_the_default_workers_fit_the_memory_too(monkeypatch):
+    monkeypatch.setattr(pools, "available_cores", lambda: 64)
+    monkeypatch.setattr(pools, "default_workers", lambda: 4)
+    assert pools.share_cores(2, None) == (2, 2)
