@@ -20,7 +20,7 @@ def draw_label(sheet: Sheet, box: Box, batch: ShownBatch, names: list[str], size
         sheet.text(left + 1.5, top + 4, number, _NUMBER_SIZE, bold=True)
         top += _NUMBER_SIZE
     x, y, height = (left + right) / 2, (top + bottom) / 2, bottom - top - 2
-    for tried in size, SMALLEST:
+    for tried in size, (size + SMALLEST) / 2, SMALLEST:
         if height >= 2.3 * tried and max(lettering.width(text, tried) for text in (batch.recipe, parts)) <= width:
             sheet.text(x, y - 0.6 * tried, batch.recipe, tried, ha="center")
             sheet.text(x, y + 0.6 * tried, parts, tried, ha="center")
