@@ -1,12 +1,13 @@
 """Every mode on tiny random books, against a search of all schedules."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 
-from cpsat_batch import Status, check, solve
-from tests.books import tiny_book
-from tests.brute_force import least_flowtime, least_lateness
+from cpsat_batch import InputError, Status, check, solve
+from tests.books import tiny_book, tiny_shop
+from tests.brute_force import hard_dates, least_cost, least_late
 
 WORK = 20
 
@@ -19,11 +20,13 @@ def assert_true_claims(instance, anchoring, result, optimum):
     if result.status is Status.INFEASIBLE:
         assert optimum is None
         assert result.reason
+        assert result.conflict
     elif result.status is not Status.UNKNOWN:
         verdict = check(instance, result.schedule, anchoring=anchoring)
         assert verdict.valid
         assert verdict.objective == result.objective
-        assert 0 <= result.bound <= optimum <= result.objective
+        assert 0 <= Fraction(result.bound) <= optimum <= Fraction(result.objective)
+        assert (result.costs, result.late_orders) == (verdict.costs, verdict.late_orders)
         assert (result.status is Status.OPTIMAL) == (result.bound == result.objective)
         assert result.a2_objective is None or result.objective <= result.a2_objective
 
@@ -31,12 +34,28 @@ def assert_true_claims(instance, anchoring, result, optimum):
 @pytest.mark.parametrize("seed", range(90))
 def test_searches(seed):
     instance, anchoring = case(seed)
-    optimum = least_flowtime(instance, anchoring)
+    optimum = least_cost(instance, anchoring)
     for mode in "auto", "cpsat", "beam":
         result = solve(instance, mode=mode, anchoring=anchoring, work_limit=WORK)
         assert_true_claims(instance, anchoring, result, optimum)
         assert (result.status is Status.INFEASIBLE) == (optimum is None)
         assert result.objective == optimum or mode == "beam"
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_every_mode_under_every_rule(seed):
+    instance, anchoring = tiny_shop(seed), "strict" if seed % 5 == 0 else "free"
+    optimum = least_cost(instance, anchoring)
+    for mode in ("auto", "cpsat")[seed % 2], "local", "beam", "a2", "a1":
+        proves = mode in ("auto", "cpsat")
+        try:
+            result = solve(instance, mode=mode, anchoring=anchoring, work_limit=WORK if proves else 0.02)
+        except InputError as error:
+            assert mode in ("beam", "a2", "a1")
+            assert "doesn't cover" in str(error) or "one common due date" in str(error)
+            continue
+        assert_true_claims(instance, anchoring, result, optimum)
+        assert not proves or result.status is (Status.INFEASIBLE if optimum is None else Status.OPTIMAL)
 
 
 @pytest.mark.parametrize("seed", range(100, 160))
@@ -45,19 +64,36 @@ def test_the_papers_algorithms(seed):
     last_due = max(order.due for order in instance.orders)
     common_due = replace(instance, orders=[replace(order, due=last_due) for order in instance.orders])
     for book, mode in (instance, "a2"), (common_due, "a1"):
-        assert_true_claims(book, "strict", solve(book, mode=mode, anchoring="strict"), least_flowtime(book, "strict"))
+        assert_true_claims(book, "strict", solve(book, mode=mode, anchoring="strict"), least_cost(book, "strict"))
 
 
-@pytest.mark.parametrize("seed", range(200, 260))
-def test_least_lateness(seed):
+def hurried(instance):
+    def sooner(order):
+        due = order.due * 2 // 3
+        return replace(order, due=due, deadline=order.deadline and max(due, order.deadline * 2 // 3))
+
+    return replace(instance, orders=list(map(sooner, instance.orders)))
+
+
+@pytest.mark.parametrize("seed", range(200, 290))
+def test_least_lateness_then_fewest_late_orders_then_cost(seed):
     instance, anchoring = case(seed)
-    instance = replace(instance, orders=[replace(order, due=order.due * 2 // 3) for order in instance.orders])
-    least = least_lateness(instance, anchoring)
     mode = ("auto", "cpsat", "beam")[seed // 3 % 3]
+    if seed >= 260:
+        instance, mode = tiny_shop(seed), ("auto", "cpsat")[seed % 2]
+    least = least_late(instance := hurried(instance), anchoring)
     result = solve(instance, mode=mode, anchoring=anchoring, allow_late=True, work_limit=WORK)
-    assert (result.status is Status.LATE) == (least > 0)
-    assert result.max_lateness == least
-    assert result.lateness_proven == (least > 0)
+    assert (result.status is Status.INFEASIBLE) == (least is None)
+    if least is None:
+        return
+    lateness, late_orders, cost = least
+    dates = hard_dates(instance)
+    overruns = [
+        late.completion - dates[late.order] for late in result.late_orders if late.completion > dates[late.order]
+    ]
+    assert (result.status is Status.LATE) == result.lateness_proven == (lateness > 0)
+    assert (max(overruns, default=0), len(overruns)) == (lateness, late_orders)
+    assert Fraction(result.objective) == cost or mode == "beam"
     assert {violation.rule for violation in check(instance, result.schedule, anchoring=anchoring).violations} <= {"due"}
 
 
@@ -65,7 +101,7 @@ def test_least_lateness(seed):
 def test_no_worse_than_the_initial_schedule_without_time_to_search(seed):
     instance, anchoring = case(seed)
     best = solve(instance, anchoring=anchoring, work_limit=WORK)
-    for mode in "auto", "cpsat", "beam":
+    for mode in "auto", "cpsat", "local", "beam":
         again = solve(instance, mode=mode, anchoring=anchoring, initial=best.schedule, time_limit=0)
         assert again.objective == best.objective
         assert_true_claims(instance, anchoring, again, best.objective)

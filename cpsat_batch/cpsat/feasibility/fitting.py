@@ -15,7 +15,8 @@ from heuristics.lateness import only_the_limits
 from heuristics.problem import Plan, Problem
 from heuristics.timing import largest_lateness, with_lots
 
-_SHARE_FOR_DECIDING = 0.15
+_SHARE_WITHOUT_THE_LP = 0.55
+_SHARE_WITH_THE_LP = 0.35
 _WITHOUT_THE_LP = "linearization_level: 0"
 """The LP shows an overload, but only slows the search for a sequence that fits."""
 _LOCAL_SEARCH_ON_ONE_CORE = 'interleave_search: true subsolvers: "default_lp"'
@@ -51,8 +52,8 @@ def approach(problem: Problem, near: Plan, budget: Budget, settings: CpSettings)
     """The same for a close call, from a schedule that is too late. With an objective, CP-SAT can work its way there."""
     if not problem.is_plain:
         return decide(problem, budget, settings)
-    for tuning in "", _WITHOUT_THE_LP:
-        answer = decide(problem, budget.share(budget.left * _SHARE_FOR_DECIDING), settings, tuning)
+    for tuning, share in (_WITHOUT_THE_LP, _SHARE_WITHOUT_THE_LP), ("", _SHARE_WITH_THE_LP):
+        answer = decide(problem, budget.share(budget.left * share), settings, tuning)
         if answer.plan or answer.impossible:
             return answer
 

@@ -23,7 +23,6 @@ from heuristics.timing import tighten
 _LONGEST_FIRST_TURN = 0.5
 _WORK_PER_TURN = 0.001
 _WORK_PER_ORDER = 3e-5
-_MOST_ORDERS_TRIED_WHOLE_FIRST = 20
 _DUE_DATES_IN_A_RELAXATION = 60
 _TIGHTEST_ORDERS = 6, 16
 
@@ -31,25 +30,27 @@ _TIGHTEST_ORDERS = 6, 16
 def find_schedule(incumbent: Incumbent, budget: Budget, settings: CpSettings) -> None:
     """Offer a schedule that is on time, or declare that there is none, or else raise `OutOfBudget`.
 
-    In turns that get longer: proofs from easier problems, schedules from the local search, and both from the book.
+    In turns that get longer: proofs from easier problems, CP-SAT on the book itself, and the local search.
     """
     problem, turn = incumbent.problem, min(_LONGEST_FIRST_TURN, budget.left / 8)
     budget.spend()
     near = (due_date_order(problem) if problem.is_plain else None) or ()
-    repair, plan, repair_waits = None, None, len(problem.orders) <= _MOST_ORDERS_TRIED_WHOLE_FIRST
+    repair, plan = None, None
     while plan is None:
         budget.spend(_WORK_PER_TURN)
-        impossible = is_refuted(problem, budget.share(turn), settings)
-        if not (impossible or repair_waits):
-            repair = repair or Repair(problem, completions(problem, problem.fixed), settings.seed)
-            plan = repair.run(budget.share(3 * turn))
-        if not impossible and plan is None:
-            plan, impossible = approach(problem, near, budget.share(2 * turn), settings)
+        if is_refuted(problem, budget.share(turn), settings):
+            break
+        plan, impossible = approach(problem, near, budget.share(4 * turn), settings)
         if impossible:
-            incumbent.declare_infeasible()
-            return
-        repair_waits, turn = False, 2 * turn
-    incumbent.offer(tighten(problem, plan) if problem.is_plain else plan)
+            break
+        if plan is None and budget.left:
+            repair = repair or Repair(problem, completions(problem, problem.fixed), settings.seed)
+            plan = repair.run(budget.share(2 * turn))
+        turn *= 2
+    if plan is None:
+        incumbent.declare_infeasible()
+    else:
+        incumbent.offer(tighten(problem, plan) if problem.is_plain else plan)
 
 
 def is_refuted(problem: Problem, budget: Budget, settings: CpSettings) -> bool:

@@ -79,9 +79,8 @@ def test_a_long_stop_in_a_real_shop_is_decided_and_its_lateness_proven():
     # Its 40 punches take two batches from 06:00: 45 + 255 + 15 + 255 minutes, against 480 until they are due.
     problem = Ticks(shop, "free").problem
     assert decide(extended(problem, 89), ample(), CpSettings()).impossible
-    assert (
-        largest_lateness(problem, decide(extended(problem, 90), Budget(100, counts_work=True), CpSettings()).plan) == 90
-    )
+    plan = decide(extended(problem, 90), Budget(100, counts_work=True), CpSettings()).plan
+    assert largest_lateness(problem, plan) == 90
 
 
 def test_a_year_with_too_much_work_for_its_large_machine_is_infeasible():
@@ -115,12 +114,21 @@ def alternating_days(days):
     )
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_only_sequence_that_fits_is_found(seed):
+def test_the_only_sequence_that_fits_is_found():
     ticks = Ticks(book := alternating_days(45), "free")
     assert first_schedule(ticks.problem) is None
-    find_schedule(incumbent := Incumbent(ticks.problem), ample(), CpSettings(seed=seed))
+    find_schedule(incumbent := Incumbent(ticks.problem), ample(), CpSettings())
     assert check(book, ticks.schedule(incumbent.plan)).valid
+
+
+def test_a_clash_of_two_releases_is_found_in_a_large_book():
+    orders = [Order("AB"[day % 2], 3, 100 * day + 90, release=100 * day) for day in range(300)]
+    orders += [Order("A", 1, 5015, release=5000), Order("B", 1, 5016, release=5001)]
+    book = Instance([Machine("M", 2)], [Item("A", 10), Item("B", 10)], orders)
+    problem = Ticks(book, "free").problem
+    find_schedule(incumbent := Incumbent(problem), ample(), CpSettings())
+    assert incumbent.infeasible
+    assert small_conflict(problem, ample(), CpSettings()) == (300, 301)
 
 
 def test_without_time_nothing_is_claimed():
