@@ -179,6 +179,15 @@ def test_an_unknown_column_that_may_close_an_order_is_a_question(tmp_path, title
     assert [order.item for order in read_export(tmp_path, text, columns={field: title}).orders] == ["FL-1"]
 
 
+def test_three_places_after_a_comma_are_decimals_only_beside_semicolons_and_dotted_dates(tmp_path):
+    notes = []
+    assert (
+        read_export(tmp_path, "item;qty;due\nFL-1;120,000;17.03.2027", on_note=notes.append).orders[0].quantity == 120
+    )
+    assert "--decimal point" in notes[-1]
+    assert "ambiguous" in refusal(read_export, tmp_path, "item;qty;due\nFL-1;120,000;03/17/2027")
+
+
 def test_rivals_that_agree_or_are_empty_are_no_question(tmp_path):
     text = "item,Qty,Order qty,Ship date,Delivery date,Delivery time\nFL-1,5,5,,2027-03-17,14:00"
     assert read_export(tmp_path, text, start="2027-03-17").orders[0].due == 14 * 60

@@ -43,6 +43,13 @@ def test_sizes_are_in_the_unit_of_the_capacity(tmp_path, header, row, size, capa
     assert (book.items[0].size, book.items[0].weight, book.machines[0].capacity) == (Decimal(size), 1, capacity)
 
 
+def test_a_capacity_without_a_unit_is_said_to_take_that_of_the_sizes(tmp_path):
+    notes = []
+    read_row(tmp_path, "qty,duration,capacity,Weight (kg)", "5,60,100,2", on_note=notes.append)
+    assert notes[0].endswith("'Weight (kg)' as size (of one part) in kg")
+    assert notes[1].endswith("column E ('capacity') is taken to be in kg, like 'Weight (kg)'")
+
+
 def test_a_number_format_gives_the_unit(tmp_path):
     book = workbook(
         orders=[

@@ -10,7 +10,11 @@ from cpsat_batch.files.tables.columns.table import Column, Table
 from cpsat_batch.files.tables.columns.units import measure_in
 
 _MOST_UNITS = 4
-_MEANINGS = {"weight": "weight (the cost of waiting)", "done_quantity": "done_quantity (taken off)"}
+_MEANINGS = {
+    "size": "size (of one part)",
+    "weight": "weight (the cost of waiting)",
+    "done_quantity": "done_quantity (taken off)",
+}
 
 
 def note_reading(table: Table, time_unit: TimeUnit) -> None:

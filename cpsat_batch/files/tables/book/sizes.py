@@ -57,21 +57,18 @@ def _common_unit(book: Book, columns: Sequence[_Measured], stated: Sequence[_Mea
     """That of the capacities, or a smaller one in which they are whole numbers."""
     first, unit = stated[0], stated[0].units[0]
     source = book.tables[first.table]
-    units = {other for column in stated for other in column.units}
+    model = quoted(source.columns[first.field].header)
+    is_open = len({other for column in stated for other in column.units}) > 1 or _is_foreign(book, columns, stated)
     for column in columns:
-        table = book.tables[column.table]
+        table, is_bare = book.tables[column.table], not column.units and any(column.values)
         if other := next((own for own in column.units if own.measures != unit.measures and column in stated), None):
-            cause = f"it is in {other.name}, but {quoted(source.columns[first.field].header)} is in {unit.name}"
-            table.fault(None, column.field, f"{cause}; use one unit, or give {option(table.name, column.field)}")
-        elif not column.units and any(column.values) and (len(units) > 1 or _is_foreign(book, columns, stated)):
-            cause = (
-                f"is it in {unit.name}, like {quoted(source.columns[first.field].header)}? Put its unit in its header"
-            )
-            table.fault(
-                None, column.field, f"{cause}, or leave that column out with {option(source.name, first.field)}"
-            )
-        elif not column.units and column.field == "capacity" and first.field != "capacity" and any(column.values):
-            table.note(f"{table.columns[column.field].label} is taken to be in {unit.name}, like the sizes")
+            remedy = f"use one unit, or give {option(table.name, column.field)}"
+            table.fault(None, column.field, f"it is in {other.name}, but {model} is in {unit.name}; {remedy}")
+        elif is_bare and is_open:
+            remedy = f"Put its unit in its header, or leave that column out with {option(source.name, first.field)}"
+            table.fault(None, column.field, f"is it in {unit.name}, like {model}? {remedy}")
+        elif is_bare and column.field == "capacity" and unit != PARTS:
+            table.note(f"{table.columns[column.field].label} is taken to be in {unit.name}, like {model}")
     source.faults.raise_any()
     capacities = {amount for column in columns if column.field == "capacity" for amount in column.values if amount}
     smaller = [KILOGRAM, GRAM] if unit.measures == KILOGRAM.measures else []

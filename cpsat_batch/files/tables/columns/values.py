@@ -25,6 +25,7 @@ _NUMERIC = (*_MOMENTS, *(name for name, kind in KINDS.items() if kind not in ("n
 _WITH_UNIT = re.compile(rf"({NUMERAL}) ?([^\W\d]\w*)\.?")
 _MONEY = re.compile(rf"(?:[€$£¥]|[A-Z]{{3}})? ?({NUMERAL}) ?(?:[€$£¥]|[A-Z]{{3}}\b)? ?((?:/|per ).+)?")
 _FOR_EACH_PART = re.compile(r"(/|\bper|\bpro|\bje) ?(part|piece|pce?|pcs|unit|item|ea|each|stk?|stück|kg)\b")
+_DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d\d")
 _ROUNDED_RATE = Context(prec=6)
 
 
@@ -174,6 +175,13 @@ def decimal_mark(table: Table, field: str) -> DecimalMark | None:
             "as it does in files with commas between their cells; if not, give --decimal comma"
         )
         return "point"
+    has_dotted_dates = any(_DOTTED_DATE.match(str(cell)) for cell in set(table.cells("due")))
+    if table.delimiter == ";" and has_dotted_dates and all("," in text for text in doubtful):
+        table.note(
+            f"{table.columns[field].label}: {quoted(doubtful[0])} has a decimal comma, as is usual with semicolons "
+            "between the cells and dots in the dates; if not, give --decimal point"
+        )
+        return "comma"
     return None
 
 
