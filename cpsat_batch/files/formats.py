@@ -113,11 +113,14 @@ def read_schedule(
 ) -> Schedule:
     """Read the batches of a result file or a table, in the instance's times. The options are `read_instance`'s."""
     conventions = Conventions(date_order, decimal, encoding, on_note, label_of(path))
-    return schedule_from_plan(read_plan(path, instance, conventions), instance, conventions)
+    return schedule_from_plan(read_plan(path, instance, conventions, is_current=True), instance, conventions)
 
 
-def read_plan(path: PathLike, instance: Instance, conventions: Conventions) -> StoredPlan:
-    """As `read_schedule`, but the lots are not yet matched to the instance's orders."""
+def read_plan(path: PathLike, instance: Instance, conventions: Conventions, *, is_current: bool = False) -> StoredPlan:
+    """As `read_schedule`, but the lots are not yet matched to the instance's orders.
+
+    Only in a plan that `is_current` are times that don't agree with the instance worth a note.
+    """
     conventions = replace(conventions, source=label_of(path))
     with blaming(conventions.source):
         content = read_content(path, pb.Result, conventions)
@@ -125,7 +128,7 @@ def read_plan(path: PathLike, instance: Instance, conventions: Conventions) -> S
             return plan_from_record(content, instance, conventions)
         from cpsat_batch.files.tables.plan.schedule import plan_from_sheets
 
-        return plan_from_sheets(content, instance, conventions)
+        return plan_from_sheets(content, instance, conventions, is_current=is_current)
 
 
 def read_result(path: PathLike) -> Result:

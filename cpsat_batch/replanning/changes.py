@@ -29,6 +29,7 @@ def counterparts(book: Instance, earlier: Sequence[Earlier], batches: Sequence[C
     pair(lambda old: _place(old.batch), lambda new: _place(new) in fixed and _place(new))
     pair(lambda old: (*_place(old.batch), old.batch.quantity), lambda new: (*_place(new), new.quantity))
     pair(lambda old: alike.of(old.lots), lambda new: alike.of(new.serves))
+    pair(lambda old: (old.batch.start, old.batch.quantity), lambda new: (new.start, new.quantity))
     pair(lambda old: _place(old.batch), _place)
     shared = _shared_parts(list(left.values()), [(p, new) for p, new in enumerate(batches) if p not in found])
     for (place, index), _ in shared.most_common():

@@ -5,7 +5,7 @@ from dataclasses import astuple, replace
 
 import pytest
 
-from cpsat_batch import Item, Machine, Order, Result, check, replan
+from cpsat_batch import Changeover, Item, Machine, Order, Result, check, replan, solve, write_result
 from tests.books import tiny_shop
 from tests.brute_force import best
 from tests.replanning.week import MONDAY, PLAN, RUSH, TUESDAY_AT_EIGHT, W1, W2, load, planned
@@ -76,3 +76,38 @@ def test_an_unchanged_book_with_an_optimal_plan_comes_back_as_it_was():
             assert check(today.instance, result.schedule).valid
             tried += 1
     assert tried > 40
+
+
+def test_whole_days_that_like_machines_exchanged_go_back():
+    items = [Item(name, 100, family=name) for name in "ABC"]
+    changeovers = [Changeover(a, b, cost=9) for a in "ABC" for b in "ABC" if a != b]
+    orders = [
+        Order("ABC"[day % 3 if lane else 0], 5, 200 * day + 100, f"{day}.{lane}")
+        for day in range(31)
+        for lane in (0, 1)
+    ]
+    book = replace(
+        MONDAY, machines=[Machine("0", 5), Machine("1", 5)], items=items, orders=orders, changeovers=changeovers
+    )
+
+    def lanes(swapped):
+        return [
+            load(order.due - 100, (line, 5), machine=str((line + (line // 2 in swapped)) % 2), item=order.item)
+            for line, order in enumerate(orders)
+        ]
+
+    rush, plan = Order("A", 1, 9000, "RUSH"), planned(book, *lanes(()))
+    batches = *lanes([*range(4, 10), *range(16, 25)]), load(8900, (len(orders), 1), machine="0", item="A")
+    assert changes(finished([*orders, rush], *batches, book=book, plan=plan, now=0)) == [("new", 63)]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".json"])
+def test_solve_takes_a_replan_day_after_day(tmp_path, suffix):
+    path, book = tmp_path / f"plan{suffix}", replace(MONDAY, orders=[RUSH, W2, W1])
+    write_result(path, MONDAY, PLAN)
+    for now, expected in (TUESDAY_AT_EIGHT, [("new", 3)]), (2000, []):
+        notes = []
+        today = replan(book, path, now=now, on_note=notes.append)
+        result = solve(today, work_limit=1)
+        assert (result.status, result.objective, changes(result), notes) == ("OPTIMAL", 110 * 120, expected, [])
+        write_result(path, today.instance, result)

@@ -28,7 +28,7 @@ from cpsat_batch.files.tables.plan.rows import PlanRow, plan_from_rows
 from cpsat_batch.files.tables.plan.served import Served
 
 
-def plan_from_sheets(sheets: Sheets, instance: Instance, conventions: Conventions) -> StoredPlan:
+def plan_from_sheets(sheets: Sheets, instance: Instance, conventions: Conventions, *, is_current: bool) -> StoredPlan:
     """A batch's end and setup follow from its start, so an edit needn't keep them up."""
     faults, unused = Faults(), list[str]()
     name = sheet_called(sheets, BATCHES) or sheet_with_columns(sheets, BATCHES, list(sheets.loaders))
@@ -51,7 +51,7 @@ def plan_from_sheets(sheets: Sheets, instance: Instance, conventions: Convention
         rows = list(map(PlanRow, table.rows, batches, lots))
         plan = plan_from_rows(rows, table, instance)
         clock.report(conventions)
-        if conventions.on_note:
+        if conventions.on_note and is_current:
             _note_stale_times(table, batches, plan, instance)
     return plan
 
@@ -145,7 +145,8 @@ def _note_stale_times(table: Table, batches: Sequence[Batch], plan: StoredPlan, 
         number
         for number, batch in zip(table.rows, batches, strict=True)
         if (actual := checked.get((batch.machine, batch.start)))
-        and any(getattr(batch, field) not in (None, getattr(actual, field)) for field in fields)
+        # A batch that had begun was written without a setup.
+        and (batch.end not in (None, actual.end) or batch.setup_start not in (None, actual.setup_start, batch.start))
     ]
     if stale:
         table.note(f"{rows_text(stale)}: {' and '.join(fields)} were worked out afresh from start")
