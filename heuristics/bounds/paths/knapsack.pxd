@@ -4,32 +4,21 @@ from libc.stdint cimport int64_t
 
 @cython.final
 cdef class Knapsack:
-    cdef int64_t origin, step, cells, work, forever
-    cdef int64_t[::1] first_start, last_start, close, away_from, away_until, duration, first, kind, lot
-    cdef int64_t[::1] release, due, last_end, shortlist, next_arrival, last_cell, earner, listed, period, arrivals
-    cdef int64_t[::1] steady_until
-    cdef double[::1] last_earnings, fill, parts, weight, late_cost, late_fee, density, prices, made
+    cdef int64_t count, ranked, best_count, branches, most_branches, work
+    cdef double best
+    cdef int64_t[::1] name, is_whole, is_decided
+    cdef double[::1] size, density, taken, best_taken
 
-    @cython.locals(
-        cell=int64_t, kind=int64_t, candidate=int64_t, lot=int64_t, duration=int64_t, on_time=int64_t, first=int64_t,
-        last=int64_t, reach=int64_t, margin=double,
-    )
-    cdef void reset(self) noexcept nogil
+    @cython.locals(place=int64_t)
+    cdef void add(self, int64_t name, double size, double density, int64_t is_whole) noexcept nogil
 
-    @cython.locals(kind=int64_t)
-    cdef void enlist(self, int64_t candidate) noexcept nogil
+    cdef double solve(self) noexcept nogil
 
-    @cython.locals(latest=int64_t)
-    cdef int64_t latest_start(self, int64_t kind, int64_t cell) noexcept nogil
+    @cython.locals(place=int64_t, densest=int64_t, splits=bint, left=double, total=double, size=double)
+    cdef void branch(self, double room, double earned) noexcept nogil
 
-    @cython.locals(
-        duration=int64_t, latest=int64_t, out=int64_t, first=int64_t, place=int64_t, end=int64_t, earners=int64_t,
-        steady=int64_t, candidate=int64_t, lot=int64_t, start=int64_t, due=int64_t, fill=double, total=double, gain=double,
-    )
-    cdef double earnings(self, int64_t kind, int64_t cell, double machines) noexcept nogil
+    @cython.locals(place=int64_t)
+    cdef void keep(self, double total, int64_t filled) noexcept nogil
 
-    @cython.locals(best=int64_t, place=int64_t, candidate=int64_t, room=double, total=double, taken=double)
-    cdef double densest_first(self, int64_t earners, double machines) noexcept nogil
-
-    @cython.locals(candidate=int64_t)
-    cdef void load(self, int64_t kind, int64_t cell, double machines) noexcept nogil
+    @cython.locals(here=int64_t, best=int64_t, place=int64_t)
+    cdef void rank_next(self) noexcept nogil

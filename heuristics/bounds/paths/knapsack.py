@@ -1,138 +1,73 @@
-"""What a batch earns: a fractional knapsack of the lots whose price exceeds their cost at that time. Compiled."""
+"""The most that one batch's capacity can earn, by branch and bound on the lots that can't be split. Compiled."""
 
 import numpy as np
 
-from heuristics.bounds.arrays import Floats
-from heuristics.bounds.orders import Orders
-from heuristics.bounds.paths.network import Candidates, Cells, Kinds
-from heuristics.bounds.pools import Pool
-from heuristics.calendar import FOREVER
+MOST_BRANCHES = 300
 
 
 class Knapsack:
-    """The cells must be visited in order, as each candidate is on its kind's shortlist only while it can earn."""
+    """Sizes are shares of the capacity. Once the branches run out, lots may be split, which can only earn more."""
 
-    def __init__(self, pool: Pool, cells: Cells, kinds: Kinds, candidates: Candidates, lots: Orders) -> None:
-        self.origin, self.step, self.cells = cells.origin, cells.step, len(cells.first)
-        self.first_start, self.last_start, self.close = cells.first, cells.last, cells.close
-        self.away_from, self.away_until = pool.away_from, pool.away_until
-        self.duration, self.first = kinds.duration, candidates.first
-        self.kind = np.arange(len(kinds.duration)).repeat(np.diff(candidates.first))
-        self.lot, self.fill, self.parts = candidates.lot, candidates.fill, candidates.parts
-        self.release, self.due, self.last_end = lots.release, lots.due, pool.staffed_until(lots.deadline)
-        self.weight, self.late_cost, self.late_fee = lots.weight, lots.late_cost, lots.late_fee
-        self.shortlist, self.next_arrival, self.last_cell, self.earner = np.zeros((4, len(self.lot)), np.int64)
-        self.density = np.zeros(len(self.lot))
-        self.listed, self.period = np.zeros((2, len(kinds.duration)), np.int64)
-        self.last_earnings, self.steady_until = np.zeros(len(kinds.duration)), np.zeros(len(kinds.duration), np.int64)
-        """By kind. Without holding costs, earnings stay the same until batches come out later than that."""
-        self.arrivals = np.zeros(self.cells, np.int64)
-        self.work, self.forever = 0, FOREVER
+    def __init__(self, most: int) -> None:
+        self.name, self.is_whole, self.is_decided = np.zeros((3, most), np.int64)
+        self.size, self.density, self.taken, self.best_taken = np.zeros((4, most))
+        """By place, like the three above. The first `ranked` places hold the densest lots, in order."""
+        self.count = self.ranked = self.best_count = self.branches = self.work = 0
+        self.most_branches, self.best = MOST_BRANCHES, 0.0
 
-    def use(self, prices: Floats, made: Floats) -> None:
-        """Both are by lot. `load` adds to `made`."""
-        self.prices, self.made = prices, made
+    def add(self, name: int, size: float, density: float, is_whole: int) -> None:
+        place = self.count
+        self.name[place], self.size[place], self.density[place], self.is_whole[place] = name, size, density, is_whole
+        self.count += 1
 
-    def reset(self) -> None:
-        """Find the cells in which each candidate can earn at these prices."""
-        for cell in range(self.cells):
-            self.arrivals[cell] = -1
-        for kind in range(len(self.listed)):
-            self.listed[kind] = self.period[kind] = 0
-        for candidate in range(len(self.lot)):
-            lot, duration = self.lot[candidate], self.duration[self.kind[candidate]]
-            margin = self.prices[lot] - self.weight[lot] * duration
-            if margin <= 0:
-                continue
-            on_time = self.due[lot] - duration
-            first, last = max(self.release[lot], self.origin), self.last_end[lot] - duration
-            if margin < self.weight[lot] * (on_time - first):
-                reach = int(margin / self.weight[lot])
-                first = on_time - reach
-            margin -= self.late_fee[lot]
-            if margin <= 0:
-                last = min(last, on_time)
-            elif margin < self.late_cost[lot] * (last - on_time):
-                reach = int(margin / self.late_cost[lot])
-                last = on_time + reach
-            cell = (max(first, self.origin) - self.origin) // self.step
-            if first <= last and self.origin <= last and cell < self.cells:
-                self.last_cell[candidate] = (last - self.origin) // self.step
-                self.next_arrival[candidate], self.arrivals[cell] = self.arrivals[cell], candidate
-        self.work += len(self.lot) + self.cells // 8
+    def solve(self) -> float:
+        """Leaves the load in the first `best_count` of `best_taken`."""
+        self.ranked = self.best_count = self.work = 0
+        self.best, self.branches = 0.0, self.most_branches
+        self.branch(1.0, 0.0)
+        return self.best
 
-    def enlist(self, candidate: int) -> None:
-        kind = self.kind[candidate]
-        self.shortlist[self.first[kind] + self.listed[kind]] = candidate
-        self.listed[kind] += 1
-        self.steady_until[kind] = 0
-
-    def latest_start(self, kind: int, cell: int) -> int:
-        latest: int = min(self.last_start[cell], self.close[cell] - self.duration[kind])
-        return latest
-
-    def earnings(self, kind: int, cell: int, machines: float) -> float:
-        """Of the best load. It counts as made on so many machines."""
-        duration, latest = self.duration[kind], self.latest_start(kind, cell)
-        out = self.first_start[cell] + duration
-        while self.away_until[self.period[kind]] <= out:
-            self.period[kind] += 1
-        if self.away_from[self.period[kind]] < out:
-            out = self.away_until[self.period[kind]]
-        if out <= self.steady_until[kind]:
-            return float(self.last_earnings[kind])
-        first = place = self.first[kind]
-        steady = self.forever
-        end, earners, fill, total = first + self.listed[kind], 0, 0.0, 0.0
-        self.work += end - first
-        while place < end:
-            candidate = self.shortlist[place]
-            if self.last_cell[candidate] < cell:
-                end -= 1
-                self.shortlist[place] = self.shortlist[end]
-                continue
+    def branch(self, room: float, earned: float) -> None:
+        """Fill the room that the decided lots leave, densest first. If that splits a whole lot, decide the densest one."""
+        left, total, place, densest, splits = room, earned, 0, -1, False
+        while place < self.count and left > 0:
+            if place == self.ranked:
+                self.rank_next()
+            size = self.size[place]
+            if not self.is_decided[place]:
+                self.taken[place] = 0.0 if self.is_whole[place] and size > room + 1e-12 else min(size, left)
+                if self.is_whole[place] and self.taken[place]:
+                    densest, splits = place if densest < 0 else densest, self.taken[place] < size - 1e-12
+                left -= self.taken[place]
+                total += self.taken[place] * self.density[place]
             place += 1
-            lot = self.lot[candidate]
-            start, due = min(latest, self.last_end[lot] - duration), self.due[lot]
-            gain = self.prices[lot] - self.weight[lot] * max(duration, max(due, out) - start)
-            if out > due:
-                gain -= self.late_cost[lot] * (out - due) + self.late_fee[lot]
-            if self.weight[lot] or start < self.release[lot] or (out > due and self.late_cost[lot]):
-                steady = 0
-            steady = min(steady, due if out <= due else self.last_end[lot])
-            if gain > 0 and start >= self.release[lot] and start >= self.first_start[cell]:
-                self.earner[earners], self.density[earners] = candidate, gain / self.fill[candidate]
-                earners += 1
-                fill += self.parts[candidate] * self.fill[candidate]
-                total += self.parts[candidate] * gain
-        self.listed[kind] = end - first
-        if fill > 1 or machines:
-            total = self.densest_first(earners, machines)
-        self.last_earnings[kind], self.steady_until[kind] = total, steady
-        return total
+        self.work += 1 + place // 3
+        if total <= self.best:
+            return
+        if not splits or self.branches == 0:
+            self.keep(total, place)
+            return
+        self.branches -= 1
+        size = self.size[densest]
+        self.is_decided[densest], self.taken[densest] = 1, size
+        self.branch(room - size, earned + size * self.density[densest])
+        self.taken[densest] = 0.0
+        self.branch(room, earned)
+        self.is_decided[densest] = 0
 
-    def densest_first(self, earners: int, machines: float) -> float:
-        room, total = 1.0, 0.0
-        while earners and room > 0:
-            best = 0
-            for place in range(1, earners):
-                if self.density[place] > self.density[best]:
-                    best = place
-            self.work += 1 + earners // 4
-            candidate = self.earner[best]
-            taken = min(room, self.parts[candidate] * self.fill[candidate])
-            room -= taken
-            total += taken * self.density[best]
-            if machines:
-                self.made[self.lot[candidate]] += machines * taken / self.fill[candidate]
-            earners -= 1
-            self.earner[best], self.density[best] = self.earner[earners], self.density[earners]
-        return total
+    def keep(self, total: float, filled: int) -> None:
+        self.best, self.best_count = total, self.ranked
+        for place in range(self.ranked):
+            self.best_taken[place] = self.taken[place] if place < filled or self.is_decided[place] else 0.0
 
-    def load(self, kind: int, cell: int, machines: float) -> None:
-        """Count the best load of any cell as made. `reset` must come before the next visit."""
-        self.listed[kind] = self.period[kind] = 0
-        for candidate in range(self.first[kind], self.first[kind + 1]):
-            self.last_cell[candidate] = cell
-            self.enlist(candidate)
-        self.earnings(kind, cell, machines)
+    def rank_next(self) -> None:
+        here = best = self.ranked
+        for place in range(here + 1, self.count):
+            if self.density[place] > self.density[best]:
+                best = place
+        self.name[here], self.name[best] = self.name[best], self.name[here]
+        self.size[here], self.size[best] = self.size[best], self.size[here]
+        self.density[here], self.density[best] = self.density[best], self.density[here]
+        self.is_whole[here], self.is_whole[best] = self.is_whole[best], self.is_whole[here]
+        self.ranked += 1
+        self.work += (self.count - here) // 4

@@ -7,8 +7,8 @@ import numpy as np
 from heuristics.bounds.arrays import Bools, Floats, TooLarge
 from heuristics.bounds.paths.ascent import Value
 from heuristics.bounds.paths.changes import Changes
+from heuristics.bounds.paths.earnings import Earnings
 from heuristics.bounds.paths.grids import Grid
-from heuristics.bounds.paths.knapsack import Knapsack
 from heuristics.bounds.paths.network import Candidates, Cells, Kinds
 from heuristics.bounds.paths.pricing import Pricing
 from heuristics.bounds.paths.shortest_path import ShortestPath
@@ -52,7 +52,7 @@ class Relaxation:
         self.seconds = 6e-5 + 4e-8 * len(prices)
         yield self.seconds
         for path in self._paths:
-            path.knapsack.use(prices, made)
+            path.earnings.use(prices, made)
             is_final = False
             while not is_final:
                 work, is_final = path.advance(_WORK_AT_A_TIME)
@@ -84,8 +84,8 @@ class Relaxation:
         if self._bytes > _MOST_BYTES:
             raise TooLarge
         cells = Cells.of(track, self.span, self.grid)
-        knapsack = Knapsack(pool, cells, kinds, candidates, lots)
-        self._paths.append(ShortestPath(knapsack, cells, kinds, changes, pool.count))
+        earnings = Earnings(pool, cells, kinds, candidates, lots)
+        self._paths.append(ShortestPath(earnings, cells, kinds, changes, pool.count))
 
     def _without(self, too_short: Bools, candidates: Candidates, pool: Pool) -> Candidates:
         """A batch shorter than a step would take no time. So it is on no path, and its lots may be had outside."""

@@ -1,12 +1,12 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from heuristics.bounds.paths.knapsack cimport Knapsack
+from heuristics.bounds.paths.earnings cimport Earnings
 
 
 @cython.final
 cdef class ShortestPath:
-    cdef readonly Knapsack knapsack
+    cdef readonly Earnings earnings
     cdef readonly double cost
     cdef double machines, never
     cdef bint has_short_cuts

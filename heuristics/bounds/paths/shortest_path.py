@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.bounds.paths.changes import INITIAL, Changes
-from heuristics.bounds.paths.knapsack import Knapsack
+from heuristics.bounds.paths.earnings import Earnings
 from heuristics.bounds.paths.network import Cells, Kinds
 
 try:
@@ -15,8 +15,8 @@ except ImportError:
 class ShortestPath:
     """A node is a cell and a state. The last row of nodes, past all cells, is where every path ends."""
 
-    def __init__(self, knapsack: Knapsack, cells: Cells, kinds: Kinds, changes: Changes, machines: int) -> None:
-        self.knapsack, self.machines = knapsack, machines
+    def __init__(self, earnings: Earnings, cells: Cells, kinds: Kinds, changes: Changes, machines: int) -> None:
+        self.earnings, self.machines = earnings, machines
         self.cells, self.ready = len(cells.first), cells.ready
         self.length, self.batch_cost = kinds.duration // cells.step, kinds.cost
         self.state, self.setup, self.lag, self.change_cost, self.has_short_cuts = changes
@@ -32,47 +32,47 @@ class ShortestPath:
 
     def advance(self, work: int) -> tuple[int, bool]:
         """Go on for about so much work. Returns the work done, and whether `cost` and the loads are final."""
-        self.knapsack.work, enough = 0, work
+        self.earnings.work, enough = 0, work
         with cython.nogil:
             if self.cell == 0:
                 self.reset()
             while self.cell < self.cells:
                 self.visit(self.cell)
                 self.cell += 1
-                if self.knapsack.work >= enough:
+                if self.earnings.work >= enough:
                     break
             if self.cell == self.cells:
                 self.walk_back()
                 self.cell = 0
-        return self.knapsack.work, self.cell == 0
+        return self.earnings.work, self.cell == 0
 
     def reset(self) -> None:
-        self.knapsack.reset()
+        self.earnings.reset()
         for node in range(len(self.value)):
             self.value[node] = self.never
         self.value[self.initial], self.parent[self.initial] = 0.0, -1
         self.alive = len(self.live) if self.has_short_cuts else 0
 
     def visit(self, cell: int) -> None:
-        candidate = self.knapsack.arrivals[cell]
+        candidate = self.earnings.arrivals[cell]
         while candidate >= 0:
-            kind = self.knapsack.kind[candidate]
-            if not self.has_short_cuts and self.knapsack.listed[kind] == 0:
+            kind = self.earnings.kind[candidate]
+            if not self.has_short_cuts and self.earnings.listed[kind] == 0:
                 self.live[self.alive] = kind
                 self.alive += 1
-            self.knapsack.enlist(candidate)
-            candidate = self.knapsack.next_arrival[candidate]
+            self.earnings.enlist(candidate)
+            candidate = self.earnings.next_arrival[candidate]
         least = self.never
         for node in range(cell * self.states, (cell + 1) * self.states):
             least = min(least, self.value[node])
-        place = self.alive if self.knapsack.first_start[cell] <= self.knapsack.last_start[cell] else 0
-        self.knapsack.work += 1 + self.states // 2 + place
+        place = self.alive if self.earnings.first_start[cell] <= self.earnings.last_start[cell] else 0
+        self.earnings.work += 1 + self.states // 2 + place
         while place:
             place -= 1
             kind = self.live[place]
-            if self.knapsack.latest_start(kind, cell) >= self.knapsack.first_start[cell]:
+            if self.earnings.latest_start(kind, cell) >= self.earnings.first_start[cell]:
                 self.start_batch(kind, cell, least)
-            if not self.has_short_cuts and self.knapsack.listed[kind] == 0:
+            if not self.has_short_cuts and self.earnings.listed[kind] == 0:
                 self.alive -= 1
                 self.live[place] = self.live[self.alive]
         for node in range(cell * self.states, (cell + 1) * self.states):  # the machine may idle
@@ -84,14 +84,14 @@ class ShortestPath:
     def start_batch(self, kind: int, cell: int, least: float) -> None:
         """`least` is the value of the cell's best state."""
         cost = self.batch_cost[kind]
-        if self.knapsack.listed[kind]:
-            cost -= self.knapsack.earnings(kind, cell, 0.0)
+        if self.earnings.listed[kind]:
+            cost -= self.earnings.of(kind, cell)
         target = min(cell + self.length[kind], self.cells) * self.states + self.state[kind]
         best, parent = min(self.value[target], self.value[cell * self.states + self.state[kind]]) - cost, -1
         if least >= best:
             return
-        room = self.knapsack.latest_start(kind, cell) - self.ready[cell]
-        self.knapsack.work += self.states // 3
+        room = self.earnings.latest_start(kind, cell) - self.ready[cell]
+        self.earnings.work += self.states // 3
         for state in range(self.states):
             if self.setup[kind, state] <= room and self.lag[kind, state] <= cell:
                 node = (cell - self.lag[kind, state]) * self.states + state
@@ -108,5 +108,5 @@ class ShortestPath:
                 node = end
         self.cost = self.machines * self.value[node]
         while self.parent[node] >= 0:
-            self.knapsack.load(self.last_kind[node], self.last_cell[node], self.machines)
+            self.earnings.load(self.last_kind[node], self.last_cell[node], self.machines)
             node = self.parent[node]

@@ -119,3 +119,18 @@ def test_one_order_far_in_the_future_costs_little():
         problem = Ticks(replace(book, orders=orders), "free").problem
         bounds.append(bound_of(problem, first_schedule(problem), 0.15))
     assert bounds[1] == pytest.approx(bounds[0], rel=0.02)
+
+
+@pytest.mark.parametrize("branches", [0, 2, 300])
+def test_parts_that_cannot_be_split_are_packed_whole(monkeypatch, branches):
+    monkeypatch.setattr("heuristics.bounds.paths.knapsack.MOST_BRANCHES", branches)
+    rng, met = random.Random(0), 0
+    for _ in range(12):
+        items = [Item(name, rng.randint(2, 4), weight=0, family="F", size=rng.randint(3, 8)) for name in "ABCDE"]
+        orders = [Order(item.name, 1, 0, late_cost=rng.randint(1, 9), deadline=20) for item in items]
+        ticks = Ticks(Instance([Machine("M", 10)], items, orders), "free")
+        plan = ticks.plan(best(ticks.instance).schedule)
+        shortfall = ticks.problem.cost(plan) - bound_of(ticks.problem, plan, 0.02)
+        assert shortfall >= 0
+        met += not shortfall
+    assert met >= 9 if branches == 300 else met < 12
