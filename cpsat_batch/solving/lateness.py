@@ -19,6 +19,7 @@ from heuristics.timing import tighten
 _SHARE_FOR_LEAST_LATENESS = 0.6
 _SHARE_FOR_FEWEST_LATE = 0.55
 _LONGEST_FIRST_TURN = 0.2
+_BATCHES_FOR_A_WHOLE_TURN = 100
 _WORK_PER_TRY = 0.001
 _WORK_PER_ORDER = 2e-5
 _MOST_ORDERS_EXCHANGED = 50
@@ -69,8 +70,9 @@ def _start(run: Run, late: LeastLate) -> None:
 def _least_lateness(run: Run, late: LeastLate, budget: Budget) -> None:
     """Bisects in turns that get longer: the local search for schedules, and CP-SAT for proofs and close calls."""
     turn = min(_LONGEST_FIRST_TURN, budget.left / 20)
+    local_share = min(1, len(late.plan or ()) / _BATCHES_FOR_A_WHOLE_TURN)
     while late.least < late.lateness and budget.left:
-        for attempt, length in (_repair, turn), (_refute, turn), (_decide, 3 * turn):
+        for attempt, length in (_repair, local_share * turn), (_refute, turn), (_decide, 3 * turn):
             _bisect(run, late, attempt, budget, length)
         turn *= 2
 

@@ -85,7 +85,7 @@ def test_no_mode_makes_a_false_claim(seed):
 @pytest.mark.parametrize("late", [{}, {"late_cost": 1}])
 def test_work_that_would_outlast_every_number_is_refused(late):
     book = Instance([Machine("M", 10)], [Item("A", 10**14)], [Order("A", 200_000, 100, **late)])
-    with pytest.raises(InputError, match="too large.*more than 15 digits"):
+    with pytest.raises(InputError, match=r"too large.*more than 15 digits"):
         solve(book, allow_late=not late)
 
 
