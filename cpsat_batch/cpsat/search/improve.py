@@ -17,6 +17,8 @@ from heuristics.threads import side_by_side
 
 _FIRST_TURN_SECONDS = 0.5
 _FIRST_TURN_SECONDS_WITH_LOTS = 2.0
+_LEAST_TURNS = 4
+_LONGEST_TURN_SECONDS = 15
 _BATCHES_PER_WORKER = 4
 _MOST_PLAIN_BATCHES_REPLACED = 300
 
@@ -47,7 +49,7 @@ def improve(incumbent: Incumbent, budget: Budget, settings: CpSettings) -> None:
 
 
 class _Neighbourhoods:
-    """Windows of the slot model where full batches in a good order are what counts, else batches replaced."""
+    """Windows of the slot model reorder a plain problem's batches. Replacing moves lots, and batches far away."""
 
     def __init__(self, incumbent: Incumbent, settings: CpSettings) -> None:
         self._incumbent = incumbent
@@ -59,10 +61,18 @@ class _Neighbourhoods:
         incumbent, problem = self._incumbent, self._incumbent.problem
         if incumbent.settled or not incumbent.plan:
             return
-        if problem.full_loads_suffice or (problem.is_plain and len(incumbent.plan) > _MOST_PLAIN_BATCHES_REPLACED):
-            side_by_side([search.run for search in self._windows], budget)
-        else:
+        if not problem.is_plain:
             improve_by_replacing(incumbent, budget, self._settings)
+        elif problem.full_loads_suffice or len(incumbent.plan) > _MOST_PLAIN_BATCHES_REPLACED:
+            self._solve_windows(budget)
+        else:
+            turn = min(_LONGEST_TURN_SECONDS, budget.left / _LEAST_TURNS)
+            while budget.left and not incumbent.settled:
+                self._solve_windows(budget.share(turn))
+                improve_by_replacing(incumbent, budget.share(turn), self._settings)
+
+    def _solve_windows(self, budget: Budget) -> None:
+        side_by_side([search.run for search in self._windows], budget)
 
 
 def _one_call_at_a_time(log: Callable[[str], object]) -> Callable[[str], None]:

@@ -49,6 +49,12 @@ class ChoiceModel:
                 self.chosen[load] = opening
         return tuple(self.chosen)
 
+    def rule_out(self, opening: Opening) -> None:
+        """And the other new openings at its place."""
+        for other, taken in self._taken.items():
+            if (other.lane, other.place) == (opening.lane, opening.place) and other not in self._old:
+                self.model.add(taken == 0)
+
     def _make_the_parts(self, index: int, count: int, openings: Sequence[Opening]) -> None:
         problem, model, order = self.problem, self.model, self.problem.orders[index]
         each, options = count if order.whole else 1, []
@@ -107,13 +113,21 @@ class ChoiceModel:
         self.model.add(fill >= max(1, math.ceil(problem.stations[machine].min_fill * whole)) * taken)
 
     def _keep_apart(self, first: Opening, second: Opening, weight: float) -> None:
-        """Two openings can't overlap, and the later may push the earlier, which holds about that weight."""
-        both = [self._taken[first], self._taken[second]]
+        """Two openings can't overlap. The later may push the earlier, which holds about that weight."""
+        both, were_both_there = [self._taken[first], self._taken[second]], first in self._old and second in self._old
         if first.place == second.place:
-            begin = second.start - second.job.after(first.job.family)[0]
-            if first.start + first.job.duration > begin and not (first in self._old and second in self._old):
+            overlap = first.start + first.job.duration > second.start - second.job.after(first.job.family)[0]
+            if overlap and not (first.stays or second.stays or were_both_there):
                 self.model.add_at_most_one(both)
-        elif (push := second.pushes.get(first.place, 0)) > 0:
+            return
+        if (push := second.pushes.get(first.place, 0)) <= 0:
+            return
+        if not (first.stays or were_both_there or self.problem.is_plain):  # a night or a release makes it dear
+            self.model.add_at_most_one(both)
+        elif not first.stays:
             self._costs.append((weight * push, paid := self.model.new_bool_var("")))
             self.model.add(paid >= both[0] + both[1] - 1)
-            self.model.add_hint(paid, first in self._old and second in self._old)
+            self.model.add_hint(paid, were_both_there)
+        for index, (lot, _) in self._lots[first].items() if not were_both_there else ():
+            if self.problem.orders[index].release > max(0, first.start - push):
+                self.model.add(lot <= lot.domain.max() * (1 - both[1]))

@@ -21,6 +21,8 @@ class Opening:
     pushes: Mapping[int, int]
     leads: "Opening | None"
     """The next batch of its run, without which it isn't there."""
+    stays: bool = False
+    """It is the batch at that place itself, which keeps its time and may get other lots."""
 
 
 def empty_jobs(problem: Problem, machine: int, items: set[int]) -> list[Job]:

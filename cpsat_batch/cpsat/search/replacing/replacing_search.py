@@ -22,7 +22,10 @@ _TUNING = (
     "cut_level: 0 relative_gap_limit: 0.002"
 )
 _SECONDS_PER_SOLVE = 0.03
-_MOST_REMOVED = 5
+_SOLVES_PER_MODEL = 2
+_MOST_EMPTIED = 6
+_REMOVED = 1, 1, 2, 2, 3, 5
+"""Of the emptied batches; the others keep their places. In a plain problem those would gain nothing."""
 _CHANCE_OF_A_SECOND_FAMILY = 0.4
 _NEAR = 4
 _PLACES_TRIED = 16
@@ -46,9 +49,9 @@ def improve_by_replacing(incumbent: Incumbent, budget: Budget, settings: CpSetti
 
 
 class _Worker:
-    def __init__(self, incumbent: Incumbent, walk: Walk, settings: CpSettings, number: int, round_: float) -> None:
+    def __init__(self, incumbent: Incumbent, walk: Walk, settings: CpSettings, number: int, began: float) -> None:
         self._incumbent, self._problem, self._walk, self._settings = incumbent, incumbent.problem, walk, settings
-        self._rng = random.Random(f"{settings.seed} {number} {round_}")
+        self._rng = random.Random(f"{settings.seed} {number} {began}")
 
     def run(self, heat: float, budget: Budget) -> None:
         incumbent, walk, total = self._incumbent, self._walk, budget.left
@@ -61,10 +64,11 @@ class _Worker:
             self._step(walk.plan, temperature, budget)
 
     def _step(self, plan: Plan, temperature: float, budget: Budget) -> None:
-        rng, removed = self._rng, self._choose(plan)
-        if (lanes := self._lanes_without(plan, removed)) is None:
+        rng, emptied = self._rng, self._choose(plan)
+        removed = emptied if self._problem.is_plain else emptied[: rng.choice(_REMOVED)]
+        if (lanes := self._lanes_without(plan, emptied, removed)) is None:
             return
-        removal = Removal(self._problem, plan, removed, lanes)
+        removal = Removal(self._problem, plan, emptied, removed, lanes)
         old, noise = removal.old_openings(), {}
         openings = list(old)
         for opening in removal.new_openings(_PLACES_TRIED, rng):
@@ -76,9 +80,15 @@ class _Worker:
             opening.cost += noise[place]
         model = ChoiceModel(self._problem, removal.parts, openings, old)
         settings = replace(self._settings, workers=1, seed=rng.getrandbits(31))
-        outcome = run(model, budget.share(_SECONDS_PER_SOLVE), settings, _TUNING, proving=False)
-        if outcome.plan and _contents(model.chosen) != _contents({load: at for at, load in old.items()}):
-            self._walk.replace(removed, model.chosen, temperature * rng.expovariate(1))
+        allowance, as_it_was = temperature * rng.expovariate(1), _contents({load: at for at, load in old.items()})
+        for _ in range(_SOLVES_PER_MODEL):  # openings taken together can cost far more than each alone
+            outcome = run(model, budget.share(_SECONDS_PER_SOLVE), settings, _TUNING, proving=False)
+            if not outcome.plan or _contents(model.chosen) == as_it_was:
+                return
+            new = [opening for opening in model.chosen.values() if opening not in old]
+            if self._walk.replace(emptied, model.chosen, allowance) or not new:
+                return
+            model.rule_out(rng.choice(new))
 
     def _choose(self, plan: Plan) -> list[Load]:
         """A batch and the nearest ones of its family, and perhaps of a neighbour's too."""
@@ -88,13 +98,13 @@ class _Worker:
         if rng.random() < _CHANCE_OF_A_SECOND_FAMILY:
             families.add(rng.choice(free[max(0, seed - _NEAR) : seed + _NEAR + 1]).item)
         own = sorted((load for load in free if load.item in families), key=lambda x: abs(x.start - free[seed].start))
-        return sorted(own[: rng.randint(2, _MOST_REMOVED)])
+        return own[: rng.randint(2, _MOST_EMPTIED)]
 
-    def _lanes_without(self, plan: Plan, removed: list[Load]) -> dict[int, Lane] | None:
+    def _lanes_without(self, plan: Plan, emptied: list[Load], removed: list[Load]) -> dict[int, Lane] | None:
         """Their machines, and a few more that could run their items."""
-        problem, machines = self._problem, {load.machine for load in removed}
+        problem, machines = self._problem, {load.machine for load in emptied}
         others = sorted(
-            {m for load in removed for item in problem.items(load) for m in problem.recipes[item]} - machines
+            {m for load in emptied for item in problem.items(load) for m in problem.recipes[item]} - machines
         )
         machines.update(self._rng.sample(others, min(len(others), max(1, _MACHINES_TRIED - len(machines)))))
         lanes = {}
@@ -106,5 +116,5 @@ class _Worker:
         return lanes
 
 
-def _contents(batches: Mapping[Load, Opening]) -> list[object]:
-    return [*sorted((load.machine, opening.place, load.start, load.lots) for load, opening in batches.items())]
+def _contents(batches: Mapping[Load, Opening]) -> set[tuple[object, ...]]:
+    return {(load.machine, opening.place, opening.start, load.lots) for load, opening in batches.items()}

@@ -44,21 +44,23 @@ class Walk:
         lane = Lane(self._problem, machine, [self.job(load) for load in loads])
         return lane if lane.time([load.start for load in loads]) else None
 
-    def replace(self, old: Collection[Load], new: Mapping[Load, Opening], allowance: float) -> None:
+    def replace(self, old: Collection[Load], new: Mapping[Load, Opening], allowance: float) -> bool:
         """Make the change if it is valid and costs less than the allowance. The schedule may have moved on since."""
         problem = self._problem
         if any(not problem.stations[load.machine].min_fill <= problem.fill(load) <= 1 for load in new):
-            return
+            return False
         with self._lock:
             if (loads := self._replaced(old, new)) is None:
-                return
+                return False
             plan = tuple(sorted(loads))
             if problem.is_plain:
                 plan = tighten(problem, tuple(load._replace(lots=()) for load in plan))
-            if (cost := problem.cost(plan)) <= self.cost + allowance:
-                self._move_to(plan, cost)
-                if cost < (self._incumbent.cost or 0):
-                    self._incumbent.offer(plan)
+            if (cost := problem.cost(plan)) > self.cost + allowance:
+                return False
+            self._move_to(plan, cost)
+            if cost < (self._incumbent.cost or 0):
+                self._incumbent.offer(plan)
+            return True
 
     def _move_to(self, plan: Plan, cost: int | None = None) -> None:
         self.cost = self._problem.cost(plan) if cost is None else cost
@@ -69,14 +71,13 @@ class Walk:
         loads: list[Load] = []
         for load in self.plan:
             changed.get(load.machine, loads).append(load)
-        for load in old:
-            if (place := _find(changed[load.machine], load)) is None:
-                return None
-            del changed[load.machine][place]
-        for machine, kept in changed.items():
-            ranked = [(place, 1, load) for place, load in enumerate(kept)]
-            ranked += [(_place(kept, load, new[load]), 0, load) for load in new if load.machine == machine]
-            if (lane := self.lane(machine, [load for *_, load in sorted(ranked)])) is None:
+        for machine, before in changed.items():
+            ranked = {place: (place, True, load) for place, load in enumerate(before)}
+            for load in old:
+                if load.machine == machine and ranked.pop(_find(before, load), None) is None:
+                    return None
+            added = [(_place(before, x, new[x]), new[x].stays, x) for x in new if x.machine == machine]
+            if (lane := self.lane(machine, [load for *_, load in sorted([*ranked.values(), *added])])) is None:
                 return None
             loads += lane.loads()
         return loads
@@ -88,9 +89,10 @@ def _place(loads: list[Load], load: Load, opening: Opening) -> int:
     if opening.place == len(lane.jobs):
         return len(loads)
     place = _find(loads, lane.jobs[opening.place].load._replace(start=lane.starts[opening.place]))
-    return bisect_left(loads, load) if place is None else place
+    return bisect_left(loads, load) if place < 0 else place
 
 
-def _find(loads: list[Load], load: Load) -> int | None:
+def _find(loads: list[Load], load: Load) -> int:
+    """The nearest batch with the same lots, or -1."""
     alike = (place for place, other in enumerate(loads) if other.lots == load.lots)
-    return min(alike, key=lambda place: abs(loads[place].start - load.start), default=None)
+    return min(alike, key=lambda place: abs(loads[place].start - load.start), default=-1)
