@@ -2,19 +2,15 @@
 
 from cpsat_batch.cpsat.model.hints import comes_out
 from cpsat_batch.ticks.conversion import Ticks
-from cpsat_batch.ticks.translation import Translation
 
 
 class Past:
     def __init__(self, ticks: Ticks) -> None:
-        self.flowtime = ticks.sunk_cost
+        problem = ticks.unfolded
+        self.flowtime = ticks.sunk_cost - problem.cost_of_lots(ticks.begun)
         """Of the batches that have begun, and of the finishing times."""
         self.last_outs: dict[int, int] = {}
         """By order, when the last of those batches with parts for it comes out."""
-        if not ticks.begun:
-            return
-        problem = Translation(ticks.instance, ticks.scale).problem("free")
-        self.flowtime -= problem.cost_of_lots(ticks.begun)
         for load in ticks.begun:
             out = comes_out(problem, load)
             for index, parts in load.lots:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from cpsat_batch.cpsat.model.families import later_parts
 from heuristics.problem import Load, Plan, Problem
-from heuristics.timing import largest_lateness, setups
+from heuristics.timing import setups
 
 Key = tuple[int, int]
 """A family, and the number of one of its batches, counted from its last."""
@@ -34,7 +34,6 @@ class Hint:
 
     def __init__(self, problem: Problem, plan: Plan, earliest: int = 0) -> None:
         self.problem, self.plan, self._earliest = problem, plan, earliest
-        self.lateness = largest_lateness(problem, plan)
         self.batches: dict[Key, HintedBatch] = {}
         self.keys: list[Key] = [(0, 0)] * len(plan)
         """In the order of the plan."""
@@ -87,9 +86,6 @@ class Hint:
 
     def opening(self, machine: int, if_idle: int) -> int:
         return self.batches[self.sequences[machine][0]].begin if self.sequences[machine] else if_idle
-
-    def closing(self, machine: int, if_idle: int) -> int:
-        return self.batches[self.sequences[machine][-1]].end if self.sequences[machine] else if_idle
 
     def last_out(self, order: int) -> int:
         if order in self.last_batch:

@@ -16,7 +16,7 @@ def horizon(problem: Problem, scope: Scope, by_family: Mapping[int, Family]) -> 
     the next stretch that is open and staffed for the longest batch, where it also comes out the moment that it ends.
     """
     orders = [order for family in by_family.values() for order in family.orders.values()]
-    last_limit = max((family.last_limit for family in by_family.values()), default=0) + scope.lateness
+    last_limit = max((family.last_limit for family in by_family.values()), default=0)
     if not any(order.grace for order in orders):
         return last_limit
     fixed_starts = (load.start for load in problem.fixed)

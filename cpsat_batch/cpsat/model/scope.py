@@ -23,8 +23,6 @@ class Scope:
     """For each ordered family, the most batches that it may have."""
     full_loads: bool = False
     """Each batch takes all the parts that it can. Only for a plain problem."""
-    lateness: int = 0
-    """The most by which a hard date may be missed."""
     last_start: int = 0
     """Soft due dates let a batch start this late, and perhaps later."""
     first_out_first_served: bool = False
@@ -47,7 +45,7 @@ class Scope:
 
 
 def slots_to_fit(problem: Problem) -> dict[int, int]:
-    """Where `dropping_is_harmless`, enough for a least late schedule: fill an item's earliest batches first."""
+    """Where `dropping_is_harmless`, enough for a schedule, if there is any: fill an item's earliest batches first."""
     return slots_for_full_loads(problem) if problem.is_plain else slots_for_the_best(problem)
 
 
@@ -76,11 +74,11 @@ def slots_for_the_best(problem: Problem) -> dict[int, int]:
     }
 
 
-def slots_for_any(problem: Problem, lateness: int = 0) -> dict[int, int]:
+def slots_for_any(problem: Problem) -> dict[int, int]:
     """Enough for every schedule: a batch has at least one lot, is as full as it must be, and takes time."""
     slots = {}
     for index, family in families(problem).items():
-        fitting, last_limit = 0, family.last_limit + lateness
+        fitting, last_limit = 0, family.last_limit
         for machine, recipes in family.recipes.items():
             stretches = problem.calendars[machine].between(0, last_limit)
             setup, duration = _shortest_batch(problem, family, machine)

@@ -101,16 +101,15 @@ class Variables:
         self.families = families(problem)
         self.latest = horizon(problem, scope, self.families)
         openings = (calendar.opens[0] for calendar in problem.calendars if calendar.opens)
-        self.earliest = min([self.latest - scope.lateness, *openings])
+        self.earliest = min([self.latest, *openings])
         self.last_ends = {
-            index: max(self.earliest, min(self.latest, family.last_limit + scope.lateness))
+            index: max(self.earliest, min(self.latest, family.last_limit))
             for index, family in self.families.items()
         }
         self._ranges = 0
         self._beyond: dict[tuple[Key, int], IntVar] = {}
         self._longest: dict[tuple[Key, tuple[tuple[int, int], ...]], IntVar] = {}
         self._openings: dict[int, IntVar] = {}
-        self.lateness = self.new_int(0, scope.lateness, "lateness", lambda hint: hint.lateness) if scope.lateness else 0
         self.batches: dict[int, list[BatchVars]] = {family: [] for family in self.families}
         self.on_machine: list[list[SlotVars]] = [[] for _ in problem.calendars]
         self.steps: list[StepVar] = []
@@ -174,11 +173,3 @@ class Variables:
                 self.model.add(opening <= slot.begin).only_enforce_if(slot.present)
             self._openings[machine] = opening
         return self._openings[machine]
-
-    def new_closing(self, machine: int) -> IntVar:
-        """No earlier than the end of the machine's last batch."""
-        name = f"{self.names.machines[machine]}.closing"
-        closing = self.new_int(self.earliest, self.latest, name, lambda hint: hint.closing(machine, self.earliest))
-        for slot in self.on_machine[machine]:
-            self.model.add(closing >= slot.end).only_enforce_if(slot.present)
-        return closing

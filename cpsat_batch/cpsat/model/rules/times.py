@@ -20,15 +20,15 @@ def batches_come_out_by_their_hard_dates(v: Variables) -> None:
                 v.pause()
                 if (limit := order.due + order.grace) < v.last_ends[family]:
                     for batch in batches:
-                        v.model.add(batch.out <= limit + v.lateness).only_enforce_if(batch.lots[index].present)
+                        v.model.add(batch.out <= limit).only_enforce_if(batch.lots[index].present)
             continue
         totals, earlier_dues = due_steps(v.problem, family)
         for batch in batches:
             first = max(0, bisect_left(totals, batch.counts.min()) - 1)
             for step in range(first, bisect_left(totals, batch.counts.max())):
                 reaches = v.serves_beyond(batch, totals[step])
-                v.model.add(batch.end <= earlier_dues[step] + v.lateness).only_enforce_if([batch.present, reaches])
-        v.model.add(batches[0].end <= v.problem.demand[family][-1][0] + v.lateness)
+                v.model.add(batch.end <= earlier_dues[step]).only_enforce_if([batch.present, reaches])
+        v.model.add(batches[0].end <= v.families[family].last_limit)
 
 
 def batches_wait_for_their_releases(v: Variables) -> None:
