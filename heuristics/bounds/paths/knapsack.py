@@ -28,7 +28,7 @@ class Knapsack:
         return self.best
 
     def branch(self, room: float, earned: float) -> None:
-        """Fill the room that the decided lots leave, densest first. If that splits a whole lot, decide the densest one."""
+        """Fill what the decided lots leave, densest first. If that splits a whole lot, decide the densest one."""
         left, total, place, densest, splits = room, earned, 0, -1, False
         while place < self.count and left > 0:
             if place == self.ranked:

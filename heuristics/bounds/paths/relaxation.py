@@ -56,7 +56,7 @@ class Relaxation:
             is_final = False
             while not is_final:
                 work, is_final = path.advance(_WORK_AT_A_TIME)
-                self.seconds += (seconds := 5e-6 + _SECONDS_PER_WORK * work)
+                self.seconds += (seconds := 5e-6 + _SECONDS_PER_WORK * int(work))
                 yield seconds
             cost, magnitude = cost + path.cost, magnitude - path.cost
         bound = worth + cost + self._between_fixed
