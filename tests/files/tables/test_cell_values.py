@@ -18,7 +18,7 @@ def processing_times(book):
         (["1,200", "3,000"], [1200, 3000]),
         (["1.200", "3.000"], [1200, 3000]),
         (["1 200", "1'200", "1\u202f200", "1,00,000"], [1200, 1200, 1200, 100_000]),
-        (["12.0", "1.2E+02", "\uff11\uff12", "12 pcs"], [12, 120, 12, 12]),
+        (["12.0", "1.200E+02", "1.2E+02", "\uff11\uff12", "12 pcs"], [12, 120, 120, 12, 12]),
         (["2.000", "1.000.000"], [2000, 1_000_000]),
         (["2.000", "35.00"], [2, 35]),
     ],
@@ -56,6 +56,7 @@ def test_commas_between_cells_mean_commas_between_thousands(tmp_path):
 
 def test_durations(tmp_path):
     cells = ["90", "90 min", "90min.", "1.5 h", "1:30", "01:30:00", "1h30", "1 hr 30 mins", "5400 s", "PT1H30M"]
+    cells += ["\uff11\uff0e\uff15 h", "\uff19\uff10\uff0e\uff10", "1.5時間", "90分钟"]
     assert processing_times(read_columns(tmp_path, processing_time=cells)) == [90] * len(cells)
     cells = ["36:00", "1,5 d", "1 day, 12:00:00", "1 days 12:00:00"]
     assert processing_times(read_columns(tmp_path, processing_time=cells)) == [2160] * len(cells)

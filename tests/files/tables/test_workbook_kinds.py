@@ -3,6 +3,7 @@
 import gc
 import io
 import random
+import re
 import tempfile
 import zipfile
 from datetime import datetime, timedelta
@@ -19,6 +20,7 @@ from cpsat_batch.files.tables.grid.number_formats import number_format
 from cpsat_batch.files.tables.grid.sheet import Day, Listing, SparseCells, Unreadable, filled
 from cpsat_batch.files.tables.grid.workbook_writer import format_workbook
 from cpsat_batch.files.tables.grid.workbooks import workbook_sheets
+from cpsat_batch.files.tables.grid.xlsx_rows import matched_rows
 from tests.books import ROOT
 from tests.files.sheets import HEADER, refusal, saved, workbook
 
@@ -80,6 +82,31 @@ def test_strict_ooxml_and_its_dates():
     cells = orders_sheet(with_rows(f"<row>{row}</row>".encode())).rows[1][1]
     assert cells == [datetime(2027, 3, 17, 12), datetime(2027, 3, 17), *(timedelta(hours=h) for h in (1.5, 36, 2))]
     assert isinstance(cells[1], Day)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda xml: xml.replace(b'"', b"'"),
+        lambda xml: xml.replace(b"><", b">\n  <"),
+        lambda xml: re.sub(rb"<(/?)(?=\w)", rb"<\1x:", xml).replace(b"xmlns=", b"xmlns:x="),
+        lambda xml: re.sub(rb'<c (r="\w+") ([^>/]+)', rb"<c \2 \1", xml),
+        lambda xml: re.sub(rb'<row r="\d+"', b"<row", xml),
+        lambda xml: xml.replace(b"<sheetData>", b'<sheetData><!-- <row r="9"><c r="A9"><v>1</v></c></row> -->'),
+        lambda xml: xml.replace(b"<mergeCell ", b"<mergeCell  "),
+        lambda xml: xml.decode().encode("utf-16"),
+    ],
+)
+def test_the_quick_reading_and_the_parser_agree(change):
+    book = workbook(orders=[["R&D <1>", " é ", 1.5], [None, "=1+1", True], [datetime(2027, 3, 17), "", "#REF!"]])
+    book.active.merge_cells("A1:A2")
+    book.active.row_dimensions[2].hidden = True
+    book.active["C1"].number_format = book.active["E1"].number_format = '0 "kg"'
+    data, member = bytes_of(book), "xl/worksheets/sheet1.xml"
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        assert len(list(matched_rows(archive.open(member), []))) == 3
+    assert orders_sheet(data).rows[0] == (1, ["R&D <1>", "é", Decimal("1.5")])
+    assert orders_sheet(edited(data, member, change)) == orders_sheet(data)
 
 
 def test_a_reading_aid_is_no_part_of_a_name():

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import datetime
 
+from cpsat_batch.book.collector import collector_paused
 from cpsat_batch.book.exact import Number, exact_arithmetic
 from cpsat_batch.book.instance import Instance
 from cpsat_batch.files.conventions import Conventions
@@ -27,7 +28,6 @@ from cpsat_batch.files.tables.book.sheets import Book, open_book
 from cpsat_batch.files.tables.book.sizes import in_one_unit
 from cpsat_batch.files.tables.book.timeline import place_in_time
 from cpsat_batch.files.tables.columns.table import Faults
-from cpsat_batch.files.tables.grid.limits import collector_paused
 from cpsat_batch.files.tables.grid.sheet import Sheets
 
 

@@ -8,18 +8,18 @@ from cpsat_batch.book.clock import SECONDS, TimeUnit
 from cpsat_batch.book.exact import Number, decimals, shift_point, tidy
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import DecimalMark
-from cpsat_batch.files.tables.cells.numbers import NUMERAL, Ambiguous, parse_number
+from cpsat_batch.files.tables.cells.numbers import NUMERAL, Ambiguous, in_ascii, parse_number
 from cpsat_batch.files.tables.grid.sheet import Value, shown
 
 _WORDS: dict[TimeUnit, str] = {
-    "s": "s sec secs second seconds sek sekunden",
-    "min": "m min mins minute minutes minuten mn",
-    "h": "h hr hrs hour hours std stunde stunden",
-    "d": "d day days tag tage",
+    "s": "s sec secs second seconds sek sekunden 秒",
+    "min": "m min mins minute minutes minuten mn 分 分钟 分鐘",
+    "h": "h hr hrs hour hours std stunde stunden 時間 小时 小時",
+    "d": "d day days tag tage 天",
 }
 UNITS: dict[str, TimeUnit] = {word: unit for unit, words in _WORDS.items() for word in words.split()}
 
-_PART = re.compile(rf"({NUMERAL}) ?([a-z]+)\.?,? ?(?:and )?")
+_PART = re.compile(rf"({NUMERAL}) ?([^\W\d_]+)\.?,? ?(?:and )?")
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,20})?))?(?: ?(?:h|hrs?|hours|std)\.?)?")
 _ISO = re.compile(r"p(\d+d)?t?((?:[\d.]+[hms])*)")
 _LAYOUT = re.compile(r"h{1,2}:mm(:ss)?|m{1,2}:ss")
@@ -29,13 +29,14 @@ _ROUNDED_PLACES = 9
 
 def unit_in(remark: str) -> TimeUnit | None:
     """The unit that a header's remark names, as in 'hours per batch'."""
-    return next((UNITS[word] for word in re.findall(r"[a-z]+", _LAYOUT.sub("", remark)) if word in UNITS), None)
+    return next((UNITS[word] for word in re.findall(r"[^\W\d_]+", _LAYOUT.sub("", remark)) if word in UNITS), None)
 
 
 def parse_duration(value: Value, remark: str, default: TimeUnit, mark: DecimalMark | None) -> Number:
     """The cell's own unit goes before the one in its header's `remark`, and that before the `default`."""
     if isinstance(value, timedelta):
         return shift_point(value // timedelta(microseconds=1), -6)
+    value = in_ascii(value) if isinstance(value, str) else value
     if isinstance(value, str) and not re.fullmatch(NUMERAL, value):
         seconds = _spelled(value.lower(), "m:ss" in remark and "h:mm" not in remark, mark)
         if seconds is None:

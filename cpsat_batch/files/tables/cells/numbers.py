@@ -18,6 +18,7 @@ NUMERAL = r"[+\-\u2212]?[.,]?\d(?:[\d.,'\u2019]|\s(?=\d{3}(?!\d)))*(?:[eE][+-]?\
 """A pattern for the extent of a number inside a cell."""
 
 _MOST_CHARACTERS = 60
+_ASCII_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: ord("-")}
 _DOUBLE = Context(prec=DIGITS)
 
 
@@ -36,12 +37,19 @@ def readings(text: str) -> dict[DecimalMark, Number]:
         return {}
     if text.isdecimal():
         return dict.fromkeys(_PATTERNS, int(text))
-    text, values = text.replace("\u2212", "-"), {}
+    text, values = in_ascii(text), {}
     for mark, pattern in _PATTERNS.items():
         if match := pattern.fullmatch(text):
+            if match["separator"] and "e" in text.lower():  # no thousands stand before an exponent
+                continue
             digits = text.replace(match["separator"], "") if match["separator"] else text
             values[mark] = _without_noise(Decimal(digits.replace(",", ".")))
     return values
+
+
+def in_ascii(text: str) -> str:
+    """With plain characters for the full-width ones of Chinese and Japanese keyboards, and for the true minus."""
+    return text if text.isascii() else text.translate(_ASCII_FORMS)
 
 
 def parse_number(value: Value, mark: DecimalMark | None) -> Number:

@@ -1,8 +1,5 @@
-"""Long tables. Rows are counted before they are read, so that too many are refused at once."""
+"""How long a table may be. Rows are counted before they are read, so that too many are refused at once."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import PurePath
 
 from cpsat_batch.book.instance import MAX_ORDERS
@@ -19,18 +16,6 @@ def row_limit(name: str, most_rows: int) -> int:
     names = name, PurePath(name).stem
     is_other = any(layout.is_called(name) for layout in BOOK if layout is not ORDERS for name in names)
     return max(most_rows, MOST_ROWS) if is_other else most_rows
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Rows hold no cycles, yet the garbage collector's walks over them take a fifth of the time for a long table."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def too_many_rows(limit: int) -> InputError:

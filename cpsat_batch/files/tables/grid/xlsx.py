@@ -5,9 +5,11 @@ time and memory for every empty cell. The few parts that hold values are simple,
 """
 
 import posixpath
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from datetime import datetime
 from functools import cache, cached_property
-from xml.etree.ElementTree import Element
+from typing import IO
 from zipfile import ZipFile
 
 from cpsat_batch.files.tables.cells.durations import iso_duration
@@ -22,9 +24,16 @@ from cpsat_batch.files.tables.grid.number_formats import (
     number_format,
 )
 from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, cleaned
+from cpsat_batch.files.tables.grid.xlsx_rows import (
+    DIGITS,
+    TRUE,
+    StoredRow,
+    UnusualXml,
+    matched_rows,
+    parsed_rows,
+    text_of,
+)
 
-_TRUE = ("1", "true")
-_DIGITS = "0123456789"
 _GENERAL = NumberFormat()
 
 
@@ -35,7 +44,7 @@ class Xlsx:
         main = next(iter(self._parts("", "officeDocument").values()), "xl/workbook.xml")
         book, worksheets = whole(archive.open(main)), self._parts(main, "worksheet")
         self._main, self._namespace = main, namespace_of(book)
-        is_mac = any(options.get("date1904") in _TRUE for options in book.iterfind("{*}workbookPr"))
+        is_mac = any(options.get("date1904") in TRUE for options in book.iterfind("{*}workbookPr"))
         self._epoch = MAC_EPOCH if is_mac else WINDOWS_EPOCH
         self._sheets = {
             sheet.attrib["name"]: worksheets[link]
@@ -46,51 +55,47 @@ class Xlsx:
         self.titles = list(self._sheets)
 
     def read(self, title: str, most_rows: int) -> Sheet:
-        filling, part = Filling(title), self._sheets[title]
+        part = self._sheets[title]
         if self._has_more_rows(part, most_rows):
-            raise too_many_rows(most_rows).at(filling.place)
-        number, rest = 0, Element("rest")
-        value_tag, inline_tag, text_tag = (self._namespace + tag for tag in ("v", "is", "t"))
+            raise too_many_rows(most_rows).at(Filling(title).place)
+        with suppress(UnusualXml):
+            return self._sheet(title, matched_rows)
+        return self._sheet(title, parsed_rows)
+
+    def _sheet(self, title: str, rows_of: Callable[[IO[bytes], list[str]], Iterator[StoredRow]]) -> Sheet:
+        filling, number, merges = Filling(title), 0, list[str]()
         with_label = {style: form for style, form in self._formats.items() if form.label}
-        value_of, clean = cache(self._value), cache(cleaned)
-        for row in streamed(self._archive.open(part), "{*}worksheet/{*}sheetData", rest):
-            number = int(float(row.get("r") or number + 1))
-            if row.get("hidden") in _TRUE:
+        value_of = cache(self._value)
+        for stated, is_hidden, stored in rows_of(self._archive.open(self._sheets[title]), merges):
+            number = int(float(stated or number + 1))
+            if is_hidden:
                 filling.hidden.add(number)
             cells: dict[int, Cell] = {}
             column = -1
-            for element in row[:]:
-                reference = element.get("r")
-                column = _column_index(reference.rstrip(_DIGITS)) if reference else column + 1
-                if not len(element):
-                    continue
-                content = element[-1]
-                if content.tag == value_tag and content.text:
-                    cell = value_of(content.text, element.get("t"), element.get("s"))
-                elif content.tag == inline_tag and len(content) == 1 and content[0].tag == text_tag:
-                    cell = clean(content[0].text or "")
-                else:
-                    cell = self._unusual_cell(element)
-                if with_label and (form := with_label.get(element.get("s"))):
-                    cell = filling.labelled(number, column, cell, form)
-                if cell is not None:
-                    cells[column] = cell
+            for letters, style, kind, formula, text in stored:
+                column = _column_index(letters) if letters else column + 1
+                if text and (cell := value_of(text, kind, style)) is not None:
+                    cells[column] = (
+                        filling.labelled(number, column, cell, with_label[style]) if style in with_label else cell
+                    )
+                elif formula and not text and kind != "str":  # one that gives empty text is marked "str"
+                    cells[column] = UNCALCULATED
             filling.add_row(number, cells)
-        for merge in rest.iterfind("{*}worksheet/{*}mergeCells/{*}mergeCell"):
-            first, _, last = merge.attrib["ref"].replace("$", "").partition(":")
-            rows = (int(corner.removeprefix(corner.rstrip(_DIGITS))) for corner in (first, last or first))
-            filling.merges.append((next(rows), next(rows), _column_index(first.rstrip(_DIGITS))))
+        for merge in merges:
+            first, _, last = merge.replace("$", "").partition(":")
+            top, bottom = (int(corner.removeprefix(corner.rstrip(DIGITS))) for corner in (first, last or first))
+            filling.merges.append((top, bottom, _column_index(first.rstrip(DIGITS))))
         return filling.sheet()
 
-    def _value(self, text: str, kind: str | None, style: str | None) -> Cell:
+    def _value(self, text: str, kind: str, style: str) -> Cell:
         form = self._formats.get(style or "0", _GENERAL)
         match kind:
-            case None | "n":
+            case "" | "n":
                 return form.cell(int(text) if text.isdecimal() else float(text), self._epoch)
             case "s":
                 return self._strings[int(text)]
             case "b":
-                return text in _TRUE
+                return text in TRUE
             case "e":
                 return error_cell(text)
             case "d" if text[4:5] == "-":
@@ -99,31 +104,16 @@ class Xlsx:
                 return iso_duration(text)
         return cleaned(text)
 
-    def _unusual_cell(self, element: Element) -> Cell:
-        kind = element.get("t")
-        if text := element.findtext(f"{self._namespace}v"):
-            return self._value(text, kind, element.get("s"))
-        if (inline := element.find(f"{self._namespace}is")) is not None:
-            return self._text(inline)
-        # A formula that gives empty text is marked "str"; one that never ran is not.
-        return UNCALCULATED if kind != "str" and element.find(f"{self._namespace}f") is not None else None
-
-    def _text(self, element: Element) -> str | None:
-        """Plain, or in runs of several styles. The reading aid of a Japanese name is no part of it."""
-        tag = f"{self._namespace}t"
-        if len(element) == 1 and element[0].tag == tag:
-            return cleaned(element[0].text or "")
-        return cleaned("".join(part.findtext(tag) or "" for part in (element, *element.findall(f"{self._namespace}r"))))
-
     @cached_property
     def _strings(self) -> list[str | None]:
         parts = self._parts(self._main, "sharedStrings").values()
-        return [self._text(text) for part in parts for text in streamed(self._archive.open(part), "{*}sst")]
+        entries = (entry for part in parts for entry in streamed(self._archive.open(part), "{*}sst"))
+        return [cleaned(text_of(entry, self._namespace)) for entry in entries]
 
     @cached_property
-    def _formats(self) -> dict[str | None, NumberFormat]:
+    def _formats(self) -> dict[str, NumberFormat]:
         """By the number of a cell's style."""
-        formats: dict[str | None, NumberFormat] = {}
+        formats: dict[str, NumberFormat] = {}
         for part in self._parts(self._main, "styles").values():
             styles = whole(self._archive.open(part))
             own = {entry.get("numFmtId"): entry.get("formatCode") for entry in styles.iterfind("{*}numFmts/{*}numFmt")}
