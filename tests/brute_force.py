@@ -54,10 +54,10 @@ def least_lateness(instance, anchoring="free"):
     """Past the hard dates. None if no lateness makes the book fit."""
     if least_cost(instance, anchoring) is not None:
         return 0
-    if least_cost(instance, anchoring, math.inf) is None:
-        return None
     low, high = 0, 4
     while least_cost(instance, anchoring, high) is None:
+        if high == 32 and least_cost(instance, anchoring, math.inf) is None:
+            return None
         low, high = high, 2 * high
     while high - low > 1:
         middle = (low + high) // 2
@@ -81,7 +81,8 @@ def least_late(instance, anchoring="free"):
         return [min(own[b[2]] for b in queue if a == b or (a[0] == b[0] and a < b and wanted[b[2]])) for a in queue]
 
     for count in range(len(orders) + 1):
-        found = [best(instance, anchoring, limits(late)) for late in itertools.combinations(places, count)]
+        choices = ((late, limits(late)) for late in itertools.combinations(places, count))
+        found = [best(instance, anchoring, own) for late, own in choices if all(own[i] > dates[i] for i in late)]
         if any(found):
             return lateness, count, min(option.cost for option in found if option)
     raise AssertionError("it fits with every order late")

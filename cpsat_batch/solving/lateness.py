@@ -1,10 +1,10 @@
 """The step for `allow_late`: the least largest lateness, then the fewest late orders, then the least cost."""
 
-from collections.abc import Callable
 from contextlib import suppress
 
 from cpsat_batch.book.instance import is_plain
 from cpsat_batch.solving.feasibility import name_the_conflict
+from cpsat_batch.solving.least_lateness import LatenessSearch
 from cpsat_batch.solving.options import PAPER_MODES
 from cpsat_batch.solving.run import Run
 from heuristics.bounds.workload import lateness_bound
@@ -18,14 +18,8 @@ from heuristics.timing import tighten
 
 _SHARE_FOR_LEAST_LATENESS = 0.6
 _SHARE_FOR_FEWEST_LATE = 0.55
-_LONGEST_FIRST_TURN = 0.2
-_BATCHES_FOR_A_WHOLE_TURN = 100
-_WORK_PER_TRY = 0.001
-_WORK_PER_ORDER = 2e-5
 _MOST_ORDERS_EXCHANGED = 50
 """Beyond that, the time is better spent on the cost of the late orders at hand than on choosing others."""
-
-Try = Callable[[Run, LeastLate, int, Budget], None]
 
 
 def allow_lateness(run: Run) -> None:
@@ -39,7 +33,7 @@ def allow_lateness(run: Run) -> None:
         _start(run, late)
         if searches and late.plan is not None:
             budget = run.search_budget()
-            _least_lateness(run, late, budget.share(budget.left * _SHARE_FOR_LEAST_LATENESS))
+            LatenessSearch(late, run.portfolio).run(budget.share(budget.left * _SHARE_FOR_LEAST_LATENESS))
             if late.lateness:
                 _fewest_late(run, late, budget.share(budget.left * _SHARE_FOR_FEWEST_LATE))
             if late.lateness:
@@ -65,55 +59,6 @@ def _start(run: Run, late: LeastLate) -> None:
     if late.plan is not None and problem.is_plain and (searches or run.options.mode in PAPER_MODES):
         kept = late.with_dates_kept()
         late.offer(tighten(kept, plan_for(kept, late.plan)), kept)
-
-
-def _least_lateness(run: Run, late: LeastLate, budget: Budget) -> None:
-    """Bisects in turns that get longer: the local search for schedules, and CP-SAT for proofs and close calls."""
-    turn = min(_LONGEST_FIRST_TURN, budget.left / 20)
-    local_share = min(1, len(late.plan or ()) / _BATCHES_FOR_A_WHOLE_TURN)
-    while late.least < late.lateness and budget.left:
-        for attempt, length in (_repair, local_share * turn), (_refute, turn), (_decide, 3 * turn):
-            _bisect(run, late, attempt, budget, length)
-        turn *= 2
-
-
-def _bisect(run: Run, late: LeastLate, attempt: Try, budget: Budget, turn: float) -> None:
-    """The least that may be possible is tried first, as it often is and then ends the search."""
-    aims, is_first, failures = range(late.least, late.lateness), True, 0
-    while aims and failures < 3 and budget.after(_WORK_PER_TRY + len(run.problem.orders) * _WORK_PER_ORDER):
-        aim = aims[0] if is_first and attempt is not _refute else aims[len(aims) // 2]
-        share, is_first = budget.share(turn), False
-        with suppress(OutOfBudget):
-            attempt(run, late, aim, share)
-        failures += late.least <= aim < late.lateness and share.left < turn / 2
-        if attempt is _refute:
-            aims = range(late.least, aims.stop if late.least > aim else aim)
-        else:
-            aims = range(aims.start if late.lateness <= aim else aim + 1, late.lateness)
-
-
-def _repair(run: Run, late: LeastLate, aim: int, budget: Budget) -> None:
-    easier = extended(run.problem, aim)
-    if (plan := run.portfolio.repair(easier, late.plan or (), budget)) is not None:
-        late.offer(plan)
-
-
-def _refute(run: Run, late: LeastLate, aim: int, budget: Budget) -> None:
-    from cpsat_batch.cpsat.feasibility.questions import is_refuted
-
-    if is_refuted(extended(run.problem, aim), budget, run.portfolio.settings()):
-        late.least = aim + 1
-
-
-def _decide(run: Run, late: LeastLate, aim: int, budget: Budget) -> None:
-    from cpsat_batch.cpsat.feasibility.fitting import approach
-
-    easier = extended(run.problem, aim)
-    answer = approach(easier, plan_for(easier, late.plan or ()), budget, run.portfolio.settings())
-    if answer.plan is not None:
-        late.offer(answer.plan)
-    elif answer.impossible:
-        late.least = aim + 1
 
 
 def _fewest_late(run: Run, late: LeastLate, budget: Budget) -> None:

@@ -24,7 +24,7 @@ _LONGEST_FIRST_TURN = 0.5
 _WORK_PER_TURN = 0.001
 _WORK_PER_ORDER = 3e-5
 _DUE_DATES_IN_A_RELAXATION = 60
-_TIGHTEST_ORDERS = 6, 16
+_TIGHTEST_ORDERS = 1, 5, 16
 
 
 def find_schedule(incumbent: Incumbent, budget: Budget, settings: CpSettings) -> None:
@@ -55,7 +55,8 @@ def find_schedule(incumbent: Incumbent, budget: Budget, settings: CpSettings) ->
 
 def is_refuted(problem: Problem, budget: Budget, settings: CpSettings) -> bool:
     """Whether an easier problem, which stays small however large the book, is proven to have no schedule."""
-    return _is_overloaded(problem, budget, settings) or bool(_clash_of_the_tightest(problem, budget, settings))
+    clash = _clash_of_the_tightest(problem, budget.share(budget.left / 2), settings)
+    return bool(clash) or _is_overloaded(problem, budget, settings)
 
 
 def small_conflict(problem: Problem, budget: Budget, settings: CpSettings) -> tuple[int, ...]:
@@ -103,7 +104,14 @@ def _clash_of_the_tightest(problem: Problem, budget: Budget, settings: CpSetting
     if problem.is_plain or not budget.left:
         return []
     outs = earliest_outs(problem)
-    by_slack = sorted(outs, key=lambda index: hard_date(problem.orders[index]) - outs[index])
+
+    def slack(index: int) -> float:
+        order = problem.orders[index]
+        recipes = problem.recipes[order.item].values()
+        pace = sum(recipe.capacity / (recipe.setup + recipe.duration) for recipe in recipes)
+        return hard_date(order) - outs[index] - order.quantity * order.size / pace
+
+    by_slack = sorted(outs, key=slack)
     for count in _TIGHTEST_ORDERS:
         if count < len(by_slack) and decide(with_only(problem, set(by_slack[:count])), budget, settings).impossible:
             return by_slack[:count]
