@@ -148,13 +148,13 @@ class CustomModel:
         for index, key in enumerate(hint.keys):
             if key in freed:
                 continue
-            batch = hint.batches[key]
-            slot = self._slot(_renumbered(key, freed, extra), batch.machine)
+            batch, machine = hint.batches[key], plan[index].machine
+            slot = self._slot(_renumbered(key, freed, extra), machine)
             model.add(slot.size == batch.size)
             for order, parts in batch.lots.items() if not self.formulation.scope.first_out_first_served else ():
                 model.add(self.formulation.variables.batch_of(slot).lots[order].parts == parts)
             if span.start - sliding <= index < span.start:
-                held[batch.machine].append(slot)
+                held[machine].append(slot)
             else:
                 model.add(slot.end == batch.end)
         for slots in held:

@@ -103,8 +103,7 @@ class Variables:
         openings = (calendar.opens[0] for calendar in problem.calendars if calendar.opens)
         self.earliest = min([self.latest, *openings])
         self.last_ends = {
-            index: max(self.earliest, min(self.latest, family.last_limit))
-            for index, family in self.families.items()
+            index: max(self.earliest, min(self.latest, family.last_limit)) for index, family in self.families.items()
         }
         self._ranges = 0
         self._beyond: dict[tuple[Key, int], IntVar] = {}

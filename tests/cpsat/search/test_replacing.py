@@ -32,7 +32,7 @@ def replaced(book, work, plan=None):
 
 
 def test_every_schedule_keeps_every_rule():
-    runs = [replaced(tiny_shop(seed), 0.03) for seed in range(60)]
+    runs = [replaced(tiny_shop(seed), 0.03) for seed in range(160, 220)]
     assert sum(incumbent.cost != before for before, incumbent in runs) >= 5
 
 

@@ -27,15 +27,16 @@ class ChoiceModel:
         self._lots: dict[Opening, dict[int, tuple[IntVar, int]]] = {}
         """By order, a variable and the parts that each 1 of it stands for."""
         self._costs: list[tuple[float, IntVar]] = []
-        self.chosen: dict[Load, Opening] = {}
+        self.chosen: dict[Opening, Load] = {}
+        """As of the last solution that was read."""
         for index, count in parts.items():
             self._make_the_parts(index, count, openings)
         for opening in self._lots:
             self._keep_the_fill(opening)
         weight = sum(problem.weight(problem.orders[index]) * count for index, count in parts.items()) / len(old)
-        for pair in combinations(self._taken, 2):
-            if pair[0].lane is pair[1].lane:
-                self._keep_apart(*sorted(pair, key=lambda opening: (opening.place, opening.start)), weight)
+        for first, second in combinations(sorted(self._taken, key=lambda each: (each.place, each.start)), 2):
+            if first.lane is second.lane:
+                self._keep_apart(first, second, weight)
         unit = max(1, max((abs(cost) * paid.domain.max() for cost, paid in self._costs), default=0) / _FINEST_COST)
         costs = [round(cost / unit) for cost, _ in self._costs]
         self.model.minimize(LinearExpr.weighted_sum([paid for _, paid in self._costs], costs))
@@ -46,8 +47,8 @@ class ChoiceModel:
             lots = tuple(sorted(Lot(order, n * each) for order, (lot, each) in own.items() if (n := value(lot))))
             if lots:
                 load = opening.job.load._replace(start=opening.start, size=sum(n for _, n in lots), lots=lots)
-                self.chosen[load] = opening
-        return tuple(self.chosen)
+                self.chosen[opening] = load
+        return tuple(self.chosen.values())
 
     def rule_out(self, opening: Opening) -> None:
         """And the other new openings at its place."""
@@ -84,10 +85,10 @@ class ChoiceModel:
             model.add(LinearExpr.sum(late) <= count // each * pays)
 
     def _mean_cost(self, opening: Opening) -> float:
-        costs, each = [], opening
-        while each.leads:
-            costs.append((each := each.leads).cost)
-        return (opening.cost + sum(costs)) / (1 + len(costs))
+        run = [opening]
+        while later := run[-1].leads:
+            run.append(later)
+        return sum(each.cost for each in run) / len(run)
 
     def _take(self, opening: Opening) -> IntVar:
         if opening not in self._taken:

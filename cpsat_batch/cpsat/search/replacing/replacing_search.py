@@ -80,12 +80,12 @@ class _Worker:
             opening.cost += noise[place]
         model = ChoiceModel(self._problem, removal.parts, openings, old)
         settings = replace(self._settings, workers=1, seed=rng.getrandbits(31))
-        allowance, as_it_was = temperature * rng.expovariate(1), _contents({load: at for at, load in old.items()})
+        allowance, as_it_was = temperature * rng.expovariate(1), _contents(old)
         for _ in range(_SOLVES_PER_MODEL):  # openings taken together can cost far more than each alone
             outcome = run(model, budget.share(_SECONDS_PER_SOLVE), settings, _TUNING, proving=False)
             if not outcome.plan or _contents(model.chosen) == as_it_was:
                 return
-            new = [opening for opening in model.chosen.values() if opening not in old]
+            new = [opening for opening in model.chosen if opening not in old]
             if self._walk.replace(emptied, model.chosen, allowance) or not new:
                 return
             model.rule_out(rng.choice(new))
@@ -116,5 +116,5 @@ class _Worker:
         return lanes
 
 
-def _contents(batches: Mapping[Load, Opening]) -> set[tuple[object, ...]]:
-    return {(load.machine, opening.place, opening.start, load.lots) for load, opening in batches.items()}
+def _contents(batches: Mapping[Opening, Load]) -> set[tuple[object, ...]]:
+    return {(load.machine, opening.place, opening.start, load.lots) for opening, load in batches.items()}

@@ -44,10 +44,10 @@ class Walk:
         lane = Lane(self._problem, machine, [self.job(load) for load in loads])
         return lane if lane.time([load.start for load in loads]) else None
 
-    def replace(self, old: Collection[Load], new: Mapping[Load, Opening], allowance: float) -> bool:
+    def replace(self, old: Collection[Load], new: Mapping[Opening, Load], allowance: float) -> bool:
         """Make the change if it is valid and costs less than the allowance. The schedule may have moved on since."""
         problem = self._problem
-        if any(not problem.stations[load.machine].min_fill <= problem.fill(load) <= 1 for load in new):
+        if any(not problem.stations[load.machine].min_fill <= problem.fill(load) <= 1 for load in new.values()):
             return False
         with self._lock:
             if (loads := self._replaced(old, new)) is None:
@@ -66,8 +66,8 @@ class Walk:
         self.cost = self._problem.cost(plan) if cost is None else cost
         self.plan = with_lots(self._problem, plan) if self._problem.is_plain else plan
 
-    def _replaced(self, old: Collection[Load], new: Mapping[Load, Opening]) -> list[Load] | None:
-        changed: dict[int, list[Load]] = {load.machine: [] for load in (*old, *new)}
+    def _replaced(self, old: Collection[Load], new: Mapping[Opening, Load]) -> list[Load] | None:
+        changed: dict[int, list[Load]] = {load.machine: [] for load in (*old, *new.values())}
         loads: list[Load] = []
         for load in self.plan:
             changed.get(load.machine, loads).append(load)
@@ -76,7 +76,7 @@ class Walk:
             for load in old:
                 if load.machine == machine and ranked.pop(_find(before, load), None) is None:
                     return None
-            added = [(_place(before, x, new[x]), new[x].stays, x) for x in new if x.machine == machine]
+            added = [(_place(before, load, at), at.stays, load) for at, load in new.items() if load.machine == machine]
             if (lane := self.lane(machine, [load for *_, load in sorted([*ranked.values(), *added])])) is None:
                 return None
             loads += lane.loads()
