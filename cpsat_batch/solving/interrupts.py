@@ -8,6 +8,7 @@ from functools import partial
 from inspect import currentframe
 from types import FrameType
 
+from cpsat_batch.errors import InputError
 from heuristics.budget import Budget
 
 Handler = Callable[[int, FrameType | None], object]
@@ -16,13 +17,14 @@ Handler = Callable[[int, FrameType | None], object]
 class Interrupts:
     """Lets the host's handlers run, but holds back the first `KeyboardInterrupt` where it would do harm.
 
-    In an import it would leave a library half loaded, and come out as an `ImportError` or not at all. Once the
-    search has ended it would discard the result. The budget is stopped instead.
+    In an import it would leave a library half loaded, and come out as an `ImportError` or not at all. Before and
+    after the search it would discard the result. The budget is stopped instead, unless the search is a user's
+    heuristic, which only an exception can end.
     """
 
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, budget: Budget, *, heeds_the_budget: bool) -> None:
         self.seen = False
-        self._budget = budget
+        self._budget, self._heeds_the_budget = budget, heeds_the_budget
         self._searching = False
         self._outer_imports = _imports_under_way(currentframe())
 
@@ -48,7 +50,7 @@ class Interrupts:
             yield
         except KeyboardInterrupt:
             self.seen = True
-        except ImportError:
+        except (ImportError, InputError):  # what a library or a user's heuristic made of it
             if not self.seen:
                 raise
         finally:
@@ -61,7 +63,8 @@ class Interrupts:
         except KeyboardInterrupt:
             is_first, self.seen = not self.seen, True
             self._budget.stop()
-            if not is_first or (self._searching and _imports_under_way(frame) <= self._outer_imports):
+            does_harm = not self._searching or _imports_under_way(frame) > self._outer_imports
+            if not (is_first and does_harm and self._heeds_the_budget):
                 raise
 
 

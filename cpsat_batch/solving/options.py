@@ -12,7 +12,6 @@ from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.solving.resources import MAX_WORKERS, default_workers
-from cpsat_batch.solving.resources import available_cores as available_cores
 
 if TYPE_CHECKING:
     from cpsat_batch.cpsat.embedding.batch_model import BatchModel
@@ -49,6 +48,9 @@ class Options:
         if self.initial is not None and not isinstance(self.initial, Schedule):
             raise InputError(f"initial must be a Schedule, not a {type(self.initial).__name__}")
         self._refuse_what_would_be_ignored()
+
+    def require_valid_params(self) -> None:
+        """Apart from the other checks, as it loads OR-Tools."""
         if self.cpsat_params:
             from cpsat_batch.cpsat.engine.params import require_valid_params
 

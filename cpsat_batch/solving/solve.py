@@ -14,7 +14,7 @@ from cpsat_batch.solving.coverage import require_covered
 from cpsat_batch.solving.feasibility import decide, rule_out_the_impossible, try_quick_proofs
 from cpsat_batch.solving.interrupts import Interrupts
 from cpsat_batch.solving.lateness import allow_lateness
-from cpsat_batch.solving.options import Options
+from cpsat_batch.solving.options import PAPER_MODES, SEARCH_MODES, Options
 from cpsat_batch.solving.outcome import outcome
 from cpsat_batch.solving.progress import Improvement, Recorder
 from cpsat_batch.solving.run import Run
@@ -84,11 +84,12 @@ def solve(
         cpsat_log=cpsat_log,
     )
     budget = Budget(options.limit, counts_work=work_limit is not None, stop=stop)
-    run = Run(book, options, budget, recorder, today and today.schedule)
-    require_covered(run.ticks, mode)
-    take_initial(run)
-    interrupts = Interrupts(budget)
+    interrupts = Interrupts(budget, heeds_the_budget=mode in (*SEARCH_MODES, *PAPER_MODES))
     with interrupts.watching():
+        options.require_valid_params()
+        run = Run(book, options, budget, recorder, today.schedule if today else None)
+        require_covered(run.ticks, mode)
+        take_initial(run)
         with interrupts.ending_the_search(), suppress(OutOfBudget):
             for step in _steps(options):
                 step(run)

@@ -50,3 +50,10 @@ def test_ctrl_c_keeps_the_least_late_schedule_so_far(monkeypatch):
     monkeypatch.setattr(Portfolio, "search", lambda *_: signal.raise_signal(signal.SIGINT))
     result = solve(shipped("paper-mimd-late"), allow_late=True, work_limit=0.2)
     assert (result.status, result.max_lateness, result.interrupted) == ("LATE", 100, True)
+
+
+def test_ctrl_c_while_the_parameters_load_or_tools_gives_the_start(monkeypatch):
+    checker = "cpsat_batch.cpsat.engine.params.require_valid_params"
+    monkeypatch.setattr(checker, lambda _: signal.raise_signal(signal.SIGINT))
+    result = solve(shipped("paper-mimd"), cpsat_params={"linearization_level": 0})
+    assert (result.interrupted, result.objective) == (True, result.a2_objective)

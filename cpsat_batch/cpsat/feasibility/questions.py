@@ -128,6 +128,8 @@ def _cannot_fit(problem: Problem, kept: Collection[int], budget: Budget, setting
         return True
     if not has_changeovers(problem):
         return False
-    unbound = {"due": FOREVER} if problem.is_plain else {"grace": FOREVER}
-    orders = tuple(order if index in kept else order._replace(**unbound) for index, order in enumerate(problem.orders))
+    orders = tuple(
+        order if index in kept else order._replace(due=FOREVER) if problem.is_plain else order._replace(grace=FOREVER)
+        for index, order in enumerate(problem.orders)
+    )
     return decide(without_least_fills(replace(problem, orders=orders)), budget, settings).impossible
