@@ -9,7 +9,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 COMPILED = runpy.run_path("heuristics/compiled.py")
-SOURCES = [path for path in sorted(Path("heuristics").rglob("*.py")) if path.with_suffix(".pxd").exists()]
+JOINED = Path("build", "joined")
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,  # the annotations are for mypy, and the C types are in the .pxd files
@@ -22,9 +22,7 @@ DIRECTIVES = {
 }
 
 
-class BuildAndStamp(build_ext):
-    """Records which sources each folder's binaries come from."""
-
+class Build(build_ext):
     def finalize_options(self) -> None:
         super().finalize_options()
         self.parallel = self.parallel or os.cpu_count()
@@ -33,29 +31,24 @@ class BuildAndStamp(build_ext):
         if self.compiler.compiler_type == "unix":
             # Without fused multiply-add, a work limit gives the same schedule on every processor.
             extension.extra_compile_args = ["-O2", "-g0", "-ffp-contract=off"]
-        try:
-            super().build_extension(extension)
-        except Exception:
-            self.failed.add(Path(*extension.name.split(".")).parent)
-            raise
-
-    def run(self) -> None:
-        self.failed: set[Path] = set()
-        super().run()
-        for folder in {source.parent for source in SOURCES}:
-            target = folder if self.inplace else Path(self.build_lib, folder)
-            if folder in self.failed:
-                (target / COMPILED["STAMP"]).unlink(missing_ok=True)
-            else:
-                (target / COMPILED["STAMP"]).write_text(COMPILED["digest"](folder))
+        super().build_extension(extension)
 
 
-extensions = cythonize(
-    [Extension(".".join(source.with_suffix("").parts), [str(source)]) for source in SOURCES],
-    compiler_directives=DIRECTIVES,
-    build_dir="build/cython",
-    quiet=True,
-)
-for extension in extensions:
+def binary(folder: Path) -> Extension:
+    package, source = ".".join(folder.parts), JOINED / folder / f"{COMPILED['BINARY']}.py"
+    source.parent.mkdir(parents=True, exist_ok=True)
+    for path, text in zip((source, source.with_suffix(".pxd")), COMPILED["joined"](package, folder), strict=True):
+        if not path.exists() or path.read_text("utf-8") != text:
+            path.write_text(text, "utf-8")
+    (extension,) = cythonize(
+        Extension(f"{package}.{source.stem}", [str(source)]),
+        include_path=[str(JOINED)],
+        compiler_directives=DIRECTIVES,
+        quiet=True,
+    )
     extension.optional = True  # without a C compiler, the same source runs as plain Python
-setup(ext_modules=extensions, cmdclass={"build_ext": BuildAndStamp})
+    return extension
+
+
+folders = sorted({types.parent for types in Path("heuristics").rglob("*.pxd")})
+setup(ext_modules=[binary(folder) for folder in folders], cmdclass={"build_ext": Build})

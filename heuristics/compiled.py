@@ -1,42 +1,58 @@
 """The hot modules: those with a .pxd file beside them. Cython compiles them at install time, if it can.
 
+A package's hot modules are joined into one binary, which knows the digest of its sources.
 The build loads this file too, so it imports nothing of ours.
 """
 
 import hashlib
+import re
 import sys
-from importlib.machinery import EXTENSION_SUFFIXES, SOURCE_SUFFIXES, FileFinder, SourceFileLoader
+from graphlib import TopologicalSorter
+from importlib import import_module
 from pathlib import Path
 
-STAMP = "sources.built"
-"""In each folder with hot modules: the digest of the sources from which its binaries were built."""
+BINARY = "_joined"
+_SUFFIXES = ".py", ".pxd"
 
 _slow_because: dict[str, str] = {}
 
 
-def digest(folder: Path) -> str:
-    """One for the whole folder, as its modules are compiled against each other."""
-    sources = (path for types in sorted(folder.glob("*.pxd")) for path in (types, types.with_suffix(".py")))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources if path.exists())).hexdigest()
+def hot_modules(folder: Path) -> list[str]:
+    return sorted(types.stem for types in folder.glob("*.pxd"))
 
 
-def has_binaries(folder: Path) -> bool:
-    modules = (types for types in folder.glob("*.pxd") if types.with_suffix(".py").exists())
-    return all(types.with_suffix(EXTENSION_SUFFIXES[0]).exists() for types in modules)
+def joined(package: str, folder: Path) -> tuple[str, str]:
+    """The source and the C types of the binary: those of the hot modules, less their imports of each other."""
+    names = hot_modules(folder)
+    own_import = re.compile(rf"^from {package}\.({'|'.join(names)}) c?import .*$", re.MULTILINE)
+    texts = {name: [(folder / f"{name}{suffix}").read_text("utf-8") for suffix in _SUFFIXES] for name in names}
+    order = list(TopologicalSorter({name: own_import.findall("".join(texts[name])) for name in names}).static_order())
+    source, types = (own_import.sub("", "\n".join(texts[name][part] for name in order)) for part in (0, 1))
+    return f'{source}\nDIGEST = "{_digest(folder)}"\n', types
 
 
-def ignore_stale_binaries(package: str, path: str) -> None:
-    """Import the package from its sources, unless its binaries were built from them as they are now."""
+def use_binary(package: str, path: str) -> None:
+    """Let the binary stand in for the package's hot modules, if it was built from them as they are now."""
     folder = Path(path)
-    if not ((folder / STAMP).exists() and has_binaries(folder)):
+    try:
+        binary = import_module(f"{package}.{BINARY}")
+    except ModuleNotFoundError:
         _slow_because[package] = "it was installed without a C compiler; install one, and then cpsat-batch again"
-    elif (folder / STAMP).read_text() != digest(folder):
-        _slow_because[package] = "its source has changed since it was compiled; install cpsat-batch again"
-    else:
         return
-    sys.path_importer_cache[path] = FileFinder(path, (SourceFileLoader, SOURCE_SUFFIXES))
+    except ImportError as error:
+        _slow_because[package] = f"its compiled form doesn't load ({error}); install cpsat-batch again"
+        return
+    if _digest(folder) == binary.DIGEST:
+        sys.modules.update({f"{package}.{name}": binary for name in hot_modules(folder)})
+    else:
+        _slow_because[package] = "its source has changed since it was compiled; install cpsat-batch again"
 
 
 def why_uncompiled(package: str) -> str | None:
     """Of a package that has been imported."""
     return _slow_because.get(package)
+
+
+def _digest(folder: Path) -> str:
+    files = (folder / f"{name}{suffix}" for name in hot_modules(folder) for suffix in _SUFFIXES)
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()

@@ -1,27 +1,30 @@
 """Which solvers each mode runs, and for how long. Each library is imported when its solver's turn comes."""
 
+import random
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 
 from cpsat_batch.cpsat.engine.settings import CpSettings
+from cpsat_batch.cpsat.model.scope import is_small
 from cpsat_batch.solving.options import Options
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget, OutOfBudget
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Load, Plan, Problem
 from heuristics.start.construction import try_thrifts
-from heuristics.threads import side_by_side
 from heuristics.timing import tighten
 
 _SHARE_FOR_CONSTRUCTIONS = 0.15
 _SHARE_FOR_PRICES = 0.12
-_SHARE_FOR_FIRST_BEAM = 0.55
-_SHARE_FOR_CPSAT_TRIAL = 0.4
 _SHARE_BEFORE_CUSTOMIZING = 0.2
 _SECONDS_TO_IMPORT_CPSAT = 0.6
-_MOST_PARTS_OF_A_TINY_BOOK = 16
+_LONG_TURN = 0.25
+"""For a solver that takes a while to get going, as a share of the budget."""
+_FIRST_TURN_SECONDS_PER_BATCH = 0.02
+_GROWTH_OF_TURNS = 5
+_SHORTEST_PROOF_SECONDS = 3
 _SHARE_FOR_A_FIRST_REPAIR = 0.3
 
 
@@ -30,6 +33,7 @@ class Portfolio:
         self.options = options
         self.used_cpsat = False
         self.notes: list[str] = []
+        self._seeds = random.Random(options.seed)
 
     def search(self, incumbent: Incumbent, budget: Budget) -> None:
         """Improve the incumbent's schedule and bound."""
@@ -43,13 +47,12 @@ class Portfolio:
         if mode == "cpsat":
             self._bound(incumbent, budget.share(budget.left * _SHARE_FOR_PRICES))
             self._cpsat(incumbent, budget)
-        elif mode == "auto" and not problem.is_plain and sum(problem.parts.values()) <= _MOST_PARTS_OF_A_TINY_BOOK:
-            self._local(incumbent, budget.share(min(0.1, budget.left / 4)))
-            self._cpsat(incumbent, budget)
-        elif mode == "local" or not problem.is_plain:
-            self._local(incumbent, budget)
+        elif mode == "local":
+            self._shared(incumbent, budget)
+        elif mode == "beam" and _worth_starting(incumbent, budget):
+            self._beam(incumbent, budget)(budget)
         elif _worth_starting(incumbent, budget):
-            self._beam_first(incumbent, budget)
+            self._auto(incumbent, budget)
 
     def search_customized(self, incumbent: Incumbent, budget: Budget, ticks: Ticks, hints: list[Plan]) -> None:
         """The book without the caller's constraints gives a bound and a further hint."""
@@ -62,10 +65,10 @@ class Portfolio:
             share = budget.share(budget.left * _SHARE_BEFORE_CUSTOMIZING)
             if options.mode == "cpsat":
                 self._bound(plain, share)
-            elif ticks.problem.is_plain:
-                self._beam(plain, share, prices_only=False)
-            else:
-                self._local(plain, share)
+            elif not ticks.problem.is_plain:
+                self._shared(plain, share)
+            elif _worth_starting(plain, share):
+                self._beam(plain, share)(share)
             incumbent.raise_bound(plain.bound)
             hints = list(dict.fromkeys([*hints, plain.plan or ()]))
         improve_customized(incumbent, budget, self.settings(), ticks, options.anchoring, options.customize, hints)
@@ -89,6 +92,7 @@ class Portfolio:
 
         if not problem.demand:
             return ()
+        self._note_if_slow()
         starts = completions(problem, loads)
         return Repair(problem, starts, self.options.seed).run(budget) if starts else None
 
@@ -97,63 +101,86 @@ class Portfolio:
 
         return questions.small_conflict(problem, budget, self.settings())
 
-    def least_lateness(self, problem: Problem, plan: Plan, least: int, budget: Budget) -> tuple[Plan, int]:
-        budget.spend()
-        from cpsat_batch.cpsat.feasibility import questions
+    def _auto(self, incumbent: Incumbent, budget: Budget) -> None:
+        """The beam has the books that it can prove. A small book that it can't goes to CP-SAT, in turns."""
+        problem = incumbent.problem
+        if problem.full_loads_suffice and self._beam(incumbent, budget)(budget):
+            return
+        if not is_small(problem):
+            self._shared(incumbent, budget, with_beam=problem.is_plain and not problem.full_loads_suffice)
+            return
+        turn = _FIRST_TURN_SECONDS_PER_BATCH * len(incumbent.plan or ())
+        while _worth_starting(incumbent, budget):
+            if not _can_import_cpsat(budget, budget.left - turn):
+                turn = budget.left
+            self._shared(incumbent, budget.share(turn), with_beam=problem.is_plain)
+            turn *= _GROWTH_OF_TURNS
+            if not self._prove(incumbent, budget.share(max(_SHORTEST_PROOF_SECONDS, 2 * turn))):
+                turn = budget.left
 
-        return questions.least_lateness(problem, plan, least, budget, self.settings())
+    def _shared(self, incumbent: Incumbent, budget: Budget, *, with_beam: bool = False) -> None:
+        """The local search, and whatever else may gain more than it."""
+        if not _worth_starting(incumbent, budget):
+            return
+        from heuristics.bounds.paths.path_bound import PathBound
+        from heuristics.local.chain import SLOW_BECAUSE
+        from heuristics.local.search import LocalSearch
+        from heuristics.sharing import Rival, share_time
 
-    def _beam_first(self, incumbent: Incumbent, budget: Budget) -> None:
-        """In mode auto, CP-SAT gets the time that the beam can't use, and a turn where the beam may miss the best."""
+        rivals, cores = [Rival(PathBound(incumbent).run)], self.options.cores
+        if with_beam:
+            rivals.append(Rival(self._beam(incumbent, budget), takes_all_cores=True, turn=_LONG_TURN))
+        if SLOW_BECAUSE and self.options.mode == "auto" and _can_import_cpsat(budget, budget.left * _LONG_TURN):
+            rivals.append(Rival(partial(self._cpsat, incumbent), takes_all_cores=True, turn=_LONG_TURN))
+        self._note_if_slow()
+        share_time(LocalSearch(incumbent, budget, cores, self._seeds.getrandbits(30)), rivals, budget, cores)
+
+    def _beam(self, incumbent: Incumbent, budget: Budget, *, prices_only: bool = False) -> Callable[[Budget], bool]:
+        """Its turns. Each says whether another could do more."""
         from heuristics.beam.beam_search import BeamSearch
 
-        beam = BeamSearch(incumbent, budget, self.options.cores, self.options.seed)
-        if self.options.mode == "beam":
-            beam.run(budget)
-            return
-        first_turn = budget.left * _SHARE_FOR_FIRST_BEAM
-        if incumbent.problem.full_loads_suffice or not _can_import_cpsat(budget, budget.left - first_turn):
-            first_turn = budget.left
-        beam_has_more = beam.run(budget.share(first_turn))
-        if beam_has_more and budget.left and _can_import_cpsat(budget, budget.left):
-            before = incumbent.cost
-            with suppress(OutOfBudget):
-                self._cpsat(incumbent, budget.share(budget.left * _SHARE_FOR_CPSAT_TRIAL))
-            beam_has_more = incumbent.cost == before and beam.run(budget)
-        if not beam_has_more and _can_import_cpsat(budget, 2 * budget.left):
-            self._cpsat(incumbent, budget)
+        beam = BeamSearch(incumbent, budget, self.options.cores, self.options.seed, prices_only=prices_only)
 
-    def _beam(self, incumbent: Incumbent, budget: Budget, *, prices_only: bool) -> None:
-        if _worth_starting(incumbent, budget):
-            from heuristics.beam.beam_search import BeamSearch
+        def run(turn: Budget) -> bool:
+            try:
+                return beam.run(turn)
+            finally:
+                self.notes += [f"In the beam search, {beam.note}."] * bool(beam.note)
 
-            BeamSearch(incumbent, budget, self.options.cores, self.options.seed, prices_only=prices_only).run(budget)
+        return run
 
     def _bound(self, incumbent: Incumbent, budget: Budget) -> None:
         if not incumbent.problem.full_loads_suffice and _worth_starting(incumbent, budget):
             from heuristics.bounds.paths.path_bound import PathBound
 
             PathBound(incumbent).run(budget)
-        if incumbent.problem.is_plain:
-            self._beam(incumbent, budget, prices_only=True)
+        if incumbent.problem.is_plain and _worth_starting(incumbent, budget):
+            self._beam(incumbent, budget, prices_only=True)(budget)
 
-    def _local(self, incumbent: Incumbent, budget: Budget) -> None:
-        from heuristics.bounds.paths.path_bound import PathBound
-        from heuristics.local.search import anneal
+    def _prove(self, incumbent: Incumbent, budget: Budget) -> bool:
+        """Solve the whole book in one model. Says whether more time could help."""
+        if _worth_starting(incumbent, budget):
+            from cpsat_batch.cpsat.model.variables import TooLarge
+            from cpsat_batch.cpsat.search.whole_search import WholeSearch
 
-        def bound_first(share: Budget) -> None:
-            anneal(incumbent, share.share(share.left * 0.1), self.options.seed + 1)
-            PathBound(incumbent).run(share.share(share.left * (0.25 if self.options.cores == 1 else 0.7)))
-            anneal(incumbent, share, self.options.seed + 2)
+            turn = budget.left
+            with suppress(OutOfBudget, TooLarge):
+                WholeSearch(incumbent, self.settings()).run(budget)
+            return budget.left < turn / 2
+        return False
 
-        others = [partial(anneal, incumbent, seed=self.options.seed + 2 + n) for n in range(1, self.options.cores)]
-        side_by_side([bound_first, *others], budget)
-
-    def _cpsat(self, incumbent: Incumbent, budget: Budget) -> None:
+    def _cpsat(self, incumbent: Incumbent, budget: Budget) -> bool:
         if _worth_starting(incumbent, budget):
             from cpsat_batch.cpsat.search.improve import improve
 
             improve(incumbent, budget, self.settings())
+        return not incumbent.settled
+
+    def _note_if_slow(self) -> None:
+        from heuristics.local.chain import SLOW_BECAUSE
+
+        if SLOW_BECAUSE:
+            self.notes.append(f"The local search runs about 100 times slower than it could, as {SLOW_BECAUSE}.")
 
     def settings(self) -> CpSettings:
         self.used_cpsat = True
@@ -169,6 +196,6 @@ def _can_import_cpsat(budget: Budget, seconds: float) -> bool:
     """Whether CP-SAT would have most of these seconds."""
     return (
         budget.counts_work
-        or "cpsat_batch.cpsat.search.improve" in sys.modules
+        or "ortools.sat.python.cp_model" in sys.modules
         or seconds > 2 * _SECONDS_TO_IMPORT_CPSAT
     )

@@ -1,5 +1,6 @@
 """One annealer as the searches use it: in short turns, with a penalty and a mix of moves that adapt."""
 
+import copy
 import math
 from collections.abc import Sequence
 
@@ -13,30 +14,74 @@ from heuristics.problem import Load, Plan, Problem
 from heuristics.timing import with_lots
 
 SLOW_BECAUSE = why_uncompiled("heuristics.local.core")
-SECONDS_PER_STEP = 3e-6 if SLOW_BECAUSE else 3e-8
-TURN_STEPS = round(0.005 / SECONDS_PER_STEP)
+SECONDS_PER_STEP = 6e-6 if SLOW_BECAUSE else 6e-8
+TURN_STEPS = round(0.008 / SECONDS_PER_STEP)
+_LEAST_STEPS = 500
 _FLOATS_TELL_FILLS_APART = 10**12
 
 
 class Chain:
+    """Only one thread at a time may use it."""
+
     def __init__(self, shop: Shop, loads: Sequence[Load], seed: int) -> None:
-        self.shop, self.mix = shop, MoveMix()
+        self.shop, self._mix = shop, MoveMix()
         self.annealer = Annealer(shop, loads, seed)
         self.usual_cost = max(1.0, self.annealer.cost / len(loads))
         """Of a batch."""
         self.penalty = self._first_penalty = self.usual_cost / shop.usual_length
+        self.penalty_adapts = True
 
-    def turn(self, budget: Budget, temperature: float, steps: int = TURN_STEPS) -> Tally:
-        tally = self.annealer.run(steps, temperature, self.penalty)
+    @property
+    def score(self) -> float:
+        """For comparing chains, whose penalties differ."""
+        return self.annealer.cost + self.usual_cost * self.annealer.breaches
+
+    def turn(self, budget: Budget, steps: int, *temperatures: float) -> Tally:
+        """It can't be stopped, so it should be short."""
+        tally = self.annealer.run(steps, temperatures, self.penalty)
         budget.after(steps * SECONDS_PER_STEP)
-        self.mix.learn(tally)
-        self.annealer.choose_moves(self.mix.wheel())
+        if wheel := self._mix.learn(tally):
+            self.annealer.choose_moves(wheel)
+        if self.penalty_adapts:  # the search should cross the edge of what is valid, and keep coming back
+            factor = 1.25 if tally.valid_share < 0.1 else 1.05 if tally.valid_share < 0.4 else 0.95
+            self.penalty = min(max(self.penalty * factor, self._first_penalty / 30), self._first_penalty * 1e6)
         return tally
 
-    def adapt_penalty(self, tally: Tally) -> None:
-        """The search should cross the edge of what is valid, and keep coming back."""
-        factor = 1.25 if tally.valid_share < 0.1 else 1.05 if tally.valid_share < 0.4 else 0.95
-        self.penalty = min(max(self.penalty * factor, self._first_penalty / 30), self._first_penalty * 1e6)
+    def run(self, budget: Budget, steps: int, *temperatures: float) -> None:
+        """Each temperature in turn gets the same share of the steps."""
+        turns = -(-steps // TURN_STEPS)
+        for turn in range(turns):
+            if budget.left:
+                first = len(temperatures) * turn // turns
+                last = max(first + 1, len(temperatures) * (turn + 1) // turns)
+                self.turn(budget, steps // turns, *temperatures[first:last])
+
+    def twin(self, seed: int) -> "Chain":
+        twin = copy.copy(self)
+        twin.annealer = Annealer(self.shop, (), seed)
+        twin.adopt(self)
+        return twin
+
+    def adopt(self, other: "Chain") -> None:
+        """Take on its state, and what it has learnt."""
+        self.annealer.adopt(other.annealer)
+        self.penalty, self._mix = other.penalty, copy.copy(other._mix)
+        self.annealer.choose_moves(self._mix.wheel())
+
+    def merge(self, other: "Chain") -> None:
+        """Take its better parts, or all of it if it is better still."""
+        own, theirs = self.annealer, other.annealer
+        own.graft(theirs)
+        if (theirs.breaches, theirs.cost + 0.5) < (own.breaches, own.cost):
+            own.adopt(theirs)
+
+
+def steps_in(seconds: float) -> int:
+    return max(_LEAST_STEPS, int(seconds / SECONDS_PER_STEP))
+
+
+def turn_steps_in(seconds: float) -> int:
+    return min(TURN_STEPS, steps_in(seconds))
 
 
 def lotted(problem: Problem, plan: Sequence[Load]) -> Sequence[Load]:

@@ -1,34 +1,49 @@
 """How often to try each kind of move. What works differs from shop to shop, and from hot to cold."""
 
 from itertools import accumulate
+from operator import add
 
-from heuristics.local.core.annealer import KINDS, Tally
+from heuristics.local.core.annealer import KINDS, WHEEL, Tally
 
-_WHEEL = 512
-_MEMORY = 0.9
-_POWER = 1.0
+_STEPS_PER_LESSON = 400_000
+_MEMORY = 0.8
+_UP = 0.5
+_FLOOR = 0.1
+"""Of the mean rate of success: what even a useless kind is credited with."""
 
 
 class MoveMix:
-    """A kind's share of the work follows what it has lately gained for its work."""
+    """A kind's share of the work follows its recent success for its work.
+
+    Half of success is cost saved, and half is moves kept that cost more: those are how the search gets anywhere new.
+    """
 
     def __init__(self) -> None:
-        self._work, self._tried, self._gain = [1.0] * KINDS, [1.0] * KINDS, [0.0] * KINDS
+        self._recent = Tally([1.0] * KINDS, [1.0] * KINDS, [0.0] * KINDS, [0.0] * KINDS, 0)
+        self._steps_to_lesson = 0.0
 
-    def learn(self, tally: Tally) -> None:
-        self._work = [_MEMORY * old + new for old, new in zip(self._work, tally.work, strict=True)]
-        self._tried = [_MEMORY * old + new for old, new in zip(self._tried, tally.tried, strict=True)]
-        self._gain = [_MEMORY * old + new for old, new in zip(self._gain, tally.gain, strict=True)]
+    def learn(self, tally: Tally) -> list[int] | None:
+        """Now and then it returns a new wheel."""
+        totals = [list(map(add, old, new)) for old, new in zip(self._recent[:4], tally[:4], strict=True)]
+        self._steps_to_lesson -= sum(tally.work)
+        is_due = self._steps_to_lesson <= 0
+        if is_due:
+            totals = [[_MEMORY * value for value in total] for total in totals]
+            self._steps_to_lesson = min(_STEPS_PER_LESSON, sum(totals[0]))
+        work, tried, uphill, gain = totals
+        self._recent = Tally(work, tried, uphill, gain, 0)
+        return self.wheel() if is_due else None
 
     def wheel(self) -> list[int]:
         """Each kind has at least one slot, so that it can come back."""
-        rates = [(gain / work) ** _POWER for gain, work in zip(self._gain, self._work, strict=True)]
-        floor = 0.1 * sum(rates) / KINDS or 1
-        draws = [
-            (rate + floor) * tried / work for rate, tried, work in zip(rates, self._tried, self._work, strict=True)
+        work, tried, uphill, gain, _ = self._recent
+        all_uphill, all_gain = sum(uphill) or 1, sum(gain) or 1
+        rates = [
+            (_UP * uphill[kind] / all_uphill + (1 - _UP) * gain[kind] / all_gain) / work[kind] for kind in range(KINDS)
         ]
-        spare = (_WHEEL - KINDS) / sum(draws)
-        wheel = list(range(KINDS))
+        floor = _FLOOR * sum(rates) / KINDS or 1
+        draws = [(rates[kind] + floor) * tried[kind] / work[kind] for kind in range(KINDS)]
+        spare, wheel = (WHEEL - KINDS) / sum(draws), list(range(KINDS))
         for kind, total in enumerate(accumulate(draws)):
             wheel += [kind] * (KINDS + round(total * spare) - len(wheel))
         return wheel

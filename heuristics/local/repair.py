@@ -19,11 +19,12 @@ class Repair:
 
     def __init__(self, problem: Problem, starts: Sequence[Sequence[Load]], seed: int) -> None:
         """Each start has all the parts, in lots that keep the capacities."""
-        self.problem, shop = problem, Shop(problem, starts[0])
-        chains = [Chain(shop, loads, seed) for loads in starts]
+        self.problem, shop = problem, Shop(problem, max(starts, key=len))
+        chains = [Chain(shop, loads, seed) for loads in starts if shop.holds(loads)]
         self._chain = min(chains, key=lambda chain: (chain.annealer.breaches, chain.annealer.cost))
         self._breach_cost = _PENALTY * self._chain.usual_cost
         self._chain.penalty = self._breach_cost / shop.usual_length
+        self._chain.penalty_adapts = False
         self._steps = min(TURN_STEPS, 200 * len(starts[0]))
         self._turns, self._turn, self._heat = 1 + _FIRST_STEPS_PER_BATCH * len(starts[0]) // self._steps, 0, 0.0
 
@@ -32,7 +33,7 @@ class Repair:
         annealer = self._chain.annealer
         while not annealer.has_best and budget.left:
             cooled = (_COLD / _HOT) ** (self._turn / self._turns)
-            self._chain.turn(budget, self._heat * cooled * self._breach_cost, self._steps)
+            self._chain.turn(budget, self._steps, self._heat * cooled * self._breach_cost)
             self._turn += 1
             if self._turn == self._turns:
                 self._turn, self._heat = 0, _HOT

@@ -1,48 +1,119 @@
-"""Anneal the incumbent's schedule for as long as the budget lasts."""
+"""The local search on one incumbent, for any number of threads."""
 
-from statistics import fmean
+import math
+import random
+import threading
 
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
-from heuristics.local.chain import SECONDS_PER_STEP, TURN_STEPS, Chain, as_plan, lotted
+from heuristics.local.chain import SECONDS_PER_STEP, Chain, as_plan, lotted, steps_in
 from heuristics.local.core.shop import Shop
+from heuristics.local.polishing import Polishing
+from heuristics.local.population import Population
+from heuristics.local.temperatures import measure
+from heuristics.problem import Plan
 
-_HOT_RATE, _COLD_RATE = 0.04, 0.0005
+_SHARE_FOR_DESCENT = 0.02
+_SHARE_FOR_MEASURING = 0.02
+_LONGEST_MEASURING = 0.2
+_MOST_COOLING, _LEAST_COOLING = 0.85, 0.55
+_FEW_BATCHES = 60
+"""Beyond these, distant batches have ever less to do with each other, and polishing gains on cooling."""
 _SECONDS_TO_OFFER_A_LOT = 8e-6
+_SECONDS_TO_LOAD_A_LOT = 4e-5
+_OFFERS_APART = 40
+"""In the time that one takes."""
 
 
-def anneal(incumbent: Incumbent, budget: Budget, seed: int) -> None:
-    problem = incumbent.problem
-    loads = lotted(problem, incumbent.plan or ())
-    if not loads:
-        return
-    lots = sum(len(load.lots) for load in loads)
-    budget = budget.share(budget.left - lots * _SECONDS_TO_OFFER_A_LOT)
-    chain = Chain(Shop(problem, loads), loads, seed)
-    offered = [budget.used, float("inf")]
+class LocalSearch:
+    """First it melts the incumbent's schedule and cools it again. Then it polishes the best that any solver has."""
 
-    def offer() -> None:
-        if chain.annealer.best_cost < offered[1] and (plan := as_plan(problem, chain.annealer.best_plan())):
-            incumbent.offer(plan)
-        offered[:] = budget.used, chain.annealer.best_cost
+    def __init__(self, incumbent: Incumbent, budget: Budget, cores: int, seed: int) -> None:
+        """From the first `run`, the cooling is paced to take its share of this budget, on so many cores."""
+        self.incumbent, self._cores = incumbent, cores
+        self.gained = 0
+        """By how much it has lowered the incumbent's cost."""
+        self._rng, self._lock = random.Random(seed), threading.Lock()
+        self._lots = sum(len(load.lots) or 1 for load in incumbent.plan or ())
+        self._budget = budget.share(budget.left - self._lots * _SECONDS_TO_OFFER_A_LOT)
+        self._population: Population | None = None
+        self._polishing: Polishing | None = None
+        self._known_plan: Plan | None = None
+        self._offered_at, self._offered_cost = -math.inf, math.inf
 
-    def turn(temperature: float) -> float:
-        tally = chain.turn(budget, temperature, min(TURN_STEPS, 1 + int(total / 200 / SECONDS_PER_STEP)))
-        chain.adapt_penalty(tally)
-        if budget.used - offered[0] > 30 * lots * _SECONDS_TO_OFFER_A_LOT:
-            offer()
-        return fmean(kept / (tried or 1) for kept, tried in zip(tally.uphill, tally.tried, strict=True))
+    @property
+    def cooling_left(self) -> float:
+        return self._population.left if self._population else self._budget.left
 
-    total = budget.left
-    try:
-        while budget.left > 0.97 * total and not incumbent.settled:
-            turn(0)
-        hot = cold = chain.usual_cost * 1e-5
-        while budget.left and not incumbent.settled and hot < 10 * chain.usual_cost and (rate := turn(hot)) < _HOT_RATE:
-            cold = hot if rate < _COLD_RATE else cold
-            hot *= 1.5
-        span = budget.left
-        while (left := budget.left) and not incumbent.settled:
-            turn(cold * (hot / cold) ** (left / span) if left > 0.02 * span else 0)
-    finally:
-        offer()
+    def run(self, budget: Budget) -> bool:
+        """Any thread may call it, for any length of time. Says whether more time could help."""
+        budget = budget.share(self._budget.left)
+        with self._lock:
+            if self._population is None and self._can_load():
+                self._population = self._melt()
+        if not (population := self._population):
+            return False
+        try:
+            population.work(budget, self._report)
+        finally:
+            if not population.left:
+                self._offer(population.best())
+        if not population.left and budget.left:
+            self._polish(population, budget)
+        return bool(self._budget.left) and not self.incumbent.settled
+
+    def _can_load(self) -> bool:
+        return not self.incumbent.settled and 0 < self._lots * _SECONDS_TO_LOAD_A_LOT < self._budget.left
+
+    def _melt(self) -> Population:
+        problem, budget, span = self.incumbent.problem, self._budget, self._budget.left
+        loads = lotted(problem, self.incumbent.plan or ())
+        chain = Chain(Shop(problem, loads), loads, self._rng.getrandbits(30))
+        chain.run(budget, min(1_000 * self._lots, steps_in(span * _SHARE_FOR_DESCENT)), 0)
+        self._offer(chain)
+        wholeness = min(1, _FEW_BATCHES / len(loads)) ** 0.5
+        cooling = max(_LEAST_COOLING, _MOST_COOLING * wholeness)
+        steps_per_batch = self._cores * span * cooling / SECONDS_PER_STEP / len(loads)
+        measuring = steps_in(min(_LONGEST_MEASURING, span * _SHARE_FOR_MEASURING))
+        temperatures = measure(chain, budget, measuring, wholeness * min(1, steps_per_batch / _THOROUGH) ** 0.5)
+        return Population(chain, temperatures, budget.share(budget.left * cooling), self._cores, self._rng)
+
+    def _polish(self, population: Population, budget: Budget) -> None:
+        with self._lock:
+            self._polishing = polishing = self._polishing or Polishing(
+                population.merged(), population.temperatures, self._rng
+            )
+        try:
+            polishing.work(budget, lambda best: self._catch_up(best) and self._report(best))
+        finally:
+            with polishing.lock:
+                self._offer(polishing.best)
+
+    def _catch_up(self, best: Chain) -> bool:
+        """With another solver's schedule, or the first one if the cooling came out worse."""
+        with self.incumbent.lock:
+            plan, cost = self.incumbent.plan or (), self.incumbent.cost or 0
+        if plan is not self._known_plan and cost < best.annealer.best_cost - 0.5 and self._can_load():
+            self._known_plan, loads = plan, lotted(self.incumbent.problem, plan)
+            if best.shop.holds(loads):
+                best.merge(Chain(best.shop, loads, 0))
+        return True
+
+    def _report(self, chain: Chain) -> bool:
+        """Offers are spaced out, as each takes as long as the schedule is large. Says whether to go on."""
+        if self._budget.used - self._offered_at > _OFFERS_APART * self._lots * _SECONDS_TO_OFFER_A_LOT:
+            self._offer(chain)
+        return not self.incumbent.settled
+
+    def _offer(self, chain: Chain) -> None:
+        cost, incumbent = chain.annealer.best_cost, self.incumbent
+        if cost < min(self._offered_cost, (incumbent.cost or 0) * (1 + 1e-12)):
+            self._offered_at, self._offered_cost = self._budget.used, cost
+            if (plan := as_plan(incumbent.problem, chain.annealer.best_plan())) is not None:
+                with incumbent.lock:
+                    before = incumbent.cost or 0
+                    incumbent.offer(plan)
+                    self.gained += before - (incumbent.cost or 0)
+
+
+_THOROUGH = 150_000

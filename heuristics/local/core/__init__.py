@@ -3,6 +3,6 @@
 Tables are flat arrays, one for each field, and methods that the .pxd marks `nogil` create no Python object.
 """
 
-from heuristics.compiled import ignore_stale_binaries
+from heuristics.compiled import use_binary
 
-ignore_stale_binaries(__name__, __path__[0])
+use_binary(__name__, __path__[0])

@@ -3,11 +3,14 @@ cimport cython
 from heuristics.local.core.batch_moves cimport BatchMoves
 from heuristics.local.core.batches cimport Batches
 from heuristics.local.core.dice cimport Dice
+from heuristics.local.core.grafting cimport Grafting
 from heuristics.local.core.lot_moves cimport LotMoves
 from heuristics.local.core.memory cimport Floats, Int, Ints, Memory
 from heuristics.local.core.neighbours cimport Neighbours
 from heuristics.local.core.refill cimport Refill
 from heuristics.local.core.sequences cimport Sequences
+from heuristics.local.core.shop cimport Shop
+from heuristics.local.core.sliding cimport Sliding
 from heuristics.local.core.snapshot cimport Snapshot
 from heuristics.local.core.timing cimport Timing
 
@@ -15,6 +18,7 @@ from heuristics.local.core.timing cimport Timing
 @cython.final
 cdef class Annealer:
     cdef Memory _memory
+    cdef Shop shop
     cdef readonly Batches batches
     cdef readonly Sequences sequences
     cdef Timing timing
@@ -23,20 +27,26 @@ cdef class Annealer:
     cdef BatchMoves _batch_moves
     cdef LotMoves _lot_moves
     cdef Refill _refill
-    cdef Snapshot _best
-    cdef readonly double best_cost
-    cdef Int _most_lots, _least_lots_left, _valid, _credit
+    cdef Sliding _sliding
+    cdef Grafting _grafting
+    cdef Snapshot _best, _mark
+    cdef Int _wheel_size, _valid, _credit, _first, _last
     cdef Ints _wheel
+    cdef Floats _temperatures
 
     # By kind of move
     cdef Ints _work, _tried, _uphill
     cdef Floats _gain
 
-    cpdef run(self, Int work, double temperature, double penalty)
+    cpdef adopt(self, Annealer other)
+    cpdef graft(self, Annealer other)
+    cpdef run(self, Int work, temperatures, double penalty)
 
     @cython.locals(is_proposed=bint)
     cdef void _anneal(self, Int work, double temperature, double penalty) noexcept nogil
+    cdef void _graft(self, Sequences donor) noexcept nogil
     cdef Int _any_batch(self) noexcept nogil
+    cdef double _allowance(self, double temperature) noexcept nogil
     cdef bint _propose(self, Int kind, Int batch) noexcept nogil
     cdef bint _leaves_room(self) noexcept nogil
     cdef void _note_if_best(self) noexcept nogil

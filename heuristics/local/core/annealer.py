@@ -6,12 +6,14 @@ from typing import NamedTuple
 from heuristics.local.core.batch_moves import BatchMoves
 from heuristics.local.core.batches import Batches
 from heuristics.local.core.dice import Dice
+from heuristics.local.core.grafting import Grafting
 from heuristics.local.core.lot_moves import LotMoves
 from heuristics.local.core.memory import Memory
 from heuristics.local.core.neighbours import Neighbours
 from heuristics.local.core.refill import Refill
 from heuristics.local.core.sequences import Sequences
 from heuristics.local.core.shop import Shop
+from heuristics.local.core.sliding import Sliding
 from heuristics.local.core.snapshot import Snapshot
 from heuristics.local.core.timing import Timing
 from heuristics.problem import Load, Plan
@@ -21,16 +23,20 @@ try:
 except ImportError:
     from heuristics import no_cython as cython  # type: ignore[no-redef]
 
-KINDS = 38
-"""Of moves: 10 of batches, 4 of lots, and 4 ways to refill by 6 rules each."""
+KINDS = 68
+"""Of moves: 10 of batches; then 5 of lots and 4 ways to refill by 6 rules, first without sliding and then with it."""
+
+
+WHEEL = 1024
+"""Slots, each with a kind, of which a move draws one."""
 
 
 class Tally(NamedTuple):
     """What a run did. The lists are by kind of move."""
 
-    work: list[int]
-    tried: list[int]
-    uphill: list[int]
+    work: list[float]
+    tried: list[float]
+    uphill: list[float]
     """Moves kept that cost more."""
     gain: list[float]
     """By the moves that cost less."""
@@ -44,24 +50,25 @@ class Annealer:
     def __init__(self, shop: Shop, loads: Sequence[Load], seed: int) -> None:
         """The loads have lots, hold all the parts and keep the capacities. They may break any rule about time."""
         self._memory = memory = Memory()
-        lots = sum([len(load.lots) for load in loads])
-        self._most_lots = 2 * (lots + len(loads)) + 64
-        self.batches = Batches(shop, 2 * len(loads) + lots + 192, 2 * self._most_lots + 4096)
-        self._least_lots_left = self.batches.lots_left - self._most_lots
+        self.shop, self.batches = shop, Batches(shop)
         self.sequences = Sequences(self.batches)
         self.timing = Timing(self.sequences)
         self.dice = Dice(seed)
         self.near = Neighbours(self.sequences, self.dice)
-        self._batch_moves, self._lot_moves, self._refill = BatchMoves(self.near), LotMoves(self.near), Refill(self.near)
-        self._best = Snapshot(self.timing)
-        self._best.load(loads)
-        self._wheel = memory.ints([slot % KINDS for slot in range(512)])
+        self._sliding, self._batch_moves = Sliding(self.sequences), BatchMoves(self.near)
+        self._lot_moves, self._refill = LotMoves(self.near, self._sliding), Refill(self.near, self._sliding)
+        self._grafting, self._best = Grafting(self.sequences), Snapshot(self.timing)
+        self._mark = Snapshot(self.timing)
+        self._mark.write(loads)
+        self._mark.restore()
+        self.focus(-shop.never, shop.never)
+        self._wheel = memory.ints([slot % KINDS for slot in range(WHEEL)])
         self._work = memory.ints([0] * KINDS)
         self._tried = memory.ints([0] * KINDS)
         self._uphill = memory.ints([0] * KINDS)
         self._gain = memory.floats([0] * KINDS)
-        self._valid = self._credit = 0
-        self.best_cost = float("inf")
+        self._temperatures = memory.floats([0] * 64)
+        self._wheel_size, self._valid, self._credit = WHEEL, 0, 0
         self._note_if_best()
 
     @property
@@ -69,9 +76,21 @@ class Annealer:
         return self.timing.cost
 
     @property
+    def best_cost(self) -> float:
+        return self._best.cost
+
+    @property
     def breaches(self) -> int:
         """The batches that break a rule."""
         return self.timing.breaches
+
+    @property
+    def batch_count(self) -> int:
+        return self.sequences.size
+
+    @property
+    def lots_per_batch(self) -> float:
+        return self.batches.lots_in_use() / (1.0 * self.sequences.size)
 
     @property
     def has_best(self) -> bool:
@@ -87,19 +106,52 @@ class Annealer:
         snapshot.take()
         return snapshot.plan()
 
+    def mark(self) -> None:
+        self._mark.take()
+
+    def back_to_mark(self) -> None:
+        with cython.nogil:
+            self._mark.restore()
+
+    def adopt(self, other: "Annealer") -> None:
+        """Take on the state of another on the same shop, and mark it."""
+        self._mark.length = 0
+        for machine in range(self.shop.machines):
+            self._mark.append(other.sequences, machine)
+        self.back_to_mark()
+        self._note_if_best()
+
+    def graft(self, other: "Annealer") -> None:
+        """Take over each part of another state on the same shop that lowers the cost and breaks no rule."""
+        with cython.nogil:
+            self._graft(other.sequences)
+
+    def back_to_best(self) -> None:
+        with cython.nogil:
+            self._best.restore()
+
+    def starts(self) -> list[int]:
+        return sorted([self.sequences.start[self.sequences.members[index]] for index in range(self.sequences.size)])
+
+    def focus(self, first: int, last: int) -> None:
+        """From now on, move the batches that start in this time. A move that reaches beyond it has to gain."""
+        self._first, self._last = first, last
+
     def choose_moves(self, wheel: Sequence[int]) -> None:
-        """512 kinds, of which each move draws one."""
-        for slot in range(512):
+        for slot in range(WHEEL):
             self._wheel[slot] = wheel[slot]
 
-    def run(self, work: int, temperature: float, penalty: float) -> Tally:
-        """`penalty` is the cost of a tick of breach."""
+    def run(self, work: int, temperatures: Sequence[float], penalty: float) -> Tally:
+        """Up to 64 temperatures share the work. `penalty` is the cost of a tick of breach."""
         for kind in range(KINDS):
             self._work[kind] = self._tried[kind] = self._uphill[kind] = 0
             self._gain[kind] = 0
-        self._valid = 0
+        self._valid, stages = 0, len(temperatures)
+        for stage in range(stages):
+            self._temperatures[stage] = temperatures[stage]
         with cython.nogil:
-            self._anneal(work, temperature, penalty)
+            for stage in range(stages):
+                self._anneal(1 + work // stages, self._temperatures[stage], penalty)
         kinds = range(KINDS)
         tried = [self._tried[kind] for kind in kinds]
         return Tally(
@@ -112,11 +164,11 @@ class Annealer:
 
     def _anneal(self, work: int, temperature: float, penalty: float) -> None:
         while work > 0:
-            kind, batch = self._wheel[self.dice.below(512)], self._any_batch()
-            lots_left, self.timing.steps = self.batches.lots_left, 4
+            kind, batch = self._wheel[self.dice.below(self._wheel_size)], self._any_batch()
+            lots_left, self.timing.steps, self._sliding.steps = self.batches.lots_left, 4, 0
             is_proposed = batch >= 0 and self._propose(kind, batch) and self._leaves_room()
             spent = lots_left - self.batches.lots_left
-            if is_proposed and self.timing.judge(penalty, temperature * self.dice.exponential()):
+            if is_proposed and self.timing.judge(penalty, self._allowance(temperature)):
                 change = self.timing.cost_change + penalty * self.timing.breach_change
                 self._uphill[kind] += change > 1e-3 * temperature
                 self._gain[kind] -= min(change, 0.0)
@@ -125,7 +177,7 @@ class Annealer:
                     self._note_if_best()
             else:
                 self.timing.undo()
-            spent += self.timing.steps
+            spent += self.timing.steps + self._sliding.steps
             work -= spent
             self._work[kind] += spent
             self._tried[kind] += 1
@@ -133,18 +185,47 @@ class Annealer:
             self._credit = min(self._credit + spent, 16 * self._best.length + 16)
         self._note_if_best()
 
+    def _graft(self, donor: Sequences) -> None:
+        self._grafting.compare(donor)
+        for stretch in range(self._grafting.stretches):
+            if self._grafting.propose(donor, stretch) and self._leaves_room() and self.timing.judge(1e100, -0.5):
+                self.timing.keep()
+            else:
+                self.timing.undo()
+        self._note_if_best()
+
     def _any_batch(self) -> int:
         """One that breaks a rule is likelier."""
-        batch = self.near.any_batch()
+        batch = self.near.any_batch(self._first, self._last)
         for _ in range(8 if self.timing.breaches and not self.dice.below(4) else 0):
             if batch >= 0 and self.timing.breach[batch]:
                 break
-            batch = self.near.any_batch()
+            batch = self.near.any_batch(self._first, self._last)
         return batch
 
+    def _allowance(self, temperature: float) -> float:
+        for index in range(self.sequences.inserted_count):
+            batch = self.sequences.inserted[index]
+            if self.sequences.is_linked[batch]:
+                following = self.sequences.after[batch]
+                while (
+                    following >= self.sequences.heads and self.sequences.start[following] == self.sequences.start[batch]
+                ):
+                    following = self.sequences.after[following]
+                if self.sequences.start[batch] > self._last:
+                    return 0
+                if following >= self.sequences.heads and self.sequences.start[following] < self._first:
+                    return 0
+        return temperature * self.dice.exponential()
+
     def _propose(self, kind: int, batch: int) -> bool:
-        if kind >= 14:
-            return self._refill.propose(batch, (kind - 14) & 1 == 1, (kind - 14) & 2 == 2, (kind - 14) >> 2)
+        self._sliding.is_on = kind >= 39
+        if kind >= 39:
+            kind -= 29
+        if kind >= 15:
+            return self._refill.propose(batch, (kind - 15) & 1 == 1, (kind - 15) & 2 == 2, (kind - 15) >> 2)
+        if kind == 14:
+            return self._lot_moves.displace(batch)
         if kind == 13:
             return self._lot_moves.split(batch)
         if kind == 12:
@@ -170,14 +251,13 @@ class Annealer:
 
     def _leaves_room(self) -> bool:
         """Whether the next move would still find enough spare batches and lots."""
-        lots = self.batches.lots_left
+        lots, batches = self.batches.lots_in_use(), self.sequences.size + self.sequences.inserted_count
         for index in range(self.sequences.removed_count):
-            lots += self.batches.lots[self.sequences.removed[index]]
-        return lots >= self._least_lots_left and self.batches.batches_left + self.sequences.removed_count >= 128
+            lots -= self.batches.lots[self.sequences.removed[index]]
+        return lots <= self.shop.most_lots and batches - self.sequences.removed_count <= self.shop.most_batches
 
     def _note_if_best(self) -> None:
         """A copy takes as long as the state is large, so `_credit` limits how often one is made."""
-        if not self.timing.breaches and self.timing.cost < self.best_cost - 0.5:
-            self.best_cost = self.timing.cost
+        if not self.timing.breaches and self.sequences.size and self.timing.cost < self._best.cost - 0.5:
             self._best.take()
             self._credit -= self._best.length

@@ -28,8 +28,11 @@ cdef class Batches:
     cdef void merge(self, Int batch, Int order, Int parts) noexcept nogil
     cdef Int without(self, Int batch, Int left_out, Int parts) noexcept nogil
     cdef Int moved(self, Int batch, Int machine) noexcept nogil
+    cdef Int copy_from(self, Batches source, Int batch) noexcept nogil
+    cdef bint equals(self, Int batch, Batches source, Int other) noexcept nogil
     cdef Int nth_lot(self, Int batch, Int place) noexcept nogil
     cdef double cost(self, Int batch, Int start, Int out) noexcept nogil
+    cdef Int lots_in_use(self) noexcept nogil
     cdef void drop_drafts(self) noexcept nogil
     cdef void keep_drafts(self) noexcept nogil
     cdef void recycle(self, Int batch) noexcept nogil

@@ -10,7 +10,9 @@ class Batches:
     The first numbers are no batches: they head the machines' sequences.
     """
 
-    def __init__(self, shop: Shop, most_batches: int, most_lots: int) -> None:
+    def __init__(self, shop: Shop) -> None:
+        # A move drafts at most 128 batches, with a copy of each lot and the pieces of those that it splits.
+        most_batches, most_lots = shop.most_batches + 128, 2 * shop.most_lots + 4096
         self._memory = memory = Memory()
         self.shop, self.count = shop, shop.machines + most_batches
         self._spare_batches = memory.ints(range(self.count - 1, shop.machines - 1, -1))
@@ -128,6 +130,30 @@ class Batches:
             lot = self.next_lot[lot]
         return copy
 
+    def copy_from(self, source: "Batches", batch: int) -> int:
+        """A draft of another state's batch."""
+        copy = self.draft(source.machine[batch], source.family[batch])
+        self.aim[copy], self.pinned_at[copy] = source.aim[batch], source.pinned_at[batch]
+        lot = source.first_lot[batch]
+        while lot >= 0:
+            self.add(copy, source.order[lot], source.parts[lot])
+            lot = source.next_lot[lot]
+        return copy
+
+    def equals(self, batch: int, source: "Batches", other: int) -> bool:
+        """Whether another state's batch has the same lots, aim and pin."""
+        if self.lots[batch] != source.lots[other] or self.first_due[batch] != source.first_due[other]:
+            return False
+        lot = self.first_lot[batch]
+        while lot >= 0:
+            twin = source.first_lot[other]
+            while twin >= 0 and source.order[twin] != self.order[lot]:
+                twin = source.next_lot[twin]
+            if twin < 0 or source.parts[twin] != self.parts[lot]:
+                return False
+            lot = self.next_lot[lot]
+        return self.aim[batch] == source.aim[other] and self.pinned_at[batch] == source.pinned_at[other]
+
     def nth_lot(self, batch: int, place: int) -> int:
         lot = self.first_lot[batch]
         while place:
@@ -150,6 +176,9 @@ class Batches:
                 cost += self.shop.lot_fee[order]
             lot = self.next_lot[lot]
         return cost
+
+    def lots_in_use(self) -> int:
+        return 2 * self.shop.most_lots + 4096 - self.lots_left
 
     def drop_drafts(self) -> None:
         self.batches_left, self.lots_left = self._batches_kept, self._lots_kept

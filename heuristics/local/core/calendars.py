@@ -22,7 +22,7 @@ class Calendars:
             closes = [time for time in calendar.closes if time < FOREVER]
             lanes.append((closes, [*calendar.opens[1:], FOREVER][: len(closes)]))
             lanes.append((station.unstaffed.starts, station.unstaffed.ends))
-        wanted = 2 * max(1, batches // len(problem.calendars), *[len(starts) for starts, _ in lanes])
+        wanted = 2 * max(1, batches // len(problem.calendars), *[min(4 * len(starts), 2000) for starts, _ in lanes])
         self.origin, self._shift = first, ((last - first) // wanted).bit_length()
         self.buckets = ((last - first) >> self._shift) + 1
 
@@ -86,6 +86,7 @@ class Calendars:
 
     def _first_ending_after(self, lane: int, time: int) -> int:
         period = self._near[lane * self.buckets + self.bucket(time)]
+        period += 1 if self._ends[period] <= time else 0  # mostly enough, and without a branch
         while self._ends[period] <= time:
             period += 1
         while self._ends[period - 1] > time:

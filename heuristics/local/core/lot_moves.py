@@ -1,12 +1,13 @@
 """Moves of lots between two batches of a family, or into a new one. Each says whether it found something to try."""
 
 from heuristics.local.core.neighbours import Neighbours
+from heuristics.local.core.sliding import Sliding
 
 
 class LotMoves:
-    def __init__(self, neighbours: Neighbours) -> None:
+    def __init__(self, neighbours: Neighbours, sliding: Sliding) -> None:
         self.near, self.sequences, self.batches = neighbours, neighbours.sequences, neighbours.batches
-        self.shop, self.dice = neighbours.shop, neighbours.dice
+        self.shop, self.dice, self.sliding = neighbours.shop, neighbours.dice, sliding
 
     def shift(self, batch: int) -> bool:
         """As much of a lot as fits goes to another batch."""
@@ -55,7 +56,7 @@ class LotMoves:
         return self._replace(batch, draft, other, other_draft)
 
     def eject(self, batch: int) -> bool:
-        """A lot goes to another batch, and what no longer fits there comes back, or else goes to a third."""
+        """A lot goes to another batch. What no longer fits there comes back, or else goes to a third or a new one."""
         lot = self.near.any_lot(batch)
         order, parts = self.batches.order[lot], self.batches.parts[lot]
         other = self.near.relative(batch, order)
@@ -66,24 +67,55 @@ class LotMoves:
         if not parts:
             return False
         self.batches.add(taker, order, parts)
-        giver, third, third_draft = self.batches.without(batch, lot, parts), batch, batch
+        giver, third, third_draft = self.batches.without(batch, lot, parts), batch, -1
         lot = self.near.any_lot(other)
         for _ in range(self.batches.lots[other]):
             order = self.batches.order[lot]
-            parts = self._pour(giver, order, self._pour(taker, order, self.batches.parts[lot]))
-            if parts and third == batch:
+            parts = self._pour(taker, order, self.batches.parts[lot])
+            if third_draft < 0 and self.dice.below(3):
+                parts = self._pour(giver, order, parts)
+            if parts and third_draft < 0:
                 third = self.near.relative(other, order)
-                if third < 0 or third == batch or self.batches.room(third, order, parts) < parts:
-                    return False
-                third_draft = self.batches.without(third, -1, 0)
-            if parts and self._pour(third_draft, order, parts):
+                if third >= 0 and third != batch and self.batches.room(third, order, parts) == parts:
+                    third_draft = self.batches.without(third, -1, 0)
+                else:
+                    third, third_draft = (
+                        batch,
+                        self.batches.draft(self.batches.machine[batch], self.batches.family[batch]),
+                    )
+            if parts and self._pour(giver, order, self._pour(third_draft, order, parts)):
                 return False
             lot = self.batches.next_lot[lot] if self.batches.next_lot[lot] >= 0 else self.batches.first_lot[other]
-        if third == batch:
+        if third_draft < 0:
             return self._replace(batch, giver, other, taker)
-        self.sequences.insert(third_draft, third)
-        self._replace(batch, giver, other, taker)
-        self.sequences.remove(third)
+        anchor = self.sliding.anchor(third_draft, third, third != batch)
+        self._insert(batch, giver, other, taker)
+        self.sequences.insert(third_draft, anchor)
+        self.sequences.remove(batch)
+        self.sequences.remove(other)
+        if third != batch:
+            self.sequences.remove(third)
+        return True
+
+    def displace(self, batch: int) -> bool:
+        """A lot, or the whole batch, takes the place of any batch, which goes to about where it came from."""
+        lot = self.near.any_lot(batch)
+        order, other = self.batches.order[lot], self.near.anchor(batch, self.batches.order[lot])
+        if other == batch or other < self.sequences.heads:
+            return False
+        displaced = self.batches.moved(other, self.batches.machine[batch])
+        if displaced < 0:
+            return False
+        if self.batches.lots[batch] == 1 or self.dice.below(3):
+            new = self.batches.moved(batch, self.batches.machine[other])
+            return new >= 0 and self._replace(batch, displaced, other, new)
+        new = self.batches.draft(self.batches.machine[other], self.batches.family[batch])
+        parts = self.batches.parts[lot] - self._pour(new, order, self.batches.parts[lot])
+        rest, anchor = self.batches.without(batch, lot, parts), self.sliding.anchor(displaced, batch, False)
+        self._insert(batch, rest, other, new)
+        self.sequences.insert(displaced, anchor)
+        self.sequences.remove(batch)
+        self.sequences.remove(other)
         return True
 
     def split(self, batch: int) -> bool:
@@ -107,8 +139,9 @@ class LotMoves:
             lot = self.batches.next_lot[lot]
         if not self.batches.lots[new]:
             return False
+        anchor, rest_anchor = self.sliding.anchor(new, anchor, False), self.sliding.anchor(rest, batch, True)
         self.sequences.insert(new, anchor)
-        self.sequences.insert(rest, self.sequences.before[batch])
+        self.sequences.insert(rest, rest_anchor)
         self.sequences.remove(batch)
         return True
 
@@ -144,8 +177,12 @@ class LotMoves:
         return parts - taken
 
     def _replace(self, batch: int, draft: int, other: int, other_draft: int) -> bool:
-        self.sequences.insert(draft, batch)
-        self.sequences.insert(other_draft, other)
+        self._insert(batch, draft, other, other_draft)
         self.sequences.remove(batch)
         self.sequences.remove(other)
         return True
+
+    def _insert(self, batch: int, draft: int, other: int, other_draft: int) -> None:
+        anchor, other_anchor = self.sliding.anchor(draft, batch, True), self.sliding.anchor(other_draft, other, True)
+        self.sequences.insert(draft, anchor)
+        self.sequences.insert(other_draft, other_anchor)

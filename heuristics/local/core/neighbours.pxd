@@ -20,7 +20,7 @@ cdef class Neighbours:
     # By order: where its family lies in a ranking
     cdef Ints _family_first, _family_size
 
-    cdef Int any_batch(self) noexcept nogil
+    cdef Int any_batch(self, Int first, Int last) noexcept nogil
     cdef Int any_lot(self, Int batch) noexcept nogil
     cdef Int machine(self, Int batch, Int order) noexcept nogil
     cdef Int time(self, Int batch, Int order) noexcept nogil

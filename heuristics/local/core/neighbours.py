@@ -37,9 +37,14 @@ class Neighbours:
         self._family_first = memory.ints(first)
         self._family_size = memory.ints(size)
 
-    def any_batch(self) -> int:
+    def any_batch(self, first: int, last: int) -> int:
+        """One that starts in about this time."""
         batch = self.sequences.members[self.dice.below(self.sequences.size)]
-        return -1 if self.batches.pinned_at[batch] >= 0 else batch
+        if not first <= self.sequences.start[batch] <= last:
+            batch = self.sequences.last_by(self.batches.machine[batch], first + self.dice.up_to(last - first))
+            if self.sequences.start[batch] < first or self.dice.below(2):
+                batch = self.sequences.after[batch]
+        return -1 if batch < self.sequences.heads or self.batches.pinned_at[batch] >= 0 else batch
 
     def any_lot(self, batch: int) -> int:
         return self.batches.nth_lot(batch, self.dice.below(self.batches.lots[batch]))

@@ -6,6 +6,7 @@ from heuristics.local.core.memory cimport Floats, Int, Ints, Memory
 from heuristics.local.core.neighbours cimport Neighbours
 from heuristics.local.core.sequences cimport Sequences
 from heuristics.local.core.shop cimport Shop
+from heuristics.local.core.sliding cimport Sliding
 
 
 @cython.final
@@ -14,6 +15,7 @@ cdef class Refill:
     cdef readonly Batches batches
     cdef readonly Sequences sequences
     cdef Neighbours near
+    cdef Sliding sliding
     cdef readonly Dice dice
     cdef Memory _memory
     cdef Int _taken_count, _slots, _pooled
@@ -31,6 +33,7 @@ cdef class Refill:
     cdef void _take_relatives(self, Int batch, Int order) noexcept nogil
     cdef void _take(self, Int batch, bint keeps_slot) noexcept nogil
     cdef void _add_slot(self, Int anchor, Int start) noexcept nogil
+    cdef bint _is_old(self, Int slot) noexcept nogil
     cdef bint _pool(self, Int rule) noexcept nogil
     cdef void _put(self, Int order, Int parts, double key) noexcept nogil
     cdef double _priority(self, Int lot, Int rule) noexcept nogil

@@ -2,15 +2,16 @@
 
 from heuristics.local.core.memory import Memory
 from heuristics.local.core.neighbours import Neighbours
+from heuristics.local.core.sliding import Sliding
 
 
 class Refill:
     """A slot is a place for a batch: after an anchor, at about a start. There are up to 8, and 256 lots in the pool."""
 
-    def __init__(self, neighbours: Neighbours) -> None:
+    def __init__(self, neighbours: Neighbours, sliding: Sliding) -> None:
         self._memory = memory = Memory()
         self.near, self.sequences, self.batches = neighbours, neighbours.sequences, neighbours.batches
-        self.shop, self.dice = neighbours.shop, neighbours.dice
+        self.shop, self.dice, self.sliding = neighbours.shop, neighbours.dice, sliding
         self._taken_count = self._slots = self._pooled = 0
         self._taken = memory.ints([0] * 8)
         self._anchor = memory.ints([0] * 8)
@@ -36,6 +37,8 @@ class Refill:
         left = self._deal(backward, duration, rule != 0 and rule != 3 and rule != 5)
         if left and self._deal(not backward, duration, False):
             return False
+        for slot in range(self._slots):
+            self._anchor[slot] = self.sliding.anchor(self._draft[slot], self._anchor[slot], self._is_old(slot))
         for slot in range(self._slots - 1, -1, -1):
             self.sequences.insert(self._draft[slot], self._anchor[slot])
         for index in range(self._taken_count):
@@ -87,6 +90,10 @@ class Refill:
             self._anchor[slot], self._start[slot] = self._anchor[slot - 1], self._start[slot - 1]
             slot -= 1
         self._anchor[slot], self._start[slot] = anchor, start
+
+    def _is_old(self, slot: int) -> bool:
+        """Whether the slot is that of its anchor."""
+        return self.sequences.start[self._anchor[slot]] == self._start[slot]
 
     def _pool(self, rule: int) -> bool:
         for index in range(self._taken_count):
@@ -143,12 +150,15 @@ class Refill:
             draft, start, left = self._draft[slot], self._start[slot], False
             is_choosy = keeps_times and turn < self._slots - 1
             end = start + duration
-            if self.sequences.start[self._anchor[slot]] == start:
+            if self._is_old(slot):
                 end = start + self.batches.duration[self._anchor[slot]]
             for place in range(self._pooled):
                 order, parts = self._order[place], self._parts[place]
                 if not parts:
                     continue
+                if self.batches.fill[draft] > 1 - 1e-13:
+                    left = True
+                    break
                 if not is_choosy or (self.shop.due[order] >= end if backward else self.shop.release[order] <= start):
                     taken = self.batches.room(draft, order, parts)
                     if taken:

@@ -89,9 +89,9 @@ class Sequences:
         if not self.is_linked[batch] or self.batches.machine[batch] != machine:
             return False
         following = self.after[batch]
-        if following != machine and self.calendars.bucket(self.start[following]) < bucket - 8:
+        if following != machine and self.calendars.bucket(self.start[following]) < bucket - 32:
             return False
-        return self.calendars.bucket(self.start[batch]) <= bucket + 8
+        return self.calendars.bucket(self.start[batch]) <= bucket + 32
 
     def _enrol(self, batch: int) -> None:
         self.members[self.size], self.place[batch] = batch, self.size

@@ -21,7 +21,7 @@ cdef class Shop:
     cdef Memory _memory
     cdef readonly object problem
     cdef readonly Calendars calendars
-    cdef readonly Int machines, orders, now, never, usual_length
+    cdef readonly Int machines, orders, now, never, usual_length, most_batches, most_lots
     cdef readonly bint has_shared_fees, has_holding_costs
 
     # By machine

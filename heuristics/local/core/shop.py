@@ -49,7 +49,13 @@ class Shop:
         self._list_routes(problem)
         self._list_changeovers(problem)
         self._list_orders(problem)
+        lots = sum([len(load.lots) for load in loads])
+        self.most_batches, self.most_lots = 2 * len(loads) + lots + 64, 2 * (lots + len(loads)) + 64
         self.usual_length = max(1, sum([problem.end(load) - load.start for load in loads]) // len(loads))
+
+    def holds(self, loads: Sequence[Load]) -> bool:
+        """Whether a state on this shop has room for them."""
+        return len(loads) <= self.most_batches and sum([len(load.lots) for load in loads]) <= self.most_lots
 
     def route(self, order: int, machine: int) -> int:
         """-1 if the order's item can't run there."""

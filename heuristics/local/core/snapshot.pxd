@@ -14,5 +14,8 @@ cdef class Snapshot:
     cdef Timing timing
     cdef Ints _numbers
     cdef Int length
+    cdef double cost
 
     cdef void take(self) noexcept nogil
+    cdef void append(self, Sequences source, Int machine) noexcept nogil
+    cdef void restore(self) noexcept nogil

@@ -1,57 +1,87 @@
-"""The way between plans and the search's state, and a copy of that state that is quick to take."""
+"""The way between plans and the search's state, and a copy of that state that is quick to take and to go back to."""
 
 from collections.abc import Sequence
 
 from heuristics.local.core.memory import Memory
+from heuristics.local.core.sequences import Sequences
 from heuristics.local.core.timing import Timing
 from heuristics.problem import Load, Lot, Plan
 
 
 class Snapshot:
-    """For each batch its machine, start, family and number of lots, then each lot's order and parts."""
+    """For each batch in sequence its machine, start, family, aim, pin and number of lots, then their orders and parts."""
 
     def __init__(self, timing: Timing) -> None:
         self._memory = memory = Memory()
         self.timing, self.sequences, self.batches = timing, timing.sequences, timing.batches
-        self._numbers = memory.ints([0] * (4 * self.batches.count + 2 * self.batches.lots_left))
-        self.length = 0
+        self._numbers = memory.ints([0] * (6 * self.batches.count + 2 * self.sequences.shop.most_lots))
+        self.length, self.cost = 0, float("inf")
 
-    def load(self, loads: Sequence[Load]) -> None:
-        """Into an empty state, in their order. Where a load is late, it may stay so."""
-        fixed = set(self.timing.shop.problem.fixed)
+    def write(self, loads: Sequence[Load]) -> None:
+        """In their order. Where a load is late, it may stay so."""
+        shop, place = self.sequences.shop, 0
+        fixed = set(shop.problem.fixed)
         for load in loads:
-            draft = self.batches.draft(load.machine, load.item)
-            for lot in load.lots:
-                self.batches.add(draft, lot.order, lot.quantity)
-            self.batches.aim[draft] = self.timing.calendars.out(load.machine, load.start + self.batches.duration[draft])
-            if self.batches.aim[draft] <= self.batches.first_due[draft]:
-                self.batches.aim[draft] = -self.timing.shop.never
-            if load in fixed:
-                self.batches.pinned_at[draft] = load.start
-            self.sequences.insert(draft, self.sequences.before[load.machine])
-        self.timing.judge(0, float("inf"))
-        self.timing.keep()
-
-    def take(self) -> None:
-        length = 0
-        for index in range(self.sequences.size):
-            batch = self.sequences.members[index]
-            self._numbers[length], self._numbers[length + 1] = self.batches.machine[batch], self.sequences.start[batch]
-            self._numbers[length + 2], self._numbers[length + 3] = self.batches.family[batch], self.batches.lots[batch]
-            length += 4
-            lot = self.batches.first_lot[batch]
-            while lot >= 0:
-                self._numbers[length], self._numbers[length + 1] = self.batches.order[lot], self.batches.parts[lot]
-                length += 2
-                lot = self.batches.next_lot[lot]
-        self.length = length
+            out = self.timing.calendars.out(load.machine, shop.problem.end(load))
+            is_late = any([out > shop.due[lot.order] for lot in load.lots])  # noqa: C419 - Cython has no generators here
+            head = (
+                load.machine,
+                load.start,
+                load.item,
+                out if is_late else -shop.never,
+                load.start if load in fixed else -1,
+            )
+            for number in (*head, len(load.lots), *[number for lot in load.lots for number in lot]):
+                self._numbers[place] = number
+                place += 1
+        self.length = place
 
     def plan(self) -> Plan:
-        """As last taken, with lots."""
+        """With lots."""
         loads, place = [], 0
         while place < self.length:
             machine, start, family = self._numbers[place], self._numbers[place + 1], self._numbers[place + 2]
-            first, place = place + 4, place + 4 + 2 * self._numbers[place + 3]
+            first, place = place + 6, place + 6 + 2 * self._numbers[place + 5]
             lots = [Lot(self._numbers[index], self._numbers[index + 1]) for index in range(first, place, 2)]
             loads.append(Load(start, machine, family, sum([lot.quantity for lot in lots]), tuple(sorted(lots))))
         return tuple(sorted(loads))
+
+    def take(self) -> None:
+        self.length, self.cost = 0, self.timing.cost
+        for machine in range(self.sequences.heads):
+            self.append(self.sequences, machine)
+
+    def append(self, source: Sequences, machine: int) -> None:
+        """A machine's batches, from this state or from another of the same shop and size."""
+        place, batch = self.length, source.after[machine]
+        while batch != machine:
+            self._numbers[place], self._numbers[place + 1] = machine, source.start[batch]
+            self._numbers[place + 2], self._numbers[place + 3] = source.batches.family[batch], source.batches.aim[batch]
+            self._numbers[place + 4], self._numbers[place + 5] = (
+                source.batches.pinned_at[batch],
+                source.batches.lots[batch],
+            )
+            place += 6
+            lot = source.batches.first_lot[batch]
+            while lot >= 0:
+                self._numbers[place], self._numbers[place + 1] = source.batches.order[lot], source.batches.parts[lot]
+                place += 2
+                lot = source.batches.next_lot[lot]
+            batch = source.after[batch]
+        self.length = place
+
+    def restore(self) -> None:
+        for index in range(self.sequences.size):
+            self.sequences.remove(self.sequences.members[index])
+        self.timing.keep_all()
+        self.timing.cost = 0  # and with it any rounding error
+        place = 0
+        while place < self.length:
+            machine = self._numbers[place]
+            draft = self.batches.draft(machine, self._numbers[place + 2])
+            self.batches.aim[draft], self.batches.pinned_at[draft] = self._numbers[place + 3], self._numbers[place + 4]
+            for lot in range(self._numbers[place + 5]):
+                self.batches.add(draft, self._numbers[place + 6 + 2 * lot], self._numbers[place + 7 + 2 * lot])
+            self.sequences.insert(draft, self.sequences.before[machine])
+            place += 6 + 2 * self._numbers[place + 5]
+        self.timing.keep_all()

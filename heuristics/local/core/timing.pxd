@@ -29,6 +29,7 @@ cdef class Timing:
 
     cdef bint judge(self, double penalty, double most) noexcept nogil
     cdef void keep(self) noexcept nogil
+    cdef void keep_all(self) noexcept nogil
     cdef void undo(self) noexcept nogil
     cdef double _change(self, double penalty) noexcept nogil
     cdef void _forget(self) noexcept nogil

@@ -64,6 +64,11 @@ class Timing:
         self.sequences.keep()
         self._forget()
 
+    def keep_all(self) -> None:
+        """Re-time the move and keep it, whatever it costs."""
+        self.judge(0, 1e300)
+        self.keep()
+
     def undo(self) -> None:
         for entry in range(self._saved):
             batch = self._old_times[5 * entry]
