@@ -1,15 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+TYPES := $(shell find heuristics -name '*.pxd')
+# Installing compiles the hot modules, so a change to one installs again.
+INSTALLED_FROM := pyproject.toml setup.py $(TYPES) $(TYPES:.pxd=.py)
 
-.PHONY: demo test lint bench proto
+.PHONY: demo test lint bench pictures proto
 
 demo: .venv/installed
 	$(BIN)/cpsat-batch solve instances/paper-mimd.json
 
 test: .venv/installed-test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4
 
-lint: .venv/installed-test .venv/installed-lint .venv/installed-bench
+lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -18,16 +21,23 @@ lint: .venv/installed-test .venv/installed-lint .venv/installed-bench
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks.run $(ARGS)
 
+pictures: .venv/installed-test
+	PATH="$(CURDIR)/$(BIN):$$PATH" python docs/images/draw.py
+
 proto: .venv/installed-test
 	$(BIN)/python -m grpc_tools.protoc -I. --python_out=. --pyi_out=. cpsat_batch/v1/scheduling.proto
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml | $(BIN)/pip
+.venv/installed: $(INSTALLED_FROM) | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/installed-%: pyproject.toml | $(BIN)/pip
+.venv/installed-dev: $(INSTALLED_FROM) | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[test,lint,bench]'
+	touch $@ .venv/installed .venv/installed-test .venv/installed-bench
+
+.venv/installed-%: $(INSTALLED_FROM) | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
-	touch $@
+	touch $@ .venv/installed

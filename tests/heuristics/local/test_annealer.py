@@ -1,0 +1,82 @@
+"""The hot loop keeps its books right, whatever moves it makes and undoes."""
+
+import pickle
+import subprocess
+import sys
+
+import pytest
+
+from cpsat_batch.ticks.conversion import Ticks
+from heuristics.budget import Budget
+from tests.books import ROOT, tiny_shop
+from tests.brute_force import best
+from tests.heuristics.local.states import assert_agrees_with_the_checker, chains, ticks_of
+
+SHOPS = "works/works-2", "works/works-3", "changeovers/changeovers-2"
+
+
+def heat_and_check(ticks, steps):
+    (chain,) = chains(ticks)
+    for heat in 0, 0.1, 3, 0.5, 0.01, 0:
+        chain.run(Budget(60), steps, heat * chain.usual_cost)
+        assert_agrees_with_the_checker(ticks, chain.annealer)
+        cost, breaches = chain.annealer.cost, chain.annealer.breaches
+        chain.annealer.mark()
+        chain.annealer.back_to_mark()  # times everything anew
+        assert (chain.annealer.cost, chain.annealer.breaches) == (pytest.approx(cost), breaches)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_running_cost_is_the_checkers_under_every_rule(seed):
+    while not (best(book := tiny_shop(seed)) and (ticks := Ticks(book, "free")).problem.demand):
+        seed += 1000
+    heat_and_check(ticks, 5_000)
+
+
+@pytest.mark.parametrize("name", SHOPS)
+def test_the_running_cost_is_the_checkers_in_a_real_shop(name):
+    heat_and_check(ticks_of(name), 200_000)
+
+
+@pytest.mark.parametrize("name", SHOPS)
+def test_a_graft_joins_what_two_chains_gained_in_different_weeks(name):
+    first, second = chains(ticks := ticks_of(name), 2)
+    first.penalty_adapts, first.penalty = False, 1e4 * first.penalty
+    first.run(Budget(60), 100_000, 0)
+    second.penalty_adapts = False
+    second.adopt(first)
+    starts, before = first.annealer.starts(), first.annealer.cost
+    for chain, window in (first, starts[: len(starts) // 4]), (second, starts[-len(starts) // 4 :]):
+        chain.annealer.focus(window[0], window[-1])
+        chain.run(Budget(60), 1_000_000, *(heat * chain.usual_cost for heat in (0.1, 0.03, 0.01, 0)))
+    costs = first.annealer.cost, second.annealer.cost
+    first.merge(second)
+    assert first.annealer.cost < min(costs) <= max(costs) < before
+    assert not first.annealer.breaches
+    assert_agrees_with_the_checker(ticks, first.annealer)
+
+
+def test_a_graft_from_an_unrelated_schedule_keeps_every_order_whole():
+    first, second = chains(ticks := ticks_of("works/works-3"), 2)
+    for _ in range(10):
+        for chain in first, second:
+            chain.run(Budget(60), 20_000, 0.1 * chain.usual_cost)
+        first.annealer.graft(second.annealer)
+        assert_agrees_with_the_checker(ticks, first.annealer)
+
+
+def test_plain_python_makes_the_same_moves_as_the_binary():
+    code = (
+        "import pickle, sys; sys.modules['heuristics.local.core._joined'] = sys.modules['cython'] = None\n"
+        "from heuristics.local.chain import SLOW_BECAUSE; assert SLOW_BECAUSE\n"
+        "from tests.heuristics.local.test_annealer import after_a_run; pickle.dump(after_a_run(), sys.stdout.buffer)"
+    )
+    plain = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, check=True)
+    assert pickle.loads(plain.stdout) == after_a_run()
+
+
+def after_a_run():
+    first, second = chains(ticks_of("works/works-1"), 2)
+    tallies = [chain.annealer.run(30_000, [0.3 * chain.usual_cost, 0], chain.penalty) for chain in (first, second)]
+    first.annealer.graft(second.annealer)
+    return tallies, first.annealer.plan()
