@@ -43,7 +43,9 @@ def use_binary(package: str, path: str) -> None:
         _slow_because[package] = f"its compiled form doesn't load ({error}); install cpsat-batch again"
         return
     if _digest(folder) == binary.DIGEST:
-        sys.modules.update({f"{package}.{name}": binary for name in hot_modules(folder)})
+        for name in hot_modules(folder):
+            sys.modules[f"{package}.{name}"] = binary
+            setattr(sys.modules[package], name, binary)
     else:
         _slow_because[package] = "its source has changed since it was compiled; install cpsat-batch again"
 

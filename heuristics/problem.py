@@ -139,7 +139,9 @@ class Problem:
 
     def setup_range(self, machine: int, item: int) -> tuple[int, int]:
         """The shortest and the longest setup that the item can need after another batch."""
-        into, present = self._changeovers_into, self._families_on[machine]
+        if not (into := self._changeovers_into):
+            return (self.recipes[item][machine].setup,) * 2
+        present = self._families_on[machine]
         times = into.get((None, self.families[item]), {}) | into.get((machine, self.families[item]), {})
         listed = [time for previous, time in times.items() if previous in present and time is not None]
         if len(listed) < len(present) or not listed:

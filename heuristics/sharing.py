@@ -1,6 +1,6 @@
 """Shares the time between the local search and its rivals, by what each is gaining."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
@@ -17,6 +17,8 @@ _TURNS = 20
 _LEAST_SHARE = 0.06
 _MEMORY = 0.5
 _WORK_PER_TURN = 1e-4
+_GROWTH_OF_ROUNDS = 12
+_SHORTEST_ROUND = 1.5
 
 
 @dataclass(eq=False)
@@ -32,12 +34,21 @@ class Rival:
     seconds: float = 0.0
 
 
+def rounds(budget: Budget) -> Iterator[Budget]:
+    """A cooling has nothing to show until it ends. So a long one comes after short ones, in case it is stopped."""
+    if budget.left > _GROWTH_OF_ROUNDS * _SHORTEST_ROUND:
+        yield from rounds(budget.share(budget.left / _GROWTH_OF_ROUNDS))
+    yield budget
+
+
 def share_time(local: LocalSearch, rivals: Sequence[Rival], budget: Budget, cores: int) -> None:
     """The next turn goes to whoever gains fastest, unless one has had too little time to tell."""
     incumbent, span = local.incumbent, budget.left
     own = Rival(local.run, takes_all_cores=True)
     contenders = [*(rival for rival in rivals if rival.takes_all_cores), own]
     contenders += [rival for rival in rivals if not rival.takes_all_cores]
+    for rival in rivals:
+        rival.seconds = 0
     while contenders and budget.after(_WORK_PER_TURN) and not incumbent.settled:
         is_cooling = own in contenders and local.cooling_left > 0
         if is_cooling and own.seconds:

@@ -20,7 +20,9 @@ has_a_compiler = pytest.mark.skipif(not shutil.which("cc"), reason="no C compile
 
 def build(kind, source, target, **environment):
     code = f"from setuptools import build_meta; build_meta.build_{kind}({str(target)!r})"
-    subprocess.run([sys.executable, "-c", code], cwd=source, env=os.environ | environment, check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-c", code], cwd=source, env=os.environ | environment, check=True, capture_output=True
+    )
     return next(target.iterdir())
 
 

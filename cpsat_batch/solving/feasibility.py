@@ -5,8 +5,8 @@ from cpsat_batch.solving.explain.fixed_batches import fixed_explanation
 from cpsat_batch.solving.explain.orders import order_without_a_machine, order_without_time
 from cpsat_batch.solving.run import Run
 from cpsat_batch.solving.start import has_start_on_time
-from cpsat_batch.ticks.scale import require_within_reach
-from heuristics.bounds.workload import makespan_bound
+from cpsat_batch.ticks.scale import is_within_reach, require_within_reach
+from heuristics.bounds.workload import makespan_bound, serial_makespan
 from heuristics.calendar import FOREVER
 from heuristics.problem import Problem
 
@@ -19,7 +19,8 @@ def rule_out_the_impossible(run: Run) -> None:
     if not run.is_hopeless and (run.options.allow_late or any(order.grace >= FOREVER for order in run.problem.orders)):
         ticks = run.ticks
         finishing = max((ticks.of(ticks.instance.items[item].finishing_time) for item in run.problem.demand), default=0)
-        require_within_reach(run.instance, ticks.scale, makespan_bound(run.problem) + finishing)
+        if not is_within_reach(run.instance, ticks.scale, serial_makespan(run.problem) + finishing):
+            require_within_reach(run.instance, ticks.scale, makespan_bound(run.problem) + finishing)
 
 
 def try_quick_proofs(run: Run) -> None:
@@ -33,7 +34,7 @@ def decide(run: Run) -> None:
     """Find a schedule, or prove that there is none and name the orders at fault."""
     incumbent = run.incumbent
     if incumbent.plan is None and not incumbent.infeasible and run.options.searches:
-        run.portfolio.find_schedule(incumbent, run.search_budget())
+        run.portfolio.find_schedule(incumbent, run.search_budget(), run.drafts)
         if incumbent.infeasible:
             name_the_conflict(run, run.problem)
 

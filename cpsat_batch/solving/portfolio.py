@@ -14,12 +14,14 @@ from heuristics.budget import Budget, OutOfBudget
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Load, Plan, Problem
 from heuristics.start.construction import try_thrifts
+from heuristics.start.sequencing import completions
 from heuristics.timing import tighten
 
 _SHARE_FOR_CONSTRUCTIONS = 0.15
 _SHARE_FOR_PRICES = 0.12
 _SHARE_BEFORE_CUSTOMIZING = 0.2
 _SECONDS_TO_IMPORT_CPSAT = 0.6
+_FIRST_REPAIR_SECONDS_PER_BATCH = 0.01
 _LONG_TURN = 0.25
 """For a solver that takes a while to get going, as a share of the budget."""
 _FIRST_TURN_SECONDS_PER_BATCH = 0.02
@@ -73,11 +75,14 @@ class Portfolio:
             hints = list(dict.fromkeys([*hints, plain.plan or ()]))
         improve_customized(incumbent, budget, self.settings(), ticks, options.anchoring, options.customize, hints)
 
-    def find_schedule(self, incumbent: Incumbent, budget: Budget) -> None:
+    def find_schedule(self, incumbent: Incumbent, budget: Budget, drafts: Sequence[list[Load]] = ()) -> None:
+        """The local search goes first, unless the mode is cpsat: it mostly ends before OR-Tools would have loaded."""
         problem = incumbent.problem
-        if self.options.mode != "cpsat":
-            turn = min(budget.left * _SHARE_FOR_A_FIRST_REPAIR, 0.002 * sum(problem.parts.values()))
-            if (plan := self.repair(problem, problem.fixed, budget.share(turn))) is not None:
+        if self.options.mode != "cpsat" and budget.left:
+            drafts = drafts or completions(problem, problem.fixed)
+            turn = _FIRST_REPAIR_SECONDS_PER_BATCH * max(map(len, drafts), default=0)
+            share = budget.share(min(turn, budget.left * _SHARE_FOR_A_FIRST_REPAIR))
+            if (plan := self._repaired(problem, drafts, share)) is not None:
                 incumbent.offer(plan)
                 return
         budget.spend()
@@ -87,14 +92,7 @@ class Portfolio:
 
     def repair(self, problem: Problem, loads: Sequence[Load], budget: Budget) -> Plan | None:
         """A valid schedule like these batches, which include the fixed ones and may lack parts or break rules."""
-        from heuristics.local.repair import Repair
-        from heuristics.start.sequencing import completions
-
-        if not problem.demand:
-            return ()
-        self._note_if_slow()
-        starts = completions(problem, loads)
-        return Repair(problem, starts, self.options.seed).run(budget) if starts else None
+        return self._repaired(problem, completions(problem, loads), budget)
 
     def small_conflict(self, problem: Problem, budget: Budget) -> tuple[int, ...]:
         from cpsat_batch.cpsat.feasibility import questions
@@ -125,7 +123,7 @@ class Portfolio:
         from heuristics.bounds.paths.path_bound import PathBound
         from heuristics.local.chain import SLOW_BECAUSE
         from heuristics.local.search import LocalSearch
-        from heuristics.sharing import Rival, share_time
+        from heuristics.sharing import Rival, rounds, share_time
 
         rivals, cores = [Rival(PathBound(incumbent).run)], self.options.cores
         if with_beam:
@@ -133,7 +131,8 @@ class Portfolio:
         if SLOW_BECAUSE and self.options.mode == "auto" and _can_import_cpsat(budget, budget.left * _LONG_TURN):
             rivals.append(Rival(partial(self._cpsat, incumbent), takes_all_cores=True, turn=_LONG_TURN))
         self._note_if_slow()
-        share_time(LocalSearch(incumbent, budget, cores, self._seeds.getrandbits(30)), rivals, budget, cores)
+        for part in rounds(budget):
+            share_time(LocalSearch(incumbent, part, cores, self._seeds.getrandbits(30)), rivals, part, cores)
 
     def _beam(self, incumbent: Incumbent, budget: Budget, *, prices_only: bool = False) -> Callable[[Budget], bool]:
         """Its turns. Each says whether another could do more."""
@@ -176,6 +175,14 @@ class Portfolio:
             improve(incumbent, budget, self.settings())
         return not incumbent.settled
 
+    def _repaired(self, problem: Problem, drafts: Sequence[list[Load]], budget: Budget) -> Plan | None:
+        from heuristics.local.repair import Repair
+
+        if not problem.demand:
+            return ()
+        self._note_if_slow()
+        return Repair(problem, drafts, self.options.seed).run(budget) if drafts else None
+
     def _note_if_slow(self) -> None:
         from heuristics.local.chain import SLOW_BECAUSE
 
@@ -194,8 +201,4 @@ def _worth_starting(incumbent: Incumbent, budget: Budget) -> bool:
 
 def _can_import_cpsat(budget: Budget, seconds: float) -> bool:
     """Whether CP-SAT would have most of these seconds."""
-    return (
-        budget.counts_work
-        or "ortools.sat.python.cp_model" in sys.modules
-        or seconds > 2 * _SECONDS_TO_IMPORT_CPSAT
-    )
+    return budget.counts_work or "ortools.sat.python.cp_model" in sys.modules or seconds > 2 * _SECONDS_TO_IMPORT_CPSAT

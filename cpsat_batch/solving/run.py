@@ -11,7 +11,7 @@ from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.lateness import LeastLate
-from heuristics.problem import Plan
+from heuristics.problem import Load, Plan
 
 _FINISHING_SECONDS_PER_BATCH = 18e-6
 _FINISHING_SECONDS_PER_ORDER = 6e-6
@@ -30,6 +30,8 @@ class Run:
         """Holds only schedules that keep the hard dates."""
         self.starts: list[Plan] = []
         """What came before any search. These may be late, or break the caller's constraints."""
+        self.drafts: list[list[Load]] = []
+        """The constructions' sequences, for a repair if none is valid."""
         self.a2: Plan | None = None
         self.initial: Verdict | None = None
         self.late: LeastLate | None = None

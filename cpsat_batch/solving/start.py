@@ -8,13 +8,16 @@ from cpsat_batch.solving.coverage import beyond_the_paper
 from cpsat_batch.solving.run import Run
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.bounds.workload import lateness_bound
-from heuristics.problem import Plan
+from heuristics.problem import Load, Plan
 from heuristics.start import paper
 from heuristics.start.construction import first_schedule
+from heuristics.start.sequencing import sequences
 from heuristics.timing import largest_lateness
 
 _MOST_VIOLATIONS_SHOWN = 10
 _SHARE_FOR_REPAIR = 0.2
+_SHARE_FOR_A_DRAFT = 0.05
+_QUICK_SECONDS = 0.1
 
 
 def take_initial(run: Run) -> None:
@@ -52,7 +55,8 @@ def make_starts(run: Run) -> None:
     else:
         add_start(run, _users_plan(run))
     if options.searches and not has_start_on_time(run):
-        add_start(run, first_schedule(run.problem))
+        run.drafts = [] if run.problem.is_plain else _drafts(run)
+        add_start(run, first_schedule(run.problem, run.drafts))
 
 
 def add_start(run: Run, plan: Plan | None) -> None:
@@ -87,6 +91,16 @@ def require_valid(
 def _is_on_time(run: Run, plan: Plan) -> bool:
     is_late = run.options.allow_late and (run.ticks.missed or largest_lateness(run.problem, plan))
     return not (is_late or run.incumbent.infeasible)
+
+
+def _drafts(run: Run) -> list[list[Load]]:
+    """Where one takes much of the time, it has to do."""
+    drafts, began, left = [], run.budget.used, run.budget.left
+    for loads in sequences(run.problem, run.problem.fixed):
+        drafts.append(loads)
+        if run.budget.used - began > max(_QUICK_SECONDS, left * _SHARE_FOR_A_DRAFT):
+            break
+    return drafts
 
 
 def _a2(ticks: Ticks) -> Plan | None:

@@ -54,6 +54,10 @@ class Scale:
         return shift_point(cost, -self.time_places - self.rate_places)
 
 
+def is_within_reach(instance: Instance, scale: Scale, ticks: int) -> bool:
+    return ticks < 10**DIGITS and (instance.start is None or clock_of(instance).has_date(scale.time(ticks)))
+
+
 def require_within_reach(instance: Instance, scale: Scale, ticks: int) -> None:
     """Work that may be late can run on past every time that the book has, and past what a file can hold."""
     too_large = f"the book is too large: its work would run to time {plain(scale.time(ticks))} or later"
@@ -61,5 +65,5 @@ def require_within_reach(instance: Instance, scale: Scale, ticks: int) -> None:
         raise InputError(
             f"{too_large}, which needs more than {DIGITS} digits; use a larger time unit or fewer decimals"
         )
-    if instance.start is not None and not clock_of(instance).has_date(scale.time(ticks)):
+    if not is_within_reach(instance, scale, ticks):
         raise InputError(f"{too_large}, which is after the year 9999; check the unit of the processing times")

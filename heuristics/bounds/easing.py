@@ -37,14 +37,7 @@ def open_calendar(problem: Problem, machine: int) -> Calendar:
 
 def without_changeovers(problem: Problem) -> Problem:
     """Each item has its shortest setup, so no added batch can make room for another."""
-    recipes = tuple(
-        {
-            machine: recipe._replace(setup=shortest, first_setup=min(shortest, recipe.first_setup))
-            for machine, recipe in by_machine.items()
-            for shortest in [problem.setup_range(machine, item)[0]]
-        }
-        for item, by_machine in enumerate(problem.recipes)
-    )
+    recipes = tuple(_with_shortest_setups(problem, item) for item in range(len(problem.recipes)))
     stations = tuple(replace(station, changeovers={}) for station in problem.stations)
     return replace(problem, recipes=recipes, stations=stations, changeovers={}, changeover_costs={})
 
@@ -79,8 +72,8 @@ def pooled(problem: Problem) -> Problem:
     for order, quantity in zip(problem.orders, quantities, strict=True):
         if quantity:
             members[problem.families[order.item]].add(order.item)
-    alone = without_changeovers(problem).recipes
-    recipes: list[dict[int, Recipe]] = [{} for _ in alone]
+    alone = {item: _with_shortest_setups(problem, item) for items in members.values() for item in items}
+    recipes: list[dict[int, Recipe]] = [{} for _ in problem.recipes]
     shares: dict[int, Fraction] = {}  # by item, what a unit of size counts in its pool
     for family, items in members.items():
         largest = {item: max(recipe.capacity for recipe in alone[item].values()) for item in items if alone[item]}
@@ -88,8 +81,9 @@ def pooled(problem: Problem) -> Problem:
         for item, capacity in largest.items():
             shares[item] = Fraction(whole_batch, capacity)
             for machine, recipe in alone[item].items():
-                own = recipe._replace(capacity=math.ceil(recipe.capacity * shares[item]))
-                recipes[family][machine] = _most_lenient(own, recipes[family].get(machine, own))
+                own = Recipe(recipe.duration, -(-recipe.capacity * whole_batch // capacity), *recipe[2:])
+                other = recipes[family].get(machine)
+                recipes[family][machine] = _most_lenient(own, other) if other else own
     orders = tuple(
         Demand(problem.families[order.item], int(n * order.size * shares.get(order.item, 0)), hard_date(order))
         for order, n in zip(problem.orders, quantities, strict=True)
@@ -99,6 +93,15 @@ def pooled(problem: Problem) -> Problem:
     return Problem(calendars, tuple(recipes), (0,) * len(recipes), orders)
 
 
+def _with_shortest_setups(problem: Problem, item: int) -> dict[int, Recipe]:
+    recipes = dict(problem.recipes[item])
+    for machine, recipe in recipes.items():
+        shortest = problem.setup_range(machine, item)[0]
+        if shortest != recipe.setup or shortest < recipe.first_setup:
+            recipes[machine] = recipe._replace(setup=shortest, first_setup=min(shortest, recipe.first_setup))
+    return recipes
+
+
 def _most_lenient(one: Recipe, other: Recipe) -> Recipe:
     return Recipe(*map(min, one, other))._replace(capacity=max(one.capacity, other.capacity))
 
@@ -106,6 +109,8 @@ def _most_lenient(one: Recipe, other: Recipe) -> Recipe:
 def _less_idle_nights(problem: Problem, machine: int) -> Calendar:
     """Without staff, a machine works at most until the longest batch has ended."""
     calendar, away = open_calendar(problem, machine), problem.stations[machine].unstaffed
+    if not away.starts:
+        return calendar
     longest = max((own[machine].duration for own in problem.recipes if machine in own), default=0)
     idle = [(start + longest, end) for start, end in zip(away.starts, away.ends, strict=True) if start + longest < end]
     return Calendar.around([*idle, *_stops(calendar)]) if idle else calendar

@@ -67,6 +67,22 @@ def makespan_bound(problem: Problem) -> int:
     return max([lateness_bound(at_once), *map(problem.end, problem.fixed)])
 
 
+def serial_makespan(problem: Problem) -> int:
+    """One part at a time after the last stop, release and fixed batch: no bound is above this, and it is quick."""
+    changeovers = (change.setup or 0 for station in problem.stations for change in station.changeovers.values())
+    longest_changeover = max([0, *problem.changeovers.values(), *changeovers])
+    periods = (*(calendar.opens for calendar in problem.calendars), *(s.unstaffed.ends for s in problem.stations))
+    busy = [*(times[-1] for times in periods if times), *map(problem.end, problem.fixed), problem.now]
+    return max(*busy, *(order.release for order in problem.orders), 0) + sum(
+        parts
+        * (
+            longest_changeover
+            + max((r.duration + r.setup + r.first_setup for r in problem.recipes[item].values()), default=0)
+        )
+        for item, parts in problem.parts.items()
+    )
+
+
 def _as_plain(problem: Problem) -> Problem:
     return problem if problem.is_plain and all(problem.recipes[item] for item in problem.demand) else pooled(problem)
 

@@ -3,30 +3,47 @@
 import random
 import threading
 from collections.abc import Callable
+from itertools import product
+from typing import NamedTuple
 
 from heuristics.budget import Budget
 from heuristics.calendar import FOREVER
 from heuristics.local.chain import Chain
 from heuristics.local.temperatures import Temperatures
 
-_BATCHES = 14
-"""In a usual window."""
-_STEPS_PER_BATCH = 4_000
+_LEAST_BATCHES = 8
+_SIZES = 1, 2, 4
+_STARTS = 0, 0.25, 0.55
+"""How far cooled a window begins."""
+_END = 0.85
 _STAGES = 9
-_COOLEST_START = 0.3
+_STEPS_PER_BATCH = 4_000
 _SLACK = 3
 """How much worse a window may usually come out, in cold temperatures."""
 _MOST_BEHIND = 10
 """The same, for a whole chain against the best."""
+_MEMORY = 0.995
+
+
+class _Kind(NamedTuple):
+    batches: int
+    start: float
 
 
 class Polishing:
-    """Each thread polishes a chain of its own. After each window, that and the best take each other's better parts."""
+    """Each thread polishes a chain of its own. After each window, that and the best take each other's better parts.
+
+    Half of the work is spread evenly over the kinds of window, and half by what each has gained for its work.
+    """
 
     def __init__(self, best: Chain, temperatures: Temperatures, rng: random.Random) -> None:
         self.best, self.lock = best, threading.Lock()
         self._temperatures, self._rng = temperatures, rng
         self._idle: list[Chain] = []
+        least, most = max(_LEAST_BATCHES, 3 * best.shop.machines // 2), best.annealer.batch_count
+        kinds = (_Kind(min(size * least, most), start) for size, start in product(_SIZES, _STARTS))
+        self._gains = dict.fromkeys(kinds, 0.0)
+        self._work = dict.fromkeys(self._gains, 1.0)
 
     def work(self, budget: Budget, report: Callable[[Chain], bool]) -> None:
         """Until the budget ends or `report`, which gets the best chain with the lock held, says to stop."""
@@ -34,38 +51,48 @@ class Polishing:
             if not report(self.best):
                 return
             chain = self._idle.pop() if self._idle else self.best.twin(self._rng.getrandbits(30))
-            rng = random.Random(self._rng.getrandbits(30))
+            rng, kind = random.Random(self._rng.getrandbits(30)), self._next_kind()
         goes_on = True
         while goes_on and budget.left:
-            self._polish_a_window(chain, budget, rng)
+            may_stay = self._polish(chain, kind, budget, rng)
             with self.lock:
-                self._exchange(chain)
-                goes_on = report(self.best)
+                before = self.best.annealer.cost
+                self._exchange(chain, may_stay)
+                self._learn(kind, before - self.best.annealer.cost)
+                goes_on, kind = report(self.best), self._next_kind()
         self._idle.append(chain)
 
-    def _polish_a_window(self, chain: Chain, budget: Budget, rng: random.Random) -> None:
-        annealer, temperatures = chain.annealer, self._temperatures
-        starts, before, breaches = annealer.starts(), annealer.cost, annealer.breaches
-        size = min(len(starts), round(_BATCHES * 2 ** rng.uniform(-1, 1)))
-        first = rng.randrange(-(size // 2), len(starts) - size // 2)
-        annealer.mark()
-        annealer.focus(starts[max(first, 0)], starts[min(first + size, len(starts) - 1)])
-        steps = int(_STEPS_PER_BATCH * size * annealer.lots_per_batch**0.5)
-        start = rng.uniform(0, _COOLEST_START)
-        cooling = [temperatures.at(start + (_END - start) * stage / (_STAGES - 1)) for stage in range(_STAGES)]
-        chain.run(budget, steps, *cooling, 0)
-        annealer.focus(-FOREVER, FOREVER)
-        if annealer.breaches > breaches or annealer.cost > before + _SLACK * temperatures.cold * rng.expovariate(1):
-            annealer.back_to_mark()
+    def _next_kind(self) -> _Kind:
+        rates = {kind: gain / self._work[kind] for kind, gain in self._gains.items()}
+        floor = sum(rates.values()) / len(rates) or 1
+        return self._rng.choices(list(rates), [(rate + floor) / kind.batches for kind, rate in rates.items()])[0]
 
-    def _exchange(self, chain: Chain) -> None:
+    def _learn(self, kind: _Kind, gain: float) -> None:
+        for totals, more in (self._gains, max(gain, 0)), (self._work, kind.batches):
+            totals.update({each: _MEMORY * total for each, total in totals.items()})
+            totals[kind] += more
+
+    def _polish(self, chain: Chain, kind: _Kind, budget: Budget, rng: random.Random) -> bool:
+        """Says whether the chain has come out well enough."""
+        annealer, temperatures = chain.annealer, self._temperatures
+        starts, before = annealer.starts(), annealer.cost
+        first = rng.randrange(len(starts)) - kind.batches // 2
+        annealer.mark()
+        annealer.focus(starts[max(first, 0)], starts[min(first + kind.batches, len(starts) - 1)])
+        cooling = [temperatures.at(kind.start + (_END - kind.start) * n / (_STAGES - 1)) for n in range(_STAGES)]
+        chain.run(budget, int(_STEPS_PER_BATCH * kind.batches * annealer.lots_per_batch**0.5), *cooling, 0)
+        annealer.focus(-FOREVER, FOREVER)
+        return not annealer.breaches and annealer.cost <= before + _SLACK * temperatures.cold * rng.expovariate(1)
+
+    def _exchange(self, chain: Chain, may_stay: bool) -> None:
+        """A window that is worse as a whole may still have better parts."""
         own, best = chain.annealer, self.best.annealer
-        if own.best_cost < min(own.cost, best.cost) - 0.5:
-            own.back_to_best()
         self.best.merge(chain)
+        if own.best_cost < best.cost - 0.5:
+            own.back_to_best()
+            self.best.merge(chain)
+        elif not may_stay:
+            own.back_to_mark()
         own.graft(best)
         if own.breaches or own.cost > best.cost + _MOST_BEHIND * self._temperatures.cold:
             own.adopt(best)
-
-
-_END = 0.8

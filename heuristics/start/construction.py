@@ -1,7 +1,7 @@
 """Quick schedules for any shop, to start a search from."""
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from heuristics.budget import Budget
@@ -111,10 +111,10 @@ def backward(problem: Problem, thrift: float = 0) -> Plan | None:
     return None if not_yet_due or any(waiting.values()) else retime(problem, sorted(loads))
 
 
-def first_schedule(problem: Problem) -> Plan | None:
-    """A valid schedule, if one of these rules finds one."""
+def first_schedule(problem: Problem, drafts: Iterable[list[Load]] = ()) -> Plan | None:
+    """A valid schedule, if one of these rules finds one. `drafts` are the `sequences`, if they are known."""
     if not problem.is_plain:
-        plans = (_timed(problem, loads) for loads in sequences(problem, problem.fixed))
+        plans = (_timed(problem, loads) for loads in drafts or sequences(problem, problem.fixed))
         return min((plan for plan in plans if plan is not None), key=problem.cost, default=None)
     if (plan := backward(problem, _USUAL_THRIFT)) is not None:
         return plan

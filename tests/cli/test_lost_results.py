@@ -115,7 +115,7 @@ def test_a_log_that_nobody_reads_does_not_end_the_search():
 
 
 def test_a_fault_of_ours_does_not_pass_for_no_schedule():
-    done = after("import cpsat_batch.files.formats as formats; formats.sniff = None", *SOLVE)
+    done = after("import cpsat_batch.files.formats as formats; formats.read_content = None", *SOLVE)
     assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)
     assert "TypeError" in done.stderr and "formats.py, line" in done.stderr
 

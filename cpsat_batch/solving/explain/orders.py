@@ -10,16 +10,14 @@ from cpsat_batch.errors import quoted
 from cpsat_batch.solving.explain.explanation import Explanation, order_in_words, order_names
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.bounds.easing import hard_date, open_calendar
-from heuristics.bounds.lone_orders import earliest_outs, least_lot, shortest_setup
-from heuristics.calendar import FOREVER
+from heuristics.bounds.lone_orders import earliest_outs, least_lot, shortest_setup, without_a_machine
 
 
 def order_without_a_machine(ticks: Ticks) -> Explanation | None:
     problem = ticks.problem
     if problem.is_plain and all(problem.recipes[item] for item in problem.demand):
         return None
-    orders = [index for index, out in earliest_outs(problem).items() if out >= FOREVER]
-    return _naming(ticks, orders, _why_no_machine, hopeless=True)
+    return _naming(ticks, without_a_machine(problem), _why_no_machine, hopeless=True)
 
 
 def order_without_time(ticks: Ticks) -> Explanation | None:

@@ -195,10 +195,12 @@ class Annealer:
         self._note_if_best()
 
     def _any_batch(self) -> int:
-        """One that breaks a rule is likelier."""
-        batch = self.near.any_batch(self._first, self._last)
-        for _ in range(8 if self.timing.breaches and not self.dice.below(4) else 0):
-            if batch >= 0 and self.timing.breach[batch]:
+        """One that breaks a rule is likelier, and so is one that could cost less."""
+        batch, wish = self.near.any_batch(self._first, self._last), self.dice.below(4)
+        for _ in range(8 if wish < 2 else 0):
+            if batch >= 0 and (
+                self.timing.breach[batch] > 0 if wish and self.timing.breaches else self.timing.could_cost_less(batch)
+            ):
                 break
             batch = self.near.any_batch(self._first, self._last)
         return batch

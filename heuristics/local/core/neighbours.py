@@ -50,10 +50,13 @@ class Neighbours:
         return self.batches.nth_lot(batch, self.dice.below(self.batches.lots[batch]))
 
     def machine(self, batch: int, order: int) -> int:
-        """Often the batch's own, else any that can run the order."""
+        """Often the batch's own, else any that can run the order: among many, mostly one of about the same size."""
         if self.shop.machines == 1 or not self.dice.below(3):
             return self.batches.machine[batch]
-        return self.shop.nth_machine(order, self.dice.below(self.shop.route_count(order)))
+        count = self.shop.route_count(order)
+        if count > 12 and self.dice.below(4):
+            return self.shop.like_machine(order, self.batches.machine[batch], self.dice.offset(5))
+        return self.shop.nth_machine(order, self.dice.below(count))
 
     def time(self, batch: int, order: int) -> int:
         """Near where the batch is, where the order wants to be, or anywhere."""

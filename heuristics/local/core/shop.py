@@ -70,6 +70,12 @@ class Shop:
     def nth_machine(self, order: int, place: int) -> int:
         return self._route_machine[self._routes_from[self._row[order]] + place]
 
+    def like_machine(self, order: int, machine: int, offset: int) -> int:
+        """So many places from this one, among the order's machines by their capacity for it."""
+        first, route = self._routes_from[self._row[order]], self.route(order, machine)
+        place = min(max(self._capacity_rank[route if route >= 0 else first] + offset, 0), self.route_count(order) - 1)
+        return self._machine_by_capacity[first + place]
+
     def changeover(self, machine: int, previous: int, family: int) -> int:
         """-1 if none is listed."""
         if self._has_own_changeovers[machine]:
@@ -102,6 +108,12 @@ class Shop:
         self._routes = Index(owners, machines)
         self._routes_from = memory.ints(firsts)
         self._route_machine = memory.ints(machines)
+        by_capacity = sorted([(owners[route], recipes[route].capacity, route) for route in range(len(recipes))])
+        ranks = [0] * len(recipes)
+        for place, (row, _, route) in enumerate(by_capacity):
+            ranks[route] = place - firsts[row]
+        self._capacity_rank = memory.ints(ranks)
+        self._machine_by_capacity = memory.ints([machines[entry[2]] for entry in by_capacity])
         self.duration = memory.ints([recipe.duration for recipe in recipes])
         self.setup = memory.ints([recipe.setup for recipe in recipes])
         self.first_setup = memory.ints([recipe.first_setup for recipe in recipes])

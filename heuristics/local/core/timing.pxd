@@ -31,6 +31,7 @@ cdef class Timing:
     cdef void keep(self) noexcept nogil
     cdef void keep_all(self) noexcept nogil
     cdef void undo(self) noexcept nogil
+    cdef bint could_cost_less(self, Int batch) noexcept nogil
     cdef double _change(self, double penalty) noexcept nogil
     cdef void _forget(self) noexcept nogil
     cdef void _save(self, Int batch) noexcept nogil

@@ -84,6 +84,10 @@ class Timing:
         self.sequences.undo()
         self._forget()
 
+    def could_cost_less(self, batch: int) -> bool:
+        """Whether it costs more than its parts' processing."""
+        return self._cost[batch] > self.batches.weight[batch] * self.batches.duration[batch] + 0.5
+
     def _change(self, penalty: float) -> float:
         return self.cost_change + penalty * self.breach_change
 

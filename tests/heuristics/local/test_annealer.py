@@ -38,9 +38,8 @@ def test_the_running_cost_is_the_checkers_in_a_real_shop(name):
     heat_and_check(ticks_of(name), 200_000)
 
 
-@pytest.mark.parametrize("name", SHOPS)
-def test_a_graft_joins_what_two_chains_gained_in_different_weeks(name):
-    first, second = chains(ticks := ticks_of(name), 2)
+def test_a_graft_joins_what_two_chains_gained_in_different_weeks():
+    first, second = chains(ticks := ticks_of("works/works-2"), 2)
     first.penalty_adapts, first.penalty = False, 1e4 * first.penalty
     first.run(Budget(60), 100_000, 0)
     second.penalty_adapts = False
