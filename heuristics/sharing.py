@@ -15,7 +15,8 @@ _PROMISE = 0.004
 """The share of the cost that a cooling is taken to lose if it gets no time. It shows no gain while it is hot."""
 _TURNS = 20
 _LEAST_SHARE = 0.06
-_MEMORY = 0.5
+_STEEPEST_FALL = 8
+"""If a rate falls by more than this, the old one was a windfall."""
 _WORK_PER_TURN = 1e-4
 _GROWTH_OF_ROUNDS = 12
 _SHORTEST_ROUND = 1.5
@@ -27,6 +28,8 @@ class Rival:
     """Says whether another run could do more."""
     takes_all_cores: bool = False
     """If not, the local search keeps the other cores meanwhile."""
+    polishes: bool = False
+    """It is of use only once the cooling has ended."""
     turn: float = 1 / _TURNS
     """As a share of the budget."""
     rate: float = inf
@@ -44,22 +47,31 @@ def rounds(budget: Budget) -> Iterator[Budget]:
 def share_time(local: LocalSearch, rivals: Sequence[Rival], budget: Budget, cores: int) -> None:
     """The next turn goes to whoever gains fastest, unless one has had too little time to tell."""
     incumbent, span = local.incumbent, budget.left
-    own = Rival(local.run, takes_all_cores=True)
+    own, resting = Rival(local.run, takes_all_cores=True), None
     contenders = [*(rival for rival in rivals if rival.takes_all_cores), own]
     contenders += [rival for rival in rivals if not rival.takes_all_cores]
     for rival in rivals:
         rival.seconds = 0
+
+    def is_ready(rival: Rival) -> bool:
+        """A cooling is paced by the clock, so once it has begun it can't be put off."""
+        if rival is own or own not in contenders:
+            return True
+        must_wait = rival.polishes or (rival.takes_all_cores and own.seconds > 0)
+        return rival is not resting and not (must_wait and local.cooling_left)
+
+    def claim(rival: Rival) -> tuple[bool, float]:
+        return rival.rate == inf or rival.seconds < _LEAST_SHARE * (span - budget.left), rival.rate
+
     while contenders and budget.after(_WORK_PER_TURN) and not incumbent.settled:
-        is_cooling = own in contenders and local.cooling_left > 0
-        if is_cooling and own.seconds:
+        if own.seconds and local.cooling_left:
             own.rate = _PROMISE * (incumbent.cost or 0) / (span * cores)
-        # A cooling is paced by the clock, so it can't be put off once it has begun.
-        ready = [c for c in contenders if c is own or not (c.takes_all_cores and is_cooling and own.seconds)]
-        spent = span - budget.left
-        chosen = max(ready, key=lambda c: (c.rate == inf or c.seconds < _LEAST_SHARE * spent, c.rate))
-        length = budget.left if len(contenders) == 1 or budget.left < 1.5 * chosen.turn * span else chosen.turn * span
-        if not _take_turn(chosen, local, budget.share(length), cores):
+        chosen = max(filter(is_ready, contenders), key=claim)
+        is_last = len(contenders) == 1 or budget.left < 1.5 * chosen.turn * span
+        turn = budget.share(budget.left if is_last else chosen.turn * span)
+        if not _take_turn(chosen, local, turn.share(), cores):
             contenders.remove(chosen)
+        resting = chosen if turn.left else None  # it has nothing to do until another has changed the schedule
 
 
 def _take_turn(chosen: Rival, local: LocalSearch, budget: Budget, cores: int) -> bool:
@@ -76,6 +88,7 @@ def _take_turn(chosen: Rival, local: LocalSearch, budget: Budget, cores: int) ->
     seconds, by_local = max(budget.used - began, _WORK_PER_TURN), local.gained - gained
     by_rival = cost - (incumbent.cost or 0) - by_local + _WORTH_OF_A_BOUND * (incumbent.bound - bound)
     rate = (by_local if is_local else by_rival) / seconds / (cores if chosen.takes_all_cores else 1)
-    chosen.rate = rate if chosen.rate == inf else min(chosen.rate, 8 * rate + 1e-9) * _MEMORY + rate * (1 - _MEMORY)
+    remembered = rate if chosen.rate == inf else min(chosen.rate, _STEEPEST_FALL * rate)
+    chosen.rate = (remembered + rate) / 2
     chosen.seconds += seconds
     return has_more[0]

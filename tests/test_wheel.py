@@ -66,7 +66,8 @@ def test_a_wheel_from_the_source_archive_with_and_without_a_compiler(tmp_path):
     result = solved(plain, INSTANCES / "paper-mimd.json", "-o", "plan.html")
     assert (result["objective"], result.get("notes", [])) == (267675, [])
 
-    assert slowness(compiled := installed(source, tmp_path / "compiled")) == []
+    compiled = installed(source, tmp_path / "compiled")
+    assert slowness(compiled) == []
     with (compiled / "heuristics/local/core/dice.py").open("a") as hot_module:
         hot_module.write("# edited\n")
     (note,) = slowness(compiled)

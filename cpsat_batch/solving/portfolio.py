@@ -4,7 +4,8 @@ import random
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
+from importlib import import_module
 
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.cpsat.model.scope import is_small
@@ -121,15 +122,17 @@ class Portfolio:
         if not _worth_starting(incumbent, budget):
             return
         from heuristics.bounds.paths.path_bound import PathBound
-        from heuristics.local.chain import SLOW_BECAUSE
         from heuristics.local.search import LocalSearch
         from heuristics.sharing import Rival, rounds, share_time
 
         rivals, cores = [Rival(PathBound(incumbent).run)], self.options.cores
         if with_beam:
             rivals.append(Rival(self._beam(incumbent, budget), takes_all_cores=True, turn=_LONG_TURN))
-        if SLOW_BECAUSE and self.options.mode == "auto" and _can_import_cpsat(budget, budget.left * _LONG_TURN):
-            rivals.append(Rival(partial(self._cpsat, incumbent), takes_all_cores=True, turn=_LONG_TURN))
+        if self.options.mode == "auto" and _can_import_cpsat(budget, budget.left * _LONG_TURN):
+            if _cpsat_can_rival():
+                rivals.append(Rival(partial(self._cpsat, incumbent), takes_all_cores=True, turn=_LONG_TURN))
+            elif _refilling_pays(incumbent.problem):
+                rivals += [Rival(_import_cpsat), Rival(self._refilling(incumbent), takes_all_cores=True, polishes=True)]
         self._note_if_slow()
         for part in rounds(budget):
             share_time(LocalSearch(incumbent, part, cores, self._seeds.getrandbits(30)), rivals, part, cores)
@@ -147,6 +150,15 @@ class Portfolio:
                 self.notes += [f"In the beam search, {beam.note}."] * bool(beam.note)
 
         return run
+
+    def _refilling(self, incumbent: Incumbent) -> Callable[[Budget], bool]:
+        @cache
+        def search() -> Callable[[Budget], bool]:
+            from cpsat_batch.cpsat.search.refilling import Refilling
+
+            return Refilling(incumbent, self.settings()).run
+
+        return lambda turn: search()(turn)
 
     def _bound(self, incumbent: Incumbent, budget: Budget) -> None:
         if not incumbent.problem.full_loads_suffice and _worth_starting(incumbent, budget):
@@ -197,6 +209,24 @@ class Portfolio:
 def _worth_starting(incumbent: Incumbent, budget: Budget) -> bool:
     """Loading a solver can't be interrupted, so none is loaded once the time is up."""
     return not incumbent.settled and budget.left > 0
+
+
+def _cpsat_can_rival() -> bool:
+    """Its neighbourhoods gain less than the local search does in the same time, unless that runs uncompiled."""
+    from heuristics.local.chain import SLOW_BECAUSE
+
+    return bool(SLOW_BECAUSE)
+
+
+def _refilling_pays(problem: Problem) -> bool:
+    """Lots that can't be split are dealt as well by the local search."""
+    return not problem.is_plain and any(order.quantity > 1 and not order.whole for order in problem.orders)
+
+
+def _import_cpsat(_: Budget) -> bool:
+    """As a turn of its own, so that the other cores search meanwhile."""
+    import_module("cpsat_batch.cpsat.engine.runner")
+    return False
 
 
 def _can_import_cpsat(budget: Budget, seconds: float) -> bool:

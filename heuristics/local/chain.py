@@ -68,10 +68,13 @@ class Chain:
         self.penalty, self._mix = other.penalty, copy.copy(other._mix)
         self.annealer.choose_moves(self._mix.wheel())
 
+    def graft(self, other: "Chain") -> None:
+        self.annealer.graft(other.annealer)
+
     def merge(self, other: "Chain") -> None:
         """Take its better parts, or all of it if it is better still."""
         own, theirs = self.annealer, other.annealer
-        own.graft(theirs)
+        self.graft(other)
         if (theirs.breaches, theirs.cost + 0.5) < (own.breaches, own.cost):
             own.adopt(theirs)
 

@@ -3,11 +3,12 @@
 from itertools import accumulate
 from operator import add
 
-from heuristics.local.core.annealer import KINDS, WHEEL, Tally
+from heuristics.local.core.annealer import WHEEL, Tally
+from heuristics.local.core.moves import KINDS
 
+_KINDS = len(KINDS)
 _STEPS_PER_LESSON = 400_000
 _MEMORY = 0.8
-_UP = 0.5
 _FLOOR = 0.1
 """Of the mean rate of success: what even a useless kind is credited with."""
 
@@ -19,7 +20,7 @@ class MoveMix:
     """
 
     def __init__(self) -> None:
-        self._recent = Tally([1.0] * KINDS, [1.0] * KINDS, [0.0] * KINDS, [0.0] * KINDS, 0)
+        self._recent = Tally([1.0] * _KINDS, [1.0] * _KINDS, [0.0] * _KINDS, [0.0] * _KINDS, 0)
         self._steps_to_lesson = 0.0
 
     def learn(self, tally: Tally) -> list[int] | None:
@@ -38,12 +39,10 @@ class MoveMix:
         """Each kind has at least one slot, so that it can come back."""
         work, tried, uphill, gain, _ = self._recent
         all_uphill, all_gain = sum(uphill) or 1, sum(gain) or 1
-        rates = [
-            (_UP * uphill[kind] / all_uphill + (1 - _UP) * gain[kind] / all_gain) / work[kind] for kind in range(KINDS)
-        ]
-        floor = _FLOOR * sum(rates) / KINDS or 1
-        draws = [(rates[kind] + floor) * tried[kind] / work[kind] for kind in range(KINDS)]
-        spare, wheel = (WHEEL - KINDS) / sum(draws), list(range(KINDS))
+        rates = [(uphill[kind] / all_uphill + gain[kind] / all_gain) / work[kind] for kind in range(_KINDS)]
+        floor = _FLOOR * sum(rates) / _KINDS or 1
+        draws = [(rates[kind] + floor) * tried[kind] / work[kind] for kind in range(_KINDS)]
+        spare, wheel = (WHEEL - _KINDS) / sum(draws), list(range(_KINDS))
         for kind, total in enumerate(accumulate(draws)):
-            wheel += [kind] * (KINDS + round(total * spare) - len(wheel))
+            wheel += [kind] * (_KINDS + round(total * spare) - len(wheel))
         return wheel

@@ -17,7 +17,7 @@ _STARTS = 0, 0.25, 0.55
 """How far cooled a window begins."""
 _END = 0.85
 _STAGES = 9
-_STEPS_PER_BATCH = 4_000
+_STEPS_PER_BATCH = 2_500
 _SLACK = 3
 """How much worse a window may usually come out, in cold temperatures."""
 _MOST_BEHIND = 10
@@ -93,6 +93,6 @@ class Polishing:
             self.best.merge(chain)
         elif not may_stay:
             own.back_to_mark()
-        own.graft(best)
+        chain.graft(self.best)
         if own.breaches or own.cost > best.cost + _MOST_BEHIND * self._temperatures.cold:
             own.adopt(best)

@@ -5,13 +5,11 @@ import threading
 from collections.abc import Callable
 
 from heuristics.budget import Budget
-from heuristics.local.chain import SECONDS_PER_STEP, Chain, turn_steps_in
+from heuristics.local.chain import Chain, turn_steps_in
 from heuristics.local.temperatures import Temperatures
 
 _EPOCHS = 30
 _MOST_CHAINS = 24
-_STEPS_PER_BATCH = 150_000
-"""For one chain. More buy less than a rival does."""
 _REPLACED = 0.2
 _QUENCH = 8
 """How much colder than cold the last epoch is."""
@@ -19,13 +17,11 @@ _POLL_SECONDS = 0.05
 
 
 class Population:
-    """Threads may join and leave while it cools. It is cold when its budget ends."""
+    """Threads may join and leave, and each has at least one chain. It is cold when its budget ends."""
 
-    def __init__(self, hot: Chain, temperatures: Temperatures, budget: Budget, cores: int, rng: random.Random) -> None:
+    def __init__(self, hot: Chain, temperatures: Temperatures, budget: Budget, wanted: int, rng: random.Random) -> None:
         self.chains, self.temperatures, self._budget, self._rng = [hot], temperatures, budget, rng
-        self._span = budget.left
-        affordable = cores * self._span / SECONDS_PER_STEP / (_STEPS_PER_BATCH * hot.annealer.batch_count)
-        self._wanted = min(_MOST_CHAINS, int(affordable))
+        self._span, self._wanted = budget.left, min(_MOST_CHAINS, wanted)
         self._condition = threading.Condition()
         self._threads = self._running = 0
         self._waiting: list[Chain] = []

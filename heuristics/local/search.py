@@ -19,6 +19,8 @@ _LONGEST_MEASURING = 0.2
 _MOST_COOLING, _LEAST_COOLING = 0.85, 0.55
 _FEW_BATCHES = 60
 """Beyond these, distant batches have ever less to do with each other, and polishing gains on cooling."""
+_STEPS_PER_BATCH = 150_000
+"""For the cooling of one chain. More buy less than another chain does."""
 _SECONDS_TO_OFFER_A_LOT = 8e-6
 _SECONDS_TO_LOAD_A_LOT = 4e-5
 _OFFERS_APART = 40
@@ -71,12 +73,12 @@ class LocalSearch:
         chain = Chain(Shop(problem, loads), loads, self._rng.getrandbits(30))
         chain.run(budget, min(1_000 * self._lots, steps_in(span * _SHARE_FOR_DESCENT)), 0)
         self._offer(chain)
-        wholeness = min(1, _FEW_BATCHES / len(loads)) ** 0.5
-        cooling = max(_LEAST_COOLING, _MOST_COOLING * wholeness)
-        steps_per_batch = self._cores * span * cooling / SECONDS_PER_STEP / len(loads)
-        measuring = steps_in(min(_LONGEST_MEASURING, span * _SHARE_FOR_MEASURING))
-        temperatures = measure(chain, budget, measuring, wholeness * min(1, steps_per_batch / _THOROUGH) ** 0.5)
-        return Population(chain, temperatures, budget.share(budget.left * cooling), self._cores, self._rng)
+        smallness = min(1, _FEW_BATCHES / len(loads)) ** 0.5
+        cooling = max(_LEAST_COOLING, _MOST_COOLING * smallness)
+        chains = self._cores * span * cooling / (SECONDS_PER_STEP * _STEPS_PER_BATCH * len(loads))
+        steps = steps_in(min(_LONGEST_MEASURING, span * _SHARE_FOR_MEASURING))
+        temperatures = measure(chain, budget, steps, depth=smallness * min(1, chains) ** 0.5)
+        return Population(chain, temperatures, budget.share(budget.left * cooling), int(chains), self._rng)
 
     def _polish(self, population: Population, budget: Budget) -> None:
         with self._lock:
@@ -84,20 +86,20 @@ class LocalSearch:
                 population.merged(), population.temperatures, self._rng
             )
         try:
-            polishing.work(budget, lambda best: self._catch_up(best) and self._report(best))
+            polishing.work(budget, self._catch_up)
         finally:
             with polishing.lock:
                 self._offer(polishing.best)
 
     def _catch_up(self, best: Chain) -> bool:
-        """With another solver's schedule, or the first one if the cooling came out worse."""
+        """With another solver's schedule, or the first one if the cooling came out worse. Then it reports."""
         with self.incumbent.lock:
             plan, cost = self.incumbent.plan or (), self.incumbent.cost or 0
         if plan is not self._known_plan and cost < best.annealer.best_cost - 0.5 and self._can_load():
             self._known_plan, loads = plan, lotted(self.incumbent.problem, plan)
             if best.shop.holds(loads):
                 best.merge(Chain(best.shop, loads, 0))
-        return True
+        return self._report(best)
 
     def _report(self, chain: Chain) -> bool:
         """Offers are spaced out, as each takes as long as the schedule is large. Says whether to go on."""
@@ -114,6 +116,3 @@ class LocalSearch:
                     before = incumbent.cost or 0
                     incumbent.offer(plan)
                     self.gained += before - (incumbent.cost or 0)
-
-
-_THOROUGH = 150_000

@@ -11,6 +11,7 @@ _LADDER = [3 / 1.7**rung for rung in range(14, -1, -1)]
 _MELTED = 0.3
 """Of the cost that the whole ladder adds."""
 _RANGE = 60
+_SHALLOWEST = 8
 _MOST_BATCHES = 120
 
 
@@ -24,7 +25,10 @@ class Temperatures(NamedTuple):
 
 
 def measure(chain: Chain, budget: Budget, steps: int, depth: float) -> Temperatures:
-    """Heat a chain that is at a local optimum, or a window of a long one, and put it back as it was."""
+    """Heat a chain that is at a local optimum, or a window of a long one, and put it back as it was.
+
+    A `depth` below 1 melts less of it, where there is no time to find as good a schedule from scratch.
+    """
     annealer, penalty = chain.annealer, chain.penalty
     usual, starts = max(1.0, annealer.cost / annealer.batch_count), annealer.starts()
     annealer.mark()
@@ -38,7 +42,7 @@ def measure(chain: Chain, budget: Budget, steps: int, depth: float) -> Temperatu
     annealer.back_to_mark()
     chain.penalty = penalty
     melted = usual * _melting_point(costs, _MELTED)
-    return Temperatures(max(usual * _melting_point(costs, _MELTED * depth), melted / 8), melted / _RANGE)
+    return Temperatures(max(usual * _melting_point(costs, _MELTED * depth), melted / _SHALLOWEST), melted / _RANGE)
 
 
 def _melting_point(costs: list[float], share: float) -> float:
@@ -47,6 +51,6 @@ def _melting_point(costs: list[float], share: float) -> float:
     melted = least + share * (max(costs[costs.index(least) :]) - least)
     rung = max(rung for rung, cost in enumerate(costs) if cost <= melted)
     if rung == len(costs) - 1:
-        return _LADDER[rung] / _RANGE**0.5
+        return _LADDER[rung] / _SHALLOWEST
     beyond = (melted - costs[rung]) / (costs[rung + 1] - costs[rung])
     return float(_LADDER[rung] * (_LADDER[rung + 1] / _LADDER[rung]) ** beyond)

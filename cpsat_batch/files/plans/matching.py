@@ -135,6 +135,6 @@ def _nearest_pairs(old: Sequence[Timed], new: Sequence[Timed]) -> Iterator[tuple
         most = len(new) - len(old) + place
         after = bisect_left(new, entry[0], least, most, key=lambda other: other[0])
         before = max(after - 1, least)
-        best = before if abs(new[before][0] - entry[0]) <= abs(new[after][0] - entry[0]) else after
+        best = before if before == after or entry[0] - new[before][0] <= new[after][0] - entry[0] else after
         yield entry, new[best]
         least = best + 1

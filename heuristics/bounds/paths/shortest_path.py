@@ -9,7 +9,7 @@ from heuristics.bounds.paths.network import Cells, Kinds
 try:
     import cython
 except ImportError:
-    from heuristics import no_cython as cython  # type: ignore[no-redef]
+    from heuristics import no_cython as cython
 
 
 class ShortestPath:

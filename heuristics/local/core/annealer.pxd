@@ -1,16 +1,13 @@
 cimport cython
 
-from heuristics.local.core.batch_moves cimport BatchMoves
 from heuristics.local.core.batches cimport Batches
 from heuristics.local.core.dice cimport Dice
 from heuristics.local.core.grafting cimport Grafting
-from heuristics.local.core.lot_moves cimport LotMoves
 from heuristics.local.core.memory cimport Floats, Int, Ints, Memory
+from heuristics.local.core.moves cimport Moves
 from heuristics.local.core.neighbours cimport Neighbours
-from heuristics.local.core.refill cimport Refill
 from heuristics.local.core.sequences cimport Sequences
 from heuristics.local.core.shop cimport Shop
-from heuristics.local.core.sliding cimport Sliding
 from heuristics.local.core.snapshot cimport Snapshot
 from heuristics.local.core.timing cimport Timing
 
@@ -24,10 +21,7 @@ cdef class Annealer:
     cdef Timing timing
     cdef readonly Dice dice
     cdef Neighbours near
-    cdef BatchMoves _batch_moves
-    cdef LotMoves _lot_moves
-    cdef Refill _refill
-    cdef Sliding _sliding
+    cdef Moves _moves
     cdef Grafting _grafting
     cdef Snapshot _best, _mark
     cdef Int _wheel_size, _valid, _credit, _first, _last
@@ -47,6 +41,5 @@ cdef class Annealer:
     cdef void _graft(self, Sequences donor) noexcept nogil
     cdef Int _any_batch(self) noexcept nogil
     cdef double _allowance(self, double temperature) noexcept nogil
-    cdef bint _propose(self, Int kind, Int batch) noexcept nogil
     cdef bint _leaves_room(self) noexcept nogil
     cdef void _note_if_best(self) noexcept nogil

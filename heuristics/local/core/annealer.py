@@ -3,17 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from heuristics.local.core.batch_moves import BatchMoves
 from heuristics.local.core.batches import Batches
 from heuristics.local.core.dice import Dice
 from heuristics.local.core.grafting import Grafting
-from heuristics.local.core.lot_moves import LotMoves
 from heuristics.local.core.memory import Memory
+from heuristics.local.core.moves import KINDS, Moves
 from heuristics.local.core.neighbours import Neighbours
-from heuristics.local.core.refill import Refill
 from heuristics.local.core.sequences import Sequences
 from heuristics.local.core.shop import Shop
-from heuristics.local.core.sliding import Sliding
 from heuristics.local.core.snapshot import Snapshot
 from heuristics.local.core.timing import Timing
 from heuristics.problem import Load, Plan
@@ -21,11 +18,7 @@ from heuristics.problem import Load, Plan
 try:
     import cython
 except ImportError:
-    from heuristics import no_cython as cython  # type: ignore[no-redef]
-
-KINDS = 68
-"""Of moves: 10 of batches; then 5 of lots and 4 ways to refill by 6 rules, first without sliding and then with it."""
-
+    from heuristics import no_cython as cython
 
 WHEEL = 1024
 """Slots, each with a kind, of which a move draws one."""
@@ -55,18 +48,17 @@ class Annealer:
         self.timing = Timing(self.sequences)
         self.dice = Dice(seed)
         self.near = Neighbours(self.sequences, self.dice)
-        self._sliding, self._batch_moves = Sliding(self.sequences), BatchMoves(self.near)
-        self._lot_moves, self._refill = LotMoves(self.near, self._sliding), Refill(self.near, self._sliding)
+        self._moves = Moves(self.near)
         self._grafting, self._best = Grafting(self.sequences), Snapshot(self.timing)
         self._mark = Snapshot(self.timing)
         self._mark.write(loads)
         self._mark.restore()
         self.focus(-shop.never, shop.never)
-        self._wheel = memory.ints([slot % KINDS for slot in range(WHEEL)])
-        self._work = memory.ints([0] * KINDS)
-        self._tried = memory.ints([0] * KINDS)
-        self._uphill = memory.ints([0] * KINDS)
-        self._gain = memory.floats([0] * KINDS)
+        self._wheel = memory.ints([slot % len(KINDS) for slot in range(WHEEL)])
+        self._work = memory.ints([0] * len(KINDS))
+        self._tried = memory.ints([0] * len(KINDS))
+        self._uphill = memory.ints([0] * len(KINDS))
+        self._gain = memory.floats([0] * len(KINDS))
         self._temperatures = memory.floats([0] * 64)
         self._wheel_size, self._valid, self._credit = WHEEL, 0, 0
         self._note_if_best()
@@ -143,7 +135,7 @@ class Annealer:
 
     def run(self, work: int, temperatures: Sequence[float], penalty: float) -> Tally:
         """Up to 64 temperatures share the work. `penalty` is the cost of a tick of breach."""
-        for kind in range(KINDS):
+        for kind in range(len(KINDS)):
             self._work[kind] = self._tried[kind] = self._uphill[kind] = 0
             self._gain[kind] = 0
         self._valid, stages = 0, len(temperatures)
@@ -152,8 +144,8 @@ class Annealer:
         with cython.nogil:
             for stage in range(stages):
                 self._anneal(1 + work // stages, self._temperatures[stage], penalty)
-        kinds = range(KINDS)
-        tried = [self._tried[kind] for kind in kinds]
+        kinds = range(len(KINDS))
+        tried: list[float] = [self._tried[kind] for kind in kinds]
         return Tally(
             [self._work[kind] for kind in kinds],
             tried,
@@ -165,8 +157,8 @@ class Annealer:
     def _anneal(self, work: int, temperature: float, penalty: float) -> None:
         while work > 0:
             kind, batch = self._wheel[self.dice.below(self._wheel_size)], self._any_batch()
-            lots_left, self.timing.steps, self._sliding.steps = self.batches.lots_left, 4, 0
-            is_proposed = batch >= 0 and self._propose(kind, batch) and self._leaves_room()
+            lots_left, self.timing.steps, self._moves.sliding.steps = self.batches.lots_left, 4, 0
+            is_proposed = batch >= 0 and self._moves.propose(kind, batch) and self._leaves_room()
             spent = lots_left - self.batches.lots_left
             if is_proposed and self.timing.judge(penalty, self._allowance(temperature)):
                 change = self.timing.cost_change + penalty * self.timing.breach_change
@@ -177,7 +169,7 @@ class Annealer:
                     self._note_if_best()
             else:
                 self.timing.undo()
-            spent += self.timing.steps + self._sliding.steps
+            spent += self.timing.steps + self._moves.sliding.steps
             work -= spent
             self._work[kind] += spent
             self._tried[kind] += 1
@@ -219,37 +211,6 @@ class Annealer:
                 if following >= self.sequences.heads and self.sequences.start[following] < self._first:
                     return 0
         return temperature * self.dice.exponential()
-
-    def _propose(self, kind: int, batch: int) -> bool:
-        self._sliding.is_on = kind >= 39
-        if kind >= 39:
-            kind -= 29
-        if kind >= 15:
-            return self._refill.propose(batch, (kind - 15) & 1 == 1, (kind - 15) & 2 == 2, (kind - 15) >> 2)
-        if kind == 14:
-            return self._lot_moves.displace(batch)
-        if kind == 13:
-            return self._lot_moves.split(batch)
-        if kind == 12:
-            return self._lot_moves.eject(batch)
-        if kind == 11:
-            return self._lot_moves.exchange(batch)
-        if kind == 10:
-            return self._lot_moves.shift(batch)
-        if kind == 9:
-            return self._batch_moves.aim(batch)
-        if kind == 8:
-            return self._batch_moves.swap_tails(batch)
-        first = last = batch
-        if 3 <= kind < 6:
-            first, last = self._batch_moves.first_of_family_run(batch), self._batch_moves.last_of_family_run(batch)
-        elif kind >= 6:
-            last = self._batch_moves.last_of_any_run(batch)
-        if kind % 3 == 0:
-            return self._batch_moves.relocate(first, last)
-        if kind % 3 == 1:
-            return self._batch_moves.swap(first, last)
-        return self._batch_moves.join_family(first, last)
 
     def _leaves_room(self) -> bool:
         """Whether the next move would still find enough spare batches and lots."""

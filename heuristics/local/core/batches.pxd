@@ -30,6 +30,7 @@ cdef class Batches:
     cdef Int moved(self, Int batch, Int machine) noexcept nogil
     cdef Int copy_from(self, Batches source, Int batch) noexcept nogil
     cdef bint equals(self, Int batch, Batches source, Int other) noexcept nogil
+    cdef double size(self, Int batch, Int order) noexcept nogil
     cdef Int nth_lot(self, Int batch, Int place) noexcept nogil
     cdef double cost(self, Int batch, Int start, Int out) noexcept nogil
     cdef Int lots_in_use(self) noexcept nogil

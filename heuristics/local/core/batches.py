@@ -154,6 +154,11 @@ class Batches:
             lot = self.next_lot[lot]
         return self.aim[batch] == source.aim[other] and self.pinned_at[batch] == source.pinned_at[other]
 
+    def size(self, batch: int, order: int) -> float:
+        """Of its load, in the unit of the order's size; 0 if its machine can't run the order."""
+        route = self.shop.route(order, self.machine[batch])
+        return self.fill[batch] / self.shop.fill_per_size[route] if route >= 0 else 0
+
     def nth_lot(self, batch: int, place: int) -> int:
         lot = self.first_lot[batch]
         while place:

@@ -7,7 +7,7 @@ from typing import Any
 try:
     import cython
 except ImportError:
-    from heuristics import no_cython as cython  # type: ignore[no-redef]
+    from heuristics import no_cython as cython
 
 
 class Memory:

@@ -25,6 +25,7 @@ cdef class Neighbours:
     cdef Int machine(self, Int batch, Int order) noexcept nogil
     cdef Int time(self, Int batch, Int order) noexcept nogil
     cdef Int anchor(self, Int batch, Int order) noexcept nogil
+    cdef Int anchor_for(self, Int batch, Int order, double size) noexcept nogil
     cdef Int relative(self, Int batch, Int order) noexcept nogil
     cdef Int next_relative(self, Int batch, Int near, bint later) noexcept nogil
     cdef Int _with_a_like_order(self, Int batch, Int order) noexcept nogil

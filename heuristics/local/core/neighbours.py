@@ -1,5 +1,6 @@
 """Random choices near a batch: a machine, a place in time, or another batch of its family."""
 
+from collections.abc import Sequence
 from itertools import groupby
 
 from heuristics.local.core.dice import Dice
@@ -17,7 +18,7 @@ class Neighbours:
         orders, count = problem.orders, len(problem.orders)
         wanted = [index for index, order in enumerate(orders) if order.quantity]
         family = [problem.families[order.item] for order in orders]
-        keys = (
+        keys: tuple[Sequence[object], ...] = (
             [order.due for order in orders],
             [(order.release, order.due) for order in orders],
             [(problem.fastest[order.item], order.due) for order in orders],
@@ -50,13 +51,18 @@ class Neighbours:
         return self.batches.nth_lot(batch, self.dice.below(self.batches.lots[batch]))
 
     def machine(self, batch: int, order: int) -> int:
-        """Often the batch's own, else any that can run the order: among many, mostly one of about the same size."""
+        """Often the batch's own, else any that can run the order: among many, mostly one that suits its size."""
         if self.shop.machines == 1 or not self.dice.below(3):
             return self.batches.machine[batch]
-        count = self.shop.route_count(order)
-        if count > 12 and self.dice.below(4):
-            return self.shop.like_machine(order, self.batches.machine[batch], self.dice.offset(5))
-        return self.shop.nth_machine(order, self.dice.below(count))
+        if self.shop.route_count(order) > 3 and self.dice.below(3):
+            return self.shop.machine_for(order, self.batches.size(batch, order), self.dice.below(1 << 30))
+        return self.shop.nth_machine(order, self.dice.below(self.shop.route_count(order)))
+
+    def anchor_for(self, batch: int, order: int, size: float) -> int:
+        """On a machine that suits a load of this size."""
+        return self.sequences.last_by(
+            self.shop.machine_for(order, size, self.dice.below(1 << 30)), self.time(batch, order)
+        )
 
     def time(self, batch: int, order: int) -> int:
         """Near where the batch is, where the order wants to be, or anywhere."""

@@ -29,7 +29,7 @@ cdef class Shop:
     cdef Ints initial, _has_own_changeovers
     # By route
     cdef Index _routes
-    cdef Ints duration, setup, first_setup, _route_machine, _capacity_rank, _machine_by_capacity
+    cdef Ints duration, setup, first_setup, _route_machine, _by_capacity
     cdef Floats fill_per_size
     # By row of routes
     cdef Ints _routes_from
@@ -46,5 +46,6 @@ cdef class Shop:
     cdef Int route(self, Int order, Int machine) noexcept nogil
     cdef Int route_count(self, Int order) noexcept nogil
     cdef Int nth_machine(self, Int order, Int place) noexcept nogil
-    cdef Int like_machine(self, Int order, Int machine, Int offset) noexcept nogil
+    cdef Int machine_for(self, Int order, double size, Int chance) noexcept nogil
     cdef Int changeover(self, Int machine, Int previous, Int family) noexcept nogil
+    cdef bint _fills_enough(self, Int route, double size) noexcept nogil

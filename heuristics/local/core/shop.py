@@ -70,11 +70,14 @@ class Shop:
     def nth_machine(self, order: int, place: int) -> int:
         return self._route_machine[self._routes_from[self._row[order]] + place]
 
-    def like_machine(self, order: int, machine: int, offset: int) -> int:
-        """So many places from this one, among the order's machines by their capacity for it."""
-        first, route = self._routes_from[self._row[order]], self.route(order, machine)
-        place = min(max(self._capacity_rank[route if route >= 0 else first] + offset, 0), self.route_count(order) - 1)
-        return self._machine_by_capacity[first + place]
+    def machine_for(self, order: int, size: float, chance: int) -> int:
+        """One of the order's machines that holds this size, and that it fills enough if any does. `chance` picks it."""
+        first, end = self._routes_from[self._row[order]], self._routes_from[self._row[order] + 1]
+        while first < end - 1 and size * self.fill_per_size[self._by_capacity[first]] > 1 + 1e-13:
+            first += 1
+        while end - 1 > first and not self._fills_enough(self._by_capacity[end - 1], size):
+            end -= 1
+        return self._route_machine[self._by_capacity[first + chance % (end - first)]]
 
     def changeover(self, machine: int, previous: int, family: int) -> int:
         """-1 if none is listed."""
@@ -83,6 +86,9 @@ class Shop:
             if own >= 0:
                 return own
         return self._changeovers.find(previous, family) if self._has_shared_changeovers else -1
+
+    def _fills_enough(self, route: int, size: float) -> bool:
+        return size * self.fill_per_size[route] >= self.min_fill[self._route_machine[route]]
 
     def _list_machines(self, problem: Problem) -> None:
         memory, stations = self._memory, problem.stations
@@ -109,11 +115,7 @@ class Shop:
         self._routes_from = memory.ints(firsts)
         self._route_machine = memory.ints(machines)
         by_capacity = sorted([(owners[route], recipes[route].capacity, route) for route in range(len(recipes))])
-        ranks = [0] * len(recipes)
-        for place, (row, _, route) in enumerate(by_capacity):
-            ranks[route] = place - firsts[row]
-        self._capacity_rank = memory.ints(ranks)
-        self._machine_by_capacity = memory.ints([machines[entry[2]] for entry in by_capacity])
+        self._by_capacity = memory.ints([entry[2] for entry in by_capacity])
         self.duration = memory.ints([recipe.duration for recipe in recipes])
         self.setup = memory.ints([recipe.setup for recipe in recipes])
         self.first_setup = memory.ints([recipe.first_setup for recipe in recipes])

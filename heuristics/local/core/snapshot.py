@@ -9,7 +9,7 @@ from heuristics.problem import Load, Lot, Plan
 
 
 class Snapshot:
-    """For each batch in sequence its machine, start, family, aim, pin and number of lots, then their orders and parts."""
+    """For each batch in turn its machine, start, family, aim, pin and number of lots, then their orders and parts."""
 
     def __init__(self, timing: Timing) -> None:
         self._memory = memory = Memory()

@@ -38,12 +38,12 @@ _WORK_PER_STEP = 0.006
 _WORK_PER_BATCH = 2e-5
 
 
-def improve_by_replacing(incumbent: Incumbent, budget: Budget, settings: CpSettings, *, heated: bool = True) -> None:
-    """Until the incumbent, which needs a plan, is settled or the budget ends. Unheated, it takes no step back."""
+def improve_by_replacing(incumbent: Incumbent, budget: Budget, settings: CpSettings) -> None:
+    """Until the incumbent, which needs a plan, is settled or the budget ends."""
     walk = Walk(incumbent, budget.spend)
     if len(walk.plan) > len(walk.fixed):
         thorough = budget.left * settings.workers / (len(walk.plan) * _SECONDS_PER_BATCH_FOR_FULL_HEAT)
-        heat = _HEAT * min(1, thorough) ** 2 if heated else 0
+        heat = _HEAT * min(1, thorough) ** 2
         workers = [_Worker(incumbent, walk, settings, number, budget.used) for number in range(settings.workers)]
         side_by_side([partial(worker.run, heat) for worker in workers], budget)
 

@@ -1,0 +1,67 @@
+"""The kinds of move, by number."""
+
+from itertools import product
+
+from heuristics.local.core.batch_moves import BatchMoves
+from heuristics.local.core.lot_moves import LotMoves
+from heuristics.local.core.memory import Memory
+from heuristics.local.core.neighbours import Neighbours
+from heuristics.local.core.refill import Refill
+from heuristics.local.core.resizing import Resizing
+from heuristics.local.core.sliding import Sliding
+
+RELOCATE, SWAP, JOIN_FAMILY, SWAP_TAILS, AIM, SHIFT, EXCHANGE, EJECT, SPLIT, DISPLACE, UNITE, PART, REFILL = range(13)
+ONE_BATCH, FAMILY_RUN, ANY_RUN = range(3)
+
+KINDS = [
+    *product((RELOCATE, SWAP, JOIN_FAMILY), (ONE_BATCH, FAMILY_RUN, ANY_RUN), (False,)),
+    *product((SWAP_TAILS, AIM), (0,), (False,)),
+    *product((SHIFT, EXCHANGE, EJECT, SPLIT, DISPLACE, UNITE, PART), (0,), (False, True)),
+    *product((REFILL,), range(2 * 2 * 6), (False, True)),
+]
+"""Each is a move, its variant, and whether its new batches slide. A refill may drop a slot, add one, by 6 rules."""
+
+
+class Moves:
+    def __init__(self, neighbours: Neighbours) -> None:
+        self._memory = memory = Memory()
+        self.sliding, self._batch_moves = Sliding(neighbours.sequences), BatchMoves(neighbours)
+        self._lot_moves, self._refill = LotMoves(neighbours, self.sliding), Refill(neighbours, self.sliding)
+        self._resizing = Resizing(neighbours, self.sliding)
+        self._move = memory.ints([kind[0] for kind in KINDS])
+        self._variant = memory.ints([kind[1] for kind in KINDS])
+        self._slides = memory.ints([kind[2] for kind in KINDS])
+
+    def propose(self, kind: int, batch: int) -> bool:
+        """Make the move in the sequences, and say whether there was one to make."""
+        move, variant, self.sliding.is_on = self._move[kind], self._variant[kind], self._slides[kind] == 1
+        if move == REFILL:
+            return self._refill.propose(batch, variant & 1 == 1, variant & 2 == 2, variant >> 2)
+        if move == SHIFT:
+            return self._lot_moves.shift(batch)
+        if move == EXCHANGE:
+            return self._lot_moves.exchange(batch)
+        if move == EJECT:
+            return self._lot_moves.eject(batch)
+        if move == SPLIT:
+            return self._lot_moves.split(batch)
+        if move == DISPLACE:
+            return self._lot_moves.displace(batch)
+        if move == UNITE:
+            return self._resizing.unite(batch)
+        if move == PART:
+            return self._resizing.part(batch)
+        if move == AIM:
+            return self._batch_moves.aim(batch)
+        if move == SWAP_TAILS:
+            return self._batch_moves.swap_tails(batch)
+        first = last = batch
+        if variant == FAMILY_RUN:
+            first, last = self._batch_moves.first_of_family_run(batch), self._batch_moves.last_of_family_run(batch)
+        elif variant == ANY_RUN:
+            last = self._batch_moves.last_of_any_run(batch)
+        if move == RELOCATE:
+            return self._batch_moves.relocate(first, last)
+        if move == SWAP:
+            return self._batch_moves.swap(first, last)
+        return self._batch_moves.join_family(first, last)
