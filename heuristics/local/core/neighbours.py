@@ -60,9 +60,8 @@ class Neighbours:
 
     def anchor_for(self, batch: int, order: int, size: float) -> int:
         """On a machine that suits a load of this size."""
-        return self.sequences.last_by(
-            self.shop.machine_for(order, size, self.dice.below(1 << 30)), self.time(batch, order)
-        )
+        machine = self.shop.machine_for(order, size, self.dice.below(1 << 30))
+        return self.sequences.last_by(machine, self.time(batch, order))
 
     def time(self, batch: int, order: int) -> int:
         """Near where the batch is, where the order wants to be, or anywhere."""
