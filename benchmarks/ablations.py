@@ -21,7 +21,7 @@ PATCHES: dict[str, tuple[str, object]] = {
     "no-polishing": ("heuristics.local.search._LEAST_COOLING", 0.99),
     "no-grafting": ("heuristics.local.chain.Chain.graft", lambda *_: None),
     "no-refilling": ("cpsat_batch.solving.portfolio._refilling_pays", lambda _: False),
-    "with-replacing": ("cpsat_batch.solving.portfolio._cpsat_can_rival", lambda: True),
+    "with-replacing": ("cpsat_batch.solving.portfolio._replacing_pays", lambda: True),
     "no-thrift": ("heuristics.start.construction._GREATER_THRIFTS", ()),
 }
 ABLATIONS = (*PATCHES, "one-core")

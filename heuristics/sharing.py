@@ -4,10 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
+from typing import TYPE_CHECKING
 
 from heuristics.budget import Budget, OutOfBudget
-from heuristics.local.search import LocalSearch
 from heuristics.threads import side_by_side
+
+if TYPE_CHECKING:
+    from heuristics.local.search import LocalSearch
 
 _WORTH_OF_A_BOUND = 0.15
 """Against as much off the cost."""
@@ -44,7 +47,7 @@ def rounds(budget: Budget) -> Iterator[Budget]:
     yield budget
 
 
-def share_time(local: LocalSearch, rivals: Sequence[Rival], budget: Budget, cores: int) -> None:
+def share_time(local: "LocalSearch", rivals: Sequence[Rival], budget: Budget, cores: int) -> None:
     """The next turn goes to whoever gains fastest, unless one has had too little time to tell."""
     incumbent, span = local.incumbent, budget.left
     own, resting = Rival(local.run, takes_all_cores=True), None
@@ -74,7 +77,7 @@ def share_time(local: LocalSearch, rivals: Sequence[Rival], budget: Budget, core
         resting = chosen if turn.left else None  # it has nothing to do until another has changed the schedule
 
 
-def _take_turn(chosen: Rival, local: LocalSearch, budget: Budget, cores: int) -> bool:
+def _take_turn(chosen: Rival, local: "LocalSearch", budget: Budget, cores: int) -> bool:
     incumbent, is_local, has_more = local.incumbent, chosen.run == local.run, [True]
     began, cost, bound, gained = budget.used, incumbent.cost or 0, incumbent.bound, local.gained
 

@@ -68,7 +68,7 @@ def _fewest_late(run: Run, late: LeastLate, budget: Budget) -> None:
         from cpsat_batch.cpsat.feasibility.fitting import with_fewest_late
 
         share, near = budget.share(budget.left / 2), plan_for(run.problem, late.plan or ())
-        plan, least = with_fewest_late(run.problem, near, late.lateness, share, run.portfolio.settings())
+        plan, least = with_fewest_late(run.problem, near, late.lateness, share, run.portfolio.solvers.cp_settings())
         late.offer(plan)
         if len(late.late_orders) <= least:
             return

@@ -72,14 +72,14 @@ class LatenessSearch:
     def _refute(self, aim: int, budget: Budget) -> None:
         from cpsat_batch.cpsat.feasibility.questions import is_refuted
 
-        if is_refuted(extended(self._late.problem, aim), budget, self._portfolio.settings()):
+        if is_refuted(extended(self._late.problem, aim), budget, self._portfolio.solvers.cp_settings()):
             self._late.least = aim + 1
 
     def _decide(self, aim: int, budget: Budget) -> None:
         from cpsat_batch.cpsat.feasibility.fitting import approach
 
         late, easier = self._late, extended(self._late.problem, aim)
-        answer = approach(easier, plan_for(easier, late.plan or ()), budget, self._portfolio.settings())
+        answer = approach(easier, plan_for(easier, late.plan or ()), budget, self._portfolio.solvers.cp_settings())
         if answer.plan is not None:
             late.offer(answer.plan)
         elif answer.impossible:

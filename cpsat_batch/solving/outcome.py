@@ -70,8 +70,8 @@ def _with_reason(run: Run, result: Result) -> Result:
 
 
 def _notes(run: Run) -> tuple[str, ...]:
-    notes = [*run.notes, *run.portfolio.notes]
-    if (run.options.cpsat_params or run.options.cpsat_log) and not run.portfolio.used_cpsat:
+    notes = [*run.notes, *run.portfolio.solvers.notes]
+    if (run.options.cpsat_params or run.options.cpsat_log) and not run.portfolio.solvers.used_cpsat:
         notes.append("CP-SAT did not run, so its parameters and its log were not used.")
     return tuple(dict.fromkeys(notes))
 

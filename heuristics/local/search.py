@@ -30,9 +30,9 @@ _OFFERS_APART = 40
 class LocalSearch:
     """First it melts the incumbent's schedule and cools it again. Then it polishes the best that any solver has."""
 
-    def __init__(self, incumbent: Incumbent, budget: Budget, cores: int, seed: int) -> None:
+    def __init__(self, incumbent: Incumbent, budget: Budget, cores: int, seed: int, *, cools: bool = True) -> None:
         """From the first `run`, the cooling is paced to take its share of this budget, on so many cores."""
-        self.incumbent, self._cores = incumbent, cores
+        self.incumbent, self._cores, self._cools = incumbent, cores, cools
         self.gained = 0
         """By how much it has lowered the incumbent's cost."""
         self._rng, self._lock = random.Random(seed), threading.Lock()
@@ -45,7 +45,7 @@ class LocalSearch:
 
     @property
     def cooling_left(self) -> float:
-        return self._population.left if self._population else self._budget.left
+        return self._population.left if self._population else self._budget.left * self._cools
 
     def run(self, budget: Budget) -> bool:
         """Any thread may call it, for any length of time. Says whether more time could help."""
@@ -78,7 +78,9 @@ class LocalSearch:
         chains = self._cores * span * cooling / (SECONDS_PER_STEP * _STEPS_PER_BATCH * len(loads))
         steps = steps_in(min(_LONGEST_MEASURING, span * _SHARE_FOR_MEASURING))
         temperatures = measure(chain, budget, steps, depth=smallness * min(1, chains) ** 0.5)
-        return Population(chain, temperatures, budget.share(budget.left * cooling), int(chains), self._rng)
+        return Population(
+            chain, temperatures, budget.share(budget.left * cooling * self._cools), int(chains), self._rng
+        )
 
     def _polish(self, population: Population, budget: Budget) -> None:
         with self._lock:

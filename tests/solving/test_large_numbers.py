@@ -52,7 +52,10 @@ def large_case(seed):
         return value + noise if kind in ("weights", "decimals") and name == "weight" else value
 
     book, schedule = mapped(book, scaled), mapped(known.schedule, scaled)
-    rough = mapped(book, uneven)
+    try:
+        rough = mapped(book, uneven)
+    except InputError:  # the stock now goes to an order that a fixed batch serves
+        rough = book
     return rough if seed % 5 and check(rough, schedule).valid else book, schedule
 
 
