@@ -9,7 +9,7 @@ from heuristics.problem import Load, Plan, Problem
 
 _PENALTY = 300
 """In usual costs of a batch, for a breach as long as a batch."""
-_HOT, _COLD = 0.5, 0.02
+_HOT, _COLD = 0.15, 0.02
 """In the cost of such a breach."""
 _FIRST_STEPS_PER_BATCH = 2_000
 
