@@ -47,9 +47,6 @@ def least_cost(instance, anchoring="free", lateness=0):
     return found and found.cost
 
 
-least_flowtime = least_cost
-
-
 def least_lateness(instance, anchoring="free"):
     """Past the hard dates. None if no lateness makes the book fit."""
     if least_cost(instance, anchoring) is not None:

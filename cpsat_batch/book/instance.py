@@ -12,13 +12,9 @@ from cpsat_batch.book.schedule import Batch
 from cpsat_batch.book.shop import Changeover, Item, Machine, Order, Process, is_soft, process_by
 from cpsat_batch.book.validation.fixed import check_fixed
 from cpsat_batch.book.validation.names import check_names
-from cpsat_batch.book.validation.sizes import MAX_ORDERS as MAX_ORDERS
-from cpsat_batch.book.validation.sizes import MAX_ROUTES as MAX_ROUTES
 from cpsat_batch.book.validation.sizes import check_order_count, check_size
 from cpsat_batch.book.validation.times import check_times, every_time
-from cpsat_batch.errors import InputError, quoted
-from cpsat_batch.errors import require_choice as require_choice
-from cpsat_batch.errors import unknown as unknown
+from cpsat_batch.errors import InputError, quoted, require_choice
 
 Anchoring = Literal["free", "strict"]
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Literal, get_args
 
-from cpsat_batch.book.instance import require_choice
-from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.errors import InputError, quoted, require_choice
 
 DateOrder = Literal["dmy", "mdy"]
 DecimalMark = Literal["point", "comma"]

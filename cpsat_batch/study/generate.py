@@ -5,8 +5,9 @@ from collections import Counter
 from dataclasses import replace
 from itertools import accumulate
 
-from cpsat_batch.book.instance import MAX_ORDERS, MAX_ROUTES, Instance
+from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.shop import Item, Machine, Order
+from cpsat_batch.book.validation.sizes import MAX_ORDERS, MAX_ROUTES
 from cpsat_batch.errors import InputError
 from cpsat_batch.study.shop_rules import Dice, Rules, with_rules
 from cpsat_batch.ticks.conversion import Ticks

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from cpsat_batch.book.exact import tidy
-from cpsat_batch.book.instance import MAX_ORDERS, Instance
+from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.shop import Changeover, Downtime
+from cpsat_batch.book.validation.sizes import MAX_ORDERS
 from cpsat_batch.errors import InputError
 from cpsat_batch.study.witness import DAY, STAFFED, forward_schedule, unloaded
 

@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import CpModel, CpSolver, CpSolverSolutionCallback, IntVar, LinearExpr
 
 from cpsat_batch.book.exact import Number, plain, shift_point, to_number
-from cpsat_batch.book.instance import Anchoring, Instance, is_plain, require_choice, unknown
+from cpsat_batch.book.instance import Anchoring, Instance, is_plain
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.book.shop import family_of
 from cpsat_batch.checking.checker import check
@@ -24,7 +24,7 @@ from cpsat_batch.cpsat.model.formulation import Formulation
 from cpsat_batch.cpsat.model.hints import comes_out
 from cpsat_batch.cpsat.model.scope import Scope, slots_for_any, slots_with_spares
 from cpsat_batch.cpsat.model.variables import LARGEST_SUM, Names, TooLarge
-from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.errors import InputError, quoted, require_choice, unknown
 from cpsat_batch.ticks.conversion import Ticks
 
 __all__ = ["BatchModel", "Slot", "model_with_scope"]

@@ -8,8 +8,7 @@ from google.protobuf.descriptor import FieldDescriptor
 from ortools.sat.python.cp_model import MODEL_INVALID, CpModel, CpSolver
 from ortools.sat.sat_parameters_pb2 import SatParameters
 
-from cpsat_batch.book.instance import unknown
-from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.errors import InputError, quoted, unknown
 
 _REFUSED = {
     "catch_sigint_signal": "it would take Ctrl-C from the program for good",

@@ -23,7 +23,7 @@ from cpsat_batch import (
 from cpsat_batch.files.records import to_record
 from cpsat_batch.files.tables.book.horizon import Horizon
 from tests.books import INSTANCES, tiny_book
-from tests.brute_force import least_flowtime
+from tests.brute_force import least_cost
 from tests.files.sheets import HEADER, date_of, due_dates, folder_of, read_text, refusal, saved
 
 MONDAY = "2027-03-15"
@@ -136,7 +136,7 @@ def test_a_start_that_is_worked_out_leaves_room_for_the_best_schedule(seed):
     book = tiny_book(seed)
     record = {"changeovers": [], "first_setup_done": False} | to_record(book)
     start = Horizon(record, {}).earliest()
-    assert least_flowtime(delayed(book, -start)) == least_flowtime(delayed(book, 12 - start)) is not None
+    assert least_cost(delayed(book, -start)) == least_cost(delayed(book, 12 - start)) is not None
 
 
 def test_start_labels_time_0_of_a_book_without_dates(tmp_path):

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from cpsat_batch.book.instance import unknown
-from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.errors import InputError, quoted, unknown
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.tables.columns.headers import find_header
 from cpsat_batch.files.tables.columns.layout import Layout, key_of

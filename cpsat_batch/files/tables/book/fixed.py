@@ -4,8 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
-from cpsat_batch.book.instance import unknown
-from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.errors import InputError, quoted, unknown
 from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.book.items import Families
 from cpsat_batch.files.tables.book.settings import Settings

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import datetime
 
-from cpsat_batch.book.instance import MAX_ORDERS
+from cpsat_batch.book.validation.sizes import MAX_ORDERS
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.book.parts import read_parts

@@ -7,8 +7,7 @@ from typing import Any
 
 from cpsat_batch.book.clock import SECONDS, TimeUnit, zone_named
 from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import unknown
-from cpsat_batch.errors import InputError
+from cpsat_batch.errors import InputError, unknown
 from cpsat_batch.files.tables.cells.dates import (
     is_time_of_day,
     looks_like_date,

@@ -6,8 +6,7 @@ from collections import Counter
 from collections.abc import Collection
 from functools import cached_property
 
-from cpsat_batch.book.instance import unknown
-from cpsat_batch.errors import InputError
+from cpsat_batch.errors import InputError, unknown
 from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.grid.sheet import Value, cleaned, parse_name
 
