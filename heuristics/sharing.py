@@ -18,6 +18,8 @@ _PROMISE = 0.004
 """The share of the cost that a cooling is taken to lose if it gets no time. It shows no gain while it is hot."""
 _TURNS = 20
 _LEAST_SHARE = 0.06
+_LEAST_SHARE_OF_A_COOLING = 0.6
+"""With one core. With more, it goes on beside its rivals."""
 _STEEPEST_FALL = 8
 """If a rate falls by more than this, the old one was a windfall."""
 _WORK_PER_TURN = 1e-4
@@ -57,14 +59,15 @@ def share_time(local: "LocalSearch", rivals: Sequence[Rival], budget: Budget, co
         rival.seconds = 0
 
     def is_ready(rival: Rival) -> bool:
-        """A cooling is paced by the clock, so once it has begun it can't be put off."""
+        """What would take all cores from a cooling that has begun would soon be outdated by it."""
         if rival is own or own not in contenders:
             return True
         must_wait = rival.polishes or (rival.takes_all_cores and own.seconds > 0)
         return rival is not resting and not (must_wait and local.cooling_left)
 
     def claim(rival: Rival) -> tuple[bool, float]:
-        return rival.rate == inf or rival.seconds < _LEAST_SHARE * (span - budget.left), rival.rate
+        least = _LEAST_SHARE_OF_A_COOLING if rival is own and cores == 1 and local.cooling_left else _LEAST_SHARE
+        return rival.rate == inf or rival.seconds < least * (span - budget.left), rival.rate
 
     while contenders and budget.after(_WORK_PER_TURN) and not incumbent.settled:
         if own.seconds and local.cooling_left:

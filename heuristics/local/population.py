@@ -17,11 +17,19 @@ _POLL_SECONDS = 0.05
 
 
 class Population:
-    """Threads may join and leave, and each has at least one chain. It is cold when its budget ends."""
+    """Threads may join and leave, and each has at least one chain. It is cold when it has had its share of the budget.
 
-    def __init__(self, hot: Chain, temperatures: Temperatures, budget: Budget, wanted: int, rng: random.Random) -> None:
-        self.chains, self.temperatures, self._budget, self._rng = [hot], temperatures, budget, rng
-        self._span, self._wanted = budget.left, min(_MOST_CHAINS, wanted)
+    Time in which no thread works on it shortens all its remaining epochs alike, so that none is skipped.
+    """
+
+    def __init__(
+        self, hot: Chain, temperatures: Temperatures, budget: Budget, share: float, wanted: int, rng: random.Random
+    ) -> None:
+        self.chains, self.temperatures, self._rng = [hot], temperatures, rng
+        self._whole, self._budget = budget, budget.share(budget.left * share)
+        self._span, self._wanted = self._budget.left, min(_MOST_CHAINS, wanted)
+        self._share_left, self._heat_left = share, 1.0
+        """Of the whole budget and of the cooling, when the last thread left."""
         self._condition = threading.Condition()
         self._threads = self._running = 0
         self._waiting: list[Chain] = []
@@ -30,7 +38,7 @@ class Population:
 
     @property
     def left(self) -> float:
-        return self._budget.left
+        return self._budget.left if self._threads else self._whole.left * self._share_left
 
     def best(self) -> Chain:
         """Of the cold chains, the one that has seen the best schedule."""
@@ -79,14 +87,21 @@ class Population:
 
     def _count_thread(self, change: int) -> None:
         with self._condition:
+            if not self._threads and self._share_left:
+                self._budget = self._whole.share(self.left)
+                self._span = self._budget.left / self._heat_left
             self._threads += change
+            if not self._threads:
+                left = self._budget.left
+                self._share_left = left and left / max(left, self._whole.left)
+                self._heat_left = left and left / self._span
 
     def _take(self) -> Chain | None:
         with self._condition:
-            if not self.left:
+            if not (left := self.left):
                 return None
             if not self._waiting and not self._running:
-                self._begin_epoch()
+                self._begin_epoch(left)
             if not self._waiting:
                 self._condition.wait(_POLL_SECONDS)
                 return None
@@ -98,7 +113,7 @@ class Population:
             self._running -= 1
             self._condition.notify_all()
 
-    def _begin_epoch(self) -> None:
+    def _begin_epoch(self, left: float) -> None:
         ranked = sorted(self.chains, key=lambda chain: self._scores.get(chain, float("inf")))
         size = max(1, self._wanted // self._threads) * self._threads
         survivors = min(len(ranked), size - max(1, int(size * _REPLACED)) or 1)
@@ -107,7 +122,7 @@ class Population:
             chain.adopt(ranked[place % survivors])
         self._waiting = list(self.chains)
 
-        left, self._epoch_seconds = self._budget.left, self._span / _EPOCHS
+        self._epoch_seconds = self._span / _EPOCHS
         self._temperature = self.temperatures.at(1 - left / self._span)
         if left < 1.7 * self._epoch_seconds:
             self._temperature, self._epoch_seconds = self.temperatures.cold / _QUENCH, left

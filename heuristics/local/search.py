@@ -78,9 +78,7 @@ class LocalSearch:
         chains = self._cores * span * cooling / (SECONDS_PER_STEP * _STEPS_PER_BATCH * len(loads))
         steps = steps_in(min(_LONGEST_MEASURING, span * _SHARE_FOR_MEASURING))
         temperatures = measure(chain, budget, steps, depth=smallness * min(1, chains) ** 0.5)
-        return Population(
-            chain, temperatures, budget.share(budget.left * cooling * self._cools), int(chains), self._rng
-        )
+        return Population(chain, temperatures, budget, cooling * self._cools, int(chains), self._rng)
 
     def _polish(self, population: Population, budget: Budget) -> None:
         with self._lock:

@@ -30,7 +30,12 @@ def shares(*rises):
 
 def test_a_rival_that_gains_gets_the_time_and_one_that_doesnt_is_only_tried():
     idle, gaining, finished = shares(0, 1, None)
-    assert finished < 0.06 < idle < 0.15 < 0.5 < gaining
+    assert finished < 0.06 < idle < 0.15 < 0.25 < gaining
+
+
+def test_no_rival_starves_a_cooling_of_its_only_core():
+    (gaining,) = shares(1)
+    assert 0.3 < gaining < 0.55
 
 
 def test_the_local_search_keeps_the_time_against_a_slow_rival():
