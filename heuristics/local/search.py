@@ -20,7 +20,7 @@ _MOST_COOLING, _LEAST_COOLING = 0.85, 0.55
 _FEW_BATCHES = 60
 """Beyond these, distant batches have ever less to do with each other, and polishing gains on cooling."""
 _STEPS_PER_BATCH = 150_000
-"""For the cooling of one chain. More buy less than another chain does."""
+"""For the cooling of one chain. On a small book, more buy less than another chain does."""
 _SECONDS_TO_OFFER_A_LOT = 8e-6
 _SECONDS_TO_LOAD_A_LOT = 4e-5
 _OFFERS_APART = 40
@@ -78,7 +78,7 @@ class LocalSearch:
         chains = self._cores * span * cooling / (SECONDS_PER_STEP * _STEPS_PER_BATCH * len(loads))
         steps = steps_in(min(_LONGEST_MEASURING, span * _SHARE_FOR_MEASURING))
         temperatures = measure(chain, budget, steps, depth=smallness * min(1, chains) ** 0.5)
-        return Population(chain, temperatures, budget, cooling * self._cools, int(chains), self._rng)
+        return Population(chain, temperatures, budget, cooling * self._cools, int(chains * smallness**2), self._rng)
 
     def _polish(self, population: Population, budget: Budget) -> None:
         with self._lock:

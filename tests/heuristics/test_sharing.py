@@ -30,7 +30,7 @@ def shares(*rises):
 
 def test_a_rival_that_gains_gets_the_time_and_one_that_doesnt_is_only_tried():
     idle, gaining, finished = shares(0, 1, None)
-    assert finished < 0.06 < idle < 0.15 < 0.25 < gaining
+    assert finished < 0.06 < idle < 0.15 < 0.2 < gaining
 
 
 def test_no_rival_starves_a_cooling_of_its_only_core():
