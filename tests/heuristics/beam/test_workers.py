@@ -18,10 +18,10 @@ def outcome_in_a_process(while_at_work):
     task = Task(Attempt(problem, a2(problem), Effort.at(3)), outcomes.append)
     try:
         workers.start_more()
-        while not workers.working:  # until a process is up, the caller does the task itself
-            outcomes.clear()
+        while workers._starting:  # for both, as one that is killed while it starts is another failure
             workers.collect(wait=True)
-            workers.start(task, Budget(3600))
+        workers.start(task, Budget(3600))
+        assert workers.working
         while_at_work()
         while not outcomes:
             workers.collect(wait=True)
