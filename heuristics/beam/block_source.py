@@ -1,6 +1,6 @@
 """Attempts on each block that is not yet proven, in rounds of growing effort."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -14,7 +14,9 @@ from heuristics.incumbent import Incumbent
 from heuristics.problem import Plan
 from heuristics.windows import Window
 
-_PACED_FROM_LEVEL = 3
+_HARD_FROM_LEVEL = 3
+"""From here on, a block's attempts are paced and it is bisected."""
+_LEAST_BISECTED = 40
 _AHEAD_FROM_LEVEL = 2
 _TWO_LEVELS_LONGER = 8
 _LEAST_PRICING_LEVELS = 3
@@ -44,6 +46,7 @@ class Block:
     too_large: bool = False
     whole: bool = False
     """It is one of the incumbent's blocks. A piece of one gives only a bound."""
+    pieces: Sequence[Dates] = ()
 
     @property
     def open(self) -> bool:
@@ -74,7 +77,7 @@ class BlockSource:
         block.running += 1
         if self.prices_only:
             effort = replace(effort, width=0)
-        elif block.level >= _PACED_FROM_LEVEL and block.seconds:
+        elif block.level >= _HARD_FROM_LEVEL and block.seconds:
             rivals = sum(other.seconds for other in self._queue) + block.seconds
             allowance *= min(1, self.cores * block.seconds / rivals)
             if 10 * block.seconds > allowance:  # no time for one more after it: as wide as the allowance permits
@@ -150,11 +153,15 @@ class BlockSource:
         return blocks
 
     def _with_pieces(self, block: Block) -> Iterator[Block]:
-        """A block too large for one search is bisected for a bound, which loses only the backlog at each cut."""
+        """Two pieces are proven sooner than a hard block, and their bounds lose only the backlog at the cut."""
         yield block
-        if self.proves and block.open and block.too_large:
-            for dates in self.blocks.bisected(block.dates):
-                yield from self._with_pieces(self._block(dates, 0))
+        hard = block.level >= _HARD_FROM_LEVEL and len(block.batches) >= _LEAST_BISECTED and not self.prices_only
+        if self.proves and block.open and (hard or block.too_large):
+            block.pieces = block.pieces or self.blocks.bisected(block.dates)
+            pieces = [self._block(dates, 0 if block.too_large else 1) for dates in block.pieces]
+            if sum(piece.best for piece in pieces) > block.bound:
+                for piece in pieces:
+                    yield from self._with_pieces(piece)
 
     def _block(self, dates: Dates, level: int) -> Block:
         waiting = self.blocks.waiting(dates)

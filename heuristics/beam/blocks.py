@@ -55,10 +55,20 @@ class Blocks:
         yield Dates(first, self._dues[-1])
 
     def bisected(self, dates: Dates) -> list[Dates]:
-        """Nothing, if there is one due date."""
+        """Cut in the middle third, where the least weight is in the shop. Nothing, if there is one due date."""
         dues = self._dues_of(dates)
-        middle = len(dues) // 2
-        return [Dates(dues[0], dues[middle - 1]), Dates(dues[middle], dues[-1])] if middle else []
+        if len(dues) < 2:
+            return []
+        change = [0] * (len(dues) + 1)
+        for place, due in enumerate(dues):
+            for index, (item, quantity, *_) in self._by_due[due]:
+                weight = self.problem.weights[item] * quantity
+                change[bisect_right(dues, self.plan[index].start)] += weight
+                change[place] -= weight
+        backlog_before = [0, *accumulate(change)]
+        middle_third = range(max(1, len(dues) // 3), 2 * len(dues) // 3 + 1)
+        cut = min(middle_third, key=lambda cut: (backlog_before[cut], abs(2 * cut - len(dues))))
+        return [Dates(dues[0], dues[cut - 1]), Dates(dues[cut], dues[-1])]
 
     def batches(self, dates: Dates) -> range:
         """The places in the plan from the block's first batch to its last."""

@@ -8,7 +8,7 @@ from cpsat_batch import Downtime, Instance, Item, Machine, Order, solve
 from cpsat_batch.study.generate import generate
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.beam.block_source import BlockSource
-from heuristics.beam.blocks import Dates, best_sum
+from heuristics.beam.blocks import Blocks, Dates, best_sum
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.start.construction import first_schedule
@@ -26,6 +26,7 @@ def book_with_busy_periods(seed):
 LIMITS = {
     "blocks": {"beam.blocks._LEAST_BATCHES": 1},
     "bisection": {"beam.priced.attempt._MOST_BATCHES": 20},
+    "bisection of hard blocks": {"beam.block_source._HARD_FROM_LEVEL": 1, "beam.block_source._LEAST_BISECTED": 4},
     "bisection and windows": {"beam.blocks._LEAST_BATCHES": 1, "beam.priced.attempt._MOST_BATCHES": 8},
     "a pruned search tree": {"beam.priced.search_tree._MOST_ROWS": 10},
     "a narrow beam": {"beam.priced.beam._MOST_NUMBERS": 60},
@@ -71,6 +72,16 @@ def test_a_long_backlog_gets_full_batches():
 def test_bounds_add_up_only_over_blocks_that_share_no_due_date():
     bounds = {Dates(1, 5): 10, Dates(1, 3): 4, Dates(4, 5): 7, Dates(5, 9): 6, Dates(6, 9): 1}
     assert best_sum(bounds) == 4 + 7 + 1
+
+
+@pytest.mark.parametrize("before_the_lull", [3, 4, 5, 6])
+def test_a_block_is_bisected_where_the_shop_is_empty(before_the_lull):
+    dues = [1000 + place + 500 * (place >= before_the_lull) for place in range(9)]
+    problem = Ticks(
+        Instance([Machine("M", 5)], [Item("A", 20, 1)], [Order("A", 5, due) for due in dues]), "free"
+    ).problem
+    first, second = Blocks(problem, first_schedule(problem)).bisected(Dates(dues[0], dues[-1]))
+    assert (first, second) == ((dues[0], dues[before_the_lull - 1]), (dues[before_the_lull], dues[-1]))
 
 
 def test_the_beam_takes_up_a_schedule_that_another_solver_offers():
