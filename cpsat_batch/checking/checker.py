@@ -8,7 +8,6 @@ from functools import lru_cache
 from typing import get_args
 
 from cpsat_batch.book.clock import counted
-from cpsat_batch.book.collector import collector_paused
 from cpsat_batch.book.exact import Number, exact_arithmetic, shift_point
 from cpsat_batch.book.instance import Anchoring, Instance, order_label
 from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, LateOrder, Schedule, numbered
@@ -54,7 +53,7 @@ class Verdict:
 def check(instance: Instance, schedule: Schedule, *, anchoring: Anchoring = "free") -> Verdict:
     """List every rule that the schedule breaks, and work out its cost and the orders that each batch serves."""
     require_choice("anchoring", anchoring, get_args(Anchoring))
-    with exact_arithmetic(), collector_paused():
+    with exact_arithmetic():
         return _Inspection(Shop(instance, anchoring), numbered(schedule.batches)).verdict()
 
 

@@ -1,5 +1,6 @@
 """The command as a process. It guards its signals and streams before it loads anything slow."""
 
+import gc
 import os
 import sys
 from typing import Any
@@ -12,6 +13,8 @@ from cpsat_batch.cli.streams import guard_streams
 def main() -> None:
     # Nothing here multiplies matrices, and starting a BLAS thread for each core costs time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Rows, orders and batches hold no cycles. At the default, walks over them take up to a third of the time.
+    gc.set_threshold(50_000)
     output, errors = guard_streams()
     if not sys.flags.dev_mode:  # a writer that failed fails again as it is cleared away
         sys.unraisablehook = lambda _: None

@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 from os import PathLike as AnyPath
 
 from cpsat_batch.book.clock import Clock
-from cpsat_batch.book.collector import collector_paused
 from cpsat_batch.book.exact import Number, exact_arithmetic, to_number
 from cpsat_batch.book.instance import Instance, clock_of
 from cpsat_batch.book.result import Result
@@ -48,7 +47,7 @@ class Replan:
         result = replace(result, notes=(*self.notes, *result.notes), replanned=True)
         if result.objective is None:
             return result
-        with exact_arithmetic(), collector_paused():
+        with exact_arithmetic():
             if rearrange:
                 restorer = Restorer(self.instance, self._earlier, result)
                 if not (result.objective == self._cost and restorer.take(self.schedule.batches)):
@@ -77,7 +76,7 @@ def replan(
     if not isinstance(instance, Instance):
         raise InputError(f"instance must be an Instance, not {quoted(instance)}")
     conventions = Conventions(date_order, decimal, encoding, on_note)
-    with exact_arithmetic(), collector_paused():
+    with exact_arithmetic():
         with blaming("freeze"):
             seconds = _seconds(freeze, instance, conventions)
         if now is not None:

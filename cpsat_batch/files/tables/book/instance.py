@@ -3,7 +3,6 @@
 from dataclasses import replace
 from datetime import datetime
 
-from cpsat_batch.book.collector import collector_paused
 from cpsat_batch.book.exact import Number, exact_arithmetic
 from cpsat_batch.book.instance import Instance
 from cpsat_batch.files.conventions import Conventions
@@ -31,7 +30,6 @@ from cpsat_batch.files.tables.columns.table import Faults
 from cpsat_batch.files.tables.grid.sheet import Sheets
 
 
-@collector_paused()
 def instance_from_sheets(
     sheets: Sheets,
     conventions: Conventions,
