@@ -17,6 +17,8 @@ from cpsat_batch.book.validation.times import check_times, every_time
 from cpsat_batch.errors import InputError, quoted, require_choice
 
 Anchoring = Literal["free", "strict"]
+Quantities = Literal["ordered", "open"]
+DateOrder = Literal["dmy", "mdy"]
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,14 @@ class Instance:
     now: Number | None = None
     fixed: Sequence[Batch] = ()
     time_zone: str | None = None
+    quantities: Quantities = "ordered"
+    """`open` if the orders say what is still to make. A replan then doesn't count the batches that are out."""
+    keep_within: Number | None = None
+    """How much dearer a replan may be in order to change less, as a share: 0.05 is 5%."""
+    applied_margin: Number = 0
+    """The orders' due dates and deadlines are already this much earlier than the real ones, which reports show."""
+    date_order: DateOrder | None = None
+    """Of the dates that a planner types into a plan or an option."""
 
     def __post_init__(self) -> None:
         for name, kind in ("machines", Machine), ("items", Item), ("orders", Order), ("changeovers", Changeover):
@@ -49,6 +59,12 @@ class Instance:
         if self.time_zone is not None:
             text_field(self, "time_zone")
             zone_named(self.time_zone)
+        require_choice("quantities", self.quantities, get_args(Quantities))
+        if self.keep_within is not None:
+            number_field(self, "keep_within")
+        number_field(self, "applied_margin")
+        if self.date_order is not None:
+            require_choice("date_order", self.date_order, get_args(DateOrder))
         check_order_count(len(self.orders))
         check_names(self)
         quantities = to_make(self)

@@ -13,9 +13,9 @@ from cpsat_batch.cli.overwriting import require_kept
 from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
-    from cpsat_batch.book.instance import Instance
+    from cpsat_batch.book.instance import DateOrder, Instance
     from cpsat_batch.book.schedule import Schedule
-    from cpsat_batch.files.conventions import DateOrder, DecimalMark
+    from cpsat_batch.files.conventions import DecimalMark
 
 _OPTIONS = (
     click.option("--shop", metavar="FILE", help="Machines, items and calendars, for a book that has only orders."),

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Literal, get_args
 
+from cpsat_batch.book.instance import DateOrder
 from cpsat_batch.errors import InputError, quoted, require_choice
 
-DateOrder = Literal["dmy", "mdy"]
 DecimalMark = Literal["point", "comma"]
 OnNote = Callable[[str], object]
 

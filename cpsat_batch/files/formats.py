@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import Instance
+from cpsat_batch.book.instance import DateOrder, Instance
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.content import is_folder_path, label_of, read_content
-from cpsat_batch.files.conventions import Conventions, DateOrder, DecimalMark, OnNote
+from cpsat_batch.files.conventions import Conventions, DecimalMark, OnNote
 from cpsat_batch.files.disk import PathLike, require_writable, write_bytes
 from cpsat_batch.files.json_format import format_json
 from cpsat_batch.files.messages import descriptor_of, to_proto

@@ -8,10 +8,10 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from cpsat_batch.book.exact import Number, tidy
-from cpsat_batch.book.instance import Instance
+from cpsat_batch.book.instance import DateOrder, Instance
 from cpsat_batch.book.result import Result
 from cpsat_batch.errors import InputError, quoted
-from cpsat_batch.files.conventions import Conventions, DateOrder, DecimalMark, OnNote
+from cpsat_batch.files.conventions import Conventions, DecimalMark, OnNote
 from cpsat_batch.files.disk import PathLike
 from cpsat_batch.files.formats import instance_from_content, time_of_day
 from cpsat_batch.files.result_rows import SUMMARY, result_from_rows, result_listings

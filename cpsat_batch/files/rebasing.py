@@ -18,7 +18,7 @@ from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.records import Record, instance_from_record, to_record
 
 MOMENTS = ("due", "release", "deadline", "now", "start", "end", "setup_start")
-_DURATIONS = ("processing_time", "setup_time", "max_processing_time", "finishing_time")
+_DURATIONS = ("processing_time", "setup_time", "max_processing_time", "finishing_time", "applied_margin")
 _ONE_OFF_COSTS = ("late_fee", "batch_cost", "cost")
 _FINE_PLACES = 6
 
@@ -77,8 +77,9 @@ def fields_called(record: Record, names: Sequence[str]) -> Iterator[tuple[Record
 
     The date of time 0 is not among them.
     """
-    if "now" in names and record.get("now") is not None:
-        yield record, "now"
+    for name in "now", "applied_margin":
+        if name in names and record.get(name) is not None:
+            yield record, name
     machines, items, wanted = record.get("machines", ()), record.get("items", ()), frozenset(names)
     periods = [period for machine in machines for kind in ("downtime", "unstaffed") for period in machine.get(kind, ())]
     routes = [route for item in items for route in item.get("machines", ())]

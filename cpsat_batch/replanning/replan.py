@@ -7,13 +7,13 @@ from os import PathLike as AnyPath
 
 from cpsat_batch.book.clock import Clock
 from cpsat_batch.book.exact import Number, exact_arithmetic, to_number
-from cpsat_batch.book.instance import Instance, clock_of
+from cpsat_batch.book.instance import DateOrder, Instance, clock_of
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule, schedule_of
 from cpsat_batch.checking.checker import check
 from cpsat_batch.checking.shop import Shop
 from cpsat_batch.errors import InputError, quoted
-from cpsat_batch.files.conventions import Conventions, DateOrder, DecimalMark, OnNote
+from cpsat_batch.files.conventions import Conventions, DecimalMark, OnNote
 from cpsat_batch.files.disk import PathLike
 from cpsat_batch.files.formats import blaming, read_plan
 from cpsat_batch.files.plans.stored import StoredPlan, plan_of

@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Instance(_message.Message):
-    __slots__ = ("name", "machines", "items", "changeovers", "orders", "time_unit", "start", "first_setup_done", "now", "fixed", "time_zone")
+    __slots__ = ("name", "machines", "items", "changeovers", "orders", "time_unit", "start", "first_setup_done", "now", "fixed", "time_zone", "quantities", "keep_within", "applied_margin", "date_order")
     NAME_FIELD_NUMBER: _ClassVar[int]
     MACHINES_FIELD_NUMBER: _ClassVar[int]
     ITEMS_FIELD_NUMBER: _ClassVar[int]
@@ -20,6 +20,10 @@ class Instance(_message.Message):
     NOW_FIELD_NUMBER: _ClassVar[int]
     FIXED_FIELD_NUMBER: _ClassVar[int]
     TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
+    QUANTITIES_FIELD_NUMBER: _ClassVar[int]
+    KEEP_WITHIN_FIELD_NUMBER: _ClassVar[int]
+    APPLIED_MARGIN_FIELD_NUMBER: _ClassVar[int]
+    DATE_ORDER_FIELD_NUMBER: _ClassVar[int]
     name: str
     machines: _containers.RepeatedCompositeFieldContainer[Machine]
     items: _containers.RepeatedCompositeFieldContainer[Item]
@@ -31,7 +35,11 @@ class Instance(_message.Message):
     now: float
     fixed: _containers.RepeatedCompositeFieldContainer[Batch]
     time_zone: str
-    def __init__(self, name: _Optional[str] = ..., machines: _Optional[_Iterable[_Union[Machine, _Mapping]]] = ..., items: _Optional[_Iterable[_Union[Item, _Mapping]]] = ..., changeovers: _Optional[_Iterable[_Union[Changeover, _Mapping]]] = ..., orders: _Optional[_Iterable[_Union[Order, _Mapping]]] = ..., time_unit: _Optional[str] = ..., start: _Optional[str] = ..., first_setup_done: bool = ..., now: _Optional[float] = ..., fixed: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., time_zone: _Optional[str] = ...) -> None: ...
+    quantities: str
+    keep_within: float
+    applied_margin: float
+    date_order: str
+    def __init__(self, name: _Optional[str] = ..., machines: _Optional[_Iterable[_Union[Machine, _Mapping]]] = ..., items: _Optional[_Iterable[_Union[Item, _Mapping]]] = ..., changeovers: _Optional[_Iterable[_Union[Changeover, _Mapping]]] = ..., orders: _Optional[_Iterable[_Union[Order, _Mapping]]] = ..., time_unit: _Optional[str] = ..., start: _Optional[str] = ..., first_setup_done: bool = ..., now: _Optional[float] = ..., fixed: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., time_zone: _Optional[str] = ..., quantities: _Optional[str] = ..., keep_within: _Optional[float] = ..., applied_margin: _Optional[float] = ..., date_order: _Optional[str] = ...) -> None: ...
 
 class Machine(_message.Message):
     __slots__ = ("name", "capacity", "downtime", "unstaffed", "initial_item", "min_fill", "batch_cost", "running_cost")

@@ -8,8 +8,8 @@ from decimal import Decimal
 
 from cpsat_batch.book.clock import TimeUnit
 from cpsat_batch.book.exact import Number
+from cpsat_batch.book.instance import DateOrder
 from cpsat_batch.errors import InputError
-from cpsat_batch.files.conventions import DateOrder
 from cpsat_batch.files.rebasing import MOMENTS
 from cpsat_batch.files.tables.cells.dates import (
     date_orders,
