@@ -135,6 +135,8 @@ def _under_way(book, rng):
     for batch in rng.sample(batches, rng.randint(1, min(2, len(batches)))):
         start, (order, parts), *others = max(0, batch.start + rng.choice([0, 0, 0, 0, -1, -3, -6, 2])), *batch.serves
         lots = [Delivery(order, rng.choice([parts, parts, 1])), *others]
+        if start % 2 and not book.orders[order].whole:  # the same parts, listed one by one
+            lots = [Delivery(order, 1), *others, *[Delivery(order, 1)] * (lots[0].quantity - 1)]
         fixed[batch.machine, start] = Batch(batch.machine, batch.item, sum(n for _, n in lots), start, serves=lots)
     first = min(start for _, start in fixed)
     return replace(book, fixed=list(fixed.values()), now=rng.choice([0, max(0, first - 1), first, first + 2]))

@@ -1,6 +1,7 @@
 """Batches on machines, as given and as checked."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, field, replace
 from itertools import count
 from typing import NamedTuple
@@ -104,6 +105,14 @@ class LateOrder:
     quantity: int
     completion: Number
     lateness: Number
+
+
+def added_up(lots: Iterable[Delivery]) -> list[tuple[int, int]]:
+    """The parts for each order, sorted by order. A batch may list an order more than once."""
+    parts: Counter[int] = Counter()
+    for order, quantity in lots:
+        parts[order] += quantity
+    return sorted(parts.items())
 
 
 def schedule_of(batches: Sequence[CheckedBatch], *, with_lots: bool = True) -> Schedule:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
 from cpsat_batch.book.exact import Number
-from cpsat_batch.book.schedule import Batch, Delivery
+from cpsat_batch.book.schedule import Batch, Delivery, added_up
 from cpsat_batch.checking.shop import Shop
 
 
@@ -33,13 +33,16 @@ def lots_of(shop: Shop, batches: Mapping[int, Batch]) -> dict[int, Sequence[Deli
 
 
 def _stated(shop: Shop, batches: Mapping[int, Batch]) -> dict[int, Sequence[Delivery]]:
-    """A batch in the place of a fixed one, and of its size, has that one's lots."""
+    """A batch in the place of a fixed one, and of its size, has that one's lots, unless it states other parts."""
     fixed = {(batch.machine, batch.start, batch.quantity): batch.serves for batch in shop.instance.fixed}
-    return {
-        index: serves
-        for index, batch in batches.items()
-        if (serves := batch.serves or fixed.get((batch.machine, batch.start, batch.quantity)))
-    }
+    stated = {}
+    for index, batch in batches.items():
+        kept = fixed.get((batch.machine, batch.start, batch.quantity))
+        if kept and (not batch.serves or added_up(batch.serves) == added_up(kept)):
+            stated[index] = kept
+        elif batch.serves:
+            stated[index] = batch.serves
+    return stated
 
 
 def _first_out(shop: Shop, batches: Mapping[int, Batch], indexes: list[int]) -> list[int]:

@@ -1,12 +1,11 @@
 """A book's problem, and the way between its schedules and the problem's plans."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import Anchoring, Instance, is_plain
-from cpsat_batch.book.schedule import Batch, CheckedBatch, Delivery, Schedule
+from cpsat_batch.book.schedule import Batch, CheckedBatch, Delivery, Schedule, added_up
 from cpsat_batch.book.shop import family_of
 from cpsat_batch.ticks.folding import begun_batches, folded, missed_dates
 from cpsat_batch.ticks.rounding import cheapest_rounding
@@ -79,19 +78,22 @@ class Ticks:
     def _book_is_plain(self) -> bool:
         return is_plain(self.instance)
 
+    @cached_property
+    def _fixed_lots(self) -> dict[tuple[str, Number], Sequence[Delivery]]:
+        """By machine and start, as the book lists them."""
+        return {(batch.machine, batch.start): batch.serves for batch in self.instance.fixed}
+
     def _to_come(self, batches: Sequence[Batch | CheckedBatch]) -> list[Batch | CheckedBatch]:
         begun = {(self.instance.machines[load.machine].name, self.time(load.start)) for load in self.begun}
         return [batch for batch in batches if (batch.machine, batch.start) not in begun]
 
     def _load(self, batch: Batch | CheckedBatch) -> Load:
-        parts: Counter[int] = Counter()
-        for order, quantity in batch.serves:
-            parts[order] += quantity
-        lots = tuple(Lot(*lot) for lot in sorted(parts.items()))
+        lots = tuple(Lot(*lot) for lot in added_up(batch.serves))
         family = self.problem.families[self.problem.orders[lots[0].order].item]
         return Load(self.of(batch.start), self.machine_index[batch.machine], family, batch.quantity, lots)
 
     def _batch(self, load: Load) -> Batch:
         machine, family = self.instance.machines[load.machine].name, family_of(self.instance.items[load.item])
         serves = () if self._book_is_plain else tuple(Delivery(*lot) for lot in load.lots)
-        return Batch(machine, family, load.size, self.time(load.start), serves=serves)
+        start = self.time(load.start)
+        return Batch(machine, family, load.size, start, serves=self._fixed_lots.get((machine, start), serves))

@@ -5,6 +5,7 @@ from collections import defaultdict
 from fractions import Fraction
 
 from cpsat_batch.book.instance import Anchoring, Instance, processes, to_make
+from cpsat_batch.book.schedule import added_up
 from cpsat_batch.book.shop import Machine, Order, family_of, is_soft
 from cpsat_batch.ticks.scale import Scale
 from heuristics.calendar import FOREVER, Calendar, Unstaffed
@@ -105,7 +106,7 @@ class Translation:
     def _fixed(self) -> Plan:
         loads = []
         for batch in self.instance.fixed:
-            lots = tuple(sorted(Lot(*lot) for lot in batch.serves))
+            lots = tuple(Lot(*lot) for lot in added_up(batch.serves))
             family = self.family_index[
                 family_of(self.instance.items[self.item_index[self.instance.orders[lots[0].order].item]])
             ]
