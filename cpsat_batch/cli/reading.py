@@ -13,7 +13,7 @@ from cpsat_batch.cli.overwriting import require_kept
 from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
-    from cpsat_batch.book.instance import DateOrder, Instance
+    from cpsat_batch.book.instance import DateOrder, Instance, Quantities
     from cpsat_batch.book.schedule import Schedule
     from cpsat_batch.files.conventions import DecimalMark
 
@@ -21,6 +21,15 @@ _OPTIONS = (
     click.option("--shop", metavar="FILE", help="Machines, items and calendars, for a book that has only orders."),
     click.option(
         "--column", "columns", multiple=True, metavar="FIELD=HEADER", help="Which column holds a field. Repeatable."
+    ),
+    click.option(
+        "--only", multiple=True, metavar="HEADER=VALUE,...", help="Read only orders with such a value. Repeatable."
+    ),
+    click.option("--skip-unknown-items", is_flag=True, help="Leave out orders for items that the shop doesn't have."),
+    click.option(
+        "--quantities",
+        type=click.Choice(["open", "ordered"]),
+        help="open: the orders say what is still to make.  [default: by the headers]",
     ),
     click.option("--due-time", metavar="HH:MM", help="For due dates without a time of day.  [default: 00:00]"),
     click.option("--start", metavar="DATETIME", help="The earliest moment for work, like 2027-03-15T06:00."),
@@ -43,11 +52,20 @@ class Reader:
     columns: tuple[str, ...] = ()
     due_time: str | None = None
     now: str | None = None
+    quantities: "Quantities | None" = None
+    only: tuple[str, ...] = ()
+    skip_unknown_items: bool = False
 
     def instance(self, path: str) -> "Instance":
-        from cpsat_batch.files.formats import read_instance
+        from cpsat_batch.files.formats import blaming, read_instance
+        from cpsat_batch.files.selection import parse_only
 
-        columns = assignments("--column", self.columns, "FIELD=HEADER")
+        ignored = [text for text in self.columns if text.partition("=")[0].endswith("ignore") and "=" in text]
+        columns = assignments("--column", [text for text in self.columns if text not in ignored], "FIELD=HEADER")
+        for field, _, header in (text.partition("=") for text in ignored):
+            columns[field] = f"{columns[field]}\n{header}" if field in columns else header
+        with blaming("--only"):
+            only = parse_only(self.only)
         return read_instance(
             path,
             start=self.start,
@@ -55,6 +73,9 @@ class Reader:
             shop=self.shop,
             columns=columns,
             due_time=self.due_time,
+            quantities=self.quantities,
+            only=only,
+            skip_unknown_items=self.skip_unknown_items,
             **self.conventions(),
         )
 

@@ -1,12 +1,12 @@
 """What the caller says about a file that the file itself can't, and where notes about it go."""
 
 import codecs
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Literal, get_args
 
-from cpsat_batch.book.instance import DateOrder
+from cpsat_batch.book.instance import DateOrder, Quantities
 from cpsat_batch.errors import InputError, quoted, require_choice
 
 DecimalMark = Literal["point", "comma"]
@@ -29,6 +29,10 @@ class Conventions:
     """By field, the header that the user chose for it."""
     prefers_utf8: bool = False
     """Whether the `encoding` is only for text that isn't valid UTF-8."""
+    quantities: Quantities | None = None
+    only: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
+    """By header, the values of the orders to keep. One text may list several, with commas between them."""
+    skip_unknown_items: bool = False
 
     def __post_init__(self) -> None:
         if self.date_order is not None:
@@ -40,6 +44,14 @@ class Conventions:
         ):
             raise InputError(
                 f"columns must give a header for each field, like {{'due': 'Ship date'}}, not {quoted(self.columns)}"
+            )
+        if self.quantities is not None:
+            require_choice("quantities", self.quantities, get_args(Quantities))
+        if not isinstance(self.only, Mapping) or not all(
+            isinstance(header, str) and isinstance(values, Sequence) for header, values in self.only.items()
+        ):
+            raise InputError(
+                f"only must give values for each header, like {{'Plant': ['A', 'B']}}, not {quoted(self.only)}"
             )
         if self.encoding is not None:
             try:

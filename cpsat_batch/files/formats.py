@@ -1,7 +1,7 @@
 """Reading and writing files of every format. The code for tables loads only when a file is one."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime, time, timedelta
@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import DateOrder, Instance
+from cpsat_batch.book.instance import DateOrder, Instance, Quantities
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.errors import InputError, quoted
@@ -18,9 +18,10 @@ from cpsat_batch.files.conventions import Conventions, DecimalMark, OnNote
 from cpsat_batch.files.disk import PathLike, require_writable, write_bytes
 from cpsat_batch.files.json_format import format_json
 from cpsat_batch.files.messages import descriptor_of, to_proto
+from cpsat_batch.files.misspellings import misspelt_families
 from cpsat_batch.files.plans.allotment import schedule_from_plan
 from cpsat_batch.files.plans.stored import StoredPlan, plan_from_record
-from cpsat_batch.files.present import now_of
+from cpsat_batch.files.present import now_of, require_readable, start_of
 from cpsat_batch.files.rebasing import with_now, with_start
 from cpsat_batch.files.records import (
     Record,
@@ -28,6 +29,7 @@ from cpsat_batch.files.records import (
     result_from_record,
     to_record,
 )
+from cpsat_batch.files.selection import selected
 from cpsat_batch.v1 import scheduling_pb2 as pb
 
 if TYPE_CHECKING:
@@ -48,13 +50,18 @@ def read_instance(
     columns: Mapping[str, str] | None = None,
     due_time: time | str | None = None,
     now: datetime | Number | float | str | None = None,
+    quantities: Quantities | None = None,
+    only: Mapping[str, str | Sequence[str]] | None = None,
+    skip_unknown_items: bool = False,
 ) -> Instance:
     """Read JSON, `.pb`, one table, a workbook or a folder of CSV files. The path "-" is standard input.
 
     `start` is the earliest moment for work. `date_order`, `decimal` and `encoding` settle what a table leaves open.
     `on_note` is called with each remark that is no error, such as a row that was skipped.
     With a `shop`, the machines, items and calendars come from that file. `columns` gives a field's header, and
-    `due_time` the time of day of a due date that has none. `now` replaces the book's.
+    `due_time` the time of day of a due date that has none. `now` and `quantities` replace the book's.
+    `only` keeps the orders with one of the given values under each header, and `skip_unknown_items` those whose item
+    the shop has.
     """
     conventions = Conventions(
         date_order,
@@ -64,6 +71,9 @@ def read_instance(
         label_of(path),
         time_of_day(due_time),
         {} if columns is None else columns,
+        quantities=quantities,
+        only={} if only is None else only,
+        skip_unknown_items=skip_unknown_items,
     )
     with blaming(conventions.source):
         content = read_content(path, pb.Instance, conventions)
@@ -74,13 +84,32 @@ def instance_from_content(
     content: "Record | Sheets", conventions: Conventions, start: object, now: object, shop: PathLike | None
 ) -> Instance:
     """With `read_instance`'s options."""
-    earliest, present = start_date(start, conventions), None if now is None else now_of(now, conventions)
+    require_readable(start, now, conventions)
     if isinstance(content, dict) and shop is None:
         with blaming(conventions.source):
-            _require_no_options_of_tables(conventions)
-            instance = instance_from_record(content)
-            instance = instance if earliest is None else with_start(instance, earliest, conventions)
-            return instance if present is None else with_now(instance, present, conventions)
+            instance = _instance_of_record(content, conventions, start, now)
+    else:
+        instance = _instance_of_tables(content, conventions, start, now, shop)
+    for warning in misspelt_families(instance) if conventions.on_note else ():
+        replace(conventions, source=conventions.source if shop is None else label_of(shop)).note(warning)
+    return instance
+
+
+def _instance_of_record(record: Record, conventions: Conventions, start: object, now: object) -> Instance:
+    if conventions.columns:
+        raise InputError("this file is no table, so it has no headers for --column to name")
+    if conventions.due_time is not None:
+        conventions.note("--due-time is not used: this file is no table, and each of its due dates has a time")
+    instance = instance_from_record(selected(record, conventions))
+    conventions = replace(conventions, date_order=conventions.date_order or instance.date_order)
+    if earliest := start_of(start, conventions):
+        instance = with_start(instance, earliest, conventions)
+    return instance if now is None else with_now(instance, now_of(now, conventions), conventions)
+
+
+def _instance_of_tables(
+    content: "Record | Sheets", conventions: Conventions, start: object, now: object, shop: PathLike | None
+) -> Instance:
     from cpsat_batch.files.tables.book.instance import instance_from_sheets
     from cpsat_batch.files.tables.book.shop_file import order_sheets, shop_sheets
 
@@ -92,14 +121,7 @@ def instance_from_content(
             of_shop = shop_sheets(read_content(shop, pb.Instance, own), own.source)
     with blaming(conventions.source):
         sheets = order_sheets(content) if isinstance(content, dict) else content
-        return instance_from_sheets(sheets, conventions, earliest, present, of_shop)
-
-
-def _require_no_options_of_tables(conventions: Conventions) -> None:
-    if conventions.columns:
-        raise InputError("it is no table, so it has no headers for --column to name")
-    if conventions.due_time is not None:
-        conventions.note("--due-time is not used: it is no table, and each of its due dates has a time")
+        return instance_from_sheets(sheets, conventions, start, now, of_shop)
 
 
 def read_schedule(
@@ -121,7 +143,7 @@ def read_plan(path: PathLike, instance: Instance, conventions: Conventions, *, i
 
     Only in a plan that `is_current` are times that don't agree with the instance worth a note.
     """
-    conventions = replace(conventions, source=label_of(path))
+    conventions = replace(conventions, source=label_of(path), date_order=conventions.date_order or instance.date_order)
     with blaming(conventions.source):
         content = read_content(path, pb.Result, conventions)
         if isinstance(content, dict):
@@ -173,18 +195,6 @@ def encode(value: Instance | Result | Schedule, suffix: str) -> bytes:
         return to_proto(value).SerializeToString()
     kind = pb.Instance if isinstance(value, Instance) else pb.Result
     return format_json(to_record(value), descriptor_of(kind)).encode()
-
-
-def start_date(start: object, conventions: Conventions) -> datetime | None:
-    """The `start` option, which may be written as any date in a table."""
-    if start is None or isinstance(start, datetime):
-        return start
-    if not isinstance(start, str):
-        raise InputError(f"start must be a date and time, not {quoted(start)}")
-    from cpsat_batch.files.tables.cells.dates import parse_date
-
-    with blaming("start"):
-        return parse_date(start.strip(), conventions.date_order)
 
 
 def time_of_day(due_time: object) -> timedelta | None:

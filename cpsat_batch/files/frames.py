@@ -1,6 +1,6 @@
 """Instances and results as pandas data frames. pandas loads when they are used."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import partial
@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from cpsat_batch.book.exact import Number, tidy
-from cpsat_batch.book.instance import DateOrder, Instance
+from cpsat_batch.book.instance import DateOrder, Instance, Quantities
 from cpsat_batch.book.result import Result
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions, DecimalMark, OnNote
@@ -46,6 +46,9 @@ def from_frames(
     columns: Mapping[str, str] | None = None,
     due_time: time | str | None = None,
     now: datetime | Number | float | str | None = None,
+    quantities: Quantities | None = None,
+    only: Mapping[str, str | Sequence[str]] | None = None,
+    skip_unknown_items: bool = False,
 ) -> Instance | Result:
     """The inverse of `to_frames`: a result if a frame is called "summary", and otherwise an instance.
 
@@ -58,13 +61,24 @@ def from_frames(
     if not isinstance(named, Mapping) or not all(isinstance(frame, DataFrame) for frame in named.values()):
         raise InputError("from_frames takes a data frame, or a dict of them by name")
     conventions = Conventions(
-        date_order, decimal, None, on_note, "", time_of_day(due_time), {} if columns is None else columns
+        date_order,
+        decimal,
+        None,
+        on_note,
+        "",
+        time_of_day(due_time),
+        {} if columns is None else columns,
+        quantities=quantities,
+        only={} if only is None else only,
+        skip_unknown_items=skip_unknown_items,
     )
     if SUMMARY in named:
         if start is not None:
             raise InputError("start is an option for instances; a result's is in its summary")
         if any(option is not None for option in (shop, columns, due_time, now)):
             raise InputError("shop, columns, due_time and now are options for instances, and these frames are a result")
+        if quantities or only or skip_unknown_items:
+            raise InputError("quantities, only and skip_unknown_items are for instances, and these frames are a result")
         return result_from_rows({name: _records(frame) for name, frame in named.items()})
     sheets = Sheets("frame", {str(name): partial(_sheet, str(name), frame) for name, frame in named.items()})
     return instance_from_content(sheets, conventions, start, now, shop)

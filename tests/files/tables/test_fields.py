@@ -112,7 +112,7 @@ def test_the_usual_names(tmp_path, header, cell, field, value):
 )
 def test_a_column_that_looks_like_a_rule_is_a_question(tmp_path, title, field):
     text = f"{HEADER},{title},Cooling medium\nA,5,100,10,20,1,Oil"
-    assert f"is {title!r} the {field}? If so, give --column '{field}={title}'" in refusal(read_text, tmp_path, text)
+    assert f'is {title!r} the {field}? If so, give --column "{field}={title}"' in refusal(read_text, tmp_path, text)
     assert read_text(tmp_path, text, columns={field: title}) != read_text(tmp_path, text, columns={"ignore": title})
 
 
@@ -133,7 +133,7 @@ def test_a_row_of_totals_is_no_machine(tmp_path):
 def test_families_that_look_alike_get_a_note(tmp_path):
     notes = []
     read_instance(folder_of(tmp_path, items="item,family,processing_time\nA,Hard,5\nB,HARD.,5"), on_note=notes.append)
-    assert notes[0].endswith("'Hard' and 'HARD.' are two families, and never share a batch")
+    assert "did you mean 'Hard'? As written, they are two families that share no batch" in notes[0]
 
 
 def test_rows_that_differ_in_size_or_weight_keep_their_own(tmp_path):

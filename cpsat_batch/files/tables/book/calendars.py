@@ -8,11 +8,11 @@ from typing import Literal
 from cpsat_batch.book.clock import TimeUnit
 from cpsat_batch.files.rebasing import seconds_between
 from cpsat_batch.files.records import Record
-from cpsat_batch.files.tables.book.holidays import read_holidays
+from cpsat_batch.files.tables.book.holidays import read_days
 from cpsat_batch.files.tables.book.settings import Settings
 from cpsat_batch.files.tables.book.sheets import Book
 from cpsat_batch.files.tables.book.shifts import daily_hours, machines_of_rows, on_days, parse_days, read_shifts
-from cpsat_batch.files.tables.book.week import Hours, gaps
+from cpsat_batch.files.tables.book.week import Hours, Week, gaps, without
 from cpsat_batch.files.tables.cells.dates import is_time_of_day
 from cpsat_batch.files.tables.cells.flags import parse_yes_or_no
 from cpsat_batch.files.tables.columns.moments import Moment, moments
@@ -31,6 +31,10 @@ class Closed:
 
     once: list[Period] = field(default_factory=list)
     weekly: list[Hours] = field(default_factory=list)
+    dated: list[Hours] = field(default_factory=list)
+    """Shifts on single dates, in which `weekly` doesn't hold. They count from the first day of year 1."""
+    has_only_dates: bool = False
+    """Whether it is closed at all other times."""
 
 
 Calendars = Mapping[tuple[str, Kind], Closed]
@@ -54,11 +58,17 @@ def read_calendars(book: Book, record: Record, settings: Settings, start: dateti
                 closed(machine, name).once += stop.once
                 closed(machine, name).weekly += stop.weekly
     holidays = book.table("holidays")
-    for named, period in zip(machines_of_rows(holidays, machines), read_holidays(holidays), strict=True):
+    days_off = read_days(holidays, "start", "end")
+    for named, period in zip(machines_of_rows(holidays, machines), days_off, strict=True):
         for machine in named:
             closed(machine, "holidays").once += [period] if period else []
-    for machine, shifts in read_shifts(book.table("shifts"), machines).items():
-        closed(machine, "shifts").weekly += gaps(shifts)
+    for machine, shifts in read_shifts(book.table("shifts"), machines, [days for days in days_off if days]).items():
+        own = closed(machine, "shifts")
+        own.dated, own.has_only_dates = shifts.dated, not shifts.weekly
+        if shifts.dated and (breaks := Week.without(own.weekly)):
+            spans = (stop for shift in shifts.dated for stop in breaks.closures(*shift))
+            own.dated = without(shifts.dated, spans) if breaks.stretches else []
+        own.weekly += gaps(shifts.weekly)
     return calendars
 
 

@@ -61,8 +61,9 @@ def _choose(layouts: dict[str, Layout], sheets: Mapping[str, Sheet], field: str,
         raise InputError(unknown("table", table, layouts))
     openings = [_Opening(layout, sheets[name]) for name, layout in layouts.items() if table in ("", name)]
     if field == IGNORE:
+        headers = [part.strip() for line in header.splitlines() for part in (line, *line.split(","))]
         for name, layout in ((opening.layout.name, opening.layout) for opening in openings):
-            layouts[name] = replace(layout, ignored=[*layout.ignored, header, *map(str.strip, header.split(","))])
+            layouts[name] = replace(layout, ignored=[*layout.ignored, *headers])
         return None
     fitting = [(opening, opening.fields[key_of(field)]) for opening in openings if key_of(field) in opening.fields]
     if not fitting:

@@ -1,4 +1,4 @@
-"""The table of holidays: a date or a range of dates in each row, whose last day counts in full."""
+"""The days of holidays and extra shifts: a date or a range of dates in each row, whose last day counts in full."""
 
 import re
 from dataclasses import replace
@@ -17,11 +17,11 @@ _BETWEEN = re.compile(
 _WHOLE_DATE = re.compile(r"\d{4}\D+\d\d?\D+\d\d?|\d\d?\D+\d\d?\D+\d\d|\d\d?\D+\d{4}|\d\d?\W+[^\W\d]+\W+\d\d")
 
 
-def read_holidays(table: Table) -> list[tuple[datetime, datetime] | None]:
-    """`None` for a bad row."""
+def read_days(table: Table, first: str, last: str) -> list[tuple[datetime, datetime] | None]:
+    """From the columns of the `first` and the `last` day. `None` for a bad row."""
     if not table.rows:
         return []
-    table = _with_both_ends(table)
+    table, what = _with_both_ends(table, first, last), table.name.removesuffix("s")
     periods: list[tuple[datetime, datetime] | None] = []
     columns = moments(table, "start", "d"), moments(table, "end", "d", time_of_day=_DAY, required=False)
     for index, (start, end) in enumerate(zip(*columns, strict=True)):
@@ -29,26 +29,24 @@ def read_holidays(table: Table) -> list[tuple[datetime, datetime] | None]:
             end = datetime.combine(start, time(), start.tzinfo) + _DAY
         if isinstance(start, datetime) and isinstance(end, datetime):
             if seconds_between(start, end) <= 0:
-                table.fault(index, "end", "the holiday ends before it starts")
+                table.fault(index, "end", f"the {what} ends before it starts")
             periods.append((start, end))
         else:
             if start is not None and (end is not None or table.cells("end")[index] is None):
-                table.fault(index, "end" if isinstance(start, datetime) else "start", "a holiday needs a date")
+                table.fault(index, "end" if isinstance(start, datetime) else "start", f"a {what} needs a date")
             periods.append(None)
     return periods
 
 
-def _with_both_ends(table: Table) -> Table:
+def _with_both_ends(table: Table, first_day: str, last_day: str) -> Table:
     """A range in one cell is spread over the columns `start` and `end`."""
-    starts, ends = list(table.cells("start")), list(table.cells("end"))
+    starts, ends = list(table.cells(first_day)), list(table.cells(last_day))
     for index, cell in enumerate(starts):
         if ends[index] is None and (both := _halves(cell)):
             starts[index], ends[index] = both
-    first = table.columns["start"]
-    last = table.columns.get("end", first)
-    return replace(
-        table, columns=table.columns | {"start": replace(first, cells=starts), "end": replace(last, cells=ends)}
-    )
+    first = table.columns[first_day]
+    last = table.columns.get(last_day, first)
+    return replace(table, columns={"start": replace(first, cells=starts), "end": replace(last, cells=ends)})
 
 
 def _halves(cell: Cell) -> tuple[str, str] | None:

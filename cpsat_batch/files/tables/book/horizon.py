@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
 
 from cpsat_batch.book.clock import counted
@@ -25,12 +25,16 @@ _OWN_TERMS = frozenset(("release", "size", "whole", "late_cost", "late_fee"))
 class Horizon:
     """Assumes the worst: that any one machine makes all that it may, with the longest setups."""
 
-    def __init__(self, record: Record, weeks: Mapping[tuple[str, Kind], Week]) -> None:
+    def __init__(
+        self, record: Record, weeks: Mapping[tuple[str, Kind], Week], with_dates: Collection[str] = ()
+    ) -> None:
+        """The machines `with_dates` have further shifts on single dates."""
         if closed := next((machine for (machine, _), week in weeks.items() if not week.stretches), None):
             raise InputError(f"the shifts and breaks of machine {quoted(closed)} leave it no time at all")
         machines = [{"name": machine["name"], "capacity": machine["capacity"]} for machine in record["machines"]]
         shop = instance_from_record({"machines": machines, "items": record["items"]})
         self._weeks, self._weekly_machines = weeks, {machine for machine, _ in weeks}
+        self._with_dates = with_dates
         self._spans, self._longest = Counter[str](), Counter[str]()
         self._stops: dict[str, list[Stop]] = {
             machine["name"]: [(period["start"], period["end"]) for kind in KINDS for period in machine.get(kind, ())]
@@ -78,6 +82,7 @@ class Horizon:
         for machine, (duration, setup, capacity) in by_machine.items():
             # Parts of another size than 1 may leave up to half of a batch empty.
             batches = math.ceil(load * (1 if load == parts else 2) / capacity) + apart + 1
+            fits |= machine in self._with_dates
             fits |= self._add(machine, batches, duration, min([setup, *setups]), max([setup, *setups]))
         if not fits and parts > in_hand:
             shortest = min(process.processing_time for process in by_machine.values())

@@ -1,15 +1,16 @@
 """An instance from one table, or from the tables of a workbook or folder."""
 
 from dataclasses import replace
-from datetime import datetime
 
-from cpsat_batch.book.exact import Number, exact_arithmetic
+from cpsat_batch.book.exact import exact_arithmetic
 from cpsat_batch.book.instance import Instance
 from cpsat_batch.files.conventions import Conventions
+from cpsat_batch.files.present import now_of, start_of
 from cpsat_batch.files.rebasing import instance_from_seconds
 from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.book.calendars import read_calendars
 from cpsat_batch.files.tables.book.changeovers import read_changeovers
+from cpsat_batch.files.tables.book.defaults import add_default_weight
 from cpsat_batch.files.tables.book.fixed import read_fixed
 from cpsat_batch.files.tables.book.items import (
     Families,
@@ -20,35 +21,37 @@ from cpsat_batch.files.tables.book.items import (
 )
 from cpsat_batch.files.tables.book.machines import add_routes, read_machines, single_machine
 from cpsat_batch.files.tables.book.orders import read_orders
-from cpsat_batch.files.tables.book.progress import without_headings
+from cpsat_batch.files.tables.book.progress import picked, quantities_of, without_headings
 from cpsat_batch.files.tables.book.reading import note_reading
 from cpsat_batch.files.tables.book.settings import Settings, read_settings
 from cpsat_batch.files.tables.book.sheets import Book, open_book
 from cpsat_batch.files.tables.book.sizes import in_one_unit
 from cpsat_batch.files.tables.book.timeline import place_in_time
+from cpsat_batch.files.tables.columns.names import names
 from cpsat_batch.files.tables.columns.table import Faults
 from cpsat_batch.files.tables.grid.sheet import Sheets
 
 
 def instance_from_sheets(
-    sheets: Sheets,
-    conventions: Conventions,
-    start: datetime | None = None,
-    now: datetime | Number | None = None,
-    shop: Sheets | None = None,
+    sheets: Sheets, conventions: Conventions, start: object = None, now: object = None, shop: Sheets | None = None
 ) -> Instance:
-    """`now` replaces the setting. As a number it is in the book's unit. The tables of a `shop` go before the book's."""
+    """`start` and `now` are the options as they were given. The tables of a `shop` go before the book's."""
     faults = Faults()
     book = open_book(sheets, shop, conventions, faults)
-    settings = read_settings(book.table("settings"), book.table("orders"), now)
+    conventions = book.table("orders").conventions
+    start = start_of(start, conventions)
+    settings = read_settings(book.settings, book.table("orders"), None if now is None else now_of(now, conventions))
+    items = [name for name in names(book.tables["items"], "item") if name] if "items" in book.tables else None
+    book = replace(book, tables=book.tables | {"orders": picked(without_headings(book.table("orders")), items)})
     for name in "orders", "items", "machines", "routes", "changeovers":
         note_reading(book.table(name), settings.time_unit)
-    book = replace(book, tables=book.tables | {"orders": without_headings(book.table("orders"))})
+    quantities = quantities_of(book.table("orders"), settings)
     with exact_arithmetic():
         record = _read_shop_and_orders(book, settings, has_start=bool(start or settings.start))
         calendars = read_calendars(book, record, settings, start)
         faults.raise_any()
-        record |= {"name": settings.name, "first_setup_done": settings.first_setup_done}
+        record |= {"name": settings.name, "first_setup_done": settings.first_setup_done, "quantities": quantities}
+        record |= {"keep_within": settings.keep_within, "date_order": settings.date_order}
         place_in_time(record, calendars, settings, start, conventions)
     return instance_from_seconds(record, settings.time_unit, conventions)
 
@@ -58,6 +61,7 @@ def _read_shop_and_orders(book: Book, settings: Settings, *, has_start: bool) ->
     lines = book.table("orders")
     table = book.tables.get("items", lines)
     items = items_among_orders(lines, settings) if table is lines else read_items(table, lines, settings)
+    add_default_weight(items, table, lines, settings)
     families = Families(items)
     orders = read_orders(lines, items, settings, unit, has_start=has_start)
     needed = {order["item"] for order in orders} if table is lines else set(items)

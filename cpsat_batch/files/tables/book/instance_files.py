@@ -48,6 +48,7 @@ def write_folder(folder: Path, instance: Instance) -> None:
 
 def _with_empty(listings: dict[str, Listing], *layouts: Layout) -> dict[str, Listing]:
     empty = {own.name: Listing([*own.optional.keys() & {"machine"}, *own.required], []) for own in layouts}
+    empty[SHIFTS.name] = Listing(("machine", "days", "start", "end", "date"), [])
     return listings | {name: listing for name, listing in empty.items() if name not in listings}
 
 

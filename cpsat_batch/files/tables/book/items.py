@@ -72,13 +72,9 @@ def complete_items(table: Table, items: dict[str, Record], fields: Sequence[str]
 
 
 def note_lookalikes(table: Table, items: Mapping[str, Record]) -> None:
-    """Where no other table lists the names, nothing else would show a slip of the shift key."""
-    families = dict.fromkeys(item["family"] for item in items.values() if "family" in item)
-    for kinds, listed in ("items", items if table.name == "orders" else ()), ("families", families):
-        first: dict[str, str] = {}
-        for name in listed:
-            if (
-                other := first.setdefault(normalize("NFKC", name).casefold().replace(" ", "").rstrip("."), name)
-            ) != name:
-                apart = "" if kinds == "items" and families else ", and never share a batch"
-                table.note(f"{quoted(other)} and {quoted(name)} are two {kinds}{apart}")
+    """Where no other table lists the items, nothing else would show a slip of the shift key."""
+    first: dict[str, str] = {}
+    apart = "" if any("family" in item for item in items.values()) else ", and never share a batch"
+    for name in items if table.name == "orders" else ():
+        if (other := first.setdefault(normalize("NFKC", name).casefold().replace(" ", "").rstrip("."), name)) != name:
+            table.note(f"{quoted(other)} and {quoted(name)} are two items{apart}")

@@ -9,7 +9,7 @@ from itertools import accumulate
 from typing import Any
 
 from cpsat_batch.book.clock import Clock, TimeUnit
-from cpsat_batch.book.exact import Number, plain
+from cpsat_batch.book.exact import Number, decimals, exact_arithmetic, plain, shift_point
 from cpsat_batch.book.instance import Instance, clock_of, processes
 from cpsat_batch.book.shop import Item, Order
 from cpsat_batch.errors import InputError
@@ -46,6 +46,7 @@ def with_units(listing: Listing, unit: TimeUnit) -> Listing:
 
 def instance_listings(instance: Instance) -> dict[str, Listing]:
     """Every table but the weekly calendars, which an instance holds as periods. An unused field has no column."""
+    instance = _with_real_dates(instance)
     at = _time_cells_of(instance)
     routes = [(item.name, route) for item in instance.items for route in item.machines]
     changeovers = instance.changeovers
@@ -75,6 +76,7 @@ def single_listing(instance: Instance) -> Listing:
         "unstaffed time": any(machine.unstaffed for machine in instance.machines),
         "changeovers": bool(instance.changeovers),
         "fixed batches": bool(instance.fixed),
+        **{f"the setting {name}": True for name in setting_cells(instance) if name not in SETTING_COLUMNS.values()},
     }
     if any(beyond.values()):
         held = " or ".join(what for what, has in beyond.items() if has)
@@ -87,7 +89,7 @@ def single_listing(instance: Instance) -> Listing:
     columns |= {"item": [row.item for row in rows], "quantity": [row.quantity for row in rows]}
     columns |= _columns([items[row.item] for row in rows], ITEM, at)
     settings = setting_cells(instance) | ({"time_unit": None} if instance.time_unit == "min" else {})
-    once = {column: settings[name] for column, name in SETTING_COLUMNS.items() if settings[name]}
+    once = {column: settings[name] for column, name in SETTING_COLUMNS.items() if settings.get(name)}
     once |= {"machine": machine.name} if machine.name != SINGLE_MACHINE else {}
     once |= {name: cells[0] for name, cells in _columns([machine], MACHINE, at).items() if name != "capacity"}
     columns |= {name: [value, *[None] * len(rows)][: len(rows)] for name, value in once.items()}
@@ -98,6 +100,18 @@ def as_on_the_machine(instance: Instance) -> list[Item]:
     """The items of a shop with one machine, with the values that they have there and without routes."""
     (machine,), table = instance.machines, processes(instance)
     return [replace(item, machines=(), **table[item.name][machine.name]._asdict()) for item in instance.items]
+
+
+def _with_real_dates(instance: Instance) -> Instance:
+    """The reader takes the margin off again."""
+    if not (margin := instance.applied_margin):
+        return instance
+    with exact_arithmetic():
+        orders = [
+            replace(order, due=order.due + margin, deadline=None if order.deadline is None else order.deadline + margin)
+            for order in instance.orders
+        ]
+    return replace(instance, orders=orders)
 
 
 def _listing(columns: _Columns) -> Listing:
@@ -153,10 +167,20 @@ def _fixed_listing(instance: Instance, at: Mapping[Number, Value]) -> Listing:
 
 def setting_cells(instance: Instance) -> dict[str, Value | None]:
     """Its due dates have their times, so it needs no `due_time`."""
-    settings = {name: getattr(instance, name, None) for name in SETTING_COLUMNS.values()} | {
-        "name": instance.name or None
-    }
+
+    def with_unit(time: Number) -> str:
+        # 1.1250 can't be taken for a thousand and more, as 1.125 can.
+        return f"{plain(time)}{'0' if decimals(time) == 3 else ''} {instance.time_unit}"
+
+    settings = {name: getattr(instance, name, None) for name in SETTING_COLUMNS.values() if name != "quantities"}
+    settings["name"] = instance.name or None
     if instance.now is not None:
         now = time_cells(clock_of(instance), [instance.now])[instance.now]
-        settings["now"] = now if isinstance(now, datetime) else f"{plain(instance.now)} {instance.time_unit}"
-    return settings
+        settings["now"] = now if isinstance(now, datetime) else with_unit(instance.now)
+    optional = {
+        "quantities": "open" if instance.quantities == "open" else None,
+        "keep_within": None if instance.keep_within is None else f"{plain(shift_point(instance.keep_within, 2))}%",
+        "due_margin": with_unit(instance.applied_margin) if instance.applied_margin else None,
+        "date_order": instance.date_order,
+    }
+    return settings | {name: value for name, value in optional.items() if value}

@@ -6,6 +6,7 @@ from datetime import datetime
 from cpsat_batch.book.validation.sizes import MAX_ORDERS
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.records import Record
+from cpsat_batch.files.tables.book.defaults import default_of
 from cpsat_batch.files.tables.book.parts import read_parts
 from cpsat_batch.files.tables.book.progress import open_quantities, without_closed
 from cpsat_batch.files.tables.book.settings import Settings
@@ -13,9 +14,10 @@ from cpsat_batch.files.tables.book.sizes import in_parts, require_sizes
 from cpsat_batch.files.tables.columns.choosing import option
 from cpsat_batch.files.tables.columns.fields import ORDER, OWN
 from cpsat_batch.files.tables.columns.moments import moments
-from cpsat_batch.files.tables.columns.names import names, references
+from cpsat_batch.files.tables.columns.names import Known, names
 from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.columns.units import Unit
+from cpsat_batch.files.tables.grid.sheet import Value
 
 _FIELDS = {**ORDER, **{own: ORDER[name] for name, own in OWN.items()}}
 
@@ -31,11 +33,14 @@ def read_orders(
         raise InputError(f"orders: {len(kept):,} orders are more than the limit of {MAX_ORDERS:,}")
     table = table.only(kept) if len(kept) < len(quantities) else table
     orders = read_parts(table, _FIELDS, settings)
+    for field in "late_cost", "late_fee":
+        if (default := default_of(field, settings, table)) is not None:
+            orders = [{field: default} | order for order in orders]
     dues = moments(table, "due", settings.time_unit, time_of_day=settings.due_time)
-    columns = references(table, "item", "item", items), dues, names(table, "order", required=False)
+    columns = _items_of(table, items), dues, names(table, "order", required=False)
     for order, index, of_item, due, name in zip(orders, kept, *columns, strict=True):
         order.update(item=of_item, quantity=quantities[index], due=due, name=name or "")
-    _check_dates(table, orders, has_start)
+    _check_dates(table, orders, settings, has_start)
     if any(bulk) or table.columns.keys() & {*OWN, *OWN.values()}:
         for index, (order, row) in enumerate(zip(orders, kept, strict=True)):
             item = items.get(order["item"], {})
@@ -49,6 +54,20 @@ def read_orders(
     return orders
 
 
+def _items_of(table: Table, items: Mapping[str, Record]) -> list[str | None]:
+    known = Known("item", items)
+
+    def parse(value: Value) -> str:
+        try:
+            return known.one(value)
+        except InputError as error:
+            raise InputError(
+                f"{error}; add it to the items, or leave such rows out with --skip-unknown-items"
+            ) from None
+
+    return table.read("item", parse, required=True)
+
+
 def _keep_own_values(order: Record, item: Record, holds_items: bool) -> None:
     """In a table that also holds the items, a row's size or weight is its own only if its item took none."""
     for name, own in OWN.items():
@@ -58,8 +77,8 @@ def _keep_own_values(order: Record, item: Record, holds_items: bool) -> None:
             order[name] = order.pop(own)
 
 
-def _check_dates(table: Table, orders: list[Record], has_start: bool) -> None:
-    if "deadline" in table.columns and not {"late_cost", "late_fee"} & table.columns.keys():
+def _check_dates(table: Table, orders: list[Record], settings: Settings, has_start: bool) -> None:
+    if "deadline" in table.columns and not {"late_cost", "late_fee"} & {*table.columns, *settings.defaults}:
         due, deadline = (table.columns[field].header for field in ("due", "deadline"))
         if any(order.get("deadline", order["due"]) != order["due"] for order in orders):
             table.faults.add(
@@ -74,6 +93,8 @@ def _check_dates(table: Table, orders: list[Record], has_start: bool) -> None:
             continue
         if not (is_soft or has_start or isinstance(due, datetime)) and due < 0:
             table.fault(index, "due", f"due must be at least 0, not {quoted(table.cells('due')[index])}")
+        elif not (is_soft or has_start or isinstance(due, datetime)) and due < settings.due_margin:
+            table.fault(index, "due", "with the setting due_margin, this order would be due before time 0")
         if (limit := order.get("deadline")) is None:
             continue
         if not is_soft and limit == due:

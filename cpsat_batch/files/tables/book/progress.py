@@ -1,22 +1,65 @@
 """What is still open of an export's orders."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from cpsat_batch.book.clock import counted
 from cpsat_batch.book.exact import DIGITS
+from cpsat_batch.book.instance import Quantities
 from cpsat_batch.errors import quoted
+from cpsat_batch.files.selection import COUNTED_TWICE, matching, note_unknown_items
 from cpsat_batch.files.tables.book.parts import read_column
 from cpsat_batch.files.tables.book.settings import Settings
 from cpsat_batch.files.tables.columns.choosing import option
 from cpsat_batch.files.tables.columns.fields import PROGRESS
+from cpsat_batch.files.tables.columns.layout import ORDERS
+from cpsat_batch.files.tables.columns.names import Known, names
+from cpsat_batch.files.tables.columns.spellings import spellings
 from cpsat_batch.files.tables.columns.statuses import Closed, closed_by
-from cpsat_batch.files.tables.columns.table import Table, rows_text
+from cpsat_batch.files.tables.columns.table import FILTER, Table, rows_text
 from cpsat_batch.files.tables.columns.values import counts
 
 _MOST_STATUSES = 8
 _SAP_PROGRESS = {"A", "B", "C", None}
 """Not yet, partly and completely processed."""
+
+
+def picked(table: Table, items: Collection[str] | None) -> Table:
+    """The rows that the options `only` and `skip_unknown_items` keep. `items` are the shop's, if it lists them."""
+    conventions = table.conventions
+    for header, values in conventions.only.items():
+        if column := table.columns.get(FILTER + header):
+            marks = matching(column.header, values, column.cells, conventions)
+            table = table.only([index for index, mark in enumerate(marks) if mark])
+    if conventions.skip_unknown_items and items is not None:
+        known, ordered = Known("item", items), names(table.quiet(), "item")
+        foreign = {name for name in set(ordered) if name and not known.find(name)}
+        note_unknown_items([name for name in ordered if name and name in foreign], items, conventions)
+        table = table.only([index for index, name in enumerate(ordered) if name not in foreign])
+    return replace(table, columns={name: own for name, own in table.columns.items() if not name.startswith(FILTER)})
+
+
+def quantities_of(table: Table, settings: Settings) -> Quantities:
+    """The option goes first. A setting that the headers contradict is an error, as it wasn't made for this list."""
+    progress = [table.columns[field] for field in ("open_quantity", "done_quantity") if field in table.columns]
+    column = progress[0] if progress else table.columns["quantity"]
+    key, header = spellings(column.header)[0].key, quoted(column.header)
+    shown: Quantities | None = "ordered" if "ordered" in key else None
+    if progress or any(meaning.field == "open_quantity" for meaning in ORDERS.meanings.get(key, ())):
+        shown = "open"
+    given = table.conventions.quantities or settings.quantities
+    if given and shown and given != shown:
+        risk = COUNTED_TWICE if given == "ordered" else "a replan makes the parts of its finished batches again"
+        clash = f"the column {header} shows that the quantities are {shown}"
+        if table.conventions.quantities:
+            table.note(f"warning: {clash}, but with --quantities {given} {risk}")
+        else:
+            remedy = f"empty the setting, or say which is right with --quantities {shown} or --quantities {given}"
+            table.faults.add(table.place, f"{clash}, but the setting quantities says {given}; {remedy}")
+    elif (given, settings.quantities) == ("ordered", "open"):
+        table.note(f"warning: its quantities are open, but with --quantities ordered {COUNTED_TWICE}")
+    return given or shown or "ordered"
 
 
 def without_headings(table: Table) -> Table:

@@ -1,13 +1,18 @@
 """What a book says about itself: its name, its time unit, its start and the like."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from typing import Any
+from functools import partial
+from typing import Any, get_args
 
 from cpsat_batch.book.clock import SECONDS, TimeUnit, zone_named
 from cpsat_batch.book.exact import Number
-from cpsat_batch.errors import InputError, unknown
+from cpsat_batch.book.instance import DateOrder, Quantities
+from cpsat_batch.errors import InputError, require_choice, unknown
+from cpsat_batch.files.conventions import Conventions
+from cpsat_batch.files.selection import parse_only
+from cpsat_batch.files.shares import parse_share
 from cpsat_batch.files.tables.cells.dates import (
     is_time_of_day,
     looks_like_date,
@@ -21,10 +26,20 @@ from cpsat_batch.files.tables.cells.numbers import readings
 from cpsat_batch.files.tables.columns.headers import find_header
 from cpsat_batch.files.tables.columns.layout import SETTING_COLUMNS, SETTINGS, key_of
 from cpsat_batch.files.tables.columns.moments import Moment
-from cpsat_batch.files.tables.columns.table import Table
+from cpsat_batch.files.tables.columns.spellings import spellings
+from cpsat_batch.files.tables.columns.table import Table, rows_text
 from cpsat_batch.files.tables.grid.sheet import Sheet, Value, parse_name, shown
 
+_DEFAULTS = {f"default_{name}": name for name in ("weight", "late_cost", "late_fee")}
+_OF_READING = ("date_order", "only", "skip_unknown_items")
+"""Needed before the other tables are opened."""
+_OF_ORDERS = ("quantities", "keep_within", "due_margin", *_DEFAULTS, *_OF_READING)
+"""A book's own still hold beside a shop that doesn't state them."""
 _NAMES = {key_of(spelling): name for column, name in SETTING_COLUMNS.items() for spelling in (column, name)}
+_NAMES |= {key_of(name): name for name in _OF_ORDERS}
+
+Rows = Mapping[str, list[Table]]
+"""By setting, each row that gives it a value. The remark of its column `value` is the unit after the name."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +51,12 @@ class Settings:
     now: Moment | None = None
     time_zone: str | None = None
     due_time: timedelta | None = None
+    quantities: Quantities | None = None
+    keep_within: Number | None = None
+    due_margin: Number = 0
+    date_order: DateOrder | None = None
+    defaults: Mapping[str, Table] = field(default_factory=dict)
+    """By field, the row with its default, which is read like a cell of that field's column."""
 
 
 def with_header(sheet: Sheet) -> Sheet:
@@ -45,57 +66,116 @@ def with_header(sheet: Sheet) -> Sheet:
     return replace(sheet, rows=[(0, list(SETTINGS.required)), *sheet.rows])
 
 
-def read_settings(settings: Table, orders: Table, now: datetime | Number | None = None) -> Settings:
-    """The options `now` and `due_time` replace their settings."""
+def setting_rows(table: Table | None = None, beside: Table | None = None) -> Rows:
+    """The `table` is the shop's if the book has its own `beside` it. Only the book knows what its quantities are."""
+    rows = _by_name(table) if table else {}
+    if beside is not None:
+        own = _by_name(beside)
+        taken = {
+            name: own.pop(name) for name in _OF_ORDERS if name in own and (name not in rows or name == "quantities")
+        }
+        if numbers := sorted(row.rows[0] for others in own.values() for row in others):
+            beside.note(f"not used: {rows_text(numbers)}, because the shop has its own settings")
+        rows |= taken
+    return rows
 
+
+def with_saved_options(conventions: Conventions, rows: Rows) -> Conventions:
+    """An option replaces its setting."""
+    saved = _values(rows, ("date_order", "skip_unknown_items"), conventions)
+    only: dict[str, list[str]] = {}
+    for row in rows.get("only", ()):
+        for header, values in (row.read("value", lambda value: parse_only([str(value)]))[0] or {}).items():
+            if key_of(header) not in map(key_of, conventions.only):
+                only.setdefault(header, []).extend(values)
+    return replace(
+        conventions,
+        date_order=conventions.date_order or saved.get("date_order"),
+        only={**only, **conventions.only},
+        skip_unknown_items=conventions.skip_unknown_items or saved.get("skip_unknown_items", False),
+    )
+
+
+def read_settings(rows: Rows, orders: Table, now: datetime | Number | None = None) -> Settings:
+    """The options `now` and `due_time` replace their settings."""
+    rows, conventions = dict(rows), orders.conventions
+    for column, name in SETTING_COLUMNS.items():
+        if column in orders.columns:
+            rows[name] = [*rows.get(name, ()), replace(orders, columns={"value": orders.columns[column]})]
+    unit = _values(rows, ["time_unit"], conventions).get("time_unit", "min")
+    values = _values(rows, [name for name in rows if name not in ("only", "skip_unknown_items")], conventions, unit)
+    defaults = {field: rows[name][0] for name, field in _DEFAULTS.items() if values.pop(name, None) is not None}
+    if conventions.due_time is not None:
+        values["due_time"] = conventions.due_time
+    if now is not None:
+        values["now"] = now if isinstance(now, datetime) else now * SECONDS[unit]
+    return Settings(**values, defaults=defaults)
+
+
+def _by_name(table: Table) -> dict[str, list[Table]]:
+    rows: dict[str, list[Table]] = {}
+    for index, found in enumerate(table.read("setting", _parse_setting, required=True)):
+        if found and table.cells("value")[index] is not None:
+            row = table.only([index])
+            column = replace(row.columns["value"], remark=found[1])
+            rows.setdefault(found[0], []).append(replace(row, columns={"value": column}))
+    return rows
+
+
+def _values(rows: Rows, names: Collection[str], conventions: Conventions, unit: TimeUnit = "min") -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for name, table in ((own, row) for own in names for row in rows.get(own, ())):
+        parse = _parser(name, table.columns["value"].remark, unit, conventions)
+        for index, value in enumerate(table.read_with_units("value", parse)):
+            if value is not None and values.setdefault(name, value) != value:
+                table.fault(index, "value", f"{name} was already given as {shown(values[name])}")
+    return values
+
+
+def _parser(name: str, remark: str, unit: TimeUnit, conventions: Conventions) -> Callable[[Value, str | None], Any]:
     def date(value: Value) -> datetime:
         text = with_separators(str(value)) or str(value)
         return value if isinstance(value, datetime) else parse_date(text, conventions.date_order)
 
-    def moment(value: Value) -> Moment:
+    def parse(value: Value, own: str | None) -> Any:
         text = str(value)
-        if isinstance(value, datetime) or with_separators(text) or (looks_like_date(text) and not readings(text)):
-            return date(value)
-        if is_time_of_day(value):
-            raise InputError(f"{shown(value)} is a time of day; add its date, or write a time from time 0 like 8 h")
-        return parse_duration(value, "", values.get("time_unit", "min"), conventions.decimal)
+        match name:
+            case "start":
+                return date(value)
+            case "now" if (
+                isinstance(value, datetime) or with_separators(text) or (looks_like_date(text) and not readings(text))
+            ):
+                return date(value)
+            case "now" if is_time_of_day(value):
+                raise InputError(f"{shown(value)} is a time of day; add its date, or write a time from time 0 like 8 h")
+            case "now":
+                return parse_duration(value, "", unit, conventions.decimal)
+            case "due_margin":
+                if (
+                    isinstance(value, datetime)
+                    or (margin := parse_duration(value, own or remark, unit, conventions.decimal)) < 0
+                ):
+                    raise InputError(f"due_margin must be a duration of at least 0, like 4 h, not {shown(value)}")
+                return margin
+            case "keep_within":
+                return parse_share(f"{text}%" if "%" in remark and "%" not in text and own != "%" else value)
+            case _:
+                return _PARSERS.get(name, str)(value)
 
-    parsers: dict[str, Callable[[Value], Any]] = {
-        "name": parse_name,
-        "time_unit": _parse_unit,
-        "start": date,
-        "first_setup_done": parse_yes_or_no,
-        "now": moment,
-        "time_zone": _parse_zone,
-        "due_time": parse_time_of_day,
-    }
-    conventions = orders.conventions
-    values: dict[str, Any] = {}
-    # A number for `now` needs the time unit.
-    for name, table, field in sorted(_places(settings, orders), key=lambda place: place[0] == "now"):
-        for index, value in enumerate(table.read(field, parsers[name])):
-            if value is not None and values.setdefault(name, value) != value:
-                table.fault(index, field, f"{name} was already given as {shown(values[name])}")
-    if conventions.due_time is not None:
-        values["due_time"] = conventions.due_time
-    if now is not None:
-        values["now"] = now if isinstance(now, datetime) else now * SECONDS[values.get("time_unit", "min")]
-    return Settings(**values)
+    return parse
 
 
-def _places(settings: Table, orders: Table) -> Iterator[tuple[str, Table, str]]:
-    for index, name in enumerate(settings.read("setting", _parse_setting, required=True)):
-        if name:
-            yield name, settings.only([index]), "value"
-    for column, name in SETTING_COLUMNS.items():
-        if column in orders.columns:
-            yield name, orders, column
+def _parse_setting(value: Value) -> tuple[str, str]:
+    """With its unit, as in `due_margin (h)`."""
+    key, remark, _ = spellings(str(value))[0]
+    if key not in _NAMES or (remark and _NAMES[key] not in ("keep_within", "due_margin", *_DEFAULTS)):
+        raise InputError(unknown("setting", str(value), _NAMES.values()))
+    return _NAMES[key], remark
 
 
-def _parse_setting(value: Value) -> str:
-    if key_of(str(value)) not in _NAMES:
-        raise InputError(unknown("setting", str(value), SETTING_COLUMNS.values()))
-    return _NAMES[key_of(str(value))]
+def _parse_choice(name: str, choices: Any, value: Value) -> str:
+    require_choice(name, choice := str(value).casefold(), get_args(choices))
+    return choice
 
 
 def _parse_unit(value: Value) -> TimeUnit:
@@ -107,3 +187,15 @@ def _parse_unit(value: Value) -> TimeUnit:
 def _parse_zone(value: Value) -> str:
     zone_named(name := parse_name(value))
     return name
+
+
+_PARSERS: dict[str, Callable[[Value], Any]] = {
+    "name": parse_name,
+    "time_unit": _parse_unit,
+    "first_setup_done": parse_yes_or_no,
+    "time_zone": _parse_zone,
+    "due_time": parse_time_of_day,
+    "quantities": partial(_parse_choice, "quantities", Quantities),
+    "date_order": partial(_parse_choice, "date_order", DateOrder),
+    "skip_unknown_items": parse_yes_or_no,
+}

@@ -7,11 +7,12 @@ from pathlib import PurePath
 
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
+from cpsat_batch.files.selection import EVERY_VALUE
 from cpsat_batch.files.tables.book.choices import with_choices
-from cpsat_batch.files.tables.book.settings import with_header
+from cpsat_batch.files.tables.book.settings import Rows, setting_rows, with_header, with_saved_options
 from cpsat_batch.files.tables.columns.choosing import is_date, option
 from cpsat_batch.files.tables.columns.fields import ITEM, OWN, ROUTE
-from cpsat_batch.files.tables.columns.headers import find_header
+from cpsat_batch.files.tables.columns.headers import HEADER_DEPTH, columns_called, find_header
 from cpsat_batch.files.tables.columns.layout import (
     BOOK,
     CHANGEOVERS,
@@ -19,6 +20,7 @@ from cpsat_batch.files.tables.columns.layout import (
     HOLIDAYS,
     ITEMS,
     ORDERS,
+    SETTINGS,
     Layout,
     key_of,
     orders_layout,
@@ -36,6 +38,7 @@ class Book:
     tables: dict[str, Table]
     matrix: Sheet | None
     """The changeovers, if they are no list."""
+    settings: Rows
     from_shop: frozenset[str] = frozenset()
     """The tables that are in another file than the orders."""
 
@@ -53,29 +56,51 @@ def open_book(sheets: Sheets, shop: Sheets | None, conventions: Conventions, fau
     """Raises if a table lacks a column, as all that refers to that table would then seem wrong."""
     unused_sheets, unused = list[str](), list[str]()
     of_shop = _load(shop, _tables_of_shop(shop), unused_sheets) if shop else {}
-    own = {table: name for table, name in _tables_of_book(sheets).items() if table not in of_shop}
-    loaded = _load(sheets, own, unused_sheets) | of_shop
+    own = {
+        table: name for table, name in _tables_of_book(sheets).items() if table not in of_shop or table == "settings"
+    }
+    of_book = _load(sheets, own, unused_sheets)
+    settings = setting_rows(
+        *(
+            open_table(with_header(tables.pop("settings")), SETTINGS, conventions, faults, unused)
+            for tables in (of_shop, of_book)
+            if "settings" in tables
+        )
+    )
+    # An option that is given for an export doesn't change what the shop says of its own dates.
+    for_shop = with_saved_options(replace(conventions, date_order=None), settings)
+    conventions = with_saved_options(conventions, settings)
+    for_shop = for_shop if for_shop.date_order else conventions
+    loaded = of_book | of_shop
     matrix = loaded.pop(CHANGEOVERS.name) if _is_matrix(loaded.get(CHANGEOVERS.name)) else None
-    if "settings" in loaded:
-        loaded["settings"] = with_header(loaded["settings"])
     if HOLIDAYS.name in loaded:
         loaded[HOLIDAYS.name] = _holidays_with_header(loaded[HOLIDAYS.name])
     saved = Table("", conventions, faults)
     if COLUMNS.name in loaded:
         saved = open_table(loaded.pop(COLUMNS.name), COLUMNS, conventions, faults, unused)
     layouts = {layout.name: layout for layout in BOOK if layout.name in loaded}
-    layouts[ORDERS.name] = _layout_of_orders(loaded)
+    layouts[ORDERS.name] = replace(_layout_of_orders(loaded), filters=_filters(loaded[ORDERS.name], conventions))
     layouts = with_choices(layouts, loaded, saved, conventions)
     tables: dict[str, Table] = {}
     for name in sorted(layouts, key=lambda name: name != ITEMS.name):
         items = {str(cell) for cell in tables[ITEMS.name].cells("item")} if ITEMS.name in tables else ()
         tables[name] = _with_masses_as_sizes(
-            open_table(loaded[name], layouts[name], conventions, faults, unused, items)
+            open_table(loaded[name], layouts[name], for_shop if name in of_shop else conventions, faults, unused, items)
         )
     note_unused([*unused, *unused_sheets], conventions)
     if not all(table.columns for table in tables.values()):
         faults.raise_any()
-    return Book(tables, matrix, frozenset(of_shop))
+    return Book(tables, matrix, settings, frozenset(of_shop))
+
+
+def _filters(orders: Sheet, conventions: Conventions) -> list[str]:
+    """A filter that keeps every row needs no column."""
+    titles = [cell for _, cells in orders.rows[:HEADER_DEPTH] for cell in cells] if conventions.only else []
+    return [
+        header
+        for header, values in conventions.only.items()
+        if EVERY_VALUE not in values or columns_called(header, titles)
+    ]
 
 
 def _tables_of_book(sheets: Sheets) -> dict[str, str]:

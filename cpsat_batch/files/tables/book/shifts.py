@@ -2,15 +2,20 @@
 
 import re
 from collections.abc import Collection, Sequence
-from datetime import timedelta
+from datetime import datetime, time, timedelta
+from typing import NamedTuple
 
 from cpsat_batch.errors import InputError
+from cpsat_batch.files.tables.book.holidays import read_days
 from cpsat_batch.files.tables.book.week import DAY, WEEK, Hours
 from cpsat_batch.files.tables.cells.dates import parse_time_of_day
 from cpsat_batch.files.tables.columns.names import Known
 from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.grid.sheet import Value, shown
 
+Days = tuple[datetime, datetime]
+
+_MOST_DAYS = 3660
 _DAY_NAMES = (
     ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"),
     ("montag", "dienstag", "mittwoch", "donnerstag", "freitag", "samstag", "sonntag"),
@@ -18,17 +23,58 @@ _DAY_NAMES = (
 _GROUPS = {"daily": "mo-su", "every day": "mo-su", "all": "mo-su", "weekdays": "mo-fr", "weekend": "sa-su"}
 
 
-def read_shifts(table: Table, machines: Collection[str]) -> dict[str, list[Hours]]:
-    """Of the machines that have any."""
-    shifts: dict[str, list[Hours]] = {}
-    days = table.read("days", parse_days, required=True)
-    for named, weekdays, hours in zip(machines_of_rows(table, machines), days, daily_hours(table), strict=True):
-        if weekdays and hours:
-            for machine in named:
-                shifts.setdefault(machine, []).extend(on_days(hours, weekdays))
+class Shifts(NamedTuple):
+    weekly: list[Hours]
+    dated: list[Hours]
+    """From the first day of year 1, which is a Monday."""
+
+
+def read_shifts(table: Table, machines: Collection[str], holidays: Sequence[Days]) -> dict[str, Shifts]:
+    """Of the machines that have any. A row with a date holds on that date alone, beside the weekly rows."""
+    shifts = {machine: Shifts([], []) for machine in machines}
+    named, days, hours = machines_of_rows(table, machines), table.read("days", parse_days), daily_hours(table)
+    dated = [index for index, cell in enumerate(table.cells("date")) if cell is not None]
+    ranges = dict(zip(dated, read_days(table.only(dated), "date", "last_date"), strict=True))
+    for index, (weekdays, times) in enumerate(zip(days, hours, strict=True)):
+        if index not in ranges and table.cells("last_date")[index] is not None:
+            table.fault(index, "last_date", "give the first date too, in a column called date")
+        elif index not in ranges and table.cells("days")[index] is None:
+            table.fault(index, "days", "the shift has no days; write days like Mon-Fri, or give a date")
+        elif index not in ranges and weekdays and times:
+            for machine in named[index]:
+                shifts[machine].weekly.extend(on_days(times, weekdays))
+    has_weeks = any(own.weekly for own in shifts.values())
+    for index, dates in ranges.items():
+        if dates and (times := hours[index]):
+            worked = _days_worked(table, index, dates, days[index], holidays)
+            for machine in named[index]:
+                # An extra day for all must not close a machine that has no shifts.
+                if shifts[machine].weekly or not has_weeks or len(named[index]) == 1:
+                    shifts[machine].dated.extend((day * DAY + times[0], day * DAY + times[1]) for day in worked)
+    shifts = {machine: own for machine, own in shifts.items() if any(own)}
     if shifts and (others := [machine for machine in machines if machine not in shifts]):
         table.note(f"without shifts, and so always open: {', '.join(map(shown, others))}")
-    return {machine: _handed_over(own) for machine, own in shifts.items()}
+    if rostered := [machine for machine, own in shifts.items() if not own.weekly]:
+        table.note(f"without weekly shifts, and so closed on all other dates: {', '.join(map(shown, rostered))}")
+    return {machine: Shifts(*(_handed_over(part, own) for part in own)) for machine, own in shifts.items()}
+
+
+def _days_worked(
+    table: Table, index: int, dates: Days, weekdays: set[int] | None, holidays: Sequence[Days]
+) -> list[int]:
+    """Counted from the first day of year 1."""
+    first, after = (date.toordinal() - 1 for date in dates)
+    if any(date.time() != time() for date in dates):
+        table.fault(index, "date", "write the date without a time; the columns start and end give the times")
+    elif after - first > _MOST_DAYS:
+        table.fault(index, "date", "these dates span over ten years; for shifts in every week, leave the date empty")
+        return []
+    worked = [day for day in range(first, after) if weekdays is None or day % 7 in weekdays]
+    if not worked:
+        table.fault(index, "date", f"it is not on one of the row's days, {shown(str(table.cells('days')[index]))}")
+    elif len(worked) == 1 and any(a.toordinal() <= worked[0] + 1 < b.toordinal() for a, b in holidays):
+        table.note(f"warning: the date in row {table.rows[index]} is also a holiday, and holidays go before shifts")
+    return worked
 
 
 def daily_hours(table: Table) -> list[Hours | None]:
@@ -59,9 +105,9 @@ def machines_of_rows(table: Table, machines: Collection[str]) -> list[Collection
     return [named or () for named in table.read("machine", Known("machine", machines).one_or_all)]
 
 
-def _handed_over(shifts: Sequence[Hours]) -> list[Hours]:
+def _handed_over(shifts: Sequence[Hours], every: Shifts) -> list[Hours]:
     """A shift that ends at 13:59 leaves no gap before one that begins at 14:00."""
-    starts = {start for start, _ in shifts}
+    starts = {start % WEEK for part in every for start, _ in part}
 
     def last_minute_included(end: int) -> int:
         full_minute = end + 60 - end % 60

@@ -29,8 +29,8 @@ def shop_sheets(content: Record | Sheets, source: str) -> Sheets:
 
 
 def order_sheets(record: Record) -> Sheets:
-    """Of a book that needn't have the items that its orders name. Its settings are columns, as in a single table."""
-    left_out = {"settings"}
+    """Of a book that needn't have the items that its orders name. Most settings are columns, as in a single table."""
+    left_out = set[str]()
     if not record.get("items"):
         names = dict.fromkeys(order["item"] for order in record.get("orders", ()) if order.get("item"))
         stand_ins = {"items": [{"name": name, "processing_time": 1} for name in names]}
@@ -39,7 +39,10 @@ def order_sheets(record: Record) -> Sheets:
         record, left_out = record | stand_ins, left_out | stand_ins.keys()
     book = instance_from_record(record)
     listings, values = instance_listings(book), setting_cells(book)
-    settings = {column: values[name] for column, name in SETTING_COLUMNS.items() if name in record and name != "name"}
+    columns = {column: name for column, name in SETTING_COLUMNS.items() if name not in ("name", "quantities")}
+    settings = {column: values[name] for column, name in columns.items() if name in record}
+    others = [row for row in values.items() if row[0] not in ("name", *columns.values())]
+    listings["settings"] = replace(listings["settings"], rows=others)
     lines = listings.pop("orders")
     orders = Listing([*lines.header, *settings], [(*row, *settings.values()) for row in lines.rows])
     return _sheets({"orders": orders} | {n: own for n, own in listings.items() if own.rows and n not in left_out})

@@ -33,6 +33,7 @@ _HELP = (
     ("changeovers", "Optional. The setup time and cost of one family after another, on one machine or on all."),
     ("fixed", "Optional. Batches that are running or settled, with a row for each order in them."),
     ("shifts", "Optional. Weekly working hours; 22:00 to 06:00 runs overnight. A machine without any never closes."),
+    ("shifts: date", "For an extra working day: the row holds only on this date, or from one date to another."),
     ("downtime", "Optional. Maintenance. Write all in place of a machine for the whole shop."),
     ("holidays", "Optional. A date in each row, or the first and the last of several days."),
     ("columns", "Optional. Which header of your ERP's export is which field. Then: solve EXPORT.csv --shop THIS.xlsx"),
@@ -42,6 +43,23 @@ _HELP = (
     ("settings: due_time", "The time of day of a due date that has none. Empty means 00:00."),
     ("settings: time_zone", "A name like Europe/Berlin, so that a change to summer time counts."),
     ("settings: first_setup_done", "Write yes if the first batch of a machine without an initial_item needs no setup."),
+    ("settings: keep_within", "A replan may cost this much more than the cheapest plan, if it then changes less."),
+    (
+        "settings: quantities",
+        "Write open if the orders say what is still to make. Empty lets the headers decide, such as Open quantity.",
+    ),
+    ("settings: due_margin", "Every order is planned to be ready this much before its due date, like 4 h."),
+    ("settings: default_weight", "The weight of every item that has none, like 0.05 per h."),
+    (
+        "settings: default_late_cost, default_late_fee",
+        "The value for every order that has none. With either, every order may be late, at that price.",
+    ),
+    ("settings: date_order", "Write dmy if 03/04/2027 is 3 April, or mdy if it is March 4."),
+    (
+        "settings: only",
+        "Read only the orders with one of some values, like Plant=1000,1100. Add a row for each column.",
+    ),
+    ("settings: skip_unknown_items", "Write yes to leave out orders for items that are not in this file."),
     ("durations", "90 min, 1.5 h and 1:30 are all the same. A header may name the unit: processing_time (h)."),
 )
 
@@ -94,7 +112,7 @@ def template_workbook(today: date) -> bytes:
         ),
         "fixed": _table("machine, start, order, quantity"),
         "shifts": _table(
-            "machine, days, start, end", ("all", "Mon-Fri", *hours(6, 14)), ("all", "Mon-Thu", *hours(14, 22))
+            "machine, days, start, end, date", ("all", "Mon-Fri", *hours(6, 14)), ("all", "Mon-Thu", *hours(14, 22))
         ),
         "downtime": _table("machine, start, end", ("Large furnace", at(4, 6), at(4, 9))),
         "holidays": _table("date, end, name"),
@@ -108,6 +126,15 @@ def template_workbook(today: date) -> bytes:
             ("due_time",),
             ("time_zone",),
             ("first_setup_done", False),
+            ("keep_within", "5%"),
+            ("quantities",),
+            ("due_margin",),
+            ("default_weight",),
+            ("default_late_cost",),
+            ("default_late_fee",),
+            ("date_order",),
+            ("only",),
+            ("skip_unknown_items", False),
         ),
         HELP_SHEET: Listing(("about", "what to know"), _HELP),
     }

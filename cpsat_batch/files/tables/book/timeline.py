@@ -13,11 +13,12 @@ from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.book.calendars import KINDS, Calendars, Kind
 from cpsat_batch.files.tables.book.horizon import Horizon, Stop
 from cpsat_batch.files.tables.book.settings import Settings
-from cpsat_batch.files.tables.book.week import DAY, WEEK, Week
+from cpsat_batch.files.tables.book.week import DAY, WEEK, Hours, Week, without
 from cpsat_batch.files.tables.columns.moments import Moment
 
 MAX_CLOSURES = 500_000
 _LEAST_OVERRUN = 4 * WEEK
+_PAST_THE_LAST_SHIFT = 366 * DAY
 _NEEDS_START = "give the date of time 0 with --start, or as the setting start"
 
 
@@ -28,35 +29,46 @@ def place_in_time(
 
     Numbers count from the start in the `settings`, or else from `start`.
     """
-    record |= {"now": settings.now, "time_zone": settings.time_zone}
+    record |= {"now": settings.now, "time_zone": settings.time_zone, "applied_margin": settings.due_margin}
     for machine in record["machines"]:
         for kind in KINDS:
             machine[kind] = [{"start": a, "end": b} for a, b in calendars[machine["name"], kind].once]
     weeks = {key: week for key, closed in calendars.items() if (week := Week.without(closed.weekly))}
+    dated = {key: closed for key, closed in calendars.items() if closed.dated or closed.has_only_dates}
+    has_shifts = bool(weeks or dated)
     places = list(fields_called(record, MOMENTS))
     dates = [moment for holder, name in places if isinstance(moment := holder[name], datetime)]
     zero, start = settings.start or start, start or settings.start
     if zero is None and len(dates) < len(places):
-        if dates or weeks:
+        if dates or has_shifts:
             raise InputError(f"it has {'both dates' if dates else 'shifts'} and times that are numbers; {_NEEDS_START}")
+        _advance_due_dates(record)
     elif zero or dates:
         line = _Line([date for date in (zero, start, *dates) if date], zero, settings.time_zone, conventions)
         for holder, name in places:
             holder[name] = line.seconds(holder[name])
-        horizon = (
-            Horizon(record | {"first_setup_done": settings.first_setup_done}, weeks) if weeks or not start else None
-        )
-        origin = line.seconds(start) if start else line.midnight(horizon.earliest()) if horizon else 0
+        _advance_due_dates(record)
+        whole = record | {"first_setup_done": settings.first_setup_done}
+        horizon = Horizon(whole, weeks, {machine for machine, _ in dated}) if has_shifts or not start else None
+        openings = [
+            line.of_wall_clock(moment) for closed in dated.values() for shift in closed.dated for moment in shift
+        ]
+        origin = line.seconds(start) if start else line.midnight(min([horizon.earliest(), *openings])) if horizon else 0
         for holder, name in places:
             holder[name] -= origin
-        if horizon and weeks:
+        if horizon and has_shifts:
             last = max(origin, horizon.last_moment)
             end = max(horizon.after(last), last + _LEAST_OVERRUN)
-            _add_closures(record, weeks, line, origin, end)
+            _add_closures(record, calendars, weeks, line, origin, end)
             _keep_late_work_in_reach(record, int((end - origin) // DAY) * DAY)
         record["start"] = (start if start and settings.time_zone else line.date(origin)).isoformat()
     if record["now"] is not None:
         record["now"] = max(record["now"], 0)
+
+
+def _advance_due_dates(record: Record) -> None:
+    for holder, name in fields_called(record, ("due", "deadline")) if record["applied_margin"] else ():
+        holder[name] -= record["applied_margin"]
 
 
 class _Line:
@@ -94,20 +106,33 @@ class _Line:
 
 
 def _add_closures(
-    record: Record, weeks: Mapping[tuple[str, Kind], Week], line: _Line, origin: Number, end: Number
+    record: Record,
+    calendars: Calendars,
+    weeks: Mapping[tuple[str, Kind], Week],
+    line: _Line,
+    origin: Number,
+    end: Number,
 ) -> None:
     _require_few_closures(weeks.values(), end - origin)
 
     @cache
-    def closures(week: Week) -> list[Stop]:
+    def closures(week: Week | None, dated: tuple[Hours, ...], has_only_dates: bool) -> list[Stop]:
         # The wall clock is less than a day ahead of the line, or behind it.
-        both_ends = ((line.of_wall_clock(a), line.of_wall_clock(b)) for a, b in week.closures(origin - DAY, end + DAY))
-        return [(max(a - origin, 0), b - origin) for a, b in both_ends if b > max(a, origin) and a <= end]
+        closed = list(week.closures(origin - DAY, end + DAY)) if week else []
+        if has_only_dates:
+            closed = [(int(origin) - DAY, int(end) + _PAST_THE_LAST_SHIFT)]
+        both_ends = ((line.of_wall_clock(a), line.of_wall_clock(b)) for a, b in without(closed, dated))
+        return [
+            (max(a - origin, 0), b - origin)
+            for a, b in both_ends
+            if b > max(a, origin) and (a <= end or has_only_dates)
+        ]
 
     for machine in record["machines"]:
         for kind in KINDS:
-            if week := weeks.get((machine["name"], kind)):
-                periods = [*((period["start"], period["end"]) for period in machine[kind]), *closures(week)]
+            own = calendars[machine["name"], kind]
+            if stops := closures(weeks.get((machine["name"], kind)), tuple(own.dated), own.has_only_dates):
+                periods = [*((period["start"], period["end"]) for period in machine[kind]), *stops]
                 machine[kind] = [{"start": a, "end": b} for a, b in sorted(periods)]
 
 

@@ -1,7 +1,9 @@
 """Hours that come round every week. Times are seconds on the wall clock, from a Monday's midnight."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 
 from cpsat_batch.book.exact import Number
 
@@ -55,3 +57,18 @@ def gaps(hours: Iterable[Hours]) -> list[Hours]:
             found.append((covered, start))
         covered = max(covered, end)
     return found
+
+
+def without(periods: Iterable[Hours], holes: Iterable[Hours]) -> list[Hours]:
+    """What is left of the periods."""
+    ordered, left = sorted(holes), []
+    reaches = list(accumulate((end for _, end in ordered), max))
+    for first, end in periods:
+        start = first
+        for index in range(bisect_right(reaches, start), bisect_left(ordered, (end, end))):
+            if start < ordered[index][0]:
+                left.append((start, ordered[index][0]))
+            start = reaches[index]
+        if start < end:
+            left.append((start, end))
+    return left

@@ -8,7 +8,7 @@ from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.cells.dates import looks_like_date
 from cpsat_batch.files.tables.columns.fields import KINDS
 from cpsat_batch.files.tables.columns.headers import CHOSEN, Header, Heading
-from cpsat_batch.files.tables.columns.layout import BOOK, ORDERS, Layout, key_of
+from cpsat_batch.files.tables.columns.layout import BOOK, ORDERS, SHIFTS, Layout, key_of
 from cpsat_batch.files.tables.columns.names import Known
 from cpsat_batch.files.tables.columns.spellings import is_of_a_line
 from cpsat_batch.files.tables.columns.table import cells_at, column_letter
@@ -20,7 +20,14 @@ _SALES_DOCUMENTS = ("salesdocument", "sddocument", "verkaufsbeleg")
 def option(table: str, field: str, header: str = "") -> str:
     """What to type to choose a column, or none."""
     text = f"{field if table == ORDERS.name else f'{table}.{field}'}={header}"
-    return f"--column {text if text.replace('=', '_').replace('.', '_').isidentifier() else quoted(text)}"
+    return f"--column {argument(text)}"
+
+
+def argument(text: str) -> str:
+    """In double quotes, which every shell understands. A header is also found without its punctuation."""
+    if text.replace("=", "_").replace(".", "_").isidentifier():
+        return text
+    return '"' + "".join(c for c in text if c.isprintable() and c not in '"$`\\!') + '"'
 
 
 class Chooser:
@@ -36,7 +43,7 @@ class Chooser:
             taken = {heading.index for heading in chosen.values()}
             free = [h for h in header.candidates.get(field, ()) if h.index not in taken or h.rank == CHOSEN]
             free = self._likely(field, free, header)
-            if field in ("due", "start", "end", "release") and "days" not in self.layout.required:
+            if field in ("due", "start", "end", "release") and self.layout.name != SHIFTS.name:
                 free = self._without_time(field, free, chosen)
             if free:
                 chosen[field] = free[0]

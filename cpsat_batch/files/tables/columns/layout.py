@@ -31,6 +31,8 @@ class Layout:
     """By field, the header that the user gave for it. Empty for no column."""
     ignored: Collection[str] = ()
     """Headers that the user wants left out."""
+    filters: Collection[str] = ()
+    """Headers by which the user picks rows."""
 
     @cached_property
     def fields(self) -> dict[str, str]:
@@ -107,6 +109,7 @@ SETTING_COLUMNS = {
     "now": "now",
     "time_zone": "time_zone",
     "book_due_time": "due_time",
+    "book_quantities": "quantities",
 }
 """A single table has no room for a table of settings, so each may be a column."""
 ITEMS = Layout(
@@ -155,8 +158,13 @@ HOLIDAYS = Layout(
 SHIFTS = Layout(
     "shifts",
     "shift,working hours,opening hours,schichten",
-    {"days": "day,weekdays,weekday,day of week,tage", "start": _FROM, "end": _TO},
-    {"machine": _MACHINE},
+    {"start": "start time;begin,from,beginn,von;start date", "end": "end time;finish,until,to,ende,bis;end date"},
+    {
+        "machine": _MACHINE,
+        "days": DOWNTIME.optional["days"],
+        "date": "dates,datum,on,only on;start date,from date,date from,valid from,first day,gültig ab",
+        "last_date": "end date,to date,date to,valid to,valid until,last day,gültig bis",
+    },
 )
 SETTINGS = Layout("settings", "setting,options", {"setting": "key,option,field,name", "value": ""}, {})
 COLUMNS = Layout("columns", "column mapping", {"field": ""}, {"header": "column"})

@@ -1,12 +1,12 @@
 """Columns of names, and finding the item or machine that a name refers to."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Collection
 from functools import cached_property
 
 from cpsat_batch.errors import InputError, unknown
+from cpsat_batch.files.selection import loose
 from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.grid.sheet import Value, cleaned, parse_name
 
@@ -60,5 +60,4 @@ def references(table: Table, field: str, kind: str, known: Collection[str]) -> l
 
 
 def _loose(name: str) -> str:
-    name = unicodedata.normalize("NFKC", cleaned(name) or "").casefold()
-    return name.lstrip("0") if name.isdecimal() else name
+    return loose(cleaned(name))

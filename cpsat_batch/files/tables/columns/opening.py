@@ -4,15 +4,15 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
-from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.errors import InputError, quoted, unknown
 from cpsat_batch.files.conventions import Conventions
-from cpsat_batch.files.tables.columns.choosing import Chooser, option
-from cpsat_batch.files.tables.columns.headers import Header, Heading, find_header
+from cpsat_batch.files.tables.columns.choosing import Chooser, argument, option
+from cpsat_batch.files.tables.columns.headers import Header, Heading, columns_called, find_header
 from cpsat_batch.files.tables.columns.layout import BOOK, Layout, key_of
 from cpsat_batch.files.tables.columns.leftovers import unused_columns
 from cpsat_batch.files.tables.columns.rows import data_rows, is_row_of_units
 from cpsat_batch.files.tables.columns.spellings import is_of_a_line
-from cpsat_batch.files.tables.columns.table import Column, Faults, Table, cell_at, cells_at, rows_text
+from cpsat_batch.files.tables.columns.table import FILTER, Column, Faults, Table, cell_at, cells_at, rows_text
 from cpsat_batch.files.tables.columns.unit_columns import QUANTITIES, unit_columns
 from cpsat_batch.files.tables.grid.sheet import Cell, Row, Sheet, Sheets
 
@@ -68,7 +68,8 @@ def open_table(
     chooser = Chooser(layout, titles, body, items)
     headings = chooser.choose(header)
     units = unit_columns(chooser, headings)
-    unused += unused_columns(chooser, headings, {*units.values()}, body, sheet.place)
+    filters = _filters(layout, titles)
+    unused += unused_columns(chooser, headings, {*units.values(), *filters.values()}, body, sheet.place)
     lacking = [f"no column for {name}" for name in layout.required if name not in headings]
     for question in (*chooser.questions, *lacking):
         faults.add(sheet.place, question, number)
@@ -85,12 +86,24 @@ def open_table(
             columns[name] = column if name not in (*QUANTITIES, "size", "capacity") else replace(column, remark="")
         else:
             columns[name] = replace(column, units=_units(sheet, rows, heading.index, units.get(name)))
+    for name, index in filters.items():
+        columns[name] = Column(str(titles[index]), index, "", _cells(sheet, rows, name, index))
     return replace(table, rows=[number for number, _ in rows], columns=_filled_down(columns, headings))
 
 
 def note_unused(unused: Sequence[str], conventions: Conventions) -> None:
     if unused:
         conventions.note(f"not used: {'; '.join(unused)}")
+
+
+def _filters(layout: Layout, titles: Sequence[Cell]) -> dict[str, int]:
+    filters = {}
+    for header in layout.filters:
+        if not (indexes := columns_called(header, titles)):
+            cause = unknown("column", header, [str(title) for title in titles if title is not None])
+            raise InputError(f"only: {cause}; correct it, or read every row with --only {argument(f'{header}=*')}")
+        filters[FILTER + header] = indexes[0]
+    return filters
 
 
 def _cells(sheet: Sheet, rows: Sequence[Row], field: str, index: int) -> list[Cell]:
@@ -125,7 +138,8 @@ def _filled_down(columns: dict[str, Column], headings: Mapping[str, Heading]) ->
             ],
         )
         for name, column in columns.items()
-        if name in ("order", "due", "release", "status", "line_status") and not is_of_a_line(column.header)
+        if (name in ("order", "due", "release", "status", "line_status") or name.startswith(FILTER))
+        and not is_of_a_line(column.header)
     }
     return columns | shared
 

@@ -13,6 +13,8 @@ from cpsat_batch.files.tables.grid.sheet import Cell, Row, Unreadable, Value
 T = TypeVar("T")
 
 _MOST_LISTED = 1000
+FILTER = "only "
+"""Before a header, it is the key of a column by which the user picks rows."""
 
 
 class Faults:
