@@ -15,14 +15,14 @@ class Budget:
 
     def __init__(self, limit: float, *, counts_work: bool = False, stop: threading.Event | None = None) -> None:
         self.counts_work = counts_work
-        self._began = time.monotonic()
+        self._began = time.perf_counter()  # before Python 3.13, Windows' `monotonic` moves in steps of 1/64 s
         self._work = [0.0]  # shared with every share of this budget
         self._end = limit
         self._stops = (threading.Event(), *([stop] if stop else []))
 
     @property
     def used(self) -> float:
-        return self._work[0] if self.counts_work else time.monotonic() - self._began
+        return self._work[0] if self.counts_work else time.perf_counter() - self._began
 
     @property
     def left(self) -> float:

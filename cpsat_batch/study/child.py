@@ -23,7 +23,7 @@ def main(mailbox: Mailbox) -> None:
     began = None
 
     def seconds() -> float:
-        return 0.0 if began is None else time.monotonic() - began
+        return 0.0 if began is None else time.perf_counter() - began
 
     last: Answer | Failure
     try:
@@ -37,7 +37,7 @@ def main(mailbox: Mailbox) -> None:
         # Compiled code that keeps the interpreter's lock would keep the watcher from ending an orphaned task.
         faulthandler.dump_traceback_later(min(task.settings.cut_off + _SECONDS_TO_OUTLIVE_CUT_OFF, 1e9), exit=True)
         mailbox.began.touch()
-        began = time.monotonic()
+        began = time.perf_counter()
         last = solver(task, lambda answer: mailbox.send(Message(seconds(), answer)))
     except BaseException as error:
         last = _failure(error)

@@ -50,8 +50,8 @@ class Beam:
             if self._tree.needs_pruning:
                 self._tree.keep_ancestors(chain.from_iterable(self._waiting.values()))
             expanded += len(states)
-            if expanded > 8 * width and len(states):
-                spent, steps_left = budget.used - began, 1.15 * states[0, WORK] / self._period + 3
+            if expanded > 8 * width and len(states) and (spent := budget.used - began):  # a coarse clock may show 0
+                steps_left = 1.15 * states[0, WORK] / self._period + 3
                 width = min(self.widest, max(4, int((allowance - spent) / steps_left * expanded / spent)))
 
     @property
