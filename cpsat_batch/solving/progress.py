@@ -28,16 +28,20 @@ class Improvement:
         """The best schedule at that moment. It is built and checked only when asked for."""
         return self._make_schedule()
 
+    def __getstate__(self) -> dict[str, object]:
+        """A pickle or a copy holds the schedule itself, and not the search that can build it."""
+        return {name: getattr(self, name) for name in ("seconds", "objective", "bound", "gap", "schedule")}
+
 
 class Recorder:
     def __init__(self, on_improvement: Callable[[Improvement], object] | None) -> None:
-        self.began = time.monotonic()
+        self.began = time.perf_counter()
         self.points: list[Progress] = []
         self._on_improvement = on_improvement
 
     @property
     def seconds(self) -> float:
-        return round(time.monotonic() - self.began, 4)
+        return round(time.perf_counter() - self.began, 4)
 
     def follow(self, incumbent: Incumbent, ticks: Ticks, checked: Callable[[Plan], Schedule]) -> None:
         def on_change() -> None:
