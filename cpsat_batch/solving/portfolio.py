@@ -38,6 +38,8 @@ class Portfolio:
         if not _worth_starting(incumbent, budget):
             return
         problem, mode = incumbent.problem, self.options.mode
+        if mode == "beam" and not problem.is_plain:  # a plain book, restated with a fee for each late order
+            mode = "auto"
         if mode != "cpsat":
             try_thrifts(incumbent, budget.share(budget.left * _SHARE_FOR_CONSTRUCTIONS))
         if problem.is_plain:

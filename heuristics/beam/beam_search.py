@@ -30,6 +30,7 @@ class BeamSearch:
         self.note: str | None = None
         """For the user, if a worker process has failed."""
         problem = incumbent.problem
+        assert problem.is_plain, f"the beam search doesn't know {problem.beyond_plain}"
         self._schedules = self._bounds = BlockSource(incumbent, 1, cores, budget, prices_only)
         if not problem.full_loads_suffice:
             easier = relaxed(problem)

@@ -4,8 +4,21 @@ from decimal import Decimal
 
 import pytest
 
-from cpsat_batch import Batch, Changeover, Delivery, Downtime, Instance, Item, Machine, Order, Route, check, solve
-from tests.books import shipped
+from cpsat_batch import (
+    Batch,
+    Changeover,
+    Delivery,
+    Downtime,
+    Instance,
+    Item,
+    Machine,
+    Order,
+    Route,
+    check,
+    read_instance,
+    solve,
+)
+from tests.books import ROOT, shipped
 
 
 @pytest.mark.parametrize("mode", ["auto", "cpsat", "beam", "a2"])
@@ -120,3 +133,9 @@ def test_a_running_batch_that_will_be_late_makes_no_other_order_late():
     result = solve(book, allow_late=True)
     assert (result.status, result.max_lateness, result.lateness_proven) == ("LATE", 10, True)
     assert ([late.order for late in result.late_orders], result.objective) == ([0], 4 * 60 + 4 * 60)
+
+
+def test_mode_beam_counts_late_orders_when_a_batch_has_begun():
+    book = read_instance(ROOT / "tests/samples/faults/beam-late.json")
+    result = solve(book, mode="beam", allow_late=True, work_limit=5)
+    assert (result.status, result.max_lateness, result.lateness_proven) == ("LATE", 21, True)
