@@ -162,8 +162,7 @@ def _deliver(delivery: Delivery, study: "Study", settings: "Settings", form: str
 
     scores = score(study.rows)
     for path in quickest_first(outputs):
-        with delivery.attempt(path):
-            write_bytes(path, render_study(path.suffix.lower(), scores, settings))
+        delivery.save(path, lambda file: write_bytes(file, render_study(file.suffix.lower(), scores, settings)))
     with delivery.attempt("standard output"):
         click.echo(study_text(scores) if form == "table" else render_study(f".{form}", scores, settings), nl=False)
 

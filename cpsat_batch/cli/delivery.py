@@ -1,13 +1,17 @@
 """A command's outputs: one that fails costs none of the others."""
 
+import os
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
+from itertools import count
 from pathlib import Path
 from typing import Self
 
 from cpsat_batch.cli import interrupts
 from cpsat_batch.errors import InputError
+from cpsat_batch.files.disk import Locked
 from cpsat_batch.reports.terminal_text import printable
 
 _QUICK_TO_WRITE = ".json", ".pb", ".csv", ".tsv"
@@ -31,6 +35,17 @@ class Delivery:
         if self.failures and kind is None:
             raise Undelivered("\nError: ".join(self.failures))
 
+    def save(self, path: Path, write: Callable[[Path], object]) -> None:
+        """Write what took long to find. If the file was locked meanwhile, it goes beside it under another name."""
+        with self.attempt(path):
+            try:
+                write(path)
+            except Locked:
+                write(spare := _spare_name(path))
+                raise InputError(
+                    f"{path}: can't write it: it is locked, perhaps by Excel. The result is in {spare} instead"
+                ) from None
+
     @contextmanager
     def attempt(self, output: object) -> Iterator[None]:
         try:
@@ -39,6 +54,12 @@ class Delivery:
             self.failures.append(str(error))
         except Exception as error:
             self.failures.append(f"{output}: can't write it: {failure_in_words(error)}")
+
+
+def _spare_name(path: Path) -> Path:
+    stem = f"{path.stem}-{datetime.now():%H%M%S}"
+    names = (path.with_stem(f"{stem}-{number}" if number > 1 else stem) for number in count(1))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def quickest_first(outputs: Iterable[Path]) -> list[Path]:

@@ -24,11 +24,15 @@ def replaces(output: Path, source: str | None) -> bool:
     return not set(_files(output)).isdisjoint(_files(0 if source == "-" else Path(source)))
 
 
-def _files(place: Path | int) -> Iterator[tuple[int, int]]:
+def _files(place: Path | int) -> Iterator[tuple[int, int] | str]:
+    """What identifies each. Some network and cloud drives give every file the inode 0, and then the path has to do."""
     with suppress(OSError, ValueError):
         status = os.stat(place)  # noqa: PTH116 - it may be a descriptor
         if stat.S_ISREG(status.st_mode):
-            yield status.st_dev, status.st_ino
+            if status.st_ino:
+                yield status.st_dev, status.st_ino
+            elif isinstance(place, Path):
+                yield os.path.realpath(place).casefold()
         elif stat.S_ISDIR(status.st_mode) and isinstance(place, Path):
             for table in _tables(place):
                 yield from _files(table)

@@ -139,8 +139,7 @@ def _deliver(
             if result.objective is None and replaces(path, old_plan):
                 note(f"{path} is left as it was, since there is no new schedule to take its place.")
                 continue
-            with delivery.attempt(path):
-                write_result(path, instance, result, initial=initial)
+            delivery.save(path, lambda file: write_result(file, instance, result, initial=initial))
         form = form or ("table" if delivery.failures or not outputs else None)
         with delivery.attempt("the summary"):
             print_summary(instance, result, sys.stdout if form == "table" else sys.stderr)

@@ -26,4 +26,4 @@ def command(path: Path, force: bool) -> None:
     with Delivery() as delivery, delivery.attempt(path):
         write_bytes(path, template_workbook(date.today()))
     name = printable(str(path))
-    click.echo(f"Wrote {name}. Put in your own shop and orders, then run: cpsat-batch solve {name}", err=True)
+    click.echo(f'Wrote {name}. Put in your own shop and orders, then run: cpsat-batch solve "{name}"', err=True)

@@ -20,6 +20,10 @@ PathLike = str | os.PathLike[str]
 _CAUSES: dict[int | None, str] = {errno.ENOENT: "its folder doesn't exist", errno.ELOOP: "its links form a loop"}
 
 
+class Locked(InputError):
+    """The file can't be replaced, though another name in its folder may do."""
+
+
 def read_bytes(path: Path) -> bytes:
     """The caller adds the file's name to the error."""
     try:
@@ -48,6 +52,10 @@ def require_writable(path: Path) -> None:
         if not _is_special(mode):
             with _temporary_beside(path) as probe:
                 probe.touch(exist_ok=False)
+        if mode and not _is_special(mode):
+            with _noticing_a_lock(path):
+                os.close(os.open(path, os.O_WRONLY))
+                path.rename(path)  # on Windows, a program that only reads the file keeps it from being replaced too
 
 
 def write_bytes(path: Path, data: bytes) -> None:
@@ -63,7 +71,8 @@ def write_bytes(path: Path, data: bytes) -> None:
                 os.fsync(file.fileno())
             if mode:
                 temporary.chmod(stat.S_IMODE(mode))
-            temporary.replace(os.path.realpath(path))
+            with _noticing_a_lock(path):
+                temporary.replace(os.path.realpath(path))
 
 
 @contextmanager
@@ -76,6 +85,18 @@ def writing(path: PathLike) -> Iterator[None]:
         if error.errno == errno.ENOENT and Path(os.path.realpath(path)).parent.is_dir():
             cause = error.strerror or error  # such as that there is no room for a temporary file
         raise InputError(f"{path}: can't write it: {cause}") from None
+
+
+@contextmanager
+def _noticing_a_lock(path: Path) -> Iterator[None]:
+    """Windows reports a lock as a lack of permission, and a network drive elsewhere as a busy file."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.EACCES, errno.EBUSY):
+            raise
+        cause = "it is locked. If it is open in Excel or another program, close it there"
+        raise Locked(f"{path}: can't write it: {cause}") from None
 
 
 def _mode(path: Path) -> int | None:
