@@ -1,6 +1,7 @@
 """The best schedule and the best bound so far, shared by all solvers."""
 
 import threading
+import warnings
 from collections.abc import Callable, Iterable
 
 from heuristics.budget import Budget
@@ -10,7 +11,8 @@ from heuristics.problem import Load, Plan, Problem
 class Incumbent:
     """Thread-safe. Solvers offer only valid schedules, and only bounds that hold for the whole problem.
 
-    Should a solver err all the same, a schedule in hand outranks any claim: what it refutes is dropped.
+    Should a solver err all the same, a schedule in hand outranks any claim: what it refutes is dropped, with a
+    `RuntimeWarning` that the tests turn into an error.
     """
 
     def __init__(self, problem: Problem, plan: Iterable[Load] | None = None) -> None:
@@ -45,6 +47,8 @@ class Incumbent:
         with self.lock:
             if self._best and cost >= self._best[1]:
                 return False
+            if self.infeasible or self.bound > cost:
+                _warn("that there is no schedule" if self.infeasible else f"the bound {self.bound}", cost)
             self._bounds = [bound for bound in self._bounds if bound <= cost] or [0]
             self.bound, self.infeasible = self._bounds[-1], False
             self._best = plan, cost
@@ -53,20 +57,29 @@ class Incumbent:
 
     def raise_bound(self, bound: int) -> None:
         with self.lock:
-            if bound > self.bound and (self._best is None or bound <= self._best[1]):
+            if self._best and bound > self._best[1]:
+                _warn(f"the bound {bound}", self._best[1])
+            elif bound > self.bound:
                 self._bounds.append(bound)
                 self.bound = bound
                 self._announce()
 
     def declare_infeasible(self) -> None:
         with self.lock:
-            if self._best is None:
+            if self._best:
+                _warn("that there is no schedule", self._best[1])
+            else:
                 self.infeasible = True
                 self._announce()
 
     def _announce(self) -> None:
         for listener in self.listeners:
             listener()
+
+
+def _warn(claim: str, cost: int) -> None:
+    text = f"a bug in cpsat-batch: a solver claimed {claim}, but a schedule costs {cost}. The claim was dropped."
+    warnings.warn(text, RuntimeWarning, stacklevel=3)
 
 
 Solver = Callable[[Incumbent, Budget], None]
