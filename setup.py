@@ -1,12 +1,23 @@
-"""Compiles the hot modules. All else about the package is in pyproject.toml."""
+"""Compiles the hot modules. All else about the package is in pyproject.toml.
+
+It takes the machine's C compiler if that works, and else the one in the PyPI package `ziglang`. If neither does,
+the install succeeds all the same, and the hot modules run as plain Python.
+"""
 
 import os
 import runpy
+import subprocess
+import sys
+import sysconfig
+from contextlib import chdir
+from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Distribution, Extension, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError
 
 COMPILED = runpy.run_path("heuristics/compiled.py")
 JOINED = Path("build", "joined")
@@ -20,6 +31,9 @@ DIRECTIVES = {
     "cdivision": True,
     "auto_pickle": False,
 }
+# Without fused multiply-add, a work limit gives the same schedule on every processor.
+FLAGS = ["-O2", "-g0", "-ffp-contract=off"]
+ZIG = "ziglang>=0.17,<0.18"  # its options change between releases
 
 
 class Build(build_ext):
@@ -28,10 +42,54 @@ class Build(build_ext):
         self.parallel = self.parallel or os.cpu_count()
 
     def build_extension(self, extension: Extension) -> None:
+        if USES_ZIG and find_spec("ziglang"):
+            self.build_with_zig(extension)
+            return
         if self.compiler.compiler_type == "unix":
-            # Without fused multiply-add, a work limit gives the same schedule on every processor.
-            extension.extra_compile_args = ["-O2", "-g0", "-ffp-contract=off"]
+            extension.extra_compile_args = FLAGS
         super().build_extension(extension)
+
+    def build_with_zig(self, extension: Extension) -> None:
+        """In a folder of its own, so that Zig's cache and import library stay out of the wheel and the user's home."""
+        target, folder = Path(self.get_ext_fullpath(extension.name)), Path(self.build_temp, "zig").resolve()
+        built = folder / f"{extension.name}{target.suffix}"
+        for parent in folder, target.parent:
+            parent.mkdir(parents=True, exist_ok=True)
+        command = [sys.executable, "-m", "ziglang", "cc", "-shared", "-s", "-w", "-fwrapv", "-DNDEBUG", *FLAGS]
+        command += [*(f"-I{headers}" for headers in self.include_dirs), *extension.sources, *zig_platform()]
+        caches = dict.fromkeys(["ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR"], str(folder))
+        if code := subprocess.call([*command, "-o", str(built)], env=os.environ | caches):
+            raise CompileError(f"ziglang ended with exit code {code}")
+        built.replace(target)
+
+
+def zig_platform() -> list[str]:
+    """With a named system, Zig brings its own C library. Left alone, it would build for this one processor too."""
+    if sys.platform == "win32":
+        library = Path(sys.base_prefix, "libs", f"python{sysconfig.get_config_var('py_version_nodot')}.lib")
+        options = ["--target=native-windows-gnu", str(library)]
+    elif sys.platform == "darwin":
+        options = ["--target=native-macos", "-undefined", "dynamic_lookup"]
+    else:  # Debian keeps a part of Python's headers among the system's
+        options = ["--target=native-linux-gnu.2.27", "-fPIC", "-idirafter", "/usr/include"]
+    return [*options, "-mcpu=baseline"]
+
+
+def has_a_compiler() -> bool:
+    """By a trial, since a compiler on the PATH may be a stub, as on macOS, or lack its C library."""
+    with TemporaryDirectory() as folder, chdir(folder):
+        Path("trial.c").write_text("#include <Python.h>\nPyMODINIT_FUNC PyInit_trial(void) { return NULL; }\n")
+        try:
+            Distribution({"ext_modules": [Extension("trial", ["trial.c"])]}).run_command("build_ext")
+        except Exception:  # each platform has its own
+            return False
+    return True
+
+
+def needs_zig() -> bool:
+    """Without Python's headers, no compiler is of use."""
+    has_headers = Path(sysconfig.get_path("include"), "Python.h").exists()
+    return has_headers and not os.environ.get("CPSAT_BATCH_NO_ZIG") and not has_a_compiler()
 
 
 def binary(folder: Path) -> Extension:
@@ -46,9 +104,14 @@ def binary(folder: Path) -> Extension:
         compiler_directives=DIRECTIVES,
         quiet=True,
     )
-    extension.optional = True  # without a C compiler, the same source runs as plain Python
+    extension.optional = True  # if it can't be compiled, the same source runs as plain Python
     return extension
 
 
+USES_ZIG = needs_zig()
 folders = sorted({types.parent for types in Path("heuristics").rglob("*.pxd")})
-setup(ext_modules=[binary(folder) for folder in folders], cmdclass={"build_ext": Build})
+setup(
+    ext_modules=[binary(folder) for folder in folders],
+    cmdclass={"build_ext": Build},
+    setup_requires=[ZIG] if USES_ZIG else [],  # pip installs it for the build alone
+)

@@ -37,7 +37,9 @@ def use_binary(package: str, path: str) -> None:
     try:
         binary = import_module(f"{package}.{BINARY}")
     except ModuleNotFoundError:
-        _slow_because[package] = "it was installed without a C compiler; install one, and then cpsat-batch again"
+        _slow_because[package] = (
+            'it could not be compiled during the install; install cpsat-batch again with "pip install -v" to see why'
+        )
         return
     except ImportError as error:
         _slow_because[package] = f"its compiled form doesn't load ({error}); install cpsat-batch again"

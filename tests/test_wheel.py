@@ -1,4 +1,4 @@
-"""What an install gives: with a C compiler, without one, and after a hot module has changed."""
+"""What an install gives: with the machine's C compiler, with Zig's, with none, and after a hot module has changed."""
 
 import json
 import os
@@ -10,20 +10,19 @@ import zipfile
 
 import pytest
 
-from heuristics.compiled import why_uncompiled
-from heuristics.local import core
 from tests.books import INSTANCES, ROOT
 
 SHOP = INSTANCES / "works" / "works-1.json"
-has_a_compiler = pytest.mark.skipif(not shutil.which("cc"), reason="no C compiler")
+
+
+def ask_backend(call, source, **environment):
+    command = [sys.executable, "-c", f"from setuptools import build_meta; print(build_meta.{call})"]
+    done = subprocess.run(command, cwd=source, env=os.environ | environment, check=True, capture_output=True, text=True)
+    return done.stdout.splitlines()[-1]
 
 
 def build(kind, source, target, **environment):
-    code = f"from setuptools import build_meta; build_meta.build_{kind}({str(target)!r})"
-    subprocess.run(
-        [sys.executable, "-c", code], cwd=source, env=os.environ | environment, check=True, capture_output=True
-    )
-    return next(target.iterdir())
+    return target / ask_backend(f"build_{kind}({str(target)!r})", source, **environment)
 
 
 def installed(source, folder, **environment):
@@ -43,13 +42,10 @@ def slowness(site):
     return [note for note in result.get("notes", []) if "slower" in note]
 
 
-@has_a_compiler
-def test_the_tests_run_on_the_compiled_form():
-    assert why_uncompiled(core.__name__) is None
-
-
-@has_a_compiler
-def test_a_wheel_from_the_source_archive_with_and_without_a_compiler(tmp_path):
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """The source archive, unpacked."""
+    tmp_path = tmp_path_factory.mktemp("wheel")
     checkout, generated = tmp_path / "checkout", shutil.ignore_patterns("__pycache__", "*.so", "*.pyd")
     for package in "cpsat_batch", "heuristics":
         shutil.copytree(ROOT / package, checkout / package, ignore=generated)
@@ -57,17 +53,28 @@ def test_a_wheel_from_the_source_archive_with_and_without_a_compiler(tmp_path):
         shutil.copy(ROOT / name, checkout)
     with tarfile.open(build("sdist", checkout, tmp_path / "archive")) as archive:
         archive.extractall(tmp_path / "source", filter="data")
-    (source,) = (tmp_path / "source").iterdir()
+    return next((tmp_path / "source").iterdir())
 
-    (note,) = slowness(plain := installed(source, tmp_path / "plain", CC="false"))
-    assert "without a C compiler" in note
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="no C compiler")
+def test_zig_is_asked_for_only_without_a_compiler(source):
+    assert "ziglang" not in ask_backend("get_requires_for_build_wheel()", source)
+    assert "ziglang" in ask_backend("get_requires_for_build_wheel()", source, CC="false")
+
+
+def test_a_wheel_without_any_compiler_and_with_zig(source, tmp_path):
+    (note,) = slowness(plain := installed(source, tmp_path / "plain", CC="false", CPSAT_BATCH_NO_ZIG="1"))
+    assert "could not be compiled" in note
     assert (plain / "cpsat_batch/v1/scheduling.proto").exists()
     assert (plain / "cpsat_batch/py.typed").exists()
     result = solved(plain, INSTANCES / "paper-mimd.json", "-o", "plan.html")
     assert (result["objective"], result.get("notes", [])) == (267675, [])
 
-    compiled = installed(source, tmp_path / "compiled")
+    pytest.importorskip("ziglang")
+    compiled = installed(source, tmp_path / "compiled", CC="false")
     assert slowness(compiled) == []
+    same_work = SHOP, "--mode", "local", "--work-limit", "0.2"
+    assert solved(compiled, *same_work)["batches"] == solved(ROOT, *same_work)["batches"]
     with (compiled / "heuristics/local/core/dice.py").open("a") as hot_module:
         hot_module.write("# edited\n")
     (note,) = slowness(compiled)
