@@ -1,4 +1,4 @@
-"""Files as Windows and its network drives have them: locked by Excel, or without an inode."""
+"""Files as Windows and its network drives have them: locked by Excel, without an inode, or in a folder called Jürgen."""
 
 import errno
 import os
@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from ortools.sat.python.cp_model import CpModel
 
 from cpsat_batch import read_result
 from tests.cli.commands import MICD, run
@@ -66,3 +67,12 @@ def test_files_without_an_inode_are_told_apart_by_their_paths(monkeypatch):
     monkeypatch.setattr(os, "stat", stat)
     assert run("solve", "book.json", "--mode=a2", "-o", "plan.json").exit_code == 0
     assert "the output would replace" in run("solve", "book.json", "-o", Path("book.json").resolve()).stderr
+
+
+def test_a_model_is_exported_though_the_temporary_folder_is_not_ascii(monkeypatch, tmp_path):
+    export = CpModel.export_to_file
+    (folder := tmp_path / "Jürgen 张").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(folder))
+    monkeypatch.setattr(CpModel, "export_to_file", lambda model, name: name.isascii() and export(model, name))
+    assert run("export", MICD, "-o", "model.pbtxt").exit_code == 0
+    assert "objective" in Path("model.pbtxt").read_text()

@@ -1,5 +1,6 @@
 """The hinted model as a file that any CP-SAT can load."""
 
+from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -55,9 +56,14 @@ def hinted_model(
 
 
 def write_model(path: Path, model: CpModel) -> None:
-    """As `.pbtxt` or `.pb`. OR-Tools can only write a file in place, so that goes by way of a temporary one."""
+    """As `.pbtxt` or `.pb`, by way of a temporary file, since OR-Tools can only write a file in place.
+
+    On Windows it can't open a path that isn't ASCII, so it gets a bare name in a changed working directory.
+    """
     with TemporaryDirectory() as folder:
         written = Path(folder, "model" + path.suffix.lower())
-        if not model.export_to_file(str(written)):
+        with chdir(folder):
+            is_written = model.export_to_file(written.name)
+        if not is_written:
             raise InputError(f"{path}: can't write it: CP-SAT couldn't write the model to a temporary folder")
         write_bytes(path, written.read_bytes())
