@@ -1,0 +1,55 @@
+"""The checker accepts the brute force's best schedule, and nothing that the brute force says can't exist."""
+
+from dataclasses import replace
+from itertools import permutations
+
+from cpsat_batch import Batch, Schedule, check
+from tests.books import tiny_book, tiny_shop
+from tests.brute_force import best
+
+RULES = {
+    *("family", "capacity", "min_fill", "max_processing_time", "release", "overlap", "now", "downtime"),
+    *("unstaffed", "anchoring", "quantity", "whole", "due", "fixed"),
+}
+
+
+def near(book, batches):
+    """Schedules one change away: a batch is dropped, shifted, put on another machine, or joined to another."""
+    for place, batch in enumerate(batches):
+        others = batches[:place] + batches[place + 1 :]
+        yield others
+        for machine in book.machines:
+            for start in range(max(0, batch.start - 8), batch.start + 9):
+                yield (*others, replace(batch, machine=machine.name, start=start))
+    for a, b in permutations(batches, 2):
+        if a.serves or a.item == b.item:
+            joined = Batch(a.machine, a.item, a.quantity + b.quantity, a.start, serves=(*a.serves, *b.serves))
+            yield (*(batch for batch in batches if batch not in (a, b)), joined)
+
+
+def loosened(book):
+    """The same orders under fewer rules. Its best schedule shows what a broken rule could gain."""
+    return replace(
+        book,
+        machines=[replace(machine, min_fill=0, downtime=()) for machine in book.machines],
+        orders=[replace(order, whole=False) for order in book.orders],
+    )
+
+
+def test_the_checker_and_the_brute_force_agree_in_both_directions():
+    decisive = set()
+    for seed in range(150):
+        for book in tiny_book(seed), tiny_shop(seed):
+            anchoring = "free" if seed % 5 else "strict"
+            if optimum := best(book, anchoring):
+                verdict = check(book, optimum.schedule, anchoring=anchoring)
+                assert (verdict.violations, verdict.objective) == ((), optimum.cost), book
+            for found in filter(None, [optimum, best(loosened(book))]):
+                for batches in near(book, found.schedule.batches):
+                    verdict = check(book, Schedule(batches), anchoring=anchoring)
+                    if optimum is None or verdict.objective < optimum.cost:
+                        assert not verdict.valid, (book, batches)
+                        broken = {violation.rule for violation in verdict.violations}
+                        decisive |= broken if len(broken) == 1 else set()
+    # Had the checker lacked any one of these rules, an assertion above would have failed.
+    assert decisive >= RULES
