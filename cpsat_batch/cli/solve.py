@@ -70,9 +70,23 @@ def command(
     instance = reader.instance(instance_path)
     today = earlier.carry_into(instance, reader, ends_in_result=True)
     schedule = None if initial is None else _initial_schedule(initial, reader, instance, options)
+    _warn_of_an_overrun(instance, options)
     result = _solve(today or instance, log, initial=schedule, cpsat_params=cpsat_params, **options)
     _deliver(today.instance if today else instance, result, schedule, form, outputs, earlier.path or initial)
     sys.exit(INTERRUPTED if result.interrupted else NO_SCHEDULE if result.objective is None else 0)
+
+
+def _warn_of_an_overrun(instance: "Instance", options: dict[str, Any]) -> None:
+    from cpsat_batch.solving.start import overrun_warning
+
+    if options["work_limit"] is None and (warning := overrun_warning(instance, _time_limit(options))):
+        note(warning)
+
+
+def _time_limit(options: dict[str, Any]) -> float:
+    from cpsat_batch.solving.options import DEFAULT_TIME_LIMIT
+
+    return DEFAULT_TIME_LIMIT if options["time_limit"] is None else float(options["time_limit"])
 
 
 def _solve(instance: "Instance | Replan", log: bool, mode: str, **options: Any) -> "Result":
@@ -100,7 +114,6 @@ def _solve(instance: "Instance | Replan", log: bool, mode: str, **options: Any) 
 
 
 def _initial_schedule(source: str, reader: Reader, instance: "Instance", options: dict[str, Any]) -> "Schedule | None":
-    from cpsat_batch.solving.options import DEFAULT_TIME_LIMIT
     from cpsat_batch.solving.plugins import names_a_heuristic
     from cpsat_batch.solving.solve import solve
     from cpsat_batch.solving.start import require_valid
@@ -112,8 +125,7 @@ def _initial_schedule(source: str, reader: Reader, instance: "Instance", options
         if result.interrupted:
             raise KeyboardInterrupt
         if options["work_limit"] is None:  # the heuristic's time counts toward the limit
-            limit = DEFAULT_TIME_LIMIT if options["time_limit"] is None else options["time_limit"]
-            options["time_limit"] = max(0.0, limit - result.seconds)
+            options["time_limit"] = max(0.0, _time_limit(options) - result.seconds)
         if result.schedule is None:
             note(f"{source} gave no schedule to start from.")
         return result.schedule

@@ -47,7 +47,7 @@ def _start(run: Run, late: LeastLate) -> None:
     problem, searches = run.problem, run.options.searches
     for plan in run.starts:
         late.offer(plan)
-    if (searches or not run.starts) and (early := due_date_order(problem)) is not None:
+    if (searches or not run.starts) and (early := due_date_order(problem, run.budget)) is not None:
         late.offer(early)
     if late.plan is None and searches:  # least fills or fixed batches stand in the way
         anyhow = Incumbent(extended(problem, FOREVER))

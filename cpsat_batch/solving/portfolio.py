@@ -68,7 +68,7 @@ class Portfolio:
         """The local search goes first, unless the mode is cpsat: it mostly ends before OR-Tools would have loaded."""
         problem = incumbent.problem
         if self.options.mode != "cpsat" and budget.left:
-            drafts = drafts or completions(problem, problem.fixed)
+            drafts = drafts or completions(problem, problem.fixed, budget)
             turn = _FIRST_REPAIR_SECONDS_PER_BATCH * max(map(len, drafts), default=0)
             share = budget.share(min(turn, budget.left * _SHARE_FOR_A_FIRST_REPAIR))
             if (plan := self.solvers.repair(problem, drafts, share)) is not None:
@@ -81,7 +81,7 @@ class Portfolio:
 
     def repair(self, problem: Problem, loads: Sequence[Load], budget: Budget) -> Plan | None:
         """A valid schedule like these batches, which include the fixed ones and may lack parts or break rules."""
-        return self.solvers.repair(problem, completions(problem, loads), budget)
+        return self.solvers.repair(problem, completions(problem, loads, budget), budget)
 
     def small_conflict(self, problem: Problem, budget: Budget) -> tuple[int, ...]:
         from cpsat_batch.cpsat.feasibility import questions

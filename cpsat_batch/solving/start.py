@@ -1,13 +1,15 @@
 """The first step: schedules that come before any search. They are the paper's, a construction's or the caller's."""
 
-from cpsat_batch.book.instance import Anchoring, Instance
+from cpsat_batch.book.instance import Anchoring, Instance, is_plain, to_make
 from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.book.validation.sizes import full_loads
 from cpsat_batch.checking.checker import Verdict, check
 from cpsat_batch.errors import InputError
 from cpsat_batch.solving.coverage import beyond_the_paper
 from cpsat_batch.solving.run import Run
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.bounds.workload import lateness_bound
+from heuristics.budget import Budget
 from heuristics.problem import Load, Plan
 from heuristics.start import paper
 from heuristics.start.construction import first_schedule
@@ -17,7 +19,23 @@ from heuristics.timing import largest_lateness
 _MOST_VIOLATIONS_SHOWN = 10
 _SHARE_FOR_REPAIR = 0.2
 _SHARE_FOR_A_DRAFT = 0.05
+_SHARE_BEFORE_HURRYING = 0.5
 _QUICK_SECONDS = 0.1
+_SECONDS_PER_PLAIN_BATCH, _SECONDS_PER_OTHER_BATCH, _SECONDS_PER_ORDER = 3e-5, 6e-5, 1e-5
+_SECONDS_WORTH_A_WARNING = 1
+
+
+def overrun_warning(instance: Instance, time_limit: float) -> str | None:
+    """For a book so large that building and checking one schedule takes clearly longer than the limit."""
+    batches = full_loads(instance, to_make(instance)).total()
+    each = _SECONDS_PER_PLAIN_BATCH if is_plain(instance) else _SECONDS_PER_OTHER_BATCH
+    seconds = batches * each + len(instance.orders) * _SECONDS_PER_ORDER
+    if not 0 <= time_limit < seconds - _SECONDS_WORTH_A_WARNING:
+        return None
+    return (
+        f"This book has up to {batches:,} batches. Building and checking a first schedule takes about {seconds:.0f} s, "
+        f"so the time limit of {time_limit:g} s will be exceeded. Writing the result takes more time after that."
+    )
 
 
 def take_initial(run: Run) -> None:
@@ -55,8 +73,9 @@ def make_starts(run: Run) -> None:
     else:
         add_start(run, _users_plan(run))
     if options.searches and not has_start_on_time(run):
-        run.drafts = [] if run.problem.is_plain else _drafts(run)
-        add_start(run, first_schedule(run.problem, run.drafts))
+        budget = run.budget.share(run.budget.left * _SHARE_BEFORE_HURRYING)
+        run.drafts = [] if run.problem.is_plain else _drafts(run, budget)
+        add_start(run, first_schedule(run.problem, run.drafts, budget))
 
 
 def add_start(run: Run, plan: Plan | None) -> None:
@@ -93,10 +112,10 @@ def _is_on_time(run: Run, plan: Plan) -> bool:
     return not (is_late or run.incumbent.infeasible)
 
 
-def _drafts(run: Run) -> list[list[Load]]:
+def _drafts(run: Run, budget: Budget) -> list[list[Load]]:
     """Where one takes much of the time, it has to do."""
     drafts, began, left = [], run.budget.used, run.budget.left
-    for loads in sequences(run.problem, run.problem.fixed):
+    for loads in sequences(run.problem, run.problem.fixed, budget):
         drafts.append(loads)
         if run.budget.used - began > max(_QUICK_SECONDS, left * _SHARE_FOR_A_DRAFT):
             break

@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from heuristics.budget import Budget
 from heuristics.calendar import FOREVER, Calendar
 from heuristics.problem import Demand, Load, Lot, Problem
+from heuristics.start.shortlist import Shortlist
 
 _MOST_PASSED_OVER = 24
 """Orders that a batch may find no use for before it is closed."""
@@ -22,7 +24,10 @@ class Filled(NamedTuple):
 class Backlog:
     """Orders wait in the order of `key`: all together, and by family."""
 
-    def __init__(self, problem: Problem, placed: Iterable[Load], key: Callable[[Demand], object]) -> None:
+    def __init__(
+        self, problem: Problem, placed: Iterable[Load], key: Callable[[Demand], object], budget: Budget | None
+    ) -> None:
+        self._shortlist = Shortlist(budget)
         self.problem, self.left = problem, [order.quantity for order in problem.orders]
         for load in placed:
             self._take(load.lots)
@@ -59,9 +64,8 @@ class Backlog:
         """Those that can take the order, each with whether its family has too little to fill it."""
         order, volume = self.problem.orders[index], self._volume[self.family(index)]
         least = order.size * (self.left[index] if order.whole else 1)
-        for machine, recipe in self.problem.recipes[order.item].items():
-            if least <= recipe.capacity:
-                yield machine, volume < self._min_fills[machine] * recipe.capacity
+        for machine, recipe in self._shortlist.of(self.problem.recipes[order.item], least):
+            yield machine, volume < self._min_fills[machine] * recipe.capacity
 
     def fill(self, machine: int, seed: int, suits: Callable[[Demand], bool]) -> Filled:
         """The seed's parts, and then those of its family that suit the batch, or that it needs for its least fill."""

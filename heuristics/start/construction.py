@@ -9,7 +9,8 @@ from heuristics.calendar import FOREVER
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Load, Plan, Problem
 from heuristics.start.paper import ratio
-from heuristics.start.sequencing import forward_sequence, sequences
+from heuristics.start.sequencing import backward_sequence, forward_sequence, sequences
+from heuristics.start.shortlist import Shortlist
 from heuristics.timing import retime
 
 _USUAL_THRIFT = 2
@@ -17,22 +18,22 @@ _GREATER_THRIFTS = 4, 20
 _SECONDS_PER_ORDER_OR_BATCH = 1e-5
 
 
-def due_date_order(problem: Problem) -> Plan | None:
+def due_date_order(problem: Problem, budget: Budget | None = None) -> Plan | None:
     """Full batches, earliest due first, each as early as some machine can end it. They may be late.
 
-    Where `workload_decides`, no schedule has a smaller largest lateness. None if they break another rule.
+    None if they break another rule.
     """
     if not problem.is_plain:
         unlimited = replace(problem, orders=tuple(order._replace(grace=FOREVER) for order in problem.orders))
-        return _timed(unlimited, forward_sequence(problem, problem.fixed))
+        return _timed(unlimited, forward_sequence(problem, problem.fixed, budget))
     unmade = {item: dues[::-1] for item, dues in problem.demand.items()}
     queue = sorted((dues[-1][0], item) for item, dues in unmade.items())
     free = [0] * len(problem.calendars)
     previous: list[int | None] = [None] * len(problem.calendars)
-    loads = []
+    loads, shortlist = [], Shortlist(budget)
 
     def options(item: int) -> Iterator[tuple[int, int, int]]:
-        for machine, recipe in problem.recipes[item].items():
+        for machine, recipe in shortlist.of(problem.recipes[item]):
             length = problem.setup(machine, previous[machine], item) + recipe.duration
             begin = problem.calendars[machine].earliest_begin(free[machine], length)
             if begin is not None:
@@ -57,17 +58,18 @@ def due_date_order(problem: Problem) -> Plan | None:
     return tuple(sorted(loads))
 
 
-def backward(problem: Problem, thrift: float = 0) -> Plan | None:
+def backward(problem: Problem, thrift: float = 0, budget: Budget | None = None) -> Plan | None:
     """Go back from the last due date; whenever a machine is free, give it the waiting load with the least ratio.
 
     A load that can still grow has its ratio divided by fill ** `thrift`, as a backlog makes machine time dear.
+    With many machines it gives up when the budget does, as it can't compare just a few.
     """
     not_yet_due = sorted((due, item, quantity) for item, dues in problem.demand.items() for due, quantity in dues)
     waiting, to_come = dict.fromkeys(problem.demand, 0), dict(problem.parts)
     queues: list[list[tuple[float, int, int]]] = [[] for _ in problem.calendars]
     latest = [(-problem.horizon, machine) for machine in range(len(problem.calendars))]  # a heap, latest first
     following: dict[int, Load] = {}
-    loads = []
+    loads, shortlist = [], Shortlist(budget)
 
     def requeue(item: int) -> None:
         for machine, recipe in problem.recipes[item].items():
@@ -77,6 +79,8 @@ def backward(problem: Problem, thrift: float = 0) -> Plan | None:
                 heapq.heappush(queues[machine], (key, item, waiting[item]))
 
     while latest:
+        if shortlist.is_hurried(len(queues)):
+            return None
         negated, machine = heapq.heappop(latest)
         now, queue = -negated, queues[machine]
         while not_yet_due and not_yet_due[-1][0] >= now:
@@ -111,15 +115,17 @@ def backward(problem: Problem, thrift: float = 0) -> Plan | None:
     return None if not_yet_due or any(waiting.values()) else retime(problem, sorted(loads))
 
 
-def first_schedule(problem: Problem, drafts: Iterable[list[Load]] = ()) -> Plan | None:
+def first_schedule(problem: Problem, drafts: Iterable[list[Load]] = (), budget: Budget | None = None) -> Plan | None:
     """A valid schedule, if one of these rules finds one. `drafts` are the `sequences`, if they are known."""
     if not problem.is_plain:
-        plans = (_timed(problem, loads) for loads in drafts or sequences(problem, problem.fixed))
+        plans = (_timed(problem, loads) for loads in drafts or sequences(problem, problem.fixed, budget))
         return min((plan for plan in plans if plan is not None), key=problem.cost, default=None)
-    if (plan := backward(problem, _USUAL_THRIFT)) is not None:
-        return plan
-    early = due_date_order(problem)
-    return None if early is None else retime(problem, early)
+    plan = backward(problem, _USUAL_THRIFT, budget)
+    if plan is None and Shortlist(budget).is_hurried(len(problem.calendars)):
+        plan = _timed(problem, backward_sequence(problem, (), budget))
+    if plan is None and (early := due_date_order(problem, budget)) is not None:
+        return retime(problem, early)
+    return plan
 
 
 def try_thrifts(incumbent: Incumbent, budget: Budget) -> None:
@@ -132,7 +138,7 @@ def try_thrifts(incumbent: Incumbent, budget: Budget) -> None:
         if budget.left < seconds:
             return
         budget.after(seconds)
-        if (plan := backward(problem, thrift)) is not None and not incumbent.offer(plan):
+        if (plan := backward(problem, thrift, budget)) is not None and not incumbent.offer(plan):
             return
 
 

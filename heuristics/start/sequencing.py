@@ -1,11 +1,12 @@
 """Batches with their lots for any problem. Their starts are rough, and only give each machine's sequence.
 
-Both rules return None if an order fits no machine.
+Both rules return None if an order fits no machine. When the budget is used up they hurry, but still finish.
 """
 
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from heuristics.budget import Budget
 from heuristics.calendar import FOREVER
 from heuristics.problem import Demand, Load, Problem
 from heuristics.start.backlog import Backlog, Filled
@@ -15,14 +16,14 @@ _ORDERS_COMPARED = 6
 _MACHINES_TRIED = 4
 
 
-def sequences(problem: Problem, placed: Sequence[Load]) -> Iterator[list[Load]]:
+def sequences(problem: Problem, placed: Sequence[Load], budget: Budget | None = None) -> Iterator[list[Load]]:
     """Each holds the placed batches, which include the fixed ones, and new ones for all other parts."""
     for rule in (backward_sequence, forward_sequence) if problem.has_holding_costs else (forward_sequence,):
-        if (loads := rule(problem, placed)) is not None:
+        if (loads := rule(problem, placed, budget)) is not None:
             yield loads
 
 
-def completions(problem: Problem, loads: Sequence[Load]) -> list[list[Load]]:
+def completions(problem: Problem, loads: Sequence[Load], budget: Budget | None = None) -> list[list[Load]]:
     """The sequences that keep these batches, but for those that no timing could make valid. Some may lack lots."""
     fixed, kept, left = set(problem.fixed), list(problem.fixed), [order.quantity for order in problem.orders]
     others = [load for load in loads if load not in fixed]
@@ -33,7 +34,7 @@ def completions(problem: Problem, loads: Sequence[Load]) -> list[list[Load]]:
             kept += [load] * (load not in fixed)
             for index, parts in load.lots:
                 left[index] -= parts
-    return list(sequences(problem, kept))
+    return list(sequences(problem, kept, budget))
 
 
 def _can_stay(problem: Problem, load: Load, left: Sequence[int]) -> bool:
@@ -46,9 +47,9 @@ def _can_stay(problem: Problem, load: Load, left: Sequence[int]) -> bool:
     return problem.fill(load) <= 1 and all(duration <= problem.max_durations[item] for item in items)
 
 
-def backward_sequence(problem: Problem, placed: Sequence[Load]) -> list[Load] | None:
+def backward_sequence(problem: Problem, placed: Sequence[Load], budget: Budget | None = None) -> list[Load] | None:
     """A2's idea for any book: going back in time, a free machine gets the waiting load with the least ratio."""
-    backlog = Backlog(problem, placed, lambda order: (-order.due, -order.release))
+    backlog = Backlog(problem, placed, lambda order: (-order.due, -order.release), budget)
     free, loads = [FOREVER] * len(problem.calendars), list(placed)
     following: list[int | None] = [None] * len(problem.calendars)
 
@@ -90,9 +91,9 @@ def backward_sequence(problem: Problem, placed: Sequence[Load]) -> list[Load] | 
     return sorted(loads)
 
 
-def forward_sequence(problem: Problem, placed: Sequence[Load]) -> list[Load] | None:
+def forward_sequence(problem: Problem, placed: Sequence[Load], budget: Budget | None = None) -> list[Load] | None:
     """Earliest due first, each batch as full as what is released allows, on the machine that ends it first."""
-    backlog = Backlog(problem, placed, lambda order: (order.due, order.grace))
+    backlog = Backlog(problem, placed, lambda order: (order.due, order.grace), budget)
     free, loads = [0] * len(problem.calendars), list(placed)
     previous: list[int | None] = [None] * len(problem.calendars)
 

@@ -30,6 +30,17 @@ def check_size(instance: "Instance", to_make: Sequence[int]) -> None:
     routes = sum(len(item.machines or instance.machines) for item in instance.items)
     if routes > MAX_ROUTES:
         raise InputError(f"items: {routes:,} pairs of item and machine are more than the limit of {MAX_ROUTES:,}")
+    batches = full_loads(instance, to_make)
+    if batches.total() > MAX_BATCHES:
+        item, most = batches.most_common(1)[0]
+        raise InputError(
+            f"orders: they take {batches.total():,} batches ({most:,} for item {quoted(item)}), "
+            f"more than the limit of {MAX_BATCHES:,}"
+        )
+
+
+def full_loads(instance: "Instance", to_make: Sequence[int]) -> Counter[str]:
+    """By item, on its smallest machine."""
     items, machines = {item.name: item for item in instance.items}, {m.name: m for m in instance.machines}
     batches: Counter[str] = Counter()
     parts: Counter[tuple[str, Number | None]] = Counter()
@@ -43,12 +54,7 @@ def check_size(instance: "Instance", to_make: Sequence[int]) -> None:
     for (name, size), quantity in parts.items():
         in_a_batch = max(1, capacities[name] // Fraction(size or items[name].size))
         batches[name] += -(-quantity // in_a_batch)
-    if batches.total() > MAX_BATCHES:
-        item, most = batches.most_common(1)[0]
-        raise InputError(
-            f"orders: they take {batches.total():,} batches ({most:,} for item {quoted(item)}), "
-            f"more than the limit of {MAX_BATCHES:,}"
-        )
+    return batches
 
 
 def _least_capacity(item: Item, machines: dict[str, Machine], smallest: Machine | None) -> int:
