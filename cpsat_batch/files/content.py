@@ -10,9 +10,7 @@ from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.disk import PathLike, read_bytes, read_stream
 from cpsat_batch.files.json_format import parse_json
 from cpsat_batch.files.messages import descriptor_of, parse_binary
-from cpsat_batch.files.records import (
-    Record,
-)
+from cpsat_batch.files.records import Record
 from cpsat_batch.files.sniffing import sniff
 from cpsat_batch.v1 import scheduling_pb2 as pb
 
@@ -53,7 +51,7 @@ def read_content(path: PathLike, kind: type[pb.Instance | pb.Result], convention
         case "workbook":
             from cpsat_batch.files.tables.grid.workbooks import workbook_sheets
 
-            return workbook_sheets(data, most_rows=_most_rows(kind))
+            return workbook_sheets(data, conventions, most_rows=_most_rows(kind))
         case "delimited":
             from cpsat_batch.files.tables.grid.delimited import single_sheet
 

@@ -9,6 +9,7 @@ import zipfile
 from datetime import datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
+from xml.etree.ElementTree import Element
 
 import pytest
 
@@ -104,7 +105,7 @@ def test_the_quick_reading_and_the_parser_agree(change):
     book.active["C1"].number_format = book.active["E1"].number_format = '0 "kg"'
     data, member = bytes_of(book), "xl/worksheets/sheet1.xml"
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        assert len(list(matched_rows(archive.open(member), []))) == 3
+        assert len(list(matched_rows(archive.open(member), Element("rest")))) == 3
     assert orders_sheet(data).rows[0] == (1, ["R&D <1>", "é", Decimal("1.5")])
     assert orders_sheet(edited(data, member, change)) == orders_sheet(data)
 
@@ -130,7 +131,7 @@ def test_a_cell_shown_in_hours_is_in_hours():
         ('0.0 "m"', 2, 2, "m"),
         ('0 "min/pc"', 2, 2, "min/pc"),
         ('0"%"', 30, Decimal("0.3"), "%"),
-        ('0.0, "t"', 2500, 2500, ""),
+        ('0.0, "t"', 2500, 2500, "kg"),
         ("#,##0.00 [$€-407]", 3, 3, ""),
         ('_("$"* #,##0.00_)', 3, 3, ""),
         ("0.00E+00", 1200.0, 1200, ""),

@@ -1,11 +1,11 @@
 """Changeovers, as a list of pairs or as a matrix with the previous family on the left and the next on top."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from cpsat_batch.book.clock import TimeUnit
-from cpsat_batch.errors import InputError
+from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.book.items import Families
@@ -16,17 +16,24 @@ from cpsat_batch.files.tables.cells.durations import unit_in
 from cpsat_batch.files.tables.columns.fields import CHANGEOVER
 from cpsat_batch.files.tables.columns.headers import HEADER_DEPTH
 from cpsat_batch.files.tables.columns.names import Known
-from cpsat_batch.files.tables.columns.table import Column, Faults, Table
+from cpsat_batch.files.tables.columns.table import Column, Faults, Table, cell_at
 from cpsat_batch.files.tables.columns.values import costs, durations
-from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, Unreadable, Value, escaped, parse_name
+from cpsat_batch.files.tables.grid.sheet import Cell, Row, Sheet, Unreadable, Value, escaped, parse_name
 
-_NO_ENTRY = ("-", "x", "X", "\u2013", "\u2014")
+_DASH = re.compile(r"[-\u2010-\u2015\u2212]+")
+_FORBIDDEN = re.compile(r"[x\u00d7\u2717\u2718]+|no|never|forbidden|not allowed|verboten|inf|∞", re.IGNORECASE)
+_COST = re.compile(r"cost|kosten|[€$£¥]|\b(eur|usd|gbp|chf|jpy|cny)\b")
+_TIME = re.compile(r"time|zeit")
+_NEXT_FIRST = re.compile(r"\W*(to|next|nach)\b.*\b(from|previous|von)\b.*")
+_SAYS_UNIT = re.compile(r"\(([^()]*)\)|\[([^][]*)\]|\bin (.*)")
+_AXES = re.compile(r"\b(rows?|columns?|down|across)\b")
+_SIDES = re.compile(r"[/\\]? *\b(from|to|von|nach|previous|next)\b")
 
 
 def read_changeovers(book: Book, families: Families, machines: Collection[str], settings: Settings) -> list[Record]:
     table = book.table("changeovers")
     if book.matrix:
-        return _from_matrix(book.matrix, families, settings.time_unit, table.conventions, table.faults)
+        return _from_matrix(book.matrix, families, machines, settings.time_unit, table.conventions, table.faults)
     known = Known("machine", machines)
 
     def machine(value: Value) -> str | None:
@@ -40,6 +47,8 @@ def read_changeovers(book: Book, families: Families, machines: Collection[str], 
     for index, cells in enumerate(zip(*map(table.cells, CHANGEOVER), strict=True)):
         if all(cell is None for cell in cells):
             table.fault(index, "setup_time", "it is empty; a changeover needs a setup_time, a cost or both")
+    for field in CHANGEOVER:
+        _refuse_marks(table, field)
     parts = read_parts(table, CHANGEOVER, settings)
     return [
         {"from_item": a, "to_item": b, "machine": on, **parts[index]}
@@ -48,26 +57,33 @@ def read_changeovers(book: Book, families: Families, machines: Collection[str], 
 
 
 def _from_matrix(
-    sheet: Sheet, known: Families, unit: TimeUnit, conventions: Conventions, faults: Faults
+    sheet: Sheet, known: Families, machines: Collection[str], unit: TimeUnit, conventions: Conventions, faults: Faults
 ) -> list[Record]:
-    """The corner may name the unit, or say that the entries are costs."""
+    """The corner or a title may name the unit, or say that the entries are costs."""
     either, head = Known("item", [*known.names, *known.of_items]), enumerate(sheet.rows[:HEADER_DEPTH])
-    tops = (position for position, (_, cells) in head if any(either.find(_name(cell)) for cell in cells[1:] if cell))
+    tops = (position for position, row in head if any(map(either.find, _names(sheet, row)[1:])))
     if (top := next(tops, None)) is None:
         needed = "from_item, to_item and setup_time or cost"
         faults.add(sheet.place, f"changeovers need the columns {needed}, or items along the top and down column A")
         return []
-    (number, titles), body = sheet.rows[top], sheet.rows[top + 1 :]
+    (number, titles), body, tops_named = sheet.rows[top], sheet.rows[top + 1 :], _names(sheet, sheet.rows[top])
+    covered = _covered(sheet, number, max(len(cells) for _, cells in sheet.rows[top:]))
     corner = str(titles[0] or "from")
-    remark = unit_in(corner.casefold()) or ""
-    field = "cost" if re.search("cost|kosten|[€$£¥]", corner.casefold()) else "setup_time"
-    left = Column(corner, 0, "", [cells[0] for _, cells in body])
+    captions = [corner, *(str(cell) for _, cells in sheet.rows[:top] for cell in cells if cell is not None)]
+    field, remark = _meaning([caption.casefold() for caption in captions])
+    named = [name for name in machines if len(name) > 1 and re.search(rf"\b{re.escape(name)}\b", " ".join(captions))]
+    if 0 < len(named) < len(machines):
+        remedy = "write the changeovers as a list with a column machine, or take the name out of the title"
+        faults.add(sheet.place, f"a matrix holds on every machine, but this one names {quoted(named[0])}; {remedy}")
+    left = Column(corner, 0, "", [sheet.names.get((row, 0), cells[0]) for row, cells in body])
     table = Table(sheet.place, conventions, faults, [row for row, _ in body], {"from_item": left}, sheet.delimiter)
     before = list(distinct(table, "from_item", table.read("from_item", known.one, required=True)))
-    changeovers, seen = [], set()
+    changeovers, seen, cells_of = [], set(), dict(body)
     for index in range(1, max(len(cells) for _, cells in sheet.rows[top:])):
-        title, *entries = (cells[index] if index < len(cells) else None for _, cells in sheet.rows[top:])
-        column = Column(_name(title), index, remark, [None if cell in _NO_ENTRY else cell for cell in entries])
+        places = [covered.get((row, index), (row, index)) for row, _ in body]
+        title, entries = cell_at(titles, index), [cell_at(cells_of[row], column) for row, column in places]
+        header = "" if title is None else tops_named[index]
+        column = Column(header, index, remark, entries, [sheet.units.get(place) for place in places])
         if title is None and all(cell is None for cell in column.cells):
             continue
         try:
@@ -77,12 +93,65 @@ def _from_matrix(
             faults.add(sheet.place, str(error), number, column)
             continue
         seen.add(after)
+        diagonal = {row for row, item in before if item == after and _DASH.fullmatch(str(entries[row]))}
+        column = replace(column, cells=[None if row in diagonal else cell for row, cell in enumerate(entries)])
         entry = replace(table, columns={field: column})
+        _refuse_marks(entry, field)
         values = costs(entry, field) if field == "cost" else durations(entry, field, unit)
         changeovers += [
             {"from_item": item, "to_item": after, field: values[row]} for row, item in before if values[row] is not None
         ]
+    if _NEXT_FIRST.fullmatch(corner.casefold()):
+        remedy = "put the previous family down column A and the next along the top, and write 'from / to'"
+        faults.add(sheet.place, f"the corner {quoted(corner)} suggests that the matrix is turned; {remedy}", number)
     return changeovers
+
+
+def _names(sheet: Sheet, row: Row) -> list[str]:
+    return [_name(sheet.names.get((row[0], index), cell)) for index, cell in enumerate(row[1])]
+
+
+def _covered(sheet: Sheet, header: int, width: int) -> dict[tuple[int, int], tuple[int, int]]:
+    """A merged entry holds for each pair that it covers. By row number and column index, where it is written."""
+    numbers = {number for number, _ in sheet.rows if number > header}
+    return {
+        (number, index): (span.top, span.left)
+        for span in sheet.spans
+        if span.left and span.top in numbers
+        for number in numbers
+        if span.top <= number <= span.bottom
+        for index in range(span.left, min(span.right + 1, width))
+    }
+
+
+def _meaning(captions: Sequence[str]) -> tuple[str, str]:
+    """The field and the unit of the entries. The corner is the first of the `captions`."""
+    telling = next((caption for caption in captions if _COST.search(caption) or _TIME.search(caption)), "")
+    is_cost = _COST.search(captions[0]) or (_COST.search(telling) and not unit_in(captions[0]))
+    field = "cost" if is_cost else "setup_time"
+    for position, caption in enumerate(captions):
+        said = " ".join(filter(None, next(iter(_SAYS_UNIT.findall(caption)), ())))
+        text = _SIDES.sub("", said).strip()
+        if unit_in(text) or (position == 0 and text and not _AXES.search(text)):
+            return field, text
+        if position == 0 and (unit := unit_in(caption)):
+            return field, unit
+    return field, ""
+
+
+def _refuse_marks(table: Table, field: str) -> None:
+    for index, cell in enumerate(table.cells(field)):
+        if isinstance(cell, str) and _FORBIDDEN.fullmatch(cell):
+            remedy = f"write the {field} of this changeover, or leave the cell empty if there is none"
+            table.fault(index, field, f"{quoted(cell)} forbids a sequence, which is not supported yet; {remedy}")
+        elif isinstance(cell, str) and _DASH.fullmatch(cell):
+            table.fault(
+                index,
+                field,
+                f"does {quoted(cell)} mean that no changeover is needed, or that the sequence is forbidden? "
+                "Write 0 if none is needed, or leave the cell empty for the item's own setup_time. "
+                "Forbidden sequences are not supported yet",
+            )
 
 
 def _name(cell: Cell) -> str:

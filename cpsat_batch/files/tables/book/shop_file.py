@@ -25,7 +25,11 @@ def shop_sheets(content: Record | Sheets, source: str) -> Sheets:
             raise error.at(f"the shop {source}") from None
         return replace(sheet, place=f"the shop {source}, {sheet.place}")
 
-    return Sheets(f"the shop's {content.noun}", {name: partial(load, own) for name, own in content.loaders.items()})
+    return Sheets(
+        f"the shop's {content.noun}",
+        {name: partial(load, own) for name, own in content.loaders.items()},
+        content.hidden,
+    )
 
 
 def order_sheets(record: Record) -> Sheets:

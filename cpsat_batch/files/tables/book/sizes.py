@@ -17,6 +17,9 @@ from cpsat_batch.files.tables.columns.units import GRAM, KILOGRAM, MEASURES, PAR
 from cpsat_batch.files.tables.columns.values import Amount, amounts
 
 _ROUNDED_PLACES = 6
+_FINE = 1000
+_SMALLER = ("parts", "lb", "oz", "l", "ml", "m2", "dm2", "cm2", "mm2", "in2", "in3", "m", "cm", "mm", "inch")
+"""The units in which a capacity that is not whole may be counted, in order of preference."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ def in_one_unit(book: Book) -> tuple[Book, Unit | None]:
         values = amounts(table, column.field)
         for index, amount in enumerate(values if column in stated and column.units != stated[0].units[:1] else ()):
             if amount and amount.unit is None:
-                table.fault(index, column.field, "it has no unit, unlike others in its column")
+                table.fault(index, column.field, "it has no unit, unlike others in its column; give it one")
         numbers = _converted(table, column.field, values, unit, stated[0].units[0])
         tables[column.table] = _with_numbers(table, column.field, numbers)
     return replace(book, tables=tables), None if unit.measures == PARTS.measures else unit
@@ -61,8 +64,8 @@ def _common_unit(book: Book, columns: Sequence[_Measured], stated: Sequence[_Mea
     is_open = len({other for column in stated for other in column.units}) > 1 or _is_foreign(book, columns, stated)
     for column in columns:
         table, is_bare = book.tables[column.table], not column.units and any(column.values)
-        if other := next((own for own in column.units if own.measures != unit.measures and column in stated), None):
-            remedy = f"use one unit, or give {option(table.name, column.field)}"
+        if other := next((own for own in column.units if own.measures != unit.measures), None):
+            remedy = f"use one kind of unit, or leave this column out with {option(table.name, column.field)}"
             table.fault(None, column.field, f"it is in {other.name}, but {model} is in {unit.name}; {remedy}")
         elif is_bare and is_open:
             remedy = f"Put its unit in its header, or leave that column out with {option(source.name, first.field)}"
@@ -72,15 +75,18 @@ def _common_unit(book: Book, columns: Sequence[_Measured], stated: Sequence[_Mea
     source.faults.raise_any()
     capacities = {amount for column in columns if column.field == "capacity" for amount in column.values if amount}
     smaller = [KILOGRAM, GRAM] if unit.measures == KILOGRAM.measures else []
-    smaller += sorted(
-        {other for other in MEASURES.values() if other.measures == unit.measures}, key=lambda u: -u.factor
-    )
+    smaller += [MEASURES[name] for name in _SMALLER if MEASURES[name].measures == unit.measures]
     for choice in unit, *(other for other in smaller if other.factor < unit.factor):
         if all(
             (Fraction(number) * (own or unit).factor / choice.factor).denominator == 1 for number, own in capacities
         ):
             return choice
-    return unit
+    # Square feet beside square metres are whole in no unit, so such a capacity is rounded down.
+    mixed = len({own for _, own in capacities if own}) > 1
+    return next(
+        (MEASURES[name] for name in ("g", "ml", "mm2", "mm") if mixed and MEASURES[name].measures == unit.measures),
+        unit,
+    )
 
 
 def _is_foreign(book: Book, columns: Sequence[_Measured], stated: Sequence[_Measured]) -> bool:
@@ -92,18 +98,21 @@ def _is_foreign(book: Book, columns: Sequence[_Measured], stated: Sequence[_Meas
 def _converted(
     table: Table, field: str, values: Sequence[Amount | None], unit: Unit, usual: Unit
 ) -> list[Number | None]:
-    """A size is rounded up, so that no batch is overfull."""
+    """A size is rounded up and a capacity down, so that no batch is overfull."""
     numbers: dict[Amount | None, Number | None] = {None: None}
     rounded = False
     for amount in {amount for amount in values if amount}:
         own = amount.unit if amount.unit and amount.unit.measures == unit.measures else usual
         exact = Fraction(amount.number) * own.factor / unit.factor
+        if field == "capacity" and own != unit and exact > _FINE and exact.denominator > 1:
+            exact, rounded = Fraction(math.floor(exact)), True
         try:
             numbers[amount] = to_number(exact, field)
         except InputError:
             numbers[amount], rounded = shift_point(math.ceil(exact * 10**_ROUNDED_PLACES), -_ROUNDED_PLACES), True
     if rounded:
-        table.note(f"{table.columns[field].label} was converted to {unit.name}, and rounded up slightly")
+        way = "down" if field == "capacity" else "up"
+        table.note(f"{table.columns[field].label} was converted to {unit.name}, and rounded {way} slightly")
     return [numbers[amount] for amount in values]
 
 
@@ -126,12 +135,17 @@ def in_parts(table: Table, unit: Unit | None) -> tuple[Table, list[Number | None
         for own in (own for own in bulk if unit is None or own.measures != unit.measures):
             index = next(index for index, amount in enumerate(values) if amount and amount.unit == own)
             cause = f"it is in {quoted(own.name)}, but the capacity is {f'in {unit.name}' if unit else 'in parts'}"
-            remedy = "put the unit in the capacity's header, or count each as a part with --column quantity_unit="
+            remedy = (
+                "give the quantity in parts, put its unit in the capacity's header, "
+                f"or count each as one part with {option('orders', 'quantity_unit')}"
+            )
             table.fault(index, field, f"{cause}; {remedy}")
         table.faults.raise_any()
         assert unit is not None
+        # A bag of 25 kg may be split like any other bulk goods.
+        plain = {own if own in MEASURES.values() else unit for own in bulk}
         part = min(
-            bulk | ({KILOGRAM} if unit.measures == KILOGRAM.measures and bulk != {MEASURES["lb"]} else set()),
+            plain | ({KILOGRAM} if unit.measures == KILOGRAM.measures and bulk != {MEASURES["lb"]} else set()),
             key=lambda u: u.factor,
         )
         (size,) = _converted(table, field, [Amount(1, part)], unit, unit)

@@ -3,12 +3,14 @@
 import re
 from datetime import timedelta
 from decimal import Decimal
+from functools import lru_cache
 
 from cpsat_batch.book.clock import SECONDS, TimeUnit
 from cpsat_batch.book.exact import Number, decimals, shift_point, tidy
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import DecimalMark
 from cpsat_batch.files.tables.cells.numbers import NUMERAL, Ambiguous, in_ascii, parse_number
+from cpsat_batch.files.tables.cells.unit_words import BASES, FILLERS, split_rate, words_in
 from cpsat_batch.files.tables.grid.sheet import Value, shown
 
 _WORDS: dict[TimeUnit, str] = {
@@ -23,13 +25,25 @@ _PART = re.compile(rf"({NUMERAL}) ?([^\W\d_]+)\.?,? ?(?:and )?")
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,20})?))?(?: ?(?:h|hrs?|hours|std)\.?)?")
 _ISO = re.compile(r"p(\d+d)?t?((?:[\d.]+[hms])*)")
 _LAYOUT = re.compile(r"h{1,2}:mm(:ss)?|m{1,2}:ss")
-_HARMLESS_WORDS = {"per", "batch", "load", "cycle", "in", "optional", "required", "time"}
+_HARMLESS_WORDS = FILLERS | {"from", "after", "since", "start", "0", "decimal", "calendar", "temperature", "oven"}
 _ROUNDED_PLACES = 9
 
 
 def unit_in(remark: str) -> TimeUnit | None:
     """The unit that a header's remark names, as in 'hours per batch'."""
     return next((UNITS[word] for word in re.findall(r"[^\W\d_]+", _LAYOUT.sub("", remark)) if word in UNITS), None)
+
+
+@lru_cache(maxsize=256)
+def is_plain_time(text: str) -> bool:
+    """True of 'hours per batch', and not of '1/100 h', 'working days' or 'min per mm'."""
+    unit, per = split_rate(_LAYOUT.sub("", text))
+    words = set(words_in(unit))
+    return (
+        len({UNITS[word] for word in words if word in UNITS}) < 2
+        and words <= _HARMLESS_WORDS | UNITS.keys()
+        and all(BASES.get(word) == "batch" for word in per)
+    )
 
 
 def parse_duration(value: Value, remark: str, default: TimeUnit, mark: DecimalMark | None) -> Number:
@@ -43,8 +57,10 @@ def parse_duration(value: Value, remark: str, default: TimeUnit, mark: DecimalMa
             raise InputError(f"{shown(value)} is not a duration like 90, 90 min, 1.5 h or 1:30")
         return seconds
     unit = unit_in(remark)
-    if unit is None and not _HARMLESS_WORDS.issuperset(re.findall(r"[a-z]+", remark)):
-        raise Ambiguous(f"{quoted(remark)} doesn't tell the unit of {shown(value)}; write (s), (min), (h) or (d)")
+    if not is_plain_time(remark) or (unit is None and _LAYOUT.search(remark)):
+        raise Ambiguous(
+            f"{quoted(remark)} doesn't tell the unit of {shown(value)}; end the header with (s), (min), (h) or (d)"
+        )
     return in_seconds(parse_number(value, mark), unit or default)
 
 

@@ -14,11 +14,13 @@ class Ambiguous(InputError):
     """The cell has two readings. One such error speaks for its whole column."""
 
 
-NUMERAL = r"[+\-\u2212]?[.,]?\d(?:[\d.,'\u2019]|\s(?=\d{3}(?!\d)))*(?:[eE][+-]?\d{1,3})?"
+NUMERAL = r"[+\-\u2212]?[.,]?\d(?:[\d.,'\u2019]|\s(?=\d{3}(?!\d)))*(?:[eE][+-]?\d{1,3})?(?:-(?!\S))?"
 """A pattern for the extent of a number inside a cell."""
 
 _MOST_CHARACTERS = 60
 _ASCII_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: ord("-")}
+_NEGATIVE = re.compile(r"(.*\d) ?-|\((.*\d)\)")
+"""As SAP and accountants write it: 5- and (5). But 5,- is a price without cents."""
 _DOUBLE = Context(prec=DIGITS)
 
 
@@ -38,6 +40,8 @@ def readings(text: str) -> dict[DecimalMark, Number]:
     if text.isdecimal():
         return dict.fromkeys(_PATTERNS, int(text))
     text, values = in_ascii(text), {}
+    if text.endswith(("-", ")")) and (negative := _NEGATIVE.fullmatch(text)):
+        text = f"-{negative[1] or negative[2]}"
     for mark, pattern in _PATTERNS.items():
         if match := pattern.fullmatch(text):
             if match["separator"] and "e" in text.lower():  # no thousands stand before an exponent

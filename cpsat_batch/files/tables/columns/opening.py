@@ -7,7 +7,9 @@ from pathlib import PurePath
 from cpsat_batch.errors import InputError, quoted, unknown
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.tables.columns.choosing import Chooser, argument, option
+from cpsat_batch.files.tables.columns.fields import KINDS
 from cpsat_batch.files.tables.columns.headers import Header, Heading, columns_called, find_header
+from cpsat_batch.files.tables.columns.hidden import doubts_about_hidden_columns, without_visible_rival
 from cpsat_batch.files.tables.columns.layout import BOOK, Layout, key_of
 from cpsat_batch.files.tables.columns.leftovers import unused_columns
 from cpsat_batch.files.tables.columns.rows import data_rows, is_row_of_units
@@ -24,7 +26,7 @@ def sheet_called(sheets: Sheets, layout: Layout) -> str | None:
     names = names or [name for name, stem in stems.items() if layout.is_called(stem)]
     if len(names) > 1:
         raise InputError(f"{' and '.join(map(quoted, names))} are both the table of {layout.name}; remove one")
-    return names[0] if names else None
+    return without_visible_rival(sheets, layout, names[0]) if names else None
 
 
 def sheet_with_columns(sheets: Sheets, layout: Layout, names: Sequence[str]) -> str:
@@ -38,7 +40,8 @@ def sheet_with_columns(sheets: Sheets, layout: Layout, names: Sequence[str]) -> 
         )
     if not names:
         raise InputError(f"it has no {sheets.noun} called {quoted(layout.name)}")
-    return min(names, key=lambda name: (missing[name], not sheets.loaders[name]().rows))
+    nearest = min(names, key=lambda name: (missing[name], not sheets.loaders[name]().rows))
+    return without_visible_rival(sheets, layout, nearest)
 
 
 def open_table(
@@ -67,6 +70,7 @@ def open_table(
     body = body[1:] if remarks else body
     chooser = Chooser(layout, titles, body, items)
     headings = chooser.choose(header)
+    chooser.questions += doubts_about_hidden_columns(sheet, layout, header, headings)
     units = unit_columns(chooser, headings)
     filters = _filters(layout, titles)
     unused += unused_columns(chooser, headings, {*units.values(), *filters.values()}, body, sheet.place)
@@ -108,9 +112,11 @@ def _filters(layout: Layout, titles: Sequence[Cell]) -> dict[str, int]:
 
 def _cells(sheet: Sheet, rows: Sequence[Row], field: str, index: int) -> list[Cell]:
     cells = cells_at(rows, index)
-    if not sheet.merged or field in QUANTITIES:  # a quantity that spans two rows is not ordered twice
-        return cells
-    return [sheet.merged.get((row[0], index), cell) for row, cell in zip(rows, cells, strict=True)]
+    merged = {} if field in QUANTITIES else sheet.merged  # a quantity that spans two rows is not ordered twice
+    is_name = KINDS.get(field, "name") == "name" and field not in ("start", "end", "setup_start", "value", "batch")
+    for shown in filter(None, (merged, sheet.names if is_name else {})):
+        cells = [shown.get((row[0], index), cell) for row, cell in zip(rows, cells, strict=True)]
+    return cells
 
 
 def _units(sheet: Sheet, rows: Sequence[Row], index: int, unit_index: int | None) -> list[str | None]:
@@ -120,7 +126,7 @@ def _units(sheet: Sheet, rows: Sequence[Row], index: int, unit_index: int | None
     units: Sequence[Cell] = [None] * len(rows) if unit_index is None else _cells(sheet, rows, "", unit_index)
     if sheet.units:
         units = [sheet.units.get((row[0], index), unit) for row, unit in zip(rows, units, strict=True)]
-    return [unit if isinstance(unit, str) else None for unit in units] if any(units) else []
+    return [None if unit is None else str(getattr(unit, "cause", unit)) for unit in units] if any(units) else []
 
 
 def _filled_down(columns: dict[str, Column], headings: Mapping[str, Heading]) -> dict[str, Column]:

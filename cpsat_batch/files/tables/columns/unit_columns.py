@@ -10,6 +10,7 @@ from cpsat_batch.files.tables.columns.fields import KINDS
 from cpsat_batch.files.tables.columns.headers import Heading
 from cpsat_batch.files.tables.columns.layout import key_of
 from cpsat_batch.files.tables.columns.spellings import spellings
+from cpsat_batch.files.tables.columns.units import known_measure
 
 QUANTITIES = ("quantity", "open_quantity", "done_quantity")
 
@@ -33,9 +34,11 @@ def unit_columns(chooser: Chooser, headings: Mapping[str, Heading]) -> dict[str,
     found = {field: headings[f"{field}_unit"].index for field in fields.values() if f"{field}_unit" in headings}
     taken, bare = {heading.index for heading in headings.values()}, []
     for index, title in enumerate(chooser.titles):
-        if not isinstance(title, str) or index in taken or title in layout.ignored or not _words(chooser, index):
+        if not isinstance(title, str) or index in taken or title in layout.ignored:
             continue
-        if _BARE.fullmatch(key := spellings(title)[0].key):
+        if not (_BARE.fullmatch(key := spellings(title)[0].key) or _NAMED.fullmatch(key)) or not _words(chooser, index):
+            continue
+        if _BARE.fullmatch(key):
             follows_another = index - 1 not in fields and _OTHER_MEASURES.search(key_of(str(chooser.titles[index - 1])))
             bare += [] if index and follows_another else [index]
         elif (named := _NAMED.fullmatch(key)) and (field := _field_called(named[1] or named[2], headings, chooser)):
@@ -51,10 +54,11 @@ def unit_columns(chooser: Chooser, headings: Mapping[str, Heading]) -> dict[str,
 
 
 def _words(chooser: Chooser, index: int) -> set[str]:
-    """Empty unless the column holds words and no numbers."""
-    cells = set(chooser.cells(index)) - {None}
+    """Empty unless the column holds words and no numbers, or some unit that we know."""
+    cells = set(chooser.cells(index)) - {None, chooser.titles[index]}
     is_text = all(isinstance(cell, str) and not cell[0].isdigit() for cell in cells)
-    return {key_of(str(cell)) for cell in cells - {chooser.titles[index]}} if is_text else set()
+    has_unit = is_text or any(known_measure(str(cell)) or unit_in(str(cell).casefold()) for cell in cells)
+    return {key_of(str(cell)) for cell in cells} if has_unit else set()
 
 
 def _field_called(key: str, headings: Mapping[str, Heading], chooser: Chooser) -> str | None:

@@ -1,9 +1,13 @@
 """Units of quantities, sizes and capacities. Units of time are in `cells.durations`."""
 
 import re
-import unicodedata
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
+
+from cpsat_batch.errors import quoted
+from cpsat_batch.files.tables.cells.numbers import Ambiguous
+from cpsat_batch.files.tables.cells.unit_words import FILLERS, split_rate, words_in
 
 
 class Unit(NamedTuple):
@@ -22,48 +26,111 @@ class Unit(NamedTuple):
 
 PARTS = Unit("parts", "parts")
 KILOGRAM, GRAM = Unit("kg", "mass"), Unit("g", "mass", Fraction(1, 1000))
-_POUND = Fraction("0.45359237")
+_POUND, _INCH = Fraction("0.45359237"), Fraction("0.0254")
+_LENGTHS = {
+    Unit("m", "length"): "m metre metres meter meters",
+    Unit("dm", "length", Fraction(1, 10)): "dm",
+    Unit("cm", "length", Fraction(1, 100)): "cm centimetre centimetres centimeter centimeters",
+    Unit("mm", "length", Fraction(1, 1000)): "mm millimetre millimetres millimeter millimeters",
+    Unit("in", "length", _INCH): "in inch inches",
+    Unit("ft", "length", _INCH * 12): "ft foot feet",
+    Unit("yd", "length", _INCH * 36): "yd yard yards",
+}
+_POWERS = ((2, "area", 1, ("sq", "square", "quadrat")), (3, "volume", 1000, ("cu", "cubic", "kubik")))
+"""The power, what it measures, what a metre to that power is in the measure's base unit, and the words for it."""
 
 _WORDS = {
-    PARTS: "pc pcs pce piece pieces part parts unit units ea each st stk stück nos no 个 件 只 個 本 枚",
-    Unit("dozens", "parts", Fraction(12)): "dozen dozens doz dz",
+    PARTS: "pc pcs pce piece pieces part parts unit units ea each st stk stck stück nos no item items"
+    " 个 件 只 個 本 枚",
+    Unit("dozens", "parts", Fraction(12)): "dozen dozens doz dz dzn",
     KILOGRAM: "kg kgs kgm kilo kilos kilogram kilograms kilogramm 千克 公斤",
     GRAM: "g gram grams gramm 克",
-    Unit("t", "mass", Fraction(1000)): "t tonne tonnes tonnen mt 吨",
+    Unit("mg", "mass", Fraction(1, 10**6)): "mg",
+    Unit("t", "mass", Fraction(1000)): "t tonne tonnes tonnen mt metric_ton metric_tons metric_tonnes 吨",
     Unit("lb", "mass", _POUND): "lb lbs pound pounds",
     Unit("oz", "mass", _POUND / 16): "oz ounce ounces",
+    Unit("short tons", "mass", _POUND * 2000): "short_ton short_tons us_ton us_tons",
+    Unit("long tons", "mass", _POUND * 2240): "long_ton long_tons",
     Unit("tons", "tons"): "ton tons",  # short, long or metric
-    Unit("l", "volume"): "l ltr litre litres liter liters dm3",
-    Unit("ml", "volume", Fraction(1, 1000)): "ml cm3",
-    Unit("m3", "volume", Fraction(1000)): "m3 cbm",
-    Unit("m2", "area"): "m2 sqm qm",
-    Unit("dm2", "area", Fraction(1, 100)): "dm2",
-    Unit("cm2", "area", Fraction(1, 10_000)): "cm2",
-    Unit("sqft", "area", Fraction("0.09290304")): "sqft ft2",
-    Unit("m", "length"): "m metre metres meter meters",
-    Unit("cm", "length", Fraction(1, 100)): "cm",
-    Unit("mm", "length", Fraction(1, 1000)): "mm",
-    Unit("ft", "length", Fraction("0.3048")): "ft feet",
+    Unit("l", "volume"): "l ltr litre litres liter liters",
+    Unit("ml", "volume", Fraction(1, 1000)): "ml millilitres milliliters ccm",
+    Unit("hl", "volume", Fraction(100)): "hl",
+    Unit("US gal", "volume", _INCH**3 * 231_000): "us_gal us_gallon us_gallons",
+    Unit("imp gal", "volume", Fraction("4.54609")): "imp_gal uk_gal imperial_gallon imperial_gallons",
+    Unit("gallons", "gallons"): "gal gallon gallons",  # American or British
     Unit("boxes", "boxes"): "box boxes",
+    **_LENGTHS,
 } | {
     Unit(f"{carrier}s", f"{carrier}s"): f"{carrier} {carrier}s"
     for carrier in ("tray", "rack", "basket", "pallet", "slot", "carton", "roll", "pair")
 }
-MEASURES = {word: unit for unit, words in _WORDS.items() for word in words.split()}
+MEASURES = {word.replace("_", " "): unit for unit, words in _WORDS.items() for word in words.split()}
+MEASURES |= {
+    name: Unit(f"{unit.name}{power}", measures, unit.factor**power * base)
+    for unit, words in _LENGTHS.items()
+    for power, measures, base, prefixes in _POWERS
+    for word in words.split()
+    for name in (f"{word}{power}", *(f"{prefix}{gap}{word}" for prefix in prefixes for gap in ("", " ")))
+}
+MEASURES |= {"qm": MEASURES["m2"], "cbm": MEASURES["m3"], "平方米": MEASURES["m2"], "立方米": MEASURES["m3"]}
+# In a header these are just words.
+_ONLY_ALONE = {word: MEASURES.pop(word) for word in ("in", "item", "items")} | {"to": MEASURES["t"]}
+
+_PACKAGES = (
+    r"(?:pack(?:age|et)?|pkg?|case|box|carton|bag|sack|drum|barrel|bundle|set|kit|crate|tray|rack|basket|pallet|roll"
+    r"|reel|coil|sheet|bin|tote|container|can|bottle|karton|packung|palette|paket|箱|包)(?:e?s)?"
+)
+_WITH_COUNT = re.compile(
+    rf"(?:{_PACKAGES} ?(?:of|x|à|zu|mit)? ?)?(?P<count>[1-9]\d{{0,8}})(?: ?(?P<unit>\D.*?))??(?: {_PACKAGES})?"
+)
+_MULTIPLE = re.compile(r"\b(?:x?\d*00|k|hundreds?|thousands?|tsd|tausend|millions?|mio|[kt](?:pcs|stk))\b|[千万]")
 
 
 def measure_in(remark: str) -> Unit | None:
     """The unit that a header's remark names, as in 'kg per part'. In 'per part' there is none."""
-    words = re.findall(r"[^\W_]+", re.split(r"/|\bper\b", _folded(remark))[0])
-    return next((MEASURES[word] for word in words if word in MEASURES), None)
+    return next(filter(None, (unit for _, unit in _terms(split_rate(remark)[0]))), None)
+
+
+def measure_of_header(remark: str, *, is_quantity: bool) -> Unit | None:
+    """Like `measure_in`, but nothing may be left over that could change the unit.
+
+    ERP systems put all kinds of words behind a quantity. Behind a size or a capacity, a word is a unit.
+    """
+    text = split_rate(remark)[0]
+    terms = list(_terms(text))
+    units = {unit for _, unit in terms if unit}
+    rest = [word for word, unit in terms if not unit and word not in FILLERS]
+    if is_quantity and not _MULTIPLE.search(text):
+        counts = any(map(str.isdecimal, rest)) and (units or re.search(_PACKAGES, text))
+        rest = rest if counts else [word for word in rest if re.fullmatch(_PACKAGES, word)]
+    if len(units) > 1 or (rest and (units or _MULTIPLE.search(text) or any(map(str.isdigit, text)))):
+        raise Ambiguous(f"the unit {quoted(remark)} is not understood")
+    return Unit(" ".join(rest), " ".join(rest).removesuffix("s")) if rest else next(iter(units), None)
+
+
+def known_measure(text: str) -> Unit | None:
+    """Of text that is a unit and nothing else. A 'Box of 12' is 12 parts, and a 'Bag (25 kg)' is 25 kg."""
+    key = " ".join(words_in(text))
+    if unit := MEASURES.get(key) or _ONLY_ALONE.get(key):
+        return unit
+    # In 1.5 kg or 1,000 pcs the digits belong together, and 12 x 5 is a product.
+    if len(re.findall(r"\d+", text)) != 1 or not (match := _WITH_COUNT.fullmatch(key)) or key.isdecimal():
+        return None
+    inner = PARTS if re.fullmatch(f"{_PACKAGES}|", match["unit"] or "") else MEASURES.get(match["unit"])
+    if inner is PARTS and match["unit"] not in (None, "pack", *_WORDS[PARTS].split()):
+        return None  # 10 packs
+    return inner and Unit(text, inner.measures, inner.factor * int(match["count"]))
 
 
 def measure_called(text: str) -> Unit:
     """Of text that is known to be a unit. One that we don't know converts to no other."""
-    if (key := re.sub(r"\(s\)|\.$", "", _folded(text))) == "to":  # SAP's tonne, and in a header just a word
-        return MEASURES["t"]
-    return measure_in(key) or Unit(text, key)
+    return known_measure(text) or Unit(text, " ".join(words_in(text)).removesuffix("s"))
 
 
-def _folded(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold()
+def _terms(text: str) -> Iterator[tuple[str, Unit | None]]:
+    """Each word with its unit, if it is one. 'sq ft' is one word."""
+    words = words_in(text)
+    while words:
+        length = 2 if " ".join(words[:2]) in MEASURES else 1
+        term, words = " ".join(words[:length]), words[length:]
+        yield term, _ONLY_ALONE["in"] if text.strip(" .") == "in" else MEASURES.get(term)

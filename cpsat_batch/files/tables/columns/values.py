@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime, timedelta
 from decimal import Context
 from fractions import Fraction
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from cpsat_batch.book.clock import SECONDS, UNIT_NAMES, TimeUnit
@@ -12,19 +13,32 @@ from cpsat_batch.book.exact import Number, plain, shift_point, tidy, to_number, 
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import DecimalMark
 from cpsat_batch.files.tables.cells.dates import looks_like_date
-from cpsat_batch.files.tables.cells.durations import parse_duration, unit_in
+from cpsat_batch.files.tables.cells.durations import UNITS, parse_duration, unit_in
 from cpsat_batch.files.tables.cells.numbers import NUMERAL, Ambiguous, parse_number, readings
+from cpsat_batch.files.tables.cells.unit_words import BASES, FILLERS, split_rate, words_in
+from cpsat_batch.files.tables.columns.choosing import option
 from cpsat_batch.files.tables.columns.fields import KINDS
 from cpsat_batch.files.tables.columns.table import Table
-from cpsat_batch.files.tables.columns.units import MEASURES, PARTS, Unit, measure_called, measure_in
+from cpsat_batch.files.tables.columns.units import (
+    PARTS,
+    Unit,
+    known_measure,
+    measure_called,
+    measure_in,
+    measure_of_header,
+)
 from cpsat_batch.files.tables.grid.sheet import Value, shown
 
 _COUNTS = tuple(name for name, kind in KINDS.items() if kind == "count")
 _MOMENTS = ("start", "end", "setup_start", *(name for name, kind in KINDS.items() if kind == "moment"))
 _NUMERIC = (*_MOMENTS, *(name for name, kind in KINDS.items() if kind not in ("name", "flag", "moment")))
-_WITH_UNIT = re.compile(rf"({NUMERAL}) ?([^\W\d]\w*)\.?")
+_WITH_UNIT = re.compile(rf"({NUMERAL}) ?([^\W\d].{{0,40}})")
 _MONEY = re.compile(rf"(?:[€$£¥]|[A-Z]{{3}})? ?({NUMERAL}) ?(?:[€$£¥]|[A-Z]{{3}}\b)? ?((?:/|per ).+)?")
-_FOR_EACH_PART = re.compile(r"(/|\bper|\bpro|\bje) ?(part|piece|pce?|pcs|unit|item|ea|each|stk?|stück|kg)\b")
+_CURRENCY = re.compile(r"(?!pct|tsd|mio|cts|ppm|ton|lbs|kgs)[a-z]{3}|euros?|dollars?|us|yuan|francs?|kr|zł|元|円")
+_OF_A_COST = FILLERS | {"relative", "priority", "importance", "holding", "fixed", "flat", "once", "late", "currency"}
+_PAID_FOR = {"weight": "part", "own_weight": "part", "late_cost": "part", "late_fee": "order"}
+"""Other costs are for a batch."""
+_PER_IN_HEADER = re.compile(r"(?:[ _](?:per|pro|je)[ _]|/(?= ?\d))[^(\[]*", re.IGNORECASE)
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d\d")
 _ROUNDED_RATE = Context(prec=6)
 
@@ -48,12 +62,30 @@ def counts(table: Table, field: str, *, least: int, required: bool = False) -> l
 
 def _amount_parser(table: Table, field: str) -> Callable[[Value, str | None], Amount]:
     """A cell's own unit goes before that of its format or its column of units, and that before its header's."""
-    mark, usual = decimal_mark(table, field), measure_in(_remark(table, field))
+    mark, remark = decimal_mark(table, field), _remark(table, field)
+    basis = "batch" if field == "capacity" else "part" if KINDS.get(field) == "size" or field == "weight" else "order"
+    per = _PER_IN_HEADER.search(table.columns[field].header) if remark and basis == "part" else None
+
+    @cache
+    def unit_of(own: str | None) -> Unit | None:
+        text = own or remark
+        remedy = f"write a plain unit like kg or pcs, or drop the unit with {option(table.name, f'{field}_unit')}"
+        for said in text, per[0].replace("_", " ") if per else "":
+            words = [word for word in split_rate(said)[1] if BASES.get(word) != basis]
+            if words and (basis != "order" or own or measure_in(text) or words[0].isdecimal()):
+                raise Ambiguous(f"{field} is for one {basis}, so it can't be in {quoted(said.strip())}; {remedy}")
+        if own:
+            return known_measure(split_rate(own)[0].strip()) or measure_called(own)
+        try:
+            return measure_of_header(remark, is_quantity=basis == "order")
+        except Ambiguous as error:
+            raise Ambiguous(f"{error}; {remedy}") from None
 
     def parse(value: Value, unit: str | None) -> Amount:
-        if isinstance(value, str) and (match := _WITH_UNIT.fullmatch(value)) and match[2].casefold() in MEASURES:
+        match = _WITH_UNIT.fullmatch(value) if isinstance(value, str) else None
+        if match and known_measure(split_rate(match[2])[0]):
             value, unit = match[1], match[2]
-        return Amount(parse_number(value, mark), measure_called(unit) if unit else usual)
+        return Amount(parse_number(value, mark), unit_of(unit))
 
     return parse
 
@@ -68,14 +100,16 @@ def _count(amount: Amount, field: str, least: int) -> int:
 
 
 def sizes(table: Table, field: str) -> list[Number | None]:
-    mark = decimal_mark(table, field)
+    """In parts, unless the units of a book's sizes have been taken off."""
+    amount = _amount_parser(table, field)
 
-    def parse(value: Value) -> Number:
-        if (size := to_number(parse_number(value, mark), field)) <= 0:
+    def parse(value: Value, own: str | None) -> Number:
+        number, unit = amount(value, own)
+        if (size := to_number(number * int(unit.factor if unit else 1), field)) <= 0:
             raise InputError(f"{field} must be above 0, not {shown(value)}")
         return size
 
-    return table.read(field, parse)
+    return table.read_with_units(field, parse)
 
 
 def shares(table: Table, field: str) -> list[Number | None]:
@@ -105,23 +139,53 @@ def costs(table: Table, field: str, unit: TimeUnit | None = None) -> list[Number
         money = _MONEY.fullmatch(value) if isinstance(value, str) else None
         if (cost := to_number(parse_number(money[1] if money else value, mark), field)) < 0:
             raise InputError(f"{field} must be at least 0, not {shown(value)}")
-        said = " ".join(filter(None, (money and money[2], shown_beside, remark))).casefold()
-        if re.search(r"week|month|year|woche|monat|jahr|(/|per ) ?(kg|t|lb)\b", said):
-            raise Ambiguous(f"{field} can't be given {quoted(said)}")
-        if (per := unit_in(said)) and unit is None:
-            raise Ambiguous(f"{field} is paid once, not for each {UNIT_NAMES[per]}")
+        said = [text for text in (money and money[2], shown_beside, remark) if text]
+        per = next(filter(None, [_time_of_cost(field, text.casefold()) for text in said]), None)
+        if per and unit is None:
+            raise Ambiguous(f"{field} is paid once, not for each {UNIT_NAMES[per]}; correct it, or remove its unit")
         if per is None or unit is None:
             return cost
-        exact = Fraction(cost) * SECONDS[unit] / SECONDS[per]
-        if exact.denominator % 3:
-            return to_number(exact, field)
-        rounded.append(tidy(_ROUNDED_RATE.divide(exact.numerator, exact.denominator)))
-        return rounded[-1]
+        if (rate := converted_rate(cost, per, unit)) * SECONDS[per] != cost * SECONDS[unit]:
+            rounded.append(rate)
+        return rate
 
     values = table.read_with_units(field, parse)
     if rounded and unit:
         table.note(f"{table.columns[field].label} was rounded, as in {plain(rounded[0])} for each {UNIT_NAMES[unit]}")
     return values
+
+
+def converted_rate(cost: Number, per: TimeUnit, unit: TimeUnit) -> Number:
+    exact = Fraction(cost) * SECONDS[unit] / SECONDS[per]
+    is_finite = exact.denominator % 3
+    return to_number(exact, "a rate") if is_finite else tidy(_ROUNDED_RATE.divide(exact.numerator, exact.denominator))
+
+
+def rate_unit(table: Table, field: str) -> TimeUnit | None:
+    """The unit of time of a column of rates: its header's, or else the one that all its filled cells name."""
+    if (column := table.columns.get(field)) is None:
+        return None
+    cells = zip(column.cells, column.units or [None] * len(column.cells), strict=True)
+    units = {unit_in(f"{cell} {unit}".casefold()) for cell, unit in set(cells) if cell is not None}
+    return unit_in(column.remark) or (units.pop() if len(units) == 1 else None)
+
+
+@lru_cache(maxsize=256)
+def _time_of_cost(field: str, text: str) -> TimeUnit | None:
+    """Every other word must leave the amount as it is, which 'cents', 'per shift' and 'per 100 parts' don't."""
+    money, per = split_rate(text)
+    basis = _PAID_FOR.get(field, "batch")
+    times = {UNITS[word] for word in (*words_in(money), *per) if word in UNITS}
+    others = [word for word in words_in(money) if not _CURRENCY.fullmatch(word)]
+    others += [word for word in per if word not in ("eur", "usd", "gbp", "chf", "jpy", "cny")]
+    if len(times) > 1 or any(
+        BASES.get(word, basis) != basis or not (word in BASES or word in UNITS or word in _OF_A_COST) for word in others
+    ):
+        per_time = ", and for each s, min, h or d" if KINDS.get(field) == "rate" else ""
+        raise Ambiguous(
+            f"{field} can't be given {quoted(text)}; give it as an amount of money for one {basis}{per_time}"
+        )
+    return times.pop() if times else None
 
 
 def durations(table: Table, field: str, unit: TimeUnit, *, positive: bool = False) -> list[Number | None]:
@@ -134,10 +198,10 @@ def durations(table: Table, field: str, unit: TimeUnit, *, positive: bool = Fals
         if isinstance(value, datetime):
             raise InputError(f"{shown(value)} is a date, not a duration")
         said = own.casefold() if own else remark
-        if _FOR_EACH_PART.search(said):
-            raise Ambiguous(f"{field} is that of a whole batch, however full, so it can't be in {quoted(said)}")
         if own and unit_in(said) is None:
             raise InputError(f"{quoted(own)} is not a unit of time like s, min, h or d")
+        if any(BASES.get(word) != "batch" for word in split_rate(said)[1]):
+            raise Ambiguous(f"{field} is that of a whole batch, however full, so it can't be in {quoted(said)}")
         seconds = parse_duration(value, said, unit, mark)
         if seconds and others and not own and unit_in(remark) is None and readings(str(value)):
             raise InputError(f"{shown(value)} has no unit, unlike others in its column; give it one, as in 2 h")

@@ -15,11 +15,27 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_FIELD_BEYOND_ASCII = re.compile(rb"(?<![^,;\t\r\n])[^,;\t\r\n\x80-\xff]*+[\x80-\xff][^,;\t\r\n]*")
+_FIELD_BEYOND_ASCII = re.compile(rb"(?<![^,;\t\r\n<>])[^,;\t\r\n<>\x80-\xff]*+[\x80-\xff][^,;\t\r\n<>]*")
 # Other code pages, read as Western European, give runs of accented letters, or symbols inside words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[^\W\d][¹³¿¾£¥¯][^\W\d]|[ƒ‰†‡¤¦¨¬¶\xb8\u02c6]")
 _TWO_BEYOND_ASCII = re.compile(rb"[\x80-\xff]{2}")
 _SAMPLE_FIELDS, _WEIGHED_FIELDS = 2000, 200
+_DECLARED = re.compile(rb"""<(?:\?xml|meta)\s[^>]*?(?:encoding|charset) ?= ?["']?([\w-]+)""", re.IGNORECASE)
+_ON_WINDOWS = {"gb2312": "gb18030", "gbk": "gb18030", "shift_jis": "cp932", "big5": "cp950", "euc_kr": "cp949"}
+_ON_WINDOWS["iso8859-1"] = "cp1252"
+"""Programs declare the standard, and write Windows' larger form of it."""
+
+
+def decode_markup(data: bytes, conventions: Conventions, declared: str | None = None) -> str:
+    """Of XML or HTML. What it declares counts unless its bytes refute that, or the user gives an encoding."""
+    if not declared and (match := _DECLARED.search(data[:4096])):
+        declared = match[1].decode()
+    if declared and not (conventions.encoding or data.startswith(tuple(_MARKS))):
+        with suppress(LookupError, UnicodeError):
+            encoding = codecs.lookup(declared.lower().removeprefix("x-").replace("windows-", "cp")).name
+            if not encoding.startswith("utf"):
+                return data.decode(_ON_WINDOWS.get(encoding, encoding))
+    return decode(data, conventions)
 
 
 def decode(data: bytes, conventions: Conventions, place: str = "") -> str:
@@ -36,7 +52,9 @@ def decode(data: bytes, conventions: Conventions, place: str = "") -> str:
     encoding = None if _mostly_utf8(fields) else _code_page(fields)
     text = _decode_as(data, encoding or "utf-8")
     example = quoted(fields[0].decode(encoding or "utf-8", "replace").strip())
-    conventions.note(f"not Unicode, so read as {encoding}; if {example} is wrong, give --encoding", place)
+    conventions.note(
+        f"the file is not Unicode, so it was read as {encoding}; if {example} is wrong, give --encoding", place
+    )
     return text
 
 

@@ -19,7 +19,7 @@ from cpsat_batch.files.tables.cells.numbers import readings
 from cpsat_batch.files.tables.columns.headers import HEADER_DEPTH, is_column_name
 from cpsat_batch.files.tables.grid.decoding import decode
 from cpsat_batch.files.tables.grid.limits import MOST_ORDER_ROWS, row_limit, too_many_rows
-from cpsat_batch.files.tables.grid.sheet import Listing, Row, Sheet, Sheets, Value, cleaned, escaped
+from cpsat_batch.files.tables.grid.sheet import Listing, Row, Sheet, Sheets, Unreadable, Value, cleaned, escaped
 
 _DELIMITERS = ",;\t|"
 _DELIMITER_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
@@ -27,6 +27,13 @@ _DELIMITER_LINE = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _FORMULA = re.compile(r"'*[=+\-@]")
 _RAW_ROW = re.compile(rb'(?:[^"\r\n]++|(?<![^,;\t|"\r\n\0])"[^"]*+"|")++')
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+_CTRL_Z = re.compile(r"(?m)^\x1a+|\x1a+(?=\s*\Z)")
+_NUMBER_OR_DITTO = re.compile(r' *("?-?\d|" *$)')
+_DITTO = Unreadable('it holds only a ditto mark ("); write the value itself')
+
+
+class _QuotesAreText(Exception):
+    """Holds the number of a row whose quote would swallow the rows after it."""
 
 
 def single_sheet(data: bytes, conventions: Conventions, most_rows: int = MOST_ORDER_ROWS) -> Sheets:
@@ -48,20 +55,26 @@ def folder_sheets(folder: Path, conventions: Conventions, most_rows: int = MOST_
     if not tables:
         raise InputError("it is a folder without CSV files; name a file, or a folder that has orders.csv")
     if workbooks := [path.name for path in paths if path.suffix.lower() in (".xlsx", ".xls", ".ods")]:
-        conventions.note(f"only a folder's CSV files are read, so not {', '.join(workbooks)}")
+        conventions.note(f"only the CSV files of a folder are read, so these are not used: {', '.join(workbooks)}")
     return Sheets("file", {path.name: partial(load, path) for path in tables})
 
 
 def parse_delimited(data: bytes, conventions: Conventions, place: str, most_rows: int = MOST_ORDER_ROWS) -> Sheet:
     _require_few_rows(data, row_limit(place, most_rows))
-    text = decode(data, conventions, place)
+    # DOS ended a file with Ctrl-Z, and `copy` still adds one byte of it, even to UTF-16.
+    text = decode(data.removesuffix(b"\x1a") if len(data) % 2 else data, conventions, place)
+    text = _CTRL_Z.sub("", text) if "\x1a" in text else text
     if stated := _DELIMITER_LINE.match(text):
         text = text[stated.end() :]
     delimiter = stated.group(1) if stated and stated.group(1) in _DELIMITERS else _likeliest_delimiter(text)
     try:
-        rows = list(_rows(text, delimiter, strict=True))
-    except InputError:
-        rows = list(_rows(text, delimiter, strict=False))
+        try:
+            rows = list(_rows(text, delimiter, strict=True))
+        except InputError:
+            rows = list(_rows(text, delimiter, strict=False))
+    except _QuotesAreText as found:
+        conventions.note(f'the quote (") in row {found} is read as text, because the lines after it are rows', place)
+        rows = list(_rows_by_line(text, delimiter))
     return Sheet(place, rows, delimiter)
 
 
@@ -103,20 +116,60 @@ def _likeliest_delimiter(text: str) -> str:
 
 def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
     """Sloppy quotes are fine within a line. Across lines they would swallow rows."""
-    lines = io.StringIO(text if strict else text + "\n\n", newline="")
+    lines = io.StringIO(text if strict else text + "\n\n", newline="").readlines()
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
     number = line = 0
     text_of = cache(_text)  # most cells are repeats, which then share their memory too
     try:
         for number, fields in enumerate(reader, 1):
-            if not strict and reader.line_num > line + 1:
-                raise InputError(f'row {number}: a quote (") is not closed where its cell ends')
+            if reader.line_num > line + 1:
+                _require_one_row(lines[line : reader.line_num], delimiter, number, is_closed=strict)
             line = reader.line_num
             cells = list(map(text_of, fields))
             if any(cells):
                 yield number, cells
     except csv.Error:
+        if not strict:
+            _require_one_row(lines[line : reader.line_num], delimiter, number + 1, is_closed=False)
         raise InputError(f'row {number + 1}: a quote (") is not closed, or a cell is far too long') from None
+
+
+def _require_one_row(lines: list[str], delimiter: str, number: int, *, is_closed: bool) -> None:
+    """Many exports quote nothing, so an inch mark or a ditto mark may look like the start of a cell of many lines."""
+    first, *others = (_fields(line, delimiter) for line in lines)
+    digits = {index for index, field in enumerate(first) if field.strip('" ')[:1].isdigit()}
+
+    def is_row(fields: list[str]) -> bool:
+        """It has numbers and dates where the first line has them."""
+        alike = sum(_NUMBER_OR_DITTO.match(field) is not None for index, field in enumerate(fields) if index in digits)
+        lacking = len(first) - len(fields)
+        return (delimiter == "\t" and not lacking) or (alike > 0 and lacking <= 0) or alike > 1
+
+    if len(first) > 1 and any(map(is_row, others)):
+        has_mark = any(re.search(r'(^|\d ?)"$', field.strip()) for field in others[-1])
+        if delimiter == "\t" or has_mark or '"' in first:
+            raise _QuotesAreText(number)
+        if is_closed:
+            raise InputError(
+                f'row {number}: a quote (") starts a cell of {len(lines):,} lines, which look like rows of their own; '
+                "remove the quote if they are rows, or else remove the line breaks"
+            )
+    if not is_closed and len(lines) > 1:
+        raise InputError(f'row {number}: a quote (") is not closed where its cell ends; close it or remove it')
+
+
+def _rows_by_line(text: str, delimiter: str) -> Iterator[Row]:
+    for number, line in enumerate(io.StringIO(text, newline=""), 1):
+        cells = [_DITTO if field.strip() == '"' else _text(field) for field in _fields(line, delimiter)]
+        if any(cells):
+            yield number, cells
+
+
+def _fields(line: str, delimiter: str) -> list[str]:
+    """Of one line. Quotes count only around a whole field."""
+    mark = re.escape(delimiter)
+    field = rf'(?:^|{mark})(?: *"(?!{mark}+"(?:{mark}|$))((?:[^"\t]|"")*+)" *(?={mark}|$)|([^{mark}]*))'
+    return [bare or inner.replace('""', '"') for inner, bare in re.findall(field, " " + line.rstrip("\r\n"))]
 
 
 def _text(field: str) -> str | None:

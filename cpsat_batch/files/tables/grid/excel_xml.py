@@ -5,13 +5,14 @@ from datetime import datetime
 from typing import IO
 from xml.etree.ElementTree import Element
 
-from cpsat_batch.files.tables.grid.filling import UNCALCULATED, Filling, error_cell
-from cpsat_batch.files.tables.grid.limits import too_many_rows
+from cpsat_batch.files.tables.grid.filling import UNCALCULATED, Filling, error_cell, unused_title
+from cpsat_batch.files.tables.grid.limits import MOST_COLUMNS, too_many_rows
 from cpsat_batch.files.tables.grid.markup import events
 from cpsat_batch.files.tables.grid.number_formats import NumberFormat, number_format
-from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, cleaned
+from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, Span, cleaned
 
 _SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
+_EXCEL = "{urn:schemas-microsoft-com:office:excel}"
 _NAMED_FORMATS = {
     **dict.fromkeys(("Short Date", "Medium Date", "Long Date"), "y-m-d"),
     **dict.fromkeys(("General Date", "Short Time", "Medium Time", "Long Time"), "h:mm"),
@@ -24,51 +25,73 @@ _EPOCH = datetime(1899, 12, 31)
 _GENERAL = NumberFormat()
 
 
-def excel_xml_sheets(content: IO[bytes], row_limit: Callable[[str], int]) -> dict[str, Sheet]:
-    sheets, formats = {}, dict[str | None, NumberFormat]()
-    filling, number, limit = Filling(""), 0, 0
-    for is_complete, element in events(content):
-        if element.tag == f"{_SS}Worksheet":
-            title = element.get(f"{_SS}Name", "")
-            if is_complete:
-                sheets[title] = filling.sheet()
-            else:
-                filling, number, limit = Filling(title), 0, row_limit(title)
-        elif is_complete and element.tag == f"{_SS}Style":
-            for entry in element.findall(f"{_SS}NumberFormat"):
-                pattern = entry.get(f"{_SS}Format", "")
-                formats[element.get(f"{_SS}ID")] = number_format(_NAMED_FORMATS.get(pattern, pattern))
-        elif is_complete and element.tag == f"{_SS}Row":
-            number = int(element.get(f"{_SS}Index", number + 1))
-            _add_row(filling, number, element, formats)
-            number += int(element.get(f"{_SS}Span", 0))
-            element.clear()
-            if len(filling.rows) > limit:
-                raise too_many_rows(limit).at(filling.place)
-    return sheets
+class ExcelXml:
+    def __init__(self, content: IO[bytes], row_limit: Callable[[str], int]) -> None:
+        self.sheets, self.hidden = dict[str, Sheet](), set[str]()
+        self._formats, self._column_styles = dict[str | None, NumberFormat](), dict[int, str | None]()
+        self._is_calculated = False
+        filling, title, number, column, limit = Filling(""), "", 0, 0, 0
+        for is_complete, element in events(content, f"{_SS}Row"):
+            tag = element.tag.removeprefix(_SS)
+            if tag == "Worksheet" and not is_complete:
+                title, self._column_styles = unused_title(_get(element, "Name") or "", self.sheets), {}
+                filling, number, column, limit = Filling(title), 0, 0, row_limit(title)
+            elif not is_complete:
+                continue
+            elif tag == "Row":
+                number = int(_get(element, "Index") or number + 1)
+                self._add_row(filling, number, element)
+                number += int(_get(element, "Span") or 0)
+                if len(filling.rows) > limit:
+                    raise too_many_rows(limit).at(filling.place)
+            elif tag == "Worksheet":
+                self.sheets[title] = filling.sheet()
+            elif tag == "Style":
+                self._add_style(element)
+            elif tag == "Column":
+                first = int(_get(element, "Index") or column + 1) - 1
+                column = min(first + 1 + int(_get(element, "Span") or 0), MOST_COLUMNS)
+                self._column_styles |= dict.fromkeys(range(max(first, 0), column), _get(element, "StyleID"))
+                filling.hide_columns(first, column - first if _get(element, "Hidden") == "1" else 0)
+            elif tag == f"{_EXCEL}Visible" and "Hidden" in (element.text or ""):
+                self.hidden.add(title)
+            elif tag == f"{_EXCEL}ExcelWorkbook":  # a spreadsheet program saved it
+                self._is_calculated = True
+
+    def _add_style(self, style: Element) -> None:
+        form = self._formats.get(_get(style, "Parent"), _GENERAL)
+        for entry in style.findall(f"{_SS}NumberFormat"):
+            pattern = _get(entry, "Format") or ""
+            form = number_format(_NAMED_FORMATS.get(pattern, pattern))
+        self._formats[_get(style, "ID")] = form
+
+    def _add_row(self, filling: Filling, number: int, row: Element) -> None:
+        cells, column = dict[int, Cell](), -1
+        for element in row.findall(f"{_SS}Cell"):
+            column = int(_get(element, "Index") or column + 2) - 1
+            style = _get(element, "StyleID") or _get(row, "StyleID") or self._column_styles.get(column)
+            form = self._formats.get(style, _GENERAL)
+            cell = _cell(element, form)
+            if _get(element, "Formula") and not (cell or (self._is_calculated and len(element))):
+                cell = UNCALCULATED
+            if cell is not None:
+                cells[column] = filling.labelled(number, column, cell, form)
+            below, beside = int(_get(element, "MergeDown") or 0), int(_get(element, "MergeAcross") or 0)
+            if below or beside:
+                filling.spans.append(Span(number, number + below, column, column + beside))
+            column += beside
+        filling.add_row(number, cells, _get(row, "Hidden") == "1")
 
 
-def _add_row(filling: Filling, number: int, row: Element, formats: dict[str | None, NumberFormat]) -> None:
-    cells, column = dict[int, Cell](), -1
-    for element in row.findall(f"{_SS}Cell"):
-        column = int(element.get(f"{_SS}Index", column + 2)) - 1
-        form = formats.get(element.get(f"{_SS}StyleID"), _GENERAL)
-        if (cell := _cell(element, form)) is not None:
-            cells[column] = filling.labelled(number, column, cell, form)
-        if below := int(element.get(f"{_SS}MergeDown", 0)):
-            filling.merges.append((number, number + below, column))
-        column += int(element.get(f"{_SS}MergeAcross", 0))
-    filling.add_row(number, cells)
-    if row.get(f"{_SS}Hidden") == "1":
-        filling.hidden.add(number)
+def _get(element: Element, name: str) -> str | None:
+    """Some programs leave out the attributes' namespace."""
+    return element.get(_SS + name) or element.get(name)
 
 
 def _cell(element: Element, form: NumberFormat) -> Cell:
-    if (data := element.find(f"{_SS}Data")) is None:
-        return UNCALCULATED if element.get(f"{_SS}Formula") else None
-    if (text := cleaned("".join(data.itertext()))) is None:
+    if (data := element.find(f"{_SS}Data")) is None or (text := cleaned("".join(data.itertext()))) is None:
         return None
-    match data.get(f"{_SS}Type"):
+    match _get(data, "Type"):
         case "Number":
             return form.cell(float(text))
         case "DateTime":

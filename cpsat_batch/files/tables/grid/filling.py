@@ -1,16 +1,19 @@
 """Gathering a workbook's cells into a sheet, in memory that follows the cells that are filled."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import timedelta
 from decimal import Decimal
 
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.cells.numbers import readings
+from cpsat_batch.files.tables.grid.limits import MOST_COLUMNS
 from cpsat_batch.files.tables.grid.number_formats import NumberFormat
-from cpsat_batch.files.tables.grid.sheet import Cell, Row, Sheet, SparseCells, Unreadable
+from cpsat_batch.files.tables.grid.sheet import Cell, Row, Sheet, Span, SparseCells, Unreadable
 
-UNCALCULATED = Unreadable("its formula has no value yet; open the workbook in a spreadsheet program and save it")
+UNCALCULATED = Unreadable(
+    "its formula has no value yet; open the workbook in a spreadsheet program, recalculate it and save it"
+)
 
 _MOST_GAPS = 32
 
@@ -18,23 +21,31 @@ _MOST_GAPS = 32
 class Filling:
     """Rows are numbered as a spreadsheet program shows them, and columns count from 0."""
 
-    def __init__(self, title: str) -> None:
-        self.place = f"sheet {quoted(title)}"
+    def __init__(self, title: str | None) -> None:
+        self.place = "" if title is None else f"sheet {quoted(title)}"
         self.rows: list[Row] = []
         self.hidden: set[int] = set()
+        self.hidden_columns: set[int] = set()
         self.units: dict[tuple[int, int], str] = {}
-        self.merges: list[tuple[int, int, int]] = []
-        """The first row, the last row and the first column of each."""
+        self.names: dict[tuple[int, int], str] = {}
+        self.spans: list[Span] = []
 
-    def add_row(self, number: int, cells: dict[int, Cell]) -> None:
+    def add_row(self, number: int, cells: dict[int, Cell], is_hidden: bool = False) -> None:
         """`cells` are those that are not empty."""
+        if is_hidden:
+            self.hidden.add(number)
         if cells:
             width = max(cells) + 1
             is_sparse = width > 2 * len(cells) + _MOST_GAPS
             self.rows.append((number, SparseCells(cells) if is_sparse else list(map(cells.get, range(width)))))
 
+    def hide_columns(self, first: int, count: int) -> None:
+        self.hidden_columns.update(range(max(first, 0), min(first + count, MOST_COLUMNS)))
+
     def labelled(self, number: int, column: int, cell: Cell, form: NumberFormat) -> Cell:
-        """Keeps the unit of a number's format, also where the number was stored as text."""
+        """Keeps the unit of a number's format, also where the number was stored as text, and the name that it shows."""
+        if name := form.name(cell):
+            self.names[number, column] = name
         is_numeral = isinstance(cell, str) and form.label != "%" and readings(cell)
         if not form.label or not (is_numeral or type(cell) in (int, Decimal, timedelta)):
             return cell
@@ -42,18 +53,25 @@ class Filling:
         return f"{cell} {form.label}" if is_numeral and form.is_time_unit else cell
 
     def sheet(self) -> Sheet:
-        merged = dict(self._merged_values()) if self.merges else {}
-        return Sheet(self.place, self.rows, hidden_rows=frozenset(self.hidden), merged=merged, units=self.units)
+        merged = dict(self._merged_values()) if self.spans else {}
+        rows, columns = frozenset(self.hidden), frozenset(self.hidden_columns)
+        return Sheet(self.place, self.rows, "", rows, merged, self.units, self.names, columns, self.spans)
 
     def _merged_values(self) -> Iterator[tuple[tuple[int, int], Cell]]:
         numbers, cells_by_number = [number for number, _ in self.rows], dict(self.rows)
-        for first, last, column in self.merges:
+        for first, last, column, _ in self.spans:
             top = cells_by_number.get(first, ())
             if column < len(top):
                 for number in numbers[bisect_right(numbers, first) : bisect_right(numbers, last)]:
-                    if (first, column) in self.units:
-                        self.units[number, column] = self.units[first, column]
+                    for shown in self.units, self.names:
+                        if (first, column) in shown:
+                            shown[number, column] = shown[first, column]
                     yield (number, column), top[column]
+
+
+def unused_title(title: str, sheets: Collection[str]) -> str:
+    """A second sheet of the same name must not replace the first."""
+    return f"{title} ({len(sheets) + 1})" if title in sheets else title
 
 
 def error_cell(text: str) -> Unreadable:

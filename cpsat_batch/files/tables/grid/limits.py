@@ -9,6 +9,7 @@ from cpsat_batch.files.tables.columns.layout import BOOK, ORDERS
 MOST_ORDER_ROWS = MAX_ORDERS + 10_000
 """With room for titles, totals and rows that are left out."""
 MOST_ROWS = 2_000_000
+MOST_COLUMNS = 16_384
 
 
 def row_limit(name: str, most_rows: int) -> int:

@@ -1,28 +1,43 @@
-"""XML that is too large to hold whole."""
+"""XML that is too large to hold whole. A small archive can unpack to a tree of gigabytes, which is refused early."""
 
 from collections.abc import Iterator
 from functools import partial
 from typing import IO
 from xml.etree.ElementTree import Element, TreeBuilder, XMLParser, XMLPullParser
 
+from cpsat_batch.errors import InputError
+
+MOST_LEVELS = 100
+
 _CHUNK_BYTES = 2**12
 """So few elements are gone before the garbage collector looks at them. 64 KiB takes twice as long."""
+_MOST_HELD = 2_000_000
+"""Tags and attributes in memory at once. All the styles that Excel allows need about half as many."""
+_LONGEST_TAG_BYTES = 2**21
+
+
+def too_deep() -> InputError:
+    return _unlike_a_workbook(f"its tags are nested more than {MOST_LEVELS} levels deep")
 
 
 def chunks(source: IO[bytes], size: int = _CHUNK_BYTES) -> Iterator[bytes]:
+    tail, since_tag = b"", 0
     with source:
         for chunk in iter(partial(source.read, size), b""):
-            if b"<!ENTITY" in chunk:
-                raise ValueError("it defines XML entities")  # which could blow it up far past its size
+            narrow = tail + chunk.replace(b"\0", b"")  # UTF-16 too
+            if b"<!ENTITY" in narrow:  # which could blow it up far past its size
+                raise _unlike_a_workbook("it defines XML entities")
+            tail, since_tag = narrow[-8:], 0 if b"<" in chunk else since_tag + len(chunk)
+            if since_tag > _LONGEST_TAG_BYTES:
+                raise _unlike_a_workbook(f"one of its tags or texts is longer than {_LONGEST_TAG_BYTES // 2**20} MiB")
             yield chunk
 
 
 def whole(source: IO[bytes]) -> Element:
-    parser = XMLParser()
-    for chunk in chunks(source):
-        parser.feed(chunk)
-    root: Element = parser.close()
-    return root
+    rest = Element("rest")
+    for _ in streamed(source, "nothing", rest):
+        pass
+    return rest[0]
 
 
 def streamed(source: IO[bytes], path: str, rest: Element | None = None) -> Iterator[Element]:
@@ -31,27 +46,64 @@ def streamed(source: IO[bytes], path: str, rest: Element | None = None) -> Itera
     It takes them from the growing tree, which is twice as fast as an event for each element.
     """
     builder = TreeBuilder()
-    top, parser, parent = builder.start("top", {}), XMLParser(target=builder), None
-    for chunk in chunks(source):
+    top, parser, parent, held = builder.start("top", {}), XMLParser(target=builder), None, 0
+    for index, chunk in enumerate(chunks(source)):
         parser.feed(chunk)
-        if (parent := top.find(path) if parent is None else parent) is not None:
+        held += chunk.count(b"<") + chunk.count(b"=")
+        _require_small(_open_levels(top), held)
+        if parent is None and index & (index + 1) == 0:  # ever more seldom, as a search takes ever longer
+            parent = top.find(path)
+        if parent is not None and len(parent) > 1:
             yield from parent[:-1]  # the last may not be complete
             del parent[:-1]
+            held = 0
     parser.close()
     yield from top.iterfind(f"{path}/*")
     if rest is not None:
         rest.extend(top)
 
 
-def events(source: IO[bytes]) -> Iterator[tuple[bool, Element]]:
-    """Each element twice: as it begins, with its attributes only, and with `True` once it is complete."""
+def events(source: IO[bytes], row_tag: str) -> Iterator[tuple[bool, Element]]:
+    """Each element twice: as it begins, with its attributes only, and with `True` once it is complete.
+
+    A complete row is then forgotten, with all that stood before it in its table.
+    """
     parser: XMLPullParser[Element] = XMLPullParser(("start", "end"))
+    opened, held = list[tuple[Element, int]](), 0
     for chunk in chunks(source):
         parser.feed(chunk)
-        yield from ((event[0] == "end", event[-1]) for event in parser.read_events() if isinstance(event[-1], Element))
+        for event in parser.read_events():
+            if not isinstance(element := event[-1], Element):
+                continue
+            yield event[0] == "end", element
+            if event[0] == "start":
+                held += 1 + len(element.keys())
+                opened.append((element, held))
+            elif opened.pop()[0].tag == row_tag:
+                table, held = opened[-1]
+                del table[:]
+        _require_small(len(opened), held)
     parser.close()
 
 
 def namespace_of(element: Element) -> str:
     """With its braces, as it stands in front of a tag."""
     return element.tag[: element.tag.find("}") + 1]
+
+
+def _open_levels(element: Element) -> int:
+    levels = 0
+    while len(element):
+        element, levels = element[-1], levels + 1
+    return levels
+
+
+def _require_small(levels: int, held: int) -> None:
+    if levels > MOST_LEVELS:
+        raise too_deep()
+    if held > _MOST_HELD:
+        raise _unlike_a_workbook(f"it has more than {_MOST_HELD:,} tags in one row or outside its rows")
+
+
+def _unlike_a_workbook(cause: str) -> InputError:
+    return InputError(f"{cause}, which no spreadsheet program writes; export the table again, as .xlsx or .csv")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from cpsat_batch.book.exact import plain
 from cpsat_batch.errors import InputError, quoted
@@ -58,6 +58,15 @@ def filled(cells: Sequence[Cell]) -> Iterable[tuple[int, Cell]]:
     return [(index, cell) for index, cell in enumerate(cells) if cell is not None]
 
 
+class Span(NamedTuple):
+    """Merged cells: the numbers of their first and last row, and the indexes of their first and last column."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
 @dataclass(frozen=True)
 class Sheet:
     """The rows that are not empty. Their text is `cleaned`."""
@@ -70,6 +79,10 @@ class Sheet:
     """By row number and column index: the value that a cell shares with the one above it."""
     units: Mapping[tuple[int, int], str] = field(default_factory=dict)
     """By row number and column index: what a number's format shows beside it, such as kg or %."""
+    names: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    """By row number and column index: what a cell shows, such as WO-0012 for 12. It counts where a name is wanted."""
+    hidden_columns: frozenset[int] = frozenset()
+    spans: Sequence[Span] = ()
 
 
 @dataclass(frozen=True)
@@ -78,6 +91,7 @@ class Sheets:
 
     noun: str
     loaders: Mapping[str, Callable[[], Sheet]]
+    hidden: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -92,9 +106,11 @@ _SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!",
 _INVISIBLE = dict.fromkeys(map(ord, "\x00\u200b\ufeff"))
 # _x001B_ is how workbooks spell a character that XML can't hold. We use it in CSV too.
 _ESCAPE = re.compile(r"_x([0-9A-F]{4})_")
+# Other programs leave it in for a line end. We write neither small letters nor a real line end after it.
+_LINE_END = re.compile(r"_x000D_(?=[\r\n])|(?<!_x005F)_x000d_")
 _NEEDS_ESCAPE = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u200b\u202a-\u202e\u2066-\u2069\ufeff\ufffe\uffff]"
-    r"|[^\S ]|^ | \Z|(?<= ) |_(?=x[0-9A-F]{4})"
+    r"|[^\S ]|^ | \Z|(?<= ) |_(?=x[0-9A-Fa-f]{4})"
 )
 
 
@@ -102,7 +118,15 @@ def cleaned(text: str) -> str | None:
     """Without stray spaces, and with one spelling for each accent. `None` if nothing is left."""
     if not text.isascii() or "\x00" in text:
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
-    return " ".join(text.split()) or None
+    return " ".join((_LINE_END.sub(" ", text) if "_x000" in text else text).split()) or None
+
+
+def unescaped(text: str) -> str | None:
+    """The `cleaned` text of an .xlsx cell from another program, which may spell any character like _x0020_."""
+    if "_x" not in text:
+        return cleaned(text)
+    name = cleaned(re.sub(_ESCAPE.pattern, _character, text, flags=re.IGNORECASE))
+    return name and (name if name in _SPREADSHEET_ERRORS else escaped(name))
 
 
 def escaped(name: str) -> str:

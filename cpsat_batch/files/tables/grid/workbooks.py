@@ -1,45 +1,66 @@
-"""Opening a workbook of any kind: .xlsx, .xls or .ods."""
+"""Opening a workbook of any kind: .xlsx, .xls, .ods, or a web page."""
 
 import io
+import re
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, partial
 
 from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.disk import MAX_FILE_BYTES
-from cpsat_batch.files.sniffing import COMPOUND_FILE, ZIP_ARCHIVES
-from cpsat_batch.files.tables.grid.excel_xml import excel_xml_sheets
+from cpsat_batch.files.sniffing import COMPOUND_FILE, ZIP_ARCHIVES, markup_kind
+from cpsat_batch.files.tables.grid.decoding import decode_markup
+from cpsat_batch.files.tables.grid.excel_xml import ExcelXml
 from cpsat_batch.files.tables.grid.limits import MOST_ORDER_ROWS, row_limit
-from cpsat_batch.files.tables.grid.ods import ods_sheets
+from cpsat_batch.files.tables.grid.ods import Ods
 from cpsat_batch.files.tables.grid.sheet import Sheet, Sheets
-from cpsat_batch.files.tables.grid.xlsx import Xlsx
+from cpsat_batch.files.tables.grid.xlsx import Xlsx, member_key
 
 Loaders = Mapping[str, Callable[[], Sheet]]
 
 
-def workbook_sheets(data: bytes, most_rows: int = MOST_ORDER_ROWS) -> Sheets:
+def workbook_sheets(data: bytes, conventions: Conventions | None = None, most_rows: int = MOST_ORDER_ROWS) -> Sheets:
     with _refusing_damage():
-        loaders = _loaders(data, partial(row_limit, most_rows=most_rows))
+        loaders, hidden = _loaders(data, conventions or Conventions(), partial(row_limit, most_rows=most_rows))
     if not loaders:
         raise InputError("it has no sheets of cells; it may be a document of another kind")
-    return Sheets("sheet", {title: cache(_refusing_damage()(load)) for title, load in loaders.items()})
+    guarded = {title: cache(_refusing_damage()(load)) for title, load in loaders.items()}
+    return Sheets("sheet", guarded, frozenset(hidden))
 
 
-def _loaders(data: bytes, limit: Callable[[str], int]) -> Loaders:
+def _loaders(data: bytes, conventions: Conventions, limit: Callable[[str], int]) -> tuple[Loaders, Collection[str]]:
+    """With the titles of the hidden sheets."""
+    whole: ExcelXml | Ods
     if data.startswith(COMPOUND_FILE):
         from cpsat_batch.files.tables.grid.xls import Xls
 
         old = Xls(data)
-        return {title: partial(old.read, title) for title in old.titles}
-    if not data.startswith(ZIP_ARCHIVES):
-        return _loaded(excel_xml_sheets(io.BytesIO(data), limit))
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    _require_workbook(archive)
-    if "content.xml" in archive.namelist():
-        return _loaded(ods_sheets(archive.open("content.xml"), limit))
-    book = Xlsx(archive)
-    return {title: partial(book.read, title, limit(title)) for title in book.titles}
+        return {title: partial(old.read, title) for title in old.titles}, old.hidden
+    if data.startswith(ZIP_ARCHIVES):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        members = {member_key(name): name for name in archive.namelist()}
+        _require_workbook(archive, members)
+        if "content.xml" not in members:
+            book = Xlsx(archive)
+            return {title: partial(book.read, title, limit(title)) for title in book.titles}, book.hidden
+        whole = Ods((archive.open(members[name]) for name in ("styles.xml", "content.xml") if name in members), limit)
+    elif (kind := markup_kind(data)) == "web page":
+        from cpsat_batch.files.tables.grid.web_pages import web_sheets
+
+        return _loaded(web_sheets(data, conventions, limit)), ()
+    else:
+        xml = _bare_xml(decode_markup(data, conventions))
+        whole = Ods([xml], limit) if kind == "flat ods" else ExcelXml(xml, limit)
+    return _loaded(whole.sheets), whole.hidden
+
+
+def _bare_xml(text: str) -> io.BytesIO:
+    """In UTF-8, and without what web servers put around it: empty lines in front, and a page of their own behind."""
+    text = re.sub(r"<\?xml\s[^>]*>", "", text, count=1).strip("\ufeff\0\x1a \t\r\n")
+    end = re.search(r"</(\w+:)?Workbook>", text)
+    return io.BytesIO(text[: end.end() if end else None].encode())
 
 
 def _loaded(sheets: Mapping[str, Sheet]) -> Loaders:
@@ -56,14 +77,14 @@ def _refusing_damage() -> Iterator[None]:
         raise InputError(f"the workbook is damaged ({quoted(error)}); open it and save it again") from None
 
 
-def _require_workbook(archive: zipfile.ZipFile) -> None:
+def _require_workbook(archive: zipfile.ZipFile, members: Mapping[str, str]) -> None:
     """zipfile never unpacks more than an entry declares, so the declared sizes are enough."""
-    names, size = archive.namelist(), sum(entry.file_size for entry in archive.infolist())
+    size = sum(entry.file_size for entry in archive.infolist())
     if size > MAX_FILE_BYTES:
         raise InputError(f"it unpacks to {size // 2**20:,} MiB, more than the limit of {MAX_FILE_BYTES // 2**20} MiB")
-    if "xl/workbook.bin" in names:
+    if any(name.endswith("workbook.bin") for name in members):
         raise InputError("it is a binary workbook (.xlsb); save it as .xlsx or .csv")
-    if "META-INF/manifest.xml" in names and b"encryption-data" in archive.read("META-INF/manifest.xml"):
+    if (manifest := members.get("meta-inf/manifest.xml")) and b"encryption-data" in archive.read(manifest):
         raise InputError("it has a password; save it without one")
-    if "content.xml" not in names and not any(name.startswith("xl/") for name in names):
+    if not members.keys() & {"content.xml", "_rels/.rels", "xl/workbook.xml"}:
         raise InputError("it is a zip archive but no workbook; unpack it, or save it as .xlsx or .csv")

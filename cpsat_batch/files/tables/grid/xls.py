@@ -7,7 +7,7 @@ import xlrd
 from xlrd.biffh import XLRDError
 
 from cpsat_batch.errors import InputError
-from cpsat_batch.files.tables.grid.filling import Filling, error_cell
+from cpsat_batch.files.tables.grid.filling import UNCALCULATED, Filling, error_cell
 from cpsat_batch.files.tables.grid.number_formats import (
     MAC_EPOCH,
     WINDOWS_EPOCH,
@@ -15,9 +15,11 @@ from cpsat_batch.files.tables.grid.number_formats import (
     built_in_pattern,
     number_format,
 )
-from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, cleaned
+from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, Span, cleaned
 
 _LOCKED = "it has a password; save it without one"
+_NEVER_CALCULATES = "None"
+"""The author that the library xlwt puts down. It gives each formula the value of an empty text."""
 
 
 class Xls:
@@ -33,6 +35,8 @@ class Xls:
                 raise InputError(_LOCKED) from None
             raise
         self.titles = self._book.sheet_names()
+        states = self._book._sheet_visibility  # type: ignore[attr-defined]  # a sheet tells it only once it is read
+        self.hidden = frozenset(title for title, state in zip(self.titles, states, strict=False) if state)
 
     def read(self, title: str) -> Sheet:
         source, filling = self._book.sheet_by_name(title), Filling(title)
@@ -44,9 +48,12 @@ class Xls:
                 form = formats[source.cell_xf_index(row, column)] if value != "" else None
                 if form and (cell := _cell(kind, value, form, epoch)) is not None:
                     cells[column] = filling.labelled(row + 1, column, cell, form)
+                elif kind == xlrd.XL_CELL_TEXT and not value and self._book.user_name == _NEVER_CALCULATES:
+                    cells[column] = UNCALCULATED
             filling.add_row(row + 1, cells)
         filling.hidden = {row + 1 for row, look in source.rowinfo_map.items() if look.hidden}
-        filling.merges = [(first + 1, last, column) for first, last, column, _ in source.merged_cells]
+        filling.hidden_columns = {column for column, look in source.colinfo_map.items() if look.hidden}
+        filling.spans = [Span(top + 1, bottom, left, right - 1) for top, bottom, left, right in source.merged_cells]
         return filling.sheet()
 
     def _format(self, key: int) -> NumberFormat:

@@ -5,16 +5,19 @@ time and memory for every empty cell. The few parts that hold values are simple,
 """
 
 import posixpath
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import datetime
 from functools import cache, cached_property
 from typing import IO
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from cpsat_batch.files.tables.cells.durations import iso_duration
 from cpsat_batch.files.tables.grid.filling import UNCALCULATED, Filling, error_cell
-from cpsat_batch.files.tables.grid.limits import too_many_rows
+from cpsat_batch.files.tables.grid.limits import MOST_COLUMNS, MOST_ROWS, too_many_rows
 from cpsat_batch.files.tables.grid.markup import chunks, namespace_of, streamed, whole
 from cpsat_batch.files.tables.grid.number_formats import (
     MAC_EPOCH,
@@ -23,9 +26,8 @@ from cpsat_batch.files.tables.grid.number_formats import (
     built_in_pattern,
     number_format,
 )
-from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, cleaned
+from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, Span, cleaned, unescaped
 from cpsat_batch.files.tables.grid.xlsx_rows import (
-    DIGITS,
     TRUE,
     StoredRow,
     UnusualXml,
@@ -35,14 +37,16 @@ from cpsat_batch.files.tables.grid.xlsx_rows import (
 )
 
 _GENERAL = NumberFormat()
+_RANGE = re.compile(r"([A-Za-z]*)(\d*)(?::([A-Za-z]*)(\d*))?")
+_PLACEHOLDERS = ("", "0", "0.0")
 
 
 class Xlsx:
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
-        self._members = {name.lower(): name for name in archive.namelist()}
+        self._members = {member_key(name): name for name in archive.namelist()}
         main = next(iter(self._parts("", "officeDocument").values()), "xl/workbook.xml")
-        book, worksheets = whole(archive.open(main)), self._parts(main, "worksheet")
+        book, worksheets = whole(self._open(main)), self._parts(main, "worksheet")
         self._main, self._namespace = main, namespace_of(book)
         is_mac = any(options.get("date1904") in TRUE for options in book.iterfind("{*}workbookPr"))
         self._epoch = MAC_EPOCH if is_mac else WINDOWS_EPOCH
@@ -53,6 +57,11 @@ class Xlsx:
             if key.endswith("}id") and link in worksheets
         }
         self.titles = list(self._sheets)
+        listed = book.iterfind("{*}sheets/{*}sheet")
+        self.hidden = frozenset(sheet.attrib["name"] for sheet in listed if sheet.get("state", "visible") != "visible")
+        # A library that writes a formula gives it the value 0, and leaves the calculation to whoever opens the file.
+        options = book.find("{*}calcPr")
+        self._is_calculated = options is not None and not _asks_for_calculation(options)
 
     def read(self, title: str, most_rows: int) -> Sheet:
         part = self._sheets[title]
@@ -62,29 +71,36 @@ class Xlsx:
             return self._sheet(title, matched_rows)
         return self._sheet(title, parsed_rows)
 
-    def _sheet(self, title: str, rows_of: Callable[[IO[bytes], list[str]], Iterator[StoredRow]]) -> Sheet:
-        filling, number, merges = Filling(title), 0, list[str]()
-        with_label = {style: form for style, form in self._formats.items() if form.label}
-        value_of = cache(self._value)
-        for stated, is_hidden, stored in rows_of(self._archive.open(self._sheets[title]), merges):
+    def _sheet(
+        self, title: str, rows_of: Callable[[IO[bytes], Element], Iterator[StoredRow]], is_calculated: bool = True
+    ) -> Sheet:
+        filling, number, rest = Filling(title), 0, Element("rest")
+        with_label = {style: form for style, form in self._formats.items() if form.adds_text}
+        value_of, has_doubts = cache(self._value), False
+        for stated, is_hidden, stored in rows_of(self._open(self._sheets[title]), rest):
             number = int(float(stated or number + 1))
-            if is_hidden:
-                filling.hidden.add(number)
             cells: dict[int, Cell] = {}
             column = -1
             for letters, style, kind, formula, text in stored:
                 column = _column_index(letters) if letters else column + 1
+                if formula and text in _PLACEHOLDERS and kind != "s":
+                    has_doubts = True
+                    # One that gives empty text is marked "str".
+                    if not (text or kind == "str") or not (self._is_calculated and is_calculated):
+                        cells[column] = UNCALCULATED
+                        continue
                 if text and (cell := value_of(text, kind, style)) is not None:
                     cells[column] = (
                         filling.labelled(number, column, cell, with_label[style]) if style in with_label else cell
                     )
-                elif formula and not text and kind != "str":  # one that gives empty text is marked "str"
-                    cells[column] = UNCALCULATED
-            filling.add_row(number, cells)
-        for merge in merges:
-            first, _, last = merge.replace("$", "").partition(":")
-            top, bottom = (int(corner.removeprefix(corner.rstrip(DIGITS))) for corner in (first, last or first))
-            filling.merges.append((top, bottom, _column_index(first.rstrip(DIGITS))))
+            filling.add_row(number, cells, is_hidden)
+        if has_doubts and is_calculated and any(map(_asks_for_calculation, rest.iterfind("*/{*}sheetCalcPr"))):
+            return self._sheet(title, rows_of, is_calculated=False)
+        filling.spans = [_span(merge.attrib["ref"]) for merge in rest.iterfind("*/{*}mergeCells/{*}mergeCell")]
+        for columns in rest.iterfind("*/{*}cols/{*}col"):
+            if columns.get("hidden") in TRUE:
+                first = int(columns.attrib["min"]) - 1
+                filling.hide_columns(first, int(columns.attrib["max"]) - first)
         return filling.sheet()
 
     def _value(self, text: str, kind: str, style: str) -> Cell:
@@ -102,20 +118,30 @@ class Xlsx:
                 return (form if "T" in text else NumberFormat("day")).date(datetime.fromisoformat(text.rstrip("Z")))
             case "d":
                 return iso_duration(text)
-        return cleaned(text)
+        return self._cleaned(text)
+
+    def _open(self, part: str) -> IO[bytes]:
+        return self._archive.open(self._members[member_key(part)])
+
+    @cached_property
+    def _cleaned(self) -> Callable[[str], str | None]:
+        """In our own workbooks an escape keeps a name exactly as it is, so it stays until the name is read."""
+        has_author = "docprops/core.xml" in self._members
+        is_ours = has_author and whole(self._open("docprops/core.xml")).findtext("{*}creator") == "cpsat-batch"
+        return cleaned if is_ours else unescaped
 
     @cached_property
     def _strings(self) -> list[str | None]:
         parts = self._parts(self._main, "sharedStrings").values()
-        entries = (entry for part in parts for entry in streamed(self._archive.open(part), "{*}sst"))
-        return [cleaned(text_of(entry, self._namespace)) for entry in entries]
+        entries = (entry for part in parts for entry in streamed(self._open(part), "{*}sst"))
+        return [self._cleaned(text_of(entry, self._namespace)) for entry in entries]
 
     @cached_property
     def _formats(self) -> dict[str, NumberFormat]:
         """By the number of a cell's style."""
         formats: dict[str, NumberFormat] = {}
         for part in self._parts(self._main, "styles").values():
-            styles = whole(self._archive.open(part))
+            styles = whole(self._open(part))
             own = {entry.get("numFmtId"): entry.get("formatCode") for entry in styles.iterfind("{*}numFmts/{*}numFmt")}
             for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
                 key = style.get("numFmtId", "0")
@@ -125,24 +151,42 @@ class Xlsx:
     def _parts(self, source: str, kind: str) -> dict[str, str]:
         """By their link's id, the archive's members of this kind that `source` links to."""
         folder, name = posixpath.split(source)
-        links = self._members.get(posixpath.join(folder, "_rels", f"{name}.rels").lower())
+        links = member_key(posixpath.join(folder, "_rels", f"{name}.rels"))
         found = {}
-        for link in whole(self._archive.open(links)) if links else ():
+        for link in whole(self._open(links)) if links in self._members else ():
             if link.get("Type", "").endswith(f"/{kind}"):
-                path = posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/")
-                found[link.attrib["Id"]] = self._members.get(path.lower(), path)
+                found[link.attrib["Id"]] = member_key(posixpath.join(folder, link.attrib["Target"].replace("\\", "/")))
         return found
 
     def _has_more_rows(self, part: str, limit: int) -> bool:
         """Rows with a format and no value don't count. Bytes are searched many times faster than XML is parsed."""
-        if self._archive.getinfo(part).file_size < limit * len("<row><c><v>1</v></c></row>"):
+        if self._archive.getinfo(self._members[part]).file_size < limit * len("<row><c><v>1</v></c></row>"):
             return False
         rows = 0
-        for chunk in chunks(self._archive.open(part), 2**20):
+        for chunk in chunks(self._open(part), 2**20):
             rows += sum(b"v>" in row or b"is>" in row for row in chunk.split(b"row>")[:-1])
             if rows > limit:
                 return True
         return False
+
+
+def member_key(name: str) -> str:
+    """One spelling for the name of an archive's member. Some programs on Windows write backslashes."""
+    return posixpath.normpath(unquote(name).replace("\\", "/")).lstrip("/").lower()
+
+
+def _asks_for_calculation(options: Element) -> bool:
+    return options.get("fullCalcOnLoad") in TRUE or options.get("calcCompleted", "1") not in TRUE
+
+
+def _span(reference: str) -> Span:
+    """Of A1:B2, of whole columns like H:I, or of whole rows like 3:4."""
+    if not (match := _RANGE.fullmatch(reference.replace("$", ""))):
+        raise ValueError(f"{reference} is no range of cells")
+    left, top = match[1], match[2]
+    right, bottom = (left, top) if match[3] is None else (match[3], match[4])
+    last = _column_index(right) if right else MOST_COLUMNS - 1
+    return Span(int(top or 1), int(bottom or MOST_ROWS), _column_index(left or "A"), last)
 
 
 @cache

@@ -1,11 +1,12 @@
 """The rows of an .xlsx sheet as they are stored, before their cells have a meaning."""
 
+import io
 import re
 from collections.abc import Iterator
 from typing import IO
-from xml.etree.ElementTree import Element, fromstring
+from xml.etree.ElementTree import Element, ParseError, fromstring
 
-from cpsat_batch.files.tables.grid.markup import chunks, namespace_of, streamed
+from cpsat_batch.files.tables.grid.markup import chunks, namespace_of, streamed, whole
 
 StoredCell = tuple[str, str, str, str, str]
 """Its column's letters, style, type, formula, and value or text. Each may be empty."""
@@ -23,7 +24,6 @@ _CELL = re.compile(
 _OPENING = re.compile(
     rb'(?:\xef\xbb\xbf)?(?:<\?xml version="1.0"(?: encoding="utf-8")?(?: standalone="\w+")?\?>)?\s*<worksheet ', re.I
 )
-_MERGE = re.compile(r'<mergeCell ref="([^"]+)" ?/>')
 _BLOCK_BYTES = 2**18
 
 
@@ -31,31 +31,29 @@ class UnusualXml(Exception):
     """The sheet needs a real parser."""
 
 
-def parsed_rows(source: IO[bytes], merges: list[str]) -> Iterator[StoredRow]:
-    """Of any sheet. Adds the ranges of merged cells to `merges`."""
-    rest = Element("rest")
+def parsed_rows(source: IO[bytes], rest: Element) -> Iterator[StoredRow]:
+    """Of any sheet. Adds the sheet's XML without its rows to `rest`."""
     for row in streamed(source, "{*}worksheet/{*}sheetData", rest):
         namespace = namespace_of(row)
         yield row.get("r", ""), row.get("hidden") in TRUE, [_stored(cell, namespace) for cell in row]
-    merges += [merge.attrib["ref"] for merge in rest.iterfind("{*}worksheet/{*}mergeCells/{*}mergeCell")]
 
 
-def matched_rows(source: IO[bytes], merges: list[str]) -> Iterator[StoredRow]:
+def matched_rows(source: IO[bytes], rest: Element) -> Iterator[StoredRow]:
     """The same much faster, if the XML is as spreadsheet programs write it. Otherwise `UnusualXml`."""
-    unread = b""
+    head = unread = b""
     for index, chunk in enumerate(chunks(source, _BLOCK_BYTES)):
         if (index == 0 and not _OPENING.match(chunk)) or len(unread) > 16 * _BLOCK_BYTES:
             raise UnusualXml
         block, _, unread = (unread + chunk).rpartition(b"</row>")
+        if block and not head:
+            head = block.partition(b"<row ")[0]
         yield from _rows_in(block.decode())
-    tail = unread.decode()
-    merges += _MERGE.findall(tail)
-    if (
-        "</worksheet>" not in tail
-        or re.search(r"[<:]c[\s>]", tail)
-        or len(re.findall(r"mergeCell\s", tail)) > len(merges)
-    ):
+    if re.search(rb"[<:]c[\s>]", unread):
         raise UnusualXml
+    try:
+        rest.append(whole(io.BytesIO(head + unread)))
+    except ParseError:
+        raise UnusualXml from None
 
 
 def text_of(element: Element, namespace: str) -> str:
@@ -67,11 +65,9 @@ def text_of(element: Element, namespace: str) -> str:
 
 
 def _stored(cell: Element, namespace: str) -> StoredCell:
-    text, formula = cell.findtext(f"{namespace}v"), ""
-    if not text and len(cell):
-        inline = cell.find(f"{namespace}is")
-        text = "" if inline is None else text_of(inline, namespace)
-        formula = "" if cell.find(f"{namespace}f") is None else "f"
+    text, formula = cell.findtext(f"{namespace}v"), "" if cell.find(f"{namespace}f") is None else "f"
+    if not text and (inline := cell.find(f"{namespace}is")) is not None:
+        text = text_of(inline, namespace)
     return cell.get("r", "").rstrip(DIGITS), cell.get("s", ""), cell.get("t", ""), formula, text or ""
 
 
