@@ -11,6 +11,7 @@ from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.book.calendars import read_calendars
 from cpsat_batch.files.tables.book.changeovers import read_changeovers
 from cpsat_batch.files.tables.book.defaults import add_default_weight
+from cpsat_batch.files.tables.book.demand import demand_of
 from cpsat_batch.files.tables.book.fixed import read_fixed
 from cpsat_batch.files.tables.book.items import (
     Families,
@@ -21,7 +22,7 @@ from cpsat_batch.files.tables.book.items import (
 )
 from cpsat_batch.files.tables.book.machines import add_routes, read_machines, single_machine
 from cpsat_batch.files.tables.book.orders import read_orders
-from cpsat_batch.files.tables.book.progress import picked, quantities_of, without_headings
+from cpsat_batch.files.tables.book.progress import quantities_of
 from cpsat_batch.files.tables.book.reading import note_reading
 from cpsat_batch.files.tables.book.settings import Settings, read_settings
 from cpsat_batch.files.tables.book.sheets import Book, open_book
@@ -42,7 +43,7 @@ def instance_from_sheets(
     start = start_of(start, conventions)
     settings = read_settings(book.settings, book.table("orders"), None if now is None else now_of(now, conventions))
     items = [name for name in names(book.tables["items"], "item") if name] if "items" in book.tables else None
-    book = replace(book, tables=book.tables | {"orders": picked(without_headings(book.table("orders")), items)})
+    book = replace(book, tables=book.tables | {"orders": demand_of(book.table("orders"), items)})
     for name in "orders", "items", "machines", "routes", "changeovers":
         note_reading(book.table(name), settings.time_unit)
     quantities = quantities_of(book.table("orders"), settings)

@@ -1,21 +1,25 @@
 """The open orders of a book."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
+from functools import partial
 
 from cpsat_batch.book.validation.sizes import MAX_ORDERS
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.records import Record
+from cpsat_batch.files.tables.book.base_units import in_base_units
 from cpsat_batch.files.tables.book.defaults import default_of
+from cpsat_batch.files.tables.book.demand import require_no_repeats
 from cpsat_batch.files.tables.book.parts import read_parts
 from cpsat_batch.files.tables.book.progress import open_quantities, without_closed
 from cpsat_batch.files.tables.book.settings import Settings
 from cpsat_batch.files.tables.book.sizes import in_parts, require_sizes
 from cpsat_batch.files.tables.columns.choosing import option
 from cpsat_batch.files.tables.columns.fields import ORDER, OWN
-from cpsat_batch.files.tables.columns.moments import moments
+from cpsat_batch.files.tables.columns.moments import Moment, moments
 from cpsat_batch.files.tables.columns.names import Known, names
-from cpsat_batch.files.tables.columns.table import Table
+from cpsat_batch.files.tables.columns.table import Table, rows_text
 from cpsat_batch.files.tables.columns.units import Unit
 from cpsat_batch.files.tables.grid.sheet import Value
 
@@ -26,7 +30,9 @@ def read_orders(
     table: Table, items: Mapping[str, Record], settings: Settings, unit: Unit | None, *, has_start: bool
 ) -> list[Record]:
     """`unit` is that of the capacities, unless they count parts."""
-    table, bulk = in_parts(without_closed(table, settings), unit)
+    table = without_closed(table, settings)
+    require_no_repeats(table)
+    table, bulk = in_parts(in_base_units(table), unit)
     quantities = open_quantities(table, settings)
     kept = [index for index, quantity in enumerate(quantities) if quantity != 0]
     if len(kept) > MAX_ORDERS:
@@ -36,8 +42,7 @@ def read_orders(
     for field in "late_cost", "late_fee":
         if (default := default_of(field, settings, table)) is not None:
             orders = [{field: default} | order for order in orders]
-    dues = moments(table, "due", settings.time_unit, time_of_day=settings.due_time)
-    columns = _items_of(table, items), dues, names(table, "order", required=False)
+    columns = _items_of(table, items), _due_dates(table, settings), names(table, "order", required=False)
     for order, index, of_item, due, name in zip(orders, kept, *columns, strict=True):
         order.update(item=of_item, quantity=quantities[index], due=due, name=name or "")
     _check_dates(table, orders, settings, has_start)
@@ -52,6 +57,20 @@ def read_orders(
     if unit:
         require_sizes(table, orders, items, unit)
     return orders
+
+
+def _due_dates(table: Table, settings: Settings) -> list[Moment | None]:
+    """An order without one is due at its planned end."""
+    read = partial(moments, unit=settings.time_unit, time_of_day=settings.due_time)
+    cells = zip(table.cells("due"), table.cells("planned_end"), strict=True)
+    ends = [end if due is None else None for due, end in cells]
+    if not (numbers := [number for number, end in zip(table.rows, ends, strict=True) if end is not None]):
+        return read(table, "due")
+    column = replace(table.columns["planned_end"], cells=ends)
+    table.note(f"{quoted(column.header)} is taken as the due date in {rows_text(numbers)}, where that is empty")
+    planned = read(replace(table, columns=table.columns | {"planned_end": column}), "planned_end", required=False)
+    dues = iter(read(table.only([index for index, end in enumerate(ends) if end is None]), "due"))
+    return [next(dues) if cell is None else end for cell, end in zip(ends, planned, strict=True)]
 
 
 def _items_of(table: Table, items: Mapping[str, Record]) -> list[str | None]:

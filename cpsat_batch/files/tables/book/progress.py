@@ -1,52 +1,37 @@
 """What is still open of an export's orders."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from typing import get_args
 
 from cpsat_batch.book.clock import counted
 from cpsat_batch.book.exact import DIGITS
 from cpsat_batch.book.instance import Quantities
 from cpsat_batch.errors import quoted
-from cpsat_batch.files.selection import COUNTED_TWICE, matching, note_unknown_items
+from cpsat_batch.files.selection import COUNTED_TWICE
 from cpsat_batch.files.tables.book.parts import read_column
 from cpsat_batch.files.tables.book.settings import Settings
 from cpsat_batch.files.tables.columns.choosing import option
 from cpsat_batch.files.tables.columns.fields import PROGRESS
-from cpsat_batch.files.tables.columns.layout import ORDERS
-from cpsat_batch.files.tables.columns.names import Known, names
+from cpsat_batch.files.tables.columns.headers import is_open_quantity
 from cpsat_batch.files.tables.columns.spellings import spellings
 from cpsat_batch.files.tables.columns.statuses import Closed, closed_by
-from cpsat_batch.files.tables.columns.table import FILTER, Table, rows_text
+from cpsat_batch.files.tables.columns.systems import SAP_PROGRESS
+from cpsat_batch.files.tables.columns.table import Table, rows_text
+from cpsat_batch.files.tables.columns.unit_columns import QUANTITIES
 from cpsat_batch.files.tables.columns.values import counts
 
 _MOST_STATUSES = 8
-_SAP_PROGRESS = {"A", "B", "C", None}
-"""Not yet, partly and completely processed."""
-
-
-def picked(table: Table, items: Collection[str] | None) -> Table:
-    """The rows that the options `only` and `skip_unknown_items` keep. `items` are the shop's, if it lists them."""
-    conventions = table.conventions
-    for header, values in conventions.only.items():
-        if column := table.columns.get(FILTER + header):
-            marks = matching(column.header, values, column.cells, conventions)
-            table = table.only([index for index, mark in enumerate(marks) if mark])
-    if conventions.skip_unknown_items and items is not None:
-        known, ordered = Known("item", items), names(table.quiet(), "item")
-        foreign = {name for name in set(ordered) if name and not known.find(name)}
-        note_unknown_items([name for name in ordered if name and name in foreign], items, conventions)
-        table = table.only([index for index, name in enumerate(ordered) if name not in foreign])
-    return replace(table, columns={name: own for name, own in table.columns.items() if not name.startswith(FILTER)})
+_ROWS = {"cancelled": "cancelled row", "finished": "finished row", "unordered": "quotation or return row"}
 
 
 def quantities_of(table: Table, settings: Settings) -> Quantities:
     """The option goes first. A setting that the headers contradict is an error, as it wasn't made for this list."""
     progress = [table.columns[field] for field in ("open_quantity", "done_quantity") if field in table.columns]
     column = progress[0] if progress else table.columns["quantity"]
-    key, header = spellings(column.header)[0].key, quoted(column.header)
-    shown: Quantities | None = "ordered" if "ordered" in key else None
-    if progress or any(meaning.field == "open_quantity" for meaning in ORDERS.meanings.get(key, ())):
+    header = quoted(column.header)
+    shown: Quantities | None = "ordered" if "ordered" in spellings(column.header)[0].key else None
+    if progress or is_open_quantity(column.header, table.system):
         shown = "open"
     given = table.conventions.quantities or settings.quantities
     if given and shown and given != shown:
@@ -62,29 +47,17 @@ def quantities_of(table: Table, settings: Settings) -> Quantities:
     return given or shown or "ordered"
 
 
-def without_headings(table: Table) -> Table:
-    """Some exports give an order a row without item and quantity, above the rows of its lines."""
-    if "order" not in table.columns or None not in table.cells("item"):
-        return table
-    rows = list(zip(*map(table.cells, ("order", "item", "quantity")), strict=True))
-    with_lines = {order for order, item, _ in rows if item is not None} - {None}
-    kept = [index for index, (order, item, quantity) in enumerate(rows) if item or quantity or order not in with_lines]
-    if headings := sorted(set(table.rows).difference(table.rows[index] for index in kept)):
-        table.note(f"skipped {rows_text(headings)}: no item and no quantity, and the order has other rows")
-    return table.only(kept)
-
-
 def without_closed(table: Table, settings: Settings) -> Table:
     """Less the rows that a status or a mark says are cancelled or finished."""
     closed: dict[int, Closed] = {}
-    for field in PROGRESS:
-        if field in table.columns and PROGRESS[field].kind != "count":
+    for field in table.columns:
+        if field.split()[0] in PROGRESS and field not in QUANTITIES:
             closed |= {index: why for index, why in enumerate(_reasons(table, field, settings)) if why}
-    for kind in "cancelled", "finished":
+    for kind in get_args(Closed):
         if numbers := [table.rows[index] for index in sorted(closed) if closed[index] == kind]:
-            table.note(f"left out {counted(len(numbers), f'{kind} row')} ({rows_text(numbers)})")
+            table.note(f"left out {counted(len(numbers), _ROWS[kind])} ({rows_text(numbers)})")
     table = table.only([index for index in range(len(table.rows)) if index not in closed]) if closed else table
-    for field in "status", "line_status":
+    for field in (field for field in table.columns if "status" in field):
         if statuses := Counter(cell for cell in table.cells(field) if cell is not None):
             listed = [f"{quoted(status)} ({count:,})" for status, count in statuses.most_common(_MOST_STATUSES)]
             more = " and others" if len(statuses) > _MOST_STATUSES else ""
@@ -96,23 +69,22 @@ def _reasons(table: Table, field: str, settings: Settings) -> Sequence[Closed | 
     cells = table.cells(field)
     if field == "rejection":
         return [None if cell in (None, "-", "0", 0) else "cancelled" for cell in cells]
-    if PROGRESS[field].kind == "flag":
-        meaning: Closed = "cancelled" if field == "cancelled" else "finished"
+    if "status" not in field:
+        meaning: Closed = "cancelled" if field == "cancelled" else "finished" if field == "finished" else "unordered"
         return [meaning if flag else None for flag in read_column(table, field, PROGRESS[field], settings)]
-    header = table.columns[field].header.casefold()
-    if any(word in header for word in ("overall", "gesamt", "delivery", "liefer")) and set(cells) <= _SAP_PROGRESS:
+    if SAP_PROGRESS.search(table.columns[field].header) and set(cells) <= {"A", "B", "C", None}:
         return ["finished" if cell == "C" else None for cell in cells]
-    return table.read(field, lambda value: closed_by(str(value)))
+    return table.read(field, lambda value: closed_by(str(value), table.system))
 
 
 def open_quantities(table: Table, settings: Settings) -> list[int | None]:
     """What the table calls open, or else the quantity less what is done. Says which rows have nothing left."""
     ordered = counts(table, "quantity", least=0, required="open_quantity" not in table.columns)
     quantities = list(ordered)
-    if "done_quantity" in table.columns:
-        for index, done in enumerate(read_column(table, "done_quantity", PROGRESS["done_quantity"], settings)):
+    for field in table.columns.keys() & {"done_quantity", "made_quantity"}:
+        for index, done in enumerate(read_column(table, field, PROGRESS["done_quantity"], settings)):
             if done and (quantity := ordered[index]):
-                quantities[index] = max(quantity - done, 0)
+                quantities[index] = min(max(quantity - done, 0), quantities[index] or 0)
     if "open_quantity" in table.columns:
         for index, rest in enumerate(counts(table, "open_quantity", least=-(10**DIGITS))):
             if rest is not None:

@@ -14,6 +14,7 @@ _MEANINGS = {
     "size": "size (of one part)",
     "weight": "weight (the cost of waiting)",
     "done_quantity": "done_quantity (taken off)",
+    "made_quantity": "done_quantity (taken off where it is more)",
 }
 
 
@@ -23,8 +24,8 @@ def note_reading(table: Table, time_unit: TimeUnit) -> None:
     readings = []
     for name, column in sorted(table.columns.items(), key=lambda entry: entry[1].index) if foreign else ():
         unit = _unit(name, column, time_unit)
-        if name in foreign or unit:
-            readings.append(f"{quoted(column.header)} as {_MEANINGS.get(name, name)}{unit}")
+        if (name in foreign or unit) and name != "document_line":
+            readings.append(f"{quoted(column.header)} as {_MEANINGS.get(name, name.split()[0])}{unit}")
     if readings:
         table.note(f"read {', '.join(readings)}")
 

@@ -20,17 +20,20 @@ from cpsat_batch.files.tables.columns.layout import (
     HOLIDAYS,
     ITEMS,
     ORDERS,
+    ROUTES,
     SETTINGS,
     Layout,
     key_of,
     orders_layout,
 )
 from cpsat_batch.files.tables.columns.opening import note_unused, open_table, sheet_called, sheet_with_columns
+from cpsat_batch.files.tables.columns.suspects import STEPS
 from cpsat_batch.files.tables.columns.table import Faults, Table
 from cpsat_batch.files.tables.columns.values import amounts
 from cpsat_batch.files.tables.grid.sheet import Sheet, Sheets
 
 HELP_SHEET = "help"
+_TABLES_OF_STEPS = ("steps", "operations", "arbeitsgänge")
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,9 @@ def open_book(sheets: Sheets, shop: Sheets | None, conventions: Conventions, fau
     layouts = {layout.name: layout for layout in BOOK if layout.name in loaded}
     layouts[ORDERS.name] = replace(_layout_of_orders(loaded), filters=_filters(loaded[ORDERS.name], conventions))
     layouts = with_choices(layouts, loaded, saved, conventions)
+    if from_routes := _only_routes_have_times(layouts, loaded):
+        required = {name: own for name, own in layouts[ORDERS.name].required.items() if name != "processing_time"}
+        layouts[ORDERS.name] = replace(layouts[ORDERS.name], required=required)
     tables: dict[str, Table] = {}
     for name in sorted(layouts, key=lambda name: name != ITEMS.name):
         items = {str(cell) for cell in tables[ITEMS.name].cells("item")} if ITEMS.name in tables else ()
@@ -90,7 +96,19 @@ def open_book(sheets: Sheets, shop: Sheets | None, conventions: Conventions, fau
     note_unused([*unused, *unused_sheets], conventions)
     if not all(table.columns for table in tables.values()):
         faults.raise_any()
+    if from_routes:
+        routes = tables[ROUTES.name]
+        firsts = {cell: index for index, cell in reversed(list(enumerate(routes.cells("item"))))}
+        tables[ITEMS.name] = replace(routes, columns={"item": routes.columns["item"]}).only(sorted(firsts.values()))
     return Book(tables, matrix, settings, frozenset(of_shop))
+
+
+def _only_routes_have_times(layouts: Mapping[str, Layout], loaded: Mapping[str, Sheet]) -> bool:
+    """Then the routes also say which items there are."""
+    if ITEMS.name in loaded or ROUTES.name not in loaded:
+        return False
+    routes, orders = (find_header(loaded[name], layouts[name]).candidates for name in (ROUTES.name, ORDERS.name))
+    return "processing_time" in routes and "processing_time" not in orders
 
 
 def _filters(orders: Sheet, conventions: Conventions) -> list[str]:
@@ -126,6 +144,8 @@ def _load(sheets: Sheets, names: Mapping[str, str], unused: list[str]) -> dict[s
     absent = [layout.name for layout in BOOK if layout.name not in names]
     for name in sheets.loaders:
         if name not in names.values() and (key := key_of(PurePath(name).stem)) != HELP_SHEET:
+            if key in _TABLES_OF_STEPS and sheets.loaders[name]().rows:
+                raise InputError(f"the {sheets.noun} {quoted(name)} lists {STEPS}; remove it to plan one step")
             close = get_close_matches(key, absent, n=1, cutoff=0.75) if key not in absent else []
             unused.append(f"{sheets.noun} {quoted(name)}" + (f" (did you mean {quoted(close[0])}?)" if close else ""))
     loaded = {table: sheets.loaders[name]() for table, name in names.items()}

@@ -6,6 +6,7 @@ from functools import cache
 
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.cells.dates import looks_like_date
+from cpsat_batch.files.tables.cells.numbers import readings
 from cpsat_batch.files.tables.columns.fields import KINDS
 from cpsat_batch.files.tables.columns.headers import CHOSEN, Header, Heading
 from cpsat_batch.files.tables.columns.layout import BOOK, ORDERS, SHIFTS, Layout, key_of
@@ -13,8 +14,6 @@ from cpsat_batch.files.tables.columns.names import Known
 from cpsat_batch.files.tables.columns.spellings import is_of_a_line
 from cpsat_batch.files.tables.columns.table import cells_at, column_letter
 from cpsat_batch.files.tables.grid.sheet import Cell, Row
-
-_SALES_DOCUMENTS = ("salesdocument", "sddocument", "verkaufsbeleg")
 
 
 def option(table: str, field: str, header: str = "") -> str:
@@ -42,13 +41,16 @@ class Chooser:
         for field in dict.fromkeys([*self.layout.fields, *header.candidates]):
             taken = {heading.index for heading in chosen.values()}
             free = [h for h in header.candidates.get(field, ()) if h.index not in taken or h.rank == CHOSEN]
-            free = self._likely(field, free, header)
+            free = self._likely(field, free)
             if field in ("due", "start", "end", "release") and self.layout.name != SHIFTS.name:
                 free = self._without_time(field, free, chosen)
             if free:
                 chosen[field] = free[0]
                 self._ask_about(field, *free)
+                chosen |= self._further(field, *free)
         self._settle_quantities(chosen)
+        if self.layout.name == ORDERS.name and chosen.keys() >= ORDERS.required.keys():
+            self._drop_needless(chosen, header)
         if "due" in chosen:
             self._doubt_a_bare_date(chosen)
         return chosen
@@ -56,7 +58,7 @@ class Chooser:
     def _filled(self, index: int) -> set[Cell]:
         return set(self.cells(index)) - {None}
 
-    def _likely(self, field: str, rivals: list[Heading], header: Header) -> list[Heading]:
+    def _likely(self, field: str, rivals: list[Heading]) -> list[Heading]:
         """Less those whose cells speak against them."""
         if field == "order":  # a row's number would name another order tomorrow
             rivals = [h for h in rivals if h.key not in ("no", "id", "number") or not self._is_numbering(h, (1,))]
@@ -69,9 +71,25 @@ class Chooser:
         if field == "item" and self.items.names:
             hits = {h: sum(bool(self.items.find(str(cell))) for cell in self._filled(h.index)) for h in rivals}
             rivals = [heading for heading in rivals if hits[heading] == max(hits.values())]
-        if field == "item" and any(heading.key in _SALES_DOCUMENTS for heading in header.candidates.get("order", ())):
-            rivals = [heading for heading in rivals if heading.key != "item"] or rivals  # SAP's word for a line
-        return rivals
+        return [heading for heading in rivals if field in heading.listed or not heading.listed] or rivals
+
+    def _further(self, field: str, best: Heading, *others: Heading) -> dict[str, Heading]:
+        """Any of an order's statuses may close it. A list may count both what was made and what was delivered."""
+        if field in ("status", "line_status"):
+            return {f"{field} {other.index}": other for other in others}
+        made = [other for other in others if field == "done_quantity" and other.key != "deliveryquantity"]
+        made = [other for other in made if all(readings(str(cell)) for cell in self._filled(other.index))]
+        return {"made_quantity": made[0]} if made else {}
+
+    def _drop_needless(self, chosen: dict[str, Heading], header: Header) -> None:
+        if None not in self.cells(chosen["due"].index):
+            chosen.pop("planned_end", None)
+        if "document_line" not in header.system.headers:
+            chosen.pop("document_line", None)
+        elif "document_line" not in self.layout.chosen and chosen["quantity"].remark in ("item", "position"):
+            chosen.setdefault("document_line", chosen["item"])
+        if "quantity_unit" in self.layout.chosen:
+            chosen.pop("base_unit", None)
 
     def _without_time(self, field: str, rivals: list[Heading], chosen: dict[str, Heading]) -> list[Heading]:
         """Alone, 'due time' or 'start date' is the whole moment. Side by side, a date and a time make it up."""
@@ -88,7 +106,7 @@ class Chooser:
         return dates
 
     def _ask_about(self, field: str, best: Heading, *others: Heading) -> None:
-        for other in others:
+        for other in others if field not in ("planned_end", "base_unit") else ():
             if other.rank == best.rank and (other.key, other.remark) == (best.key, best.remark):
                 if self.cells(best.index) != self.cells(other.index):
                     letters = f"{column_letter(best.index)} and {column_letter(other.index)}"
@@ -126,6 +144,7 @@ class Chooser:
         fields = [meaning.field for meaning in self.layout.meanings.get(chosen["quantity"].key, ())]
         if "done_quantity" in chosen and "done_quantity" not in self.layout.chosen and "quantity" not in fields:
             done = chosen.pop("done_quantity").text
+            chosen.pop("made_quantity", None)
             if "open_quantity" not in fields:
                 self.questions.append(
                     f"is {quoted(done)} to be taken off {quoted(chosen['quantity'].text)}? If so, give "

@@ -110,7 +110,7 @@ PROGRESS: Fields = {
         "open qty,quantity open,qty open,remaining quantity,remaining qty,quantity remaining,qty remaining,"
         "outstanding quantity,outstanding qty,pending qty,pending quantity,balance qty,balance quantity,"
         "qty to deliver,quantity to deliver,still to deliver,deliver remainder,report remainder as finished,"
-        "open order quantity,offene menge,restmenge,"
+        "open order quantity,outstanding qty base,offene menge,restmenge,"
         "未交数量,剩余数量,未完成数量,残数量,残数,注残;remaining,outstanding",
     ),
     "done_quantity": Field(
@@ -133,14 +133,36 @@ PROGRESS: Fields = {
     "finished": Field("flag", "closed;completed;done;delivery completed;completely shipped;endlieferung;erledigt"),
     "cancelled": Field("flag", "canceled;deleted;deletion flag;deletion indicator;storniert;löschvormerkung"),
     "rejection": Field("name", "reason for rejection;rejection reason;absagegrund"),
+    "is_return": Field("flag"),
 }
 """What an export says of how far an order has got. It decides what is planned, and is no part of the book."""
+EXPORT: Fields = {
+    "document_type": Field("name", "doc type;sales document type;transaction type;belegart"),
+    "line_type": Field("name"),
+    "main_line": Field("name"),
+    "document_line": Field("name"),
+    "planned_end": Field(
+        "moment",
+        "basic finish date,basic finish,basic fin date,basic fin,basic end date,eckendtermin,eckende;"
+        "end date,finish date,planned end date,planned finish date,production end date,scheduled finish date,"
+        "scheduled finish,scheduled end,ending date,ending date-time,endtermin,计划完成日期,完了予定日",
+    ),
+    "unit_factor": Field("size", "uom conversion factor,qty per unit of measure,qty per uom"),
+    "quantity_in_base_unit": Field("count", "qty as per stock uom,quantity base,qty base"),
+    "base_unit": Field("name", "stock uom,stock unit,base uom,base unit of measure,basismengeneinheit"),
+}
+"""What tells which rows of an export are demand, when an order without a due date is due, and what a unit holds."""
 
 KINDS: dict[str, Kind] = {
     "quantity": "count",
+    "made_quantity": "count",
     "due": "moment",
     **{own: ORDER[name].kind for name, own in OWN.items()},
-    **{name: field.kind for part in (ITEM, MACHINE, CHANGEOVER, ORDER, PROGRESS) for name, field in part.items()},
+    **{
+        name: field.kind
+        for part in (ITEM, MACHINE, CHANGEOVER, ORDER, PROGRESS, EXPORT)
+        for name, field in part.items()
+    },
 }
 
 

@@ -1,11 +1,12 @@
 """Finding a table's header below its title, and the columns that each field may have."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from cpsat_batch.files.tables.columns.layout import BATCHES, BOOK, Layout, key_of
+from cpsat_batch.files.tables.columns.layout import BATCHES, BOOK, ORDERS, Layout, key_of
 from cpsat_batch.files.tables.columns.spellings import spellings
+from cpsat_batch.files.tables.columns.systems import OTHER, System, system_of
 from cpsat_batch.files.tables.columns.table import column_letter
 from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, cleaned
 
@@ -14,6 +15,7 @@ HEADER_DEPTH = 100
 CHOSEN = -1
 """The rank of a column that the user named."""
 
+_LONGEST = 200
 _KEYS = {key for layout in (*BOOK, BATCHES) for key in layout.meanings}
 
 
@@ -23,7 +25,9 @@ class Heading:
     text: str
     key: str
     remark: str
-    rank: int
+    rank: float
+    listed: Collection[str] = ()
+    """The fields for which the list's ERP system has this header."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class Header:
     candidates: dict[str, list[Heading]]
     """By field, the best name first. A column may be among those of several fields."""
     missing: list[str]
+    system: System = OTHER
 
 
 def is_column_name(text: str) -> bool:
@@ -66,21 +71,44 @@ def _header(position: int, cells: Sequence[Cell], layout: Layout) -> Header:
     }
     taken = {heading.index for headings in candidates.values() for heading in headings}
     taken.update(index for name in layout.ignored for index in columns_called(name, cells))
-    for index, cell in enumerate(cells):
-        for spelling in spellings(cell) if isinstance(cell, str) and index not in taken else ():
-            if meanings := [
-                meaning for meaning in layout.meanings.get(spelling.key, ()) if spelling.fits(meaning.field)
-            ]:
-                for field, rank in meanings:
-                    if field not in layout.chosen:
-                        heading = Heading(index, str(cell), spelling.key, spelling.remark, rank)
-                        candidates.setdefault(field, []).append(heading)
-                break
+    texts = {index: cell for index, cell in enumerate(cells) if isinstance(cell, str)}
+    system = OTHER
+    if layout.name == ORDERS.name:
+        system = system_of({key for text in texts.values() for key in keys_of_header(text)})
+    for index, text in texts.items():
+        for field, heading in _headings(index, text, layout, system) if index not in taken else ():
+            if field not in layout.chosen:
+                candidates.setdefault(field, []).append(heading)
     candidates = {
         field: sorted(found, key=lambda heading: heading.rank) for field, found in candidates.items() if found
     }
     _complete_an_export(candidates)
-    return Header(position, candidates, [name for name in layout.required if name not in candidates])
+    return Header(position, candidates, [name for name in layout.required if name not in candidates], system)
+
+
+def is_open_quantity(text: str, system: System) -> bool:
+    return any(field == "open_quantity" for field, _ in _headings(0, text, ORDERS, system))
+
+
+def keys_of_header(text: str) -> tuple[str, str]:
+    """With its brackets, and without."""
+    return key_of(text[:_LONGEST]) or text, spellings(text)[0].key
+
+
+def _headings(index: int, text: str, layout: Layout, system: System) -> Iterator[tuple[str, Heading]]:
+    """A system's name goes before the usual names that are as good, or else before the vaguest of them."""
+    ranks: dict[str, float] = {}
+    spelling = spellings(text)[0]
+    for other in spellings(text):
+        if ranks := {field: rank for field, rank in layout.meanings.get(other.key, ()) if other.fits(field)}:
+            spelling = other
+            break
+    listed = next(filter(None, map(system.ranks.get, keys_of_header(text))), {}) if system.name else {}
+    for field, rank in listed.items():
+        if spelling.fits(field):
+            ranks[field] = ranks.get(field, layout.fields.get(field, "").count(";") + 1) - 0.5 + rank / 100
+    for field, place in ranks.items():
+        yield field, Heading(index, text, spelling.key, spelling.remark, place, tuple(listed))
 
 
 def _chosen(index: int, text: str, field: str) -> Heading:
@@ -92,6 +120,6 @@ def _complete_an_export(candidates: dict[str, list[Heading]]) -> None:
     if "quantity" not in candidates and "open_quantity" in candidates:
         candidates["quantity"] = candidates.pop("open_quantity")
         candidates.pop("done_quantity", None)
-    orders = {heading.key: heading for heading in candidates.get("order", ())}
-    if "item" not in candidates and {"no", "documentno"} <= orders.keys():  # Business Central's sales lines
-        candidates["item"] = [orders["no"]]
+        candidates.pop("quantity_in_base_unit", None)
+    elif "quantity" not in candidates and "quantity_in_base_unit" in candidates:
+        candidates["quantity"] = candidates.pop("quantity_in_base_unit")

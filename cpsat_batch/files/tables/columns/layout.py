@@ -7,7 +7,17 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from cpsat_batch.files.tables.columns.fields import CHANGEOVER, ITEM, MACHINE, ORDER, OWN, PROGRESS, ROUTE, names_of
+from cpsat_batch.files.tables.columns.fields import (
+    CHANGEOVER,
+    EXPORT,
+    ITEM,
+    MACHINE,
+    ORDER,
+    OWN,
+    PROGRESS,
+    ROUTE,
+    names_of,
+)
 
 
 def key_of(text: str) -> str:
@@ -88,9 +98,7 @@ _DUE = (
     "expected delivery date,expected ship date,promised date,promise date,promised delivery date,commitment date,"
     "confirmed ship date,confirmed delivery date,planned delivery date,liefertermin,lieferdatum,wunschlieferdatum,"
     "交货日期,交货期,納入日,納品日,出荷日;deadline,date deadline;delivery,termin;due time;"
-    "basic finish date,basic finish,basic fin date,basic end date,eckendtermin,eckende;"
-    "end date,finish date,planned end date,planned finish date,production end date,scheduled finish date,"
-    "scheduled finish,scheduled end,ending date,ending date-time,endtermin,计划完成日期,完了予定日;date"
+    f"{EXPORT['planned_end'].names};date"
 )
 _FROM, _TO = "start time,start date;begin,from,beginn,von", "end time,end date;finish,until,to,ende,bis"
 _FAMILY_SIDES = "{side},{side} family,{side} recipe,{side} part,{side} product,{when} item,{when} family,{when} recipe"
@@ -99,7 +107,7 @@ ORDERS = Layout(
     "orders",
     "order,order book,demand,aufträge",
     {"item": _ITEM, "quantity": _QUANTITY, "due": _DUE},
-    {"order": _ORDER, **names_of(ORDER), **dict.fromkeys(OWN.values(), ""), **names_of(PROGRESS)},
+    {"order": _ORDER, **names_of(ORDER), **dict.fromkeys(OWN.values(), ""), **names_of({**PROGRESS, **EXPORT})},
 )
 SETTING_COLUMNS = {
     "book_name": "name",

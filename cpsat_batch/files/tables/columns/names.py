@@ -1,20 +1,16 @@
 """Columns of names, and finding the item or machine that a name refers to."""
 
-import re
 from collections import Counter
 from collections.abc import Collection
 from functools import cached_property
 
 from cpsat_batch.errors import InputError, unknown
 from cpsat_batch.files.selection import loose
+from cpsat_batch.files.tables.columns.systems import ITEM_FORMS
 from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.grid.sheet import Value, cleaned, parse_name
 
 _MOST_SUGGESTIONS = 50
-_ODOO = re.compile(r"\[([^]]+)\] (.+)")
-"""[code] name"""
-_PATH = re.compile(r".+ : (.+)")
-"""NetSuite's parent : item"""
 
 
 class Known:
@@ -30,7 +26,7 @@ class Known:
     def find(self, name: str) -> str | None:
         if name in self.names:
             return name
-        forms = [name, *match.groups()] if (match := _ODOO.fullmatch(name) or _PATH.fullmatch(name)) else [name]
+        forms = [name, *filter(None, match.groups())] if (match := ITEM_FORMS.fullmatch(name)) else [name]
         return next(filter(None, (self._by_loose_name.get(_loose(form)) for form in forms)), None)
 
     def one(self, value: Value) -> str:

@@ -18,6 +18,8 @@ from cpsat_batch.files.tables.columns.table import FILTER, Column, Faults, Table
 from cpsat_batch.files.tables.columns.unit_columns import QUANTITIES, unit_columns
 from cpsat_batch.files.tables.grid.sheet import Cell, Row, Sheet, Sheets
 
+_OF_A_WHOLE_ORDER = ("order", "due", "planned_end", "release", "status", "line_status", "document_type", FILTER.strip())
+
 
 def sheet_called(sheets: Sheets, layout: Layout) -> str | None:
     """The name of the sheet or file that is called like the table. Its proper name goes before the others."""
@@ -58,7 +60,7 @@ def open_table(
     """
     header = find_header(sheet, layout)
     table = Table(
-        sheet.place, conventions, faults, delimiter=sheet.delimiter, name=layout.name, required=layout.required
+        sheet.place, conventions, faults, [], {}, sheet.delimiter, layout.name, layout.required, header.system
     )
     if header.missing:
         faults.add(sheet.place, _missing_text(sheet, header, layout))
@@ -73,7 +75,7 @@ def open_table(
     chooser.questions += doubts_about_hidden_columns(sheet, layout, header, headings)
     units = unit_columns(chooser, headings)
     filters = _filters(layout, titles)
-    unused += unused_columns(chooser, headings, {*units.values(), *filters.values()}, body, sheet.place)
+    unused += unused_columns(chooser, headings, {*units.values(), *filters.values()}, body, table)
     lacking = [f"no column for {name}" for name in layout.required if name not in headings]
     for question in (*chooser.questions, *lacking):
         faults.add(sheet.place, question, number)
@@ -144,8 +146,7 @@ def _filled_down(columns: dict[str, Column], headings: Mapping[str, Heading]) ->
             ],
         )
         for name, column in columns.items()
-        if (name in ("order", "due", "release", "status", "line_status") or name.startswith(FILTER))
-        and not is_of_a_line(column.header)
+        if name.split()[0] in _OF_A_WHOLE_ORDER and not is_of_a_line(column.header)
     }
     return columns | shared
 
@@ -155,6 +156,8 @@ def _missing_text(sheet: Sheet, header: Header, layout: Layout) -> str:
         return "it is empty" if sheet.place else "the file is empty"
     needed = f"a table of {layout.name} needs the columns {', '.join(layout.required)}"
     remedies = []
+    if lacking := " and ".join(quoted(name) for name in map(header.system.header, header.missing) if name):
+        remedies.append(f"it looks like {header.system.name}, so export it again with the field {lacking}")
     if any(layout.name == table.name for table in BOOK):
         remedies.append(f"name a column with {option(layout.name, header.missing[0], 'HEADER')}")
         if {"processing_time", "capacity"} & set(header.missing) and "due" in layout.required:

@@ -11,6 +11,7 @@ from cpsat_batch.files.tables.cells.numbers import readings
 from cpsat_batch.files.tables.columns.fields import KINDS
 from cpsat_batch.files.tables.columns.headers import Heading
 from cpsat_batch.files.tables.columns.layout import Layout, key_of
+from cpsat_batch.files.tables.columns.statuses import closed_by
 from cpsat_batch.files.tables.columns.table import Table, cell_at, cells_at, rows_text
 from cpsat_batch.files.tables.columns.units import MEASURES
 from cpsat_batch.files.tables.grid.sheet import Cell, Row, filled
@@ -25,6 +26,7 @@ _FOOTER = re.compile(
     r"|(applied filters|filters?|selection|source|user|records?|rows?|count) ?:.*|(打印|导出|制表|印刷|出力|作成).*",
     re.IGNORECASE,
 )
+_GROUP = re.compile(r"(.+) \(\d+\)")
 _OTHER_UNITS = {"date", "hhmm", "hmm", "mmss", "eur", "usd", ""}
 _MOST_FOOTER_CELLS = 4
 
@@ -54,6 +56,11 @@ def data_rows(
             table.faults.add(table.place, cause, number)
         elif cells == titles:
             continue
+        elif table.system.has_groups and (group := _group_of(cells, needed)):
+            if closed_by(group, table.system) and "status" not in headings:
+                cause = f"the group {quoted(group)} may hold orders that are not open; add their state to the export"
+                table.faults.add(table.place, cause, number)
+            totals.append(number)
         elif len(keys) > 2 and len(cells) >= shortest and None not in [cells[index] for index in keys]:
             rows.append(row)
         elif all(cell_at(cells, index) is None for index in known):
@@ -74,6 +81,13 @@ def data_rows(
     if footers:
         table.note(f"skipped the footer in {rows_text(sorted(footers))}")
     return rows
+
+
+def _group_of(cells: Sequence[Cell], needed: Sequence[int]) -> str | None:
+    """The name of the group that this row heads. Its other cells are sums."""
+    if not (match := _GROUP.fullmatch(str(cells[0]))) or all(cell_at(cells, index) is not None for index in needed):
+        return None
+    return match[1] if all(readings(str(cell)) for _, cell in filled(cells[1:])) else None
 
 
 def _says_total(cells: Sequence[Cell]) -> bool:
@@ -111,7 +125,7 @@ def _ends_in_sum(rows: Sequence[Row], headings: Mapping[str, Heading]) -> bool:
     if "quantity" in headings:
         columns = [headings["quantity"].index]
         named = (cell_at(rows[-1][1], headings[name].index) for name in ("item", "start") if name in headings)
-        if not _says_total(rows[-1][1]) and any(cell is not None for cell in named):
+        if ("main_line" in headings or not _says_total(rows[-1][1])) and any(cell is not None for cell in named):
             return False
     elif _says_total(rows[-1][1]):
         columns = [heading.index for name, heading in headings.items() if KINDS.get(name, "name") != "name"]

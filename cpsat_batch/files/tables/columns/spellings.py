@@ -8,6 +8,8 @@ from typing import NamedTuple
 from cpsat_batch.files.tables.cells.durations import UNITS, unit_in
 from cpsat_batch.files.tables.columns.fields import KINDS, Kind
 from cpsat_batch.files.tables.columns.layout import key_of
+from cpsat_batch.files.tables.columns.statuses import OF_SOMETHING_ELSE
+from cpsat_batch.files.tables.columns.systems import LINE_PREFIX, LINE_SUFFIXES
 from cpsat_batch.files.tables.columns.units import MEASURES, measure_in
 
 _LONGEST_NAME = 200
@@ -15,7 +17,6 @@ _TIMED: tuple[Kind, ...] = ("duration", "moment", "rate")
 _MEASURED: tuple[Kind, ...] = ("count", "size", "share")
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_LINE_PREFIX = re.compile(r"^order[ _]lines?/")
 _CURRENCY = re.compile(r"[€$£¥]|\b(?:eur|usd|gbp|chf|jpy|cny)\b")
 _TRAILING_TIME = re.compile(rf"(.*?)(?:[\W_]+(?:in|per))?[\W_]+({'|'.join(UNITS)})\.?")
 _JOINED_TIME = re.compile(r"(.+?)(?:in|per)?(seconds|secs?|minutes|mins?|hours?|hrs|days?)")
@@ -36,6 +37,8 @@ class Spelling(NamedTuple):
         kind = KINDS.get(field, "moment" if field in ("start", "end", "setup_start") else "name")
         if self.kinds and kind not in self.kinds:
             return False
+        if field.endswith("status") and OF_SOMETHING_ELSE.search(self.remark):
+            return False
         if "%" in self.remark:
             return kind == "share"
         if kind == "count" and _CURRENCY.search(self.remark):
@@ -48,14 +51,14 @@ def spellings(header: str) -> list[Spelling]:
     """What a header may stand for, the likeliest first."""
     text = unicodedata.normalize("NFKC", header[:_LONGEST_NAME]).casefold().strip()
     remark = " ".join(_BRACKETS.findall(text)).strip()
-    bare = _LINE_PREFIX.sub("", _BRACKETS.sub("", text)).strip()
+    bare = LINE_PREFIX.sub("", _BRACKETS.sub("", text)).strip()
     remark = f"{remark} %".strip() if "%" in bare else remark
     key = key_of(bare)
     if "hourly" in bare or ("per" in bare and "hour" in bare):
         remark = remark if unit_in(remark) else f"{remark} h".strip()
     elif key == "partsperbatch":
         remark = remark or "parts"
-    found = [Spelling(key, remark)]
+    found = [*([Spelling(f"{key}base", "")] if remark == "base" else ()), Spelling(key, remark)]
     if each := _FOR_EACH_PART.fullmatch(bare):
         if each[1].strip() in MEASURES:
             found.append(Spelling("size", each[1].strip()))
@@ -70,8 +73,7 @@ def spellings(header: str) -> list[Spelling]:
 
 
 def is_of_a_line(header: str) -> bool:
-    """ERPNext and Odoo mark the columns of an order's lines, and state the others on its first line only."""
-    return bool(_LINE_PREFIX.match(header.casefold())) or header.casefold().endswith(("(items)", "(sales order item)"))
+    return bool(LINE_PREFIX.match(header.casefold())) or header.casefold().endswith(LINE_SUFFIXES)
 
 
 def _with_masses_as_sizes(found: list[Spelling]) -> list[Spelling]:

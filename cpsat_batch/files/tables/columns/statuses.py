@@ -1,10 +1,12 @@
-"""What the status of an order in an ERP system says about whether it is still to be made."""
+"""What the status of an order, and its type of document, say about whether it is to be made."""
 
+import re
 from typing import Literal
 
 from cpsat_batch.files.tables.columns.layout import key_of
+from cpsat_batch.files.tables.columns.systems import OTHER, SAP_CODES, System, keys_of
 
-Closed = Literal["cancelled", "finished"]
+Closed = Literal["cancelled", "finished", "unordered"]
 
 _WORDS: dict[Closed, str] = {
     "cancelled": "cancelled,canceled,cancel,void,voided,deleted,rejected,fully rejected,completely rejected,stopped,"
@@ -15,18 +17,46 @@ _WORDS: dict[Closed, str] = {
     "fully billed,to bill,pending billing,completely processed,fully processed,technically completed,"
     "technically complete,erledigt,fertig,abgeschlossen,beendet,geliefert,terminé,terminée,fait,hecho,terminado,"
     "完成,已完成,完工,已完工,关闭,已关闭,已发货,结案,完了,完了済,終了,出荷済,出荷済み,納品済,納品済み",
+    "unordered": "quotation,quote,quoted,inquiry,enquiry,angebot,anfrage",
 }
-_SAP_CODES: dict[Closed, str] = {
-    "cancelled": "DLFL DLT DLID LÖVM LÖKZ",
-    "finished": "TECO CLSD DLV CNF TABG ABGS GLFT RÜCK",
-}
-_BY_KEY = {key_of(word): closed for closed, words in _WORDS.items() for word in words.split(",")}
+_BY_KEY = {key: closed for closed, words in _WORDS.items() for key in keys_of(words)}
+_DEMAND = keys_of(
+    "order,sales order,standard order,rush order,customer order,work order,production order,manufacturing order,job,"
+    "so,wo,mo,scheduling agreement,order w/o charge,auftrag,terminauftrag,kundenauftrag,fertigungsauftrag,"
+    "standard,rush,sales,production"
+)
+_NO_DEMAND = keys_of(
+    f"{_WORDS['unordered']},sales quote,sales quotation,estimate,blanket order,contract,invoice,credit memo,"
+    "credit note,credit memo request,debit memo,debit memo request,return,returns,return order,sales return,"
+    "customer return,return authorization,rma,purchase order,rahmenauftrag,rechnung,gutschrift,reklamation,retoure,"
+    "comment,note,section,line_section,line_note,freight,tax,discount,subtotal"
+)
+_NUMBERING = re.compile(r"^\W*(100 ?%|\d+(?![\d.,]* ?[%/]))")
+"""Of '90 Closed', but not of '50% done' or '3/5 done'."""
+OF_SOMETHING_ELSE = re.compile(
+    "material|component|payment|invoic|bill|credit|drawing|tool|inspect|qc|quality|purchas|approv|pick|pack|bom"
+)
+"""A status with such a word in its header is not the order's."""
 
 
-def closed_by(status: str) -> Closed | None:
+def closed_by(status: str, system: System = OTHER) -> Closed | None:
     """`None` for any other status: an order that is planned in vain does less harm than one that is missed."""
-    # NetSuite may put the kind of document in front, and people a number.
-    if closed := _BY_KEY.get(key_of(status.rpartition(":")[2]).lstrip("0123456789")):
+    subject, _, rest = status.rpartition(":")
+    if key_of(subject) in (*_DEMAND, "status"):  # 'Work Order: Built' closes the order, but 'Machining: done' doesn't
+        status = rest
+    key = key_of(_NUMBERING.sub("", status))
+    if closed := _BY_KEY.get(key) or ("cancelled" if key.startswith(("cancelled", "canceled")) else None):
         return closed
-    codes = set(status.split())
-    return next((closed for closed, own in _SAP_CODES.items() if codes.intersection(own.split())), None)
+    if len(key) > 2 and key in keys_of(system.no_demand):
+        return "unordered"
+    codes = set(status.split()) if status.isupper() and ":" not in status else set()
+    if codes.intersection(SAP_CODES["cancelled"].split()):
+        return "cancelled"
+    return "finished" if codes.intersection(SAP_CODES["finished"].split()) or status == system.finished else None
+
+
+def is_demand(kind: str, system: System = OTHER) -> bool | None:
+    """Of a type of document or of line. `None` if it is not known."""
+    if (key := key_of(kind)) in _DEMAND | keys_of(system.demand):
+        return True
+    return False if key in _NO_DEMAND | keys_of(system.no_demand) else None

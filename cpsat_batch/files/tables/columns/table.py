@@ -8,6 +8,7 @@ from typing import TypeVar
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.tables.cells.numbers import Ambiguous
+from cpsat_batch.files.tables.columns.systems import OTHER, System
 from cpsat_batch.files.tables.grid.sheet import Cell, Row, Unreadable, Value
 
 T = TypeVar("T")
@@ -75,6 +76,7 @@ class Table:
     delimiter: str = ""
     name: str = ""
     required: Collection[str] = ()
+    system: System = OTHER
 
     @property
     def holds_items(self) -> bool:

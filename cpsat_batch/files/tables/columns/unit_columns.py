@@ -12,7 +12,7 @@ from cpsat_batch.files.tables.columns.layout import key_of
 from cpsat_batch.files.tables.columns.spellings import spellings
 from cpsat_batch.files.tables.columns.units import known_measure
 
-QUANTITIES = ("quantity", "open_quantity", "done_quantity")
+QUANTITIES = ("quantity", "open_quantity", "done_quantity", "made_quantity")
 
 _UNIT = r"(?:unitsofmeasure|unitofmeasure|unitofmeas|units?|uom|um|einheit|单位|単位)(?:code|id)?"
 _OF_A_QUANTITY = (
