@@ -13,6 +13,7 @@ from cpsat_batch.files.tables.cells.durations import unit_in
 from cpsat_batch.files.tables.columns.fields import ORDER
 from cpsat_batch.files.tables.columns.names import names
 from cpsat_batch.files.tables.columns.table import Table
+from cpsat_batch.files.tables.columns.values import converted_rate, rate_unit
 
 
 def default_of(field: str, settings: Settings, *tables: Table) -> Any:
@@ -23,16 +24,18 @@ def default_of(field: str, settings: Settings, *tables: Table) -> Any:
     if ORDER[field].kind == "rate" and not any(
         unit_in(str(text).casefold()) for text in (*column.cells, *column.units, column.remark)
     ):
-        remarks = (table.columns[field].remark for table in tables if field in table.columns)
-        unit = next(filter(None, map(unit_in, remarks)), settings.time_unit)
+        unit = next(filter(None, (rate_unit(table, field) for table in tables)), settings.time_unit)
         row.note(f"default_{field} names no unit, so {quoted(column.cells[0])} is for each {UNIT_NAMES[unit]}")
         column = replace(column, remark=f"per {unit}")
     return read_column(replace(row, columns={field: column}), field, ORDER[field], settings)[0]
 
 
 def add_default_weight(items: Mapping[str, Record], table: Table, orders: Table, settings: Settings) -> None:
-    """The `table` is that of the items."""
-    if (weight := default_of("weight", settings, table, orders)) is not None:
+    """The `table` is that of the items. Without the setting, an empty weight is 1 in the unit of its column."""
+    weight, source = default_of("weight", settings, table, orders), table if "weight" in table.columns else orders
+    if weight is None and (unit := rate_unit(source, "weight")):
+        weight = converted_rate(1, unit, settings.time_unit)
+    if weight is not None:
         rows = zip(names(table, "item"), table.cells("weight"), strict=True)
         for name in items.keys() - {name for name, cell in rows if cell is not None}:
             items[name]["weight"] = weight

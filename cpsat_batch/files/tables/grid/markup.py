@@ -21,15 +21,13 @@ def too_deep() -> InputError:
 
 
 def chunks(source: IO[bytes], size: int = _CHUNK_BYTES) -> Iterator[bytes]:
-    tail, since_tag = b"", 0
+    tail = b""
     with source:
         for chunk in iter(partial(source.read, size), b""):
             narrow = tail + chunk.replace(b"\0", b"")  # UTF-16 too
             if b"<!ENTITY" in narrow:  # which could blow it up far past its size
                 raise _unlike_a_workbook("it defines XML entities")
-            tail, since_tag = narrow[-8:], 0 if b"<" in chunk else since_tag + len(chunk)
-            if since_tag > _LONGEST_TAG_BYTES:
-                raise _unlike_a_workbook(f"one of its tags or texts is longer than {_LONGEST_TAG_BYTES // 2**20} MiB")
+            tail = narrow[-8:]
             yield chunk
 
 
@@ -47,10 +45,13 @@ def streamed(source: IO[bytes], path: str, rest: Element | None = None) -> Itera
     """
     builder = TreeBuilder()
     top, parser, parent, held = builder.start("top", {}), XMLParser(target=builder), None, 0
+    newest, since_tag = top, 0
     for index, chunk in enumerate(chunks(source)):
         parser.feed(chunk)
         held += chunk.count(b"<") + chunk.count(b"=")
-        _require_small(_open_levels(top), held)
+        opened = _open_elements(top)
+        newest, since_tag = opened[-1], since_tag + len(chunk) if opened[-1] is newest else 0
+        _require_small(len(opened), held, since_tag)
         if parent is None and index & (index + 1) == 0:  # ever more seldom, as a search takes ever longer
             parent = top.find(path)
         if parent is not None and len(parent) > 1:
@@ -69,10 +70,12 @@ def events(source: IO[bytes], row_tag: str) -> Iterator[tuple[bool, Element]]:
     A complete row is then forgotten, with all that stood before it in its table.
     """
     parser: XMLPullParser[Element] = XMLPullParser(("start", "end"))
-    opened, held = list[tuple[Element, int]](), 0
+    opened, held, since_tag = list[tuple[Element, int]](), 0, 0
     for chunk in chunks(source):
         parser.feed(chunk)
+        since_tag += len(chunk)
         for event in parser.read_events():
+            since_tag = 0
             if not isinstance(element := event[-1], Element):
                 continue
             yield event[0] == "end", element
@@ -82,7 +85,7 @@ def events(source: IO[bytes], row_tag: str) -> Iterator[tuple[bool, Element]]:
             elif opened.pop()[0].tag == row_tag:
                 table, held = opened[-1]
                 del table[:]
-        _require_small(len(opened), held)
+        _require_small(len(opened), held, since_tag)
     parser.close()
 
 
@@ -91,14 +94,16 @@ def namespace_of(element: Element) -> str:
     return element.tag[: element.tag.find("}") + 1]
 
 
-def _open_levels(element: Element) -> int:
-    levels = 0
-    while len(element):
-        element, levels = element[-1], levels + 1
-    return levels
+def _open_elements(top: Element) -> list[Element]:
+    opened = [top]
+    while len(opened[-1]):
+        opened.append(opened[-1][-1])
+    return opened
 
 
-def _require_small(levels: int, held: int) -> None:
+def _require_small(levels: int, held: int, since_tag: int) -> None:
+    if since_tag > _LONGEST_TAG_BYTES:
+        raise _unlike_a_workbook(f"one of its tags or texts is longer than {_LONGEST_TAG_BYTES // 2**20} MiB")
     if levels > MOST_LEVELS:
         raise too_deep()
     if held > _MOST_HELD:

@@ -78,7 +78,8 @@ class Xlsx:
         with_label = {style: form for style, form in self._formats.items() if form.adds_text}
         value_of, has_doubts = cache(self._value), False
         for stated, is_hidden, stored in rows_of(self._open(self._sheets[title]), rest):
-            number = int(float(stated or number + 1))
+            if (number := int(float(stated or number + 1))) > MOST_ROWS:  # empty ones, which were not counted
+                raise too_many_rows(MOST_ROWS).at(filling.place)
             cells: dict[int, Cell] = {}
             column = -1
             for letters, style, kind, formula, text in stored:
