@@ -33,7 +33,7 @@ _OPTIONS = (
     ),
     click.option("--due-time", metavar="HH:MM", help="For due dates without a time of day.  [default: 00:00]"),
     click.option("--start", metavar="DATETIME", help="The earliest moment for work, like 2027-03-15T06:00."),
-    click.option("--now", metavar="WHEN", help="Nothing new begins earlier: a date and time, a number, or 'now'."),
+    click.option("--now", metavar="WHEN", help='Nothing new begins earlier: a date and time, a number, or "now".'),
     click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="For a table with dates like 03/04/2027."),
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="For a table with numbers like 1.000."),
     click.option("--encoding", metavar="NAME", help="For a text file that is not Unicode, like cp1250."),

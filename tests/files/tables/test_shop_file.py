@@ -76,7 +76,7 @@ def test_a_field_is_looked_for_in_every_table(tmp_path):
 @pytest.mark.parametrize(
     ("choice", "cause"),
     [
-        ({"dew": "Wanted"}, "--column 'dew=Wanted': unknown field 'dew'"),
+        ({"dew": "Wanted"}, "--column dew=Wanted: unknown field 'dew'"),
         ({"due": "Wantd"}, "unknown column 'Wantd' (did you mean 'Wanted'?)"),
         ({"itms.size": "Size"}, "unknown table 'itms' (did you mean 'items'?)"),
         ({"due": 4}, "columns must give a header for each field"),

@@ -6,7 +6,7 @@ import shlex
 
 import pytest
 
-from cpsat_batch import read_instance
+from cpsat_batch import read_instance, write_instance
 from tests.cli.commands import SAMPLES, run
 from tests.files.sheets import due_dates, folder_of, lines, read_export, refusal, saved
 
@@ -73,6 +73,9 @@ def test_a_status_of_something_else_closes_no_order(tmp_path):
         "100% complete",
         "Cancelled by customer",
         "Quote",
+        "Closed (short)",
+        "Shipped complete",
+        "Completed 12/03/2027",
     )
     rows = [f"FL-1,{n},99,{status}" for n, status in enumerate((*still_open, *closed), 1)]
     assert parts(tmp_path, "\n".join(["item,qty,due,status", *rows])) == [1, 2, 3, 4, 5, 6]
@@ -94,6 +97,7 @@ def test_a_status_of_something_else_closes_no_order(tmp_path):
         ("Main Line,Type,Number,Item,Quantity,Due\nYes,Work Order,A,FL-1,5,99\nNo,Work Order,A,Steel,9,99", [5]),
         ("Product,Reference,Deadline,Quantity\nFL-1 (2),,,11\n    Draft (2),,,11\nFL-1,A,99,5\nFL-1,B,99,6", [5, 6]),
         ("Order,Sales Document,Material,Target qty,Delivered quantity,Confirmed quantity,Basic fin.\nA,1,FL-1,9,1,4,99\nB,1,FL-1,9,3,0,99", [5, 6]),
+        ("Document No.,No.,Quantity,Due Date,Drop Shipment\nA,FL-1,5,99,No\nA,HB-2,6,99,Yes", [5]),
         ("item,qty,due,Delivered qty,Produced\nFL-1,9,99,1,4", [5]),
         (f"{ERPNEXT},UOM Conversion Factor (Items),Delivered Qty (Items)\nA,FL-1,2027-03-17,5,Box,Nos,10,1.5\n,HB-2,2027-03-17,7,Nos,Kg,2.5,0", [35, 7]),
         (f"{ERPNEXT},Qty as per Stock UOM (Items),Delivered Qty (Items)\nA,FL-1,2027-03-17,3,Set,Nos,10,0", [10]),
@@ -113,6 +117,8 @@ def test_other_lists_of_these_kinds(tmp_path, text, expected):
         ("*,Document Number,Item,Quantity,Built,End Date\n,A,HB-2,8,,99", "Main Line is true"),
         ("Document Number,Item,Quantity,Built,End Date\nA,FL-1,4,0,99\nA,HB-2,8,,99", "Main Line is true"),
         ("Reference,Product,Deadline,Quantity\nDone (1),,,5\nA,FL-1,99,5", "add their state to the export"),
+        ("Order,Material,Schedule line,Order Quantity,Due\nA,FL-1,1,9,99\nA,FL-1,2,9,199", "schedule line"),
+        ("item,qty,due\nFL-1,5,1900-01-01\nFL-1,5,2027-03-17", "write for no date"),
         ("item,qty,due\nFL-1 (1),5,\nFL-1,5,99", "it is empty"),
         ("item,qty,due,End date\nFL-1,5,,\nFL-1,5,99,98", "row 2, column C ('due'): it is empty"),
     ],
@@ -135,6 +141,14 @@ def test_a_planned_end_leaves_the_time_of_other_due_dates_alone(tmp_path):
         ("Order type", "Standard Return", [5]),
         ("Return?", "no yes", [5]),
         ("Returned qty", "0 2", [5, 6]),
+        ("Doc", "Order RMA", [5]),
+        ("Line kind", "Product Component", [5]),
+        ("Is cancelled", "no yes", [5]),
+        ("Fully shipped", "0 1", [5]),
+        ("Active", "yes no", [5]),
+        ("Shipped to date", "0 2", [5, 4]),
+        ("Left to ship", "5 2", [5, 2]),
+        ("Qty Shp", "0 2", [5, 6]),
         ("Scrap", "0 2", [5, 6]),
         ("% Delivered", "0 50", [5, 6]),
         ("Confirmed quantity", "0 2", [5, 4]),
@@ -158,7 +172,18 @@ def test_a_column_that_may_change_the_demand_stops_the_run_until_its_advice_is_t
 
 @pytest.mark.parametrize(
     "columns",
-    ["Order type\nRush\nStandard", "Returned qty\n0\n0", "Operation\n20\n20", "Seq\n1\n2", "Paint status\nDone\nOpen"],
+    [
+        "Order type\nRush\nStandard",
+        "Returned qty\n0\n0",
+        "Operation\n20\n20",
+        "Seq\n1\n2",
+        "Paint status\nDone\nOpen",
+        "Days open\n3\n4",
+        "Balance (EUR)\n3\n4",
+        "Reserved qty\n1\n2",
+        "Sales volume\n8\n9",
+        "Item type\nComponent\nAssembly",
+    ],
 )
 def test_a_column_that_changes_nothing_is_no_question(tmp_path, columns):
     rows = zip(("order,item,qty,due,status", "A,FL-1,5,99,", "B,FL-1,6,99,"), columns.split("\n"), strict=True)
@@ -167,13 +192,16 @@ def test_a_column_that_changes_nothing_is_no_question(tmp_path, columns):
 
 def test_steps_and_further_limits_are_refused_by_name(tmp_path):
     assert "the column 'operation' gives steps" in refusal(read_instance, SAMPLES / "rules" / "routing")
-    assert "'max volume (l)' looks like a further limit" in refusal(read_instance, SAMPLES / "rules" / "volume")
+    assert "'max volume (l)' looks like a second limit" in refusal(read_instance, SAMPLES / "rules" / "volume")
     for n, (table, text, cause) in enumerate(
         [
             ("routes", "item,machine,Sequence\nA,M1,1\nA,M2,2", "gives steps"),
             ("items", "item,step,processing_time\nA,Wash,5\nA,Cure,5\nB,Cure,5", "gives steps"),
             ("steps", "item,step\nA,1", "lists steps"),
-            ("machines", "machine,capacity,Hooks\nM1,10,4", "a further limit"),
+            ("machines", "machine,capacity,Hooks\nM1,10,4", "a second limit"),
+            ("routes", "item,machine,Operation sequence\nA,M1,10\nA,M2,20", "gives steps"),
+            ("routes", "item,machine,Order\nA,M1,1\nA,M2,2", "gives steps"),
+            ("items", "item,processing_time,Scrap %\nA,5,3\nB,5,", "a loss of parts"),
             ("items", "item,processing_time,time_per_part\nA,5,1\nB,5,", "a time for each part"),
             ("items", "item,processing_time,Min lot\nA,5,4\nB,5,", "a smallest lot"),
             ("changeovers", "from,to,setup_time,forbidden\nA,B,5,yes", "a ban"),
@@ -181,3 +209,10 @@ def test_steps_and_further_limits_are_refused_by_name(tmp_path):
     ):
         (tmp_path / str(n)).mkdir()
         assert cause in refusal(read_instance, folder_of(tmp_path / str(n), **{table: text}))
+
+
+def test_a_now_with_three_decimals_is_read_back_from_a_workbook(tmp_path):
+    book = read_instance(SAMPLES / "claims" / "now-decimals.json")
+    write_instance(tmp_path / "book.xlsx", book)
+    assert read_instance(tmp_path / "book.xlsx") == book
+    assert str(book.now) == "12.375"

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from cpsat_batch.errors import InputError, quoted, unknown
+from cpsat_batch.errors import InputError, unknown
 from cpsat_batch.files.conventions import Conventions
+from cpsat_batch.files.tables.columns.choosing import argument
 from cpsat_batch.files.tables.columns.headers import find_header
 from cpsat_batch.files.tables.columns.layout import Layout, key_of
 from cpsat_batch.files.tables.columns.names import names
@@ -44,11 +45,11 @@ def with_choices(
             missed = _choose(layouts, sheets, field.strip(), header.strip())
         except InputError as error:
             if index is None:
-                raise error.at(f"--column {quoted(f'{field}={header}')}") from None
+                raise error.at(f"--column {argument(f'{field}={header}')}") from None
             saved.fault(index, "field", str(error))
             continue
         if missed and index is None:
-            raise InputError(f"--column {quoted(f'{field}={header}')}: {missed}")
+            raise InputError(f"--column {argument(f'{field}={header}')}: {missed}")
         if missed and index is not None:  # the shop's file may also be used with other exports
             saved.note(f"row {saved.rows[index]} is not used: {missed}")
     return layouts

@@ -102,15 +102,15 @@ def _without_components(table: Table) -> Table:
 
 
 def _without_other_types(table: Table, field: str) -> Table:
-    """Among several types of document, one that is not known is a question."""
+    """Among several types, one that is not known is a question."""
     column = table.columns[field]
     kinds = {cell: is_demand(str(cell), table.system) for cell in dict.fromkeys(column.cells) if cell is not None}
     unknown = [kind for kind, is_to_make in kinds.items() if is_to_make is None]
-    if field == "document_type" and unknown and len(kinds) > 1:
+    if unknown and len(kinds) > 1:
         kept = ",".join(str(kind) for kind, is_to_make in kinds.items() if is_to_make is not False)
         remedy = f"list the types that are to be made, as in --only {argument(f'{column.header}={kept}')}"
         table.fault(None, field, f"the type {listed(map(quoted, unknown))} may or may not be an order; {remedy}")
-    elif field == "document_type" and unknown:
+    elif unknown:
         table.note(f"every row has the {quoted(column.header)} {quoted(unknown[0])}, which is taken as an order")
     others = listed(quoted(kind) for kind, is_to_make in kinds.items() if is_to_make is False)
     indexes = [index for index, cell in enumerate(column.cells) if cell is not None and kinds[cell] is False]

@@ -24,6 +24,7 @@ from cpsat_batch.files.tables.columns.units import Unit
 from cpsat_batch.files.tables.grid.sheet import Value
 
 _FIELDS = {**ORDER, **{own: ORDER[name] for name, own in OWN.items()}}
+_YEAR_OF_NO_DATE = 1900
 
 
 def read_orders(
@@ -110,7 +111,9 @@ def _check_dates(table: Table, orders: list[Record], settings: Settings, has_sta
         due, is_soft = order["due"], "late_cost" in order or "late_fee" in order
         if due is None:
             continue
-        if not (is_soft or has_start or isinstance(due, datetime)) and due < 0:
+        if isinstance(due, datetime) and due.year <= _YEAR_OF_NO_DATE:
+            table.fault(index, "due", f"{due.date()} is what some systems write for no date; enter the due date")
+        elif not (is_soft or has_start or isinstance(due, datetime)) and due < 0:
             table.fault(index, "due", f"due must be at least 0, not {quoted(table.cells('due')[index])}")
         elif not (is_soft or has_start or isinstance(due, datetime)) and due < settings.due_margin:
             table.fault(index, "due", "with the setting due_margin, this order would be due before time 0")

@@ -22,7 +22,11 @@ from cpsat_batch.files.tables.columns.unit_columns import QUANTITIES
 from cpsat_batch.files.tables.columns.values import counts
 
 _MOST_STATUSES = 8
-_ROWS = {"cancelled": "cancelled row", "finished": "finished row", "unordered": "quotation or return row"}
+_ROWS = {
+    "cancelled": "cancelled row",
+    "finished": "finished row",
+    "unordered": "quotation, return or drop shipment row",
+}
 
 
 def quantities_of(table: Table, settings: Settings) -> Quantities:

@@ -86,7 +86,7 @@ class Chooser:
             chosen.pop("planned_end", None)
         if "document_line" not in header.system.headers:
             chosen.pop("document_line", None)
-        elif "document_line" not in self.layout.chosen and chosen["quantity"].remark in ("item", "position"):
+        elif "document_line" not in self.layout.chosen:
             chosen.setdefault("document_line", chosen["item"])
         if "quantity_unit" in self.layout.chosen:
             chosen.pop("base_unit", None)

@@ -133,7 +133,7 @@ PROGRESS: Fields = {
     "finished": Field("flag", "closed;completed;done;delivery completed;completely shipped;endlieferung;erledigt"),
     "cancelled": Field("flag", "canceled;deleted;deletion flag;deletion indicator;storniert;löschvormerkung"),
     "rejection": Field("name", "reason for rejection;rejection reason;absagegrund"),
-    "is_return": Field("flag"),
+    "not_to_make": Field("flag"),
 }
 """What an export says of how far an order has got. It decides what is planned, and is no part of the book."""
 EXPORT: Fields = {

@@ -5,43 +5,64 @@ from collections.abc import Collection, Mapping
 
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.columns.choosing import Chooser, argument, is_date, option
-from cpsat_batch.files.tables.columns.fields import KINDS
 from cpsat_batch.files.tables.columns.headers import Heading, is_open_quantity, keys_of_header
-from cpsat_batch.files.tables.columns.layout import ORDERS
+from cpsat_batch.files.tables.columns.layout import ORDERS, ROUTES
+from cpsat_batch.files.tables.columns.spellings import spellings
 from cpsat_batch.files.tables.columns.statuses import OF_SOMETHING_ELSE, closed_by, is_demand
 from cpsat_batch.files.tables.columns.systems import System, keys_of
 
 STEPS = "steps that follow one another, which cpsat-batch can't plan"
 
-_QUANTITY = "(?=.*(qty|quantity|pieces|pcs|menge))"
-_DONE = "deliv|shipped|d[ie]spatched|produced|completed|finished|made|done|received|confirmed|invoiced|geliefert"
+_QUANTITY = "qty|quantit|pieces|pcs|menge|qté|cantidad|数量"
+_FILLER = (
+    "(already|bereits|still|total|net|parts|units|sofar|todate|reportedas|due|to(make|produce|deliver|ship)|àlivrer)*"
+)
+_DONE = (
+    "deliv(ered)?|dlvd?|shipped|d[ie]spatched|sent|produced|completed?|finished|made|done|received|confirmed|invoiced|"
+    "billed|fulfilled|good|yield|output|geliefert|gefertigt|livrée?|entregad[ao]"
+)
+_OPEN = (
+    "open|remain(ing|der)?|outstanding|balance|backorder(ed)?|pending|left|offen|reste?|unshipped|undelivered|"
+    "requirement|to(make|produce|deliver|ship)"
+)
 _FIELDS = {
-    "family": "recipe|rezept",
     "finishing_time": "cool|kühl",
     "release": "earliest|notbefore|frühest",
     "size": "(weight|mass|kg|lbs?)(of|per|each|a)+(part|piece|pc)",
-    "open_quantity": f"{_QUANTITY}.*(open|remain|outstanding|balance|backorder|left|offen)|^(open|balance)$",
-    "done_quantity": f"{_QUANTITY}.*({_DONE})|^(already)?(d[ie]spatched|made|received|yield|geliefert)$",
+    "open_quantity": f"(?=.*({_QUANTITY})).*({_OPEN})|^{_FILLER}({_OPEN}){_FILLER}$",
+    "done_quantity": f"(?=.*({_QUANTITY})).*({_DONE})|^{_FILLER}({_DONE}){_FILLER}$",
     "unit_factor": "conversionfactor|umrechnungsfaktor",
 }
-"""Words in a header that suggest a field."""
-_LIMITS = "volum|litres|liters|hooks|baskets|^(surface|floor)?area|fläche|容积|体积|容積|体積"
+"""The words in a header above numbers that suggest a field."""
+
 _WORK = ("orders", "items", "routes")
+_LIMIT = "a second limit on a batch"
 _RULES = (
-    ("a further limit on a batch, besides its capacity", (*_WORK, "machines"), _LIMITS),
-    ("a further limit on a batch, besides its capacity", ("machines",), "^max|limit|capacity|trays|racks|slots"),
+    (_LIMIT, (*_WORK, "machines"), "^(?!sales|order).*volum|^vol(l|m3)?$|^l(per|each)|cubic|^d?m[23]|lit(re|er)s"),
+    (_LIMIT, (*_WORK, "machines"), "hooks|baskets|trays|racks|^(surface|floor)?area|fläche|容积|体积|容積|体積"),
+    (_LIMIT, ("machines",), "^max|limit|capacity|slots|positions|payload"),
     ("a time for each part", _WORK, "(time|min|minutes|sec|seconds|hours)(per|each)(part|piece|pc|unit)|stückzeit"),
     ("a smallest lot", _WORK, "^min(imum)?(lot|batch)|mindestlos"),
     ("a longest wait between steps", _WORK, "^max(imum)?(wait|queue)"),
+    ("a loss of parts", ("items", "routes"), "^(scrap|yield|ausschuss)(rate|factor|percent)?$"),
     ("steps that are done", ("orders",), "^(steps|operations|ops)(done|completed)$"),
 )
 """What can't be planned, in which tables, and the words for it in a header above numbers."""
-_NUMBER = "(no|nr|number|name|seq|activity)?"
-_STEP = re.compile(f"(routing|process)?(steps?|operations?|oper|op|arbeitsgang|vorgang|工序|工程){_NUMBER}")
-_MAYBE_STEP = re.compile(f"(sequence|seq|stage|activity|phase|process){_NUMBER}")
-_CHANGES = re.compile(rf"return|retour|^scrap(ped)?$|confirmedscrap|{_QUANTITY}.*(scrap|reject|cancel|loss)|ausschuss")
+
+_DETAIL = "(no|nr|num|number|id|code|name|description|text|seq|sequence|act|activity)?"
+_STEP = re.compile(
+    f"(routing|process)?(steps?|operations?|oper|op|(arbeits)?(gang|schritt|folge)|vorgang|avo|工序|工程){_DETAIL}"
+)
+_MAYBE_STEP = re.compile(f"(routing)?(sequence|seq|stage|activity|phase|process|task){_DETAIL}")
+_STEP_IN = {ORDERS.name: "workcent(er|re)|arbeitsplatz", ROUTES.name: "order|pos(ition)?|nr|predecessor|next.*"}
+
+_CHANGES = re.compile(f"^{_FILLER}(return(s|ed)?|retouren?|(confirmed)?scrap(ped)?|reject(s|ed)|ausschuss)$")
+_LOST = re.compile("return|retour|scrap|reject|cancel|loss|credit|ausschuss")
+_NO_PROGRESS = re.compile("order|reserv|commit|alloc|pick|avail|hand|plan|start|min|max|pack|per|price|total|base")
 _NOTHING = re.compile(r"[0.,% ]+|-|n|no|nein|false", re.IGNORECASE)
-_YES = re.compile("x|y|yes|ja|true", re.IGNORECASE)
+_YES = re.compile("x|y|yes|ja|true|1", re.IGNORECASE)
+_TYPE = re.compile("(?!item|part|product|material).*(type|typ|kind|category|art)")
+_FLAGS = {"cancelled": "cancelled", "finished": "finished", "unordered": "not_to_make"}
 _MOST_STATUSES = 30
 
 
@@ -54,55 +75,90 @@ def question_about(
     key, bare = keys_of_header(title)
     if not cells or bare in keys_of(system.harmless):
         return None
-    ignore = option(table, "ignore", title)
-    if field := next((field for field in _likely_fields(key, cells, absent) if field in absent), None):
+    column, ignore = f"the column {quoted(title)}", option(table, "ignore", title)
+    if field := next((field for field in _likely_fields(title, cells) if field in absent), None):
         return f"is {quoted(title)} the {field}? If so, give {option(table, field, title)}; if not, {ignore}"
     if table in _WORK and _holds_steps(bare, index, chooser, headings):
-        one = f"--only {argument(f'{title}={min(cells)}')}" if table == ORDERS.name else "the rows of one step"
-        remedy = f"plan one step with {one}, or give {ignore} if these are no steps"
-        return f"the column {quoted(title)} gives {STEPS}; {remedy}"
-    if all(map(_NOTHING.fullmatch, cells)):
-        return None
-    is_numeric = any(cell[0].isdigit() and not is_date(cell) for cell in cells)
-    rules = [rule for rule, tables, words in _RULES if is_numeric and table in tables and re.search(words, key)]
-    if table == "changeovers" and re.search("forbid|allowed|verboten|erlaubt", key):
-        rules.append("a ban on some changeovers")
-    if rules:
-        remedy = f"to plan without this rule, give {ignore}"
-        return f"the column {quoted(title)} looks like {rules[0]}, which cpsat-batch can't plan; {remedy}"
+        only = argument(f"{title}={min(cells)}")
+        remedy = f"plan one step with --only {only}" if table == ORDERS.name else "keep only the rows of one step"
+        return f"{column} gives {STEPS}; {remedy}, or give {ignore} if these are no steps"
+    if rule := _rule_in(table, key, cells):
+        return f"{column} looks like {rule}, which cpsat-batch can't plan; to plan without this rule, give {ignore}"
     if table != ORDERS.name or "quantity" not in headings:
         return None
-    if re.search("return|retour", key) and all(_NOTHING.fullmatch(cell) or _YES.fullmatch(cell) for cell in cells):
-        return f"does {quoted(title)} mark returns? If so, give {option(table, 'is_return', title)}; if not, {ignore}"
+    if (
+        re.fullmatch("(is)?(active|open|aktiv|offen)", bare)
+        and any(map(_NOTHING.fullmatch, cells))
+        and _are_flags(cells)
+    ):
+        only = argument(f"{title}={next(filter(_YES.fullmatch, sorted(cells)), 'yes')}")
+        return f"{column} may say which orders are open; if so, give --only {only}; if not, {ignore}"
     is_open = "open_quantity" in headings or is_open_quantity(headings["quantity"].text, system)
-    is_share = re.search("%|percent", title.casefold() + min(cells)) and re.search(f"{_DONE}|complete|progress", key)
-    if is_numeric and not is_open and ((is_share and "done_quantity" in absent) or _CHANGES.search(key)):
-        remedy = f"add a column 'Open quantity' with the parts to make, or give {ignore} if it changes nothing"
-        return f"the column {quoted(title)} may change how many parts are still to make; {remedy}"
+    differs = chooser.cells(index) != chooser.cells(headings["quantity"].index)
+    if (
+        not is_open
+        and _has_amounts(cells)
+        and _may_change_the_demand(title, cells, differs and "done_quantity" in absent)
+    ):
+        remedy = f'add a column "Open quantity" with the parts to make, or give {ignore} if it changes nothing'
+        return f"{column} may change how many parts are still to make; {remedy}"
     return None
 
 
-def _likely_fields(key: str, cells: Collection[str], absent: Collection[str]) -> list[str]:
-    is_numeric = all(cell.lstrip("-")[:1].isdigit() for cell in cells)
-    fields = [name for name in _FIELDS if re.search(_FIELDS[name], key) and (is_numeric or KINDS[name] == "name")]
+def _are_flags(cells: Collection[str]) -> bool:
+    return all(_NOTHING.fullmatch(cell) or _YES.fullmatch(cell) for cell in cells)
+
+
+def _has_amounts(cells: Collection[str]) -> bool:
+    return any(cell.lstrip("-")[:1].isdigit() and not is_date(cell) and not _NOTHING.fullmatch(cell) for cell in cells)
+
+
+def _likely_fields(title: str, cells: Collection[str]) -> list[str]:
+    key, bare = keys_of_header(title)
+    fields = ["family"] if re.search("recipe|rezept", key) else []
+    if _are_flags(cells) and any(map(_YES.fullmatch, cells)):
+        word = re.sub("^(is|line|order|delivery)+", "", bare)
+        if closed := closed_by(word) or ("unordered" if is_demand(word) is False else None):
+            fields.append(_FLAGS[closed])
+    if all(cell.lstrip("-")[:1].isdigit() for cell in cells):
+        is_count = spellings(title)[0].fits("quantity") and not any(is_date(cell) or "%" in cell for cell in cells)
+        named = (name for name, words in _FIELDS.items() if re.search(words, key) or re.search(words, bare))
+        fields += [name for name in named if is_count or not name.endswith("quantity")]
     if len(cells) > _MOST_STATUSES:
         return fields
-    if re.search("(type|typ|kind|category|art)$", key) and any(is_demand(cell) is False for cell in cells):
+    kinds = {False if cell.casefold() == "forecast" else is_demand(cell) for cell in cells}
+    if False in kinds and (True in kinds or _TYPE.fullmatch(key)):
         fields += ["document_type", "line_type"]
-    closed = {closed_by(cell) for cell in cells} - {None, "unordered"}
-    if closed and "status" in absent:
-        fields.append("status")
-    elif closed and not OF_SOMETHING_ELSE.search(key):
+    if closed_ones := {closed_by(cell) for cell in cells} - {None, "unordered"}:
         # Beside the order's status, one that is only 'done' is usually that of some step.
-        fields += ["line_status"] if "cancelled" in closed or re.search("line|item|pos|deliv|ship|order", key) else []
+        of_a_line = "cancelled" in closed_ones or re.search("line|item|pos|deliv|ship|order", key)
+        fields += ["status", "line_status"] if of_a_line and not OF_SOMETHING_ELSE.search(key) else ["status"]
     return fields
+
+
+def _rule_in(table: str, key: str, cells: Collection[str]) -> str | None:
+    if table == "changeovers" and re.search("forbid|allowed|verboten|erlaubt", key):
+        return "a ban on some changeovers"
+    rules = (rule for rule, tables, words in _RULES if table in tables and re.search(words, key))
+    return next(rules, None) if _has_amounts(cells) else None
+
+
+def _may_change_the_demand(title: str, cells: Collection[str], may_be_progress: bool) -> bool:
+    """Parts that were returned or lost always may. Any other quantity may, unless the list says what is done."""
+    key, bare = keys_of_header(title)
+    is_quantity = re.search(_QUANTITY, key)
+    if _CHANGES.fullmatch(bare) or (is_quantity and _LOST.search(key)):
+        return True
+    is_share = re.search("%|percent", title.casefold() + min(cells)) and re.search(f"{_DONE}|progress", key)
+    return may_be_progress and bool(is_share or (is_quantity and not _NO_PROGRESS.search(key)))
 
 
 def _holds_steps(key: str, index: int, chooser: Chooser, headings: Mapping[str, Heading]) -> bool:
     """One step for each item, or the same step for all orders, can be planned."""
-    if not (is_step := _STEP.fullmatch(key)) and not _MAYBE_STEP.fullmatch(key):
+    table, is_step = chooser.layout.name, _STEP.fullmatch(key)
+    if not (is_step or _MAYBE_STEP.fullmatch(key) or (table in _STEP_IN and re.fullmatch(_STEP_IN[table], key))):
         return False
-    names = ["item"] if chooser.layout.name != ORDERS.name else [] if is_step else ["order", "item"]
+    names = ["item"] if table != ORDERS.name else [] if is_step else ["order", "item"]
     if not headings.keys() >= set(names):
         return False
     rows = set(zip(chooser.cells(index), *(chooser.cells(headings[name].index) for name in names), strict=True))

@@ -90,7 +90,7 @@ SYSTEMS = (
     ),
     System(
         "SAP's list of sales orders (VA05)",
-        "Sales Document;SD Document;Verkaufsbeleg",
+        "Sales Document;SD Document;Verkaufsbeleg;Material,Schedule Line;Material,Schedule Line Number",
         {
             "order": "Sales Document;SD Document;Verkaufsbeleg",
             "document_line": "Sales Document Item;Item;Item (SD);Position;Verkaufsbelegposition;Pos.",
@@ -102,7 +102,7 @@ SYSTEMS = (
             "Overall Status Item Description;Overall Delivery Status Item Description;Rejection Status;"
             "Gesamtstatus Position;Gesamtlieferstatus",
             "document_type": "SD Document Category;Sales Document Type;SaTy;Verkaufsbelegart;VArt",
-            "is_return": "Returns;Returns Item;Retoure;Retourenposition",
+            "not_to_make": "Returns;Returns Item;Retoure;Retourenposition",
             "quantity_unit": "Sales Unit",
         },
         harmless="Confirmed Quantity,Confirmed Qty,Cumulative Confirmed Quantity,Bestätigte Menge",
@@ -122,7 +122,8 @@ SYSTEMS = (
             "planned_end": "Expected Date",
             "line_type": "Display Type",
         },
-        no_demand="Quotation,Quotation Sent,draft,sent",
+        harmless="Sequence",
+        no_demand="Quotation,Quotation Sent,draft,sent,Subsection,line_section,line_subsection,line_note",
         has_groups=True,
     ),
     System(
@@ -149,6 +150,7 @@ SYSTEMS = (
             "quantity": "Quantity (Items)",
             "done_quantity": "Delivered Qty;Produced Quantity,Produced Qty",
             "due": "Delivery Date (Items)",
+            "not_to_make": "Supplier delivers to Customer",
         },
         harmless="Returned Qty",
     ),
@@ -201,6 +203,7 @@ SYSTEMS = (
             "open_quantity": "Outstanding Qty. (Base);Outstanding Quantity",
             "due": "Shipment Date;Planned Shipment Date",
             "line_type": "Type",
+            "not_to_make": "Drop Shipment",
         },
         no_demand="G/L Account,Resource,Fixed Asset,Charge (Item),Allocation Account,Title,Begin-Total,End-Total,"
         "New Page",
