@@ -24,8 +24,11 @@ _DASH = re.compile(r"[-\u2010-\u2015\u2212]+")
 _FORBIDDEN = re.compile(r"[x\u00d7\u2717\u2718]+|no|never|forbidden|not allowed|verboten|inf|∞", re.IGNORECASE)
 _COST = re.compile(r"cost|kosten|[€$£¥]|\b(eur|usd|gbp|chf|jpy|cny)\b")
 _TIME = re.compile(r"time|zeit")
-_NEXT_FIRST = re.compile(r"\W*(to|next|nach)\b.*\b(from|previous|von)\b.*")
+_NEXT_FIRST = re.compile(r"^\W*(to|next|nach)\b.*\b(from|previous|von)\b|\brows?\W+(are\W+)?(to|next)\b")
 _SAYS_UNIT = re.compile(r"\(([^()]*)\)|\[([^][]*)\]|\bin (.*)")
+_BARE_UNIT = re.compile(
+    r"(?<!\d )\b(1/\d+ ?\w+|working days|days|hours|hrs|stunden|seconds|weeks|shifts|wochen|cents)\b"
+)
 _AXES = re.compile(r"\b(rows?|columns?|down|across)\b")
 _SIDES = re.compile(r"[/\\]? *\b(from|to|von|nach|previous|next)\b")
 
@@ -101,9 +104,9 @@ def _from_matrix(
         changeovers += [
             {"from_item": item, "to_item": after, field: values[row]} for row, item in before if values[row] is not None
         ]
-    if _NEXT_FIRST.fullmatch(corner.casefold()):
-        remedy = "put the previous family down column A and the next along the top, and write 'from / to'"
-        faults.add(sheet.place, f"the corner {quoted(corner)} suggests that the matrix is turned; {remedy}", number)
+    if _NEXT_FIRST.search(" ".join(captions).casefold()):
+        remedy = "put the previous family down column A and the next along the top, and say so in the corner"
+        faults.add(sheet.place, f"its title or corner says that the rows are the next family; {remedy}", number)
     return changeovers
 
 
@@ -134,6 +137,8 @@ def _meaning(captions: Sequence[str]) -> tuple[str, str]:
         text = _SIDES.sub("", said).strip()
         if unit_in(text) or (position == 0 and text and not _AXES.search(text)):
             return field, text
+        if bare := _BARE_UNIT.search(caption):
+            return field, bare[0]
         if position == 0 and (unit := unit_in(caption)):
             return field, unit
     return field, ""

@@ -1,5 +1,6 @@
 """The items of a book, from their own table and from the rows of their orders."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from unicodedata import normalize
 
@@ -11,6 +12,8 @@ from cpsat_batch.files.tables.columns.fields import ITEM, OWN
 from cpsat_batch.files.tables.columns.names import Known, names
 from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.grid.sheet import Value, parse_name
+
+_NO_FAMILY = re.compile(r"[-\u2010-\u2015?]+|#?n/a|n\.a\.|none|null|tbd", re.IGNORECASE)
 
 
 class Families(Known):
@@ -27,9 +30,20 @@ class Families(Known):
         return super().one(value)
 
 
+def _require_real_families(table: Table) -> None:
+    """Items whose family is a dash would all share batches."""
+    cells = table.cells("family")
+    marks = {cell for cell in set(cells) if isinstance(cell, str) and _NO_FAMILY.fullmatch(cell)}
+    rows = [index for index, cell in enumerate(cells) if cell in marks] if marks else []
+    for index in rows if len({table.cells("item")[index] for index in rows}) > 1 else ():
+        remedy = "name the family, or leave the cell empty if the item shares a batch with no other"
+        table.fault(index, "family", f"{quoted(cells[index])} is not the name of a family; {remedy}")
+
+
 def read_items(table: Table, orders: Table, settings: Settings) -> dict[str, Record]:
     """The `orders` may add fields for which the table has no column."""
     parts = read_parts(table, ITEM, settings)
+    _require_real_families(table if "family" in table.columns else orders)
     items = {name: {"name": name, **parts[index]} for index, name in distinct(table, "item", names(table, "item"))}
     if added := {name: field for name, field in ITEM.items() if name in orders.columns and name not in OWN}:
         known = Known("item", items)
@@ -42,6 +56,7 @@ def read_items(table: Table, orders: Table, settings: Settings) -> dict[str, Rec
 def items_among_orders(orders: Table, settings: Settings) -> dict[str, Record]:
     """A size or weight in which an item's rows differ is each order's own, and not the item's."""
     owners, parts = names(orders, "item"), read_parts(orders, ITEM, settings)
+    _require_real_families(orders)
     for field in OWN.keys() & orders.columns.keys():
         stated = {(owner, part[field]) for owner, part in zip(owners, parts, strict=True) if field in part}
         one_each = dict(stated)

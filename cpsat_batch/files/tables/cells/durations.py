@@ -25,6 +25,7 @@ _PART = re.compile(rf"({NUMERAL}) ?([^\W\d_]+)\.?,? ?(?:and )?")
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,20})?))?(?: ?(?:h|hrs?|hours|std)\.?)?")
 _ISO = re.compile(r"p(\d+d)?t?((?:[\d.]+[hms])*)")
 _LAYOUT = re.compile(r"h{1,2}:mm(:ss)?|m{1,2}:ss")
+_MINUTES_FIRST = re.compile(r"(?<!:)\b(mm?|mins?|minutes):s")
 _HARMLESS_WORDS = FILLERS | {"from", "after", "since", "start", "0", "decimal", "calendar", "temperature", "oven"}
 _ROUNDED_PLACES = 9
 
@@ -52,7 +53,7 @@ def parse_duration(value: Value, remark: str, default: TimeUnit, mark: DecimalMa
         return shift_point(value // timedelta(microseconds=1), -6)
     value = in_ascii(value) if isinstance(value, str) else value
     if isinstance(value, str) and not re.fullmatch(NUMERAL, value):
-        seconds = _spelled(value.lower(), "m:ss" in remark and "h:mm" not in remark, mark)
+        seconds = _spelled(value.lower(), bool(_MINUTES_FIRST.search(remark)), mark)
         if seconds is None:
             raise InputError(f"{shown(value)} is not a duration like 90, 90 min, 1.5 h or 1:30")
         return seconds

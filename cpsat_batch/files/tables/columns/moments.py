@@ -9,7 +9,7 @@ from decimal import Decimal
 from cpsat_batch.book.clock import TimeUnit
 from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import DateOrder
-from cpsat_batch.errors import InputError
+from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.rebasing import MOMENTS
 from cpsat_batch.files.tables.cells.dates import (
     date_orders,
@@ -57,9 +57,11 @@ def moments(
     all_dates = remark == "date" or (doubtful and unit != "s" and all(is_compact_date(str(cell)) for cell in cells))
     mark, order = decimal_mark(table, field), _date_order(table, field, remark)
 
-    def parse(value: Value) -> Moment:
+    def parse(value: Value, own: str | None) -> Moment:
         if isinstance(value, datetime):
             return value
+        if own and unit_in(own.casefold()) is None:
+            raise InputError(f"its format shows {shown(value)} with {quoted(own)}; write a date, or a time like 90 min")
         if all_dates and is_compact_date(str(value)):
             return parse_date(str(value), order)
         if isinstance(value, str) and looks_like_date(value) and (":" in value or not readings(value)):
@@ -72,7 +74,7 @@ def moments(
                 f"or end its header with (date) or with a unit like (min)"
             )
         try:
-            return parse_duration(value, remark, unit, mark)
+            return parse_duration(value, own.casefold() if own else remark, unit, mark)
         except Ambiguous:
             raise
         except InputError:
@@ -80,7 +82,7 @@ def moments(
                 raise
             raise InputError(f"{shown(value)} is neither a date nor a number") from None
 
-    values = table.read(field, parse, required=required)
+    values = table.read_with_units(field, parse, required=required)
     _require_one_kind(table, field, values)
     usual = _usual_times(table.cells(field), values, time_of_day, exact_midnight) if time_of_day else {}
     return _with_times_of_day(table, f"{field}_time", values, usual)

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.cells.durations import UNITS, unit_in
+from cpsat_batch.files.tables.cells.numbers import readings
 from cpsat_batch.files.tables.columns.choosing import Chooser, option
 from cpsat_batch.files.tables.columns.fields import KINDS
 from cpsat_batch.files.tables.columns.headers import Heading
 from cpsat_batch.files.tables.columns.layout import key_of
 from cpsat_batch.files.tables.columns.spellings import spellings
-from cpsat_batch.files.tables.columns.units import known_measure
 
 QUANTITIES = ("quantity", "open_quantity", "done_quantity", "made_quantity")
 
@@ -54,11 +54,10 @@ def unit_columns(chooser: Chooser, headings: Mapping[str, Heading]) -> dict[str,
 
 
 def _words(chooser: Chooser, index: int) -> set[str]:
-    """Empty unless the column holds words and no numbers, or some unit that we know."""
-    cells = set(chooser.cells(index)) - {None, chooser.titles[index]}
-    is_text = all(isinstance(cell, str) and not cell[0].isdigit() for cell in cells)
-    has_unit = is_text or any(known_measure(str(cell)) or unit_in(str(cell).casefold()) for cell in cells)
-    return {key_of(str(cell)) for cell in cells} if has_unit else set()
+    """Empty if the column holds only numbers, as one called 'Units' may. Under 'UoM' even those are units."""
+    cells = {str(cell) for cell in set(chooser.cells(index)) - {None, chooser.titles[index]}}
+    is_certain = re.search("uom$|ofmeas(ure)?$", key_of(str(chooser.titles[index])))
+    return set(map(key_of, cells)) if is_certain or not all(map(readings, cells)) else set()
 
 
 def _field_called(key: str, headings: Mapping[str, Heading], chooser: Chooser) -> str | None:

@@ -45,7 +45,6 @@ _WORDS = {
     Unit("dozens", "parts", Fraction(12)): "dozen dozens doz dz dzn",
     KILOGRAM: "kg kgs kgm kilo kilos kilogram kilograms kilogramm 千克 公斤",
     GRAM: "g gram grams gramm 克",
-    Unit("mg", "mass", Fraction(1, 10**6)): "mg",
     Unit("t", "mass", Fraction(1000)): "t tonne tonnes tonnen mt metric_ton metric_tons metric_tonnes 吨",
     Unit("lb", "mass", _POUND): "lb lbs pound pounds",
     Unit("oz", "mass", _POUND / 16): "oz ounce ounces",
@@ -81,9 +80,16 @@ _PACKAGES = (
     r"|reel|coil|sheet|bin|tote|container|can|bottle|karton|packung|palette|paket|箱|包)(?:e?s)?"
 )
 _WITH_COUNT = re.compile(
-    rf"(?:{_PACKAGES} ?(?:of|x|à|zu|mit)? ?)?(?P<count>[1-9]\d{{0,8}})(?: ?(?P<unit>\D.*?))??(?: {_PACKAGES})?"
+    rf"(?:{_PACKAGES} ?(?P<of>of|x|à|zu|mit)? ?)?(?P<count>[1-9]\d{{0,8}})(?: ?(?P<unit>\D.*?)(?: {_PACKAGES})?)?"
 )
-_MULTIPLE = re.compile(r"\b(?:x?\d*00|k|hundreds?|thousands?|tsd|tausend|millions?|mio|[kt](?:pcs|stk))\b|[千万]")
+_ABOUT_A_QUANTITY = re.compile(
+    r"(?:item|line|order|sale|schedule|position|part)s?|all|work|production|base|basis|stock|inventory|uom|um|measure"
+    r"|[a-z]{1,2}mein|meins|vrkme|[bv]?me|bun|su|einteilung|(?:order|confirm|deliver|request|shipp|produc|finish)ed"
+    r"|open|remaining|outstanding|balance|done|good|due|target|actual|to|make|offen|soll|ist|gesamt|anzahl|integer"
+)
+"""What ERP systems and people put behind a quantity without meaning a unit. GMEIN is the name of a field in SAP."""
+_MULTIPLES = {"k", "hundred", "hundreds", "thousand", "thousands", "tsd", "million", "millions", "mio", "千", "万"}
+_WHOLE_LOADS = {"batch", "load", "cycle", "run", "charge"}
 
 
 def measure_in(remark: str) -> Unit | None:
@@ -92,18 +98,13 @@ def measure_in(remark: str) -> Unit | None:
 
 
 def measure_of_header(remark: str, *, is_quantity: bool) -> Unit | None:
-    """Like `measure_in`, but nothing may be left over that could change the unit.
-
-    ERP systems put all kinds of words behind a quantity. Behind a size or a capacity, a word is a unit.
-    """
-    text = split_rate(remark)[0]
-    terms = list(_terms(text))
+    """Like `measure_in`, but every word counts. One that we don't know is a unit that converts to no other."""
+    terms = list(_terms(split_rate(remark)[0]))
     units = {unit for _, unit in terms if unit}
-    rest = [word for word, unit in terms if not unit and word not in FILLERS]
-    if is_quantity and not _MULTIPLE.search(text):
-        counts = any(map(str.isdecimal, rest)) and (units or re.search(_PACKAGES, text))
-        rest = rest if counts else [word for word in rest if re.fullmatch(_PACKAGES, word)]
-    if len(units) > 1 or (rest and (units or _MULTIPLE.search(text) or any(map(str.isdigit, text)))):
+    fillers = FILLERS - _WHOLE_LOADS if is_quantity else FILLERS
+    rest = [word for word, unit in terms if not unit and word not in fillers]
+    rest = [word for word in rest if not (is_quantity and _ABOUT_A_QUANTITY.fullmatch(word))]
+    if len(units) > 1 or (rest and units) or any(map(str.isdigit, "".join(rest))) or _MULTIPLES.intersection(rest):
         raise Ambiguous(f"the unit {quoted(remark)} is not understood")
     return Unit(" ".join(rest), " ".join(rest).removesuffix("s")) if rest else next(iter(units), None)
 
@@ -114,11 +115,11 @@ def known_measure(text: str) -> Unit | None:
     if unit := MEASURES.get(key) or _ONLY_ALONE.get(key):
         return unit
     # In 1.5 kg or 1,000 pcs the digits belong together, and 12 x 5 is a product.
-    if len(re.findall(r"\d+", text)) != 1 or not (match := _WITH_COUNT.fullmatch(key)) or key.isdecimal():
+    if len(re.findall(r"\d+", text)) != 1 or not (match := _WITH_COUNT.fullmatch(key)):
         return None
-    inner = PARTS if re.fullmatch(f"{_PACKAGES}|", match["unit"] or "") else MEASURES.get(match["unit"])
-    if inner is PARTS and match["unit"] not in (None, "pack", *_WORDS[PARTS].split()):
-        return None  # 10 packs
+    # A 'Drum 200' may hold litres, and '10 packs' hold more than 10 parts.
+    is_count = match["unit"] == "pack" or (match["of"] and not match["unit"])
+    inner = PARTS if is_count else MEASURES.get(match["unit"])
     return inner and Unit(text, inner.measures, inner.factor * int(match["count"]))
 
 

@@ -71,8 +71,7 @@ def _amount_parser(table: Table, field: str) -> Callable[[Value, str | None], Am
         text = own or remark
         remedy = f"write a plain unit like kg or pcs, or drop the unit with {option(table.name, f'{field}_unit')}"
         for said in text, per[0].replace("_", " ") if per else "":
-            words = [word for word in split_rate(said)[1] if BASES.get(word) != basis]
-            if words and (basis != "order" or own or measure_in(text) or words[0].isdecimal()):
+            if any(BASES.get(word) != basis for word in split_rate(said)[1]):
                 raise Ambiguous(f"{field} is for one {basis}, so it can't be in {quoted(said.strip())}; {remedy}")
         if own:
             return known_measure(split_rate(own)[0].strip()) or measure_called(own)
@@ -200,8 +199,9 @@ def durations(table: Table, field: str, unit: TimeUnit, *, positive: bool = Fals
         said = own.casefold() if own else remark
         if own and unit_in(said) is None:
             raise InputError(f"{quoted(own)} is not a unit of time like s, min, h or d")
-        if any(BASES.get(word) != "batch" for word in split_rate(said)[1]):
-            raise Ambiguous(f"{field} is that of a whole batch, however full, so it can't be in {quoted(said)}")
+        if any(BASES.get(word) != "batch" for word in split_rate(said)[1]) or "each" in words_in(said)[-1:]:
+            remedy = "give the time of one batch in s, min, h or d"
+            raise Ambiguous(f"{field} is that of a whole batch, so it can't be in {quoted(said)}; {remedy}")
         seconds = parse_duration(value, said, unit, mark)
         if seconds and others and not own and unit_in(remark) is None and readings(str(value)):
             raise InputError(f"{shown(value)} has no unit, unlike others in its column; give it one, as in 2 h")

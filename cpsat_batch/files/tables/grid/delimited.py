@@ -33,7 +33,7 @@ _DITTO = Unreadable('it holds only a ditto mark ("); write the value itself')
 
 
 class _QuotesAreText(Exception):
-    """Holds the number of a row whose quote would swallow the rows after it."""
+    """Holds the number of a row whose quote would swallow the cells after it."""
 
 
 def single_sheet(data: bytes, conventions: Conventions, most_rows: int = MOST_ORDER_ROWS) -> Sheets:
@@ -73,7 +73,7 @@ def parse_delimited(data: bytes, conventions: Conventions, place: str, most_rows
         except InputError:
             rows = list(_rows(text, delimiter, strict=False))
     except _QuotesAreText as found:
-        conventions.note(f'the quote (") in row {found} is read as text, because the lines after it are rows', place)
+        conventions.note(f'the quote (") in row {found} is read as text, because it does not enclose a cell', place)
         rows = list(_rows_by_line(text, delimiter))
     return Sheet(place, rows, delimiter)
 
@@ -118,13 +118,17 @@ def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
     """Sloppy quotes are fine within a line. Across lines they would swallow rows."""
     lines = io.StringIO(text if strict else text + "\n\n", newline="").readlines()
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-    number = line = 0
+    number = line = width = 0
     text_of = cache(_text)  # most cells are repeats, which then share their memory too
     try:
         for number, fields in enumerate(reader, 1):
             if reader.line_num > line + 1:
-                _require_one_row(lines[line : reader.line_num], delimiter, number, is_closed=strict)
-            line = reader.line_num
+                own = lines[line : reader.line_num]
+                if not (strict and max(len(_fields(part, delimiter)) for part in own) < len(fields) <= width):
+                    _require_one_row(own, delimiter, number, is_closed=strict)
+            elif len(fields) < width and any(_is_between_marks(field, delimiter) for field in fields):
+                raise _QuotesAreText(number)
+            line, width = reader.line_num, max(width, len(fields))
             cells = list(map(text_of, fields))
             if any(cells):
                 yield number, cells
@@ -132,6 +136,11 @@ def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
         if not strict:
             _require_one_row(lines[line : reader.line_num], delimiter, number + 1, is_closed=False)
         raise InputError(f'row {number + 1}: a quote (") is not closed, or a cell is far too long') from None
+
+
+def _is_between_marks(field: str, delimiter: str) -> bool:
+    """Two ditto marks or inch marks in one line look like the quotes around a cell."""
+    return delimiter in field and (delimiter == "\t" or not field.strip(delimiter))
 
 
 def _require_one_row(lines: list[str], delimiter: str, number: int, *, is_closed: bool) -> None:
@@ -154,6 +163,8 @@ def _require_one_row(lines: list[str], delimiter: str, number: int, *, is_closed
                 f'row {number}: a quote (") starts a cell of {len(lines):,} lines, which look like rows of their own; '
                 "remove the quote if they are rows, or else remove the line breaks"
             )
+    if not is_closed and len(first) > 1 and '"' in first:
+        raise _QuotesAreText(number)
     if not is_closed and len(lines) > 1:
         raise InputError(f'row {number}: a quote (") is not closed where its cell ends; close it or remove it')
 

@@ -27,6 +27,7 @@ _BUILT_IN = {
 """A workbook gives these by number only, as they vary with the language. Each pattern stands for its kind."""
 _THOUSANDTHS = {"t": "kg", "to": "kg", "tonnes": "kg", "kg": "g", "m³": "l", "m3": "l", "l": "ml", "m": "mm"}
 _MULTIPLE = re.compile(r"(k|tsd|thousands?|mio|millions?|千|t(?=€|eur))\.? ?([€$£¥]|eur|usd|pcs)?", re.IGNORECASE)
+_BEFORE_A_NUMBER = ("week", "wk", "cw", "kw")
 _PLACES = ("0", "#", "?", "general")
 
 
@@ -42,8 +43,8 @@ class NumberFormat:
     """What it shows after the number."""
     scale: int = 0
     """The power of ten that turns the number into the value."""
-    shows_thousands: bool = False
-    """Of an unknown unit, so that either the number or what it shows may be meant."""
+    doubt: str = ""
+    """Why the number may not be what is meant."""
 
     @property
     def adds_text(self) -> bool:
@@ -87,8 +88,8 @@ class NumberFormat:
         return cleaned("".join(reversed(shown)))
 
     def _amount(self, number: Number) -> Cell:
-        if self.shows_thousands and number:
-            return Unreadable(f"it holds {plain(number)} but shows it in thousands; format it as a plain number")
+        if self.doubt and number:
+            return Unreadable(f"it holds {plain(number)}, but {self.doubt}; format it as a plain number")
         if self.is_code and (name := self.name(number)):
             return name
         if self.label and self.is_time_unit:
@@ -109,7 +110,9 @@ def number_format(pattern: str) -> NumberFormat:
             sections.append([])
         else:
             sections[-1].append(token)
-    form, text = _of_numbers(sections[0]), sections[-1]
+    form, text = _of_numbers(["General" if token == "@" else token for token in sections[0]]), sections[-1]
+    if any(re.match(r"\[[<=>]", token) for token in sections[0]):
+        form = _of_conditions(sections)
     if "@" not in text:
         return form
     before, after = ("".join(map(_literal, side)) for side in (text[: text.index("@")], text[text.index("@") + 1 :]))
@@ -122,7 +125,19 @@ def in_thousands(label: str, times: int) -> NumberFormat:
         return NumberFormat()
     for _ in range(times):
         label = _THOUSANDTHS.get(label.casefold(), "")
-    return NumberFormat(label=label, shows_thousands=not label)
+    return NumberFormat(label=label, doubt="" if label else "shows it in thousands")
+
+
+def _of_conditions(sections: list[list[str]]) -> NumberFormat:
+    """Of a pattern like [=1]0 "hour";0 "hours", in which the number chooses the section."""
+    forms = [_of_numbers(own) for own in sections if any(token.lower() in _PLACES or token in "dmyhs" for token in own)]
+    meanings = {
+        (form.kind, form.doubt, (UNITS | MEASURES).get(form.label.casefold(), form.label) or form.name(1))
+        for form in forms
+    }
+    if len(meanings) > 1:
+        return NumberFormat(doubt="its format shows a unit or name that depends on the number")
+    return forms[0] if forms else NumberFormat()
 
 
 def _of_numbers(tokens: list[str]) -> NumberFormat:
@@ -143,10 +158,10 @@ def _of_numbers(tokens: list[str]) -> NumberFormat:
     if commas := len(list(takewhile(",".__eq__, after))):
         return in_thousands(label, commas)
     is_whole = not re.search(r"[.,%]|\?/", code) and label != "%" and not {"e+", "e-"} & set(map(str.lower, tokens))
-    if is_whole and (inside.strip(" .,'\u2019") or re.fullmatch("00+", "".join(tokens))):
+    if is_whole and (inside.strip(" .,'\u2019") or behind.isdecimal() or re.fullmatch("00+", "".join(tokens))):
         return NumberFormat(layout=tuple(tokens), is_code=True)
     if not label and is_unit(before):
-        label = label_in(before)
+        label = label_in(before.rstrip(" :"))
     is_name = is_whole and (re.search(r"[\w#]", before + behind) or code.startswith("00"))
     scale = -2 if label == "%" and "%" not in code else 0
     return NumberFormat(layout=tuple(tokens) if is_name else (), label=label, scale=scale)
@@ -154,7 +169,9 @@ def _of_numbers(tokens: list[str]) -> NumberFormat:
 
 def is_unit(prefix: str) -> bool:
     """True of the 'kg ' in kg 12, and not of the 'M' in M12."""
-    return prefix.endswith(" ") and (word := prefix.strip().casefold()) in MEASURES | UNITS and len(word) > 1
+    word = prefix.strip(" :").casefold()
+    is_word = prefix.endswith(" ") and (len(word) > 1 or prefix.islower())
+    return word in _BEFORE_A_NUMBER or (is_word and word in MEASURES | UNITS)
 
 
 def label_in(text: str) -> str:
