@@ -96,6 +96,7 @@ def test_a_status_of_something_else_closes_no_order(tmp_path):
         ("*,Document Number,Item,Quantity,Built,End Date\n*,A,FL-1,1,,99\n*,B,FL-1,2,,99\n*,C,FL-1,3,,99", [1, 2, 3]),
         ("Main Line,Type,Number,Item,Quantity,Due\nYes,Work Order,A,FL-1,5,99\nNo,Work Order,A,Steel,9,99", [5]),
         ("Product,Reference,Deadline,Quantity\nFL-1 (2),,,11\n    Draft (2),,,11\nFL-1,A,99,5\nFL-1,B,99,6", [5, 6]),
+        ("Quantity,Reference,Product,Deadline\n5,Confirmed (1),,\n5,A,FL-1,99", [5]),
         ("Order,Sales Document,Material,Target qty,Delivered quantity,Confirmed quantity,Basic fin.\nA,1,FL-1,9,1,4,99\nB,1,FL-1,9,3,0,99", [5, 6]),
         ("Document No.,No.,Quantity,Due Date,Drop Shipment\nA,FL-1,5,99,No\nA,HB-2,6,99,Yes", [5]),
         ("item,qty,due,Delivered qty,Produced\nFL-1,9,99,1,4", [5]),

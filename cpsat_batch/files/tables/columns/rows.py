@@ -85,9 +85,10 @@ def data_rows(
 
 def _group_of(cells: Sequence[Cell], needed: Sequence[int]) -> str | None:
     """The name of the group that this row heads. Its other cells are sums."""
-    if not (match := _GROUP.fullmatch(str(cells[0]))) or all(cell_at(cells, index) is not None for index in needed):
+    if all(cell_at(cells, index) is not None for index in needed):
         return None
-    return match[1] if all(readings(str(cell)) for _, cell in filled(cells[1:])) else None
+    texts = [str(cell) for _, cell in filled(cells) if not readings(str(cell))]
+    return match[1] if len(texts) == 1 and (match := _GROUP.fullmatch(texts[0])) else None
 
 
 def _says_total(cells: Sequence[Cell]) -> bool:
