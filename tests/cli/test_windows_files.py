@@ -1,4 +1,4 @@
-"""Files as Windows and its network drives have them: locked by Excel, without an inode, or in a folder called Jürgen."""
+"""Files as Windows and network drives have them: locked by Excel, without an inode, or in a folder called Jürgen."""
 
 import errno
 import os
