@@ -32,6 +32,7 @@ def assignments(option: str, texts: Iterable[str], form: str) -> dict[str, str]:
     for text in texts:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not equals or name in parsed:
-            raise InputError(f"{option} {quoted(text)}: " + ("it is given twice" if equals else f"write {form}"))
+            cause = f"{quoted(name)} is given twice" if equals else f"write {form}, not {quoted(text)}"
+            raise InputError(f"{option}: {cause}")
         parsed[name] = value
     return parsed

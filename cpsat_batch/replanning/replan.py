@@ -82,7 +82,7 @@ def replan(
         if now is not None:
             instance = with_now(instance, now_of(now, conventions), conventions)
         if instance.now is None:
-            raise InputError("replanning needs to know the time; give --now, which may be the word 'now'")
+            raise InputError('replanning needs to know the time; give --now, which may be the word "now"')
         stored, frozen = _stored(plan, instance, conventions), ScheduleClock(instance).time(seconds)
         today = _today(instance, stored, frozen, conventions)
     for note in today.notes:

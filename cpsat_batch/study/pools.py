@@ -64,7 +64,7 @@ def _connect(address: str) -> Any:
     try:  # a client with a malformed address can't even be closed
         distributed.comm.addressing.get_address_host_port(address)
     except (ValueError, AssertionError, NotImplementedError):
-        raise InputError(f"--scheduler {quoted(address)}: write the address as tcp://HOST:PORT") from None
+        raise InputError(f"--scheduler: write the address as tcp://HOST:PORT, not {quoted(address)}") from None
     connect: Callable[..., Any] = distributed.Client
     try:
         return connect(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)

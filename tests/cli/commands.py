@@ -1,5 +1,6 @@
 """Two ways to run the command: as a process, and in this one."""
 
+import re
 import sys
 
 from click.testing import CliRunner
@@ -10,7 +11,14 @@ from tests.books import INSTANCES, ROOT
 COMMAND = [sys.executable, "-m", "cpsat_batch"]
 MICD, MIMD = str(INSTANCES / "paper-micd.json"), str(INSTANCES / "paper-mimd.json")
 SAMPLES = ROOT / "tests" / "samples"
+SINGLE_QUOTED_ARGUMENT = re.compile(
+    r"(?<![\w-])(?:(?:--[a-z][a-z-]*|-[a-z]|pip install|cpsat-batch (?:solve|check|export|compare|generate|template))"
+    r"[ =](?:[\w.]+=)?'|'(?:--[a-z]|cpsat-batch |pip )).*"
+)
 
 
 def run(*arguments, **options):
-    return CliRunner().invoke(cli, list(map(str, arguments)), catch_exceptions=False, **options)
+    done = CliRunner().invoke(cli, list(map(str, arguments)), catch_exceptions=False, **options)
+    if "Usage:" not in done.stderr:  # Click has its own way to name an option
+        assert not SINGLE_QUOTED_ARGUMENT.findall(done.stderr), "cmd doesn't understand single quotes"
+    return done

@@ -43,8 +43,8 @@ def test_every_command_reads_an_export_beside_its_shop(command):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["--column=item"], "--column 'item': write FIELD=HEADER"),
-        (["--column=due=A", "--column=due=B"], "--column 'due=B': it is given twice"),
+        (["--column=item"], "--column: write FIELD=HEADER, not 'item'"),
+        (["--column=due=A", "--column=due=B"], "--column: 'due' is given twice"),
         (["--freeze=2h"], "name that plan with --replan"),
         (["--replan", MONDAY], "give --now"),
         ([*TUESDAY, "--initial", MONDAY], "--replan or --initial, not both"),
