@@ -11,6 +11,7 @@ from cpsat_batch.files.selection import EVERY_VALUE
 from cpsat_batch.files.tables.book.choices import with_choices
 from cpsat_batch.files.tables.book.settings import Rows, setting_rows, with_header, with_saved_options
 from cpsat_batch.files.tables.columns.choosing import is_date, option
+from cpsat_batch.files.tables.columns.crosses import ask_about_crosses
 from cpsat_batch.files.tables.columns.fields import ITEM, OWN, ROUTE
 from cpsat_batch.files.tables.columns.headers import HEADER_DEPTH, columns_called, find_header
 from cpsat_batch.files.tables.columns.layout import (
@@ -96,6 +97,7 @@ def open_book(sheets: Sheets, shop: Sheets | None, conventions: Conventions, fau
     note_unused([*unused, *unused_sheets], conventions)
     if not all(table.columns for table in tables.values()):
         faults.raise_any()
+    ask_about_crosses(tables)
     if from_routes:
         routes = tables[ROUTES.name]
         firsts = {cell: index for index, cell in reversed(list(enumerate(routes.cells("item"))))}

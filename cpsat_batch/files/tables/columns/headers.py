@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
+from cpsat_batch.files.tables.columns.fields import KINDS
 from cpsat_batch.files.tables.columns.layout import BATCHES, BOOK, ORDERS, Layout, key_of
 from cpsat_batch.files.tables.columns.spellings import spellings
 from cpsat_batch.files.tables.columns.systems import OTHER, System, system_of
@@ -16,6 +17,7 @@ CHOSEN = -1
 """The rank of a column that the user named."""
 
 _LONGEST = 200
+_PER = re.compile(r"(?:[ _](?:per|pro|je)[ _]|/).*|annual|(?:year|month|week|dai)ly|jährlich")
 _KEYS = {key for layout in (*BOOK, BATCHES) for key in layout.meanings}
 
 
@@ -112,8 +114,12 @@ def _headings(index: int, text: str, layout: Layout, system: System) -> Iterator
 
 
 def _chosen(index: int, text: str, field: str) -> Heading:
-    remarks = (spelling.remark for spelling in spellings(text) if spelling.remark and spelling.fits(field))
-    return Heading(index, text, spellings(text)[0].key, next(remarks, ""), CHOSEN)
+    """A percent sign stays in the remark, and so does what a rate is for, so that they are understood or refused."""
+    remarks = (way.remark for way in spellings(text) if way.remark and (way.fits(field) or "%" in way.remark))
+    remark = next(remarks, "")
+    if KINDS.get(field) == "rate" and (per := _PER.search(re.sub(r"[(\[].*?[)\]]", "", text.casefold()))):
+        remark = f"{remark} {per[0].replace('_', ' ').strip()}".strip()
+    return Heading(index, text, spellings(text)[0].key, remark, CHOSEN)
 
 
 def _complete_an_export(candidates: dict[str, list[Heading]]) -> None:

@@ -31,6 +31,7 @@ def unused_columns(
             names.append(column_letter(index))
         else:
             names.append(quoted(title) + _hint(chooser, str(title), absent))
+            table.leftovers[str(title)] = chooser.cells(index)
             if question := question_about(index, chooser, headings, absent, table.system):
                 chooser.questions.append(question)
     where = f" of {table.place}" if table.place else ""

@@ -5,8 +5,9 @@ from collections.abc import Collection, Mapping
 
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.columns.choosing import Chooser, argument, is_date, option
+from cpsat_batch.files.tables.columns.fields import KINDS, PROGRESS
 from cpsat_batch.files.tables.columns.headers import Heading, is_open_quantity, keys_of_header
-from cpsat_batch.files.tables.columns.layout import ORDERS, ROUTES
+from cpsat_batch.files.tables.columns.layout import ORDERS, ROUTES, Layout
 from cpsat_batch.files.tables.columns.spellings import spellings
 from cpsat_batch.files.tables.columns.statuses import OF_SOMETHING_ELSE, closed_by, is_demand
 from cpsat_batch.files.tables.columns.systems import System, keys_of
@@ -25,7 +26,12 @@ _OPEN = (
     "open|remain(ing|der)?|outstanding|balance|backorder(ed)?|pending|left|offen|reste?|unshipped|undelivered|"
     "requirement|to(make|produce|deliver|ship)"
 )
+_HOLDING = "(holding|carrying|storage|inventory)(cost|charge)|^(holding|carrying)(rate)?$|lager(kosten|zins)"
+_LATE = "(late(ness)?|tardiness|delay)(cost|fee|charge|penalty)"
+_PERCENT = re.compile("%|per ?cent|pct|prozent")
 _FIELDS = {
+    "weight": _HOLDING,
+    "late_cost": _LATE,
     "finishing_time": "cool|kühl",
     "release": "earliest|notbefore|frühest",
     "size": "(weight|mass|kg|lbs?)(of|per|each|a)+(part|piece|pc)",
@@ -76,6 +82,9 @@ def question_about(
     if not cells or bare in keys_of(system.harmless):
         return None
     column, ignore = f"the column {quoted(title)}", option(table, "ignore", title)
+    if _is_a_percentage_of_a_field(title, cells, chooser.layout):
+        remedy = "write the amounts themselves, such as the money for one part"
+        return f"{column} is a percentage of an unknown amount; {remedy}, or give {ignore} to plan without it"
     if field := next((field for field in _likely_fields(title, cells) if field in absent), None):
         return f"is {quoted(title)} the {field}? If so, give {option(table, field, title)}; if not, {ignore}"
     if table in _WORK and _holds_steps(bare, index, chooser, headings):
@@ -111,6 +120,16 @@ def _are_flags(cells: Collection[str]) -> bool:
 
 def _has_amounts(cells: Collection[str]) -> bool:
     return any(cell.lstrip("-")[:1].isdigit() and not is_date(cell) and not _NOTHING.fullmatch(cell) for cell in cells)
+
+
+def _is_a_percentage_of_a_field(title: str, cells: Collection[str], layout: Layout) -> bool:
+    """Like a holding cost in percent of a part's value. The progress of an order has its own question."""
+    if not _PERCENT.search(title.casefold() + min(cells)):
+        return False
+    key = spellings(_PERCENT.sub("%", title.casefold()))[0].key
+    fields = {meaning.field for meaning in layout.meanings.get(key, ())}
+    kinds = {KINDS.get(field) for field in fields - PROGRESS.keys() - {"quantity"}}
+    return bool(kinds & {"count", "size", "duration", "cost", "rate"} or re.search(f"{_HOLDING}|{_LATE}|penalt", key))
 
 
 def _likely_fields(title: str, cells: Collection[str]) -> list[str]:

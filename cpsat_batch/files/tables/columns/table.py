@@ -77,6 +77,8 @@ class Table:
     name: str = ""
     required: Collection[str] = ()
     system: System = OTHER
+    leftovers: dict[str, Sequence[Cell]] = field(default_factory=dict)
+    """The cells of each column that is no field, by its header."""
 
     @property
     def holds_items(self) -> bool:
