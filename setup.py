@@ -67,7 +67,8 @@ def zig_platform() -> list[str]:
     """With a named system, Zig brings its own C library. Left alone, it would build for this one processor too."""
     if sys.platform == "win32":
         library = Path(sys.base_prefix, "libs", f"python{sysconfig.get_config_var('py_version_nodot')}.lib")
-        options = ["--target=native-windows-gnu", str(library)]
+        # Python 3.11's headers know that Windows has 64 bits only under Microsoft's compiler.
+        options = ["--target=native-windows-gnu", "-DMS_WIN64=", str(library)]
     elif sys.platform == "darwin":
         options = ["--target=native-macos", "-undefined", "dynamic_lookup"]
     else:  # Debian keeps a part of Python's headers among the system's
