@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING  # noqa: E402
 if TYPE_CHECKING:
     from cpsat_batch.book.instance import Instance
     from cpsat_batch.book.result import Change, Progress, Result, Status, Workload
-    from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, Delivery, LateOrder, Schedule
+    from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, Delivery, LastBatch, LateOrder, Schedule
     from cpsat_batch.book.shop import Changeover, Downtime, Item, Machine, Order, Route
     from cpsat_batch.checking.checker import Verdict, Violation, check
     from cpsat_batch.cpsat.embedding.batch_model import BatchModel, Slot
@@ -35,7 +35,7 @@ _MODULES = {
     "book.instance": ("Instance",),
     "outputs": ("write_result",),
     "book.result": ("Change", "Progress", "Result", "Status", "Workload"),
-    "book.schedule": ("Batch", "CheckedBatch", "Costs", "Delivery", "LateOrder", "Schedule"),
+    "book.schedule": ("Batch", "CheckedBatch", "Costs", "Delivery", "LastBatch", "LateOrder", "Schedule"),
     "book.shop": ("Changeover", "Downtime", "Item", "Machine", "Order", "Route"),
     "replanning.replan": ("Replan", "replan"),
     "solving.progress": ("Improvement",),
@@ -55,6 +55,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Item",
+    "LastBatch",
     "LateOrder",
     "Machine",
     "Order",

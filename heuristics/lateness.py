@@ -112,7 +112,7 @@ class LeastLate:
     def _last_outs(self, plan: Plan) -> dict[int, int]:
         outs: dict[int, int] = {}
         for load in plan:
-            out = self.problem.stations[load.machine].unstaffed.out(self.problem.end(load))
+            out = self.problem.out(load)
             for index, _ in load.lots:
                 outs[index] = max(out, outs.get(index, out))
         return outs

@@ -108,6 +108,8 @@ class Problem:
     """In every schedule. Their lots count toward the orders' quantities."""
     now: int = 0
     """No setup begins earlier, but a fixed batch's. Without those it is in the calendars, and 0 here."""
+    late_ends: Mapping[Load, int] = field(default_factory=dict)
+    """Of fixed batches that have begun and run long. They are folded away before a solver gets the problem."""
 
     def __post_init__(self) -> None:
         items = len(self.recipes)
@@ -159,6 +161,11 @@ class Problem:
             return load.start + self.recipes[load.item][load.machine].duration
         return load.start + max(self.recipes[item][load.machine].duration for item in self.items(load))
 
+    def out(self, load: Load) -> int:
+        """When the batch is unloaded."""
+        end = self.late_ends.get(load) if self.late_ends else None
+        return self.stations[load.machine].unstaffed.out(self.end(load) if end is None else end)
+
     def fill(self, load: Load) -> Fraction:
         sizes = [(self.orders[order].item, self.orders[order].size * parts) for order, parts in load.lots]
         shares = (
@@ -181,7 +188,7 @@ class Problem:
             station, end = self.stations[load.machine], self.end(load)
             total += station.batch_cost + station.running_cost * (end - load.start)
             total += self.change(load.machine, previous[load.machine], load.item).cost
-            previous[load.machine], out = load.item, station.unstaffed.out(end)
+            previous[load.machine], out = load.item, self.out(load) if self.late_ends else station.unstaffed.out(end)
             for index, parts in load.lots:
                 order = self.orders[index]
                 total += parts * self.weight(order) * (max(out, order.due) - load.start)

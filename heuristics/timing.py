@@ -32,7 +32,7 @@ def with_lots(problem: Problem, plan: Sequence[Load]) -> Plan:
         if order.quantity:
             waiting.setdefault(order.item, []).append(Lot(index, order.quantity))
     loads = []
-    for load in sorted(plan, key=lambda load: problem.stations[load.machine].unstaffed.out(problem.end(load))):
+    for load in sorted(plan, key=problem.out):
         lots, room, queue = [], load.size, waiting[load.item]
         while room:
             index, parts = queue.pop()
@@ -65,7 +65,7 @@ def setups(problem: Problem, plan: Sequence[Load]) -> list[int]:
 def largest_lateness(problem: Problem, plan: Sequence[Load]) -> int:
     """Past the hard dates. Zero when none is missed."""
     if not problem.is_plain:
-        outs = [(problem.stations[load.machine].unstaffed.out(problem.end(load)), load.lots) for load in plan]
+        outs = [(problem.out(load), load.lots) for load in plan]
         orders = problem.orders
         return max([0, *(out - orders[order].due - orders[order].grace for out, lots in outs for order, _ in lots)])
     return max([0, *(problem.end(load) - due for load, due in zip(plan, deadlines(problem, plan), strict=True))])

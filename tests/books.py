@@ -5,7 +5,20 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-from cpsat_batch import Batch, Changeover, Delivery, Downtime, Instance, Item, Machine, Order, Route, read_instance
+from cpsat_batch import (
+    Batch,
+    Changeover,
+    Delivery,
+    Downtime,
+    Instance,
+    Item,
+    Machine,
+    Order,
+    Route,
+    Schedule,
+    check,
+    read_instance,
+)
 from tests.brute_force import best
 
 ROOT = Path(__file__).parent.parent
@@ -139,4 +152,7 @@ def _under_way(book, rng):
             lots = [Delivery(order, 1), *others, *[Delivery(order, 1)] * (lots[0].quantity - 1)]
         fixed[batch.machine, start] = Batch(batch.machine, batch.item, sum(n for _, n in lots), start, serves=lots)
     first = min(start for _, start in fixed)
-    return replace(book, fixed=list(fixed.values()), now=rng.choice([0, max(0, first - 1), first, first + 2]))
+    book = replace(book, fixed=list(fixed.values()), now=rng.choice([0, max(0, first - 1), first, first + 2]))
+    ends = {(batch.machine, batch.start): batch.end for batch in check(book, Schedule(book.fixed)).batches}
+    long = [place for place in fixed if place[1] <= book.now and sum(fixed[place].serves[0]) % 2]
+    return replace(book, fixed=[replace(b, end=ends[at] + 2) if at in long else b for at, b in fixed.items()])

@@ -120,6 +120,8 @@ class _Load(NamedTuple):
     is_allowed: bool
     """By its fill and its items' longest times."""
     release: int
+    delay: int = 0
+    """How much longer than that it runs, if it has begun."""
 
 
 class _Machine:
@@ -138,7 +140,7 @@ class _Machine:
     def outcomes(self):
         """By the parts that it makes and the orders that it leaves to pay a fee: its least cost, and the batches."""
         book, results = self.book, {}
-        fixed = [(b.start, self._load(_parts(b, book))) for b in book.instance.fixed if b.machine == self.machine.name]
+        fixed = [(b.start, self._fixed_load(b)) for b in book.instance.fixed if b.machine == self.machine.name]
         fixed.sort(key=lambda entry: entry[0])
         loads = map(self._load, itertools.product(*(range(parts + 1) for parts in book.wanted)))
         loads = [load for load in loads if load and load.is_allowed]
@@ -154,7 +156,7 @@ class _Machine:
                     for start, cost, fees, batches in self._ways_to_add(load, at, last, front):
                         state = both, late | fees, load.family if self.changeovers else "", done + (at is not None)
                         batch = self.machine.name, load.family, start, load.parts
-                        _keep(layers[sum(both)][state], start + load.duration, cost, (*batches, batch))
+                        _keep(layers[sum(both)][state], start + load.duration + load.delay, cost, (*batches, batch))
         return results
 
     def _ways_to_add(self, load, fixed_at, last, front):
@@ -183,7 +185,7 @@ class _Machine:
 
     def _price(self, load, start):
         """Its cost and the orders that pay their fee; None if it misses a hard date."""
-        book, machine, end = self.book, self.machine, start + load.duration
+        book, machine, end = self.book, self.machine, start + load.duration + load.delay
         out = next((b for a, b in self.away if a < end < b), end)
         cost, fees = _exact(machine.batch_cost) + _exact(machine.running_cost) * load.duration, set()
         for index, (parts, order, item) in enumerate(zip(load.parts, book.instance.orders, book.items, strict=True)):
@@ -195,6 +197,10 @@ class _Machine:
                     cost += parts * _exact(order.late_cost) * (ready - order.due)
                     fees.update([index] if order.late_fee else [])
         return cost, frozenset(fees)
+
+    def _fixed_load(self, batch):
+        load = self._load(_parts(batch, self.book))
+        return load._replace(delay=batch.end - batch.start - load.duration) if load and batch.end else load
 
     def _load(self, parts):
         """None if it mixes families, splits a whole order or has an item that can't run here."""

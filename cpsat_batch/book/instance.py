@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Literal, get_args
 
 from cpsat_batch.book.clock import Clock, TimeUnit, zone_named
-from cpsat_batch.book.exact import Number, decimals
+from cpsat_batch.book.exact import Number, decimals, exact_arithmetic, tidy
 from cpsat_batch.book.fields import flag_field, number_field, text_field, tuple_field
 from cpsat_batch.book.schedule import Batch
 from cpsat_batch.book.shop import Changeover, Item, Machine, Order, Process, is_soft, process_by
@@ -81,6 +81,14 @@ def clock_of(instance: Instance) -> Clock:
 def order_label(instance: Instance, index: int) -> str:
     """The order's name or, without one, its place in the book."""
     return instance.orders[index].name or f"#{index + 1}"
+
+
+def real_date(instance: Instance, date: Number) -> Number:
+    """A due date or a deadline as the customer has it, without the shop's margin."""
+    if not instance.applied_margin:
+        return date
+    with exact_arithmetic():
+        return tidy(date + instance.applied_margin)
 
 
 def processes(instance: Instance) -> dict[str, dict[str, Process]]:

@@ -1,18 +1,22 @@
 """What a solve returns."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
 from typing import Literal
 
 from cpsat_batch.book.clock import TimeUnit
-from cpsat_batch.book.exact import Number
+from cpsat_batch.book.exact import Number, exact_arithmetic, tidy
 from cpsat_batch.book.instance import Anchoring, Instance, is_plain
-from cpsat_batch.book.schedule import CheckedBatch, Costs, LateOrder, Schedule, schedule_of
-from cpsat_batch.book.shop import Order
+from cpsat_batch.book.schedule import CheckedBatch, Costs, LastBatch, LateOrder, Schedule, schedule_of
+from cpsat_batch.book.shop import Order, hard_date_of
 from cpsat_batch.errors import InputError
 
-_LISTS = "batches", "conflict", "workload", "late_orders", "progress", "notes", "orders", "changes", "violations"
+_LISTS = (
+    *("batches", "conflict", "workload", "late_orders", "progress", "notes"),
+    *("orders", "changes", "violations", "last_batches"),
+)
 
 
 class Status(StrEnum):
@@ -79,6 +83,10 @@ class Result:
     workload: tuple[Workload, ...] = ()
     late_orders: tuple[LateOrder, ...] = ()
     lateness_proven: bool = False
+    """No schedule has a smaller `max_lateness`."""
+    hard_lateness: Number = 0
+    """The largest lateness past a hard date, which `allow_late` keeps least."""
+    hard_lateness_proven: bool = False
     a2_objective: Number | None = None
     initial_objective: Number | None = None
     instance: str = ""
@@ -99,6 +107,7 @@ class Result:
     replanned: bool = False
     changes: tuple[Change, ...] = ()
     violations: tuple[str, ...] = ()
+    last_batches: tuple[LastBatch, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", Status(self.status))
@@ -136,7 +145,19 @@ def of_book(result: Result, instance: Instance) -> Result:
         time_zone=instance.time_zone,
         orders=tuple(instance.orders),
         plain=is_plain(instance),
+        hard_lateness=max(hard_overruns(instance.orders, result.late_orders).values(), default=0),
     )
+
+
+def hard_overruns(orders: Sequence[Order], late_orders: Iterable[LateOrder]) -> dict[int, Number]:
+    """By order, how long after its hard date it is ready."""
+    dates = ((late, hard_date_of(orders[late.order])) for late in late_orders)
+    with exact_arithmetic():
+        return {
+            late.order: tidy(late.completion - date)
+            for late, date in dates
+            if date is not None and late.completion > date
+        }
 
 
 def _gap(objective: Number | None, bound: Number | None) -> float | None:

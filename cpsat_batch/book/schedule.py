@@ -4,10 +4,15 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, field, replace
 from itertools import count
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from cpsat_batch.book.exact import Number, exact_arithmetic, tidy, to_whole
 from cpsat_batch.book.fields import flag_field, number_field, text_field, tuple_field
+from cpsat_batch.errors import require_choice
+
+BatchState = Literal["done", "scrapped", "not run"]
+UNMADE = "scrapped", "not run"
+"""The states of a batch whose parts still have to be made."""
 
 
 class Delivery(NamedTuple):
@@ -22,6 +27,7 @@ class Batch:
     """`start` is when processing starts. `end` and `setup_start` follow from it, and are checked if they are given.
 
     `item` is the family. `number` is what the shop floor calls the batch, and `pinned` keeps it in a new plan.
+    `state` tells a replan what became of it. A batch that has begun may end later than its processing time gives.
     """
 
     machine: str
@@ -33,6 +39,7 @@ class Batch:
     serves: Sequence[Delivery] = ()
     number: int | None = field(default=None, compare=False)
     pinned: bool = False
+    state: BatchState | None = None
 
     def __post_init__(self) -> None:
         text_field(self, "machine")
@@ -49,6 +56,8 @@ class Batch:
         if self.number is not None:
             number_field(self, "number", whole=True, least=1)
         flag_field(self, "pinned")
+        if self.state is not None:
+            require_choice("state", self.state, get_args(BatchState))
 
 
 @dataclass(frozen=True)
@@ -78,6 +87,8 @@ class CheckedBatch:
     number: int | None = field(default=None, compare=False)
     """None if it is the batch's place in the schedule, counted from 1."""
     pinned: bool = field(default=False, compare=False)
+    state: BatchState | None = None
+    """Only a planner sets it, for the next replan."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,10 +126,21 @@ def added_up(lots: Iterable[Delivery]) -> list[tuple[int, int]]:
     return sorted(parts.items())
 
 
+@dataclass(frozen=True, slots=True)
+class LastBatch:
+    """What a machine ran last or is still running, where the plan no longer has that batch. `item` is its family."""
+
+    machine: str
+    item: str
+    start: Number
+    end: Number
+    number: int | None = None
+
+
 def schedule_of(batches: Sequence[CheckedBatch], *, with_lots: bool = True) -> Schedule:
     return Schedule(
         [
-            Batch(b.machine, b.item, b.quantity, b.start, b.end, b.setup_start, lots, b.number, b.pinned)
+            Batch(b.machine, b.item, b.quantity, b.start, b.end, b.setup_start, lots, b.number, b.pinned, b.state)
             for b in batches
             for lots in [b.serves if with_lots else ()]
         ]

@@ -192,3 +192,8 @@ def family_of(item: Item) -> str:
 def is_soft(order: Order) -> bool:
     """Whether the order may be late, at a price."""
     return order.late_cost is not None or order.late_fee is not None
+
+
+def hard_date_of(order: Order) -> Number | None:
+    """The date that the order may not miss, if it has one."""
+    return order.deadline if is_soft(order) else order.due

@@ -1,6 +1,6 @@
 """The rules for a batch. Each function yields the batches that break its rule, with the cause in words.
 
-A batch that has begun is a fact, so only the rules in `ALWAYS` judge it.
+A batch that has begun is a fact, so only the rules in `ALWAYS` judge it. Those in `WARNINGS` still report it.
 """
 
 from bisect import bisect_right
@@ -19,13 +19,13 @@ Faults = Iterator[tuple[Run, str]]
 Rule = Callable[[Shop, Sequence[Run]], Faults]
 
 
-def why_it_cannot_run(shop: Shop, batch: Batch, *, with_lots: bool) -> tuple[str, str] | None:
+def why_it_cannot_run(shop: Shop, batch: Batch) -> tuple[str, str] | None:
     """The rule and the cause, for a batch that can't even be timed."""
     if not (items := shop.called(batch.item)):
         return "item", "the instance has no such item"
     if batch.machine not in shop.machines:
         return "machine", "the instance has no such machine"
-    if not (with_lots and batch.serves):
+    if not batch.serves:
         can_run = shop.process(items[0].name, batch.machine) or any(shop.process(i.name, batch.machine) for i in items)
         return None if can_run else ("route", "the item may not run on this machine")
     for order, quantity in batch.serves:
@@ -35,6 +35,8 @@ def why_it_cannot_run(shop: Shop, batch: Batch, *, with_lots: bool) -> tuple[str
             return "lots", f"its lot for order {quoted(order_label(shop.instance, order))} has {quantity:,} parts"
         if not shop.process(item := shop.orders[order].item, batch.machine):
             return "route", f"item {quoted(item)} may not run on this machine"
+        if shop.is_plain and item != items[0].name:
+            return "lots", f"its lot for order {quoted(order_label(shop.instance, order))} is of item {quoted(item)}"
     return None
 
 
@@ -102,7 +104,7 @@ def after_time_zero(shop: Shop, runs: Sequence[Run]) -> Faults:
 def after_now(shop: Shop, runs: Sequence[Run]) -> Faults:
     clock = shop.clock
     for run in runs if shop.now else ():
-        if run.setup_start < shop.now and not run.is_fixed:
+        if run.setup_start < shop.now and not run.fixed:
             early = clock.duration(shop.now - run.setup_start)
             yield run, f"its setup starts {early} before now, which is {clock.moment(shop.now)}"
 
@@ -168,3 +170,4 @@ BATCH_RULES: dict[str, Rule] = {
     "anchoring": spans_no_due_date,
 }
 ALWAYS = frozenset({"family", "end", "start", "overlap"})
+WARNINGS = "capacity", "min_fill", "max_processing_time", "release", "downtime", "unstaffed"

@@ -9,15 +9,15 @@ from typing import get_args
 
 from cpsat_batch.book.clock import counted
 from cpsat_batch.book.exact import Number, exact_arithmetic, shift_point
-from cpsat_batch.book.instance import Anchoring, Instance, order_label
-from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, LateOrder, Schedule, numbered
-from cpsat_batch.checking.batch_rules import ALWAYS, BATCH_RULES, why_it_cannot_run
+from cpsat_batch.book.instance import Anchoring, Instance, order_label, real_date
+from cpsat_batch.book.schedule import UNMADE, Batch, CheckedBatch, Costs, LateOrder, Schedule, numbered
+from cpsat_batch.checking.batch_rules import ALWAYS, BATCH_RULES, WARNINGS, why_it_cannot_run
 from cpsat_batch.checking.costs import costs_of
 from cpsat_batch.checking.lots import lots_of
 from cpsat_batch.checking.order_rules import ORDER_RULES, Deliveries
-from cpsat_batch.checking.runs import Run, identity, runs_of
+from cpsat_batch.checking.runs import Run, has_its_lots, identity, runs_of
 from cpsat_batch.checking.shop import Shop
-from cpsat_batch.errors import quoted, require_choice
+from cpsat_batch.errors import listed, quoted, require_choice
 
 _FILL_PLACES = 9
 
@@ -44,6 +44,8 @@ class Verdict:
     late_orders: tuple[LateOrder, ...]
     costs: Costs = field(default_factory=Costs)
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """The rules that batches break which have begun. Those are facts, so the schedule is still valid."""
 
     @property
     def valid(self) -> bool:
@@ -59,12 +61,14 @@ def check(instance: Instance, schedule: Schedule, *, anchoring: Anchoring = "fre
 
 class _Inspection:
     def __init__(self, shop: Shop, batches: Sequence[Batch]) -> None:
-        self.shop, self.batches, self.lots_count = shop, batches, not shop.is_plain
+        self.shop, self.batches = shop, batches
         self.strangers: list[Violation] = []
         runnable: dict[int, Batch] = {}
         for index in sorted(range(len(batches)), key=lambda index: batches[index].start):
             batch = batches[index]
-            if fault := why_it_cannot_run(shop, batch, with_lots=self.lots_count):
+            if batch.state in UNMADE:
+                continue
+            if fault := why_it_cannot_run(shop, batch):
                 self.strangers.append(self._of_batch(index, *fault))
             else:
                 runnable[index] = batch
@@ -80,14 +84,16 @@ class _Inspection:
         of_orders = sorted(
             self._broken_by_orders(), key=lambda violation: (shop.orders[violation.order or 0].due, violation.order)
         )
+        others = *self._wrong_lots(), *self._parts_without_an_order(), *self._fixed_batches_not_kept()
         late = (self.deliveries.after(index, shop.orders[index].due) for index in sorted(self.deliveries.late))
         return Verdict(
-            (*of_batches, *of_orders, *self._parts_without_an_order(), *self._fixed_batches_not_kept()),
+            (*of_batches, *of_orders, *others),
             costs.total,
             tuple(map(_checked, self.runs)),
             tuple(filter(None, late)),
             costs,
             tuple(self._notes()),
+            tuple(self._warnings()),
         )
 
     def _broken_by_batches(self) -> Iterator[Violation]:
@@ -101,7 +107,7 @@ class _Inspection:
         for name, rule in ORDER_RULES.items():
             for index, cause in rule(shop, self.deliveries):
                 order = shop.orders[index]
-                where = f"item {quoted(order.item)}, due {shop.clock.moment(order.due)}"
+                where = f"item {quoted(order.item)}, due {shop.clock.moment(real_date(shop.instance, order.due))}"
                 message = f"order {quoted(order_label(shop.instance, index))} ({where}): {cause}"
                 yield Violation(name, message, order=index, cause=cause)
 
@@ -112,27 +118,54 @@ class _Inspection:
             batch = run.batch
             if (served := sum([lot.quantity for lot in run.lots])) == batch.quantity:
                 continue
-            if self.lots_count and batch.serves:
-                yield self._of_batch(run.index, "lots", f"it holds {batch.quantity:,} parts, and its lots {served:,}")
-            else:
+            if self.shop.is_plain or not batch.serves:
                 surplus[batch.item] += batch.quantity - served
                 last[batch.item] = run.index
         for item, parts in surplus.items():
             message = f"item {quoted(item)}: {counted(parts, 'part')} more than ordered"
             yield Violation("quantity", message, batch=last[item])
 
+    def _wrong_lots(self) -> Iterator[Violation]:
+        """In a plain book the order rules don't see the stated lots, so an order that gets too much is found here."""
+        shop, stated = self.shop, Counter[int]()
+        for run in self.runs:
+            batch = run.batch
+            if batch.serves and (parts := sum([lot.quantity for lot in batch.serves])) != batch.quantity:
+                yield self._of_batch(run.index, "lots", f"it holds {batch.quantity:,} parts, and its lots {parts:,}")
+            for order, parts in batch.serves if shop.is_plain else ():
+                stated[order] += parts
+                if stated[order] > (needed := shop.to_make[order]):
+                    label = quoted(order_label(shop.instance, order))
+                    cause = f"with its lot, order {label} gets {stated[order]:,} parts, but it needs only {needed:,}"
+                    yield self._of_batch(run.index, "lots", cause)
+
     def _fixed_batches_not_kept(self) -> Iterator[Violation]:
-        kept = {identity(run.batch, run.lots) for run in self.runs if run.is_fixed}
+        kept = {identity(run.batch, run.lots) for run in self.runs if run.fixed}
         for batch in self.shop.instance.fixed:
             if identity(batch, batch.serves) not in kept:
                 yield Violation("fixed", f"the fixed batch ({self._where(batch)}) is missing, or has other lots")
 
     def _notes(self) -> Iterator[str]:
-        if self.lots_count and (silent := sum(not (run.batch.serves or run.is_fixed) for run in self.runs)):
+        if unmade := sum(batch.state in UNMADE for batch in self.batches):
+            yield f"the check leaves out {counted(unmade, 'batch')} whose state is scrapped or not run"
+        if not self.shop.is_plain and (silent := sum(not (run.batch.serves or run.fixed) for run in self.runs)):
             yield (
                 f"no orders are stated for {counted(silent, 'batch')}, "
                 "so the parts that come out first go to the order that is due first"
             )
+        if others := [str(run.batch.number or run.index + 1) for run in self.runs if not has_its_lots(self.shop, run)]:
+            yield (
+                f"the stated lots of batch {listed(others)} were replaced. The parts of an item are alike here, "
+                "so the parts that come out first go to the order that is due first"
+            )
+
+    def _warnings(self) -> Iterator[str]:
+        begun = [run for run in self.runs if run.has_begun]
+        for name in WARNINGS if begun else ():
+            for run, cause in BATCH_RULES[name](self.shop, begun):
+                advice = " If its parts must be made again, give it the state 'scrapped'." if name == "downtime" else ""
+                label = f"Batch {run.fixed.number}" if run.fixed and run.fixed.number else "A fixed batch"
+                yield f"{label} ({self._where(run.batch)}) has begun, so it is kept, but {cause}.{advice}"
 
     def _of_batch(self, index: int, rule: str, cause: str) -> Violation:
         batch = self.batches[index]

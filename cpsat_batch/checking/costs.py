@@ -16,7 +16,7 @@ def costs_of(shop: Shop, runs: Sequence[Run], deliveries: Deliveries) -> Costs:
         late_costs=tidy(sum((o.late_cost or 0) * parts * (ready - o.due) for o, lots in late for ready, parts in lots)),
         late_fees=tidy(sum(order.late_fee or 0 for order, _ in late)),
         batch_costs=tidy(sum(run.machine.batch_cost for run in runs)),
-        running_costs=tidy(sum(run.machine.running_cost * (run.end - run.batch.start) for run in runs)),
+        running_costs=tidy(sum(run.machine.running_cost * run.duration for run in runs)),
         changeover_costs=tidy(sum(run.changeover_cost for run in runs)),
     )
 

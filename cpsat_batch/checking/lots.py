@@ -10,7 +10,7 @@ from cpsat_batch.checking.shop import Shop
 
 
 def lots_of(shop: Shop, batches: Mapping[int, Batch]) -> dict[int, Sequence[Delivery]]:
-    """The batches are in order of their start, and each can run. In a plain book, what they state doesn't count."""
+    """The batches are in order of their start, and each can run. In a plain book, the times alone decide."""
     lots = {} if shop.is_plain else _stated(shop, batches)
     if len(lots) == len(batches):
         return lots

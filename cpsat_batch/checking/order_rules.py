@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 from cpsat_batch.book.clock import counted
 from cpsat_batch.book.exact import Number, tidy
+from cpsat_batch.book.instance import real_date
 from cpsat_batch.book.schedule import LateOrder
-from cpsat_batch.book.shop import is_soft
+from cpsat_batch.book.shop import hard_date_of, is_soft
 from cpsat_batch.checking.runs import Run
 from cpsat_batch.checking.shop import Shop
 
@@ -38,9 +39,10 @@ class Deliveries:
 def ready_in_time(shop: Shop, deliveries: Deliveries) -> Faults:
     for index in deliveries.late:
         order = shop.orders[index]
-        limit = order.deadline if is_soft(order) else order.due
+        limit = hard_date_of(order)
         if limit is not None and (late := deliveries.after(index, limit)):
-            missed = f"past the deadline {shop.clock.moment(limit)}" if is_soft(order) else "late"
+            deadline = shop.clock.moment(real_date(shop.instance, limit))
+            missed = f"past the deadline {deadline}" if is_soft(order) else "late"
             yield index, f"{counted(late.quantity, 'part')} {missed}, by up to {shop.clock.duration(late.lateness)}"
 
 

@@ -1,5 +1,6 @@
 """What follows from a batch's lots and its place on the machine: its setup, its end and its fill."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -26,12 +27,15 @@ class Run:
     """The least among its items."""
     used: Number | Fraction
     """Of that capacity."""
+    duration: Number
     setup_start: Number
     end: Number
+    """After its processing time, or later if it has begun and runs long."""
     out: Number
     """When it is unloaded: at its end, or when staff are back."""
     changeover_cost: Number
-    is_fixed: bool
+    fixed: Batch | None
+    """The instance's fixed batch that it is."""
     has_begun: bool
 
 
@@ -40,9 +44,21 @@ def identity(batch: Batch, lots: Sequence[Delivery]) -> Identity:
     return batch.machine, batch.start, tuple(sorted(lots))
 
 
+def has_its_lots(shop: Shop, run: Run) -> bool:
+    """Whether it serves the orders that it states. In a plain book, orders with one item and due date are alike."""
+    stated = run.batch.serves
+    if not (shop.is_plain and stated) or stated == run.lots:
+        return True
+    dates = [Counter[Number](), Counter[Number]()]
+    for parts_by_date, lots in zip(dates, (stated, run.lots), strict=True):
+        for order, parts in lots:
+            parts_by_date[shop.orders[order].due] += parts
+    return dates[0] == dates[1]
+
+
 def runs_of(shop: Shop, batches: Mapping[int, Batch], lots: Mapping[int, Sequence[Delivery]]) -> Iterator[Run]:
     """The batches are in order of their start, and each can run."""
-    fixed = {identity(batch, batch.serves) for batch in shop.instance.fixed}
+    fixed = {identity(batch, batch.serves): batch for batch in shop.instance.fixed}
     last = {machine.name: machine.initial_item for machine in shop.instance.machines}
     for index, batch in batches.items():
         name, start = batch.machine, batch.start
@@ -53,9 +69,9 @@ def runs_of(shop: Shop, batches: Mapping[int, Batch], lots: Mapping[int, Sequenc
         elif changeover := shop.changeover(name, previous, family):
             setup, cost = setup if changeover.setup_time is None else changeover.setup_time, changeover.cost
         last[name] = family
-        is_fixed = bool(fixed) and identity(batch, lots[index]) in fixed
-        has_begun = is_fixed and start <= shop.now
-        end = tidy(start + duration)
+        given = fixed.get(identity(batch, lots[index])) if fixed else None
+        has_begun = given is not None and start <= shop.now
+        end = given.end if given and given.end is not None else tidy(start + duration)
         yield Run(
             index,
             batch,
@@ -65,11 +81,12 @@ def runs_of(shop: Shop, batches: Mapping[int, Batch], lots: Mapping[int, Sequenc
             family,
             capacity,
             used,
+            duration,
             start if has_begun else tidy(start - setup),
             end,
             shop.unstaffed[name].after(end),
             cost or 0,
-            is_fixed,
+            given,
             has_begun,
         )
 

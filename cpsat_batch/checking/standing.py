@@ -18,7 +18,7 @@ def as_it_stands(instance: Instance, verdict: Verdict, anchoring: Anchoring = "f
         late_orders=verdict.late_orders,
         mode="check",
         anchoring=anchoring,
-        notes=verdict.notes,
+        notes=(*verdict.warnings, *verdict.notes),
         costs=verdict.costs,
         violations=tuple(violation.message for violation in verdict.violations),
     )

@@ -2,17 +2,20 @@
 
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from cpsat_batch.cli.day import chosen_day, day_for, day_option
 from cpsat_batch.cli.delivery import Delivery, quickest_first
 from cpsat_batch.cli.exit_codes import BROKEN_RULES
 from cpsat_batch.cli.options import anchoring_option, reports_option
 from cpsat_batch.cli.overwriting import require_kept
 from cpsat_batch.cli.reading import Reader, note, reading_options
 from cpsat_batch.cli.replanning import EarlierPlan, replanning_options
+from cpsat_batch.errors import InputError
 from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
 @click.argument("schedule_path", metavar="SCHEDULE")
 @anchoring_option
 @reports_option
+@day_option
 @replanning_options
 @reading_options
 def command(
@@ -34,6 +38,7 @@ def command(
     schedule_path: str,
     anchoring: "Anchoring",
     outputs: tuple[Path, ...],
+    day: str | None,
 ) -> None:
     """List every rule that SCHEDULE breaks, or give its cost. It may be a result file or a table.
 
@@ -44,7 +49,10 @@ def command(
     from cpsat_batch.checking.checker import check
     from cpsat_batch.checking.standing import as_it_stands
     from cpsat_batch.outputs import require_result_path, write_result
+    from cpsat_batch.reports.terminal import print_batches
 
+    if "keep_within" in earlier.options:
+        raise InputError("--keep-within is for solve; check changes no plan")
     for path in outputs:
         require_result_path(path)
     reader.require_kept(instance_path, outputs)
@@ -54,25 +62,29 @@ def command(
     if today := earlier.carry_into(instance, reader):
         instance = today.instance
     verdict = check(instance, reader.schedule(schedule_path, instance), anchoring=anchoring)
+    one_day = chosen_day(day, instance, reader)
+    result = replace(as_it_stands(instance, verdict, anchoring), last_batches=today.last_batches if today else ())
     with Delivery() as delivery:
         for path in quickest_first(outputs):
             with delivery.attempt(path):
-                write_result(path, instance, as_it_stands(instance, verdict, anchoring))
-        for text in verdict.notes:
+                write_result(path, instance, result, day=day_for(path, one_day))
+        for text in (*verdict.warnings, *verdict.notes):
             note(text)
         for line in _findings(instance, verdict) if verdict.valid else _faults(verdict):
             click.echo(printable(line))
+        if one_day:
+            print_batches(instance, result, sys.stdout, one_day)
     sys.exit(0 if verdict.valid else BROKEN_RULES)
 
 
 def _findings(instance: "Instance", verdict: "Verdict") -> Iterator[str]:
     from cpsat_batch.book.clock import counted
     from cpsat_batch.book.exact import readable
-    from cpsat_batch.reports.costs import cost_terms, is_flowtime_alone
+    from cpsat_batch.reports.costs import cost_in_words, cost_terms, is_flowtime_alone
 
     name = "total actual flowtime" if is_flowtime_alone(instance) else "total cost"
     late = f", {counted(len(verdict.late_orders), 'late order')}" if verdict.late_orders else ""
-    yield f"Valid: {counted(len(verdict.batches), 'batch')}, {name} {readable(verdict.objective)}{late}"
+    yield f"Valid: {counted(len(verdict.batches), 'batch')}, {name} {cost_in_words(verdict.objective)}{late}"
     yield from (f"  {term}: {readable(cost)}" for term, cost in cost_terms(instance, verdict.costs))
 
 

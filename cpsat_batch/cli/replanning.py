@@ -14,15 +14,22 @@ if TYPE_CHECKING:
     from cpsat_batch.book.instance import Instance
     from cpsat_batch.replanning.replan import Replan
 
+_PURPOSES = {
+    "freeze": "keeps the next batches of an earlier plan",
+    "booked_until": "says which batches of an earlier plan are booked",
+    "keep_within": "keeps the new plan close to an earlier plan",
+}
+
 
 @dataclass(frozen=True)
 class EarlierPlan:
     path: str | None
-    freeze: str | None
+    options: dict[str, str]
+    """The arguments of `replan` that were given."""
 
     def __post_init__(self) -> None:
-        if self.freeze is not None and self.path is None:
-            raise InputError("--freeze keeps the next batches of an earlier plan; name that plan with --replan")
+        for name in self.options if self.path is None else ():
+            raise InputError(f"--{name.replace('_', '-')} {_PURPOSES[name]}; name that plan with --replan")
 
     def carry_into(self, instance: "Instance", reader: Reader, *, ends_in_result: bool = False) -> "Replan | None":
         """A result shows the replanning's notes itself."""
@@ -33,8 +40,8 @@ class EarlierPlan:
         notes: list[str] = []
         today = None
         try:
-            options: dict[str, Any] = reader.conventions() | {"on_note": notes.append}
-            today = replan(instance, self.path, freeze=0 if self.freeze is None else self.freeze, **options)
+            options: dict[str, Any] = reader.conventions() | self.options | {"on_note": notes.append}
+            today = replan(instance, self.path, **options)
             return today
         finally:
             for text in notes:
@@ -49,8 +56,15 @@ def replanning_options(command: Callable[..., None]) -> Callable[..., None]:
         "--replan", metavar="PLAN", help="Keep the batches of this plan that began before --now or are pinned."
     )
     @click.option("--freeze", metavar="DURATION", help="With --replan, keep those that begin this soon too, like 4h.")
+    @click.option(
+        "--keep-within", metavar="PERCENT", help="With --replan, change least within this much more cost, like 5%."
+    )
+    @click.option(
+        "--booked-until", metavar="WHEN", help="Open quantities allow for the batches out by then.  [default: --now]"
+    )
     @functools.wraps(command)
-    def with_earlier_plan(replan: str | None, freeze: str | None, **arguments: Any) -> None:
-        command(earlier=EarlierPlan(replan, freeze), **arguments)
+    def with_earlier_plan(replan: str | None, **arguments: Any) -> None:
+        given = {name: value for name in _PURPOSES if (value := arguments.pop(name)) is not None}
+        command(earlier=EarlierPlan(replan, given), **arguments)
 
     return with_earlier_plan

@@ -3,12 +3,14 @@
 import os
 import sys
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from cpsat_batch.cli import interrupts
+from cpsat_batch.cli.day import chosen_day, day_for, day_option, require_a_place_for
 from cpsat_batch.cli.delivery import Delivery, quickest_first
 from cpsat_batch.cli.exit_codes import INTERRUPTED, NO_SCHEDULE
 from cpsat_batch.cli.hosting import hosting, is_own
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
 @click.option("--log", is_flag=True, help="Write CP-SAT's log to standard error.")
 @click.option("--format", "form", type=click.Choice(["table", "json", "csv"]), help="Of standard output.")
 @reports_option
+@day_option
 @replanning_options
 @reading_options
 def command(
@@ -53,6 +56,7 @@ def command(
     log: bool,
     form: str | None,
     outputs: tuple[Path, ...],
+    day: str | None,
     **options: Any,
 ) -> None:
     """Schedule INSTANCE: JSON, .pb, a table or a workbook, a folder of CSV files, or - for standard input.
@@ -70,9 +74,11 @@ def command(
     instance = reader.instance(instance_path)
     today = earlier.carry_into(instance, reader, ends_in_result=True)
     schedule = None if initial is None else _initial_schedule(initial, reader, instance, options)
+    planned = today.instance if today else instance
+    require_a_place_for(one_day := chosen_day(day, planned, reader), form, outputs)
     _warn_of_an_overrun(instance, options)
     result = _solve(today or instance, log, initial=schedule, cpsat_params=cpsat_params, **options)
-    _deliver(today.instance if today else instance, result, schedule, form, outputs, earlier.path or initial)
+    _deliver(planned, result, schedule, form, outputs, earlier.path or initial, one_day)
     sys.exit(INTERRUPTED if result.interrupted else NO_SCHEDULE if result.objective is None else 0)
 
 
@@ -141,6 +147,7 @@ def _deliver(
     form: str | None,
     outputs: tuple[Path, ...],
     old_plan: str | None,
+    day: date | None,
 ) -> None:
     """Files come first, so that a reader that is slow to empty a pipe delays nothing else."""
     from cpsat_batch.outputs import render, write_result
@@ -151,12 +158,14 @@ def _deliver(
             if result.objective is None and replaces(path, old_plan):
                 note(f"{path} is left as it was, since there is no new schedule to take its place.")
                 continue
-            delivery.save(path, lambda file: write_result(file, instance, result, initial=initial))
-        form = form or ("table" if delivery.failures or not outputs else None)
+            delivery.save(
+                path, lambda file: write_result(file, instance, result, initial=initial, day=day_for(file, day))
+            )
+        form = form or ("table" if delivery.failures or day or not outputs else None)
         with delivery.attempt("the summary"):
             print_summary(instance, result, sys.stdout if form == "table" else sys.stderr)
         with delivery.attempt("standard output"):
             if form == "table":
-                print_batches(instance, result, sys.stdout)
+                print_batches(instance, result, sys.stdout, day)
             elif form:
                 click.echo(render(f".{form}", instance, result), nl=False)

@@ -12,17 +12,17 @@ from cpsat_batch.files.conventions import Conventions
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
 
-def now_of(value: object, conventions: Conventions) -> datetime | Number:
+def now_of(value: object, conventions: Conventions, option: str = "now") -> datetime | Number:
     """A date as in any table, a number in the book's unit, or the word 'now', which is the next full minute."""
     if isinstance(value, datetime):
         return value
     if not isinstance(value, str):
-        return to_number(value, "now")
+        return to_number(value, option)
     if (text := value.strip()).casefold() == "now":
         return datetime.now().astimezone().replace(second=0, microsecond=0) + timedelta(minutes=1)
     if _NUMBER.fullmatch(text):
-        return to_number(Decimal(text), "now")
-    return _date("now", text, conventions)
+        return to_number(Decimal(text), option)
+    return date_of(option, text, conventions)
 
 
 def start_of(value: object, conventions: Conventions) -> datetime | None:
@@ -31,7 +31,7 @@ def start_of(value: object, conventions: Conventions) -> datetime | None:
         return value
     if not isinstance(value, str):
         raise InputError(f"start must be a date and time, not {quoted(value)}")
-    return _date("start", value.strip(), conventions)
+    return date_of("start", value.strip(), conventions)
 
 
 def require_readable(start: object, now: object, conventions: Conventions) -> None:
@@ -44,7 +44,7 @@ def require_readable(start: object, now: object, conventions: Conventions) -> No
                 parse(value, replace(conventions, date_order="mdy"))
 
 
-def _date(option: str, text: str, conventions: Conventions) -> datetime:
+def date_of(option: str, text: str, conventions: Conventions) -> datetime:
     from cpsat_batch.files.tables.cells.dates import parse_date
 
     try:

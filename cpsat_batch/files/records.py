@@ -10,7 +10,7 @@ from typing import Any, TypeVar, get_args
 from cpsat_batch.book.clock import TimeUnit
 from cpsat_batch.book.instance import Anchoring, Instance
 from cpsat_batch.book.result import Change, Progress, Result, Workload
-from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, Delivery, LateOrder, Schedule
+from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, Delivery, LastBatch, LateOrder, Schedule
 from cpsat_batch.book.shop import Changeover, Downtime, Item, Machine, Order, Route
 from cpsat_batch.book.validation.sizes import check_order_count
 from cpsat_batch.errors import InputError, quoted, require_choice
@@ -31,6 +31,7 @@ _NESTED: dict[object, dict[str, type]] = {
         "progress": Progress,
         "orders": Order,
         "changes": Change,
+        "last_batches": LastBatch,
     },
     CheckedBatch: {"serves": Delivery},
 }
@@ -65,6 +66,10 @@ def orders_from_record(record: Record) -> tuple[Order, ...]:
     return _parts(Order, "orders", record.get("orders", ()))
 
 
+def last_batches_from_record(record: Record) -> tuple[LastBatch, ...]:
+    return _parts(LastBatch, "last_batches", record.get("last_batches", ()))
+
+
 def to_record(value: Any) -> Record:
     """Of an instance, a schedule, a result or a part of one. Fields at their default are left out."""
     kind: type = type(value)
@@ -84,6 +89,8 @@ def to_record(value: Any) -> Record:
             record["gap"] = value.gap
         if value.late_orders:
             record |= {"max_lateness": value.max_lateness, "lateness_proven": value.lateness_proven}
+        if value.hard_lateness:
+            record["hard_lateness_proven"] = value.hard_lateness_proven
     return record
 
 

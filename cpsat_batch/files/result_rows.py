@@ -22,6 +22,7 @@ _PARTS = {
     "progress": pb.Progress,
     "orders": pb.Order,
     "changes": pb.Change,
+    "last_batches": pb.LastBatch,
 }
 _COSTS = "costs"
 _SINGLE_COLUMNS = {"conflict": "order", "notes": "note", "violations": "violation"}

@@ -2,21 +2,26 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from cpsat_batch.book.clock import counted
 from cpsat_batch.book.instance import order_label
 from cpsat_batch.book.schedule import Delivery
 from cpsat_batch.book.shop import family_of
 from cpsat_batch.checking.shop import Shop
-from cpsat_batch.errors import listed, quoted
+from cpsat_batch.errors import InputError, listed, quoted
 from cpsat_batch.files.plans.allotment import Allotment, described
+from cpsat_batch.files.plans.matching import Matching
 from cpsat_batch.files.plans.stored import StoredPlan
 from cpsat_batch.replanning.earlier import Earlier
+
+_MOST_LISTED = 40
 
 
 def carry_lots(shop: Shop, plan: StoredPlan, earlier: Sequence[Earlier]) -> list[str]:
     """Sets each batch's lots, and returns notes. Where an order was cut, the batches that stay put go first."""
-    allotment = Allotment(shop, plan)
+    counting = {old.index for old in earlier if old.counts}
+    allotment = Allotment(shop, replace(plan, lots=[own if i in counting else () for i, own in enumerate(plan.lots)]))
     in_the_book = {(batch.machine, batch.start): batch for batch in shop.instance.fixed}
     for batch in shop.instance.fixed:
         for line, parts in batch.serves:
@@ -25,8 +30,9 @@ def carry_lots(shop: Shop, plan: StoredPlan, earlier: Sequence[Earlier]) -> list
     for old in earlier:
         if fixed := in_the_book.pop((old.batch.machine, old.batch.start), None):
             old.lots, old.is_fixed, old.has_begun = fixed.serves, True, fixed.start <= shop.now
+            old.is_in_the_book, old.counts = True, True
             old.family = family_of(shop.items[shop.orders[fixed.serves[0].order].item])
-        else:
+        elif old.counts:
             own.append(old)
     past = frozenset(old.index for old in own if old.has_begun and old.end <= shop.now)
     notes = []
@@ -34,7 +40,57 @@ def carry_lots(shop: Shop, plan: StoredPlan, earlier: Sequence[Earlier]) -> list
         alike = [old for old in own if (old.has_begun, old.is_fixed) == rank]
         allotment.allot((old.index for old in alike), is_past=past)
         notes += [note for old in alike for note in _keep_what_can_run(shop, old, allotment)]
-    return [*_what_was_assumed(allotment), *_what_is_gone(shop, allotment), *_cuts(shop, own, allotment), *notes]
+    if errors := [error for old in own for error in _edits_that_cannot_hold(shop, old, allotment)]:
+        raise InputError("\n  ".join(errors))
+    return [
+        *_finished_but_open(shop, plan, earlier),
+        *_made_again(earlier),
+        *_what_was_assumed(allotment),
+        *_what_is_gone(shop, allotment),
+        *_cuts(shop, own, allotment),
+        *notes,
+    ]
+
+
+def _edits_that_cannot_hold(shop: Shop, old: Earlier, allotment: Allotment) -> Iterator[str]:
+    """A finished batch may be for an order that has left the book since."""
+    if old.cannot_run and old.has_begun and (old.edits.moved or old.edits.lots or old.edits.resized):
+        yield f"{old.label(shop)} was edited, and has parts that can't run on that machine or in that batch"
+    if (old.edits.lots or old.edits.resized) and old.end > shop.now:
+        for order, parts in allotment.unplaced.get(old.index, ()):
+            needer = "no order needs them" if order.is_blank else f"order {described(order, shop)} doesn't need them"
+            yield f"{old.label(shop)} was edited, and has {counted(parts, 'part')} too many: {needer}"
+
+
+def _finished_but_open(shop: Shop, plan: StoredPlan, earlier: Sequence[Earlier]) -> Iterator[str]:
+    """The list of open quantities is the truth, but a planner wants to know where it disagrees with the plan."""
+    booked = {old.index for old in earlier if not old.counts and old.batch.state != "scrapped"}
+    if shop.instance.quantities != "open" or not booked:
+        return
+    lines_of = Matching(shop, plan).lines
+    made, to_come = Counter[tuple[int, ...]](), Counter[tuple[int, ...]]()
+    for index, lots in enumerate(plan.lots):
+        for order, parts in lots:
+            (made if index in booked else to_come)[tuple(lines_of.get(order, ()))] += parts
+    again = [
+        f"{quoted(order_label(shop.instance, lines[0]))} ({counted(min(parts, extra), 'part')})"
+        for lines, parts in made.items()
+        if (extra := sum(shop.to_make[line] for line in lines) - to_come[lines]) > 0
+    ]
+    if again:
+        yield (
+            f"The plan had finished parts that the order list still shows as open, so they are planned again: "
+            f"{listed(again, _MOST_LISTED)}. If they are made but not yet booked, give the time of the last booking "
+            "with --booked-until."
+        )
+
+
+def _made_again(earlier: Sequence[Earlier]) -> Iterator[str]:
+    for state, words in ("scrapped", "was scrapped"), ("not run", "did not run"):
+        if numbers := [
+            str(old.number) for old in earlier if old.batch.state == state and old.is_fixed == (state == "scrapped")
+        ]:
+            yield f"Batch {listed(numbers)} {words}, so its parts are planned again."
 
 
 def _keep_what_can_run(shop: Shop, old: Earlier, allotment: Allotment) -> Iterator[str]:
@@ -51,43 +107,46 @@ def _keep_what_can_run(shop: Shop, old: Earlier, allotment: Allotment) -> Iterat
     old.cannot_run = bool(lost)
     if lost and old.is_fixed:
         cause = "the shop no longer has its machine" if machine not in shop.machines else "the book no longer allows it"
-        advice = "; if they exist, enter them as stock" if old.has_begun else ""
+        advice = " If they exist, enter them as stock." if old.has_begun else ""
         parts = sum(lost.values())
-        yield f"{old.label(shop)}: {cause}, so a new batch is planned for {counted(parts, 'part')} of it{advice}"
+        yield f"{old.label(shop)}: {cause}, so a new batch is planned for {counted(parts, 'part')} of it.{advice}"
 
 
 def _what_was_assumed(allotment: Allotment) -> Iterator[str]:
     if allotment.matching.guessed:
-        yield "the plan doesn't name all its orders, so some were recognised by their item, quantity and time"
+        yield "The plan doesn't name all its orders, so some were recognised by their item, quantity and time."
     if allotment.is_assumed:
         yield (
-            f"the plan names no order for parts in {counted(len(allotment.is_assumed), 'batch')}, so those that come "
-            "out first go to the order due first; remove any finished batch whose order has left the book"
+            f"The plan names no order for parts in {counted(len(allotment.is_assumed), 'batch')}, so those that come "
+            "out first go to the order that is due first. Remove any finished batch whose order has left the book."
         )
 
 
 def _what_is_gone(shop: Shop, allotment: Allotment) -> Iterator[str]:
     matching = allotment.matching
     if gone := dict.fromkeys(described(order, shop) for order in matching.planned if order not in matching.lines):
-        yield f"no longer in the book, so their lots are dropped: {listed(gone)}"
+        yield f"These orders are no longer in the book, so their lots are dropped: {listed(gone)}."
     spare = sum(parts for lots in allotment.unplaced.values() for order, parts in lots if order.is_blank)
     if spare:
-        yield f"{counted(spare, 'part')} of the plan have no order left that they can serve, and are dropped"
+        yield f"No order is left for {counted(spare, 'part')} of the plan, so they are dropped."
 
 
 def _cuts(shop: Shop, earlier: Sequence[Earlier], allotment: Allotment) -> Iterator[str]:
-    """A book may give what is still open, and then the parts that are finished would count twice."""
     matching = allotment.matching
     planned: Counter[tuple[int, ...]] = Counter()
     for order, lines in matching.lines.items():
         planned[tuple(lines)] += matching.planned[order]
+    needed = {lines: sum(shop.to_make[line] for line in lines) for lines in planned}
+    labels = {
+        lines: quoted(order_label(shop.instance, lines[0])) for lines in planned if planned[lines] > needed[lines]
+    }
+    if labels:
+        cuts = (f"{label} needs {needed[lines]:,}, not {planned[lines]:,}" for lines, label in labels.items())
+        yield f"Some orders need fewer parts than were planned, so their last lots shrink: {listed(cuts, 5)}."
     finished = {lot.order for old in earlier if old.has_begun and old.end <= shop.now for lot in old.lots}
-    cut = [lines for lines, parts in planned.items() if parts > sum(shop.to_make[line] for line in lines)]
-    labels = {lines: quoted(order_label(shop.instance, lines[0])) for lines in cut}
-    if cut:
-        yield f"fewer parts are needed than were planned, so the last lots shrink: {listed(labels.values())}"
-    if doubtful := [label for lines, label in labels.items() if finished.intersection(lines)]:
+    doubtful = [label for lines, label in labels.items() if finished.intersection(lines)]
+    if doubtful and shop.instance.quantities == "ordered":
         yield (
-            f"finished batches count towards {listed(doubtful)}; if the book's quantity or stock already allows for "
-            "those parts, remove these batches from the plan"
+            f"Finished batches count towards {listed(doubtful)}. If the book's quantities are what is still open, "
+            "give --quantities open."
         )

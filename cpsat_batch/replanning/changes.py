@@ -15,7 +15,7 @@ from cpsat_batch.replanning.earlier import Earlier
 def counterparts(book: Instance, earlier: Sequence[Earlier], batches: Sequence[CheckedBatch]) -> dict[int, Earlier]:
     """By place in `batches`: the earlier batch that is most like it, from one that stays to one that shares parts."""
     found: dict[int, Earlier] = {}
-    left, alike = {old.index: old for old in earlier}, _Likeness(book)
+    left, alike = {old.index: old for old in earlier if old.lots or not old.has_begun}, _Likeness(book)
 
     def pair(of_old: Callable[[Earlier], Hashable], of_new: Callable[[CheckedBatch], Hashable]) -> None:
         waiting = defaultdict(list)
@@ -87,7 +87,7 @@ def with_changes(
 def _dropped(earlier: Sequence[Earlier], kept: set[int]) -> Iterator[Change]:
     """One that has begun isn't called off, even if its orders are gone."""
     for old in earlier:
-        if old.index not in kept and not old.has_begun:
+        if old.index not in kept and not old.has_begun and old.batch.quantity:
             yield Change("dropped", old.number, old.batch.machine, old.family, old.batch.quantity, old.batch.start)
 
 

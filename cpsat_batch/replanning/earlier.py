@@ -8,7 +8,7 @@ from cpsat_batch.book.schedule import Batch, Delivery, numbered
 from cpsat_batch.book.shop import Item, family_of
 from cpsat_batch.checking.shop import Shop
 from cpsat_batch.errors import quoted
-from cpsat_batch.files.plans.stored import StoredLot, StoredPlan
+from cpsat_batch.files.plans.stored import Edits, StoredLot, StoredPlan
 
 
 @dataclass(slots=True)
@@ -18,10 +18,18 @@ class Earlier:
     index: int
     batch: Batch
     family: str
+    setup: Number
+    """How long its setup takes by today's book, like `duration`."""
+    duration: Number
     setup_start: Number
     end: Number
+    edits: Edits
     is_fixed: bool = False
     has_begun: bool = False
+    is_in_the_book: bool = False
+    """Today's book has it as a fixed batch."""
+    counts: bool = True
+    """Its parts count towards today's orders. They don't if they were scrapped, or if the orders allow for them."""
     lots: Sequence[Delivery] = ()
     cannot_run: bool = False
     """Some lots were taken out because the book no longer allows them in this batch."""
@@ -30,36 +38,49 @@ class Earlier:
     def number(self) -> int:
         return self.batch.number or self.index + 1
 
+    @property
+    def runs_long(self) -> bool:
+        return self.end > self.batch.start + self.duration
+
+    def out(self, shop: Shop) -> Number:
+        """When it is unloaded."""
+        unstaffed = shop.unstaffed.get(self.batch.machine)
+        out = unstaffed.after(self.end) if unstaffed else self.end
+        return min(out, shop.now) if self.batch.state == "done" else out
+
     def as_it_is_left(self) -> Batch:
         batch, quantity = self.batch, sum(lot.quantity for lot in self.lots)
-        return Batch(
-            batch.machine, self.family, quantity, batch.start, None, None, self.lots, self.number, batch.pinned
-        )
+        end = self.end if self.runs_long else None
+        return Batch(batch.machine, self.family, quantity, batch.start, end, None, self.lots, self.number, batch.pinned)
 
     def label(self, shop: Shop) -> str:
         where = f"{quoted(self.family)} on {quoted(self.batch.machine)} at {shop.clock.moment(self.batch.start)}"
-        return f"batch {self.number} ({where})"
+        row = f", row {self.edits.row} of the plan" if self.edits.row and any(self.edits[1:]) else ""
+        return f"batch {self.number} ({where}{row})"
 
 
-def earlier_batches(shop: Shop, plan: StoredPlan, frozen_until: Number) -> list[Earlier]:
-    """In order of their start."""
+def earlier_batches(shop: Shop, plan: StoredPlan) -> list[Earlier]:
+    """In order of their start, and timed by today's book. The machines' last batches are among them, without parts."""
     last = {machine.name: machine.initial_item for machine in shop.instance.machines}
-    earlier = []
-    for index, batch in sorted(enumerate(numbered(plan.batches)), key=lambda entry: entry[1].start):
+    earlier, own = [], len(plan.batches)
+    for index, batch in sorted(enumerate(numbered([*plan.batches, *plan.last_batches])), key=lambda e: e[1].start):
         items = shop.called(batch.item)
         family = family_of(items[0]) if items else batch.item
-        duration, setup = _lengths(shop, batch, plan.lots[index])
-        if (previous := last.get(batch.machine)) is None:
-            setup = 0 if shop.instance.first_setup_done else setup
-        elif (changeover := shop.changeover(batch.machine, previous, family)) and changeover.setup_time is not None:
-            setup = changeover.setup_time
-        last[batch.machine] = family
-        end, setup_start = tidy(batch.start + duration), tidy(batch.start - setup)
-        if batch.end == end and batch.setup_start is not None and batch.setup_start <= batch.start:
-            setup_start = batch.setup_start  # the row wasn't moved, so this is when the shop was told to begin
-        is_fixed = batch.pinned or setup_start < frozen_until
-        earlier.append(Earlier(index, batch, family, setup_start, end, is_fixed, is_fixed and batch.start <= shop.now))
+        duration, setup = _lengths(shop, batch, plan.lots[index] if index < own else ())
+        setup = setup_after(shop, batch.machine, last.get(batch.machine), family, setup)
+        if batch.state != "not run":
+            last[batch.machine] = family
+        times = tidy(batch.start - setup), tidy(batch.start + duration)
+        edits = plan.edits[index] if index < own else Edits(moved=False, end=False)
+        earlier.append(Earlier(index, batch, family, setup, duration, *times, edits))
     return earlier
+
+
+def setup_after(shop: Shop, machine: str, previous: str | None, family: str, usual: Number) -> Number:
+    if previous is None:
+        return 0 if shop.instance.first_setup_done else usual
+    changeover = shop.changeover(machine, previous, family)
+    return changeover.setup_time if changeover and changeover.setup_time is not None else usual
 
 
 def _lengths(shop: Shop, batch: Batch, lots: Sequence[StoredLot]) -> tuple[Number, Number]:

@@ -1,4 +1,4 @@
-"""Which of the earlier batches can stay put, and what doesn't add up about them."""
+"""Which of the earlier batches can stay put, and which are in conflict with today's book."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -17,12 +17,11 @@ _MAY_BE_AVOIDED = frozenset({"start", "overlap", "downtime", "unstaffed"})
 
 def with_fixed(instance: Instance, earlier: Sequence[Earlier], notes: list[str]) -> Instance:
     """A frozen batch that is no longer possible is set free. A pinned one is an error, as only its planner can."""
-    shop, fixed_by_the_book = Shop(instance), {(batch.machine, batch.start) for batch in instance.fixed}
-    ours = [old for old in earlier if old.is_fixed and (old.batch.machine, old.batch.start) not in fixed_by_the_book]
+    shop, ours = Shop(instance), [old for old in earlier if old.is_fixed and not old.is_in_the_book]
     instance = _with_orders_that_are_already_split(instance, [old for old in ours if old.has_begun], notes)
     for old in ours:
         if old.batch.pinned and not (old.has_begun or old.lots or old.cannot_run):
-            notes.append(f"{old.label(shop)} is pinned, but none of its orders is left, so it is dropped")
+            notes.append(f"{old.label(shop)} is pinned, but none of its orders is left, so it is dropped.")
     causes = {old.index: "its lots can no longer run there" for old in ours if old.cannot_run and not old.has_begun}
     causes |= dict(_split_orders(Shop(instance), ours))
     while True:
@@ -31,10 +30,9 @@ def with_fixed(instance: Instance, earlier: Sequence[Earlier], notes: list[str])
             verdict = check(book, Schedule(book.fixed))
             causes = _impossible(book, verdict.violations, [old for old in ours if old.lots], earlier)
         if not causes:
-            notes += _running_into_stops(shop, ours)
             if late := [v.order for v in verdict.violations if v.rule == "due" and v.order is not None]:
                 orders = listed(quoted(order_label(book, line)) for line in late)
-                notes.append(f"batches that have begun, or are frozen or pinned, are too late for {orders}")
+                notes.append(f"Batches that have begun, or are frozen or pinned, are too late for {orders}.")
             return book
         blamed = [old for old in ours if old.index in causes]
         if not (frozen := [old for old in blamed if not (old.has_begun or old.batch.pinned)]):
@@ -42,7 +40,7 @@ def with_fixed(instance: Instance, earlier: Sequence[Earlier], notes: list[str])
         for old in frozen:
             old.is_fixed = False
             if not old.cannot_run:
-                notes.append(f"{old.label(shop)} is frozen, but is planned afresh: {causes[old.index]}")
+                notes.append(f"{old.label(shop)} is frozen, but is planned again: {causes[old.index]}.")
         ours = [old for old in ours if old.is_fixed]
         causes = {old.index: causes[old.index] for old in blamed if old.is_fixed and old.cannot_run}
         causes |= dict(_split_orders(Shop(instance), ours))
@@ -78,24 +76,10 @@ def _with_orders_that_are_already_split(instance: Instance, begun: Sequence[Earl
     if not split:
         return instance
     orders = listed(quoted(order_label(instance, line)) for line in split)
-    notes.append(f"{orders} can't stay whole, as a batch with only some of the parts has begun")
+    notes.append(f"Order {orders} can't stay whole, because a batch with only some of its parts has begun.")
     return replace(
         instance, orders=[replace(o, whole=False) if line in split else o for line, o in enumerate(instance.orders)]
     )
-
-
-def _running_into_stops(shop: Shop, ours: Sequence[Earlier]) -> Iterator[str]:
-    moment = shop.clock.moment
-    for old in ours:
-        if (
-            old.has_begun
-            and old.lots
-            and (stop := shop.stops[old.batch.machine].first_within(old.batch.start, old.end))
-        ):
-            yield (
-                f"{old.label(shop)} has begun, and runs into the downtime from {moment(stop.start)} to "
-                f"{moment(stop.end)}; its parts count as made, so remove it from the plan if they must be made again"
-            )
 
 
 def _refusal(shop: Shop, old: Earlier, cause: str) -> str:

@@ -1,15 +1,18 @@
 """What each machine is running and what it last ran, where no order in the book tells it any more."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from cpsat_batch.book.exact import Number, tidy
 from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.schedule import Delivery
+from cpsat_batch.book.schedule import Batch, Delivery, LastBatch
 from cpsat_batch.book.shop import Downtime, Item, Machine, Order, Route
 from cpsat_batch.checking.shop import Shop
+from cpsat_batch.errors import quoted
 from cpsat_batch.replanning.earlier import Earlier
+
+NO_ORDER = "no order"
 
 
 class MachineStates:
@@ -19,16 +22,20 @@ class MachineStates:
     which costs nothing to hold and is added at the book's end.
     """
 
-    def __init__(self, shop: Shop, earlier: Sequence[Earlier]) -> None:
+    def __init__(self, shop: Shop, earlier: Sequence[Earlier], deleted: Sequence[Batch]) -> None:
         self._shop = shop
         self._items, self._orders = dict(shop.items), list(shop.orders)
         self._changing = {name for c in shop.instance.changeovers for name in (c.from_item, c.to_item)}
         self.notes: list[str] = []
-        begun = defaultdict(list)
+        self.last_batches: list[LastBatch] = []
+        """For the next replan."""
+        lanes, gone = defaultdict(list), {}
         for old in earlier:
-            if old.has_begun:
-                begun[old.batch.machine].append(old)
-        self._machines = [self._after(machine, begun[machine.name]) for machine in shop.instance.machines]
+            lanes[old.batch.machine].append(old)
+        for batch in sorted(deleted, key=lambda batch: batch.start):
+            if batch.end is not None and batch.end <= shop.now:
+                gone[batch.machine] = batch
+        self._machines = [self._after(m, lanes[m.name], gone.get(m.name)) for m in shop.instance.machines]
 
     def book(self) -> Instance:
         instance = self._shop.instance
@@ -36,33 +43,73 @@ class MachineStates:
             return instance
         return replace(instance, machines=self._machines, items=list(self._items.values()), orders=self._orders)
 
-    def _after(self, machine: Machine, begun: Sequence[Earlier]) -> Machine:
+    def _after(self, machine: Machine, lane: Sequence[Earlier], deleted: Batch | None) -> Machine:
+        shop = self._shop
+        begun = sorted((old for old in lane if old.has_begun), key=lambda old: old.end)
+        kept = [old for old in begun if old.lots]
+        if deleted and not (begun and begun[-1].end > deleted.start):
+            return self._after_a_deleted_row(machine, begun, deleted)
         if not begun:
+            self.notes += self._doubts(machine, lane[0]) if lane else ()
             return machine
-        shop, last, kept = self._shop, begun[-1], [old for old in begun if old.lots]
-        if before := [old for old in begun if not kept or old.batch.start < kept[0].batch.start]:
+        last = begun[-1]
+        if before := [old for old in begun if not kept or old.end < kept[0].end]:
             machine = replace(machine, initial_item=self._as_initial_item(before[-1]))
-        if sum(lot.quantity for lot in last.lots) == last.batch.quantity:
+        if last.lots and sum(lot.quantity for lot in last.lots) == last.batch.quantity:
             return machine
-        if last.end > shop.now:
-            loss = "has lost some of its lots" if last.lots else "has no order left"
-            self.notes.append(f"{last.label(shop)} {loss}, and runs until {shop.clock.moment(last.end)}")
+        if last.end > shop.now and last.batch.quantity:
+            loss = "has lost some of its orders" if last.lots else "has no order left" if last.counts else "is scrapped"
+            self.notes.append(f"{last.label(shop)} {loss}, but it runs until {shop.clock.moment(last.end)}.")
         if last.end == last.batch.start:
-            self.notes.append(f"{last.label(shop)} is taken to be over, as neither the book nor the plan says its end")
-        if (
-            kept
-            and not last.lots
-            and kept[-1].family != last.family
-            and {kept[-1].family, last.family} & self._changing
-        ):
+            self.notes.append(f"{last.label(shop)} is taken to be over, because its end is not known.")
+        if last.lots:
+            last.duration = self._duration_by_its_lots(last)  # without its longest item, it still runs as long
+        elif kept and self._is_a_change(kept[-1].family, last.family) and last.batch.start <= shop.now:
             self._give_an_order(last)
-        elif (free := max(shop.now, self._end_by_its_lots(last))) < last.end:
-            machine = replace(machine, downtime=[*machine.downtime, Downtime(free, last.end)])
+        else:
+            start = min(last.batch.start, last.end)
+            self.last_batches.append(LastBatch(machine.name, last.family, start, last.end, last.number))
+            if last.end > shop.now:
+                machine = replace(machine, downtime=[*machine.downtime, Downtime(shop.now, last.end)])
         return machine
 
-    def _end_by_its_lots(self, old: Earlier) -> Number:
+    def _after_a_deleted_row(self, machine: Machine, begun: Sequence[Earlier], deleted: Batch) -> Machine:
+        """Planners delete the rows of finished batches, but also of those that didn't run."""
+        machine = self._after(machine, begun, None)
+        if not self._is_a_change(begun[-1].family if begun else machine.initial_item, deleted.item):
+            return machine
+        name, family = quoted(machine.name), quoted(deleted.item)
+        row = f"The row of the last batch on {name} ({family} at {self._shop.clock.moment(deleted.start)}) was deleted"
+        if any(old.lots for old in begun) or deleted.item not in self._shop.families:
+            self.notes.append(
+                f"{row}, so it is taken as not run. If it ran, put the row back: a changeover depends on it."
+            )
+            return machine
+        self.notes.append(
+            f"{row}. The next changeover is from {family}; if it didn't run, keep it with the state 'not run'."
+        )
+        self.last_batches = [last for last in self.last_batches if last.machine != machine.name]
+        self.last_batches.append(LastBatch(machine.name, deleted.item, deleted.start, deleted.end or 0, deleted.number))
+        return replace(machine, initial_item=deleted.item)
+
+    def _doubts(self, machine: Machine, first: Earlier) -> Iterator[str]:
+        """In a file that doesn't record deleted rows, the first batch's setup may show that one came before it."""
+        shop, setup = self._shop, first.batch.start - first.setup_start
+        if first.edits.moved or first.edits.end is not None or setup == first.setup:
+            return
+        if first.family in self._changing:
+            yield (
+                f"The earlier plan has a setup of {shop.clock.duration(setup)} before the first batch on "
+                f"{quoted(machine.name)}, but now it takes {shop.clock.duration(first.setup)}. If a finished batch was "
+                "deleted from the plan, put it back, or enter its family as the machine's initial_item."
+            )
+
+    def _is_a_change(self, family: str | None, other: str) -> bool:
+        return family != other and bool({family, other} & self._changing)
+
+    def _duration_by_its_lots(self, old: Earlier) -> Number:
         processes = (self._shop.process(self._shop.orders[line].item, old.batch.machine) for line, _ in old.lots)
-        return tidy(old.batch.start + max((process.processing_time for process in processes if process), default=0))
+        return max(process.processing_time for process in processes if process)
 
     def _as_initial_item(self, old: Earlier) -> str | None:
         """No changeover names a family that has left the book, but after it the first setup is not done."""
@@ -75,9 +122,10 @@ class MachineStates:
     def _give_an_order(self, old: Earlier) -> None:
         item = self._add_item(old)
         out = self._shop.unstaffed[old.batch.machine].after(old.batch.start + item.processing_time)
-        old.lots = (Delivery(len(self._orders), old.batch.quantity),)
-        self._orders.append(Order(item.name, old.batch.quantity, tidy(out), "no order"))
-        self.notes.append(f"{old.label(self._shop)} stays, for 'no order', as the next changeover depends on it")
+        parts = old.batch.quantity or 1
+        old.lots, old.duration = (Delivery(len(self._orders), parts),), item.processing_time
+        self._orders.append(Order(item.name, parts, tidy(out), NO_ORDER))
+        self.notes.append(f"{old.label(self._shop)} stays, for 'no order', because the next changeover depends on it.")
 
     def _add_item(self, old: Earlier) -> Item:
         name = f"{old.family} in batch {old.number}"

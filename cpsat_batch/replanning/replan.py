@@ -1,30 +1,34 @@
 """Today's book, given yesterday's plan."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from os import PathLike as AnyPath
 
-from cpsat_batch.book.clock import Clock
 from cpsat_batch.book.exact import Number, exact_arithmetic, to_number
-from cpsat_batch.book.instance import DateOrder, Instance, clock_of
-from cpsat_batch.book.result import Result
-from cpsat_batch.book.schedule import Schedule, schedule_of
-from cpsat_batch.checking.checker import check
+from cpsat_batch.book.instance import DateOrder, Instance, clock_of, order_label
+from cpsat_batch.book.result import Result, Status
+from cpsat_batch.book.schedule import CheckedBatch, LastBatch, Schedule
 from cpsat_batch.checking.shop import Shop
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions, DecimalMark, OnNote
 from cpsat_batch.files.disk import PathLike
 from cpsat_batch.files.formats import blaming, read_plan
-from cpsat_batch.files.plans.stored import StoredPlan, plan_of
+from cpsat_batch.files.plans.stored import StoredPlan, plan_from_result, plan_of
 from cpsat_batch.files.present import now_of
-from cpsat_batch.files.rebasing import ScheduleClock, with_now, with_start
+from cpsat_batch.files.rebasing import ScheduleClock, seconds_between, with_now, with_start
+from cpsat_batch.files.shares import parse_share
 from cpsat_batch.replanning.carrying import carry_lots
 from cpsat_batch.replanning.changes import with_changes
 from cpsat_batch.replanning.earlier import Earlier, earlier_batches
+from cpsat_batch.replanning.edits import History
 from cpsat_batch.replanning.fixing import whole_schedule, with_fixed
-from cpsat_batch.replanning.machines import MachineStates
-from cpsat_batch.replanning.restoring import Restorer
+from cpsat_batch.replanning.machines import NO_ORDER, MachineStates
+from heuristics.budget import Budget
+
+_WORK_TO_REARRANGE, _WORK_TO_KEEP_WITHIN = 0.2, 2
 
 
 @dataclass(frozen=True)
@@ -37,24 +41,50 @@ class Replan:
     """What is left of the earlier plan, for today's orders. It may be incomplete or break rules."""
     notes: tuple[str, ...]
     _earlier: tuple[Earlier, ...] = field(repr=False)
-    _cost: Number = field(repr=False)
+    last_batches: tuple[LastBatch, ...] = ()
+    """What the machines ran last, where that batch drops out of the plan."""
+    _booked_until: Number | None = field(default=None, repr=False)
 
     def finish(self, result: Result, *, rearrange: bool = True) -> Result:
         """A result for `instance`, with the batches' numbers and the changes.
 
-        With `rearrange`, batches go back to where they were if that keeps the rules and costs no more.
+        With `rearrange`, a short search first brings the batches closer to the earlier plan. The result then costs no
+        more, or at most the instance's `keep_within` more.
         """
-        result = replace(result, notes=(*self.notes, *result.notes), replanned=True)
+        if rearrange:
+            work = _WORK_TO_KEEP_WITHIN if self.instance.keep_within else _WORK_TO_REARRANGE
+            result = close_to_the_earlier_plan(self, result, Budget(work, counts_work=True))
+        result = replace(result, notes=(*self.notes, *result.notes), replanned=True, last_batches=self.last_batches)
         if result.objective is None:
             return result
         with exact_arithmetic():
-            if rearrange:
-                restorer = Restorer(self.instance, self._earlier, result)
-                if not (result.objective == self._cost and restorer.take(self.schedule.batches)):
-                    restorer.put_back()
-                result = restorer.result
             batches, changes = with_changes(self.instance, self._earlier, result.batches)
+        if result.status is not Status.INVALID:
+            self._require_each_part_once(batches)
         return replace(result, batches=batches, changes=changes)
+
+    def _require_each_part_once(self, batches: Sequence[CheckedBatch]) -> None:
+        """Counted apart from the matching of lots: with open quantities, a batch that is booked makes nothing."""
+        shop, made = Shop(self.instance), Counter[int]()
+        ours = {old.number for old in self._earlier if old.has_begun and not old.is_in_the_book}
+        for batch in batches:
+            out = shop.unstaffed[batch.machine].after(batch.end)
+            is_booked = self._booked_until is not None and out <= self._booked_until and batch.number in ours
+            for line, parts in batch.serves:
+                made[line] += 0 if is_booked and shop.orders[line].name != NO_ORDER else parts
+        for line, needed in enumerate(shop.to_make):
+            if made[line] != needed:
+                label = quoted(order_label(self.instance, line))
+                raise InputError(f"the new plan makes {made[line]:,} parts for order {label}, which needs {needed:,}")
+
+
+def close_to_the_earlier_plan(today: Replan, result: Result, budget: Budget, cores: int = 1, seed: int = 0) -> Result:
+    if result.objective is None or result.status is Status.INVALID:
+        return result
+    from cpsat_batch.replanning.stability import Stability
+
+    with exact_arithmetic():
+        return Stability(today.instance, today.schedule, today._earlier, result, cores, seed).result(budget)
 
 
 def replan(
@@ -63,6 +93,8 @@ def replan(
     *,
     now: datetime | Number | float | str | None = None,
     freeze: timedelta | Number | float | str = 0,
+    booked_until: datetime | Number | float | str | None = None,
+    keep_within: Number | float | str | None = None,
     date_order: DateOrder | None = None,
     decimal: DecimalMark | None = None,
     encoding: str | None = None,
@@ -71,11 +103,13 @@ def replan(
     """Fix the plan's batches whose setup begins before `now` + `freeze`, and those that are pinned.
 
     `plan` is a result or a file of any format, and may be for an older book. A `Schedule`'s lots are of this book.
-    `now` defaults to the instance's. Numbers are in its time unit. The other options are `read_instance`'s.
+    `now` defaults to the instance's. Numbers are in its time unit. If its `quantities` are open, batches that are out
+    by `booked_until`, or else by `now`, count for nothing. `keep_within`, like "5%" or 0.05, replaces the instance's.
+    The other options are `read_instance`'s.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"instance must be an Instance, not {quoted(instance)}")
-    conventions = Conventions(date_order, decimal, encoding, on_note)
+    conventions = Conventions(date_order or instance.date_order, decimal, encoding, on_note)
     with exact_arithmetic():
         with blaming("freeze"):
             seconds = _seconds(freeze, instance, conventions)
@@ -83,36 +117,58 @@ def replan(
             instance = with_now(instance, now_of(now, conventions), conventions)
         if instance.now is None:
             raise InputError('replanning needs to know the time; give --now, which may be the word "now"')
+        if keep_within is not None:
+            with blaming("keep_within"):
+                instance = replace(instance, keep_within=parse_share(keep_within))
+        unbooked = _unbooked(booked_until, instance, conventions)
         stored, frozen = _stored(plan, instance, conventions), ScheduleClock(instance).time(seconds)
-        today = _today(instance, stored, frozen, conventions)
+        today = _today(instance, stored, frozen, unbooked, conventions)
     for note in today.notes:
         conventions.note(note)
     return today
 
 
-def _today(instance: Instance, plan: StoredPlan, frozen: Number, conventions: Conventions) -> Replan:
+def _today(
+    instance: Instance, plan: StoredPlan, frozen: Number, unbooked: Number | None, conventions: Conventions
+) -> Replan:
     shop = Shop(instance)
-    earlier = earlier_batches(shop, plan, shop.now + frozen)
-    notes = carry_lots(shop, plan, earlier)
-    states = MachineStates(shop, earlier)
+    booked_until = None if unbooked is None else shop.now - unbooked
+    earlier = earlier_batches(shop, plan)
+    notes = [*History(shop, earlier, shop.now + frozen, booked_until).notes, *carry_lots(shop, plan, earlier)]
+    states = MachineStates(shop, earlier, plan.deleted)
     kept = [old for old in earlier if old.is_fixed and old.lots]
     first = min((old.batch.start if old.has_begun else old.setup_start for old in kept), default=0)
     if first < 0 and instance.start is not None:
         lead = math.ceil(-first)
         instance = with_start(instance, clock_of(instance).written(-lead), conventions)
-        today = _today(instance, plan.later_by(lead), frozen, conventions)
-        moved = f"time 0 is moved back to {clock_of(instance).moment(0)}, for the batches that began before it"
+        today = _today(instance, plan.later_by(lead), frozen, unbooked, conventions)
+        moved = f"Time 0 is moved back to {clock_of(instance).moment(0)}, for the batches that began before it."
         return replace(today, notes=(*today.notes, moved))
     notes += states.notes
     book = with_fixed(states.book(), earlier, notes)
     schedule = Schedule(whole_schedule(book, earlier))
-    return Replan(book, schedule, tuple(notes), tuple(earlier), check(book, schedule).objective)
+    sentences = tuple(note[0].upper() + note[1:] for note in notes)
+    return Replan(book, schedule, sentences, tuple(earlier), tuple(states.last_batches), booked_until)
+
+
+def _unbooked(booked_until: object, instance: Instance, conventions: Conventions) -> Number | None:
+    """How long before now the order list ends. None if it has whole quantities, and so books nothing."""
+    if booked_until is None:
+        return 0 if instance.quantities == "open" else None
+    if instance.quantities != "open":
+        raise InputError("booked_until is for a list of open quantities; if this is one, give --quantities open too")
+    if isinstance(time := now_of(booked_until, conventions, "booked_until"), datetime):
+        if instance.start is None:
+            raise InputError("booked_until is a date, but the book has none; give a number")
+        time = ScheduleClock(instance).time(seconds_between(instance.start, time, instance.time_zone))
+    if time > (now := instance.now or 0):
+        raise InputError(f"booked_until is later than now, which is {clock_of(instance).moment(now)}")
+    return now - time
 
 
 def _stored(plan: object, instance: Instance, conventions: Conventions) -> StoredPlan:
     if isinstance(plan, Result):
-        clock = Clock(plan.time_unit, plan.start, plan.time_zone)
-        stored = plan_of(schedule_of(plan.batches), plan.orders, clock, instance, conventions)
+        stored = plan_from_result(plan, instance, conventions)
     elif isinstance(plan, Schedule):
         stored = plan_of(plan, instance.orders, clock_of(instance), instance, conventions)
     elif isinstance(plan, str | AnyPath):

@@ -16,6 +16,11 @@ def short_day(day: date) -> str:
     return f"{day:%a} {day.day} {day:%b}"
 
 
+def long_day(day: date) -> str:
+    """'Tuesday 16 March 2027'."""
+    return f"{day:%A} {day.day} {day:%B %Y}"
+
+
 def seen_from(clock: Clock, day: date | None, time: Number) -> str:
     """'14:30' on that day, 'Tue 16 Mar 02:00' on another, and '1,250' where there are no dates."""
     own_day, text = day_of(clock, time), clock.moment(time)

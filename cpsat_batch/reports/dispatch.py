@@ -9,9 +9,11 @@ from typing import NamedTuple
 from cpsat_batch.book.clock import UNIT_NAMES, Clock, counted
 from cpsat_batch.book.instance import Instance, clock_of
 from cpsat_batch.book.result import Change, Result, Status
-from cpsat_batch.reports.dates import day_of, length_in_words, seen_from
+from cpsat_batch.reports.dates import day_of, length_in_words, long_day, seen_from
 from cpsat_batch.reports.plan import ShownBatch, by_machine, recipe_word, result_batches
 from cpsat_batch.reports.summary import percent
+
+NO_WORK = "No batch is set up, loaded or unloaded on this day."
 
 
 class LotLine(NamedTuple):
@@ -44,15 +46,17 @@ def dispatch_columns(instance: Instance) -> tuple[str, ...]:
     return "Batch", "Set up", "Load", "Unload", word.capitalize(), "Fill", *lot
 
 
-def dispatch_lists(instance: Instance, result: Result) -> dict[str, list[DayList]]:
-    """By machine, its days with work or with a change. A book without dates has one list for each machine."""
+def dispatch_lists(instance: Instance, result: Result, only: date | None = None) -> dict[str, list[DayList]]:
+    """By machine, its days with work or with a change, or `only` one day. Without dates, a machine has one list."""
     clock, lanes = clock_of(instance), by_machine(instance, result_batches(instance, result))
     lists = {machine: _days(clock, batches, recipe_word(instance) == "recipe") for machine, batches in lanes.items()}
     for machine, day, sentence in _withdrawn(clock, result.changes):
         lists.setdefault(machine, defaultdict(DayList))[day].after.append(sentence)
+    if only and result.batches:
+        lists = {machine: {only: days.get(only) or DayList(before=[NO_WORK])} for machine, days in lists.items()}
     for days in lists.values():
         for day, listed in days.items():
-            listed.title = f"{day:%A} {day.day} {day:%B %Y}" if day else "All batches"
+            listed.title = long_day(day) if day else "All batches"
     return {
         machine: [days[day] for day in sorted(days, key=lambda day: day or date.max)]
         for machine, days in lists.items()

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from typing import Protocol
 
 from cpsat_batch.book.exact import Number, readable
+from cpsat_batch.reports.costs import cost_in_words, useful_bound
 from cpsat_batch.reports.summary import percent
 
 _QUIET_SECONDS = 0.25
@@ -43,8 +44,9 @@ def live_progress(enabled: bool) -> Iterator[Callable[[Standing], None] | None]:
 def progress_line(seconds: float, standing: Standing | None) -> str:
     if standing is None or standing.objective is None or standing.gap is None:
         return f"{seconds:.1f} s  looking for a first schedule"
-    best, bound = readable(standing.objective), readable(standing.bound)
-    return f"{seconds:.1f} s  best {best}  bound {bound}  gap {percent(standing.gap, 2)}"
+    best = f"{seconds:.1f} s  best {cost_in_words(standing.objective)}"
+    bound = useful_bound(standing.objective, standing.bound)
+    return best if bound is None else f"{best}  bound {readable(bound)}  gap {percent(standing.gap, 2)}"
 
 
 class _Ticker(threading.Thread):

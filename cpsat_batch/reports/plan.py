@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from cpsat_batch.book.exact import Number, exact_arithmetic, tidy
-from cpsat_batch.book.instance import Instance, order_label
+from cpsat_batch.book.instance import Instance, order_label, real_date
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import CheckedBatch
 from cpsat_batch.checking.calendars import Periods
@@ -20,11 +20,9 @@ class Lot:
     item: str
     quantity: int
     due: Number
+    """The real date. With a margin, a lot is `late` before it."""
     ready: Number
-
-    @property
-    def late(self) -> bool:
-        return self.ready > self.due
+    late: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +80,8 @@ def shown_batches(instance: Instance, batches: Sequence[CheckedBatch]) -> list[S
     def lot(index: int, quantity: int, unload: Number) -> Lot:
         order = instance.orders[index]
         ready = tidy(unload + finishing[order.item])
-        return Lot(index, order_label(instance, index), order.item, quantity, order.due, ready)
+        due = real_date(instance, order.due)
+        return Lot(index, order_label(instance, index), order.item, quantity, due, ready, ready > order.due)
 
     def shown(place: int, batch: CheckedBatch) -> ShownBatch:
         unload, is_fixed = unstaffed[batch.machine].after(batch.end), (batch.machine, batch.start) in fixed

@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator
 from datetime import datetime
-from math import floor
 from typing import NamedTuple
 
 from cpsat_batch.book.clock import UNIT_NAMES, counted
-from cpsat_batch.book.exact import Number, decimals, exact_arithmetic, readable, shift_point, tidy
+from cpsat_batch.book.exact import Number, readable
 from cpsat_batch.book.instance import Instance, clock_of
-from cpsat_batch.book.result import Result, Status
+from cpsat_batch.book.result import Result, Status, hard_overruns
 from cpsat_batch.book.shop import is_soft
 from cpsat_batch.reports.changes import changes_in_words
-from cpsat_batch.reports.costs import is_flowtime_alone, objective_name, objective_unit
+from cpsat_batch.reports.costs import cost_in_words, is_flowtime_alone, objective_name, objective_unit, useful_bound
 from cpsat_batch.reports.plan import fill_of, is_as_given
 
 
@@ -82,18 +81,30 @@ def first_setup(instance: Instance, result: Result) -> Number | None:
 
 def largest_lateness(instance: Instance, result: Result) -> tuple[Number, str]:
     """With a remark. What `allow_late` keeps least is the lateness past hard dates, so soft ones count only alone."""
-    overruns = []
-    with exact_arithmetic():
-        for late in result.late_orders:
-            order = instance.orders[late.order]
-            if (limit := order.deadline if is_soft(order) else order.due) is not None and late.completion > limit:
-                overruns.append(late.completion - limit)
-    if not overruns:
+    if not (overruns := hard_overruns(instance.orders, result.late_orders)):
         return result.max_lateness, "past a soft due date"
     remarks = ["past a hard date"] if any(is_soft(instance.orders[late.order]) for late in result.late_orders) else []
     if not is_as_given(result):
-        remarks.append("proven least" if result.lateness_proven else "not proven least")
-    return max(overruns), ", ".join(remarks)
+        remarks.append("proven least" if result.hard_lateness_proven or result.lateness_proven else "not proven least")
+    return max(overruns.values()), ", ".join(remarks)
+
+
+def shown_bound(result: Result) -> Number | None:
+    """None where a gap would mean nothing. For a late schedule, only the processing times give a bound."""
+    if result.objective is None or result.status is Status.LATE or is_as_given(result):
+        return None
+    return useful_bound(result.objective, result.bound)
+
+
+def settings_in_force(instance: Instance, result: Result) -> Iterator[Headline]:
+    """Those that change how the orders are read."""
+    if result.replanned and instance.quantities == "open":
+        yield Headline("Quantities", "open", "the orders say what is still to make")
+    elif result.replanned:
+        yield Headline("Quantities", "ordered", "finished batches count towards the orders")
+    if instance.applied_margin:
+        margin = clock_of(instance).duration(instance.applied_margin)
+        yield Headline("Margin", margin, "an order is late unless it is ready this long before its due date")
 
 
 def mean_fill(result: Result) -> float:
@@ -119,21 +130,15 @@ def _lateness(instance: Instance, result: Result) -> Iterator[Headline]:
 
 
 def _quality(instance: Instance, result: Result, objective: Number) -> Iterator[Headline]:
-    yield Headline(objective_name(instance).capitalize(), readable(objective), objective_unit(instance))
-    if result.bound is not None and result.gap is not None and not is_as_given(result):
-        yield Headline("Bound", readable(_rounded_down(result.bound, objective)), "no schedule can do better")
-        yield Headline("Gap", percent(result.gap, 2), "at most this is left to save" if result.gap else "proven")
+    yield Headline(objective_name(instance).capitalize(), cost_in_words(objective), objective_unit(instance))
+    if (bound := shown_bound(result)) is not None:
+        yield Headline("Bound", readable(bound), "no schedule can do better")
+        yield Headline("Gap", percent(result.gap or 0, 2), "at most this is left to save" if result.gap else "proven")
     others = {"A2": None if result.mode == "a2" else result.a2_objective, "initial plan": result.initial_objective}
     for name, other in others.items():
         if other:
             label = f"Saving over {name}" if objective <= other else f"Excess over {name}"
-            yield Headline(label, percent(abs(float(other - objective)) / float(other)), f"from {readable(other)}")
-
-
-def _rounded_down(bound: Number, objective: Number) -> Number:
-    """To the places that the objective has, and so still a bound."""
-    places = max(2, decimals(tidy(objective)))
-    return shift_point(floor(shift_point(bound, places)), -places)
+            yield Headline(label, percent(abs(float(other - objective)) / float(other)), f"from {cost_in_words(other)}")
 
 
 def _shop(instance: Instance, result: Result) -> Iterator[Headline]:
@@ -156,3 +161,4 @@ def _shop(instance: Instance, result: Result) -> Iterator[Headline]:
     yield Headline("Mean fill", percent(mean_fill(result), 0), "of a batch's capacity")
     if result.replanned:
         yield Headline("Changes", f"{len(result.changes):,}", changes_in_words(result))
+    yield from settings_in_force(instance, result)

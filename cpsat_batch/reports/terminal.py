@@ -11,11 +11,13 @@ import click
 
 from cpsat_batch.book.clock import counted
 from cpsat_batch.book.exact import Number, readable
-from cpsat_batch.book.instance import Instance, clock_of, order_label
+from cpsat_batch.book.instance import Instance, clock_of, order_label, real_date
 from cpsat_batch.book.result import Result, Status
-from cpsat_batch.reports.changes import change_table
+from cpsat_batch.reports.changes import change_table, changes_within_a_day
 from cpsat_batch.reports.columns import aligned, wrapped
 from cpsat_batch.reports.costs import cost_terms
+from cpsat_batch.reports.dates import day_of, long_day
+from cpsat_batch.reports.dispatch import NO_WORK
 from cpsat_batch.reports.plan import ShownBatch, by_machine, recipe_word, result_batches
 from cpsat_batch.reports.summary import cautions, headlines, meaning, percent, run_in_words
 from cpsat_batch.reports.terminal_text import printable
@@ -51,23 +53,30 @@ class _Screen:
 
 
 def print_summary(instance: Instance, result: Result, stream: TextIO) -> None:
-    """The status, the figures, anything to beware of, the orders that are late or can't be met, and any changes."""
+    """The status, what the planner must act on, the figures, and anything to beware of."""
     screen = _Screen(stream)
     name = f"{instance.name}: " if instance.name else ""
     status = screen.style(result.status, fg=_COLOURS.get(result.status, "yellow"), bold=True)
     lines = [f"{status}  {meaning(instance, result)}", printable(f"{name}{run_in_words(result)}")]
+    lines += [*_conflict(instance, result, screen), *_late_orders(instance, result, screen)]
+    lines += _changes(instance, result, screen)
     if figures := list(_figures(instance, result)):
         lines += ["", *aligned(figures, "<>", screen.width)]
     if warnings := [line for text in cautions(instance, result) for line in wrapped(printable(text), screen.width)]:
         lines += ["", *(screen.style(line, fg="yellow") for line in warnings)]
-    lines += [*_conflict(instance, result, screen), *_late_orders(instance, result, screen)]
-    screen.write([*lines, *screen.first_rows(*change_table(instance, result), "<><><<")])
+    screen.write(lines)
 
 
-def print_batches(instance: Instance, result: Result, stream: TextIO) -> None:
-    """Each machine's batches in running order, with the columns that any of them needs."""
-    screen, moment = _Screen(stream), cache(clock_of(instance).moment)
-    batches, side = result_batches(instance, result), "<" if instance.start else ">"
+def print_batches(instance: Instance, result: Result, stream: TextIO, day: date | None = None) -> None:
+    """Each machine's batches in running order, with the columns that any of them needs.
+
+    With a `day`, only those that are set up, loaded or unloaded on it.
+    """
+    screen, clock, side = _Screen(stream), clock_of(instance), "<" if instance.start else ">"
+    moment, batches = cache(clock.moment), result_batches(instance, result)
+    if day and batches:
+        batches = [b for b in batches if day in (day_of(clock, time) for time in (b.setup_start, b.start, b.unload))]
+        screen.write(["", screen.style(long_day(day), bold=True) + ("" if batches else f": {NO_WORK}")])
 
     def later(time: Callable[[ShownBatch], Number]) -> Callable[[ShownBatch], str]:
         return lambda batch: _after(moment(batch.setup_start), moment(time(batch)))
@@ -103,10 +112,10 @@ def _figures(instance: Instance, result: Result) -> Iterator[tuple[str, str, str
 
 
 def _conflict(instance: Instance, result: Result, screen: _Screen) -> list[str]:
-    moment, orders = clock_of(instance).moment, instance.orders
+    moment, orders = clock_of(instance).moment, [(index, instance.orders[index]) for index in result.conflict]
     rows = [
-        (order_label(instance, index), orders[index].item, f"{orders[index].quantity:,}", moment(orders[index].due))
-        for index in sorted(result.conflict, key=lambda index: orders[index].due)
+        (order_label(instance, index), order.item, f"{order.quantity:,}", moment(real_date(instance, order.due)))
+        for index, order in sorted(orders, key=lambda entry: entry[1].due)
     ]
     return screen.first_rows(("Order in conflict", "Item", "Parts", "Due"), rows, "<<>")
 
@@ -116,9 +125,19 @@ def _late_orders(instance: Instance, result: Result, screen: _Screen) -> list[st
     for late in sorted(result.late_orders, key=lambda late: late.lateness, reverse=True):
         order = instance.orders[late.order]
         parts = f"{late.quantity:,} of {order.quantity:,}"
-        times = clock.moment(order.due), clock.moment(late.completion), clock.duration(late.lateness)
+        due = clock.moment(real_date(instance, order.due))
+        times = due, clock.moment(late.completion), clock.duration(late.lateness)
         rows.append((order_label(instance, late.order), order.item, parts, *times))
     return screen.first_rows(("Late order", "Item", "Late parts", "Due", "Ready", "Late by"), rows, "<<>>>")
+
+
+def _changes(instance: Instance, result: Result, screen: _Screen) -> list[str]:
+    if not result.changes:
+        return []
+    soon = changes_within_a_day(instance, result)
+    title = f"{counted(len(soon), 'change') if soon else 'No changes'} in the next 24 hours"
+    later = f", and {count:,} later" if (count := len(result.changes) - len(soon)) else ""
+    return ["", f"{title}{later}.", *screen.first_rows(*change_table(instance, soon), "<><><<")[1:]]
 
 
 def _lots(batch: ShownBatch) -> Iterator[str]:

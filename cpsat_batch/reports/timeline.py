@@ -8,7 +8,7 @@ from statistics import median
 
 from cpsat_batch.book.clock import SECONDS
 from cpsat_batch.book.exact import DIGITS, Number
-from cpsat_batch.book.instance import Instance, clock_of
+from cpsat_batch.book.instance import Instance, clock_of, real_date
 from cpsat_batch.book.shop import Downtime, Machine
 from cpsat_batch.reports.plan import ShownBatch, recipe_word
 from cpsat_batch.reports.ruler import DAY, Ruler, Span
@@ -26,7 +26,7 @@ def extent(instance: Instance, batches: Sequence[ShownBatch]) -> Span:
 
 
 def due_dates(instance: Instance) -> list[Number]:
-    return sorted({order.due for order in instance.orders if order.quantity})
+    return sorted({real_date(instance, order.due) for order in instance.orders if order.quantity})
 
 
 def stops(machine: Machine) -> list[Span]:

@@ -44,18 +44,19 @@ class Interrupts:
                     signal.signal(number, handler)
 
     @contextmanager
-    def ending_the_search(self) -> Iterator[None]:
+    def ending_the_search(self, share: Budget) -> Iterator[None]:
         try:
             self._searching = True
             yield
         except KeyboardInterrupt:
             self.seen = True
+            self._budget.stop()
         except (ImportError, InputError):  # what a library or a user's heuristic made of it
             if not self.seen:
                 raise
         finally:
             self._searching = False
-            self._budget.stop()
+            share.stop()
 
     def _handle(self, handler: Handler, number: int, frame: FrameType | None) -> None:
         try:

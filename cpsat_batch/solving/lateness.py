@@ -1,8 +1,10 @@
 """The step for `allow_late`: the least largest lateness, then the fewest late orders, then the least cost."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from cpsat_batch.book.instance import is_plain
+from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.solving.feasibility import name_the_conflict
 from cpsat_batch.solving.least_lateness import LatenessSearch
 from cpsat_batch.solving.options import PAPER_MODES
@@ -16,6 +18,7 @@ from heuristics.problem import Problem
 from heuristics.start.construction import due_date_order
 from heuristics.timing import tighten
 
+_SHARE_FOR_THE_OLD_PLAN = 0.2
 _SHARE_FOR_LEAST_LATENESS = 0.6
 _SHARE_FOR_FEWEST_LATE = 0.55
 _MOST_ORDERS_EXCHANGED = 50
@@ -47,6 +50,8 @@ def _start(run: Run, late: LeastLate) -> None:
     problem, searches = run.problem, run.options.searches
     for plan in run.starts:
         late.offer(plan)
+    if searches and run.old_plan is not None:
+        _from_the_old_plan(run, late, run.old_plan)
     if (searches or not run.starts) and (early := due_date_order(problem, run.budget)) is not None:
         late.offer(early)
     if late.plan is None and searches:  # least fills or fixed batches stand in the way
@@ -59,6 +64,16 @@ def _start(run: Run, late: LeastLate) -> None:
     if late.plan is not None and problem.is_plain and (searches or run.options.mode in PAPER_MODES):
         kept = late.with_dates_kept()
         late.offer(tighten(kept, plan_for(kept, late.plan)), kept)
+
+
+def _from_the_old_plan(run: Run, late: LeastLate, old: Schedule) -> None:
+    """It gets a head start, so that another schedule replaces it only if that is really less late."""
+    budget = run.budget.share(run.budget.left * _SHARE_FOR_THE_OLD_PLAN)
+    never_too_late = replace(run.problem, orders=tuple(order._replace(grace=FOREVER) for order in run.problem.orders))
+    if late.plan is None and (plan := run.portfolio.repair(never_too_late, run.ticks.loads(old.batches), budget)):
+        late.offer(plan)
+    if late.plan is not None:
+        LatenessSearch(late, run.portfolio).descend(budget, budget.left / 8)
 
 
 def _fewest_late(run: Run, late: LeastLate, budget: Budget) -> None:

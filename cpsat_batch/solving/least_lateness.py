@@ -25,12 +25,12 @@ class LatenessSearch:
         late, turn = self._late, min(_LONGEST_FIRST_TURN, budget.left / 20)
         local_share = min(1, len(late.plan or ()) / _BATCHES_FOR_A_WHOLE_TURN)
         while late.least < late.lateness and budget.left:
-            self._descend(budget, local_share * turn)
+            self.descend(budget, local_share * turn)
             self._raise_the_least(budget, turn)
             self._bisect(budget, 2 * turn)
             turn *= 2
 
-    def _descend(self, budget: Budget, turn: float) -> None:
+    def descend(self, budget: Budget, turn: float) -> None:
         """Steps down from the schedule at hand, in steps that shrink where they fail."""
         late, failures = self._late, 0
         step = late.lateness - late.least

@@ -61,6 +61,11 @@ class Options:
         return self.mode in SEARCH_MODES
 
     @property
+    def may_rearrange(self) -> bool:
+        """Whether the local search may change the schedule afterwards. It doesn't know the caller's constraints."""
+        return self.searches and not self.customize
+
+    @property
     def limit(self) -> float:
         if self.work_limit is not None:
             return float(self.work_limit)

@@ -32,7 +32,10 @@ def _late(run: Run, late: LeastLate, plan: Plan) -> Result:
     verdict = run.verdict(run.ticks.schedule(plan), may_be_late=True)
     result = _with_schedule(run, Status.LATE, verdict, bound := run.ticks.cost(run.problem.processing_bound))
     run.recorder.add(Progress(run.recorder.seconds, verdict.objective, bound), lambda: result.schedule)
-    return replace(_with_reason(run, result), lateness_proven=late.lateness <= late.least)
+    is_least = late.lateness <= late.least
+    # An order with a soft due date may be later still, and of that nothing is proven.
+    is_all_hard = result.max_lateness == result.hard_lateness
+    return replace(_with_reason(run, result), hard_lateness_proven=is_least, lateness_proven=is_least and is_all_hard)
 
 
 def _blank(run: Run, status: Status) -> Result:
@@ -49,7 +52,7 @@ def _blank(run: Run, status: Status) -> Result:
 
 
 def _with_schedule(run: Run, status: Status, verdict: Verdict, bound: Number) -> Result:
-    return replace(
+    result = replace(
         _blank(run, Status.UNKNOWN),
         status=status,
         objective=verdict.objective,
@@ -58,6 +61,7 @@ def _with_schedule(run: Run, status: Status, verdict: Verdict, bound: Number) ->
         late_orders=verdict.late_orders,
         costs=verdict.costs,
     )
+    return of_book(replace(result, notes=(*verdict.warnings, *result.notes)), run.instance)
 
 
 def _with_reason(run: Run, result: Result) -> Result:

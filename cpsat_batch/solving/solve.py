@@ -26,6 +26,10 @@ if TYPE_CHECKING:
     from cpsat_batch.cpsat.embedding.batch_model import BatchModel
     from cpsat_batch.replanning.replan import Replan
 
+_SHARE_IN_A_REPLAN, _SHARE_WITH_KEEP_WITHIN = 0.88, 0.55
+_SHARE_BEFORE_CHECKING = 0.95
+_LEAST_WORK_TO_REARRANGE = 0.05
+
 
 def solve(
     instance: "Instance | Replan",
@@ -87,15 +91,16 @@ def solve(
     interrupts = Interrupts(budget, heeds_the_budget=mode in (*SEARCH_MODES, *PAPER_MODES))
     with interrupts.watching():
         options.require_valid_params()
-        run = Run(book, options, budget, recorder, today.schedule if today else None)
+        for_the_cost = budget.share(options.limit * _share_for_the_cost(today, options))
+        run = Run(book, options, for_the_cost, recorder, today.schedule if today else None)
         require_covered(run.ticks, mode)
         take_initial(run)
-        with interrupts.ending_the_search(), suppress(OutOfBudget):
+        with interrupts.ending_the_search(for_the_cost), suppress(OutOfBudget):
             for step in _steps(options):
                 step(run)
         result = outcome(run)
         if today:
-            result = today.finish(result, rearrange=options.searches and not customize)
+            result = _finished(today, result, options, budget)
         return replace(result, seconds=recorder.seconds, interrupted=interrupts.seen)
 
 
@@ -105,6 +110,31 @@ def _steps(options: Options) -> list[Callable[[Run], None]]:
     if options.customize:
         return [*opening, search_customized]
     return [*opening, allow_lateness if options.allow_late else decide, search]
+
+
+def _share_for_the_cost(today: "Replan | None", options: Options) -> float:
+    """Of the limit. A replan spends the rest on changing less."""
+    keep_within = today and today.instance.keep_within
+    if keep_within and not options.may_rearrange:
+        other = "customize" if options.customize else f"mode {options.mode}"
+        raise InputError(f"keep_within can't be combined with {other}; give --keep-within 0 to plan without it")
+    return (
+        1 if not (today and options.may_rearrange) else _SHARE_WITH_KEEP_WITHIN if keep_within else _SHARE_IN_A_REPLAN
+    )
+
+
+def _finished(today: "Replan", result: Result, options: Options, budget: Budget) -> Result:
+    from cpsat_batch.replanning.replan import close_to_the_earlier_plan
+
+    if options.may_rearrange:
+        if today.instance.keep_within:
+            rest = budget.share(budget.left * _SHARE_BEFORE_CHECKING)
+        else:
+            rest = budget.share(options.limit * (1 - _SHARE_IN_A_REPLAN) * _SHARE_BEFORE_CHECKING)
+        if rest.left < _LEAST_WORK_TO_REARRANGE:
+            rest = Budget(_LEAST_WORK_TO_REARRANGE, counts_work=True)
+        result = close_to_the_earlier_plan(today, result, rest, 1 if rest.counts_work else options.cores, options.seed)
+    return today.finish(result, rearrange=False)
 
 
 def _replanned(today: object, initial: Schedule | None) -> "tuple[Instance, Replan]":

@@ -19,7 +19,7 @@ def begun_batches(problem: Problem) -> Plan:
 def missed_dates(problem: Problem) -> dict[int, int]:
     missed: dict[int, int] = {}
     for load in begun_batches(problem):
-        out = problem.stations[load.machine].unstaffed.out(problem.end(load))
+        out = problem.out(load)
         for index, _ in load.lots:
             if (overrun := out - hard_date(problem.orders[index])) > missed.get(index, 0):
                 missed[index] = overrun
@@ -40,7 +40,7 @@ def _without_the_past(problem: Problem) -> Problem:
     pending = problem.fixed[len(begun) :]
     free = [0 if pending else problem.now] * len(stations)
     for load in begun:
-        end, station = problem.end(load), stations[load.machine]
+        end, station = problem.late_ends.get(load, problem.end(load)), stations[load.machine]
         free[load.machine] = max(free[load.machine], end)
         stations[load.machine] = replace(station, initial=load.item)
         for index, parts in load.lots:
@@ -55,6 +55,7 @@ def _without_the_past(problem: Problem) -> Problem:
         orders=tuple(order._replace(release=0) if order.release <= problem.now else order for order in orders),
         stations=tuple(stations),
         fixed=pending,
+        late_ends={},
         now=problem.now if pending else 0,
     )
 

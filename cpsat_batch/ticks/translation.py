@@ -5,11 +5,11 @@ from collections import defaultdict
 from fractions import Fraction
 
 from cpsat_batch.book.instance import Anchoring, Instance, processes, to_make
-from cpsat_batch.book.schedule import added_up
+from cpsat_batch.book.schedule import Batch, added_up
 from cpsat_batch.book.shop import Machine, Order, family_of, is_soft
 from cpsat_batch.ticks.scale import Scale
 from heuristics.calendar import FOREVER, Calendar, Unstaffed
-from heuristics.problem import Change, Demand, Load, Lot, Plan, Problem, Recipe, Station
+from heuristics.problem import Change, Demand, Load, Lot, Problem, Recipe, Station
 
 
 class Translation:
@@ -48,8 +48,9 @@ class Translation:
             stations=tuple(map(self._station, instance.machines)),
             families=tuple(self.family_index[family_of(item)] for item in instance.items),
             max_durations=tuple(scale.ticks(i.max_processing_time or 0) or FOREVER for i in instance.items),
-            fixed=self._fixed(),
+            fixed=tuple(sorted(map(self._load, instance.fixed))),
             now=scale.ticks(instance.now or 0),
+            late_ends={self._load(b): scale.ticks(b.end) for b in instance.fixed if b.end is not None},
         )
 
     def _calendar(self, machine: Machine, anchors: set[int]) -> Calendar:
@@ -103,14 +104,8 @@ class Translation:
             scale.charge(order.late_fee),
         )
 
-    def _fixed(self) -> Plan:
-        loads = []
-        for batch in self.instance.fixed:
-            lots = tuple(Lot(*lot) for lot in added_up(batch.serves))
-            family = self.family_index[
-                family_of(self.instance.items[self.item_index[self.instance.orders[lots[0].order].item]])
-            ]
-            loads.append(
-                Load(self.scale.ticks(batch.start), self.machine_index[batch.machine], family, batch.quantity, lots)
-            )
-        return tuple(sorted(loads))
+    def _load(self, batch: Batch) -> Load:
+        lots = tuple(Lot(*lot) for lot in added_up(batch.serves))
+        item = self.instance.items[self.item_index[self.instance.orders[lots[0].order].item]]
+        machine, family = self.machine_index[batch.machine], self.family_index[family_of(item)]
+        return Load(self.scale.ticks(batch.start), machine, family, batch.quantity, lots)

@@ -148,7 +148,7 @@ class Order(_message.Message):
     def __init__(self, name: _Optional[str] = ..., item: _Optional[str] = ..., quantity: _Optional[int] = ..., due: _Optional[float] = ..., release: _Optional[float] = ..., size: _Optional[float] = ..., weight: _Optional[float] = ..., whole: bool = ..., late_cost: _Optional[float] = ..., late_fee: _Optional[float] = ..., deadline: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("status", "objective", "bound", "gap", "reason", "conflict", "workload", "late_orders", "max_lateness", "lateness_proven", "a2_objective", "initial_objective", "instance", "time_unit", "start", "mode", "anchoring", "seconds", "interrupted", "notes", "batches", "progress", "exact", "costs", "time_zone", "orders", "plain", "replanned", "changes", "violations")
+    __slots__ = ("status", "objective", "bound", "gap", "reason", "conflict", "workload", "late_orders", "max_lateness", "lateness_proven", "a2_objective", "initial_objective", "instance", "time_unit", "start", "mode", "anchoring", "seconds", "interrupted", "notes", "batches", "progress", "exact", "costs", "time_zone", "orders", "plain", "replanned", "changes", "violations", "hard_lateness", "hard_lateness_proven", "last_batches")
     class Status(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = ()
         STATUS_UNSPECIFIED: _ClassVar[Result.Status]
@@ -195,6 +195,9 @@ class Result(_message.Message):
     REPLANNED_FIELD_NUMBER: _ClassVar[int]
     CHANGES_FIELD_NUMBER: _ClassVar[int]
     VIOLATIONS_FIELD_NUMBER: _ClassVar[int]
+    HARD_LATENESS_FIELD_NUMBER: _ClassVar[int]
+    HARD_LATENESS_PROVEN_FIELD_NUMBER: _ClassVar[int]
+    LAST_BATCHES_FIELD_NUMBER: _ClassVar[int]
     status: Result.Status
     objective: float
     bound: float
@@ -225,7 +228,10 @@ class Result(_message.Message):
     replanned: bool
     changes: _containers.RepeatedCompositeFieldContainer[Change]
     violations: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, status: _Optional[_Union[Result.Status, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., reason: _Optional[str] = ..., conflict: _Optional[_Iterable[int]] = ..., workload: _Optional[_Iterable[_Union[Workload, _Mapping]]] = ..., late_orders: _Optional[_Iterable[_Union[LateOrder, _Mapping]]] = ..., max_lateness: _Optional[float] = ..., lateness_proven: bool = ..., a2_objective: _Optional[float] = ..., initial_objective: _Optional[float] = ..., instance: _Optional[str] = ..., time_unit: _Optional[str] = ..., start: _Optional[str] = ..., mode: _Optional[str] = ..., anchoring: _Optional[str] = ..., seconds: _Optional[float] = ..., interrupted: bool = ..., notes: _Optional[_Iterable[str]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., progress: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., exact: _Optional[_Iterable[str]] = ..., costs: _Optional[_Union[Costs, _Mapping]] = ..., time_zone: _Optional[str] = ..., orders: _Optional[_Iterable[_Union[Order, _Mapping]]] = ..., plain: bool = ..., replanned: bool = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., violations: _Optional[_Iterable[str]] = ...) -> None: ...
+    hard_lateness: float
+    hard_lateness_proven: bool
+    last_batches: _containers.RepeatedCompositeFieldContainer[LastBatch]
+    def __init__(self, status: _Optional[_Union[Result.Status, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., reason: _Optional[str] = ..., conflict: _Optional[_Iterable[int]] = ..., workload: _Optional[_Iterable[_Union[Workload, _Mapping]]] = ..., late_orders: _Optional[_Iterable[_Union[LateOrder, _Mapping]]] = ..., max_lateness: _Optional[float] = ..., lateness_proven: bool = ..., a2_objective: _Optional[float] = ..., initial_objective: _Optional[float] = ..., instance: _Optional[str] = ..., time_unit: _Optional[str] = ..., start: _Optional[str] = ..., mode: _Optional[str] = ..., anchoring: _Optional[str] = ..., seconds: _Optional[float] = ..., interrupted: bool = ..., notes: _Optional[_Iterable[str]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., progress: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., exact: _Optional[_Iterable[str]] = ..., costs: _Optional[_Union[Costs, _Mapping]] = ..., time_zone: _Optional[str] = ..., orders: _Optional[_Iterable[_Union[Order, _Mapping]]] = ..., plain: bool = ..., replanned: bool = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., violations: _Optional[_Iterable[str]] = ..., hard_lateness: _Optional[float] = ..., hard_lateness_proven: bool = ..., last_batches: _Optional[_Iterable[_Union[LastBatch, _Mapping]]] = ...) -> None: ...
 
 class Costs(_message.Message):
     __slots__ = ("flowtime", "late_costs", "late_fees", "batch_costs", "running_costs", "changeover_costs", "exact")
@@ -268,7 +274,7 @@ class Change(_message.Message):
     def __init__(self, kind: _Optional[str] = ..., number: _Optional[int] = ..., machine: _Optional[str] = ..., item: _Optional[str] = ..., quantity: _Optional[int] = ..., start: _Optional[float] = ..., old_machine: _Optional[str] = ..., old_quantity: _Optional[int] = ..., old_start: _Optional[float] = ...) -> None: ...
 
 class Batch(_message.Message):
-    __slots__ = ("machine", "item", "quantity", "setup_start", "start", "end", "capacity", "serves", "fill", "number", "pinned")
+    __slots__ = ("machine", "item", "quantity", "setup_start", "start", "end", "capacity", "serves", "fill", "number", "pinned", "state")
     MACHINE_FIELD_NUMBER: _ClassVar[int]
     ITEM_FIELD_NUMBER: _ClassVar[int]
     QUANTITY_FIELD_NUMBER: _ClassVar[int]
@@ -280,6 +286,7 @@ class Batch(_message.Message):
     FILL_FIELD_NUMBER: _ClassVar[int]
     NUMBER_FIELD_NUMBER: _ClassVar[int]
     PINNED_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
     machine: str
     item: str
     quantity: int
@@ -291,7 +298,22 @@ class Batch(_message.Message):
     fill: float
     number: int
     pinned: bool
-    def __init__(self, machine: _Optional[str] = ..., item: _Optional[str] = ..., quantity: _Optional[int] = ..., setup_start: _Optional[float] = ..., start: _Optional[float] = ..., end: _Optional[float] = ..., capacity: _Optional[int] = ..., serves: _Optional[_Iterable[_Union[Delivery, _Mapping]]] = ..., fill: _Optional[float] = ..., number: _Optional[int] = ..., pinned: bool = ...) -> None: ...
+    state: str
+    def __init__(self, machine: _Optional[str] = ..., item: _Optional[str] = ..., quantity: _Optional[int] = ..., setup_start: _Optional[float] = ..., start: _Optional[float] = ..., end: _Optional[float] = ..., capacity: _Optional[int] = ..., serves: _Optional[_Iterable[_Union[Delivery, _Mapping]]] = ..., fill: _Optional[float] = ..., number: _Optional[int] = ..., pinned: bool = ..., state: _Optional[str] = ...) -> None: ...
+
+class LastBatch(_message.Message):
+    __slots__ = ("machine", "item", "start", "end", "number")
+    MACHINE_FIELD_NUMBER: _ClassVar[int]
+    ITEM_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    machine: str
+    item: str
+    start: float
+    end: float
+    number: int
+    def __init__(self, machine: _Optional[str] = ..., item: _Optional[str] = ..., start: _Optional[float] = ..., end: _Optional[float] = ..., number: _Optional[int] = ...) -> None: ...
 
 class Delivery(_message.Message):
     __slots__ = ("order", "quantity")

@@ -8,6 +8,7 @@ from heuristics.budget import Budget
 from heuristics.calendar import FOREVER
 from heuristics.compiled import why_uncompiled
 from heuristics.local.core.annealer import Annealer, Tally
+from heuristics.local.core.distance import Reference
 from heuristics.local.core.shop import Shop
 from heuristics.local.move_mix import MoveMix
 from heuristics.problem import Load, Plan, Problem
@@ -23,9 +24,9 @@ _FLOATS_TELL_FILLS_APART = 10**12
 class Chain:
     """Only one thread at a time may use it."""
 
-    def __init__(self, shop: Shop, loads: Sequence[Load], seed: int) -> None:
+    def __init__(self, shop: Shop, loads: Sequence[Load], seed: int, reference: Reference | None = None) -> None:
         self.shop, self._mix = shop, MoveMix()
-        self.annealer = Annealer(shop, loads, seed)
+        self.annealer = Annealer(shop, loads, seed, reference)
         self.usual_cost = max(1.0, self.annealer.cost / len(loads))
         """Of a batch."""
         self.penalty = self._first_penalty = self.usual_cost / shop.usual_length

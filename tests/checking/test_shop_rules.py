@@ -20,8 +20,10 @@ from cpsat_batch import (
     Route,
     Schedule,
     check,
+    read_schedule,
 )
 from cpsat_batch.checking.standing import as_it_stands
+from cpsat_batch.files.formats import encode
 from tests.books import tiny_shop
 from tests.brute_force import best
 
@@ -132,6 +134,26 @@ def test_in_a_plain_book_the_times_alone_decide_the_lots():
     book = Instance([Machine("M", 5)], [Item("A", 10)], [Order("A", 5, 20), Order("A", 5, 50)])
     crossed = [Batch("M", "A", 5, 10, serves=[Delivery(1, 5)]), Batch("M", "A", 5, 40, serves=[Delivery(0, 5)])]
     assert not broken(*crossed, book=book)
+    assert check(book, Schedule(crossed)).notes[0].startswith("the stated lots of batch 1, 2 were replaced")
+
+
+@pytest.mark.parametrize(
+    ("lots", "cause"),
+    [
+        ([(9, 5)], "order"),
+        ([(2, 5)], "'B'"),
+        ([(0, 3)], "it holds 5 parts, and its lots 3"),
+        ([(1, 5)], "order '#2' gets 10 parts, but it needs only 5"),
+    ],
+)
+def test_impossible_lots_are_a_fault_in_a_plain_book_too(tmp_path, lots, cause):
+    orders = [Order("A", 5, 20), Order("A", 5, 50), Order("B", 5, 90)]
+    book = Instance([Machine("M", 5)], [Item("A", 10), Item("B", 10)], orders)
+    first = Batch("M", "A", 5, 10, serves=[Delivery(*lot) for lot in lots])
+    schedule = Schedule([first, Batch("M", "A", 5, 40, serves=[Delivery(1, 5)]), Batch("M", "B", 5, 80)])
+    (tmp_path / "plan.json").write_bytes(encode(schedule, ".json"))
+    for given in schedule, read_schedule(tmp_path / "plan.json", book):
+        assert any(v.rule == "lots" and cause in v.cause for v in check(book, given).violations)
 
 
 def test_a_plan_keeps_its_own_numbers():

@@ -14,6 +14,7 @@ from cpsat_batch import (
     Downtime,
     Instance,
     Item,
+    LastBatch,
     LateOrder,
     Machine,
     Order,
@@ -100,4 +101,23 @@ SHOP_RESULT = Result(
     replanned=True,
     changes=(Change("moved", 3, "F1", "Carburise", 150, 1820, "F2", 100, Decimal("900.5")),),
     violations=("A broken rule.",),
+)
+
+REPLAN_INSTANCE = replace(
+    SHOP_INSTANCE,
+    fixed=[replace(_BEGUN, end=900)],
+    quantities="open",
+    keep_within=Decimal("0.05"),
+    applied_margin=120,
+    date_order="dmy",
+)
+
+REPLAN_RESULT = replace(
+    SHOP_RESULT,
+    status=Status.LATE,
+    batches=(replace(SHOP_RESULT.batches[0], end=900, state="scrapped"), SHOP_RESULT.batches[1]),
+    late_orders=(LateOrder(1, 50, 4030, 2030),),
+    hard_lateness=30,
+    hard_lateness_proven=True,
+    last_batches=(LastBatch("F2", "Carburise", 10, Decimal("399.5"), 6),),
 )

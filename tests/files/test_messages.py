@@ -26,7 +26,7 @@ from cpsat_batch.files.result_rows import result_from_rows, result_listings
 from cpsat_batch.v1 import scheduling_pb2 as pb
 from tests.books import ROOT, shipped
 from tests.files.sheets import refusal, saved
-from tests.files.stored import INSTANCE, RESULT, SHOP_INSTANCE, SHOP_RESULT
+from tests.files.stored import INSTANCE, REPLAN_INSTANCE, REPLAN_RESULT, RESULT, SHOP_INSTANCE, SHOP_RESULT
 
 STORED = Path(__file__).parent / "v1"
 BOOK = json.dumps(
@@ -52,6 +52,12 @@ def test_stored_files_of_a_real_shop_keep_opening_whole(suffix):
     assert repr(read_result(STORED / f"shop-result{suffix}")) == repr(SHOP_RESULT)
     schedule = read_schedule(STORED / f"shop-result{suffix}", SHOP_INSTANCE)
     assert [batch.serves for batch in schedule.batches] == [batch.serves for batch in SHOP_RESULT.batches]
+
+
+@pytest.mark.parametrize("suffix", [".json", ".pb"])
+def test_stored_files_of_a_replan_keep_opening_whole(suffix):
+    assert repr(read_instance(STORED / f"replan-instance{suffix}")) == repr(REPLAN_INSTANCE)
+    assert repr(read_result(STORED / f"replan-result{suffix}")) == repr(REPLAN_RESULT)
 
 
 def test_a_results_schedule_has_lots_only_if_its_book_is_not_plain():

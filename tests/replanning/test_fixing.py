@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from cpsat_batch import Changeover, Downtime, InputError, Item, Machine, Order, Schedule, check, replan
+from cpsat_batch import Changeover, Downtime, InputError, Item, Machine, Order, Schedule, check, replan, solve
 from tests.replanning.week import MONDAY, PLAN, RUSH, W1, W2, load, lots, planned, said
 
 TWO_ITEMS = replace(
@@ -62,15 +62,21 @@ def test_a_running_batch_takes_as_long_as_it_did_when_its_slowest_lot_is_gone():
 
 def test_a_running_batch_inside_a_new_stop_is_kept_and_named():
     today = replan(stopped(400, 2000), PLAN, now=400)
-    assert check(today.instance, today.schedule).valid
-    assert said(today, "batch 1 ('Hub' on 'Oven' at 2027-01-11 12:00) has begun, and runs into the downtime")
+    verdict = check(today.instance, today.schedule)
+    assert verdict.valid
+    assert verdict.warnings == (
+        "Batch 1 (item 'Hub' on 'Oven' at 2027-01-11 12:00) has begun, so it is kept, but it runs 80 minutes into the "
+        "downtime from 2027-01-11 12:40 to 2027-01-12 15:20. If its parts must be made again, give it the state "
+        "'scrapped'.",
+    )
+    assert verdict.warnings[0] in solve(today, allow_late=True, work_limit=0.1).notes
 
 
 @pytest.mark.parametrize("stop", [(400, 500), (350, 355)])
 def test_a_frozen_batch_inside_a_new_stop_is_set_free(stop):
     today = replan(stopped(*stop), PLAN, now=0, freeze=600)
     assert (today.instance.fixed, len(today.schedule.batches)) == ((), 2)
-    assert said(today, "is frozen, but is planned afresh: it runs")
+    assert said(today, "is frozen, but is planned again: it runs")
 
 
 @pytest.mark.parametrize(

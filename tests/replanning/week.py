@@ -26,7 +26,7 @@ def lots(book, batches):
 
 
 def said(today, words):
-    return any(words in note for note in today.notes)
+    return any(words.casefold() in note.casefold() for note in today.notes)
 
 
 PLAN = planned(MONDAY, load(360, (0, 50)), load(3240, (1, 40)))

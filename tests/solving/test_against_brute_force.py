@@ -91,7 +91,9 @@ def test_least_lateness_then_fewest_late_orders_then_cost(seed):
     overruns = [
         late.completion - dates[late.order] for late in result.late_orders if late.completion > dates[late.order]
     ]
-    assert (result.status is Status.LATE) == result.lateness_proven == (lateness > 0)
+    assert (result.status is Status.LATE) == result.hard_lateness_proven == (lateness > 0)
+    assert result.lateness_proven == (0 < lateness == result.max_lateness)
+    assert result.hard_lateness == lateness
     assert (max(overruns, default=0), len(overruns)) == (lateness, late_orders)
     assert Fraction(result.objective) == cost or mode == "beam"
     assert {violation.rule for violation in check(instance, result.schedule, anchoring=anchoring).violations} <= {"due"}

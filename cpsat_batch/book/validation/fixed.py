@@ -27,6 +27,7 @@ class _Inspection:
         self._orders, self._to_make, self._open = instance.orders, to_make, list(to_make)
         self._items = {item.name: item for item in instance.items}
         self._machines = {machine.name: machine for machine in instance.machines}
+        self._now = instance.now or 0
         self._places: dict[tuple[str, Number], int] = {}
 
     def add(self, index: int, batch: Batch) -> None:
@@ -34,6 +35,8 @@ class _Inspection:
             raise InputError(unknown("machine", batch.machine, sorted(self._machines)))
         if (first := self._places.setdefault((batch.machine, batch.start), index)) != index:
             raise InputError(f"it has the machine and the start of fixed[{first}]; give one batch all the lots")
+        if batch.state is not None:
+            raise InputError("state is for a batch of a plan that is replanned; a fixed batch has none")
         if not batch.serves:
             raise InputError("serves is missing; a fixed batch says which orders it is for")
         items = [self._take(*lot) for lot in batch.serves]
@@ -44,7 +47,7 @@ class _Inspection:
         if batch.item not in (*families, *(item.name for item in items)):
             raise InputError(f"its item is {quoted(batch.item)}, but its lots are of {quoted(families[0])}")
         end = batch.start + max(self._duration(item, batch.machine) for item in items)
-        if batch.end not in (None, end):
+        if batch.end is not None and (batch.end < end or (batch.end > end and batch.start > self._now)):
             raise InputError(f"it ends at {plain(end)}, not at {plain(batch.end or 0)}; leave end out")
 
     def _take(self, line: int, parts: int) -> Item:

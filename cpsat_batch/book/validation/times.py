@@ -32,7 +32,7 @@ def check_times(instance: "Instance", clock: Clock) -> None:
 
 def every_time(instance: "Instance") -> Iterator[Number]:
     yield instance.now or 0
-    yield from (batch.start for batch in instance.fixed)
+    yield from (time for batch in instance.fixed for time in (batch.start, batch.end or 0))
     for order in instance.orders:
         yield from (order.due, order.release or 0, order.deadline or 0)
     yield from (changeover.setup_time or 0 for changeover in instance.changeovers)
@@ -53,6 +53,7 @@ def _extremes(instance: "Instance") -> Iterator[tuple[Number, str, str]]:
         ("due date", "orders", [order.due for order in instance.orders]),
         ("release", "orders", [order.release or 0 for order in instance.orders]),
         ("start", "fixed", [batch.start for batch in instance.fixed]),
+        ("end", "fixed", [batch.end or 0 for batch in instance.fixed]),
     ):
         for time in (min(times), max(times)) if times else ():
             yield time, what, f"{place}[{times.index(time)}]"

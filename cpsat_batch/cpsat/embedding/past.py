@@ -1,6 +1,5 @@
 """What the solvers' problem leaves out, and a caller's model must still count."""
 
-from cpsat_batch.cpsat.model.hints import comes_out
 from cpsat_batch.ticks.conversion import Ticks
 
 
@@ -12,7 +11,7 @@ class Past:
         self.last_outs: dict[int, int] = {}
         """By order, when the last of those batches with parts for it comes out."""
         for load in ticks.begun:
-            out = comes_out(problem, load)
+            out = problem.out(load)
             for index, parts in load.lots:
                 order = problem.orders[index]
                 self.flowtime += parts * problem.weight(order) * (max(out, order.due) - load.start)

@@ -7,8 +7,9 @@ from itertools import chain, islice
 
 from cpsat_batch.book.exact import exact_arithmetic
 from cpsat_batch.book.instance import Instance, is_plain
-from cpsat_batch.book.schedule import Batch, Delivery, Schedule
+from cpsat_batch.book.schedule import UNMADE, Batch, Delivery, Schedule
 from cpsat_batch.book.shop import is_soft
+from cpsat_batch.checking.checker import check
 from cpsat_batch.checking.shop import Shop
 from cpsat_batch.errors import listed, quoted
 from cpsat_batch.files.conventions import Conventions
@@ -100,20 +101,32 @@ class Allotment:
 
 def schedule_from_plan(plan: StoredPlan, instance: Instance, conventions: Conventions) -> Schedule:
     """For the checker, so nothing is mended: an order that gets too much in the plan gets too much here."""
-    lots: Iterable[Sequence[Delivery]] = [()] * len(plan.batches)
-    if not is_plain(instance):
-        lots = [b.serves for b in plan.batches] if plan.is_of_this_book else _lots(Shop(instance), plan, conventions)
     no_times: Record = {"end": None, "setup_start": None} if plan.times_are_hints else {}
-    return Schedule([replace(batch, serves=own, **no_times) for batch, own in zip(plan.batches, lots, strict=True)])
+
+    def with_lots(lots: Iterable[Sequence[Delivery]]) -> Schedule:
+        return Schedule([replace(b, serves=own, **no_times) for b, own in zip(plan.batches, lots, strict=True)])
+
+    stated = (b.serves for b in plan.batches) if plan.is_of_this_book else _lots(Shop(instance), plan, conventions)
+    schedule = with_lots(stated)
+    if is_plain(instance) and any(batch.serves for batch in schedule.batches):
+        # Here the times decide the lots, so the stated ones are kept only for the checker to report them.
+        verdict = check(instance, schedule)
+        if not (verdict.notes or any(v.rule == "lots" for v in verdict.violations)):
+            return with_lots([()] * len(plan.batches))
+    return schedule
 
 
 def _lots(shop: Shop, plan: StoredPlan, conventions: Conventions) -> list[list[Delivery]]:
-    """Batches that say nothing about their orders are left to the checker."""
+    """Batches that say nothing about their orders are left to the checker, and so are unedited ones in a plain book."""
     stated = [
         index
-        for index, (batch, lots) in enumerate(zip(plan.batches, plan.lots, strict=True))
-        if any(not lot.order.is_blank or lot.order.item != batch.item for lot in lots)
+        for index, (batch, lots, edits) in enumerate(zip(plan.batches, plan.lots, plan.edits, strict=True))
+        if (edits.lots or not shop.is_plain)
+        and batch.state not in UNMADE
+        and any(not lot.order.is_blank or lot.order.item != batch.item for lot in lots)
     ]
+    if not stated:
+        return [[] for _ in plan.batches]
     with exact_arithmetic():
         allotment = Allotment(shop, plan)
         allotment.allot(stated)

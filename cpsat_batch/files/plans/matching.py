@@ -42,6 +42,14 @@ class Matching:
                 taken = {line for lines in found.values() for line in lines}
                 self.lines |= found
                 self._free = [line for line in self._free if line not in taken]
+        if shop.instance.quantities == "open":
+            self._pool_twins()
+
+    def _pool_twins(self) -> None:
+        """Open quantities change every day, so they can't tell two orders apart."""
+        keys = [(order.due, _terms(order, with_quantity=False)) for order in self._orders]
+        alike = _grouped(range(len(keys)), keys.__getitem__)
+        self.lines |= {order: alike[keys[lines[0]]] for order, lines in self.lines.items() if len(lines) == 1}
 
     def _unchanged(self) -> Iterator[tuple[Reference, list[int]]]:
         """Lines that agree in name, item and date still differ in their terms, or else in nothing."""
@@ -112,10 +120,10 @@ def _identity(order: Order) -> tuple[Hashable, ...]:
     return order.name, order.item, order.due
 
 
-def _terms(order: Order) -> Hashable:
+def _terms(order: Order, *, with_quantity: bool = True) -> Hashable:
     waits = None if order.release is None else order.due - order.release
     costs = order.weight, order.late_cost, order.late_fee
-    return order.name, order.item, order.quantity, order.size, order.whole, waits, costs
+    return order.name, order.item, with_quantity and order.quantity, order.size, order.whole, waits, costs
 
 
 def _grouped(values: Sequence[A], key: Callable[[A], B]) -> dict[B, list[A]]:

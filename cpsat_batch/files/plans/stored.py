@@ -7,13 +7,20 @@ from typing import NamedTuple, get_args
 from cpsat_batch.book.clock import Clock, TimeUnit
 from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.schedule import Batch, Schedule
+from cpsat_batch.book.result import Result
+from cpsat_batch.book.schedule import Batch, LastBatch, Schedule, schedule_of
 from cpsat_batch.book.shop import Order
 from cpsat_batch.errors import InputError, require_choice
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.plans.twins import Twin
 from cpsat_batch.files.rebasing import schedule_for
-from cpsat_batch.files.records import Record, orders_from_record, parse_start, schedule_from_record
+from cpsat_batch.files.records import (
+    Record,
+    last_batches_from_record,
+    orders_from_record,
+    parse_start,
+    schedule_from_record,
+)
 
 
 class Reference(NamedTuple):
@@ -38,12 +45,29 @@ class StoredLot(NamedTuple):
     quantity: int
 
 
+class Edits(NamedTuple):
+    """What a planner has changed in a batch since it was written. `None` where the file doesn't record it."""
+
+    row: int | None = None
+    moved: bool | None = None
+    """To another start or machine. A batch that was added counts as moved."""
+    resized: bool = False
+    """Its item or its quantity."""
+    lots: bool = False
+    end: bool | None = None
+
+
 @dataclass(frozen=True)
 class StoredPlan:
     """In the times of the book that it was read for. A batch's lots add up to its quantity."""
 
     batches: Sequence[Batch]
     lots: Sequence[Sequence[StoredLot]]
+    edits: Sequence[Edits]
+    last_batches: Sequence[Batch] = ()
+    """What machines ran last, where the plan has dropped that batch. They have no parts."""
+    deleted: Sequence[Batch] = ()
+    """The batches whose rows a planner has deleted, as far as the file records them. They have no parts."""
     is_of_this_book: bool = False
     """Nothing says that the batches' `serves` index other orders than the book's."""
     times_are_hints: bool = False
@@ -53,13 +77,13 @@ class StoredPlan:
         def later(time: Number | None) -> Number | None:
             return None if time is None else time + length
 
-        return StoredPlan(
-            [
-                replace(b, start=b.start + length, end=later(b.end), setup_start=later(b.setup_start))
-                for b in self.batches
-            ],
-            [[StoredLot(order._replace(due=later(order.due)), parts) for order, parts in own] for own in self.lots],
-        )
+        def moved(batches: Sequence[Batch]) -> list[Batch]:
+            return [
+                replace(b, start=b.start + length, end=later(b.end), setup_start=later(b.setup_start)) for b in batches
+            ]
+
+        lots = [[StoredLot(order._replace(due=later(order.due)), parts) for order, parts in own] for own in self.lots]
+        return StoredPlan(moved(self.batches), lots, self.edits, moved(self.last_batches), moved(self.deleted))
 
 
 def fitted(batch: Batch, lots: Sequence[StoredLot]) -> list[StoredLot]:
@@ -77,8 +101,26 @@ def plan_from_record(record: Record, instance: Instance, conventions: Convention
     require_choice("time_unit", unit, get_args(TimeUnit))
     clock = Clock(unit, parse_start(record["start"]) if record.get("start") else None, record.get("time_zone"))
     plan = plan_of(schedule_from_record(record), orders_from_record(record), clock, instance, conventions)
-    # A batch that had begun has no setup there, but has one in a book that doesn't fix it.
-    return replace(plan, times_are_hints=record.get("replanned", False))
+    plan = _with_last_batches(plan, last_batches_from_record(record), clock, instance)
+    return _of_a_replan(plan) if record.get("replanned") else plan
+
+
+def plan_from_result(result: Result, instance: Instance, conventions: Conventions) -> StoredPlan:
+    clock = Clock(result.time_unit, result.start, result.time_zone)
+    plan = plan_of(schedule_of(result.batches), result.orders, clock, instance, conventions)
+    plan = _with_last_batches(plan, result.last_batches, clock, instance)
+    return _of_a_replan(plan) if result.replanned else plan
+
+
+def _with_last_batches(plan: StoredPlan, last: Sequence[LastBatch], clock: Clock, instance: Instance) -> StoredPlan:
+    empty = Schedule([Batch(b.machine, b.item, 0, b.start, b.end, number=b.number) for b in last])
+    return replace(plan, last_batches=schedule_for(instance, empty, clock, Conventions()).batches)
+
+
+def _of_a_replan(plan: StoredPlan) -> StoredPlan:
+    """A batch that had begun has no setup there, but has one in a book that doesn't fix it."""
+    edits = [Edits(moved=False) if batch.setup_start == batch.start else Edits() for batch in plan.batches]
+    return replace(plan, edits=edits, times_are_hints=True)
 
 
 def plan_of(
@@ -98,7 +140,8 @@ def plan_of(
         return [StoredLot(references[line], parts) for line, parts in batch.serves]
 
     is_of_this_book = not orders or tuple(orders) == instance.orders
-    return StoredPlan(batches, [fitted(b, lots(place, b)) for place, b in enumerate(batches)], is_of_this_book)
+    own = [fitted(batch, lots(place, batch)) for place, batch in enumerate(batches)]
+    return StoredPlan(batches, own, [Edits()] * len(batches), is_of_this_book=is_of_this_book)
 
 
 def _times_for(instance: Instance, times: set[Number], clock: Clock) -> dict[Number, Number]:

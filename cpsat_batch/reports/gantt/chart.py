@@ -1,6 +1,7 @@
 """Lays the rows of a chart out on one picture, or on the pages of a PDF with the dispatch lists behind them."""
 
 from collections.abc import Iterator
+from datetime import date
 from io import BytesIO
 
 from matplotlib.backends.backend_pdf import PdfPages
@@ -25,15 +26,18 @@ _MOST_LOTS_IN_OWN_FONT = 300
 _PAGE_END = PAGE_HEIGHT - MARGIN / 2
 
 
-def gantt_chart(instance: Instance, result: Result, suffix: str) -> bytes:
-    """The bytes of a .png, .svg or .pdf file. Without a schedule it shows why there is none."""
+def gantt_chart(instance: Instance, result: Result, suffix: str, day: date | None = None) -> bytes:
+    """The bytes of a .png, .svg or .pdf file. Without a schedule it shows why there is none.
+
+    With a `day`, a PDF has only that day's dispatch lists.
+    """
     named = instance.machines, instance.items, instance.orders if suffix == ".pdf" else ()
     names = (*(each.name for group in named for each in group), *(item.family or "" for item in instance.items))
     is_long = suffix == ".pdf" and sum(len(batch.serves) for batch in result.batches) > _MOST_LOTS_IN_OWN_FONT
     lettering, output = Lettering([instance.name, *names, *cautions(instance, result)], is_long), BytesIO()
     if suffix == ".pdf":
         charts = (sheet for sheet, _ in _charts(instance, result, lettering, paged=True))
-        sheets = [*charts, *dispatch_pages(instance, result, lettering)]
+        sheets = [*(() if day and result.batches else charts), *dispatch_pages(instance, result, lettering, day)]
         with PdfPages(output, metadata={"CreationDate": None}) as pages:
             for number, sheet in enumerate(sheets, 1):
                 if len(sheets) > 1:

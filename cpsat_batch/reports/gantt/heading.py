@@ -12,7 +12,7 @@ from cpsat_batch.reports.palette import LATE, MUTED
 from cpsat_batch.reports.summary import cautions, headlines, meaning
 
 TITLE_END = MARGIN + 13
-_LEFT_OUT = "Bound", "Changes"
+_LEFT_OUT = "Bound", "Changes", "Quantities"
 _MOST_CAUTION_LINES = 12
 _FONT_MISSING = (
     "Some characters are written as their codes, since no font on this computer has them. "

@@ -1,6 +1,7 @@
 """The dispatch lists on the pages of a PDF. Each machine begins a page, and no name is cut: it wraps."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from itertools import accumulate, zip_longest
 from typing import NamedTuple
 
@@ -38,9 +39,9 @@ class _Block(NamedTuple):
         return _LINE * max(map(len, self.columns)) + _PADDING
 
 
-def dispatch_pages(instance: Instance, result: Result, lettering: Lettering) -> Iterator[Sheet]:
+def dispatch_pages(instance: Instance, result: Result, lettering: Lettering, only: date | None) -> Iterator[Sheet]:
     caption = lettering.shortened(dispatch_caption(instance, result), SIZE, ROOM)
-    for machine, days in dispatch_lists(instance, result).items():
+    for machine, days in dispatch_lists(instance, result, only).items():
         table = _Table(lettering, dispatch_columns(instance), [entry for day in days for entry in day.entries])
         for page in _paged([(day.title, list(table.blocks(day))) for day in days]):
             sheet = Sheet(lettering)

@@ -1,12 +1,14 @@
 """What the page's scripts draw. Long lists hold plain rows, which `model.js` names."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 from cpsat_batch.book.clock import SECONDS, UNIT_NAMES
-from cpsat_batch.book.instance import Instance, clock_of, order_label, time_decimals, to_make
+from cpsat_batch.book.exact import Number
+from cpsat_batch.book.instance import Instance, clock_of, order_label, real_date, time_decimals, to_make
 from cpsat_batch.book.result import Result
+from cpsat_batch.book.shop import Order
 from cpsat_batch.checking.checker import Verdict
 from cpsat_batch.reports.abbreviations import abbreviations
 from cpsat_batch.reports.changes import change_table
@@ -19,7 +21,9 @@ from cpsat_batch.reports.terminal_text import printable
 from cpsat_batch.reports.timeline import MOST_LANES_ON_PAPER, extent, joined, parts_in_shop, rows, signs, stops
 
 
-def page_data(instance: Instance, result: Result, baseline: Verdict | None, baseline_name: str) -> Any:
+def page_data(
+    instance: Instance, result: Result, baseline: Verdict | None, baseline_name: str, day: date | None
+) -> Any:
     """Numbers may be `Decimal`."""
     plans = [("This schedule", result_batches(instance, result))] if result.batches else []
     if baseline and plans:
@@ -28,7 +32,11 @@ def page_data(instance: Instance, result: Result, baseline: Verdict | None, base
     colours = recipe_colours(instance, (batch.recipe for batch in batches))
     recipes, machines = abbreviations(colours), abbreviations(machine.name for machine in instance.machines)
     span = extent(instance, batches) if plans else None
-    times = [0.0, *(span or ()), *(float(order.due) for order in instance.orders)]
+    times = [0.0, *(span or ()), *(float(real_date(instance, order.due)) for order in instance.orders)]
+
+    def dates(order: Order) -> tuple[Number, Number]:
+        return real_date(instance, order.due), order.due
+
     data = {
         "clock": _clock(instance, (min(times), max(times))),
         "span": span,
@@ -40,12 +48,12 @@ def page_data(instance: Instance, result: Result, baseline: Verdict | None, base
         ],
         "recipes": [{"name": name, "forms": recipes[name], "colour": colour} for name, colour in colours.items()],
         "orders": [
-            (order_label(instance, index), order.item, order.quantity, order.quantity - parts, order.due)
+            (order_label(instance, index), order.item, order.quantity, order.quantity - parts, *dates(order))
             for index, (order, parts) in enumerate(zip(instance.orders, to_make(instance), strict=True))
         ],
         "plans": [_plan(instance, name, own, list(colours)) for name, own in plans],
-        "dispatch": _dispatch(instance, result),
-        "changes": change_table(instance, result),
+        "dispatch": _dispatch(instance, result, day),
+        "changes": change_table(instance, result.changes),
         "conflict": result.conflict,
         "workload": [(entry.due, entry.batches, entry.needed, entry.available) for entry in result.workload],
         "progress": [(point.seconds, point.objective, point.bound) for point in result.progress],
@@ -73,11 +81,12 @@ def _plan(instance: Instance, name: str, batches: Sequence[ShownBatch], recipes:
     }
 
 
-def _dispatch(instance: Instance, result: Result) -> dict[str, Any]:
+def _dispatch(instance: Instance, result: Result, day: date | None) -> dict[str, Any]:
+    lists = dispatch_lists(instance, result, day)
     return {
         "caption": dispatch_caption(instance, result),
         "columns": dispatch_columns(instance),
-        "machines": [(name, [vars(day) for day in days]) for name, days in dispatch_lists(instance, result).items()],
+        "machines": [(name, list(map(vars, days))) for name, days in lists.items()],
     }
 
 

@@ -2,6 +2,7 @@
 
 import json
 from base64 import b64encode
+from datetime import date
 from hashlib import sha256
 from html import escape
 from importlib.resources import files
@@ -14,7 +15,7 @@ from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.checking.checker import Verdict, check
 from cpsat_batch.reports import palette
-from cpsat_batch.reports.costs import cost_terms, objective_name, objective_unit
+from cpsat_batch.reports.costs import cost_in_words, cost_terms, objective_name, objective_unit
 from cpsat_batch.reports.page.data import page_data
 from cpsat_batch.reports.summary import cautions, headlines, meaning, run_in_words
 from cpsat_batch.reports.terminal_text import printable
@@ -39,10 +40,12 @@ _SCRIPTS = (
 _COLOURS = ("INK", "MUTED", "RULE", "SETUP", "DOWNTIME", "UNSTAFFED", "LATE", "ACCENT")
 
 
-def html_page(instance: Instance, result: Result, baseline: Schedule | None, baseline_name: str) -> bytes:
-    """`baseline` is a schedule to compare with."""
+def html_page(
+    instance: Instance, result: Result, baseline: Schedule | None, baseline_name: str, day: date | None = None
+) -> bytes:
+    """`baseline` is a schedule to compare with. With a `day`, the dispatch lists are of that day alone."""
     verdict = check(instance, baseline) if baseline and baseline.batches and result.batches else None
-    data = json.dumps(page_data(instance, result, verdict, baseline_name), separators=(",", ":"), default=float)
+    data = json.dumps(page_data(instance, result, verdict, baseline_name, day), separators=(",", ":"), default=float)
     script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     colours = " ".join(f"--{name.lower()}: {getattr(palette, name)};" for name in _COLOURS)
     page = Template(_asset("page.html")).substitute(
@@ -76,7 +79,7 @@ def _book_in_words(instance: Instance, result: Result) -> str:
 
 
 def _baseline_in_words(instance: Instance, baseline: Verdict) -> str:
-    cost = f"{objective_name(instance).capitalize()} {readable(baseline.objective)} {objective_unit(instance)}"
+    cost = f"{objective_name(instance).capitalize()} {cost_in_words(baseline.objective)} {objective_unit(instance)}"
     late = f", with {counted(len(baseline.late_orders), 'order')} late" if baseline.late_orders else ""
     return f"{cost.rstrip()} in {counted(len(baseline.batches), 'batch')}{late}."
 

@@ -126,7 +126,7 @@ function batchDetails(batch) {
       {},
       `${order.name}${order.item === batch.recipe.name ? "" : `, ${order.item}`}: `,
       `${number(parts)} of ${counted(order.quantity, "part")}, due ${moment(order.due)}, `,
-      late ? html("span", { class: "bad" }, `${interval(ready - order.due)} late`) : readiness(order.due - ready),
+      late ? html("span", { class: "bad" }, `${interval(ready - order.lateAfter)} late`) : readiness(order.due - ready),
     ),
   );
   return html(

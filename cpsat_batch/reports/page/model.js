@@ -2,13 +2,14 @@
 
 const { recipes, words } = data;
 const machines = data.machines.map((machine, lane) => ({ ...machine, lane }));
-const orders = data.orders.map(([name, item, quantity, stock, due], index) => ({
+const orders = data.orders.map(([name, item, quantity, stock, due, lateAfter], index) => ({
   index,
   name,
   item,
   quantity,
   stock,
   due,
+  lateAfter, // the due date, less the shop's margin
   ready: -Infinity,
   batches: [],
 }));
@@ -21,7 +22,7 @@ function readBatch([[number, machine, recipe, quantity, capacity, fill, state, s
     order: orders[order],
     parts,
     ready,
-    late: ready > orders[order].due,
+    late: ready > orders[order].lateAfter,
   }));
   return {
     ...{ number, quantity, capacity, fill, state, settled, setup, start, end, unload, serves },

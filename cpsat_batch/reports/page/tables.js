@@ -70,7 +70,7 @@ function tabulateOrders(chart) {
 }
 
 function deliveryColumns(chart) {
-  const margin = ({ due, ready }) => due - ready;
+  const margin = ({ due, lateAfter, ready }) => (ready > lateAfter ? lateAfter : due) - ready;
   const inWords = (time) => (time < 0 ? `${interval(-time)} late` : time ? `${interval(time)} early` : "on time");
   const unmade = ({ stock, quantity }) => (stock === quantity ? "from stock" : "not planned");
   const verdict = (order) => (order.batches.length ? inWords(margin(order)) : unmade(order));

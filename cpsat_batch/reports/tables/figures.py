@@ -9,9 +9,9 @@ from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.result import Result
 from cpsat_batch.files.tables.grid.sheet import Listing, Value
 from cpsat_batch.reports.changes import changes_in_words
-from cpsat_batch.reports.costs import cost_terms, objective_name, objective_unit
+from cpsat_batch.reports.costs import cost_terms, objective_name, objective_unit, rounded
 from cpsat_batch.reports.plan import is_as_given
-from cpsat_batch.reports.summary import first_setup, largest_lateness, mean_fill
+from cpsat_batch.reports.summary import first_setup, largest_lateness, mean_fill, settings_in_force, shown_bound
 from cpsat_batch.reports.tables.sheets import LONGEST_TEXT, TimeCell
 
 Figure = tuple[str, Value, str | None]
@@ -63,14 +63,14 @@ def _verdict(instance: Instance, result: Result) -> Iterator[Figure]:
 def _costs(instance: Instance, result: Result) -> Iterator[Figure]:
     objective = objective_name(instance)
     if result.objective is not None:
-        yield objective, result.objective, objective_unit(instance) or None
+        yield objective, rounded(result.objective), objective_unit(instance) or None
         yield from ((name, cost, "of the total cost") for name, cost in cost_terms(instance, result.costs))
-    if result.objective is not None and result.bound is not None and not is_as_given(result):
-        yield "bound", result.bound, "no schedule can do better"
+    if (bound := shown_bound(result)) is not None:
+        yield "bound", bound, "no schedule can do better"
         yield "gap", _percent(result.gap or 0), f"% of the {objective}, at most, is left to save"
     for name, other in ("A2", result.a2_objective), ("the initial plan", result.initial_objective):
         if other is not None:
-            yield f"{objective} of {name}", other, None
+            yield f"{objective} of {name}", rounded(other), None
 
 
 def _plan(instance: Instance, result: Result, at: TimeCell) -> Iterator[Figure]:
@@ -84,6 +84,7 @@ def _plan(instance: Instance, result: Result, at: TimeCell) -> Iterator[Figure]:
         yield "mean fill", _percent(mean_fill(result)), "% of the capacity"
     if result.replanned and result.objective is not None:
         yield "changes", len(result.changes), changes_in_words(result)
+    yield from ((label.lower(), value, remark) for label, value, remark in settings_in_force(instance, result))
     yield "orders", len(instance.orders), None
     yield "parts", sum(order.quantity for order in instance.orders), None
 

@@ -4,9 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import time
 
-from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import Instance, clock_of, order_label
-from cpsat_batch.book.shop import Order, is_soft
+from cpsat_batch.book.instance import Instance, clock_of, order_label, real_date
+from cpsat_batch.book.shop import hard_date_of
 from cpsat_batch.errors import quoted
 from cpsat_batch.solving.options import Options
 
@@ -35,8 +34,8 @@ def with_advice(explanation: Explanation, instance: Instance, options: Options) 
 
 def order_in_words(instance: Instance, index: int) -> str:
     order, moment = instance.orders[index], clock_of(instance).moment
-    deadline = "" if order.deadline is None else f", deadline {moment(order.deadline)}"
-    terms = f"{order.quantity:,} of item {quoted(order.item)}, due {moment(order.due)}{deadline}"
+    deadline = "" if order.deadline is None else f", deadline {moment(real_date(instance, order.deadline))}"
+    terms = f"{order.quantity:,} of item {quoted(order.item)}, due {moment(real_date(instance, order.due))}{deadline}"
     return f"{quoted(order_label(instance, index))} ({terms})"
 
 
@@ -50,20 +49,19 @@ def order_names(instance: Instance, orders: Sequence[int]) -> str:
 
 def _about_dates(instance: Instance, conflict: Sequence[int]) -> Iterable[str]:
     clock, now = clock_of(instance), instance.now or 0
-    dates = {index: date for index in conflict if (date := _hard_date(instance.orders[index])) is not None}
+    dates = {index: date for index in conflict if (date := hard_date_of(instance.orders[index])) is not None}
+    if instance.applied_margin:
+        yield f"Every order has to be ready {clock.duration(instance.applied_margin)} before its date (due_margin)."
     if overdue := [index for index, date in dates.items() if date <= now]:
         present = "now is" if instance.now else "the start is"
         yield f"{_are(instance, overdue)} already overdue: {present} {clock.moment(now)}."
+    dates = {index: real_date(instance, date) for index, date in dates.items()}
     midnight = [index for index, date in dates.items() if clock.has_date(date) and clock.date(date).time() == time()]
     if midnight:
         yield (
             f"{_are(instance, midnight)} due at 00:00, as the day begins; "
             "--due-time HH:MM sets the time of a date that has none."
         )
-
-
-def _hard_date(order: Order) -> Number | None:
-    return order.deadline if is_soft(order) else order.due
 
 
 def _are(instance: Instance, orders: Sequence[int]) -> str:

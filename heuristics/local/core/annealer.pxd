@@ -2,6 +2,7 @@ cimport cython
 
 from heuristics.local.core.batches cimport Batches
 from heuristics.local.core.dice cimport Dice
+from heuristics.local.core.distance cimport Distance
 from heuristics.local.core.grafting cimport Grafting
 from heuristics.local.core.memory cimport Floats, Int, Ints, Memory
 from heuristics.local.core.moves cimport Moves
@@ -18,6 +19,7 @@ cdef class Annealer:
     cdef Shop shop
     cdef readonly Batches batches
     cdef readonly Sequences sequences
+    cdef readonly Distance distance
     cdef Timing timing
     cdef readonly Dice dice
     cdef Neighbours near
@@ -40,6 +42,7 @@ cdef class Annealer:
     cdef void _anneal(self, Int work, double temperature, double penalty) noexcept nogil
     cdef void _graft(self, Sequences donor) noexcept nogil
     cdef Int _any_batch(self) noexcept nogil
+    cdef bint _is_wanted(self, Int batch, Int wish) noexcept nogil
     cdef double _allowance(self, double temperature) noexcept nogil
     cdef bint _leaves_room(self) noexcept nogil
     cdef void _note_if_best(self) noexcept nogil

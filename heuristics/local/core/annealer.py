@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from heuristics.local.core.batches import Batches
 from heuristics.local.core.dice import Dice
+from heuristics.local.core.distance import Distance, Reference
 from heuristics.local.core.grafting import Grafting
 from heuristics.local.core.memory import Memory
 from heuristics.local.core.moves import KINDS, Moves
@@ -40,14 +41,15 @@ class Tally(NamedTuple):
 class Annealer:
     """One state. A step of work is about the re-timing of one batch, or the copy of one lot."""
 
-    def __init__(self, shop: Shop, loads: Sequence[Load], seed: int) -> None:
+    def __init__(self, shop: Shop, loads: Sequence[Load], seed: int, reference: Reference | None = None) -> None:
         """The loads have lots, hold all the parts and keep the capacities. They may break any rule about time."""
         self._memory = memory = Memory()
         self.shop, self.batches = shop, Batches(shop)
         self.sequences = Sequences(self.batches)
-        self.timing = Timing(self.sequences)
+        self.distance = Distance(self.sequences, reference or Reference())
+        self.timing = Timing(self.sequences, self.distance)
         self.dice = Dice(seed)
-        self.near = Neighbours(self.sequences, self.dice)
+        self.near = Neighbours(self.sequences, self.distance, self.dice)
         self._moves = Moves(self.near)
         self._grafting, self._best = Grafting(self.sequences), Snapshot(self.timing)
         self._mark = Snapshot(self.timing)
@@ -70,6 +72,10 @@ class Annealer:
     @property
     def best_cost(self) -> float:
         return self._best.cost
+
+    @property
+    def best_score(self) -> float:
+        return self._best.score
 
     @property
     def breaches(self) -> int:
@@ -160,9 +166,14 @@ class Annealer:
             lots_left, self.timing.steps, self._moves.sliding.steps = self.batches.lots_left, 4, 0
             is_proposed = batch >= 0 and self._moves.propose(kind, batch) and self._leaves_room()
             spent = lots_left - self.batches.lots_left
-            if is_proposed and self.timing.judge(penalty, self._allowance(temperature)):
-                change = self.timing.cost_change + penalty * self.timing.breach_change
-                self._uphill[kind] += change > 1e-3 * temperature
+            heat = temperature
+            if is_proposed and self.distance.is_on:
+                self.distance.match(self.dice.below(6) > 0)
+                heat *= self.distance.urgency(self.sequences.start[batch])
+                spent += 4 * self.sequences.inserted_count
+            if is_proposed and self.timing.judge(penalty, self._allowance(heat)):
+                change = self.timing.change(penalty)
+                self._uphill[kind] += change > 1e-3 * heat
                 self._gain[kind] -= min(change, 0.0)
                 self.timing.keep()
                 if self._credit > self._best.length:
@@ -187,15 +198,18 @@ class Annealer:
         self._note_if_best()
 
     def _any_batch(self) -> int:
-        """One that breaks a rule is likelier, and so is one that could cost less."""
+        """One that breaks a rule is likelier, and so is one that could cost less or has left the earlier plan."""
         batch, wish = self.near.any_batch(self._first, self._last), self.dice.below(4)
         for _ in range(8 if wish < 2 else 0):
-            if batch >= 0 and (
-                self.timing.breach[batch] > 0 if wish and self.timing.breaches else self.timing.could_cost_less(batch)
-            ):
+            if batch >= 0 and self._is_wanted(batch, wish):
                 break
             batch = self.near.any_batch(self._first, self._last)
         return batch
+
+    def _is_wanted(self, batch: int, wish: int) -> bool:
+        if wish and self.timing.breaches:
+            return self.timing.breach[batch] > 0
+        return self.distance.has_changed(batch) if self.distance.is_on else self.timing.could_cost_less(batch)
 
     def _allowance(self, temperature: float) -> float:
         for index in range(self.sequences.inserted_count):
@@ -221,6 +235,6 @@ class Annealer:
 
     def _note_if_best(self) -> None:
         """A copy takes as long as the state is large, so `_credit` limits how often one is made."""
-        if not self.timing.breaches and self.sequences.size and self.timing.cost < self._best.cost - 0.5:
+        if not self.timing.breaches and self.sequences.size and self.timing.score() < self._best.score - 0.5:
             self._best.take()
             self._credit -= self._best.length

@@ -80,7 +80,12 @@ class BatchMoves:
         return True
 
     def aim(self, batch: int) -> bool:
-        """Let a batch miss a soft due date so that other parts wait less, or take that back."""
+        """Let a batch miss a soft due date so that other parts wait less, or take that back.
+
+        Near an earlier plan, the batch may be drafted as it is, to get another origin or to leave that one's time.
+        """
+        if self.near.distance.is_on and self.dice.below(2):
+            return self._redraft(batch, self.batches.aim[batch])
         due = self.batches.first_due[batch]
         if self.batches.deadline[batch] <= due or not self.shop.has_holding_costs:
             return False
@@ -96,11 +101,7 @@ class BatchMoves:
         aim = min(aim, self.shop.never >> 1)
         if max(aim, due) == max(self.batches.aim[batch], due):
             return False
-        draft = self.batches.without(batch, -1, 0)
-        self.batches.aim[draft] = aim
-        self.sequences.insert(draft, batch)
-        self.sequences.remove(batch)
-        return True
+        return self._redraft(batch, aim)
 
     def first_of_family_run(self, batch: int) -> int:
         for _ in range(11):
@@ -122,6 +123,13 @@ class BatchMoves:
                 break
             batch = self.sequences.after[batch]
         return batch
+
+    def _redraft(self, batch: int, aim: int) -> bool:
+        draft = self.batches.without(batch, -1, 0)
+        self.batches.aim[draft] = aim
+        self.sequences.insert(draft, batch)
+        self.sequences.remove(batch)
+        return True
 
     def _last_by(self, batch: int, time: int) -> int:
         for _ in range(15):

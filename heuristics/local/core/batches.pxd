@@ -20,6 +20,7 @@ cdef class Batches:
     cdef Ints duration, max_duration, own_setup, first_setup, release, first_due, last_due, deadline
     cdef Ints aim  # it may come out this late, though a soft due date is earlier
     cdef Ints pinned_at  # the start of a fixed batch, else -1
+    cdef Ints origin, keeps_time  # its batch in an earlier plan, else -1, and whether it aims at that one's start
     cdef Floats fill, weight, _weighted_due, _late_rate, _late_offset
 
     cdef Int draft(self, Int machine, Int family) noexcept nogil

@@ -42,6 +42,8 @@ class Batches:
         self.deadline = memory.ints(zeros)
         self.aim = memory.ints(zeros)
         self.pinned_at = memory.ints([-1] * self.count)
+        self.origin = memory.ints([-1] * self.count)
+        self.keeps_time = memory.ints(zeros)
         self.weight = memory.floats(zeros)
         self._weighted_due = memory.floats(zeros)
         self._late_rate = memory.floats(zeros)
@@ -52,9 +54,9 @@ class Batches:
         self.batches_left -= 1
         batch = self._spare_batches[self.batches_left]
         self.machine[batch], self.family[batch] = machine, family
-        self.first_lot[batch] = self.pinned_at[batch] = -1
+        self.first_lot[batch] = self.pinned_at[batch] = self.origin[batch] = -1
         self.lots[batch] = self.duration[batch] = self.own_setup[batch] = self.first_setup[batch] = 0
-        self.release[batch] = 0
+        self.release[batch] = self.keeps_time[batch] = 0
         self.max_duration[batch] = self.first_due[batch] = self.deadline[batch] = self.shop.never
         self.last_due[batch] = self.aim[batch] = -self.shop.never
         self.fill[batch] = self.weight[batch] = self._weighted_due[batch] = 0

@@ -2,6 +2,7 @@ cimport cython
 
 from heuristics.local.core.batches cimport Batches
 from heuristics.local.core.dice cimport Dice
+from heuristics.local.core.distance cimport Distance
 from heuristics.local.core.memory cimport Int, Ints, Memory
 from heuristics.local.core.sequences cimport Sequences
 from heuristics.local.core.shop cimport Shop
@@ -13,6 +14,7 @@ cdef class Neighbours:
     cdef readonly Shop shop
     cdef readonly Batches batches
     cdef readonly Sequences sequences
+    cdef readonly Distance distance
     cdef readonly Dice dice
 
     # Three rankings end to end: each family's orders by due date, by release and by processing time

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from heuristics.local.core.dice import Dice
+from heuristics.local.core.distance import Distance
 from heuristics.local.core.memory import Memory
 from heuristics.local.core.sequences import Sequences
 
@@ -11,10 +12,10 @@ from heuristics.local.core.sequences import Sequences
 class Neighbours:
     """All choices are for a move that has changed nothing yet. -1 means that none was found."""
 
-    def __init__(self, sequences: Sequences, dice: Dice) -> None:
+    def __init__(self, sequences: Sequences, distance: Distance, dice: Dice) -> None:
         self._memory = memory = Memory()
         self.sequences, self.batches, self.shop, self.dice = sequences, sequences.batches, sequences.shop, dice
-        problem = self.shop.problem
+        self.distance, problem = distance, self.shop.problem
         orders, count = problem.orders, len(problem.orders)
         wanted = [index for index, order in enumerate(orders) if order.quantity]
         family = [problem.families[order.item] for order in orders]
@@ -76,6 +77,10 @@ class Neighbours:
 
     def anchor(self, batch: int, order: int) -> int:
         """A batch or a head, after which the batch's parts might go."""
+        origin = self.batches.origin[batch]
+        if origin >= 0 and self.distance.has_changed(batch) and self.dice.below(3) == 0:
+            time = self.distance.start[origin] - self.dice.below(2)
+            return self.sequences.last_by(self.distance.machine[origin], time)
         machine = self.machine(batch, order)
         anchor = self.sequences.last_by(machine, self.time(batch, order))
         if anchor == batch or anchor == self.sequences.before[batch]:  # that is where it is

@@ -14,7 +14,7 @@ cdef class Snapshot:
     cdef Timing timing
     cdef Ints _numbers
     cdef Int length
-    cdef double cost
+    cdef double cost, score
 
     cdef void take(self) noexcept nogil
     cdef void append(self, Sequences source, Int machine) noexcept nogil

@@ -9,19 +9,22 @@ from heuristics.problem import Load, Lot, Plan
 
 
 class Snapshot:
-    """For each batch in turn its machine, start, family, aim, pin and number of lots, then their orders and parts."""
+    """For each batch its machine, start, family, aim, pin, origin and number of lots, then their orders and parts.
+
+    An origin is doubled, and is one more if the batch keeps its time.
+    """
 
     def __init__(self, timing: Timing) -> None:
         self._memory = memory = Memory()
         self.timing, self.sequences, self.batches = timing, timing.sequences, timing.batches
-        self._numbers = memory.ints([0] * (6 * self.batches.count + 2 * self.sequences.shop.most_lots))
-        self.length, self.cost = 0, float("inf")
+        self._numbers = memory.ints([0] * (7 * self.batches.count + 2 * self.sequences.shop.most_lots))
+        self.length, self.cost, self.score = 0, float("inf"), 1e300
 
     def write(self, loads: Sequence[Load]) -> None:
         """In their order. Where a load is late, it may stay so."""
         shop, place = self.sequences.shop, 0
         fixed = set(shop.problem.fixed)
-        for load in loads:
+        for load, (origin, keeps_time) in zip(loads, self.timing.distance.origins(loads), strict=True):
             out = self.timing.calendars.out(load.machine, shop.problem.end(load))
             is_late = any([out > shop.due[lot.order] for lot in load.lots])  # noqa: C419 - Cython has no generators here
             head = (
@@ -30,6 +33,7 @@ class Snapshot:
                 load.item,
                 out if is_late else -shop.never,
                 load.start if load in fixed else -1,
+                2 * origin + keeps_time,
             )
             for number in (*head, len(load.lots), *[number for lot in load.lots for number in lot]):
                 self._numbers[place] = number
@@ -41,13 +45,13 @@ class Snapshot:
         loads, place = [], 0
         while place < self.length:
             machine, start, family = self._numbers[place], self._numbers[place + 1], self._numbers[place + 2]
-            first, place = place + 6, place + 6 + 2 * self._numbers[place + 5]
+            first, place = place + 7, place + 7 + 2 * self._numbers[place + 6]
             lots = [Lot(self._numbers[index], self._numbers[index + 1]) for index in range(first, place, 2)]
             loads.append(Load(start, machine, family, sum([lot.quantity for lot in lots]), tuple(sorted(lots))))
         return tuple(sorted(loads))
 
     def take(self) -> None:
-        self.length, self.cost = 0, self.timing.cost
+        self.length, self.cost, self.score = 0, self.timing.cost, self.timing.score()
         for machine in range(self.sequences.heads):
             self.append(self.sequences, machine)
 
@@ -57,11 +61,10 @@ class Snapshot:
         while batch != machine:
             self._numbers[place], self._numbers[place + 1] = machine, source.start[batch]
             self._numbers[place + 2], self._numbers[place + 3] = source.batches.family[batch], source.batches.aim[batch]
-            self._numbers[place + 4], self._numbers[place + 5] = (
-                source.batches.pinned_at[batch],
-                source.batches.lots[batch],
-            )
-            place += 6
+            self._numbers[place + 4] = source.batches.pinned_at[batch]
+            self._numbers[place + 5] = 2 * source.batches.origin[batch] + source.batches.keeps_time[batch]
+            self._numbers[place + 6] = source.batches.lots[batch]
+            place += 7
             lot = source.batches.first_lot[batch]
             while lot >= 0:
                 self._numbers[place], self._numbers[place + 1] = source.batches.order[lot], source.batches.parts[lot]
@@ -74,14 +77,15 @@ class Snapshot:
         for index in range(self.sequences.size):
             self.sequences.remove(self.sequences.members[index])
         self.timing.keep_all()
-        self.timing.cost = 0  # and with it any rounding error
+        self.timing.cost = self.timing.total_distance = 0  # and with it any rounding error
         place = 0
         while place < self.length:
             machine = self._numbers[place]
             draft = self.batches.draft(machine, self._numbers[place + 2])
             self.batches.aim[draft], self.batches.pinned_at[draft] = self._numbers[place + 3], self._numbers[place + 4]
-            for lot in range(self._numbers[place + 5]):
-                self.batches.add(draft, self._numbers[place + 6 + 2 * lot], self._numbers[place + 7 + 2 * lot])
+            for lot in range(self._numbers[place + 6]):
+                self.batches.add(draft, self._numbers[place + 7 + 2 * lot], self._numbers[place + 8 + 2 * lot])
+            self.timing.distance.assign(draft, self._numbers[place + 5] >> 1, self._numbers[place + 5] & 1 == 1)
             self.sequences.insert(draft, self.sequences.before[machine])
-            place += 6 + 2 * self._numbers[place + 5]
+            place += 7 + 2 * self._numbers[place + 6]
         self.timing.keep_all()

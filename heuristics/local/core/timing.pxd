@@ -2,6 +2,7 @@ cimport cython
 
 from heuristics.local.core.batches cimport Batches
 from heuristics.local.core.calendars cimport Calendars
+from heuristics.local.core.distance cimport Distance
 from heuristics.local.core.memory cimport Floats, Int, Ints, Memory
 from heuristics.local.core.sequences cimport Sequences
 from heuristics.local.core.shop cimport Shop
@@ -14,7 +15,8 @@ cdef class Timing:
     cdef readonly Calendars calendars
     cdef readonly Batches batches
     cdef readonly Sequences sequences
-    cdef double cost, cost_change, breach_change
+    cdef readonly Distance distance
+    cdef double cost, cost_change, breach_change, total_distance, _distance_change
     cdef Int breaches, steps, _breaches_change, _move, _saved, _disturbed_count, _awaiting, _fees_noted
 
     # By batch
@@ -32,7 +34,8 @@ cdef class Timing:
     cdef void keep_all(self) noexcept nogil
     cdef void undo(self) noexcept nogil
     cdef bint could_cost_less(self, Int batch) noexcept nogil
-    cdef double _change(self, double penalty) noexcept nogil
+    cdef double change(self, double penalty) noexcept nogil
+    cdef double score(self) noexcept nogil
     cdef void _forget(self) noexcept nogil
     cdef void _save(self, Int batch) noexcept nogil
     cdef void _take_off(self, Int batch) noexcept nogil

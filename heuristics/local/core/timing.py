@@ -4,6 +4,7 @@ A backward pass gives each batch the latest start that its due dates and the nex
 release. A forward pass then delays the batches that don't fit. Both stop at the first batch that keeps its time.
 """
 
+from heuristics.local.core.distance import Distance
 from heuristics.local.core.memory import Memory
 from heuristics.local.core.sequences import Sequences
 
@@ -11,8 +12,9 @@ from heuristics.local.core.sequences import Sequences
 class Timing:
     """A batch's `breach` is how far it is from keeping the hard rules, in ticks. It is 0 for one that keeps them."""
 
-    def __init__(self, sequences: Sequences) -> None:
+    def __init__(self, sequences: Sequences, distance: Distance) -> None:
         self._memory = memory = Memory()
+        self.distance, self.total_distance, self._distance_change = distance, 0.0, 0.0
         self.sequences, self.batches = sequences, sequences.batches
         self.shop, self.calendars = sequences.shop, sequences.calendars
         self.cost = self.cost_change = self.breach_change = 0.0
@@ -36,7 +38,7 @@ class Timing:
         self._fee_saved_in = memory.ints([0] * self.shop.orders)
 
     def judge(self, penalty: float, most: float) -> bool:
-        """Re-time the move, and say whether it adds at most so much to the cost and the penalty for breaches."""
+        """Re-time the move, and say whether it adds at most so much to the cost, the penalty and the distance."""
         for index in range(self.sequences.inserted_count):
             batch = self.sequences.inserted[index]
             if self.sequences.is_linked[batch]:
@@ -56,11 +58,16 @@ class Timing:
         for index in range(self._disturbed_count):
             if not self._pass_forward(self._disturbed[index], penalty, most):
                 return False
-        return self._change(penalty) <= most
+        if self.distance.is_strict and self.cost_change > max(0, self.distance.most_cost - self.cost) + 0.5:
+            return False
+        return self.change(penalty) <= most
 
     def keep(self) -> None:
         self.cost += self.cost_change
         self.breaches += self._breaches_change
+        if self.distance.is_on:
+            self.total_distance += self._distance_change
+            self.distance.keep()
         self.sequences.keep()
         self._forget()
 
@@ -88,12 +95,20 @@ class Timing:
         """Whether it costs more than its parts' processing."""
         return self._cost[batch] > self.batches.weight[batch] * self.batches.duration[batch] + 0.5
 
-    def _change(self, penalty: float) -> float:
-        return self.cost_change + penalty * self.breach_change
+    def change(self, penalty: float) -> float:
+        return self.cost_change + penalty * self.breach_change + self.distance.price * self._distance_change
+
+    def score(self) -> float:
+        """The cost. Near an earlier plan, the distance comes first, and the cost only decides between equals."""
+        if not self.distance.is_on:
+            return self.cost
+        if self.cost > self.distance.most_cost + 0.5:
+            return 1e300
+        return self.cost + 20 * (self.distance.most_cost + 1000) * self.total_distance
 
     def _forget(self) -> None:
         self._move += 1
-        self.cost_change = self.breach_change = 0
+        self.cost_change = self.breach_change = self._distance_change = 0
         self._breaches_change = self._saved = self._disturbed_count = self._fees_noted = self._awaiting = 0
 
     def _save(self, batch: int) -> None:
@@ -112,6 +127,8 @@ class Timing:
         self.cost_change -= self._cost[batch]
         self.breach_change -= self.breach[batch]
         self._breaches_change -= self.breach[batch] > 0
+        if self.distance.is_on:
+            self._distance_change -= self.distance.of(batch, self.sequences.start[batch])
         if self.shop.has_shared_fees:
             self._count_fees(batch, self.out[batch], -self.shop.never)
         following = self.sequences.after[batch]
@@ -171,11 +188,16 @@ class Timing:
             return self.batches.pinned_at[batch]
         machine, setup, duration = self.batches.machine[batch], self._setup[batch], self.batches.duration[batch]
         floor = max(self.batches.release[batch], max(self.calendars.opens[machine], self.shop.now) + setup)
-        if not self.shop.has_holding_costs:
+        if self.batches.keeps_time[batch]:
+            end = self.calendars.last_end_out_by(machine, self.batches.deadline[batch])
+            end = min(end, self.distance.start[self.batches.origin[batch]] + duration)
+        elif self.shop.has_holding_costs:
+            end = min(max(self.batches.first_due[batch], self.batches.aim[batch]), self.batches.deadline[batch])
+            end = self.calendars.last_end_out_by(machine, end)
+        else:
             return self.calendars.earliest_start(machine, floor, setup, duration)
-        end = min(max(self.batches.first_due[batch], self.batches.aim[batch]), self.batches.deadline[batch])
-        end, following = self.calendars.last_end_out_by(machine, end), self.sequences.after[batch]
-        if following != machine:
+        following = self.sequences.after[batch]
+        if following != machine and self.shop.has_holding_costs:
             end = min(end, self._latest[following] - self._setup[following])
         return self.calendars.latest_start(machine, end - duration, setup, duration, floor)
 
@@ -199,7 +221,7 @@ class Timing:
                 self._awaiting -= 1
             elif start == self.sequences.start[batch] and self.batches.pinned_at[batch] < 0:
                 break
-            elif not self._awaiting and start > self.sequences.start[batch] and self._change(penalty) > most:
+            elif not self._awaiting and start > self.sequences.start[batch] and self.change(penalty) > most:
                 return False
             self._place(batch, min(start, self.shop.never))
             free, batch = self.sequences.start[batch] + duration, self.sequences.after[batch]
@@ -220,6 +242,10 @@ class Timing:
             breach += 0.25 * self.shop.usual_length
         if self.shop.has_shared_fees:
             self._count_fees(batch, self.out[batch], out)
+        if self.distance.is_on:
+            self._distance_change += self.distance.of(batch, start)
+            if self.out[batch] > -self.shop.never:  # else it is a draft
+                self._distance_change -= self.distance.of(batch, self.sequences.start[batch])
         cost = self._fixed_cost[batch] + self.batches.cost(batch, start, out)
         self.cost_change += cost - self._cost[batch]
         self.breach_change += breach - self.breach[batch]

@@ -96,7 +96,9 @@ def test_what_a_format_cant_hold_is_an_error(tmp_path):
 
 
 def test_the_batches_as_csv(tmp_path):
-    assert written(tmp_path, small_book(), ".csv")[0].read_text().splitlines() == [
+    header, first, second = written(tmp_path, small_book(), ".csv")[0].read_text().splitlines()
+    assert header.endswith(",as_written")
+    assert [header.rpartition(",")[0], first.partition(',"[')[0], second.partition(',"[')[0]] == [
         "batch,machine,item,quantity,capacity,setup_start,start,end,orders,fill,unload,state,lots,pinned",
         "1,Oven,007,5,5,2027-03-15 10:00,2027-03-15 11:00,2027-03-15 13:00,SO-1 (5),"
         "1,2027-03-15 13:00,,5 x 007 for SO-1 due 2027-03-15 16:00,",

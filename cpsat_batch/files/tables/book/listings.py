@@ -41,7 +41,7 @@ def with_units(listing: Listing, unit: TimeUnit) -> Listing:
         doubtful = name in MOMENTS and may_stand_for_dates({row[index] for row in listing.rows} - {None})
         return f"{name} ({unit})" if doubtful else name
 
-    return Listing([title(index, name) for index, name in enumerate(listing.header)], listing.rows)
+    return Listing([title(index, name) for index, name in enumerate(listing.header)], listing.rows, listing.hidden)
 
 
 def instance_listings(instance: Instance) -> dict[str, Listing]:

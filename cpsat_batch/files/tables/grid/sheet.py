@@ -100,6 +100,8 @@ class Listing:
 
     header: Sequence[str]
     rows: Sequence[Sequence[Value | None]]
+    hidden: Sequence[str] = ()
+    """The columns that a workbook doesn't show."""
 
 
 _SPREADSHEET_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#NV", "#WERT!")

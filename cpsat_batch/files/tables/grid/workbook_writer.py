@@ -72,18 +72,20 @@ def _write_sheet(sheet: Any, listing: Listing) -> None:
     for index, (title, values) in enumerate(zip(listing.header, columns, strict=True)):
         width = max([len(title) + 2, *map(_width, values)])
         sheet.column_dimensions[column_letter(index)].width = min(width, _WIDEST) + 3
+        sheet.column_dimensions[column_letter(index)].hidden = title in listing.hidden
     sheet.freeze_panes = "A2"
     sheet.print_title_rows = "1:1"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     sheet.print_options.gridLines = True
     textual = [not values or any(isinstance(value, str) for value in values) for values in columns]
+    shown = [title not in listing.hidden for title in listing.header]
     sheet._writer = WorksheetWriter(sheet, io.BytesIO())
     sheet._writer.write_top()
     with closing(sheet):
         sheet.append([_heading(sheet, title, is_text) for title, is_text in zip(listing.header, textual, strict=True)])
         for row in listing.rows:
-            sheet.append(_cells(sheet, row, textual))
+            sheet.append(_cells(sheet, row, textual, shown))
 
 
 def _heading(sheet: Any, title: str, is_text: bool) -> Any:
@@ -92,9 +94,9 @@ def _heading(sheet: Any, title: str, is_text: bool) -> Any:
     return cell
 
 
-def _cells(sheet: Any, row: Sequence[Value | None], textual: Sequence[bool]) -> list[Any]:
+def _cells(sheet: Any, row: Sequence[Value | None], textual: Sequence[bool], shown: Sequence[bool]) -> list[Any]:
     cells = []
-    for value, among_text in zip(row, textual, strict=True):
+    for value, among_text, is_shown in zip(row, textual, shown, strict=True):
         content, pattern = _content(value)
         if content is None or (pattern is None and not among_text):
             cells.append(content)  # a bare value is several times quicker to write
@@ -104,7 +106,7 @@ def _cells(sheet: Any, row: Sequence[Value | None], textual: Sequence[bool]) -> 
             cell.number_format = pattern
         if isinstance(content, str):
             cell.data_type = "s"  # or openpyxl makes a formula of =SUM(A1)
-            if len(content) > _WIDEST:
+            if is_shown and len(content) > _WIDEST:
                 cell.alignment = _WRAPPED
         elif among_text:
             cell.alignment = _LEFT

@@ -48,7 +48,9 @@ def parse_lots(text: str) -> list[WrittenLot]:
                 raise ValueError
             twin = (int(match["rank"]), int(match["twins"])) if match["rank"] else None
             names = _name(match["item"]), _name(match["order"])
-            lots.append(WrittenLot(int(match["quantity"]), *names, _due(match["due"]), twin))
+            lots.append(
+                WrittenLot(int(match["quantity"]), *names, parse_moment(match["due"]) if match["due"] else None, twin)
+            )
         except ValueError:
             raise InputError(
                 f"{quoted(text[place:].split(';')[0].strip())} is not a lot; "
@@ -62,7 +64,7 @@ def _lot_text(lot: WrittenLot) -> str:
     text = f"{lot.quantity} x {_name_text(lot.item)}" + (f" for {_name_text(lot.order)}" if lot.order else "")
     if lot.due is None:
         return text
-    text += f" due {date_text(lot.due) if isinstance(lot.due, datetime) else plain(lot.due)}"
+    text += f" due {moment_text(lot.due)}"
     return f"{text} ({lot.twin[0]} of {lot.twin[1]})" if lot.twin else text
 
 
@@ -76,7 +78,9 @@ def _name(text: str | None) -> str:
     return str(json.loads(text)) if text and text.startswith('"') else (text or "").strip()
 
 
-def _due(text: str | None) -> datetime | Number | None:
-    if text is None:
-        return None
+def moment_text(moment: datetime | Number) -> str:
+    return date_text(moment) if isinstance(moment, datetime) else plain(moment)
+
+
+def parse_moment(text: str) -> datetime | Number:
     return tidy(Decimal(text)) if _NUMBER.fullmatch(text) else datetime.fromisoformat(text)

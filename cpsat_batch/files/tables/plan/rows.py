@@ -7,7 +7,8 @@ from typing import NamedTuple
 from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.schedule import Batch
 from cpsat_batch.book.shop import family_of
-from cpsat_batch.files.plans.stored import StoredLot, StoredPlan, fitted
+from cpsat_batch.errors import InputError
+from cpsat_batch.files.plans.stored import Edits, StoredLot, StoredPlan, fitted
 from cpsat_batch.files.tables.columns.table import Table, rows_text
 
 
@@ -16,6 +17,7 @@ class PlanRow(NamedTuple):
     """In the sheet."""
     batch: Batch
     lots: Sequence[StoredLot]
+    edits: Edits
 
 
 def plan_from_rows(rows: Sequence[PlanRow], table: Table, instance: Instance) -> StoredPlan:
@@ -27,18 +29,19 @@ def plan_from_rows(rows: Sequence[PlanRow], table: Table, instance: Instance) ->
     rows = _with_fitting_lots([row for row in rows if row.batch.quantity], table, families)
     rows = _without_repeated_numbers(_merged(rows, "order" in table.columns, families), table)
     rows = sorted(rows, key=lambda row: (row.batch.number is None, row.batch.number))
-    return StoredPlan([row.batch for row in rows], [row.lots for row in rows], times_are_hints=True)
+    batches, lots, edits = ([getattr(row, field) for row in rows] for field in ("batch", "lots", "edits"))
+    return StoredPlan(batches, lots, edits, times_are_hints=True)
 
 
 def _with_fitting_lots(rows: Sequence[PlanRow], table: Table, families: dict[str, str]) -> list[PlanRow]:
     """The columns item and quantity count, so an edit needn't keep up the lots."""
     fitting, edited = [], []
-    for number, batch, lots in rows:
+    for number, batch, lots, edits in rows:
         family = families.get(batch.item)
         is_stale = family and lots and all(families.get(lot.order.item, family) != family for lot in lots)
         if is_stale or (lots and sum(lot.quantity for lot in lots) != batch.quantity):
             edited += [number] if "lots" in table.columns else []
-        fitting.append(PlanRow(number, batch, fitted(batch, () if is_stale else lots)))
+        fitting.append(PlanRow(number, batch, fitted(batch, () if is_stale else lots), edits))
     if edited:
         table.note(f"{rows_text(edited)}: the lots don't agree with the item and the quantity, which go first")
     return fitting
@@ -62,7 +65,9 @@ def _merged(rows: Sequence[PlanRow], are_lots: bool, families: dict[str, str]) -
             quantity=sum(row.batch.quantity for row in same),
             pinned=any(row.batch.pinned for row in same),
         )
-        merged.append(PlanRow(same[0].number, batch, [lot for row in same for lot in row.lots]))
+        if len({row.batch.state for row in same}) > 1:
+            raise InputError(f"{rows_text([row.number for row in same])} are one batch, so they need the same state")
+        merged.append(same[0]._replace(batch=batch, lots=[lot for row in same for lot in row.lots]))
     return sorted(merged, key=lambda row: row.number)
 
 

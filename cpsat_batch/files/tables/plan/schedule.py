@@ -5,27 +5,40 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache
+from itertools import compress
 
 from cpsat_batch.book.exact import Number, exact_arithmetic
 from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.schedule import Batch
+from cpsat_batch.book.schedule import Batch, BatchState
 from cpsat_batch.book.shop import family_of
 from cpsat_batch.checking.checker import check
-from cpsat_batch.errors import InputError
+from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.plans.allotment import schedule_from_plan
-from cpsat_batch.files.plans.stored import StoredPlan
+from cpsat_batch.files.plans.stored import Edits, StoredPlan
 from cpsat_batch.files.rebasing import ScheduleClock, seconds_between
 from cpsat_batch.files.tables.cells.flags import parse_yes_or_no
-from cpsat_batch.files.tables.columns.layout import BATCHES, ORDERS
+from cpsat_batch.files.tables.columns.layout import BATCHES, ORDERS, Layout, key_of
 from cpsat_batch.files.tables.columns.moments import moments
 from cpsat_batch.files.tables.columns.names import Known
 from cpsat_batch.files.tables.columns.opening import note_unused, open_table, sheet_called, sheet_with_columns
 from cpsat_batch.files.tables.columns.table import Faults, Table, rows_text
 from cpsat_batch.files.tables.columns.values import counts
-from cpsat_batch.files.tables.grid.sheet import Sheets, Value, parse_name
+from cpsat_batch.files.tables.grid.sheet import Cell, Sheets, parse_name
 from cpsat_batch.files.tables.plan.rows import PlanRow, plan_from_rows
 from cpsat_batch.files.tables.plan.served import Served
+from cpsat_batch.files.tables.plan.written import Original, compared, deleted, on_the_lots_sheet, recorded
+
+LAST_RUN = "last run"
+"""The state of a row that has no parts, and only says what its machine ran last."""
+_TYPED_STATES: dict[str, BatchState] = {"done": "done", "scrapped": "scrapped", "notrun": "not run"}
+_WRITTEN_STATES = "begun", "fixed", "new", "moved", "refilled", LAST_RUN
+_LOTS = Layout(
+    "lots",
+    "",
+    {"start": "load", "end": "unload"} | dict.fromkeys(("machine", "batch", "recipe", "order", "parts"), ""),
+    {},
+)
 
 
 def plan_from_sheets(sheets: Sheets, instance: Instance, conventions: Conventions, *, is_current: bool) -> StoredPlan:
@@ -37,39 +50,100 @@ def plan_from_sheets(sheets: Sheets, instance: Instance, conventions: Convention
         faults.add(table.place, "no column for machine, which only a shop with one machine can do without")
     note_unused(unused, conventions)
     table, clock = _with_dates_joined(table), ScheduleClock(instance)
+
+    def other_table(title: str, layout: Layout) -> Table:
+        """One that is only a help, and has no rows if it is missing."""
+        blank = Table("", table.quiet().conventions, Faults())
+        if title == name or title not in sheets.loaders:
+            return blank
+        return open_table(sheets.loaders[title](), layout, blank.conventions, blank.faults, [])
+
     with exact_arithmetic():
         batches = _batches(table, instance, clock)
-        lenient, own_clock = _lenient(table), ScheduleClock(instance)
-        has_places = "orders" in table.columns and "lots" not in table.columns
-        served = Served(
-            instance,
-            cache(lambda date: own_clock.time(seconds_between(instance.start or date, date, instance.time_zone))),
-            _dues_by_label(sheets, name, instance, lenient.conventions) if has_places else {},
-        )
-        lots = served.by_row(table, batches, _times(lenient, "due", instance, own_clock))
+        rows, gone = _rows(table, batches, instance, other_table)
         faults.raise_any()
-        rows = list(map(PlanRow, table.rows, batches, lots))
-        plan = plan_from_rows(rows, table, instance)
+        is_last = [_state_text(cell) == LAST_RUN for cell in table.cells("state")]
+        last = [*compress(batches, is_last), *_batches(other_table("last_batches", BATCHES), instance, clock)]
+        plan = plan_from_rows([row for row, skip in zip(rows, is_last, strict=True) if not skip], table, instance)
+        plan = replace(plan, last_batches=[replace(batch, quantity=0) for batch in last], deleted=gone)
         clock.report(conventions)
         if conventions.on_note and is_current:
             _note_stale_times(table, batches, plan, instance)
     return plan
 
 
+def _rows(
+    table: Table, batches: Sequence[Batch], instance: Instance, other_table: Callable[[str, Layout], Table]
+) -> tuple[list[PlanRow], list[Batch]]:
+    """With their lots and edits, and the batches whose rows were deleted."""
+    clock, name_of = ScheduleClock(instance), _name_finder(instance)
+
+    @cache
+    def time_of(moment: datetime | Number) -> Number:
+        if not isinstance(moment, datetime):
+            return moment
+        return clock.time(seconds_between(instance.start or moment, moment, instance.time_zone))
+
+    def times(own: Table, field: str) -> list[Number | None]:
+        return _times(own.quiet(), field, instance, clock)
+
+    originals, listed = recorded(table, time_of, name_of), on_the_lots_sheet(other_table("lots", _LOTS), times, name_of)
+    if not (is_recorded := any(originals)):
+        originals = [listed.get(batch.number or 0) for batch in batches]
+    # A workbook without the column `lots` has the due dates on its sheet of orders.
+    orders = other_table("orders" if "orders" in table.columns and "lots" not in table.columns else "", ORDERS)
+    dues = {
+        str(label): due
+        for label, due in zip(orders.cells("order"), times(orders, "due"), strict=True)
+        if due is not None
+    }
+    lots = Served(instance, time_of, dues).by_row(table, batches, times(table, "due"), originals)
+    slack, rows = clock.time(60) if instance.start else 0, []
+    for index, (batch, original, (own, are_edited)) in enumerate(zip(batches, originals, lots, strict=True)):
+        edits = Edits(table.rows[index], lots=are_edited)
+        if original:
+            batch, edits = compared(batch, original, edits, slack)
+        elif _state_text(table.cells("state")[index]) == "begun" and batch.setup_start == batch.start:
+            edits = edits._replace(moved=False)
+        elif is_recorded and batch.setup_start is None:
+            edits = edits._replace(moved=True)
+        rows.append(PlanRow(table.rows[index], replace(batch, state=_state(table, index, original)), own, edits))
+    return rows, deleted(list(listed.values()), list(filter(None, originals)))
+
+
+def _state(table: Table, index: int, original: Original | None) -> BatchState | None:
+    """What a planner has typed. A table that isn't ours may mean anything by this column."""
+    text = _state_text(table.cells("state")[index])
+    if not text or (text in _WRITTEN_STATES and (original is None or original.state in (None, text))):
+        return None
+    if (state := _TYPED_STATES.get(key_of(text))) is None:
+        cause = f"{quoted(text)} is not a state that you can type; type done, scrapped or not run"
+        if "lots" in table.columns:
+            table.fault(index, "state", cause)
+        else:
+            table.note(f"row {table.rows[index]}: {cause}")
+    return state
+
+
+def _state_text(cell: Cell) -> str:
+    return str(cell or "").strip().casefold()
+
+
 def _batches(table: Table, instance: Instance, clock: ScheduleClock) -> list[Batch]:
     only = instance.machines[0].name if len(instance.machines) == 1 else None
-    required = only is None and "machine" in table.columns
-    known_items = Known("item", [name for item in instance.items for name in (family_of(item), item.name)])
+    required, name_of = only is None and "machine" in table.columns, _name_finder(instance)
     columns = (
-        table.read("machine", _matcher(Known("machine", [m.name for m in instance.machines])), required=required),
-        table.read("item", _matcher(known_items), required=True),
+        table.read("machine", lambda cell: name_of("machine", parse_name(cell)), required=required),
+        table.read("item", lambda cell: name_of("item", parse_name(cell)), required=True),
         counts(table, "quantity", least=0, required=True),
         _times(table, "start", instance, clock),
         table.read("pinned", parse_yes_or_no),
     )
+    # A planner may change the end in one of our plans, so there it has to be readable.
+    ends = _times(table if "lots" in table.columns else table.quiet(), "end", instance, ScheduleClock(instance))
     table.faults.raise_any()
-    ends, setups = (_times(_lenient(table), name, instance, ScheduleClock(instance)) for name in ("end", "setup_start"))
-    numbers = counts(_lenient(table), "batch", least=1)
+    setups = _times(table.quiet(), "setup_start", instance, ScheduleClock(instance))
+    numbers = counts(table.quiet(), "batch", least=1)
     batches = []
     for index, (machine, item, quantity, start, pinned) in enumerate(zip(*columns, strict=True)):
         assert item is not None and quantity is not None and start is not None
@@ -83,20 +157,6 @@ def _batches(table: Table, instance: Instance, clock: ScheduleClock) -> list[Bat
         batches.append(batch)
     table.faults.raise_any()
     return batches
-
-
-def _lenient(table: Table) -> Table:
-    """For columns that are only a help: a bad cell counts as empty."""
-    return replace(table, faults=Faults(), conventions=replace(table.conventions, on_note=None))
-
-
-def _dues_by_label(sheets: Sheets, plan: str, instance: Instance, conventions: Conventions) -> dict[str, Number]:
-    """A workbook without the column `lots` has the due dates on its sheet of orders."""
-    if "orders" not in sheets.loaders or plan == "orders":
-        return {}
-    table = open_table(sheets.loaders["orders"](), ORDERS, conventions, Faults(), [])
-    dues = _times(table, "due", instance, ScheduleClock(instance))
-    return {str(label): due for label, due in zip(table.cells("order"), dues, strict=True) if due is not None}
 
 
 def _with_dates_joined(table: Table) -> Table:
@@ -131,9 +191,13 @@ def _times(table: Table, field: str, instance: Instance, clock: ScheduleClock) -
     return times
 
 
-def _matcher(known: Known) -> Callable[[Value], str]:
-    """A name that fits nothing is left for the checker to report."""
-    return lambda value: known.find(parse_name(value)) or parse_name(value)
+def _name_finder(instance: Instance) -> Callable[[str, str], str]:
+    """For the kinds "machine" and "item". A name that fits nothing is left for the checker to report."""
+    known = {
+        "machine": Known("machine", [machine.name for machine in instance.machines]),
+        "item": Known("item", [name for item in instance.items for name in (family_of(item), item.name)]),
+    }
+    return cache(lambda kind, name: known[kind].find(name) or name)
 
 
 def _note_stale_times(table: Table, batches: Sequence[Batch], plan: StoredPlan, instance: Instance) -> None:
