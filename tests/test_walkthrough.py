@@ -1,10 +1,12 @@
 """The walk-through's commands run as written, but for a work limit, and do what the page says."""
 
+import csv
 import os
 import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from datetime import datetime
 
 import pytest
@@ -27,7 +29,7 @@ def rows(path, sheet):
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="there is no bash on PATH")
-def test_mondays_plan_and_tuesdays_rush_order_and_breakdown(tmp_path):
+def test_three_mornings_from_exports_of_open_quantities(tmp_path):
     page = (ROOT / "docs" / "walkthrough.md").read_text(encoding="utf-8")
     commands = "".join(re.findall(r"^```sh\n(.*?)^```$", page, re.MULTILINE | re.DOTALL))
     shutil.copytree(INSTANCES / "hardening", tmp_path / "instances" / "hardening")
@@ -39,7 +41,7 @@ def test_mondays_plan_and_tuesdays_rush_order_and_breakdown(tmp_path):
         text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert "1 cancelled" in done.stderr and "3 finished" in done.stderr
+    assert "1 cancelled" in done.stderr and "'WO-4102' (4 parts)" in done.stderr
 
     week = tmp_path / "week"
     monday, tuesday = (rows(week / f"{day}-plan.xlsx", "batches") for day in ("monday", "tuesday"))
@@ -51,4 +53,11 @@ def test_mondays_plan_and_tuesdays_rush_order_and_breakdown(tmp_path):
     statuses = {order["order"]: order["status"] for order in rows(week / "tuesday-plan.xlsx", "orders")}
     assert statuses["WO-4131"] == "on time" and "late" in statuses.values()
     assert rows(week / "tuesday-plan.xlsx", "changes")
+    for day in "monday", "tuesday", "wednesday":
+        export = csv.DictReader((week / f"{day}.csv").read_text().splitlines(), delimiter=";")
+        still_open = {row["Work order"]: int(row["Open quantity"]) for row in export if row["Status"] == "Released"}
+        planned = Counter()
+        for lot in rows(week / f"{day}-plan.xlsx", "lots"):
+            planned[lot["order"]] += lot["parts"]
+        assert planned == still_open
     assert (week / "checked.pdf").read_bytes().startswith(b"%PDF")

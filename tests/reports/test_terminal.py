@@ -89,7 +89,7 @@ def test_late_orders_are_listed(proven, words):
     text = summary(instance, replace(result, lateness_proven=proven))
     assert text.startswith("LATE 1 order is late.")
     assert f"Largest lateness 50 minutes {words}" in text
-    assert text.endswith("SO-1 Gear 2 of 12 1,150 1,200 50 minutes")
+    assert "SO-1 Gear 2 of 12 1,150 1,200 50 minutes Largest lateness" in text
     assert "SO-1 (2) LATE, SO-2 (3)\n" in printed(print_batches, instance, result)
 
 
@@ -165,13 +165,15 @@ def test_a_quick_solve_imports_neither_rich_nor_matplotlib():
 
 
 def test_a_shop_with_costs_gets_its_terms_and_its_changes():
-    text = summary(*replanned())
+    instance, result = replanned()
+    text = summary(instance, replace(result, bound=2000))
     assert text.startswith("FEASIBLE 1 order is late, as its soft due date allows.")
     # 20 * 10 + 50 * 15 + 40 * 11 + 25 * 15.5 part-hours
     assert "Total cost 2,177.5 holding (flowtime) 1,777.5 late fees 300 batch costs 100 Bound" in text
     assert "Now 2100-03-30 08:00 Tuesday Next setup 2100-03-30 20:00 Tuesday Batches 3 135 parts; 1 begun" in text
     assert "WO-3 Gear 40 of 40 2100-03-31 06:00 2100-03-31 08:00 2 hours" in text
-    assert text.endswith("moved 12 Punch 25 Vacuum 2100-03-31 00:30 on Quench, at 2100-03-30 14:00, 30 parts")
+    assert "2 hours 3 changes in the next 24 hours. Change" in text
+    assert "moved 12 Punch 25 Vacuum 2100-03-31 00:30 on Quench, at 2100-03-30 14:00, 30 parts Largest" in text
     assert "Flowtime" not in text and "proven" not in text
 
 
@@ -215,4 +217,11 @@ def test_a_result_stored_without_fills_and_costs_reads_the_same(suffix):
 
 def test_a_bound_is_rounded_down():
     instance, result = two_ovens()
-    assert "Bound 11,640.12 no" in summary(instance, replace(result, bound=Decimal("11640.12999")))
+    assert "Bound 11,640 no" in summary(instance, replace(result, bound=Decimal("11640.99999")))
+
+
+@pytest.mark.parametrize(("bound", "is_shown"), [(1600, True), (1500, False), (0, False)])
+def test_a_bound_below_a_tenth_of_the_cost_is_not_shown(bound, is_shown):
+    instance, result = two_ovens()
+    text = summary(instance, replace(result, bound=bound))
+    assert ("Bound" in text, "Gap" in text) == (is_shown, is_shown)
