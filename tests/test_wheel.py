@@ -53,17 +53,22 @@ def source(tmp_path_factory):
         shutil.copy(ROOT / name, checkout)
     with tarfile.open(build("sdist", checkout, tmp_path / "archive")) as archive:
         archive.extractall(tmp_path / "source", filter="data")
-    return next((tmp_path / "source").iterdir())
+    (unpacked,) = (tmp_path / "source").iterdir()
+    shutil.copytree(checkout / "build", unpacked / "build", dirs_exist_ok=True)  # Cython needn't run again
+    return unpacked
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="no C compiler")
 def test_zig_is_asked_for_only_without_a_compiler(source):
     assert "ziglang" not in ask_backend("get_requires_for_build_wheel()", source)
     assert "ziglang" in ask_backend("get_requires_for_build_wheel()", source, CC="false")
+    assert "ziglang" not in ask_backend("get_requires_for_build_wheel()", source, CC="false", CPSAT_BATCH_NO_ZIG="1")
 
 
-def test_a_wheel_without_any_compiler_and_with_zig(source, tmp_path):
-    (note,) = slowness(plain := installed(source, tmp_path / "plain", CC="false", CPSAT_BATCH_NO_ZIG="1"))
+def test_a_wheel_when_zig_fails_too_and_when_it_works(source, tmp_path):
+    (broken := tmp_path / "broken").mkdir()
+    (broken / "ziglang.py").write_text("raise SystemExit(1)")
+    (note,) = slowness(plain := installed(source, tmp_path / "plain", CC="false", PYTHONPATH=str(broken)))
     assert "could not be compiled" in note
     assert (plain / "cpsat_batch/v1/scheduling.proto").exists()
     assert (plain / "cpsat_batch/py.typed").exists()
