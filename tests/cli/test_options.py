@@ -106,7 +106,9 @@ def test_check_gives_the_cost_by_term():
 def test_check_reports_a_broken_plan_too():
     Path("plan.csv").write_text("item,quantity,start\nA,9,0\n")
     assert run("check", small_book(), "plan.csv", "-o", "report.json", "-o", "report.html").exit_code == 1
-    assert read_result("report.json").status == "INVALID" and "over the capacity" in Path("report.html").read_text()
+    assert read_result("report.json").status == "INVALID" and "over the capacity" in Path("report.html").read_text(
+        "utf-8"
+    )
 
 
 def test_mode_local():

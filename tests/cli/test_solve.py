@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import psutil
 import pytest
@@ -56,7 +57,7 @@ def test_exit_codes(arguments, code, status):
     ("arguments", "message"),
     [
         (["missing.json"], "missing.json: can't read it"),
-        ([MIMD, "-o", "nowhere/plan.json"], "nowhere/plan.json: can't write it: its folder doesn't exist"),
+        ([MIMD, "-o", "nowhere/plan.json"], f"{Path('nowhere/plan.json')}: can't write it: its folder doesn't exist"),
         ([MIMD, "-o", "plan.doc"], "plan.doc: unknown kind of output"),
         ([MIMD, "-o", MIMD], "the output would replace the order book"),
         ([MIMD, "--initial", "missing.csv"], "missing.csv: can't read it"),
@@ -70,6 +71,7 @@ def test_bad_input_stops_the_command_before_it_solves(monkeypatch, arguments, me
     assert message in outcome.stderr
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="it takes POSIX signals")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_ctrl_c_writes_the_best_schedule(number):
     book = str(INSTANCES / "large" / "large-3.json")
