@@ -4,7 +4,7 @@ from dataclasses import replace
 from unittest.mock import patch
 
 from cpsat_batch.study.modes import own_mode
-from cpsat_batch.study.task import Answer, Report, Task
+from cpsat_batch.study.task import Report, SolverAnswer, Task
 from heuristics.beam.priced.attempt import Effort
 
 _NEVER = 10**9
@@ -16,7 +16,7 @@ PATCHES: dict[str, tuple[str, object]] = {
         lambda level: replace(_usual_effort(level), pricing_steps=0),
     ),
     "no-blocks": ("heuristics.beam.blocks._LEAST_BATCHES", _NEVER),
-    "no-paths": ("heuristics.bounds.paths.grids.Grids.coarse_to_fine", lambda *_: ()),
+    "no-paths": ("heuristics.bounds.paths.grids.Resolutions.coarse_to_fine", lambda *_: ()),
     "no-population": ("heuristics.local.population._MOST_CHAINS", 1),
     "no-polishing": ("heuristics.local.search._LEAST_COOLING", 0.99),
     "no-grafting": ("heuristics.local.chain.Chain.graft", lambda *_: None),
@@ -27,7 +27,7 @@ PATCHES: dict[str, tuple[str, object]] = {
 ABLATIONS = (*PATCHES, "one-core")
 
 
-def solve(task: Task, report: Report) -> Answer:
+def solve(task: Task, report: Report) -> SolverAnswer:
     auto = replace(task, mode=replace(task.mode, name="auto"))
     if task.mode.name == "one-core":
         return own_mode(replace(auto, settings=replace(task.settings, workers=1)), report)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from cpsat_batch.book.exact import Number, tidy
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.formats import read_instance
-from cpsat_batch.study.task import Book
+from cpsat_batch.study.task import NamedInstance
 
 INSTANCES = Path(__file__).parents[1] / "instances"
 _USUAL_SECONDS = 10
@@ -29,7 +29,7 @@ class Record(NamedTuple):
 class Group:
     name: str
     limit: float
-    books: Sequence[Book]
+    books: Sequence[NamedInstance]
     records: Mapping[str, Record]
     """By the books' labels."""
 
@@ -51,7 +51,7 @@ def find_group(text: str, data: Path | None) -> Group:
     return Group(
         Path(name).stem,
         float(seconds or _OTHER_SECONDS.get(name, _USUAL_SECONDS)),
-        [Book(file.stem, read_instance(file)) for file in files],
+        [NamedInstance(file.stem, read_instance(file)) for file in files],
         {file.stem: records[file.resolve()] for file in files if file.resolve() in records},
     )
 

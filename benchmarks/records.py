@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from benchmarks.groups import Record
-from cpsat_batch.study.row import Outcome, Row
+from cpsat_batch.study.outputs import amount, share
 from cpsat_batch.study.scores import mean, relative_excess, relative_gap
-from cpsat_batch.study.text import amount, share
+from cpsat_batch.study.task import Row, RowStatus
 
 Records = Mapping[str, Record]
 
@@ -32,7 +32,7 @@ def disagreements(rows: Sequence[Row], records: Records) -> Iterator[str]:
     for row in rows:
         best, bound, infeasible = records.get(row.instance, Record())
         who = f"on {row.instance}, {row.mode}"
-        if best is not None and row.status is Outcome.INFEASIBLE:
+        if best is not None and row.status is RowStatus.INFEASIBLE:
             yield f"{who} claims that no schedule exists, but one of {amount(best)} is known"
         if best is not None and row.bound is not None and row.bound > best:
             yield f"{who} claims a bound of {amount(row.bound)}, but a schedule of {amount(best)} is known"

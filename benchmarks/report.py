@@ -10,13 +10,12 @@ from pathlib import Path
 from benchmarks.groups import Group
 from benchmarks.records import Records, beaten, disagreements, known_gap, over_record
 from cpsat_batch.book.clock import counted
-from cpsat_batch.study.row import Outcome, Row
+from cpsat_batch.study.outputs import NOTHING, amount, duration, share
 from cpsat_batch.study.scores import Score, by_mode, contradictions, mean, means
-from cpsat_batch.study.task import Settings
-from cpsat_batch.study.text import NOTHING, amount, duration, share
+from cpsat_batch.study.task import Row, RowStatus, Settings
 
 _LIBRARIES = "cpsat-batch", "ortools", "numpy", "didppy", "highspy"
-_STATUSES_WITHOUT_REMARK = Outcome.OPTIMAL, Outcome.FEASIBLE, Outcome.INFEASIBLE
+_STATUSES_WITHOUT_REMARK = RowStatus.OPTIMAL, RowStatus.FEASIBLE, RowStatus.INFEASIBLE
 
 
 def markdown_report(groups: Mapping[Group, Sequence[Score]], settings: Settings, peers: Collection[str]) -> str:
@@ -60,9 +59,9 @@ def peers_ahead(scores: Sequence[Score], peers: Collection[str]) -> Iterator[str
         auto, who = autos[row.instance], f"on {row.instance}, {row.mode}"
         if row.objective is not None and (auto.objective is None or row.objective < auto.objective):
             yield f"{who} has a cost of {amount(row.objective)} against {amount(auto.objective)}"
-        if auto.status is Outcome.INFEASIBLE:
+        if auto.status is RowStatus.INFEASIBLE:
             continue
-        if row.status is Outcome.INFEASIBLE:
+        if row.status is RowStatus.INFEASIBLE:
             yield f"{who} proves that no schedule exists"
         elif row.bound is not None and row.bound > (auto.bound or 0):
             yield f"{who} has a bound of {amount(row.bound)} against {amount(auto.bound)}"

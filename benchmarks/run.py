@@ -16,15 +16,13 @@ from cpsat_batch.cli.exit_codes import INTERRUPTED
 from cpsat_batch.cli.options import anchoring_option
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.disk import write_bytes
-from cpsat_batch.study.journal import Journal
 from cpsat_batch.study.modes import find_mode
-from cpsat_batch.study.outputs import render_study
+from cpsat_batch.study.outputs import render_study, row_in_words
 from cpsat_batch.study.plot import quality_plot
 from cpsat_batch.study.pools import local_pool, share_cores
-from cpsat_batch.study.run import Study
+from cpsat_batch.study.run import Journal, Study
 from cpsat_batch.study.scores import score
 from cpsat_batch.study.task import Mode, Settings, Task
-from cpsat_batch.study.text import row_in_words
 
 DEFAULT_GROUPS = "paper", "small", "medium", "large", "shop", "mixed", "works", "changeovers"
 LIBRARY_PEERS = {"didp-cabs": ("cabs", "didppy"), "highs-mip": ("mip", "highspy"), "paper-m2": ("m2", "ortools")}

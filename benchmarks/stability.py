@@ -9,7 +9,7 @@ import click
 
 from benchmarks.coating_shop import CoatingShop, morning
 from cpsat_batch import Order, Result, replan, solve
-from cpsat_batch.reports.changes import changes_within_a_day
+from cpsat_batch.reports.summary import changes_within_a_day
 
 
 def still_open(plan: Result, now: int) -> list[Order]:

@@ -25,7 +25,7 @@ def write_result(
     With a `day`, a PDF or a page has the dispatch lists of that day alone.
     """
     path = Path(path)
-    require_result_path(path)
+    require_output_path(path)
     if day is not None:
         if not isinstance(day, date):
             raise InputError(f"day must be a date, not {quoted(day)}")
@@ -37,9 +37,9 @@ def write_result(
         write_bytes(path, render(path.suffix.lower(), instance, result, initial, day))
 
 
-def require_result_path(path: Path) -> None:
-    if path.suffix.lower() not in _SUFFIXES:
-        raise InputError(f"{path}: unknown kind of output; end its name with one of {', '.join(_SUFFIXES)}")
+def require_output_path(path: Path, suffixes: tuple[str, ...] = _SUFFIXES) -> None:
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: unknown kind of output; end its name with one of {', '.join(suffixes)}")
     require_writable(path)
 
 
@@ -56,11 +56,11 @@ def render(
 
         return result_table(instance, result, suffix)
     if suffix in _CHARTS:
-        from cpsat_batch.reports.gantt import gantt_chart
+        from cpsat_batch.reports.gantt.chart import gantt_chart
 
         return gantt_chart(instance, result, suffix, day)
     if suffix == ".html":
-        from cpsat_batch.reports.page import html_page
+        from cpsat_batch.reports.page.document import html_page
         from cpsat_batch.solving.start import a2_schedule
 
         if initial is not None:

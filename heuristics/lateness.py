@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from heuristics.bounds.easing import hard_date
+from heuristics.bounds.relaxation import hard_date
 from heuristics.calendar import FOREVER
 from heuristics.problem import Plan, Problem
 from heuristics.timing import with_lots

@@ -21,10 +21,9 @@ from benchmarks.report import markdown_report, peers_ahead
 from cpsat_batch import Changeover, Downtime, Instance, Item, Machine, Order, Route, write_instance
 from cpsat_batch.study.judge import judge
 from cpsat_batch.study.mailbox import Message
-from cpsat_batch.study.row import Outcome, Row
 from cpsat_batch.study.scores import score
 from cpsat_batch.study.supervisor import run_task
-from cpsat_batch.study.task import Book, Mode, Settings, Task, Unsupported
+from cpsat_batch.study.task import Mode, NamedInstance, Row, RowStatus, Settings, Task, Unsupported
 from cpsat_batch.ticks.conversion import Ticks
 from tests.books import ROOT, shipped, tiny_book, tiny_shop
 from tests.brute_force import least_cost
@@ -39,7 +38,9 @@ def needs(library):
 
 def peer_row(peer, instance, anchoring):
     """None if the peer doesn't cover the shop."""
-    task = Task(Book("book", instance), Mode(peer, f"benchmarks.peers.{peer}:solve"), Settings(60, anchoring=anchoring))
+    task = Task(
+        NamedInstance("book", instance), Mode(peer, f"benchmarks.peers.{peer}:solve"), Settings(60, anchoring=anchoring)
+    )
     answers = []
     try:
         answers.append(pkgutil.resolve_name(task.mode.solver)(task, answers.append))
@@ -73,12 +74,12 @@ def test_a_peer_agrees_with_brute_force(peer):
         if peer == "m2" and anchoring == "free":
             assert (row.objective, row.bound, row.proven) == (optimum_of(book, "strict"), None, False)
         elif peer == "cabs" and any(route.processing_time for item in book.items for route in item.machines):
-            assert row.status is not Outcome.BROKEN
+            assert row.status is not RowStatus.BROKEN
             assert row.bound is None or row.bound == optimum
         else:
             assert (row.objective, row.proven) == (optimum, True)
-    assert statuses[Outcome.OPTIMAL] > 5
-    assert statuses[Outcome.INFEASIBLE] > 1
+    assert statuses[RowStatus.OPTIMAL] > 5
+    assert statuses[RowStatus.INFEASIBLE] > 1
 
 
 @every_peer
@@ -88,7 +89,7 @@ def test_a_peer_keeps_a_real_shops_rules_or_refuses_the_book(peer):
     answered = [(row, optimum_of(book, "strict")) for book, row in zip(books, rows, strict=True) if row]
     assert 2 < len(answered) < len(books)
     for row, optimum in answered:
-        assert row.status is not Outcome.BROKEN
+        assert row.status is not RowStatus.BROKEN
         assert not row.proven or row.objective == optimum
 
 
@@ -124,8 +125,8 @@ def test_ovensched_names_what_its_problem_lacks():
 @pytest.mark.skipif(not os.environ.get(ovensched.PYTHON_VARIABLE), reason="it takes a Python of its own")
 def test_ovensched_agrees_with_brute_force():
     mode = Mode("ovensched-cpsat", f"{ovensched.__name__}:solve", preparation=f"{ovensched.__name__}:prepare")
-    row = run_task(Task(Book("ovens", oven_book()), mode, Settings(5)))
-    assert (row.status, row.objective) == (Outcome.FEASIBLE, least_cost(oven_book()))
+    row = run_task(Task(NamedInstance("ovens", oven_book()), mode, Settings(5)))
+    assert (row.status, row.objective) == (RowStatus.FEASIBLE, least_cost(oven_book()))
 
 
 def test_the_report_sets_a_run_against_the_records_in_a_users_folder(tmp_path):
@@ -136,7 +137,7 @@ def test_the_report_sets_a_run_against_the_records_in_a_users_folder(tmp_path):
     group = find_group("theirs:3", tmp_path)
     figures = {"a": (190, 100), "b": (125, 101), "c": (7, 0)}
     rows = [
-        Row(instance=i, mode="auto", status=Outcome.FEASIBLE, objective=o, bound=b) for i, (o, b) in figures.items()
+        Row(instance=i, mode="auto", status=RowStatus.FEASIBLE, objective=o, bound=b) for i, (o, b) in figures.items()
     ]
     report = markdown_report({group: score(rows)}, Settings(3), [])
     assert "| auto | 3 of 3 | 0% | 10.00% |" in report and "| a | auto | FEASIBLE | 190 | 100 | 0% | -5.00% |" in report
@@ -153,18 +154,18 @@ def test_our_own_groups_have_their_records():
 @needs("didppy")
 def test_the_state_model_proves_the_papers_optimum():
     row = peer_row("cabs", shipped("paper-mimd"), "strict")
-    assert (row.status, row.objective) == (Outcome.OPTIMAL, 292_500)
+    assert (row.status, row.objective) == (RowStatus.OPTIMAL, 292_500)
 
 
 @pytest.mark.parametrize("name", ablations.ABLATIONS)
 def test_auto_still_works_with_a_part_left_out(name):
-    task = Task(Book("book", shipped("paper-mimd")), Mode(name, ""), Settings(60))
+    task = Task(NamedInstance("book", shipped("paper-mimd")), Mode(name, ""), Settings(60))
     assert ablations.solve(task, print).bound == 267_675
 
 
 def test_only_a_peers_better_schedule_or_bound_is_flagged():
     figures = {"auto": (100, 90), "beam": (99, 95), "equal": (100, 90), "finder": (98, None), "prover": (120, 91)}
-    rows = [Row(instance="x", mode=m, status=Outcome.FEASIBLE, objective=o, bound=b) for m, (o, b) in figures.items()]
+    rows = [Row(instance="x", mode=m, status=RowStatus.FEASIBLE, objective=o, bound=b) for m, (o, b) in figures.items()]
     assert list(peers_ahead(score(rows), ["equal", "finder", "prover"])) == [
         "on x, finder has a cost of 98 against 100",
         "on x, prover has a bound of 91 against 90",

@@ -14,13 +14,13 @@ from benchmarks.peers.cabs_bound import waiting_bound
 from benchmarks.peers.cabs_item import ItemState
 from benchmarks.peers.common import Attempt, whole_bound
 from benchmarks.peers.reversed_time import ReversedProblem
-from cpsat_batch.study.task import Answer, Report, Task
+from cpsat_batch.study.task import Report, SolverAnswer, Task
 from heuristics.problem import Load, Plan, Problem
 
 _BYTES_PER_TABLE_ENTRY = 100
 
 
-def solve(task: Task, report: Report) -> Answer:
+def solve(task: Task, report: Report) -> SolverAnswer:
     attempt = Attempt(task)
     problem = attempt.problem
     attempt.refuse("the state model", [*problem.beyond_plain, *["changeovers"] * bool(problem.changeovers)])
@@ -35,7 +35,7 @@ def solve(task: Task, report: Report) -> Answer:
     while True:
         solution, finished = search.search_next()
         if solution.is_infeasible:
-            return Answer(infeasible=proves)
+            return SolverAnswer(infeasible=proves)
         plan = None if solution.cost is None else states.plan(solution.transitions)
         waiting = round(solution.cost) if solution.is_optimal else whole_bound(solution.best_bound)
         answer = attempt.answer(plan, shop.cost(waiting) if proves else None)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from cpsat_batch.book.exact import Number
 from cpsat_batch.solving.coverage import beyond_the_paper
-from cpsat_batch.study.task import Answer, Task, Unsupported
+from cpsat_batch.study.task import SolverAnswer, Task, Unsupported
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.problem import Plan
 from heuristics.start.construction import first_schedule
@@ -23,7 +23,7 @@ class Attempt:
     def __init__(self, task: Task) -> None:
         self.settings = task.settings
         self._deadline = time.monotonic() + task.settings.time_limit
-        self.ticks = Ticks(task.book.instance, task.settings.anchoring)
+        self.ticks = Ticks(task.named.instance, task.settings.anchoring)
         self.problem = self.ticks.problem
 
     @property
@@ -48,8 +48,8 @@ class Attempt:
         if limit and count * bytes_each > limit:
             raise MemoryError(f"{count:,} {what} would take more than {limit / 1e9:g} GB")
 
-    def answer(self, plan: Plan | None, bound: int | None) -> Answer:
-        return Answer(None if plan is None else self.ticks.schedule(plan), self._objective(bound))
+    def answer(self, plan: Plan | None, bound: int | None) -> SolverAnswer:
+        return SolverAnswer(None if plan is None else self.ticks.schedule(plan), self._objective(bound))
 
     def _objective(self, cost: int | None) -> Number | None:
         return None if cost is None else self.ticks.cost(cost)

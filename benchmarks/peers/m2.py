@@ -13,15 +13,15 @@ from ortools.sat.python import cp_model
 
 from benchmarks.peers.common import Attempt, whole_bound
 from cpsat_batch.solving.coverage import beyond_the_paper
-from cpsat_batch.study.task import Answer, Report, Task
+from cpsat_batch.study.task import Report, SolverAnswer, Task
 from heuristics.problem import Load, Plan, Problem
 from heuristics.start.paper import a2
 
 _BYTES_PER_CHOICE = 15_000
 
 
-def solve(task: Task, report: Report) -> Answer:
-    attempt, instance = Attempt(task), task.book.instance
+def solve(task: Task, report: Report) -> SolverAnswer:
+    attempt, instance = Attempt(task), task.named.instance
     first_setups = {
         "first_setup_done": instance.first_setup_done,
         "initial_item": any(machine.initial_item for machine in instance.machines),
@@ -34,7 +34,7 @@ def solve(task: Task, report: Report) -> Answer:
         report(attempt.answer(start, None))
     m2 = _M2(problem, intervals, start)
 
-    def answer(plan: Plan | None, bound: float) -> Answer:
+    def answer(plan: Plan | None, bound: float) -> SolverAnswer:
         return attempt.answer(plan, whole_bound(bound) if proves else None)
 
     class OnSolution(cp_model.CpSolverSolutionCallback):
@@ -50,9 +50,9 @@ def solve(task: Task, report: Report) -> Answer:
     if status == cp_model.MODEL_INVALID:
         raise ValueError(m2.model.validate())
     if status == cp_model.INFEASIBLE:
-        return Answer(infeasible=proves)
+        return SolverAnswer(infeasible=proves)
     if status == cp_model.UNKNOWN:
-        return Answer()
+        return SolverAnswer()
     plan = m2.plan(solver.value)
     if status == cp_model.OPTIMAL and proves:
         return attempt.answer(plan, problem.cost(plan))

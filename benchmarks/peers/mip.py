@@ -8,12 +8,12 @@ import numpy as np
 from benchmarks.peers.common import Attempt, whole_bound
 from benchmarks.peers.mip_model import TimeIndexedModel
 from benchmarks.peers.reversed_time import ReversedProblem
-from cpsat_batch.study.task import Answer, Report, Task
+from cpsat_batch.study.task import Report, SolverAnswer, Task
 
 _BYTES_PER_COLUMN = 800
 
 
-def solve(task: Task, report: Report) -> Answer:
+def solve(task: Task, report: Report) -> SolverAnswer:
     attempt = Attempt(task)
     attempt.refuse("the time-indexed model", attempt.problem.beyond_plain)
     if not attempt.problem.demand:
@@ -51,7 +51,7 @@ def solve(task: Task, report: Report) -> Answer:
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == highspy.HighsModelStatus.kInfeasible:
-        return Answer(infeasible=True)
+        return SolverAnswer(infeasible=True)
     has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     plan = model.plan(np.array(highs.getSolution().col_value)) if has_solution else None
     if plan is not None and status == highspy.HighsModelStatus.kOptimal:

@@ -13,7 +13,7 @@ from typing import Any
 
 from benchmarks.peers.common import Attempt
 from benchmarks.peers.ovensched_book import beyond_the_ovens, in_their_terms
-from cpsat_batch.study.task import Answer, Report, Task
+from cpsat_batch.study.task import Report, SolverAnswer, Task
 from heuristics.problem import Load, Lot, Problem
 
 PYTHON_VARIABLE = "OVENSCHED_PYTHON"
@@ -26,7 +26,7 @@ _processes: list["subprocess.Popen[str]"] = []
 def prepare(task: Task) -> None:
     """Load the library off the clock, as for every peer. A method with one thread gets a process for each core."""
     attempt = Attempt(task)
-    attempt.refuse("ovensched", beyond_the_ovens(task.book.instance, attempt.problem))
+    attempt.refuse("ovensched", beyond_the_ovens(task.named.instance, attempt.problem))
     command = [os.environ.get(PYTHON_VARIABLE, sys.executable), "-I", str(_PROGRAM)]
     for _ in range(task.settings.workers if _method(task) != "cpsat" else 1):
         _processes.append(subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True))
@@ -36,14 +36,14 @@ def prepare(task: Task) -> None:
             raise ImportError(f"{command[0]} can't load discrete-optimization")
 
 
-def solve(task: Task, report: Report) -> Answer:
+def solve(task: Task, report: Report) -> SolverAnswer:
     """It claims no bound: their model caps the number of batches, so its own holds only within that cap."""
     attempt = Attempt(task)
     problem, least = attempt.problem, math.inf
     jobs = [index for index, order in enumerate(problem.orders) if order.quantity]
     if not jobs:
         return attempt.answer((), 0)
-    book, settings = in_their_terms(task.book.instance, problem, jobs), task.settings
+    book, settings = in_their_terms(task.named.instance, problem, jobs), task.settings
     lines: queue.SimpleQueue[str] = queue.SimpleQueue()
     for index, process in enumerate(_processes):
         run = {"method": _method(task), "seconds": attempt.seconds_left, "workers": settings.workers}
@@ -58,7 +58,7 @@ def solve(task: Task, report: Report) -> Answer:
             report(attempt.answer(plan, None))
     if any(process.poll() for process in _processes):
         raise RuntimeError("the process of ovensched ended with an error")
-    return Answer()
+    return SolverAnswer()
 
 
 def _converse(process: "subprocess.Popen[str]", request: str, lines: "queue.SimpleQueue[str]") -> None:

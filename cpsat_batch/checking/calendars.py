@@ -12,9 +12,9 @@ class Periods:
     """A period doesn't include its two ends."""
 
     def __init__(self, periods: Iterable[Downtime]) -> None:
-        self._periods = sorted(periods, key=lambda period: period.start)
-        self._starts = [period.start for period in self._periods]
-        self._reach = list(accumulate((period.end for period in self._periods), max))
+        self.periods = sorted(periods, key=lambda period: period.start)
+        self._starts = [period.start for period in self.periods]
+        self._reach = list(accumulate((period.end for period in self.periods), max))
 
     @classmethod
     def joined(cls, periods: Iterable[Downtime]) -> "Periods":
@@ -29,9 +29,9 @@ class Periods:
 
     def first_within(self, begin: Number, end: Number) -> Downtime | None:
         first = bisect_right(self._reach, begin)
-        return self._periods[first] if first < bisect_left(self._starts, end) else None
+        return self.periods[first] if first < bisect_left(self._starts, end) else None
 
     def after(self, time: Number) -> Number:
         """The time itself, or the end of the period that it falls in."""
-        period = self.first_within(time, time) if self._periods else None
+        period = self.first_within(time, time) if self.periods else None
         return period.end if period else time

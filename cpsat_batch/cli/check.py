@@ -8,13 +8,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from cpsat_batch.cli.day import chosen_day, day_for, day_option
-from cpsat_batch.cli.delivery import Delivery, quickest_first
 from cpsat_batch.cli.exit_codes import BROKEN_RULES
-from cpsat_batch.cli.options import anchoring_option, reports_option
-from cpsat_batch.cli.overwriting import require_kept
-from cpsat_batch.cli.reading import Reader, note, reading_options
-from cpsat_batch.cli.replanning import EarlierPlan, replanning_options
+from cpsat_batch.cli.options import anchoring_option, chosen_day, day_for, day_option, reports_option
+from cpsat_batch.cli.reading import EarlierPlan, Reader, note, reading_options, replanning_options
+from cpsat_batch.cli.writing import OutputWriter, quickest_first, require_kept
 from cpsat_batch.errors import InputError
 from cpsat_batch.reports.terminal_text import printable
 
@@ -48,13 +45,13 @@ def command(
     """
     from cpsat_batch.checking.checker import check
     from cpsat_batch.checking.standing import as_it_stands
-    from cpsat_batch.outputs import require_result_path, write_result
+    from cpsat_batch.outputs import require_output_path, write_result
     from cpsat_batch.reports.terminal import print_batches
 
     if "keep_within" in earlier.options:
         raise InputError("--keep-within is for solve; check changes no plan")
     for path in outputs:
-        require_result_path(path)
+        require_output_path(path)
     reader.require_kept(instance_path, outputs)
     require_kept(schedule_path, "the plan", outputs)
     require_kept(earlier.path, "the earlier plan", outputs)
@@ -62,11 +59,11 @@ def command(
     if today := earlier.carry_into(instance, reader):
         instance = today.instance
     verdict = check(instance, reader.schedule(schedule_path, instance), anchoring=anchoring)
-    one_day = chosen_day(day, instance, reader)
+    one_day = chosen_day(day, instance, reader.date_order)
     result = replace(as_it_stands(instance, verdict, anchoring), last_batches=today.last_batches if today else ())
-    with Delivery() as delivery:
+    with OutputWriter() as writer:
         for path in quickest_first(outputs):
-            with delivery.attempt(path):
+            with writer.attempt(path):
                 write_result(path, instance, result, day=day_for(path, one_day))
         for text in (*verdict.warnings, *verdict.notes):
             note(text)
@@ -80,7 +77,7 @@ def command(
 def _findings(instance: "Instance", verdict: "Verdict") -> Iterator[str]:
     from cpsat_batch.book.clock import counted
     from cpsat_batch.book.exact import readable
-    from cpsat_batch.reports.costs import cost_in_words, cost_terms, is_flowtime_alone
+    from cpsat_batch.reports.summary import cost_in_words, cost_terms, is_flowtime_alone
 
     name = "total actual flowtime" if is_flowtime_alone(instance) else "total cost"
     late = f", {counted(len(verdict.late_orders), 'late order')}" if verdict.late_orders else ""

@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from cpsat_batch.cli import interrupts
-from cpsat_batch.cli.delivery import Undelivered
 from cpsat_batch.cli.exit_codes import FAILED, INTERRUPTED
+from cpsat_batch.cli.writing import OutputsFailed
 from cpsat_batch.errors import InputError
 from cpsat_batch.reports.terminal_text import printable_lines
 
@@ -28,7 +28,7 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except InputError as error:
             # A heuristic that is loading a library turns Ctrl-C into other errors.
-            if isinstance(error, Undelivered) or not interrupts.requested.is_set():
+            if isinstance(error, OutputsFailed) or not interrupts.requested.is_set():
                 click.echo(f"Error: {printable_lines(str(error))}", err=True)
                 ctx.exit(FAILED)
         except KeyboardInterrupt:

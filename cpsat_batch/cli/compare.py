@@ -9,20 +9,19 @@ from typing import TYPE_CHECKING
 import click
 
 from cpsat_batch.cli import interrupts
-from cpsat_batch.cli.delivery import Delivery, quickest_first
 from cpsat_batch.cli.exit_codes import INTERRUPTED
-from cpsat_batch.cli.hosting import hosting
 from cpsat_batch.cli.options import anchoring_option
 from cpsat_batch.cli.reading import Reader, reading_options
 from cpsat_batch.cli.streams import is_whole
+from cpsat_batch.cli.writing import OutputWriter, quickest_first
 from cpsat_batch.errors import InputError
 from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
     from cpsat_batch.book.instance import Anchoring
-    from cpsat_batch.study.pools import Pool
+    from cpsat_batch.study.pools import TaskPool
     from cpsat_batch.study.run import Study
-    from cpsat_batch.study.task import Book, Settings
+    from cpsat_batch.study.task import NamedInstance, Settings
 
 _LONGEST_LIMIT = 10**7
 
@@ -80,16 +79,17 @@ def command(
 
     Exits with 0 once every run has its row, 2 on bad input or a failed output, and 130 after Ctrl-C.
     """
-    from cpsat_batch.study.journal import journal_beside, journal_in_cache
+    from cpsat_batch.outputs import require_output_path
     from cpsat_batch.study.modes import find_mode
-    from cpsat_batch.study.outputs import require_study_path
-    from cpsat_batch.study.run import Study
+    from cpsat_batch.study.outputs import STUDY_SUFFIXES
+    from cpsat_batch.study.run import Study, journal_beside, journal_in_cache
     from cpsat_batch.study.task import Settings, Task
+    from cpsat_batch.study.users_code import hosting
 
     if not 0 <= time_limit <= _LONGEST_LIMIT:
         raise InputError(f"the time limit must be from 0 to {_LONGEST_LIMIT:,} seconds, not {time_limit}")
     for path in outputs:
-        require_study_path(path)
+        require_output_path(path, STUDY_SUFFIXES)
     for book in instance_paths:
         reader.require_kept(book, outputs, "an order book")
     pool, workers = _pool(scheduler, jobs, workers)
@@ -100,24 +100,26 @@ def command(
     settings = Settings(time_limit, workers, seed, anchoring)
     tasks = [Task(book, mode, settings) for book in _books(reader, instance_paths) for mode in modes]
     study = Study(tasks, journal_beside(outputs[0]) if outputs else journal_in_cache(tasks), resume=not fresh)
-    with Delivery() as delivery:
+    with OutputWriter() as writer:
         try:
             with suppress(KeyboardInterrupt):
                 _run(study, pool)
         except InputError as error:
-            delivery.failures.append(str(error))
+            writer.failures.append(str(error))
         is_complete = study.finished_count == len(tasks)
-        if not (is_complete or delivery.failures):
+        if not (is_complete or writer.failures):
             _note(f"Interrupted with {study.finished_count} of {len(tasks)} rows. The same command goes on from them.")
         if study.rows:
-            _deliver(delivery, study, settings, form, outputs)
+            _write_outputs(writer, study, settings, form, outputs)
     if not is_complete:
         sys.exit(INTERRUPTED)
     if not outputs and is_whole(sys.stdout):
         study.journal.path.unlink(missing_ok=True)
 
 
-def _pool(scheduler: str | None, jobs: int | None, workers: int | None) -> tuple[AbstractContextManager["Pool"], int]:
+def _pool(
+    scheduler: str | None, jobs: int | None, workers: int | None
+) -> tuple[AbstractContextManager["TaskPool"], int]:
     """The pool, not yet opened, and the cores for each run."""
     import logging
 
@@ -132,18 +134,18 @@ def _pool(scheduler: str | None, jobs: int | None, workers: int | None) -> tuple
     return local_pool(at_a_time), workers
 
 
-def _books(reader: Reader, paths: tuple[str, ...]) -> list["Book"]:
+def _books(reader: Reader, paths: tuple[str, ...]) -> list["NamedInstance"]:
     """Named by their files, with the folder and extension where it takes these to tell them apart."""
-    from cpsat_batch.study.task import Book
+    from cpsat_batch.study.task import NamedInstance
 
     stems = {path: Path(path).stem or path for path in paths}
     uses = Counter(stems.values())
     labels = {path: stem if uses[stem] == 1 and stem not in paths else path for path, stem in stems.items()}
-    return [Book(label, reader.instance(path)) for path, label in labels.items()]
+    return [NamedInstance(label, reader.instance(path)) for path, label in labels.items()]
 
 
-def _run(study: "Study", pool: AbstractContextManager["Pool"]) -> None:
-    from cpsat_batch.study.text import row_in_words
+def _run(study: "Study", pool: AbstractContextManager["TaskPool"]) -> None:
+    from cpsat_batch.study.outputs import row_in_words
 
     total = len(study.tasks)
     if saved := study.finished_count:
@@ -154,16 +156,17 @@ def _run(study: "Study", pool: AbstractContextManager["Pool"]) -> None:
                 _note(f"[{study.finished_count}/{total}] {row_in_words(row)}")
 
 
-def _deliver(delivery: Delivery, study: "Study", settings: "Settings", form: str, outputs: tuple[Path, ...]) -> None:
+def _write_outputs(
+    writer: OutputWriter, study: "Study", settings: "Settings", form: str, outputs: tuple[Path, ...]
+) -> None:
     from cpsat_batch.files.disk import write_bytes
-    from cpsat_batch.study.outputs import render_study
+    from cpsat_batch.study.outputs import render_study, study_text
     from cpsat_batch.study.scores import score
-    from cpsat_batch.study.text import study_text
 
     scores = score(study.rows)
     for path in quickest_first(outputs):
-        delivery.save(path, lambda file: write_bytes(file, render_study(file.suffix.lower(), scores, settings)))
-    with delivery.attempt("standard output"):
+        writer.save(path, lambda file: write_bytes(file, render_study(file.suffix.lower(), scores, settings)))
+    with writer.attempt("standard output"):
         click.echo(study_text(scores) if form == "table" else render_study(f".{form}", scores, settings), nl=False)
 
 

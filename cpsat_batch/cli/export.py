@@ -6,11 +6,9 @@ from typing import TYPE_CHECKING
 import click
 from click.core import ParameterSource
 
-from cpsat_batch.cli.delivery import Delivery
 from cpsat_batch.cli.options import anchoring_option
-from cpsat_batch.cli.overwriting import require_kept
-from cpsat_batch.cli.reading import Reader, note, reading_options
-from cpsat_batch.cli.replanning import EarlierPlan, replanning_options
+from cpsat_batch.cli.reading import EarlierPlan, Reader, note, reading_options, replanning_options
+from cpsat_batch.cli.writing import OutputWriter, require_kept
 from cpsat_batch.errors import InputError
 
 if TYPE_CHECKING:
@@ -60,7 +58,7 @@ def command(
     if today := earlier.carry_into(instance, reader):
         instance = today.instance
     if not is_model:
-        with Delivery() as delivery, delivery.attempt(output):
+        with OutputWriter() as writer, writer.attempt(output):
             write_instance(output, instance)
         return
     hint = _hint(instance, anchoring, reader, initial, today)
@@ -69,7 +67,7 @@ def command(
 
     with blaming(instance_path):
         model, notes = hinted_model(instance, anchoring, hint, slots)
-    with Delivery() as delivery, delivery.attempt(output):
+    with OutputWriter() as writer, writer.attempt(output):
         write_model(output, model)
     for text in notes:
         note(text)

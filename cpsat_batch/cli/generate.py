@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from cpsat_batch.cli.delivery import Delivery
+from cpsat_batch.cli.writing import OutputWriter
 
 _COUNT = click.IntRange(min=1)
 
@@ -28,13 +28,12 @@ _COUNT = click.IntRange(min=1)
 def command(output: str | None, **shape: Any) -> None:
     """Make an order book for a study. It always has a schedule that is on time."""
     from cpsat_batch.files.formats import encode, write_instance
-    from cpsat_batch.study.generate import generate
-    from cpsat_batch.study.shop_rules import Rules
+    from cpsat_batch.study.generate import Rules, generate
 
     rules = Rules(**{field.name: shape.pop(field.name) for field in fields(Rules)})
     instance = generate(**shape, rules=rules)
     if output is None:
         click.echo(encode(instance, ".json"), nl=False)
     else:
-        with Delivery() as delivery, delivery.attempt(output):
+        with OutputWriter() as writer, writer.attempt(output):
             write_instance(output, instance)

@@ -46,7 +46,7 @@ def _run() -> int | str | None:
             return INTERRUPTED
         if sys.flags.dev_mode:
             raise
-        from cpsat_batch.cli.delivery import failure_in_words
+        from cpsat_batch.cli.writing import failure_in_words
 
         print(f"Error: {failure_in_words(error)}", file=sys.stderr)
         return FAILED

@@ -1,7 +1,9 @@
 """Options that several commands share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, timedelta
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -24,6 +26,14 @@ reports_option = click.option(
     metavar="FILE",
     help="Write .json, .pb, .csv, .tsv, .xlsx, .png, .svg, .pdf or .html. Repeatable.",
 )
+if TYPE_CHECKING:
+    from cpsat_batch.book.instance import DateOrder, Instance
+
+_DAYS_AHEAD = {"today": 0, "tomorrow": 1}
+
+day_option = click.option(
+    "--day", metavar="DATE", help="Print the dispatch list of one day alone: a date, today or tomorrow."
+)
 
 
 def assignments(option: str, texts: Iterable[str], form: str) -> dict[str, str]:
@@ -36,3 +46,31 @@ def assignments(option: str, texts: Iterable[str], form: str) -> dict[str, str]:
             raise InputError(f"{option}: {cause}")
         parsed[name] = value
     return parsed
+
+
+def chosen_day(text: str | None, instance: "Instance", date_order: "DateOrder | None") -> date | None:
+    """Today is the day of the instance's `now`, if it has one."""
+    if text is None:
+        return None
+    from cpsat_batch.book.instance import clock_of
+    from cpsat_batch.files.conventions import Conventions
+    from cpsat_batch.files.present import date_of
+    from cpsat_batch.outputs import require_dates
+
+    require_dates(instance)
+    if (ahead := _DAYS_AHEAD.get(text.strip().casefold())) is None:
+        return date_of("day", text.strip(), Conventions(date_order or instance.date_order)).date()
+    now = datetime.now() if instance.now is None else clock_of(instance).date(instance.now)
+    return now.date() + timedelta(days=ahead)
+
+
+def day_for(path: Path, day: date | None) -> date | None:
+    """Other files always have the whole plan, because the next replan needs it."""
+    from cpsat_batch.outputs import WITH_DISPATCH_LISTS
+
+    return day if path.suffix.lower() in WITH_DISPATCH_LISTS else None
+
+
+def require_a_place_for(day: date | None, form: str | None, outputs: Sequence[Path]) -> None:
+    if day and form not in (None, "table") and not any(day_for(path, day) for path in outputs):
+        raise InputError(f"--format {form} has the whole plan; with --day, leave it out or write a .pdf or .html file")

@@ -1,4 +1,4 @@
-"""How commands read instances and schedules, and the options for that."""
+"""How commands read instances, schedules and earlier plans, and the options for that."""
 
 import functools
 from collections.abc import Callable, Sequence
@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from cpsat_batch.cli.options import assignments
-from cpsat_batch.cli.overwriting import require_kept
+from cpsat_batch.cli.writing import require_kept
+from cpsat_batch.errors import InputError
 from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
     from cpsat_batch.book.instance import DateOrder, Instance, Quantities
     from cpsat_batch.book.schedule import Schedule
     from cpsat_batch.files.conventions import DecimalMark
+    from cpsat_batch.replanning.replan import Replan
 
 _OPTIONS = (
     click.option("--shop", metavar="FILE", help="Machines, items and calendars, for a book that has only orders."),
@@ -38,11 +40,16 @@ _OPTIONS = (
     click.option("--decimal", type=click.Choice(["point", "comma"]), help="For a table with numbers like 1.000."),
     click.option("--encoding", metavar="NAME", help="For a text file that is not Unicode, like cp1250."),
 )
+_PURPOSES = {
+    "freeze": "keeps the next batches of an earlier plan",
+    "booked_until": "says which batches of an earlier plan are booked",
+    "keep_within": "keeps the new plan close to an earlier plan",
+}
 
 
 @dataclass(frozen=True)
 class Reader:
-    """Reads files as the command's options say. Notes go to standard error."""
+    """Reads files as the command's options say, which are `read_instance`'s. Notes go to standard error."""
 
     start: str | None = None
     date_order: "DateOrder | None" = None
@@ -66,18 +73,8 @@ class Reader:
             columns[field] = f"{columns[field]}\n{header}" if field in columns else header
         with blaming("--only"):
             only = parse_only(self.only)
-        return read_instance(
-            path,
-            start=self.start,
-            now=self.now,
-            shop=self.shop,
-            columns=columns,
-            due_time=self.due_time,
-            quantities=self.quantities,
-            only=only,
-            skip_unknown_items=self.skip_unknown_items,
-            **self.conventions(),
-        )
+        options: dict[str, Any] = vars(self) | {"columns": columns, "only": only}
+        return read_instance(path, **options, on_note=note)
 
     def schedule(self, path: str, instance: "Instance") -> "Schedule":
         from cpsat_batch.files.formats import read_schedule
@@ -109,3 +106,52 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def note(text: str) -> None:
     click.echo(f"Note: {printable(text)}", err=True)
+
+
+@dataclass(frozen=True)
+class EarlierPlan:
+    path: str | None
+    options: dict[str, str]
+    """The arguments of `replan` that were given."""
+
+    def __post_init__(self) -> None:
+        for name in self.options if self.path is None else ():
+            raise InputError(f"--{name.replace('_', '-')} {_PURPOSES[name]}; name that plan with --replan")
+
+    def carry_into(self, instance: "Instance", reader: Reader, *, ends_in_result: bool = False) -> "Replan | None":
+        """A result shows the replanning's notes itself."""
+        if self.path is None:
+            return None
+        from cpsat_batch.replanning.replan import replan
+
+        notes: list[str] = []
+        today = None
+        try:
+            options: dict[str, Any] = reader.conventions() | self.options | {"on_note": notes.append}
+            today = replan(instance, self.path, **options)
+            return today
+        finally:
+            for text in notes:
+                if not (ends_in_result and today and text in today.notes):
+                    note(text)
+
+
+def replanning_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options, and hand the command an `earlier` in their place."""
+
+    @click.option(
+        "--replan", metavar="PLAN", help="Keep the batches of this plan that began before --now or are pinned."
+    )
+    @click.option("--freeze", metavar="DURATION", help="With --replan, keep those that begin this soon too, like 4h.")
+    @click.option(
+        "--keep-within", metavar="PERCENT", help="With --replan, change least within this much more cost, like 5%."
+    )
+    @click.option(
+        "--booked-until", metavar="WHEN", help="Open quantities allow for the batches out by then.  [default: --now]"
+    )
+    @functools.wraps(command)
+    def with_earlier_plan(replan: str | None, **arguments: Any) -> None:
+        given = {name: value for name in _PURPOSES if (value := arguments.pop(name)) is not None}
+        command(earlier=EarlierPlan(replan, given), **arguments)
+
+    return with_earlier_plan

@@ -10,14 +10,18 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from cpsat_batch.cli import interrupts
-from cpsat_batch.cli.day import chosen_day, day_for, day_option, require_a_place_for
-from cpsat_batch.cli.delivery import Delivery, quickest_first
 from cpsat_batch.cli.exit_codes import INTERRUPTED, NO_SCHEDULE
-from cpsat_batch.cli.hosting import hosting, is_own
-from cpsat_batch.cli.options import anchoring_option, assignments, reports_option
-from cpsat_batch.cli.overwriting import replaces
-from cpsat_batch.cli.reading import Reader, note, reading_options
-from cpsat_batch.cli.replanning import EarlierPlan, replanning_options
+from cpsat_batch.cli.options import (
+    anchoring_option,
+    assignments,
+    chosen_day,
+    day_for,
+    day_option,
+    reports_option,
+    require_a_place_for,
+)
+from cpsat_batch.cli.reading import EarlierPlan, Reader, note, reading_options, replanning_options
+from cpsat_batch.cli.writing import OutputWriter, quickest_first, replaces
 from cpsat_batch.errors import InputError
 
 if TYPE_CHECKING:
@@ -63,10 +67,10 @@ def command(
 
     Exits with 0 if there is a schedule, 1 if there is none, 2 on bad input or a failed output, and 130 after Ctrl-C.
     """
-    from cpsat_batch.outputs import require_result_path
+    from cpsat_batch.outputs import require_output_path
 
     for path in outputs:
-        require_result_path(path)
+        require_output_path(path)
     reader.require_kept(instance_path, outputs)
     if initial is not None and earlier.path is not None:
         raise InputError("give --replan or --initial, not both: each is where the search starts")
@@ -75,10 +79,10 @@ def command(
     today = earlier.carry_into(instance, reader, ends_in_result=True)
     schedule = None if initial is None else _initial_schedule(initial, reader, instance, options)
     planned = today.instance if today else instance
-    require_a_place_for(one_day := chosen_day(day, planned, reader), form, outputs)
+    require_a_place_for(one_day := chosen_day(day, planned, reader.date_order), form, outputs)
     _warn_of_an_overrun(instance, options)
     result = _solve(today or instance, log, initial=schedule, cpsat_params=cpsat_params, **options)
-    _deliver(planned, result, schedule, form, outputs, earlier.path or initial, one_day)
+    _write_outputs(planned, result, schedule, form, outputs, earlier.path or initial, one_day)
     sys.exit(INTERRUPTED if result.interrupted else NO_SCHEDULE if result.objective is None else 0)
 
 
@@ -97,7 +101,9 @@ def _time_limit(options: dict[str, Any]) -> float:
 
 def _solve(instance: "Instance | Replan", log: bool, mode: str, **options: Any) -> "Result":
     from cpsat_batch.reports.live import live_progress
+    from cpsat_batch.solving.plugins import OWN_MODES
     from cpsat_batch.solving.solve import solve
+    from cpsat_batch.study.users_code import hosting
 
     def on_improvement(improvement: "Improvement") -> None:
         if improvement.objective is not None:
@@ -105,7 +111,7 @@ def _solve(instance: "Instance | Replan", log: bool, mode: str, **options: Any) 
         if show:
             show(improvement)
 
-    if is_own(mode):  # only an exception can stop a user's heuristic
+    if mode in OWN_MODES:  # only an exception can stop a user's heuristic
         interrupts.hold()
     with hosting(mode), live_progress(enabled=not log) as show:
         result = solve(
@@ -123,6 +129,7 @@ def _initial_schedule(source: str, reader: Reader, instance: "Instance", options
     from cpsat_batch.solving.plugins import names_a_heuristic
     from cpsat_batch.solving.solve import solve
     from cpsat_batch.solving.start import require_valid
+    from cpsat_batch.study.users_code import hosting
 
     if not os.path.lexists(source) and names_a_heuristic(source):
         arguments: dict[str, Any] = options | {"mode": source}
@@ -140,7 +147,7 @@ def _initial_schedule(source: str, reader: Reader, instance: "Instance", options
     return schedule
 
 
-def _deliver(
+def _write_outputs(
     instance: "Instance",
     result: "Result",
     initial: "Schedule | None",
@@ -153,18 +160,18 @@ def _deliver(
     from cpsat_batch.outputs import render, write_result
     from cpsat_batch.reports.terminal import print_batches, print_summary
 
-    with Delivery() as delivery:
+    with OutputWriter() as writer:
         for path in quickest_first(outputs):
             if result.objective is None and replaces(path, old_plan):
                 note(f"{path} is left as it was, since there is no new schedule to take its place.")
                 continue
-            delivery.save(
+            writer.save(
                 path, lambda file: write_result(file, instance, result, initial=initial, day=day_for(file, day))
             )
-        form = form or ("table" if delivery.failures or day or not outputs else None)
-        with delivery.attempt("the summary"):
+        form = form or ("table" if writer.failures or day or not outputs else None)
+        with writer.attempt("the summary"):
             print_summary(instance, result, sys.stdout if form == "table" else sys.stderr)
-        with delivery.attempt("standard output"):
+        with writer.attempt("standard output"):
             if form == "table":
                 print_batches(instance, result, sys.stdout, day)
             elif form:

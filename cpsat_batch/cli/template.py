@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from cpsat_batch.cli.delivery import Delivery
+from cpsat_batch.cli.writing import OutputWriter
 from cpsat_batch.errors import InputError
 from cpsat_batch.reports.terminal_text import printable
 
@@ -23,7 +23,7 @@ def command(path: Path, force: bool) -> None:
     require_writable(path)
     if path.exists() and not force:
         raise InputError(f"{path}: it exists already; give another name, or --force to replace it")
-    with Delivery() as delivery, delivery.attempt(path):
+    with OutputWriter() as writer, writer.attempt(path):
         write_bytes(path, template_workbook(date.today()))
     name = printable(str(path))
     click.echo(f'Wrote {name}. Put in your own shop and orders, then run: cpsat-batch solve "{name}"', err=True)

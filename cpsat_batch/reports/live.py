@@ -5,28 +5,21 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Protocol
+from typing import TYPE_CHECKING
 
-from cpsat_batch.book.exact import Number, readable
-from cpsat_batch.reports.costs import cost_in_words, useful_bound
-from cpsat_batch.reports.summary import percent
+from cpsat_batch.book.exact import readable
+from cpsat_batch.reports.summary import cost_in_words, percent, useful_bound
+
+if TYPE_CHECKING:
+    from cpsat_batch.solving.progress import Improvement
 
 _QUIET_SECONDS = 0.25
 """A solve that ends sooner shows nothing, and doesn't pay for importing rich."""
 _SECONDS_BETWEEN_DRAWS = 0.1
 
 
-class Standing(Protocol):
-    @property
-    def objective(self) -> Number | None: ...
-    @property
-    def bound(self) -> Number: ...
-    @property
-    def gap(self) -> float | None: ...
-
-
 @contextmanager
-def live_progress(enabled: bool) -> Iterator[Callable[[Standing], None] | None]:
+def live_progress(enabled: bool) -> Iterator[Callable[["Improvement"], None] | None]:
     """Yields the callback for `on_improvement`, or None unless standard error is a terminal."""
     if not (enabled and sys.stderr.isatty()):
         yield None
@@ -41,12 +34,12 @@ def live_progress(enabled: bool) -> Iterator[Callable[[Standing], None] | None]:
             ticker.join()
 
 
-def progress_line(seconds: float, standing: Standing | None) -> str:
-    if standing is None or standing.objective is None or standing.gap is None:
+def progress_line(seconds: float, latest: "Improvement | None") -> str:
+    if latest is None or latest.objective is None or latest.gap is None:
         return f"{seconds:.1f} s  looking for a first schedule"
-    best = f"{seconds:.1f} s  best {cost_in_words(standing.objective)}"
-    bound = useful_bound(standing.objective, standing.bound)
-    return best if bound is None else f"{best}  bound {readable(bound)}  gap {percent(standing.gap, 2)}"
+    best = f"{seconds:.1f} s  best {cost_in_words(latest.objective)}"
+    bound = useful_bound(latest.objective, latest.bound)
+    return best if bound is None else f"{best}  bound {readable(bound)}  gap {percent(latest.gap, 2)}"
 
 
 class _Ticker(threading.Thread):
@@ -56,10 +49,10 @@ class _Ticker(threading.Thread):
         super().__init__(name="cpsat-batch progress", daemon=True)
         self.finished = threading.Event()
         self._began = time.monotonic()
-        self._standing: Standing | None = None
+        self._latest: Improvement | None = None
 
-    def note(self, standing: Standing) -> None:
-        self._standing = standing
+    def note(self, latest: "Improvement") -> None:
+        self._latest = latest
 
     def run(self) -> None:
         if self.finished.wait(_QUIET_SECONDS):
@@ -76,6 +69,6 @@ class _Ticker(threading.Thread):
         ) as live:
             console.show_cursor()  # or a killed process would leave the shell without one
             while not self.finished.is_set():
-                spinner.update(text=Text(progress_line(time.monotonic() - self._began, self._standing)))
+                spinner.update(text=Text(progress_line(time.monotonic() - self._began, self._latest)))
                 live.update(spinner, refresh=True)
                 self.finished.wait(_SECONDS_BETWEEN_DRAWS)

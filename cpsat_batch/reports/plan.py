@@ -14,7 +14,7 @@ State = Literal["", "begun", "fixed", "new", "moved", "refilled"]
 
 
 @dataclass(frozen=True, slots=True)
-class Lot:
+class ShownLot:
     order: int
     name: str
     item: str
@@ -39,7 +39,7 @@ class ShownBatch:
     start: Number
     end: Number
     unload: Number
-    lots: tuple[Lot, ...]
+    lots: tuple[ShownLot, ...]
     state: State
     pinned: bool
 
@@ -77,11 +77,11 @@ def shown_batches(instance: Instance, batches: Sequence[CheckedBatch]) -> list[S
     finishing = {item.name: item.finishing_time for item in instance.items}
     fixed = {(batch.machine, batch.start) for batch in instance.fixed}
 
-    def lot(index: int, quantity: int, unload: Number) -> Lot:
+    def lot(index: int, quantity: int, unload: Number) -> ShownLot:
         order = instance.orders[index]
         ready = tidy(unload + finishing[order.item])
         due = real_date(instance, order.due)
-        return Lot(index, order_label(instance, index), order.item, quantity, due, ready, ready > order.due)
+        return ShownLot(index, order_label(instance, index), order.item, quantity, due, ready, ready > order.due)
 
     def shown(place: int, batch: CheckedBatch) -> ShownBatch:
         unload, is_fixed = unstaffed[batch.machine].after(batch.end), (batch.machine, batch.start) in fixed

@@ -10,7 +10,7 @@ from math import ceil, floor, log10
 
 from cpsat_batch.book.clock import SECONDS, Clock
 
-Span = tuple[float, float]
+Interval = tuple[float, float]
 
 DAY = 86400
 _CALENDAR_STEPS = (
@@ -30,7 +30,7 @@ class Ruler:
     dated: bool
 
     @classmethod
-    def over(cls, clock: Clock, extent: Span) -> "Ruler":
+    def over(cls, clock: Clock, extent: Interval) -> "Ruler":
         margin = extent[1] - extent[0] + 7 * DAY / SECONDS[clock.unit]
         return cls(clock, clock.has_date(floor(extent[0] - margin)) and clock.has_date(ceil(extent[1] + margin)))
 
@@ -42,7 +42,7 @@ class Ruler:
         for power in count(floor(log10(least))):
             yield from (step for digit in (1, 2, 5) if (step := digit * 10.0**power) >= least)
 
-    def marks(self, span: Span, step: float) -> list[float]:
+    def marks(self, span: Interval, step: float) -> list[float]:
         """The round times within a span. With dates they are round on the wall clock, also after it has changed."""
         first, last, slack = self._on_wall(span[0]), self._on_wall(span[1]), step / 1e6
         origin = self._round_down(first, step)
@@ -56,7 +56,7 @@ class Ruler:
         """What the shop's clock shows."""
         return self.clock.date(Decimal(moment)).replace(tzinfo=None)
 
-    def clock_changes(self, span: Span) -> Iterator[tuple[float, float]]:
+    def clock_changes(self, span: Interval) -> Iterator[tuple[float, float]]:
         """(time, how far the wall clock is ahead from then on), for the span's start and each change within it."""
         unit = SECONDS[self.clock.unit]
 

@@ -1,17 +1,22 @@
 """A result in words and headline figures, the same for the terminal, the charts and the page."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
 from datetime import datetime
+from decimal import ROUND_FLOOR, ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
-from cpsat_batch.book.clock import UNIT_NAMES, counted
-from cpsat_batch.book.exact import Number, readable
+from cpsat_batch.book.clock import SECONDS, UNIT_NAMES, Clock, counted
+from cpsat_batch.book.exact import Number, readable, shift_point
 from cpsat_batch.book.instance import Instance, clock_of
-from cpsat_batch.book.result import Result, Status, hard_overruns
+from cpsat_batch.book.result import Change, Result, Status, hard_overruns
+from cpsat_batch.book.schedule import Costs
 from cpsat_batch.book.shop import is_soft
-from cpsat_batch.reports.changes import changes_in_words
-from cpsat_batch.reports.costs import cost_in_words, is_flowtime_alone, objective_name, objective_unit, useful_bound
-from cpsat_batch.reports.plan import fill_of, is_as_given
+from cpsat_batch.reports.plan import fill_of, is_as_given, recipe_word
+
+_DIGITS = 5
+_LARGEST_USEFUL_GAP = 0.9
 
 
 class Headline(NamedTuple):
@@ -162,3 +167,89 @@ def _shop(instance: Instance, result: Result) -> Iterator[Headline]:
     if result.replanned:
         yield Headline("Changes", f"{len(result.changes):,}", changes_in_words(result))
     yield from settings_in_force(instance, result)
+
+
+def rounded(cost: Number, rounding: str = ROUND_HALF_UP) -> Number:
+    """To five digits, or to a whole number if that has more: 27,618 and 276.18."""
+    places = max(0, _DIGITS - 1 - Decimal(cost).adjusted())
+    return shift_point(int(Decimal(shift_point(cost, places)).to_integral_value(rounding)), -places)
+
+
+def cost_in_words(cost: Number) -> str:
+    return readable(rounded(cost))
+
+
+def useful_bound(objective: Number, bound: Number | None) -> Number | None:
+    """Rounded down, so that it is still a bound. None if it is so low that it says nothing about the schedule."""
+    if bound is None or bound == objective:
+        return bound and rounded(bound)
+    return None if float(bound) < (1 - _LARGEST_USEFUL_GAP) * float(objective) else rounded(bound, ROUND_FLOOR)
+
+
+def is_flowtime_alone(instance: Instance) -> bool:
+    """Whether no schedule of this book has any other cost."""
+    return not (
+        any(machine.batch_cost or machine.running_cost for machine in instance.machines)
+        or any(order.late_cost or order.late_fee for order in instance.orders)
+        or any(changeover.cost for changeover in instance.changeovers)
+    )
+
+
+def objective_name(instance: Instance) -> str:
+    return "flowtime" if is_flowtime_alone(instance) else "total cost"
+
+
+def objective_unit(instance: Instance) -> str:
+    """Empty for a total cost: the book doesn't name its currency."""
+    if not is_flowtime_alone(instance):
+        return ""
+    weights = {item.weight for item in instance.items} | {order.weight for order in instance.orders}
+    return f"{'weighted ' if weights - {1, None} else ''}part-{UNIT_NAMES[instance.time_unit]}s"
+
+
+def cost_terms(instance: Instance, costs: Costs | None) -> list[tuple[str, Number]]:
+    """Those that aren't zero, rounded. None where flowtime is the only one, or the result was stored without them."""
+    if costs is None or is_flowtime_alone(instance):
+        return []
+    terms = ((field.name.replace("_", " "), getattr(costs, field.name)) for field in fields(costs))
+    return [("holding (flowtime)" if name == "flowtime" else name, rounded(cost)) for name, cost in terms if cost]
+
+
+def changes_in_words(result: Result) -> str:
+    """'2 new, 1 dropped'."""
+    counts: Counter[str] = Counter(change.kind for change in result.changes)
+    kinds = "new", "moved", "refilled", "dropped"
+    return ", ".join(f"{counts[kind]:,} {kind}" for kind in kinds if counts[kind]) or "the plan is as it was"
+
+
+def changes_within_a_day(instance: Instance, result: Result) -> list[Change]:
+    """Those of batches that start, or were to start, in the next 24 hours."""
+    now, seconds = instance.now or 0, SECONDS[instance.time_unit]
+    return [
+        change
+        for change in result.changes
+        if any(
+            (start - now) * seconds < SECONDS["d"] for start in (change.start, change.old_start) if start is not None
+        )
+    ]
+
+
+def change_table(instance: Instance, changes: Iterable[Change]) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+    """Its header and its rows, the earliest first."""
+    clock = clock_of(instance)
+    rows: list[tuple[str, ...]] = [
+        (c.kind, str(c.number), c.item, f"{c.quantity:,}", c.machine, clock.moment(c.start), ", ".join(_was(clock, c)))
+        for c in sorted(changes, key=lambda change: (change.start, change.number))
+    ]
+    return ("Change", "Batch", recipe_word(instance).capitalize(), "Parts", "Machine", "Start", "Was"), rows
+
+
+def _was(clock: Clock, change: Change) -> Iterator[str]:
+    if change.old_machine not in (None, change.machine):
+        yield f"on {change.old_machine}"
+    if change.old_start is not None and change.old_start != change.start:
+        yield f"at {clock.moment(change.old_start)}"
+    if change.old_quantity is not None and change.old_quantity != change.quantity:
+        yield counted(change.old_quantity, "part")
+    elif change.kind == "refilled":
+        yield "other lots"

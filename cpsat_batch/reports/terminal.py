@@ -13,14 +13,20 @@ from cpsat_batch.book.clock import counted
 from cpsat_batch.book.exact import Number, readable
 from cpsat_batch.book.instance import Instance, clock_of, order_label, real_date
 from cpsat_batch.book.result import Result, Status
-from cpsat_batch.reports.changes import change_table, changes_within_a_day
-from cpsat_batch.reports.columns import aligned, wrapped
-from cpsat_batch.reports.costs import cost_terms
 from cpsat_batch.reports.dates import day_of, long_day
 from cpsat_batch.reports.dispatch import NO_WORK
 from cpsat_batch.reports.plan import ShownBatch, by_machine, recipe_word, result_batches
-from cpsat_batch.reports.summary import cautions, headlines, meaning, percent, run_in_words
-from cpsat_batch.reports.terminal_text import printable
+from cpsat_batch.reports.summary import (
+    cautions,
+    change_table,
+    changes_within_a_day,
+    cost_terms,
+    headlines,
+    meaning,
+    percent,
+    run_in_words,
+)
+from cpsat_batch.reports.terminal_text import aligned, printable, wrapped
 
 _MOST_ROWS = 20
 _COLOURS = {Status.OPTIMAL: "green", Status.FEASIBLE: "green", Status.INFEASIBLE: "red", Status.INVALID: "red"}

@@ -10,8 +10,9 @@ from cpsat_batch.book.clock import SECONDS
 from cpsat_batch.book.exact import DIGITS, Number
 from cpsat_batch.book.instance import Instance, clock_of, real_date
 from cpsat_batch.book.shop import Downtime, Machine
+from cpsat_batch.checking.calendars import Periods
 from cpsat_batch.reports.plan import ShownBatch, recipe_word
-from cpsat_batch.reports.ruler import DAY, Ruler, Span
+from cpsat_batch.reports.ruler import DAY, Interval, Ruler
 
 _BATCHES_ACROSS_A_ROW = 45
 _MOST_ROWS = 32
@@ -19,7 +20,7 @@ MOST_LANES_ON_PAPER = 960
 """A single picture has a tenth of that."""
 
 
-def extent(instance: Instance, batches: Sequence[ShownBatch]) -> Span:
+def extent(instance: Instance, batches: Sequence[ShownBatch]) -> Interval:
     """From the first setup to the last due date or unloading."""
     times = [*_landmarks(instance), *(time for batch in batches for time in (batch.setup_start, batch.unload))]
     return float(min(times)), float(max(times))
@@ -29,19 +30,13 @@ def due_dates(instance: Instance) -> list[Number]:
     return sorted({real_date(instance, order.due) for order in instance.orders if order.quantity})
 
 
-def stops(machine: Machine) -> list[Span]:
+def stops(machine: Machine) -> list[Interval]:
     """The machine's downtime in order, with overlapping stops joined. With any, it is also closed before time 0."""
     return joined([Downtime(1 - 10**DIGITS, 0), *machine.downtime]) if machine.downtime else []
 
 
-def joined(periods: Sequence[Downtime]) -> list[Span]:
-    spans: list[Span] = []
-    for start, end in sorted((float(period.start), float(period.end)) for period in periods):
-        if spans and start <= spans[-1][1]:
-            spans[-1] = spans[-1][0], max(end, spans[-1][1])
-        else:
-            spans.append((start, end))
-    return spans
+def joined(periods: Sequence[Downtime]) -> list[Interval]:
+    return [(float(period.start), float(period.end)) for period in Periods.joined(periods).periods]
 
 
 def signs(instance: Instance, batches: Sequence[ShownBatch]) -> list[tuple[str, str]]:
@@ -73,7 +68,9 @@ def parts_in_shop(batches: Sequence[ShownBatch]) -> list[tuple[Number, int]]:
     return list(zip(times, accumulate(changes[moment] for moment in times), strict=True))
 
 
-def rows(instance: Instance, batches: Sequence[ShownBatch], most_lanes: int = MOST_LANES_ON_PAPER // 10) -> list[Span]:
+def rows(
+    instance: Instance, batches: Sequence[ShownBatch], most_lanes: int = MOST_LANES_ON_PAPER // 10
+) -> list[Interval]:
     """Stretches of one round length, short enough to label a usual batch if that doesn't take too many of them.
 
     Those without a batch or a due date are left out.

@@ -45,9 +45,9 @@ class Solvers:
         return turn
 
     def paths(self, incumbent: Incumbent) -> Turn:
-        from heuristics.bounds.paths.path_bound import PathBound
+        from heuristics.bounds.paths.lagrangian_bound import LagrangianBound
 
-        return PathBound(incumbent).run
+        return LagrangianBound(incumbent).run
 
     def local(self, incumbent: Incumbent, budget: Budget, seed: int, *, cools: bool) -> "LocalSearch":
         from heuristics.local.search import LocalSearch

@@ -11,8 +11,7 @@ from pathlib import Path
 
 from cpsat_batch.solving.plugins import HeuristicError, in_words, load_heuristic
 from cpsat_batch.study.mailbox import Failure, Mailbox, Message
-from cpsat_batch.study.row import Outcome
-from cpsat_batch.study.task import Answer, Solver, Unsupported
+from cpsat_batch.study.task import RowStatus, Solver, SolverAnswer, Unsupported
 
 _SECONDS_TO_OUTLIVE_CUT_OFF = 30
 
@@ -25,7 +24,7 @@ def main(mailbox: Mailbox) -> None:
     def seconds() -> float:
         return 0.0 if began is None else time.perf_counter() - began
 
-    last: Answer | Failure
+    last: SolverAnswer | Failure
     try:
         task = mailbox.task()
         solver: Solver = pkgutil.resolve_name(task.mode.solver)
@@ -51,10 +50,10 @@ def main(mailbox: Mailbox) -> None:
 
 def _failure(error: BaseException) -> Failure:
     if isinstance(error, Unsupported):
-        return Failure(Outcome.UNSUPPORTED, str(error))
+        return Failure(RowStatus.UNSUPPORTED, str(error))
     note = str(error) if isinstance(error, HeuristicError) else in_words(error)
     lacks_memory = isinstance(error, MemoryError) or isinstance(error.__cause__, MemoryError)
-    return Failure(Outcome.OUT_OF_MEMORY if lacks_memory else Outcome.CRASHED, note)
+    return Failure(RowStatus.OUT_OF_MEMORY if lacks_memory else RowStatus.CRASHED, note)
 
 
 def _end_with_supervisor() -> threading.Thread:

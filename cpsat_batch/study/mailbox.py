@@ -9,20 +9,19 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from cpsat_batch.study.row import Outcome
-from cpsat_batch.study.task import Answer, Task
+from cpsat_batch.study.task import RowStatus, SolverAnswer, Task
 
 _LOG_TAIL_BYTES = 4000
 
 
 class Failure(NamedTuple):
-    status: Outcome
+    status: RowStatus
     note: str
 
 
 class Message(NamedTuple):
     seconds: float
-    content: Answer | Failure
+    content: SolverAnswer | Failure
 
 
 class Mailbox:

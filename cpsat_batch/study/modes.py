@@ -7,7 +7,7 @@ from cpsat_batch.errors import InputError
 from cpsat_batch.solving.coverage import require_mode_covers
 from cpsat_batch.solving.plugins import OWN_MODES, load_heuristic, locate_heuristic, run_heuristic
 from cpsat_batch.solving.solve import solve
-from cpsat_batch.study.task import Answer, Mode, Point, Report, Task, Unsupported
+from cpsat_batch.study.task import Mode, Point, Report, SolverAnswer, Task, Unsupported
 from cpsat_batch.study.users_code import Code
 
 
@@ -20,8 +20,8 @@ def find_mode(name: str) -> Mode:
     return Mode(name, f"{__name__}:{users_heuristic.__name__}", Code.loaded(module, Path.cwd()))
 
 
-def own_mode(task: Task, report: Report) -> Answer:
-    instance, mode, settings = task.book.instance, task.mode.name, task.settings
+def own_mode(task: Task, report: Report) -> SolverAnswer:
+    instance, mode, settings = task.named.instance, task.mode.name, task.settings
     try:
         require_mode_covers(instance, mode, settings.anchoring)
     except InputError as error:
@@ -38,11 +38,11 @@ def own_mode(task: Task, report: Report) -> Answer:
         Point(point.seconds, None if point.objective is None else float(point.objective), float(point.bound))
         for point in result.progress
     )
-    return Answer(result.schedule, result.bound, result.status is Status.INFEASIBLE, progress, result.reason)
+    return SolverAnswer(result.schedule, result.bound, result.status is Status.INFEASIBLE, progress, result.reason)
 
 
-def users_heuristic(task: Task, report: Report) -> Answer:
+def users_heuristic(task: Task, report: Report) -> SolverAnswer:
     settings = task.settings
-    return Answer(
-        run_heuristic(task.mode.name, task.book.instance, settings.anchoring, settings.time_limit, settings.seed)
+    return SolverAnswer(
+        run_heuristic(task.mode.name, task.named.instance, settings.anchoring, settings.time_limit, settings.seed)
     )

@@ -9,14 +9,13 @@ from typing import Any, NamedTuple
 from cpsat_batch.book.clock import counted
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.solving.resources import available_cores, default_workers
-from cpsat_batch.study.row import Row
 from cpsat_batch.study.supervisor import run_task
-from cpsat_batch.study.task import Task
+from cpsat_batch.study.task import Row, Task
 
 _SECONDS_TO_CONNECT = 10
 
 
-class Pool(NamedTuple):
+class TaskPool(NamedTuple):
     submit: Callable[[Task], Future[Row]]
     jobs: int | None
     """The most tasks to have submitted at a time."""
@@ -35,23 +34,23 @@ def share_cores(jobs: int, workers: int | None) -> tuple[int, int]:
 
 
 @contextmanager
-def local_pool(jobs: int) -> Iterator[Pool]:
+def local_pool(jobs: int) -> Iterator[TaskPool]:
     cancelled = threading.Event()
     with ThreadPoolExecutor(jobs) as executor:
         try:
-            yield Pool(lambda task: executor.submit(run_task, task, cancelled), jobs)
+            yield TaskPool(lambda task: executor.submit(run_task, task, cancelled), jobs)
         finally:
             cancelled.set()
 
 
 @contextmanager
-def dask_pool(address: str, jobs: int | None, note: Callable[[str], object]) -> Iterator[Pool]:
+def dask_pool(address: str, jobs: int | None, note: Callable[[str], object]) -> Iterator[TaskPool]:
     """Dask runs a task again if its worker is lost."""
     with _connect(address) as client:
         if not client.nthreads():
             note(f"{address} has no workers yet; the study waits for one.")
         executor = client.get_executor(pure=False)
-        yield Pool(lambda task: executor.submit(run_task, task), jobs)
+        yield TaskPool(lambda task: executor.submit(run_task, task), jobs)
 
 
 def _connect(address: str) -> Any:

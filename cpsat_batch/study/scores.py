@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from cpsat_batch.book.exact import Number, readable
-from cpsat_batch.study.row import Outcome, Row
+from cpsat_batch.study.task import Row, RowStatus
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def by_mode(scores: Iterable[Score]) -> dict[str, list[Score]]:
 
 def means(scores: Iterable[Score]) -> Iterator[Means]:
     for mode, own in by_mode(scores).items():
-        ran = [entry.row for entry in own if entry.row.status is not Outcome.UNSUPPORTED]
+        ran = [entry.row for entry in own if entry.row.status is not RowStatus.UNSUPPORTED]
         yield Means(
             mode,
             instances=len(own),
@@ -113,4 +113,4 @@ def relative_gap(objective: Number | float | None, bound: Number | float | None)
 
 
 def _is_refuted(row: Row, best: Number | None) -> bool:
-    return best is not None and (row.status is Outcome.INFEASIBLE or (row.bound or 0) > best)
+    return best is not None and (row.status is RowStatus.INFEASIBLE or (row.bound or 0) > best)

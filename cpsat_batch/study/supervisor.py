@@ -12,11 +12,11 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from cpsat_batch.study.family import Family
+import psutil  # type: ignore[import-untyped, unused-ignore]
+
 from cpsat_batch.study.judge import judge
 from cpsat_batch.study.mailbox import Failure, Mailbox, Message
-from cpsat_batch.study.row import Outcome, Row
-from cpsat_batch.study.task import Settings, Task
+from cpsat_batch.study.task import Row, RowStatus, Settings, Task
 
 _SECONDS_BETWEEN_READINGS = 0.02
 _SECONDS_OFF_THE_CLOCK = 120
@@ -24,6 +24,8 @@ _SECONDS_OFF_THE_CLOCK = 120
 _STACK_HEADING = "Stack (most recent call first):"
 """What `faulthandler` prints before the place of a crash."""
 _THREAD_VARIABLES = "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"
+_SECONDS_BETWEEN_SEARCHES = 0.2
+"""Finding descendants reads every process of the machine, so it is done less often than measuring them."""
 
 
 def run_task(task: Task, cancelled: threading.Event | None = None) -> Row:
@@ -36,10 +38,10 @@ def run_task(task: Task, cancelled: threading.Event | None = None) -> Row:
             try:
                 failure = watch.until_the_end(cancelled or threading.Event())
             finally:
-                watch.family.kill()
+                watch.processes.kill()
         row = judge(task, [*mailbox.messages(), *([failure] if failure else [])])
-    cpu_seconds = 0.0 if watch.began is None else watch.family.cpu_seconds - watch.cpu_seconds_to_load
-    return replace(row, cpu_seconds=round(cpu_seconds, 2), peak_memory_mb=round(watch.family.peak_memory / 1e6, 1))
+    cpu_seconds = 0.0 if watch.began is None else watch.processes.cpu_seconds - watch.cpu_seconds_to_load
+    return replace(row, cpu_seconds=round(cpu_seconds, 2), peak_memory_mb=round(watch.processes.peak_memory / 1e6, 1))
 
 
 def _start(task: Task, mailbox: Mailbox) -> "subprocess.Popen[bytes]":
@@ -61,7 +63,7 @@ def _start(task: Task, mailbox: Mailbox) -> "subprocess.Popen[bytes]":
 class _Watch:
     def __init__(self, process: "subprocess.Popen[bytes]", mailbox: Mailbox, settings: Settings) -> None:
         self.process, self.mailbox, self.settings = process, mailbox, settings
-        self.family = Family(process.pid)
+        self.processes = ProcessTree(process.pid)
         self.launched = time.monotonic()
         self.began: float | None = None
         self.cpu_seconds_to_load = 0.0
@@ -70,9 +72,9 @@ class _Watch:
         """The failure, if the process couldn't tell of it."""
         while not cancelled.wait(_SECONDS_BETWEEN_READINGS):
             delivered = self.mailbox.delivered.exists()
-            self.family.measure(thoroughly=delivered)
+            self.processes.measure(thoroughly=delivered)
             if self.began is None and self.mailbox.began.exists():
-                self.began, self.cpu_seconds_to_load = time.monotonic(), self.family.cpu_seconds
+                self.began, self.cpu_seconds_to_load = time.monotonic(), self.processes.cpu_seconds
             if delivered:
                 return None
             seconds = 0.0 if self.began is None else time.monotonic() - self.began
@@ -83,13 +85,13 @@ class _Watch:
     def _failure(self, seconds: float) -> Failure | None:
         settings = self.settings
         if (code := self.process.poll()) is not None:
-            return Failure(Outcome.CRASHED, _last_words(code, self.mailbox.last_lines()))
-        if settings.memory_limit and self.family.peak_memory > settings.memory_limit:
-            return Failure(Outcome.OUT_OF_MEMORY, f"ended for using more than {settings.memory_limit / 1e9:g} GB")
+            return Failure(RowStatus.CRASHED, _last_words(code, self.mailbox.last_lines()))
+        if settings.memory_limit and self.processes.peak_memory > settings.memory_limit:
+            return Failure(RowStatus.OUT_OF_MEMORY, f"ended for using more than {settings.memory_limit / 1e9:g} GB")
         if self.began is None and time.monotonic() - self.launched > _SECONDS_OFF_THE_CLOCK:
-            return Failure(Outcome.OVERRAN, f"ended while still loading after {_SECONDS_OFF_THE_CLOCK} s")
+            return Failure(RowStatus.OVERRAN, f"ended while still loading after {_SECONDS_OFF_THE_CLOCK} s")
         if seconds > settings.cut_off + _SECONDS_OFF_THE_CLOCK * self.mailbox.ended.exists():
-            return Failure(Outcome.OVERRAN, f"ended after {seconds:.1f} s; the limit is {settings.time_limit:g} s")
+            return Failure(RowStatus.OVERRAN, f"ended after {seconds:.1f} s; the limit is {settings.time_limit:g} s")
         return None
 
 
@@ -103,3 +105,45 @@ def _last_words(code: int, lines: list[str]) -> str:
         ]
         return f"{cause} at {', called from '.join(frames[:2])}"
     return f"{cause}; it last printed: {lines[-1][:200]}" if lines else cause
+
+
+class ProcessTree:
+    """A process with all that it starts, in whatever session: what they use, and their end."""
+
+    def __init__(self, pid: int) -> None:
+        self.cpu_seconds = 0.0
+        self.peak_memory = 0
+        """The most resident bytes that its members had at one reading."""
+        self._head = psutil.Process(pid)
+        self._own_seconds = {self._head: 0.0}  # of each member ever seen
+        self._members = {self._head}
+        self._searched = time.monotonic()
+
+    def measure(self, *, thoroughly: bool = False) -> None:
+        if thoroughly or time.monotonic() - self._searched > _SECONDS_BETWEEN_SEARCHES:
+            self._search()
+        memory, seconds = 0, 0.0
+        for member in self._members:
+            with suppress(psutil.Error):
+                memory += member.memory_info().rss
+                times = member.cpu_times()
+                self._own_seconds[member] = times.user + times.system
+                seconds += times.user + times.system + times.children_user + times.children_system
+        self.peak_memory = max(self.peak_memory, memory)
+        # A member that has ended counts in its parent's times, unless the parent never waited for it.
+        self.cpu_seconds = max(self.cpu_seconds, seconds, sum(self._own_seconds.values()))
+
+    def kill(self) -> None:
+        self._search()
+        if sys.platform != "win32":
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._head.pid, signal.SIGKILL)
+        for member in self._members:
+            with suppress(psutil.Error):
+                member.kill()
+
+    def _search(self) -> None:
+        with suppress(psutil.Error):
+            self._members.update(self._head.children(recursive=True))
+        self._members = {member for member in self._members if member.is_running()}
+        self._searched = time.monotonic()

@@ -1,8 +1,9 @@
-"""One mode on one book, and what its solver answers."""
+"""One mode on one instance, what its solver answers, and the row that records how it ended."""
 
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import cached_property
 from importlib.metadata import version
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from cpsat_batch.study.users_code import Code
 
 
 @dataclass(frozen=True)
-class Book:
+class NamedInstance:
     label: str
     instance: Instance
 
@@ -52,7 +53,7 @@ class Settings:
 
 @dataclass(frozen=True)
 class Task:
-    book: Book
+    named: NamedInstance
     mode: Mode
     settings: Settings
 
@@ -60,7 +61,7 @@ class Task:
     def key(self) -> str:
         """The same for tasks whose rows can stand for each other, whatever the book's file is called."""
         code = self.mode.code and self.mode.code.digest
-        identity = version("cpsat-batch"), self.book.digest, self.mode.name, self.mode.solver, code, self.settings
+        identity = version("cpsat-batch"), self.named.digest, self.mode.name, self.mode.solver, code, self.settings
         return hashlib.sha256(repr(identity).encode()).hexdigest()[:32]
 
 
@@ -73,7 +74,7 @@ class Point(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Answer:
+class SolverAnswer:
     """What a solver claims. The schedule's cost is for the checker to say."""
 
     schedule: Schedule | None = None
@@ -84,11 +85,44 @@ class Answer:
     note: str = ""
 
 
-Report = Callable[[Answer], None]
+Report = Callable[[SolverAnswer], None]
 """Takes an answer along the way, which counts even if the task is ended later."""
 
-Solver = Callable[[Task, Report], Answer]
+Solver = Callable[[Task, Report], SolverAnswer]
 
 
 class Unsupported(Exception):
     """A solver doesn't cover the shop."""
+
+
+class RowStatus(StrEnum):
+    """A result's statuses, and the ways to fail."""
+
+    OPTIMAL = "OPTIMAL"
+    FEASIBLE = "FEASIBLE"
+    INFEASIBLE = "INFEASIBLE"
+    UNKNOWN = "UNKNOWN"
+    UNSUPPORTED = "UNSUPPORTED"
+    BROKEN = "BROKEN"
+    CRASHED = "CRASHED"
+    OVERRAN = "OVERRAN"
+    OUT_OF_MEMORY = "OUT_OF_MEMORY"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    instance: str
+    mode: str
+    status: RowStatus
+    objective: Number | None = None
+    """As the checker has it. Only a valid schedule has one."""
+    bound: Number | None = None
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    peak_memory_mb: float = 0.0
+    note: str = ""
+    progress: tuple[Point, ...] = ()
+
+    @property
+    def proven(self) -> bool:
+        return self.status in (RowStatus.OPTIMAL, RowStatus.INFEASIBLE)

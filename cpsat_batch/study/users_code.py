@@ -5,9 +5,16 @@ import hashlib
 import os
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+from cpsat_batch.solving.plugins import OWN_MODES
+
+
+def hosting(mode: str) -> AbstractContextManager[None]:
+    """What a mode gets from the command's process."""
+    return printing_diverted() if mode in OWN_MODES else hosting_heuristics()
 
 
 @contextmanager

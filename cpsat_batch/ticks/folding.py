@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from heuristics.bounds.easing import hard_date
+from heuristics.bounds.relaxation import hard_date
 from heuristics.calendar import FOREVER
 from heuristics.problem import Demand, Plan, Problem, Recipe
 

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 from heuristics.beam.block_source import BlockSource
-from heuristics.beam.priced.attempt import Outcome
-from heuristics.beam.tasks import Source, Task
+from heuristics.beam.priced.attempt import AttemptResult
 from heuristics.beam.window_source import WindowSource
-from heuristics.beam.workers import Workers
+from heuristics.beam.workers import AttemptTask, Workers
 from heuristics.bounds.fluid import fluid_bound
 from heuristics.bounds.relaxation import relaxed, with_same_ends
 from heuristics.budget import Budget
@@ -20,6 +19,9 @@ _MOST_BATCHES_BEGUN_ALONE = 100
 _MOST_BATCHES_DONE_ALONE = 2_000
 """A task of a larger book would keep the caller from handing out others for longer than a process takes to start."""
 _SHARE_FOR_A_RELAXATION = 0.4
+
+Source = BlockSource | WindowSource
+"""Each has a `share` of the time, relative to the other sources that have work."""
 
 
 class BeamSearch:
@@ -76,13 +78,13 @@ class BeamSearch:
             self.note = self.note or workers.failure
             self._publish()
 
-    def _next_task(self, budget: Budget) -> Task | None:
+    def _next_task(self, budget: Budget) -> AttemptTask | None:
         for source in sorted(self._spent, key=lambda source: self._spent[source] / source.share):
             if task := source.next_task(budget.left - (0 if budget.counts_work else 0.005)):
                 return task._replace(finish=partial(self._finish, source, task.finish))
         return None
 
-    def _finish(self, source: Source, finish: Callable[[Outcome], None], outcome: Outcome) -> None:
+    def _finish(self, source: Source, finish: Callable[[AttemptResult], None], outcome: AttemptResult) -> None:
         self._spent[source] += outcome.seconds
         finish(outcome)
 

@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from heuristics.beam.blocks import Blocks, Dates, best_sum
-from heuristics.beam.priced.attempt import Attempt, Effort, Outcome
+from heuristics.beam.priced.attempt import Attempt, AttemptResult, Effort
 from heuristics.beam.priced.grid import Prices
-from heuristics.beam.splices import Splices
-from heuristics.beam.tasks import Task
+from heuristics.beam.workers import AttemptTask
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Plan
-from heuristics.windows import Window
+from heuristics.windows import Window, splice_all
 
+_SECONDS_PER_BATCH = 6e-6
+_SECONDS_PER_ORDER = 4e-6
 _HARD_FROM_LEVEL = 3
 """From here on, a block's attempts are paced and it is bisected."""
 _LEAST_BISECTED = 40
@@ -22,6 +23,33 @@ _TWO_LEVELS_LONGER = 8
 _LEAST_PRICING_LEVELS = 3
 _LEAST_GAIN = 0.003
 """Prices alone are improved until a level adds less than this share to the bound."""
+
+
+class Splices:
+    """Better pieces of a schedule, waiting to go into the incumbent. On a large problem, each splice is slow."""
+
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.incumbent = incumbent
+        self._pending: list[tuple[Window, Plan]] = []
+
+    @property
+    def seconds(self) -> float:
+        """That one splice takes."""
+        batches, orders = len(self.incumbent.plan or ()), len(self.incumbent.problem.orders)
+        return _SECONDS_PER_BATCH * batches + _SECONDS_PER_ORDER * orders
+
+    def add(self, window: Window, replacement: Plan) -> None:
+        self._pending.append((window, replacement))
+
+    def flush(self, budget: Budget) -> None:
+        """All at once; if that fails and there is time, each half on its own."""
+        groups, self._pending = [self._pending], []
+        while groups and (group := groups.pop()):
+            improved = splice_all(self.incumbent, group)
+            if not budget.after(self.seconds):
+                break
+            if not improved and len(group) > 1:
+                groups += group[: len(group) // 2], group[len(group) // 2 :]
 
 
 @dataclass
@@ -67,7 +95,7 @@ class BlockSource:
         self._queue: list[Block] = []
         self._has_news = True
 
-    def next_task(self, time_left: float) -> Task | None:
+    def next_task(self, time_left: float) -> AttemptTask | None:
         if not self._queue and (self._has_news or self.blocks.plan is not self.incumbent.plan):
             self._start_round()
         block = self._queue.pop() if self._queue else self._worth_a_second_core(time_left)
@@ -84,7 +112,7 @@ class BlockSource:
                 effort = replace(effort, width=4 * effort.width)
         plan = min(window.plan, block.plan or window.plan, key=window.problem.cost)
         attempt = Attempt(window.problem, plan, effort, block.prices, block.margins)
-        return Task(attempt, partial(self._finish, block, window), allowance)
+        return AttemptTask(attempt, partial(self._finish, block, window), allowance)
 
     def publish(self) -> None:
         self.splices.flush(self.budget)
@@ -105,7 +133,7 @@ class BlockSource:
         ahead = (b for b in busy if b.level >= _AHEAD_FROM_LEVEL and _TWO_LEVELS_LONGER * b.seconds < time_left)
         return None if self.prices_only else max(ahead, key=lambda block: block.best - block.bound, default=None)
 
-    def _finish(self, block: Block, window: Window, outcome: Outcome) -> None:
+    def _finish(self, block: Block, window: Window, outcome: AttemptResult) -> None:
         processing = window.problem.processing_bound
         block.running, block.seconds, self._has_news = block.running - 1, outcome.seconds, True
         gain = max(0, outcome.bound - processing - block.bound)

@@ -4,8 +4,8 @@ import random
 from functools import partial
 
 from heuristics.beam.block_source import BlockSource
-from heuristics.beam.priced.attempt import Attempt, Effort, Outcome
-from heuristics.beam.tasks import Task
+from heuristics.beam.priced.attempt import Attempt, AttemptResult, Effort
+from heuristics.beam.workers import AttemptTask
 from heuristics.windows import Window
 
 _MOST_BATCHES = 300
@@ -27,7 +27,7 @@ class WindowSource:
     def share(self) -> float:
         return 3 / (1 + self._fruitless)
 
-    def next_task(self, time_left: float) -> Task | None:
+    def next_task(self, time_left: float) -> AttemptTask | None:
         if not self._sweep:
             self._start_sweep()
         if not self._sweep:
@@ -36,9 +36,9 @@ class WindowSource:
         window = self._cutter.window(span.start, span.stop)
         level = self._fruitless // 3 + (len(span) <= _FEW_BATCHES)
         attempt = Attempt(window.problem, window.plan, Effort.at(min(level, 3)))
-        return Task(attempt, partial(self._finish, window), time_left)
+        return AttemptTask(attempt, partial(self._finish, window), time_left)
 
-    def _finish(self, window: Window, outcome: Outcome) -> None:
+    def _finish(self, window: Window, outcome: AttemptResult) -> None:
         if outcome.plan:
             self.whole.splices.add(window, outcome.plan)
         elif outcome.too_large and len(window.plan) <= self._most * 3 // 2:

@@ -3,22 +3,31 @@
 `multiprocessing` won't do: it runs the host's main module again, and won't start in a daemon such as a Dask worker.
 """
 
+import math
 import os
 import pickle
 import queue
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 
-from heuristics.beam.priced.attempt import Outcome, run_attempt
-from heuristics.beam.tasks import Task
-from heuristics.beam.worker import READY
+from heuristics.beam.priced.attempt import Attempt, AttemptResult, run_attempt
 from heuristics.budget import Budget
 
-_WORKER = "import sys; sys.path[:] = sys.argv[1:]; from heuristics.beam.worker import serve; serve()"
+_WORKER = "import sys; sys.path[:] = sys.argv[1:]; from heuristics.beam.workers import serve; serve()"
 _POLL_SECONDS = 0.02
 _MOST_BYTES_QUOTED = 200
+READY = b"cpsat-batch worker ready\n"
+"""On the standard output it ends whatever Python's start-up printed, and pickles follow."""
+
+
+class AttemptTask(NamedTuple):
+    attempt: Attempt
+    finish: Callable[[AttemptResult], None]
+    allowance: float = math.inf
 
 
 class Workers:
@@ -29,7 +38,7 @@ class Workers:
         self._processes: list[subprocess.Popen[bytes]] = []
         self._starting = 0
         self._idle: list[subprocess.Popen[bytes]] = []
-        self._busy: dict[subprocess.Popen[bytes], Task] = {}
+        self._busy: dict[subprocess.Popen[bytes], AttemptTask] = {}
         self._messages: queue.SimpleQueue[tuple[subprocess.Popen[bytes], object]] = queue.SimpleQueue()
 
     @property
@@ -66,7 +75,7 @@ class Workers:
             self._starting += 1
             threading.Thread(target=self._listen, args=(process,), daemon=True).start()
 
-    def start(self, task: Task, budget: Budget) -> None:
+    def start(self, task: AttemptTask, budget: Budget) -> None:
         if not self._idle:
             task.finish(run_attempt(task.attempt, budget.share(task.allowance)))
             return
@@ -109,7 +118,7 @@ class Workers:
         else:
             self._idle.append(process)
         if task:
-            task.finish(message if isinstance(message, Outcome) else Outcome(too_large=True))
+            task.finish(message if isinstance(message, AttemptResult) else AttemptResult(too_large=True))
 
     def _cannot_start(self, reason: str) -> None:
         self._unstarted = 0
@@ -128,3 +137,30 @@ class Workers:
                     self._messages.put((process, pickle.load(process.stdout)))
         said = "".join(filter(str.isprintable, last_words[:_MOST_BYTES_QUOTED].decode(errors="replace")))
         self._messages.put((process, f"exit code {process.wait()}" + f": {said}" * bool(said)))
+
+
+def serve() -> None:
+    """In a worker process: run the attempts that come on standard input, and end when that closes."""
+    answers = os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    for stream in 1, 2:  # so that nothing printed from now on mixes with the answers
+        os.dup2(nowhere, stream)
+    answers.write(READY)
+    tasks: queue.SimpleQueue[tuple[Attempt, float]] = queue.SimpleQueue()
+    threading.Thread(target=_read, args=(tasks,), daemon=True).start()
+    while True:
+        answers.flush()
+        attempt, seconds = tasks.get()
+        try:
+            answer: object = run_attempt(attempt, Budget(seconds))
+        except Exception as error:
+            answer = error
+        pickle.dump(answer, answers)
+
+
+def _read(tasks: "queue.SimpleQueue[tuple[Attempt, float]]") -> None:
+    try:
+        while True:
+            tasks.put(pickle.load(sys.stdin.buffer))
+    finally:  # at once, so that no work outlives the caller
+        os._exit(0)

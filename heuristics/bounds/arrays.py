@@ -8,7 +8,7 @@ Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 
 
-class TooLarge(Exception):
+class ArraysTooLarge(Exception):
     """The problem needs larger arrays than one search may hold."""
 
 
@@ -16,7 +16,7 @@ def ranges(firsts: Ints, lengths: Ints, most: float = np.inf) -> tuple[Ints, Int
     """(which run, value) for `range(first, first + length)` of each run, end to end."""
     ends = lengths.cumsum()
     if len(ends) and ends[-1] > most:
-        raise TooLarge
+        raise ArraysTooLarge
     run = np.arange(len(lengths)).repeat(lengths)
     return run, (firsts - ends + lengths)[run] + np.arange(len(run))
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache
 
-from heuristics.bounds.easing import hard_date, open_calendar, open_quantities
+from heuristics.bounds.relaxation import hard_date, open_calendar, open_quantities
 from heuristics.calendar import FOREVER, Calendar, Unstaffed
 from heuristics.problem import Demand, Problem
 

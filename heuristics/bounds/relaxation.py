@@ -1,10 +1,125 @@
-"""Simpler problems that stand in for a book: relaxations for proofs, and a restriction for schedules."""
+"""Relaxations: easier problems, whose bounds and proofs of infeasibility hold for the real one. And one restriction."""
 
+import math
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import replace
+from fractions import Fraction
 
+from heuristics.calendar import FOREVER, Calendar
 from heuristics.problem import Demand, Plan, Problem, Recipe
 from heuristics.timing import deadlines
+
+_FINEST_SHARE = 10_000
+
+
+def hard_date(order: Demand) -> int:
+    """By when its batches must have come out; `FOREVER` if there is no limit."""
+    return FOREVER if order.grace >= FOREVER else order.due + order.grace
+
+
+def open_quantities(problem: Problem) -> list[int]:
+    """By order, the parts that no fixed batch holds."""
+    quantities = [order.quantity for order in problem.orders]
+    for load in problem.fixed:
+        for index, parts in load.lots:
+            quantities[index] -= parts
+    return quantities
+
+
+def open_calendar(problem: Problem, machine: int) -> Calendar:
+    """When the machine can work on batches that aren't fixed."""
+    calendar = problem.calendars[machine]
+    if not problem.fixed:
+        return calendar
+    taken = [(load.start, problem.end(load)) for load in problem.fixed if load.machine == machine]
+    return Calendar.around([(0, problem.now), *taken, *_stops(calendar)])
+
+
+def without_changeovers(problem: Problem) -> Problem:
+    """Each item has its shortest setup, so no added batch can make room for another."""
+    recipes = tuple(_with_shortest_setups(problem, item) for item in range(len(problem.recipes)))
+    stations = tuple(replace(station, changeovers={}) for station in problem.stations)
+    return replace(problem, recipes=recipes, stations=stations, changeovers={}, changeover_costs={})
+
+
+def with_only(problem: Problem, kept: Collection[int]) -> Problem:
+    """These orders and the fixed batches. The least fills go if an order left out could have helped to reach one."""
+    orders = tuple(
+        order if index in kept else order._replace(quantity=order.quantity - open_parts)
+        for index, (order, open_parts) in enumerate(zip(problem.orders, open_quantities(problem), strict=True))
+    )
+    families = {problem.families[problem.orders[index].item] for index in kept}
+    lost = (
+        new != old and problem.families[old.item] in families for new, old in zip(orders, problem.orders, strict=True)
+    )
+    easier = replace(without_changeovers(problem), orders=orders)
+    return without_least_fills(easier) if any(lost) else easier
+
+
+def without_least_fills(problem: Problem) -> Problem:
+    return replace(problem, stations=tuple(replace(station, min_fill=Fraction(0)) for station in problem.stations))
+
+
+def pooled(problem: Problem) -> Problem:
+    """A plain problem whose items are the families, and whose parts are shares of a batch that can be cut at will.
+
+    It has the orders with a hard date, and no releases. A family runs as fast as its fastest item.
+    """
+    quantities = [
+        n if hard_date(o) < FOREVER else 0 for o, n in zip(problem.orders, open_quantities(problem), strict=True)
+    ]
+    members = defaultdict(set)
+    for order, quantity in zip(problem.orders, quantities, strict=True):
+        if quantity:
+            members[problem.families[order.item]].add(order.item)
+    alone = {item: _with_shortest_setups(problem, item) for items in members.values() for item in items}
+    recipes: list[dict[int, Recipe]] = [{} for _ in problem.recipes]
+    shares: dict[int, Fraction] = {}  # by item, what a unit of size counts in its pool
+    for family, items in members.items():
+        largest = {item: max(recipe.capacity for recipe in alone[item].values()) for item in items if alone[item]}
+        whole_batch = min(math.lcm(*largest.values()), max([_FINEST_SHARE, *largest.values()]))
+        for item, capacity in largest.items():
+            shares[item] = Fraction(whole_batch, capacity)
+            for machine, recipe in alone[item].items():
+                own = Recipe(recipe.duration, -(-recipe.capacity * whole_batch // capacity), *recipe[2:])
+                other = recipes[family].get(machine)
+                recipes[family][machine] = _most_lenient(own, other) if other else own
+    orders = tuple(
+        Demand(problem.families[order.item], int(n * order.size * shares.get(order.item, 0)), hard_date(order))
+        for order, n in zip(problem.orders, quantities, strict=True)
+        if n
+    )
+    calendars = tuple(_less_idle_nights(problem, machine) for machine in range(len(problem.calendars)))
+    return Problem(calendars, tuple(recipes), (0,) * len(recipes), orders)
+
+
+def _with_shortest_setups(problem: Problem, item: int) -> dict[int, Recipe]:
+    recipes = dict(problem.recipes[item])
+    for machine, recipe in recipes.items():
+        shortest = problem.setup_range(machine, item)[0]
+        if shortest != recipe.setup or shortest < recipe.first_setup:
+            recipes[machine] = recipe._replace(setup=shortest, first_setup=min(shortest, recipe.first_setup))
+    return recipes
+
+
+def _most_lenient(one: Recipe, other: Recipe) -> Recipe:
+    return Recipe(*map(min, one, other))._replace(capacity=max(one.capacity, other.capacity))
+
+
+def _less_idle_nights(problem: Problem, machine: int) -> Calendar:
+    """Without staff, a machine works at most until the longest batch has ended."""
+    calendar, away = open_calendar(problem, machine), problem.stations[machine].unstaffed
+    if not away.starts:
+        return calendar
+    longest = max((own[machine].duration for own in problem.recipes if machine in own), default=0)
+    idle = [(start + longest, end) for start, end in zip(away.starts, away.ends, strict=True) if start + longest < end]
+    return Calendar.around([*idle, *_stops(calendar)]) if idle else calendar
+
+
+def _stops(calendar: Calendar) -> list[tuple[int, int]]:
+    return list(zip((0, *calendar.closes), (*calendar.opens, FOREVER), strict=True))
 
 
 def relaxed(problem: Problem) -> Problem:

@@ -6,13 +6,13 @@ from dataclasses import replace
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
-from heuristics.bounds.easing import hard_date, pooled
 from heuristics.bounds.lone_orders import earliest_outs
+from heuristics.bounds.relaxation import hard_date, pooled
 from heuristics.calendar import FOREVER
 from heuristics.problem import Problem
 
 
-class Workload(NamedTuple):
+class WorkloadInTicks(NamedTuple):
     """The least that the orders due by a date need, and the machine time before it."""
 
     due: int
@@ -21,7 +21,7 @@ class Workload(NamedTuple):
     available: int
 
 
-def workloads(problem: Problem) -> list[Workload]:
+def workloads(problem: Problem) -> list[WorkloadInTicks]:
     """One entry a hard date. Each family counts with its largest capacity and its shortest setup and batch."""
     problem = _as_plain(problem)
     capacity, length = {}, {}
@@ -45,7 +45,7 @@ def workloads(problem: Problem) -> list[Workload]:
             room[item] += more * capacity[item] - quantity
             batches += more
             work += more * length[item]
-        entries.append(Workload(due, batches, max(0, work - sum(first_saves)), available(due)))
+        entries.append(WorkloadInTicks(due, batches, max(0, work - sum(first_saves)), available(due)))
     return entries
 
 

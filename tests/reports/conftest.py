@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from cpsat_batch.reports.page import html_page
+from cpsat_batch.reports.page.document import html_page
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 

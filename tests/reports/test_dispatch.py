@@ -8,7 +8,7 @@ import pytest
 
 from cpsat_batch import Batch, Instance, Item, Machine, Order
 from cpsat_batch.reports.dispatch import dispatch_lists
-from cpsat_batch.reports.gantt import gantt_chart
+from cpsat_batch.reports.gantt.chart import gantt_chart
 from tests.reports.samples import MONDAY, awkward, checked, hardening, replanned, result_of, two_ovens
 
 

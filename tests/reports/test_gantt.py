@@ -11,11 +11,11 @@ from matplotlib.colors import to_hex
 
 from cpsat_batch import Batch, Instance, Item, Machine, Order, read_instance, solve
 from cpsat_batch.book.clock import Clock
-from cpsat_batch.reports.gantt import gantt_chart
 from cpsat_batch.reports.gantt.axis import TimeAxis
+from cpsat_batch.reports.gantt.canvas import Canvas
+from cpsat_batch.reports.gantt.chart import gantt_chart
 from cpsat_batch.reports.gantt.lanes import Lanes
 from cpsat_batch.reports.gantt.lettering import Lettering
-from cpsat_batch.reports.gantt.sheet import Sheet
 from cpsat_batch.reports.palette import ACCENT, DOWNTIME, LATE, SETUP, UNSTAFFED, recipe_colours
 from cpsat_batch.reports.plan import result_batches
 from cpsat_batch.reports.ruler import Ruler
@@ -142,7 +142,7 @@ def test_the_three_oven_shop_fits_and_gets_a_row_for_each_week():
 
 def test_unstaffed_time_and_a_held_batch_are_to_scale():
     instance, result = hardening()
-    sheet = Sheet(Lettering([]))
+    sheet = Canvas(Lettering([]))
     lanes = Lanes(instance, result_batches(instance, result), sheet.lettering, [(0, 40)])
     lanes.draw(sheet, (0, 40), range(2), 0)
 

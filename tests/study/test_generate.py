@@ -7,9 +7,7 @@ from click.testing import CliRunner
 
 from cpsat_batch import check, read_instance, solve
 from cpsat_batch.cli.commands import cli
-from cpsat_batch.study.generate import generate
-from cpsat_batch.study.shop_rules import Rules
-from cpsat_batch.study.witness import forward_schedule
+from cpsat_batch.study.generate import Rules, forward_schedule, generate
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.bounds.workload import workloads
 

@@ -1,13 +1,12 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from cpsat_batch.study.journal import Journal
 from cpsat_batch.study.modes import find_mode
-from cpsat_batch.study.row import Outcome, Row
-from cpsat_batch.study.task import Book, Point, Settings, Task
+from cpsat_batch.study.run import Journal
+from cpsat_batch.study.task import NamedInstance, Point, Row, RowStatus, Settings, Task
 from tests.books import shipped
 
-ROW = Row(instance="é\n", mode="a2", status=Outcome.FEASIBLE, objective=Decimal("0.1"), bound=0)
+ROW = Row(instance="é\n", mode="a2", status=RowStatus.FEASIBLE, objective=Decimal("0.1"), bound=0)
 
 
 def test_rows_read_back_exactly_around_lines_that_are_torn_or_foreign(tmp_path):
@@ -22,11 +21,11 @@ def test_rows_read_back_exactly_around_lines_that_are_torn_or_foreign(tmp_path):
 
 def test_the_key_follows_the_content_the_mode_and_each_setting_but_not_the_file_name():
     instance = shipped("paper-micd")
-    task = Task(Book("a", instance), find_mode("a2"), Settings(1.0))
-    assert replace(task, book=Book("b", instance)).key == task.key
+    task = Task(NamedInstance("a", instance), find_mode("a2"), Settings(1.0))
+    assert replace(task, named=NamedInstance("b", instance)).key == task.key
     changes = {"time_limit": 2.0, "workers": 2, "seed": 1, "anchoring": "strict"}
     others = [
-        replace(task, book=Book("a", replace(instance, orders=instance.orders[1:]))),
+        replace(task, named=NamedInstance("a", replace(instance, orders=instance.orders[1:]))),
         replace(task, mode=find_mode("a1")),
         *(replace(task, settings=replace(task.settings, **{name: value})) for name, value in changes.items()),
     ]

@@ -4,15 +4,13 @@ import csv
 import json
 from decimal import Decimal
 
-from cpsat_batch.study.outputs import render_study
+from cpsat_batch.study.outputs import render_study, study_text
 from cpsat_batch.study.plot import excess_at, mean_curve
-from cpsat_batch.study.row import Outcome, Row
 from cpsat_batch.study.scores import contradictions, means, score
-from cpsat_batch.study.task import Point, Settings
-from cpsat_batch.study.text import study_text
+from cpsat_batch.study.task import Point, Row, RowStatus, Settings
 
 
-def row(instance, mode, objective=None, bound=None, status=Outcome.FEASIBLE, **more):
+def row(instance, mode, objective=None, bound=None, status=RowStatus.FEASIBLE, **more):
     return Row(instance=instance, mode=mode, status=status, objective=objective, bound=bound, **more)
 
 
@@ -21,8 +19,8 @@ def test_excess_and_gaps_are_against_the_best_of_any_mode():
         [
             row("x", "auto", 100, 90, seconds=1),
             row("x", "mine", 120, seconds=3),
-            row("y", "auto", 50, 50, Outcome.OPTIMAL, seconds=2),
-            row("y", "mine", status=Outcome.CRASHED, seconds=1),
+            row("y", "auto", 50, 50, RowStatus.OPTIMAL, seconds=2),
+            row("y", "mine", status=RowStatus.CRASHED, seconds=1),
         ]
     )
     assert [(s.excess, s.gap, s.best_gap) for s in scores] == [(0, 0.1, 0.1), (0.2, None, 0.25), (0, 0, 0), (None,) * 3]
@@ -33,7 +31,7 @@ def test_excess_and_gaps_are_against_the_best_of_any_mode():
 
 
 def test_a_claim_that_a_schedule_refutes_is_named_and_not_used():
-    scores = score([row("x", "a", 100, 80), row("x", "b", 120, 110), row("x", "c", status=Outcome.INFEASIBLE)])
+    scores = score([row("x", "a", 100, 80), row("x", "b", 120, 110), row("x", "c", status=RowStatus.INFEASIBLE)])
     assert scores[0].best_bound == 80
     assert list(contradictions(scores)) == [
         "x: b claims a bound of 110, but one has a cost of 100",
@@ -59,9 +57,9 @@ def test_names_stay_text_and_decimals_stay_exact():
 
 
 def test_a_study_without_any_schedule_has_a_plot():
-    assert render_study(".png", score([row("x", "a", status=Outcome.CRASHED)]), Settings(1)).startswith(b"\x89PNG")
+    assert render_study(".png", score([row("x", "a", status=RowStatus.CRASHED)]), Settings(1)).startswith(b"\x89PNG")
 
 
 def test_a_cost_above_a_best_of_nothing_is_no_tie():
-    rows = [Row(instance="x", mode=str(cost), status=Outcome.FEASIBLE, objective=cost) for cost in (0, 5)]
+    rows = [Row(instance="x", mode=str(cost), status=RowStatus.FEASIBLE, objective=cost) for cost in (0, 5)]
     assert [entry.excess for entry in score(rows)] == [0, None]

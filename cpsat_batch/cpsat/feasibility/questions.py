@@ -7,9 +7,15 @@ from dataclasses import replace
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.cpsat.feasibility.fitting import approach, decide
 from cpsat_batch.cpsat.model.scope import has_changeovers
-from heuristics.bounds.easing import hard_date, open_quantities, pooled, with_only, without_least_fills
 from heuristics.bounds.lone_orders import earliest_outs
-from heuristics.bounds.relaxation import with_later_due_dates
+from heuristics.bounds.relaxation import (
+    hard_date,
+    open_quantities,
+    pooled,
+    with_later_due_dates,
+    with_only,
+    without_least_fills,
+)
 from heuristics.bounds.workload import lateness_bound
 from heuristics.budget import Budget
 from heuristics.calendar import FOREVER

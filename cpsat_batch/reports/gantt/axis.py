@@ -5,9 +5,9 @@ from math import floor, log10
 
 from cpsat_batch.book.clock import SECONDS
 from cpsat_batch.reports.dates import short_day
-from cpsat_batch.reports.gantt.sheet import Sheet
+from cpsat_batch.reports.gantt.canvas import Canvas
 from cpsat_batch.reports.palette import MUTED, RULE
-from cpsat_batch.reports.ruler import DAY, Ruler, Span
+from cpsat_batch.reports.ruler import DAY, Interval, Ruler
 
 _LEAST_POINTS_APART = 46
 _SIZE = 7
@@ -17,7 +17,7 @@ AXIS_HEIGHT = 28
 
 
 class TimeAxis:
-    def __init__(self, ruler: Ruler, span: Span, left: float, right: float) -> None:
+    def __init__(self, ruler: Ruler, span: Interval, left: float, right: float) -> None:
         self.ruler, self.span, self.left, self.right = ruler, span, left, right
         self.scale = (right - left) / (span[1] - span[0])
 
@@ -25,14 +25,14 @@ class TimeAxis:
         """A time outside the span lands on its edge."""
         return min(self.right, max(self.left, self.left + (time - self.span[0]) * self.scale))
 
-    def draw(self, sheet: Sheet, top: float, bottom: float) -> None:
+    def draw(self, canvas: Canvas, top: float, bottom: float) -> None:
         ticks = self.ticks()
-        sheet.lines([[(self.x(time), top), (self.x(time), bottom + 3)] for time, _ in ticks], RULE, 0.5)
+        canvas.lines([[(self.x(time), top), (self.x(time), bottom + 3)] for time, _ in ticks], RULE, 0.5)
         for time, label in ticks:
-            sheet.text(self.x(time), bottom + 9, label, _SIZE, MUTED, ha="center")
+            canvas.text(self.x(time), bottom + 9, label, _SIZE, MUTED, ha="center")
         if self.ruler.dated:
             day = self.ruler.local(self.span[0] + _MARGIN * (self.span[1] - self.span[0]))
-            sheet.text(self.left, bottom + 19, f"{short_day(day)} {day.year}", _SIZE, bold=True)
+            canvas.text(self.left, bottom + 19, f"{short_day(day)} {day.year}", _SIZE, bold=True)
 
     def ticks(self) -> list[tuple[float, str]]:
         digits = 0 if self.ruler.dated else len(f"{self.span[1]:,.0f}")

@@ -6,24 +6,30 @@ from io import BytesIO
 
 from matplotlib.backends.backend_pdf import PdfPages
 
+from cpsat_batch.book.exact import readable
 from cpsat_batch.book.instance import Instance, clock_of
 from cpsat_batch.book.result import Result
-from cpsat_batch.reports.gantt.heading import TITLE_END, draw_heading, draw_title
+from cpsat_batch.reports.gantt.canvas import LINE, MARGIN, PAGE_HEIGHT, ROOM, SIZE, TITLE_END, WIDTH, Canvas
 from cpsat_batch.reports.gantt.lanes import Lanes
 from cpsat_batch.reports.gantt.legend import Legend
 from cpsat_batch.reports.gantt.lettering import Lettering
 from cpsat_batch.reports.gantt.lists import dispatch_pages
-from cpsat_batch.reports.gantt.sheet import LINE, MARGIN, PAGE_HEIGHT, SIZE, WIDTH, Sheet
 from cpsat_batch.reports.gantt.workload import draw_workload
-from cpsat_batch.reports.palette import MUTED
+from cpsat_batch.reports.palette import LATE, MUTED
 from cpsat_batch.reports.plan import result_batches
-from cpsat_batch.reports.summary import cautions
+from cpsat_batch.reports.summary import cautions, changes_in_words, cost_terms, headlines, meaning
 from cpsat_batch.reports.timeline import MOST_LANES_ON_PAPER, rows
 
 _DPI = 160
 _TALLEST_PIXELS = 16_000
 _MOST_LOTS_IN_OWN_FONT = 300
 _PAGE_END = PAGE_HEIGHT - MARGIN / 2
+_LEFT_OUT = "Bound", "Changes", "Quantities"
+_MOST_CAUTION_LINES = 12
+_FONT_MISSING = (
+    "Some characters are written as their codes, since no font on this computer has them. "
+    "Install one, such as Noto Sans CJK, or print the .html page."
+)
 
 
 def gantt_chart(instance: Instance, result: Result, suffix: str, day: date | None = None) -> bytes:
@@ -36,34 +42,36 @@ def gantt_chart(instance: Instance, result: Result, suffix: str, day: date | Non
     is_long = suffix == ".pdf" and sum(len(batch.serves) for batch in result.batches) > _MOST_LOTS_IN_OWN_FONT
     lettering, output = Lettering([instance.name, *names, *cautions(instance, result)], is_long), BytesIO()
     if suffix == ".pdf":
-        charts = (sheet for sheet, _ in _charts(instance, result, lettering, paged=True))
-        sheets = [*(() if day and result.batches else charts), *dispatch_pages(instance, result, lettering, day)]
+        charts = (canvas for canvas, _ in _charts(instance, result, lettering, paged=True))
+        canvases = [*(() if day and result.batches else charts), *dispatch_pages(instance, result, lettering, day)]
         with PdfPages(output, metadata={"CreationDate": None}) as pages:
-            for number, sheet in enumerate(sheets, 1):
-                if len(sheets) > 1:
-                    sheet.text(WIDTH - MARGIN, MARGIN + 6, f"Page {number} of {len(sheets)}", SIZE, MUTED, ha="right")
-                pages.savefig(sheet.finish(PAGE_HEIGHT))
+            for number, canvas in enumerate(canvases, 1):
+                if len(canvases) > 1:
+                    canvas.text(
+                        WIDTH - MARGIN, MARGIN + 6, f"Page {number} of {len(canvases)}", SIZE, MUTED, ha="right"
+                    )
+                pages.savefig(canvas.finish(PAGE_HEIGHT))
     else:
-        [(sheet, end)] = _charts(instance, result, lettering, paged=False)
-        figure = sheet.finish(end + MARGIN / 2)
+        [(canvas, end)] = _charts(instance, result, lettering, paged=False)
+        figure = canvas.finish(end + MARGIN / 2)
         dpi = min(_DPI, _TALLEST_PIXELS / figure.get_figheight())
         figure.savefig(output, format=suffix[1:], dpi=dpi, metadata={"Date": None} if suffix == ".svg" else None)
     return output.getvalue()
 
 
-def _charts(instance: Instance, result: Result, lettering: Lettering, paged: bool) -> Iterator[tuple[Sheet, float]]:
-    """Each sheet, and where its drawing ends."""
-    sheet = Sheet(lettering)
-    y = draw_heading(sheet, instance, result)
+def _charts(instance: Instance, result: Result, lettering: Lettering, paged: bool) -> Iterator[tuple[Canvas, float]]:
+    """Each canvas, and where its drawing ends."""
+    canvas = Canvas(lettering)
+    y = _draw_heading(canvas, instance, result)
     if not result.batches:
         y += LINE
-        yield sheet, draw_workload(sheet, clock_of(instance), result.workload, y) if result.workload else y
+        yield canvas, draw_workload(canvas, clock_of(instance), result.workload, y) if result.workload else y
         return
     batches = result_batches(instance, result)
     spans = rows(instance, batches, MOST_LANES_ON_PAPER) if paged else rows(instance, batches)
     lanes, machines = Lanes(instance, batches, lettering, spans), len(instance.machines)
-    legend = Legend(sheet, instance, batches, lanes)
-    legend.draw(sheet, y)
+    legend = Legend(canvas, instance, batches, lanes)
+    legend.draw(canvas, y)
     y += legend.height
 
     def fitting(top: float) -> int:
@@ -74,12 +82,39 @@ def _charts(instance: Instance, result: Result, lettering: Lettering, paged: boo
         waiting = range(machines)
         while waiting:
             if fitting(y) < (machines if machines <= on_a_later_page else 1):  # a row is parted only if it must be
-                yield sheet, y
-                sheet = Sheet(lettering)
-                y = draw_title(sheet, instance.name or "Schedule")
-                legend.draw(sheet, y)
+                yield canvas, y
+                canvas = Canvas(lettering)
+                y = canvas.title(instance.name or "Schedule")
+                legend.draw(canvas, y)
                 y += legend.height
             group, waiting = waiting[: fitting(y)], waiting[fitting(y) :]
-            lanes.draw(sheet, span, group, y)
+            lanes.draw(canvas, span, group, y)
             y += lanes.height(len(group))
-    yield sheet, y
+    yield canvas, y
+
+
+def _draw_heading(canvas: Canvas, instance: Instance, result: Result) -> float:
+    """Returns where the heading ends."""
+    lettering, y = canvas.lettering, canvas.title(instance.name or "Schedule")
+    texts = [*cautions(instance, result), *([_FONT_MISSING] if lettering.lacks_characters else [])]
+    warnings = [line for text in texts for line in lettering.wrapped(text, SIZE, ROOM)]
+    if len(warnings) > _MOST_CAUTION_LINES:
+        warnings[_MOST_CAUTION_LINES - 1 :] = ["… and more, which the .html page has in full."]
+    figures = [line for text in _paragraphs(instance, result) for line in lettering.wrapped(text, SIZE, ROOM)]
+    for lines, colour in (figures, MUTED), (warnings, LATE):
+        for line in lines:
+            y += LINE
+            canvas.text(MARGIN, y, line, SIZE, colour)
+    return y
+
+
+def _paragraphs(instance: Instance, result: Result) -> Iterator[str]:
+    figures = (
+        f"{figure.label} {figure.value}" for figure in headlines(instance, result) if figure.label not in _LEFT_OUT
+    )
+    yield f"{result.status}: {meaning(instance, result).rstrip('.')}"
+    yield "  ·  ".join(figures)
+    if terms := cost_terms(instance, result.costs):
+        yield "Costs: " + "  ·  ".join(f"{name} {readable(cost)}" for name, cost in terms)
+    if result.replanned and result.batches:
+        yield f"Changes: {changes_in_words(result)}"

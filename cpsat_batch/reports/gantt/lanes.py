@@ -8,23 +8,24 @@ from matplotlib.colors import to_rgb
 from cpsat_batch.book.instance import Instance, clock_of
 from cpsat_batch.reports.abbreviations import abbreviations
 from cpsat_batch.reports.gantt.axis import AXIS_HEIGHT, TimeAxis
-from cpsat_batch.reports.gantt.labels import SMALLEST, draw_label
+from cpsat_batch.reports.gantt.canvas import MARGIN, WIDTH, Box, Canvas
 from cpsat_batch.reports.gantt.lettering import Lettering
-from cpsat_batch.reports.gantt.sheet import MARGIN, WIDTH, Box, Sheet
 from cpsat_batch.reports.palette import ACCENT, DOWNTIME, INK, LATE, MUTED, RULE, SETUP, UNSTAFFED, recipe_colours
 from cpsat_batch.reports.plan import ShownBatch, by_machine
-from cpsat_batch.reports.ruler import Ruler, Span
+from cpsat_batch.reports.ruler import Interval, Ruler
 from cpsat_batch.reports.timeline import due_dates, joined, stops
 
 _ABOVE = 8
 """Points for the due dates' pointers."""
 _NAME_SIZE, _WIDEST_NAME = 8, 120
 _NARROWEST_OUTLINED = 2.5
+_SMALLEST_LABEL = 6
+_NUMBER_SIZE, _LOWEST_NUMBERED = 5.5, 28
 
 
 class Lanes:
     def __init__(
-        self, instance: Instance, batches: Sequence[ShownBatch], lettering: Lettering, spans: Sequence[Span]
+        self, instance: Instance, batches: Sequence[ShownBatch], lettering: Lettering, spans: Sequence[Interval]
     ) -> None:
         self.ruler, self.now = Ruler.over(clock_of(instance), (spans[0][0], spans[-1][1])), instance.now
         self.colours = recipe_colours(instance, (batch.recipe for batch in batches))
@@ -48,27 +49,27 @@ class Lanes:
         all_lanes = len(self.names) * len(spans)
         self.lane_height = 72 if all_lanes <= 3 else 56 if all_lanes <= 12 else 40 if len(self.names) <= 10 else 20
         usual = median(float(batch.end - batch.start) for batch in batches) / (spans[0][1] - spans[0][0]) * WIDTH
-        self.label_size = 9 if usual > 45 else SMALLEST
+        self.label_size = 9 if usual > 45 else _SMALLEST_LABEL
 
     def height(self, lanes: int) -> float:
         return _ABOVE + lanes * self.lane_height + AXIS_HEIGHT
 
-    def draw(self, sheet: Sheet, span: Span, lanes: range, top: float) -> None:
+    def draw(self, canvas: Canvas, span: Interval, lanes: range, top: float) -> None:
         axis = TimeAxis(self.ruler, span, self.left, WIDTH - MARGIN - 12)
         tops = {lane: top + _ABOVE + place * self.lane_height for place, lane in enumerate(lanes)}
         top, bottom = tops[lanes[0]], tops[lanes[-1]] + self.lane_height
         for lane, edge in tops.items():
-            sheet.text(self.left - 8, edge + self.lane_height / 2, self.names[lane], _NAME_SIZE, ha="right")
-        self._draw_closed(sheet, axis, tops)
-        axis.draw(sheet, top, bottom)
-        sheet.lines([[(axis.left, edge), (axis.right, edge)] for edge in (*tops.values(), bottom)], RULE, 0.6)
-        self._draw_due_dates(sheet, axis, top, bottom)
-        self._draw_batches(sheet, axis, tops)
+            canvas.text(self.left - 8, edge + self.lane_height / 2, self.names[lane], _NAME_SIZE, ha="right")
+        self._draw_closed(canvas, axis, tops)
+        axis.draw(canvas, top, bottom)
+        canvas.lines([[(axis.left, edge), (axis.right, edge)] for edge in (*tops.values(), bottom)], RULE, 0.6)
+        self._draw_due_dates(canvas, axis, top, bottom)
+        self._draw_batches(canvas, axis, tops)
         if self.now is not None and span[0] <= self.now <= span[1]:
             x = axis.x(float(self.now))
-            sheet.lines([[(x, top - _ABOVE + 1), (x, bottom)]], ACCENT, 1.5)
+            canvas.lines([[(x, top - _ABOVE + 1), (x, bottom)]], ACCENT, 1.5)
 
-    def _draw_closed(self, sheet: Sheet, axis: TimeAxis, tops: dict[int, float]) -> None:
+    def _draw_closed(self, canvas: Canvas, axis: TimeAxis, tops: dict[int, float]) -> None:
         for colour, periods in self.closed.items():
             boxes = [
                 (axis.x(start), top, max(axis.x(end), axis.x(start) + 0.6), top + self.lane_height)
@@ -76,17 +77,17 @@ class Lanes:
                 for start, end in periods[lane]
                 if start < axis.span[1] and end > axis.span[0]
             ]
-            sheet.boxes(boxes, colour)
+            canvas.boxes(boxes, colour)
 
-    def _draw_due_dates(self, sheet: Sheet, axis: TimeAxis, top: float, bottom: float) -> None:
+    def _draw_due_dates(self, canvas: Canvas, axis: TimeAxis, top: float, bottom: float) -> None:
         dues = [due for due in self.dues if axis.span[0] <= due <= axis.span[1]]
         for colour, chosen in (INK, dues), (LATE, self.missed.intersection(dues)):
             places = sorted({round(axis.x(due), 1) for due in chosen})
-            sheet.pointers([(x, top) for x in places], colour)
+            canvas.pointers([(x, top) for x in places], colour)
             if len(dues) < (axis.right - axis.left) / 16:  # any closer, and the lines would hide the batches
-                sheet.lines([[(x, top), (x, bottom)] for x in places], colour, 0.5, dashed=True)
+                canvas.lines([[(x, top), (x, bottom)] for x in places], colour, 0.5, dashed=True)
 
-    def _draw_batches(self, sheet: Sheet, axis: TimeAxis, tops: dict[int, float]) -> None:
+    def _draw_batches(self, canvas: Canvas, axis: TimeAxis, tops: dict[int, float]) -> None:
         height = 0.8 * self.lane_height
         setups: list[Box] = []
         held: list[tuple[Box, str]] = []
@@ -104,17 +105,52 @@ class Lanes:
                 if right < out:
                     held.append(((right, top + 0.44 * height, out, top + 0.56 * height), self.colours[batch.recipe]))
         boxes, colours = [box for box, _ in drawn], [self.colours[batch.recipe] for _, batch in drawn]
-        sheet.boxes(setups, SETUP)
-        sheet.boxes([box for box, _ in held], [colour for _, colour in held], MUTED, 0.35)
-        sheet.boxes(boxes, [tint(colour) for colour in colours])
-        sheet.boxes([(a, low - height * min(1, batch.fill), b, low) for (a, _, b, low), batch in drawn], colours)
-        sheet.boxes([box for box in boxes if box[2] - box[0] >= _NARROWEST_OUTLINED], "none", MUTED, 0.35)
-        sheet.boxes([(a, low, b, low + height / 12) for (a, _, b, low), batch in drawn if batch.is_settled], INK)
-        sheet.boxes([box for box, batch in drawn if batch.late], "none", LATE, 1.4)
+        canvas.boxes(setups, SETUP)
+        canvas.boxes([box for box, _ in held], [colour for _, colour in held], MUTED, 0.35)
+        canvas.boxes(boxes, [tint(colour) for colour in colours])
+        canvas.boxes([(a, low - height * min(1, batch.fill), b, low) for (a, _, b, low), batch in drawn], colours)
+        canvas.boxes([box for box in boxes if box[2] - box[0] >= _NARROWEST_OUTLINED], "none", MUTED, 0.35)
+        canvas.boxes([(a, low, b, low + height / 12) for (a, _, b, low), batch in drawn if batch.is_settled], INK)
+        canvas.boxes([box for box, batch in drawn if batch.late], "none", LATE, 1.4)
         for box, batch in drawn:
-            draw_label(sheet, box, batch, self.recipes[batch.recipe], self.label_size)
+            _draw_label(canvas, box, batch, self.recipes[batch.recipe], self.label_size)
 
 
 def tint(colour: str) -> tuple[float, ...]:
     """For the part of a batch that is empty."""
     return tuple(1 - (1 - part) * 0.18 for part in to_rgb(colour))
+
+
+def _draw_label(canvas: Canvas, box: Box, batch: ShownBatch, names: list[str], size: float) -> None:
+    """The number in a corner; the recipe and the parts across if they fit, else upright, else what has room.
+
+    `names` are the recipe's forms, from the longest down.
+    """
+    (left, top, right, bottom), lettering = box, canvas.lettering
+    width, number, parts = right - left - 1.5, str(batch.number), f"({batch.quantity:,})"
+    if width < _SMALLEST_LABEL - 1:
+        return
+    if bottom - top >= _LOWEST_NUMBERED and lettering.width(number, _NUMBER_SIZE, bold=True) <= width - 1:
+        canvas.text(left + 1.5, top + 4, number, _NUMBER_SIZE, bold=True)
+        top += _NUMBER_SIZE
+    x, y, height = (left + right) / 2, (top + bottom) / 2, bottom - top - 2
+    for tried in size, (size + _SMALLEST_LABEL) / 2, _SMALLEST_LABEL:
+        if height >= 2.3 * tried and max(lettering.width(text, tried) for text in (batch.recipe, parts)) <= width:
+            canvas.text(x, y - 0.6 * tried, batch.recipe, tried, ha="center")
+            canvas.text(x, y + 0.6 * tried, parts, tried, ha="center")
+            return
+    upright = height > width
+    along, across = (height, width) if upright else (width, height)
+    lines = [f"{batch.recipe} {parts}"]
+    if lettering.width(lines[0], _SMALLEST_LABEL) > along:
+        lines = [lettering.longest(names, _SMALLEST_LABEL, along)]
+        if across >= 2 * _SMALLEST_LABEL - 1 and lettering.width(parts, _SMALLEST_LABEL) <= along:
+            lines.append(parts)
+    if not lines[0] and top == box[1] and lettering.width(number, _NUMBER_SIZE, bold=True) <= along:
+        canvas.text(x, y, number, _NUMBER_SIZE, ha="center", bold=True, upright=upright)
+        return
+    for index, line in enumerate(lines):
+        shift = (index - (len(lines) - 1) / 2) * _SMALLEST_LABEL * 1.05
+        canvas.text(
+            *((x + shift, y) if upright else (x, y + shift)), line, _SMALLEST_LABEL, ha="center", upright=upright
+        )

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from cpsat_batch.book.clock import UNIT_NAMES
 from cpsat_batch.book.instance import Instance
+from cpsat_batch.reports.gantt.canvas import LINE, MARGIN, ROOM, SIZE, WIDTH, Canvas
 from cpsat_batch.reports.gantt.lanes import Lanes, tint
-from cpsat_batch.reports.gantt.sheet import LINE, MARGIN, ROOM, SIZE, WIDTH, Sheet
 from cpsat_batch.reports.palette import ACCENT, DOWNTIME, INK, LATE, MUTED, SETUP, UNSTAFFED
 from cpsat_batch.reports.plan import ShownBatch, recipe_word
 from cpsat_batch.reports.timeline import signs
@@ -20,8 +20,8 @@ Entry = tuple[str, str, str]
 class Legend:
     """The recipes on their own lines, then the signs."""
 
-    def __init__(self, sheet: Sheet, instance: Instance, batches: Sequence[ShownBatch], lanes: Lanes) -> None:
-        self._lettering, word = sheet.lettering, recipe_word(instance)
+    def __init__(self, canvas: Canvas, instance: Instance, batches: Sequence[ShownBatch], lanes: Lanes) -> None:
+        self._lettering, word = canvas.lettering, recipe_word(instance)
         names = (
             (self._lettering.longest(lanes.recipes[n], SIZE, ROOM / 2), "recipe", c) for n, c in lanes.colours.items()
         )
@@ -33,12 +33,12 @@ class Legend:
         self._lines += self._flowed([*((text, kind, _GREY) for kind, text in signs(instance, batches)), *unit])
         self.height = LINE * (len(self._lines) + 1) + 6
 
-    def draw(self, sheet: Sheet, top: float) -> None:
+    def draw(self, canvas: Canvas, top: float) -> None:
         for number, line in enumerate(self._lines, 1):
             x, y = float(MARGIN), top + 6 + number * LINE
             for text, kind, colour in line:
-                _draw_swatch(sheet, x, y, kind, colour)
-                sheet.text(x + _SWATCH * (kind != "note"), y, text, SIZE, INK if kind == "recipe" else MUTED)
+                _draw_swatch(canvas, x, y, kind, colour)
+                canvas.text(x + _SWATCH * (kind != "note"), y, text, SIZE, INK if kind == "recipe" else MUTED)
                 x += self._width(text, kind) + _GAP
 
     def _flowed(self, entries: Sequence[Entry]) -> list[list[Entry]]:
@@ -56,25 +56,25 @@ class Legend:
         return _SWATCH * (kind != "note") + self._lettering.width(text, SIZE)
 
 
-def _draw_swatch(sheet: Sheet, x: float, y: float, kind: str, colour: str) -> None:
+def _draw_swatch(canvas: Canvas, x: float, y: float, kind: str, colour: str) -> None:
     box = x, y - 4.5, x + 11, y + 4.5
     match kind:
         case "recipe":
-            sheet.boxes([box], colour, MUTED, 0.35)
+            canvas.boxes([box], colour, MUTED, 0.35)
         case "fill":
-            sheet.boxes([box, (x, y - 0.5, x + 11, y + 4.5)], [tint(colour), colour])
-            sheet.boxes([box], "none", MUTED, 0.35)
+            canvas.boxes([box, (x, y - 0.5, x + 11, y + 4.5)], [tint(colour), colour])
+            canvas.boxes([box], "none", MUTED, 0.35)
         case "setup":
-            sheet.boxes([(x, y - 2, x + 11, y + 2)], SETUP)
+            canvas.boxes([(x, y - 2, x + 11, y + 2)], SETUP)
         case "held":
-            sheet.boxes([(x, y - 1.5, x + 11, y + 1.5)], colour, MUTED, 0.35)
+            canvas.boxes([(x, y - 1.5, x + 11, y + 1.5)], colour, MUTED, 0.35)
         case "downtime" | "unstaffed":
-            sheet.boxes([box], DOWNTIME if kind == "downtime" else UNSTAFFED)
+            canvas.boxes([box], DOWNTIME if kind == "downtime" else UNSTAFFED)
         case "settled":
-            sheet.boxes([(x, y - 4.5, x + 11, y + 2.5), (x, y + 2.5, x + 11, y + 4.5)], [colour, INK])
+            canvas.boxes([(x, y - 4.5, x + 11, y + 2.5), (x, y + 2.5, x + 11, y + 4.5)], [colour, INK])
         case "now":
-            sheet.lines([[(x + 7, y - 4.5), (x + 7, y + 4.5)]], ACCENT, 1.5)
+            canvas.lines([[(x + 7, y - 4.5), (x + 7, y + 4.5)]], ACCENT, 1.5)
         case "due" | "missed":
-            sheet.pointers([(x + 7, y + 2.5)], INK if kind == "due" else LATE)
+            canvas.pointers([(x + 7, y + 2.5)], INK if kind == "due" else LATE)
         case "late":
-            sheet.boxes([box], "none", LATE, 1.4)
+            canvas.boxes([box], "none", LATE, 1.4)

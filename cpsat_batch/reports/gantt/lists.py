@@ -8,9 +8,8 @@ from typing import NamedTuple
 from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.result import Result
 from cpsat_batch.reports.dispatch import DayList, Entry, dispatch_caption, dispatch_columns, dispatch_lists
-from cpsat_batch.reports.gantt.heading import draw_title
+from cpsat_batch.reports.gantt.canvas import MARGIN, PAGE_HEIGHT, ROOM, SIZE, WIDTH, Canvas
 from cpsat_batch.reports.gantt.lettering import Lettering
-from cpsat_batch.reports.gantt.sheet import MARGIN, PAGE_HEIGHT, ROOM, SIZE, WIDTH, Sheet
 from cpsat_batch.reports.palette import DOWNTIME, INK, LATE, MUTED
 
 _BOLD = 0, 2, 3
@@ -39,15 +38,15 @@ class _Block(NamedTuple):
         return _LINE * max(map(len, self.columns)) + _PADDING
 
 
-def dispatch_pages(instance: Instance, result: Result, lettering: Lettering, only: date | None) -> Iterator[Sheet]:
+def dispatch_pages(instance: Instance, result: Result, lettering: Lettering, only: date | None) -> Iterator[Canvas]:
     caption = lettering.shortened(dispatch_caption(instance, result), SIZE, ROOM)
     for machine, days in dispatch_lists(instance, result, only).items():
-        table = _Table(lettering, dispatch_columns(instance), [entry for day in days for entry in day.entries])
+        table = _DispatchTable(lettering, dispatch_columns(instance), [entry for day in days for entry in day.entries])
         for page in _paged([(day.title, list(table.blocks(day))) for day in days]):
-            sheet = Sheet(lettering)
-            sheet.text(MARGIN, draw_title(sheet, machine) + 11, caption, SIZE, LATE if result.violations else MUTED)
-            table.draw(sheet, page)
-            yield sheet
+            canvas = Canvas(lettering)
+            canvas.text(MARGIN, canvas.title(machine) + 11, caption, SIZE, LATE if result.violations else MUTED)
+            table.draw(canvas, page)
+            yield canvas
 
 
 def _paged(days: Sequence[tuple[str, list[_Block]]]) -> list[list[tuple[str, list[_Block]]]]:
@@ -69,7 +68,7 @@ def _paged(days: Sequence[tuple[str, list[_Block]]]) -> list[list[tuple[str, lis
     return pages
 
 
-class _Table:
+class _DispatchTable:
     """One machine's columns."""
 
     def __init__(self, lettering: Lettering, titles: Sequence[str], entries: Sequence[Entry]) -> None:
@@ -88,30 +87,30 @@ class _Table:
             yield from self._batch(entry)
         yield from map(self._sentence, day.after)
 
-    def draw(self, sheet: Sheet, days: Sequence[tuple[str, list[_Block]]]) -> None:
+    def draw(self, canvas: Canvas, days: Sequence[tuple[str, list[_Block]]]) -> None:
         y, right = float(_TOP), WIDTH - MARGIN
         bands, rules, ticks = [], [], []
         for title, blocks in days:
             bands.append((MARGIN, y + 8, right, y + 25))
-            sheet.text(self.lefts[0], y + 16.5, title, _TEXT_SIZE, bold=True)
-            self._draw_line(sheet, [_Cell(title, SIZE, MUTED) for title in self.titles], y + 34)
-            sheet.text(right, y + 34, "Done", SIZE, MUTED, ha="right")
+            canvas.text(self.lefts[0], y + 16.5, title, _TEXT_SIZE, bold=True)
+            self._draw_line(canvas, [_Cell(title, SIZE, MUTED) for title in self.titles], y + 34)
+            canvas.text(right, y + 34, "Done", SIZE, MUTED, ha="right")
             y += _DAY_HEIGHT
             rules.append(y)
             for block in blocks:
                 for number, cells in enumerate(zip_longest(*block.columns, fillvalue=_Cell(""))):
-                    self._draw_line(sheet, cells, y + _PADDING / 2 + (number + 0.5) * _LINE)
+                    self._draw_line(canvas, cells, y + _PADDING / 2 + (number + 0.5) * _LINE)
                 ticks.append((right - 14, y + 4, right - 5, y + 13))
                 y += block.height
                 rules.append(y)
-        sheet.boxes(bands, DOWNTIME)
-        sheet.lines([[(MARGIN, y), (right, y)] for y in rules], MUTED, 0.4)
-        sheet.boxes(ticks, "none", INK, 0.5)
+        canvas.boxes(bands, DOWNTIME)
+        canvas.lines([[(MARGIN, y), (right, y)] for y in rules], MUTED, 0.4)
+        canvas.boxes(ticks, "none", INK, 0.5)
 
-    def _draw_line(self, sheet: Sheet, cells: Sequence[_Cell], y: float) -> None:
+    def _draw_line(self, canvas: Canvas, cells: Sequence[_Cell], y: float) -> None:
         for cell, title, left, width in zip(cells, self.titles, self.lefts, self.widths, strict=False):
             x, side = (left + width, "right") if title in _RIGHT else (left, "left")
-            sheet.text(x, y, cell.text, cell.size, cell.colour, ha=side, bold=cell.bold)
+            canvas.text(x, y, cell.text, cell.size, cell.colour, ha=side, bold=cell.bold)
 
     def _sentence(self, text: str) -> _Block:
         lines = self.lettering.wrapped(text, _TEXT_SIZE, ROOM - _TICK - self.lefts[1] + MARGIN)

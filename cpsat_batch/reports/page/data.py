@@ -11,12 +11,11 @@ from cpsat_batch.book.result import Result
 from cpsat_batch.book.shop import Order
 from cpsat_batch.checking.checker import Verdict
 from cpsat_batch.reports.abbreviations import abbreviations
-from cpsat_batch.reports.changes import change_table
-from cpsat_batch.reports.costs import objective_name
 from cpsat_batch.reports.dispatch import dispatch_caption, dispatch_columns, dispatch_lists
 from cpsat_batch.reports.palette import recipe_colours
 from cpsat_batch.reports.plan import ShownBatch, recipe_word, result_batches, shown_batches
-from cpsat_batch.reports.ruler import Ruler, Span
+from cpsat_batch.reports.ruler import Interval, Ruler
+from cpsat_batch.reports.summary import change_table, objective_name
 from cpsat_batch.reports.terminal_text import printable
 from cpsat_batch.reports.timeline import MOST_LANES_ON_PAPER, extent, joined, parts_in_shop, rows, signs, stops
 
@@ -90,7 +89,7 @@ def _dispatch(instance: Instance, result: Result, day: date | None) -> dict[str,
     }
 
 
-def _clock(instance: Instance, span: Span) -> dict[str, Any]:
+def _clock(instance: Instance, span: Interval) -> dict[str, Any]:
     """`start` is in milliseconds as if the shop's wall clock were UTC, so that a reader's time zone changes nothing.
 
     `shifts` has the times at which the clocks change, each with the milliseconds that they are then ahead by.

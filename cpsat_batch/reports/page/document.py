@@ -15,9 +15,17 @@ from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.checking.checker import Verdict, check
 from cpsat_batch.reports import palette
-from cpsat_batch.reports.costs import cost_in_words, cost_terms, objective_name, objective_unit
 from cpsat_batch.reports.page.data import page_data
-from cpsat_batch.reports.summary import cautions, headlines, meaning, run_in_words
+from cpsat_batch.reports.summary import (
+    cautions,
+    cost_in_words,
+    cost_terms,
+    headlines,
+    meaning,
+    objective_name,
+    objective_unit,
+    run_in_words,
+)
 from cpsat_batch.reports.terminal_text import printable
 
 _STYLES = ("page", "charts", "dispatch", "print")

@@ -8,7 +8,7 @@ from cpsat_batch.book.result import Workload
 from cpsat_batch.solving.explain.explanation import MOST_NAMED, Explanation, order_in_words, order_names
 from cpsat_batch.solving.explain.fixed_batches import unsettled_faults
 from cpsat_batch.ticks.conversion import Ticks
-from heuristics.bounds.easing import hard_date, open_quantities
+from heuristics.bounds.relaxation import hard_date, open_quantities
 from heuristics.bounds.workload import workloads
 
 

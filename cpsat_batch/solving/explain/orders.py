@@ -9,8 +9,8 @@ from cpsat_batch.book.shop import family_of
 from cpsat_batch.errors import quoted
 from cpsat_batch.solving.explain.explanation import Explanation, order_in_words, order_names
 from cpsat_batch.ticks.conversion import Ticks
-from heuristics.bounds.easing import hard_date, open_calendar
 from heuristics.bounds.lone_orders import earliest_outs, least_lot, shortest_setup, without_a_machine
+from heuristics.bounds.relaxation import hard_date, open_calendar
 
 
 def order_without_a_machine(ticks: Ticks) -> Explanation | None:

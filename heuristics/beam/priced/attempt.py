@@ -4,15 +4,14 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from heuristics.beam.priced.backward import BackwardProblem, Batches
+from heuristics.beam.priced.backward import BackwardProblem, BatchArrays
 from heuristics.beam.priced.beam import Beam
 from heuristics.beam.priced.cost_to_go import CostToGo
 from heuristics.beam.priced.counts import Counts
-from heuristics.beam.priced.first_rates import first_rates
-from heuristics.beam.priced.grid import Grid, Prices, busy_times
+from heuristics.beam.priced.grid import PriceGrid, Prices, busy_times
 from heuristics.beam.priced.item_paths import ItemPaths
-from heuristics.beam.priced.volume import improve_rates
-from heuristics.bounds.arrays import Floats, Ints, TooLarge
+from heuristics.beam.priced.volume import first_rates, improve_rates
+from heuristics.bounds.arrays import ArraysTooLarge, Floats, Ints
 from heuristics.bounds.fluid import fluid_bound
 from heuristics.bounds.relaxation import with_fewer_due_dates
 from heuristics.budget import Budget, OutOfBudget
@@ -54,7 +53,7 @@ class Attempt:
 
 
 @dataclass
-class Outcome:
+class AttemptResult:
     plan: Plan | None = None
     """Valid, and better than the attempt's."""
     bound: int = 0
@@ -67,13 +66,13 @@ class Outcome:
     """The best schedule ran into a stop beyond the margins."""
 
 
-def run_attempt(attempt: Attempt, budget: Budget) -> Outcome:
+def run_attempt(attempt: Attempt, budget: Budget) -> AttemptResult:
     """Paced to end within the budget."""
-    began, outcome, problem = budget.used, Outcome(), attempt.problem
+    began, outcome, problem = budget.used, AttemptResult(), attempt.problem
     with suppress(OutOfBudget):
         try:
             _price_and_search(attempt, outcome, budget)
-        except TooLarge:
+        except ArraysTooLarge:
             dates = sum(map(len, problem.demand.values()))
             if len(attempt.plan) <= _MOST_BATCHES and dates > 2 * _DUE_DATES_PER_BATCH * len(attempt.plan):
                 fewer = with_fewer_due_dates(problem, attempt.plan, _DUE_DATES_PER_BATCH)
@@ -86,10 +85,10 @@ def run_attempt(attempt: Attempt, budget: Budget) -> Outcome:
     return outcome
 
 
-def _price_and_search(attempt: Attempt, outcome: Outcome, budget: Budget) -> None:
+def _price_and_search(attempt: Attempt, outcome: AttemptResult, budget: Budget) -> None:
     problem, plan, effort = attempt.problem, attempt.plan, attempt.effort
     if len(plan) > _MOST_BATCHES:
-        raise TooLarge
+        raise ArraysTooLarge
     margin = _margin(problem, plan) * attempt.margins
     backward = BackwardProblem(problem, plan, _reach(problem, plan, margin))
     counts, batches = Counts(backward), backward.batches(plan)
@@ -123,7 +122,7 @@ def _price_and_search(attempt: Attempt, outcome: Outcome, budget: Budget) -> Non
         outcome.bound = max(outcome.bound, backward.flowtime(math.ceil(least)))
 
 
-def _guessed_rates(paths: ItemPaths, batches: Batches) -> Floats:
+def _guessed_rates(paths: ItemPaths, batches: BatchArrays) -> Floats:
     guess = first_rates(paths.grid, batches)
     return max((guess * factor for factor in (0.1, 0.3, 0.6, 0.9)), key=lambda rates: paths.evaluate(rates)[0])
 
@@ -151,9 +150,9 @@ def _paths(
     fitting = busy_time * max(len(counts.level), 8 * len(backward.routes)) // (_MOST_TABLE_CELLS * 3 // 4) + 1
     step = max(length // effort.cells_per_batch, fitting)
     while step <= max(2 * length, busy_time // 2000):
-        with suppress(TooLarge):
-            grid = Grid(backward, counts, busy, step)
+        with suppress(ArraysTooLarge):
+            grid = PriceGrid(backward, counts, busy, step)
             if grid.cells * len(counts.level) <= _MOST_TABLE_CELLS:
                 return ItemPaths(counts, grid)
         step *= 2
-    raise TooLarge
+    raise ArraysTooLarge

@@ -17,7 +17,7 @@ from heuristics.problem import Load, Plan, Problem
 from heuristics.timing import deadlines, setups
 
 
-class Pool(NamedTuple):
+class IdenticalMachines(NamedTuple):
     """Machines that are alike in all respects. They share their prices."""
 
     machines: tuple[int, ...]
@@ -25,7 +25,7 @@ class Pool(NamedTuple):
     closes: Ints
 
 
-class Batches(NamedTuple):
+class BatchArrays(NamedTuple):
     """By batch: a schedule, as far as the grid and the first prices need it."""
 
     release: Ints
@@ -51,7 +51,9 @@ class BackwardProblem:
         ]
         self.unit = _common_unit(problem, [calendar for calendar, _ in alike])
         self.deadline = problem.horizon // self.unit
-        self.pools = [Pool(machines, self.times(c.closes[::-1]), self.times(c.opens[::-1])) for c, machines in alike]
+        self.pools = [
+            IdenticalMachines(machines, self.times(c.closes[::-1]), self.times(c.opens[::-1])) for c, machines in alike
+        ]
         self.machines = np.array([len(pool.machines) for pool in self.pools])
         """By pool: how many."""
         self.reach = min(reach // self.unit, self.deadline)
@@ -89,12 +91,12 @@ class BackwardProblem:
         item, _, recipe = self.routes[route]
         return Load(self.problem.horizon - start * self.unit - recipe.duration, machine, item, size)
 
-    def batches(self, plan: Plan) -> Batches:
+    def batches(self, plan: Plan) -> BatchArrays:
         problem = self.problem
         ends = [problem.end(load) for load in plan]
         lengths = np.array(ends) - [load.start for load in plan] + setups(problem, plan)
         weights = np.array([float(problem.weights[load.item] * load.size) for load in plan])
-        return Batches(self.times(deadlines(problem, plan)), self.times(ends), lengths // self.unit, weights)
+        return BatchArrays(self.times(deadlines(problem, plan)), self.times(ends), lengths // self.unit, weights)
 
     def _usual_setups(self, plan: Plan) -> Ints:
         """With changeovers, the mean that the plan has: the shortest would make time look cheaper than it is."""
@@ -122,7 +124,7 @@ def _alike_machines(problem: Problem, open_until: int) -> list[tuple[Calendar, t
 
 
 def _common_unit(problem: Problem, calendars: list[Calendar]) -> int:
-    """Batches start at multiples of this. The end of a stretch starts none, so it is just rounded down."""
+    """BatchArrays start at multiples of this. The end of a stretch starts none, so it is just rounded down."""
     recipes = [recipe for by_machine in problem.recipes for recipe in by_machine.values()]
     moments = [
         *(order.due for order in problem.orders),

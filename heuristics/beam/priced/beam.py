@@ -7,8 +7,7 @@ from itertools import chain, pairwise
 import numpy as np
 
 from heuristics.beam.priced.cost_to_go import CostToGo
-from heuristics.beam.priced.search_tree import SearchTree
-from heuristics.beam.priced.states import COST, RANK, WORK, best, floats, undominated
+from heuristics.beam.priced.states import COST, RANK, WORK, SearchTree, best, floats, undominated
 from heuristics.beam.priced.successors import Expander
 from heuristics.bounds.arrays import Floats, Ints, run_starts
 from heuristics.budget import Budget

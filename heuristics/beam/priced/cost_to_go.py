@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.beam.priced.counts import Counts
-from heuristics.beam.priced.grid import Grid
+from heuristics.beam.priced.grid import PriceGrid
 from heuristics.bounds.arrays import Floats, Ints, run_starts
 from heuristics.budget import Budget
 
@@ -11,7 +11,7 @@ from heuristics.budget import Budget
 class CostToGo:
     """Each item's priced cost to go, less the price of the machine time that is left, is a lower bound."""
 
-    def __init__(self, counts: Counts, grid: Grid, rates: Floats, budget: Budget) -> None:
+    def __init__(self, counts: Counts, grid: PriceGrid, rates: Floats, budget: Budget) -> None:
         self.counts, self.grid, self.backward = counts, grid, grid.backward
         totals = grid.totals(rates)
         self._rates = rates.ravel()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.beam.priced.backward import BackwardProblem, Batches
+from heuristics.beam.priced.backward import BackwardProblem, BatchArrays
 from heuristics.beam.priced.counts import Counts
 from heuristics.bounds.arrays import Bools, Floats, Ints, ranges
 
@@ -19,7 +19,7 @@ class Prices(NamedTuple):
     totals: Floats
 
 
-class Grid:
+class PriceGrid:
     """Edges lie at each release and each end of a stretch, and `step` apart where machines are likely to be busy.
 
     The last cell runs to the deadline and is free, like all cells away from the busy times.
@@ -87,7 +87,7 @@ class Grid:
         return np.arange(self.cells).repeat(np.append(self.widths[:-1], 1))
 
 
-def busy_times(batches: Batches, margin: int) -> tuple[Ints, Ints]:
+def busy_times(batches: BatchArrays, margin: int) -> tuple[Ints, Ints]:
     """(begins, ends) of the periods from a batch's release until a margin after it, joined where they overlap."""
     order = batches.release.argsort()
     begins = batches.release[order]

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from heuristics.beam.priced.counts import Counts
-from heuristics.beam.priced.grid import Grid
-from heuristics.bounds.arrays import Floats, Ints, TooLarge, ranges, run_starts
+from heuristics.beam.priced.grid import PriceGrid
+from heuristics.bounds.arrays import ArraysTooLarge, Floats, Ints, ranges, run_starts
 
 _MOST_CHOICES = 6_000_000
 # A cost and the index of its start share one integer, so that a single minimum gives both.
@@ -19,7 +19,7 @@ _NONE = 2**62
 class ItemPaths:
     """Evaluates prices on one grid. An arc's cost is that of its cheapest start, whatever the other arcs choose."""
 
-    def __init__(self, counts: Counts, grid: Grid) -> None:
+    def __init__(self, counts: Counts, grid: PriceGrid) -> None:
         self.counts, self.grid, self.backward = counts, grid, grid.backward
         self._list_choices(*self._list_starts())
         self._sort_into_levels()
@@ -58,7 +58,7 @@ class ItemPaths:
     def _list_choices(self, route: Ints, first: Ints, end: Ints) -> None:
         """A kind of batch is a size in a span, and a choice is a kind and a start.
 
-        Batches that may wait have a row of kinds for each route and size, with one for each of the route's spans.
+        BatchArrays that may wait have a row of kinds for each route and size, with one for each of the route's spans.
         """
         backward, arcs = self.backward, self.counts.arcs
         first_span = run_starts(route)
@@ -69,7 +69,7 @@ class ItemPaths:
         row_size, row_route = sizes[rows // len(first_span)], rows % len(first_span)
         row_length = np.diff(first_span, append=len(route))[row_route]
         if len(rows) * row_length.max(initial=0) > _MOST_CHOICES:
-            raise TooLarge
+            raise ArraysTooLarge
         row, row_spans = ranges(first_span[row_route], row_length)
         row_first = run_starts(row)
 

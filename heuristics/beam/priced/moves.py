@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.beam.priced.counts import Counts
-from heuristics.beam.priced.grid import Grid
-from heuristics.beam.priced.states import Layout
+from heuristics.beam.priced.grid import PriceGrid
+from heuristics.beam.priced.states import StateLayout
 from heuristics.bounds.arrays import Ints, ranges
 from heuristics.calendar import FOREVER
 
 
-class Moves(NamedTuple):
+class NextBatches(NamedTuple):
     """By move."""
 
     state: Ints
@@ -33,7 +33,7 @@ class Moves(NamedTuple):
 class MoveGenerator:
     """It tries each pair of a route and a position in that route's pool, for all states at once."""
 
-    def __init__(self, counts: Counts, grid: Grid, layout: Layout) -> None:
+    def __init__(self, counts: Counts, grid: PriceGrid, layout: StateLayout) -> None:
         self.counts, self.grid, self.layout, self.backward = counts, grid, layout, grid.backward
         backward = self.backward
         self.changeovers = bool(backward.problem.changeovers)
@@ -66,7 +66,7 @@ class MoveGenerator:
         if self.changeovers:
             self._list_changeovers()
 
-    def moves(self, states: Ints, nodes: Ints) -> Moves:
+    def moves(self, states: Ints, nodes: Ints) -> NextBatches:
         """`nodes` are the states' nodes, by item and state."""
         counts, backward, cell = self.counts, self.backward, self.grid.cell
         one_pair_each = len(self._route) == len(nodes)
@@ -99,7 +99,7 @@ class MoveGenerator:
         length = self._shortest[route]
         # A batch without room for its setup can only be the machine's first.
         ends = np.where(length <= room, start + length, backward.deadline) if self._may_omit_setup else start + length
-        return Moves(state, route, self._position[pair], start, node, target, ends)
+        return NextBatches(state, route, self._position[pair], start, node, target, ends)
 
     def has_room_for_first_setups(self, states: Ints) -> np.ndarray:
         last, done = states[:, self.layout.last], states[:, self.layout.done]

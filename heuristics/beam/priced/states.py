@@ -1,5 +1,8 @@
 """Partial schedules as the rows of one array, so that choosing among them is one copy."""
 
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from heuristics.beam.priced.backward import BackwardProblem
@@ -11,9 +14,10 @@ one state to dominate another, and WORK the least machine time still needed. The
 
 _DOMINANCE_ROUNDS = 6
 """Further rounds remove too few states to pay."""
+_MOST_ROWS = 1_500_000
 
 
-class Layout:
+class StateLayout:
     """The other columns: each item's node, and a position for each machine. A pool's are sorted by free time."""
 
     def __init__(self, backward: BackwardProblem) -> None:
@@ -37,7 +41,7 @@ def best(ranks: Floats, most: int) -> tuple[Ints, float]:
     return order[:most], float(ranks[order[most]])
 
 
-def undominated(states: Ints, layout: Layout) -> Ints:
+def undominated(states: Ints, layout: StateLayout) -> Ints:
     """Indexes of the states, less most of those for which a like one costs no more and is free no later."""
     keys, costs = states[:, KEY].copy(), floats(states, COST).copy()
     free = np.ascontiguousarray(states[:, layout.free].T)
@@ -65,3 +69,45 @@ def _earliness(free: Ints) -> Ints:
     total: Ints = free.sum(axis=0)
     total -= total.min()
     return total // (int(total.max()) // 16 + 1)
+
+
+class SearchTree:
+    """The last batch and the parent of each state that was kept, from which a schedule is read back."""
+
+    def __init__(self) -> None:
+        self._firsts: list[int] = []
+        self._steps: list[Ints] = []
+        """Rows of (number, parent, route, machine, start, size)."""
+        self._numbered = self._rows = 0
+        self._most_rows = _MOST_ROWS
+
+    @property
+    def needs_pruning(self) -> bool:
+        return self._rows > self._most_rows
+
+    def add(self, states: Ints) -> Ints:
+        """Returns the states' numbers."""
+        numbers = np.arange(self._numbered, self._numbered + len(states))
+        self._firsts.append(self._numbered)
+        self._steps.append(np.concatenate([numbers[:, None], states[:, PARENT : SIZE + 1]], axis=1))
+        self._numbered += len(states)
+        self._rows += len(states)
+        return numbers
+
+    def keep_ancestors(self, open_states: Iterable[Ints]) -> None:
+        needed = np.zeros(self._numbered + 1, np.bool_)  # the extra place is for the root's parent, -1
+        for states in open_states:
+            needed[states[:, PARENT]] = True
+        for index in reversed(range(len(self._steps))):
+            rows = self._steps[index] = self._steps[index][needed[self._steps[index][:, 0]]]
+            needed[rows[:, 1]] = True
+        self._rows = sum(map(len, self._steps))
+        self._most_rows = max(_MOST_ROWS, 2 * self._rows)
+
+    def batches(self, state: Ints) -> Iterator[list[int]]:
+        """(route, machine, start, size) of the state's batches."""
+        parent, *batch = state[PARENT : SIZE + 1].tolist()
+        while parent >= 0:
+            yield batch
+            rows = self._steps[bisect_right(self._firsts, parent) - 1]
+            _, parent, *batch = rows[rows[:, 0].searchsorted(parent)].tolist()

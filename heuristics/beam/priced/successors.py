@@ -5,15 +5,27 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.beam.priced.cost_to_go import CostToGo
-from heuristics.beam.priced.moves import MoveGenerator, Moves
-from heuristics.beam.priced.states import COST, KEY, MACHINE, PARENT, RANK, ROUTE, SIZE, START, WORK, Layout, floats
+from heuristics.beam.priced.moves import MoveGenerator, NextBatches
+from heuristics.beam.priced.states import (
+    COST,
+    KEY,
+    MACHINE,
+    PARENT,
+    RANK,
+    ROUTE,
+    SIZE,
+    START,
+    WORK,
+    StateLayout,
+    floats,
+)
 from heuristics.bounds.arrays import Floats, Ints, run_starts
 
 
 class Successors(NamedTuple):
     """By move: possible children, with just enough worked out to choose among them."""
 
-    moves: Moves
+    moves: NextBatches
     item: Ints
     size: Ints
     cost: Floats
@@ -28,14 +40,9 @@ class Expander:
     """Arguments named `nodes` and `to_go` are by item and state, and `free` by position and state."""
 
     def __init__(self, cost_to_go: CostToGo) -> None:
-        self.cost_to_go, self.counts, self.grid, self.backward = (
-            cost_to_go,
-            cost_to_go.counts,
-            cost_to_go.grid,
-            cost_to_go.backward,
-        )
-        counts, backward = self.counts, self.backward
-        self.layout = Layout(backward)
+        counts, backward = cost_to_go.counts, cost_to_go.backward
+        self.cost_to_go, self.counts, self.grid, self.backward = cost_to_go, counts, cost_to_go.grid, backward
+        self.layout = StateLayout(backward)
         self.generator = MoveGenerator(counts, self.grid, self.layout)
         self.pairs = len(backward.routes) * (len(self.layout.pool) if backward.problem.changeovers else 1)
 

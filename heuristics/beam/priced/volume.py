@@ -1,12 +1,14 @@
-"""Better prices, by the volume algorithm of Barahona and Anbil."""
+"""The prices: a first guess, and better ones by the volume algorithm of Barahona and Anbil."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from heuristics.beam.priced.grid import Grid
+from heuristics.beam.priced.backward import BatchArrays
+from heuristics.beam.priced.grid import PriceGrid
 from heuristics.beam.priced.item_paths import ItemPaths
 from heuristics.bounds.arrays import Floats
+from heuristics.bounds.fluid import heaviest_first
 from heuristics.budget import Budget
 
 _FIRST_STRIDE = 0.1
@@ -14,6 +16,22 @@ _MISSES_BEFORE_SHORTER_STRIDE = 8
 _SHARE_OF_NEW_OVERLOAD = 0.1
 _SMOOTHING_BATCHES = 16
 _SMOOTHING_POWER = 0.6
+
+
+def first_rates(grid: PriceGrid, batches: BatchArrays) -> Floats:
+    """What a tick is worth if these batches could be interrupted: a close guess at the best prices."""
+    edges = grid.edges.astype(np.float64)
+    open_time = grid.backward.machines @ grid.totals(grid.open.astype(np.float64))
+    density = batches.weight / batches.length
+    pieces = heaviest_first(np.interp(batches.release, edges, open_time), batches.length.astype(np.float64), density)
+    ends = {job: end for job, _, end in pieces}
+    middles = edges + np.minimum(grid.widths, grid.step) / 2
+    rates = np.zeros(grid.cells)
+    for job in sorted(ends, key=ends.__getitem__, reverse=True):
+        cell = min(int(open_time.searchsorted(ends[job])), grid.cells - 1)
+        waits = slice(edges.searchsorted(batches.release[job]), cell)
+        np.maximum(rates[waits], rates[cell] + density[job] * (middles[cell] - middles[waits]), out=rates[waits])
+    return np.where(grid.priced, rates, 0.0)
 
 
 def improve_rates(
@@ -47,7 +65,7 @@ def improve_rates(
     return bound, rates
 
 
-def _smoother(grid: Grid) -> Callable[[Floats], Floats]:
+def _smoother(grid: PriceGrid) -> Callable[[Floats], Floats]:
     """An overload delays all that follows it, so a smoothed step raises the prices far around it."""
     size = 2 ** (grid.cells + 8).bit_length()
     frequencies = 2 * np.sin(np.pi * np.fft.rfftfreq(size))

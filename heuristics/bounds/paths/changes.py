@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.bounds.arrays import Floats, Ints, TooLarge
+from heuristics.bounds.arrays import ArraysTooLarge, Floats, Ints
+from heuristics.bounds.paths.grids import Track
 from heuristics.bounds.paths.network import Kinds
-from heuristics.bounds.paths.tracks import Track
 from heuristics.problem import Change, Problem
 
 MOST_STATES = 48
@@ -55,7 +55,7 @@ class Changes(NamedTuple):
 def _listed(problem: Problem, track: Track, present: set[int]) -> dict[tuple[int, int], Change]:
     tables = problem.changeovers, problem.changeover_costs, track.pool.station.changeovers
     if max(map(len, tables)) > _MOST_LISTED:
-        raise TooLarge
+        raise ArraysTooLarge
     pairs = {pair for table in tables for pair in table}
     return {pair: problem.change(track.pool.machine, *pair) for pair in pairs if present.issuperset(pair)}
 

@@ -1,4 +1,4 @@
-"""How finely time and durations are told apart, from coarse to fine."""
+"""How the paths divide time: the span that they cover, a track between each two fixed batches, and the resolution."""
 
 import math
 from collections.abc import Iterator
@@ -6,19 +6,73 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.bounds.arrays import Floats
 from heuristics.bounds.orders import Orders
-from heuristics.bounds.paths.tracks import Span
 from heuristics.bounds.pools import Pool
 from heuristics.calendar import FOREVER
-from heuristics.problem import Problem
+from heuristics.problem import Plan, Problem
 
+_MARGIN = 0.25
+"""The span is longer than a known schedule by this share at each end."""
+_ONE_STRAY_IN = 20
+"""So few batches, far from the rest, are left outside."""
 _FIRST_CELLS_IN_A_BATCH = 4
 _MOST_FIRST_CELLS = 20_000
 _FIRST_KINDS = 4
 _LEAST_LOSS = 1e-3
 
 
-class Grid(NamedTuple):
+class CoveredSpan(NamedTuple):
+    """Batches that start from `begin` and before `end` are on the paths."""
+
+    begin: int
+    end: int
+    is_cut: bool
+    """Whether a batch can start before `begin`."""
+
+    @classmethod
+    def around(cls, problem: Problem, plan: Plan, orders: Orders, pools: list[Pool], unit: int) -> "CoveredSpan":
+        few = len(plan) // _ONE_STRAY_IN
+        low, high = plan[few].start, problem.end(plan[-1 - few])
+        near = [load for load in plan if 2 * low - high <= load.start <= 2 * high - low]
+        first, last = near[0].start, max(map(problem.end, near))
+        margin = int((last - first) * _MARGIN) + 2 * max(int(pool.duration.max()) for pool in pools)
+        earliest = max(int(orders.release.min()), min(int(pool.opens[0]) for pool in pools))
+        begin = earliest if first - earliest < 4 * margin else first - margin
+        return cls(begin // unit * unit, min(last + margin, int(orders.deadline.max())), begin > earliest)
+
+    def cost_outside(self, orders: Orders, pool: Pool) -> Floats:
+        """By order, the least that a part costs on this pool in a batch that starts outside the span."""
+        duration = pool.duration[orders.item]
+        out = np.maximum(orders.release, self.end) + duration
+        cost = np.where(out <= orders.deadline, orders.least_cost(duration, out), np.inf)
+        if self.is_cut:
+            early = orders.weight * np.maximum(duration, orders.due - self.begin)
+            np.minimum(cost, early, out=cost, where=orders.release < self.begin)
+        return np.where(pool.takes(orders), cost + pool.cost_share(orders), np.inf)
+
+
+class Track(NamedTuple):
+    """A pool's time up to its first fixed batch, between two, or after the last."""
+
+    pool: Pool
+    opens: int
+    closes: int
+    previous: int | None
+    """The family of the fixed batch before it."""
+    following: int | None
+
+
+def tracks(problem: Problem, pool: Pool) -> Iterator[Track]:
+    opens, previous = int(pool.opens[0]), None
+    for load in problem.fixed:
+        if load.machine == pool.machine:
+            yield Track(pool, opens, load.start, previous, load.item)
+            opens, previous = max(opens, problem.end(load)), load.item
+    yield Track(pool, opens, FOREVER, previous, None)
+
+
+class Resolution(NamedTuple):
     step: int
     unit: int
     """It divides the step and all times, so some best schedule starts each batch at a multiple of it."""
@@ -28,7 +82,7 @@ class Grid(NamedTuple):
     """Roughly the share of the bound that the rounding loses; 0 for the last grid."""
 
 
-class Grids:
+class Resolutions:
     def __init__(self, problem: Problem, orders: Orders, pools: list[Pool]) -> None:
         changes = [change.setup or 0 for pool in pools for change in pool.station.changeovers.values()]
         lengths = np.concatenate([times for pool in pools for times in (pool.duration, pool.setup, pool.first_setup)])
@@ -44,7 +98,7 @@ class Grids:
         self._kinds = min(int(members.max()), len(np.unique(durations)))
         """No family has more durations on one machine."""
 
-    def coarse_to_fine(self, span: Span) -> Iterator[Grid]:
+    def coarse_to_fine(self, span: CoveredSpan) -> Iterator[Resolution]:
         """None, if the span is too long. Each halves whichever rounding loses more."""
         unit, kinds = self.unit, _FIRST_KINDS
         coarsest = max(min(self._shortest, self._usual // _FIRST_CELLS_IN_A_BATCH), unit)
@@ -54,9 +108,9 @@ class Grids:
         while step <= self._usual:
             in_time, in_kinds = (step - unit) / self._usual, (kinds < self._kinds) / kinds
             if in_time + in_kinds < _LEAST_LOSS:
-                yield Grid(step, unit, kinds, 0)
+                yield Resolution(step, unit, kinds, 0)
                 return
-            yield Grid(step, unit, kinds, in_time + in_kinds)
+            yield Resolution(step, unit, kinds, in_time + in_kinds)
             if in_time > in_kinds:
                 step = max(step // unit // 2, 1) * unit
             else:

@@ -10,8 +10,7 @@ import numpy as np
 
 from heuristics.bounds.arrays import Floats, Ints, ranges, run_starts
 from heuristics.bounds.orders import Orders
-from heuristics.bounds.paths.grids import Grid
-from heuristics.bounds.paths.tracks import Span, Track
+from heuristics.bounds.paths.grids import CoveredSpan, Resolution, Track
 from heuristics.problem import Problem
 
 _MOST_PAIRS = 600_000
@@ -31,7 +30,7 @@ class Cells(NamedTuple):
     """No such batch ends later."""
 
     @classmethod
-    def of(cls, track: Track, span: Span, grid: Grid) -> "Cells":
+    def of(cls, track: Track, span: CoveredSpan, grid: Resolution) -> "Cells":
         pool, step = track.pool, grid.step
         origin = max(span.begin, track.opens) // step * step
         edges = np.arange(origin, min(span.end, track.closes), step, dtype=np.int64)
@@ -56,7 +55,7 @@ class Kinds(NamedTuple):
     cost: Floats
 
     @classmethod
-    def of(cls, problem: Problem, track: Track, items: Ints, grid: Grid) -> "Kinds":
+    def of(cls, problem: Problem, track: Track, items: Ints, grid: Resolution) -> "Kinds":
         pool, step = track.pool, grid.step
         family, duration = np.array(problem.families)[items], pool.duration[items]
         order = np.lexsort((duration, family))

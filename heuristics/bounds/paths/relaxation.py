@@ -4,15 +4,14 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from heuristics.bounds.arrays import Bools, Floats, TooLarge
+from heuristics.bounds.arrays import ArraysTooLarge, Bools, Floats
 from heuristics.bounds.paths.ascent import Value
 from heuristics.bounds.paths.changes import Changes
 from heuristics.bounds.paths.earnings import Earnings
-from heuristics.bounds.paths.grids import Grid
+from heuristics.bounds.paths.grids import CoveredSpan, Resolution, Track, tracks
 from heuristics.bounds.paths.network import Candidates, Cells, Kinds
 from heuristics.bounds.paths.pricing import Pricing
 from heuristics.bounds.paths.shortest_path import ShortestPath
-from heuristics.bounds.paths.tracks import Span, Track, tracks
 from heuristics.bounds.pools import Pool
 from heuristics.compiled import why_uncompiled
 from heuristics.problem import Problem
@@ -26,7 +25,7 @@ _ROUNDING = 1e-10
 class Relaxation:
     """Its generators yield the seconds of work that they have done, so that the caller can pause them."""
 
-    def __init__(self, problem: Problem, pricing: Pricing, span: Span, grid: Grid) -> None:
+    def __init__(self, problem: Problem, pricing: Pricing, span: CoveredSpan, grid: Resolution) -> None:
         self.problem, self.pricing, self.span, self.grid = problem, pricing, span, grid
         self.outside = np.full(len(pricing.most), np.inf)
         """By lot: what it costs at least in a batch that is on no path."""
@@ -36,7 +35,7 @@ class Relaxation:
         self._between_fixed = self._bytes = 0
 
     def build(self, pools: list[Pool]) -> Iterator[float]:
-        """Raises `TooLarge` if the grid is too fine."""
+        """Raises `ArraysTooLarge` if the grid is too fine."""
         for pool in pools:
             np.minimum(self.outside, self.span.cost_outside(self.pricing.lots, pool), out=self.outside)
             for track in tracks(self.problem, pool):
@@ -82,7 +81,7 @@ class Relaxation:
         changes = Changes.of(problem, track, kinds, self.grid.step, cut=cut, forget=bool(too_short.any()))
         self._bytes += (length // self.grid.step + 2) * (40 + 20 * changes.setup.shape[1]) + 72 * len(candidates.lot)
         if self._bytes > _MOST_BYTES:
-            raise TooLarge
+            raise ArraysTooLarge
         cells = Cells.of(track, self.span, self.grid)
         earnings = Earnings(pool, cells, kinds, candidates, lots)
         self._paths.append(ShortestPath(earnings, cells, kinds, changes, pool.count))

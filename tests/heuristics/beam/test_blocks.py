@@ -28,7 +28,7 @@ LIMITS = {
     "bisection": {"beam.priced.attempt._MOST_BATCHES": 20},
     "bisection of hard blocks": {"beam.block_source._HARD_FROM_LEVEL": 1, "beam.block_source._LEAST_BISECTED": 4},
     "bisection and windows": {"beam.blocks._LEAST_BATCHES": 1, "beam.priced.attempt._MOST_BATCHES": 8},
-    "a pruned search tree": {"beam.priced.search_tree._MOST_ROWS": 10},
+    "a pruned search tree": {"beam.priced.states._MOST_ROWS": 10},
     "a narrow beam": {"beam.priced.beam._MOST_NUMBERS": 60},
 }
 

@@ -8,7 +8,7 @@ from cpsat_batch import Downtime, Instance, Item, Machine, Order
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.beam.priced.backward import BackwardProblem
 from heuristics.beam.priced.counts import Counts
-from heuristics.beam.priced.grid import Grid
+from heuristics.beam.priced.grid import PriceGrid
 from heuristics.beam.priced.item_paths import ItemPaths
 from heuristics.start.construction import first_schedule
 
@@ -45,7 +45,7 @@ def test_counts_hold_the_best_sizes_at_any_prices(seed):
     problem = Ticks(unlike_capacities(seed), "free").problem
     backward = BackwardProblem(problem, first_schedule(problem), problem.horizon)
     counts = Counts(backward)
-    grid = Grid(backward, counts, (np.array([0]), np.array([backward.deadline])), step=1)
+    grid = PriceGrid(backward, counts, (np.array([0]), np.array([backward.deadline])), step=1)
     rates = np.random.default_rng(seed).exponential(4, grid.open.shape) * grid.priced
     by_tick = rates.repeat(grid.widths, axis=1)
 

@@ -4,8 +4,7 @@ from cpsat_batch.ticks.conversion import Ticks
 from heuristics.beam.beam_search import BeamSearch
 from heuristics.beam.block_source import BlockSource
 from heuristics.beam.priced.attempt import Attempt, Effort, run_attempt
-from heuristics.beam.tasks import Task
-from heuristics.beam.workers import Workers
+from heuristics.beam.workers import AttemptTask, Workers
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.start.paper import a2
@@ -15,7 +14,7 @@ from tests.books import shipped
 def outcome_in_a_process(while_at_work):
     problem = Ticks(shipped("paper-mimd"), "free").problem
     workers, outcomes = Workers(2), []
-    task = Task(Attempt(problem, a2(problem), Effort.at(3)), outcomes.append)
+    task = AttemptTask(Attempt(problem, a2(problem), Effort.at(3)), outcomes.append)
     try:
         workers.start_more()
         while workers._starting:  # for both, as one that is killed while it starts is another failure

@@ -8,7 +8,7 @@ from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.cpsat.search.whole_search import WholeSearch
 from heuristics.beam.beam_search import BeamSearch
 from heuristics.beam.priced.attempt import Attempt, Effort, run_attempt
-from heuristics.bounds.paths.path_bound import PathBound
+from heuristics.bounds.paths.lagrangian_bound import LagrangianBound
 from heuristics.budget import Budget, OutOfBudget
 from heuristics.incumbent import Incumbent
 from heuristics.start.construction import first_schedule
@@ -37,7 +37,7 @@ def poor_starts():
 METHODS = {
     "beam": lambda incumbent, budget: BeamSearch(incumbent, budget, 1, 0).run(budget),
     "prices": lambda incumbent, budget: BeamSearch(incumbent, budget, 1, 0, prices_only=True).run(budget),
-    "paths": lambda incumbent, budget: PathBound(incumbent).run(budget.share(0.005)),
+    "paths": lambda incumbent, budget: LagrangianBound(incumbent).run(budget.share(0.005)),
     "cpsat": lambda incumbent, budget: WholeSearch(incumbent, CpSettings(1, 0)).run(budget),
 }
 

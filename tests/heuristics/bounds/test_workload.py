@@ -4,7 +4,7 @@ import pytest
 
 from cpsat_batch import Downtime, Instance, Item, Machine, Order
 from cpsat_batch.ticks.conversion import Ticks
-from heuristics.bounds.workload import Workload, lateness_bound, workloads
+from heuristics.bounds.workload import WorkloadInTicks, lateness_bound, workloads
 from tests.books import tiny_shop
 from tests.brute_force import least_lateness
 
@@ -26,7 +26,7 @@ def test_a_family_shares_its_batches_and_soft_orders_need_none():
         Order("A", 9, 1, late_fee=1),
     ]
     problem = Ticks(Instance([Machine("M", 10)], items, orders), "free").problem
-    assert workloads(problem) == [Workload(15, 1, 10, 15), Workload(18, 2, 20, 18)]
+    assert workloads(problem) == [WorkloadInTicks(15, 1, 10, 15), WorkloadInTicks(18, 2, 20, 18)]
     assert lateness_bound(problem) == 2
 
 

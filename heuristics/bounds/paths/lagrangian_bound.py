@@ -7,15 +7,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from heuristics.bounds.arrays import Floats, TooLarge
+from heuristics.bounds.arrays import ArraysTooLarge, Floats
 from heuristics.bounds.orders import Orders, beyond_fixed, has_alike_parts
 from heuristics.bounds.paths.ascent import Ascent
-from heuristics.bounds.paths.count_prices import CountPrices
-from heuristics.bounds.paths.grids import Grids
-from heuristics.bounds.paths.order_prices import OrderPrices
-from heuristics.bounds.paths.pricing import Pricing, part_costs
+from heuristics.bounds.paths.grids import CoveredSpan, Resolutions
+from heuristics.bounds.paths.pricing import CountPrices, OrderPrices, Pricing, part_costs
 from heuristics.bounds.paths.relaxation import Relaxation
-from heuristics.bounds.paths.tracks import Span
 from heuristics.bounds.pools import Pool, pools
 from heuristics.bounds.quick import QuickBound
 from heuristics.budget import Budget
@@ -31,7 +28,7 @@ _LEAST_GAIN = 5e-5
 _BETTER_PLAN = 0.9
 
 
-class PathBound:
+class LagrangianBound:
     """Keeps its place from one `run` to the next. The paths start from a schedule, and wait until there is one."""
 
     def __init__(self, incumbent: Incumbent) -> None:
@@ -69,20 +66,20 @@ class PathBound:
             return
         while self.incumbent.plan is None:
             yield None
-        with suppress(TooLarge):
+        with suppress(ArraysTooLarge):
             pricing = self._pricing()
             yield 1e-6 * len(pricing.most)
             yield from self._refine(pricing)
 
     def _pricing(self) -> Pricing:
         if has_alike_parts(self.problem):
-            with suppress(TooLarge):
+            with suppress(ArraysTooLarge):
                 return CountPrices(self.problem, self._orders)
         return OrderPrices(self._demands, self._orders, np.max([pool.capacity for pool in self._pools], axis=0))
 
     def _refine(self, pricing: Pricing) -> Iterator[float]:
         """Prices from a coarse grid, where steps are cheap, are nearly right for a finer one."""
-        grids = Grids(self.problem, self._orders, self._pools)
+        grids = Resolutions(self.problem, self._orders, self._pools)
         ascent = None
         for grid in grids.coarse_to_fine(self._span(grids.unit)):
             relaxation = Relaxation(self.problem, pricing, self._span(grids.unit), grid)
@@ -116,8 +113,8 @@ class PathBound:
         in_plan = part_costs(self.problem, self._demands, self.incumbent.plan or ())
         return pricing.multipliers((self._alone + in_plan) / 2)
 
-    def _span(self, unit: int) -> Span:
-        return Span.around(self.problem, self.incumbent.plan or (), self._orders, self._pools, unit)
+    def _span(self, unit: int) -> CoveredSpan:
+        return CoveredSpan.around(self.problem, self.incumbent.plan or (), self._orders, self._pools, unit)
 
     @property
     def _target(self) -> float:

@@ -1,9 +1,10 @@
-"""A command's outputs: one that fails costs none of the others."""
+"""A command's outputs: none may replace an input, under any name or link, and one that fails stops no other."""
 
 import os
+import stat
 import traceback
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -15,14 +16,15 @@ from cpsat_batch.files.disk import Locked
 from cpsat_batch.reports.terminal_text import printable
 
 _QUICK_TO_WRITE = ".json", ".pb", ".csv", ".tsv"
+_TABLE_SUFFIXES = ".csv", ".tsv", ".txt"
 
 
-class Undelivered(InputError):
+class OutputsFailed(InputError):
     """Has a line for each output that failed."""
 
 
-class Delivery:
-    """A block in which Ctrl-C waits. It ends with `Undelivered` if an output failed."""
+class OutputWriter:
+    """A block in which Ctrl-C waits. It ends with `OutputsFailed` if an output failed."""
 
     def __init__(self) -> None:
         self.failures: list[str] = []
@@ -33,7 +35,7 @@ class Delivery:
 
     def __exit__(self, kind: object, *_: object) -> None:
         if self.failures and kind is None:
-            raise Undelivered("\nError: ".join(self.failures))
+            raise OutputsFailed("\nError: ".join(self.failures))
 
     def save(self, path: Path, write: Callable[[Path], object]) -> None:
         """Write what took long to find. If the file was locked meanwhile, it goes beside it under another name."""
@@ -77,3 +79,40 @@ def failure_in_words(error: BaseException) -> str:
     return printable(
         f"{type(error).__name__}: {error} (at {place.filename}, line {place.lineno}; PYTHONDEVMODE=1 shows more)"
     )
+
+
+def require_kept(source: str | None, what: str, outputs: Iterable[Path]) -> None:
+    for output in outputs:
+        if replaces(output, source):
+            raise InputError(f"{output}: the output would replace {what}; give it another name")
+
+
+def replaces(output: Path, source: str | None) -> bool:
+    """A folder stands for its tables, and "-" for the file that standard input comes from."""
+    if source is None:
+        return False
+    return not set(_files(output)).isdisjoint(_files(0 if source == "-" else Path(source)))
+
+
+def _files(place: Path | int) -> Iterator[tuple[int, int] | str]:
+    """What identifies each. Some network and cloud drives give every file the inode 0, and then the path has to do."""
+    with suppress(OSError, ValueError):
+        status = os.stat(place)  # noqa: PTH116 - it may be a descriptor
+        if stat.S_ISREG(status.st_mode):
+            if status.st_ino:
+                yield status.st_dev, status.st_ino
+            elif isinstance(place, Path):
+                yield os.path.realpath(place).casefold()
+        elif stat.S_ISDIR(status.st_mode) and isinstance(place, Path):
+            for table in _tables(place):
+                yield from _files(table)
+
+
+def _tables(folder: Path) -> list[Path]:
+    """Yesterday's `plan.csv` beside `orders.csv` is none. Where nothing is called so, any file may be the orders."""
+    from cpsat_batch.files.tables.columns.layout import BOOK, ORDERS
+
+    files = [path for path in folder.iterdir() if path.suffix.lower() in _TABLE_SUFFIXES and path.is_file()]
+    if not any(ORDERS.is_called(path.stem) for path in files):
+        return files
+    return [path for path in files if any(layout.is_called(path.stem) for layout in BOOK)]

@@ -8,9 +8,8 @@ import pytest
 
 from cpsat_batch import Changeover, Instance, Item, Machine, Order, solve
 from cpsat_batch.ticks.conversion import Ticks
-from heuristics.bounds.paths.grids import Grid, Grids
-from heuristics.bounds.paths.path_bound import PathBound
-from heuristics.bounds.paths.tracks import Span
+from heuristics.bounds.paths.grids import CoveredSpan, Resolution, Resolutions
+from heuristics.bounds.paths.lagrangian_bound import LagrangianBound
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.start.construction import first_schedule
@@ -29,7 +28,7 @@ class Unsettled(Incumbent):
 
 
 def bound_of(problem, plan, work=0.003):
-    paths = PathBound(Unsettled(problem, plan))
+    paths = LagrangianBound(Unsettled(problem, plan))
     paths.run(Budget(work, counts_work=True))
     return paths.bound
 
@@ -44,15 +43,15 @@ def test_any_grid_and_any_span_give_a_true_bound(monkeypatch):
     rng = random.Random(0)
     for problem, plan in solved(SEEDS):
         begin, step = rng.choice([0, rng.randrange(20)]), rng.randint(1, 7)
-        span = Span(begin, begin + rng.choice([rng.randrange(25), 60]), begin > 0)
+        span = CoveredSpan(begin, begin + rng.choice([rng.randrange(25), 60]), begin > 0)
         monkeypatch.setattr(
-            Grids, "coarse_to_fine", lambda self, _, n=step: [Grid(n * self.unit, self.unit, 1 + n % 2, 0)]
+            Resolutions, "coarse_to_fine", lambda self, _, n=step: [Resolution(n * self.unit, self.unit, 1 + n % 2, 0)]
         )
-        monkeypatch.setattr(Span, "around", lambda *_, span=span: span)
+        monkeypatch.setattr(CoveredSpan, "around", lambda *_, span=span: span)
         assert bound_of(problem, plan, 0.005) <= problem.cost(plan), (step, span, problem)
 
 
-@pytest.mark.parametrize("limit", ["changes.MOST_STATES", "count_prices.MOST_ARCS"])
+@pytest.mark.parametrize("limit", ["changes.MOST_STATES", "pricing.MOST_ARCS"])
 def test_what_only_a_large_book_needs_gives_a_true_bound(monkeypatch, limit):
     monkeypatch.setattr(f"heuristics.bounds.paths.{limit}", 1)
     for problem, plan in solved(SEEDS):
@@ -73,7 +72,7 @@ def test_the_quick_bound_needs_no_schedule_and_counts_whole_batches():
         [Machine("M", 4, batch_cost=5, running_cost=1)], items, [Order("long", 1, 50), Order("short", 5, 50)]
     )
     incumbent = Incumbent(Ticks(book, "free").problem)
-    assert PathBound(incumbent).run(Budget(1, counts_work=True))
+    assert LagrangianBound(incumbent).run(Budget(1, counts_work=True))
     assert incumbent.bound == (5 + 9) + (5 + 2)
 
 
@@ -88,7 +87,7 @@ def test_a_needless_batch_may_be_a_short_cut():
 
 def test_many_short_runs_end_where_one_long_run_does():
     problem = Ticks(shipped("changeovers/changeovers-3"), "free").problem
-    at_once, in_slices = (PathBound(Incumbent(problem, first_schedule(problem))) for _ in range(2))
+    at_once, in_slices = (LagrangianBound(Incumbent(problem, first_schedule(problem))) for _ in range(2))
     at_once.run(Budget(0.05, counts_work=True))
     budget = Budget(0.05, counts_work=True)
     while budget.left:
@@ -99,7 +98,7 @@ def test_many_short_runs_end_where_one_long_run_does():
 def test_changeovers_and_unlike_speeds_count():
     ticks = Ticks(shipped("three-ovens"), "free")
     best_known, plan = 18_733_125, ticks.plan(solve(ticks.instance, mode="beam", work_limit=0.1).schedule)
-    paths = PathBound(Incumbent(ticks.problem, plan))
+    paths = LagrangianBound(Incumbent(ticks.problem, plan))
     paths.run(Budget(0.6, counts_work=True))
     assert 0.85 * best_known < ticks.cost(paths.bound) < best_known
 
