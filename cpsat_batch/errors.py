@@ -1,6 +1,7 @@
 """The one exception that bad input raises, and words that its messages share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -34,3 +35,12 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
 
     close = get_close_matches(name, list(known), n=1, cutoff=0.7)
     return f"unknown {kind} {quoted(name)}" + (f" (did you mean {quoted(close[0])}?)" if close else "")
+
+
+@contextmanager
+def blaming(place: object) -> Iterator[None]:
+    """Put the place, such as a file's name, in front of any `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise (error.at(place) if place else error) from None

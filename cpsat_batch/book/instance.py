@@ -1,27 +1,23 @@
 """An order book and the shop that makes it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
-from typing import Literal, get_args
+from operator import attrgetter
+from typing import Literal
 
 from cpsat_batch.book.clock import Clock, TimeUnit, zone_named
 from cpsat_batch.book.exact import Number, decimals, exact_arithmetic, tidy
-from cpsat_batch.book.fields import flag_field, number_field, text_field, tuple_field
+from cpsat_batch.book.fields import TIMES, Field, check_fields, columns_in, declared, declaring
 from cpsat_batch.book.schedule import Batch
-from cpsat_batch.book.shop import Changeover, Item, Machine, Order, Process, is_soft, process_by
-from cpsat_batch.book.validation.fixed import check_fixed
-from cpsat_batch.book.validation.names import check_names
-from cpsat_batch.book.validation.sizes import check_order_count, check_size
-from cpsat_batch.book.validation.times import check_times, every_time
-from cpsat_batch.errors import InputError, quoted, require_choice
+from cpsat_batch.book.shop import ORDER_TERMS, Changeover, Item, Machine, Order, Process, process_by
+from cpsat_batch.book.validation import FixedBatchCheck, check_names, check_order_count, check_size, check_times
 
 Anchoring = Literal["free", "strict"]
 Quantities = Literal["ordered", "open"]
 DateOrder = Literal["dmy", "mdy"]
 
 
-@dataclass(frozen=True)
+@declaring(slots=False)
 class Instance:
     """Immutable and validated: bad data raises `InputError`. Times count from 0, in `time_unit`."""
 
@@ -33,45 +29,29 @@ class Instance:
     time_unit: TimeUnit = "min"
     start: datetime | None = None
     first_setup_done: bool = False
-    now: Number | None = None
-    fixed: Sequence[Batch] = ()
+    now: Number | None = declared("moment", default=None)
+    fixed: Sequence[Batch] = declared("list", default=(), keeps_plain=False)
     time_zone: str | None = None
     quantities: Quantities = "ordered"
     """`open` if the orders say what is still to make. A replan then doesn't count the batches that are out."""
-    keep_within: Number | None = None
+    keep_within: Number | None = declared("share", default=None)
     """How much dearer a replan may be in order to change less, as a share: 0.05 is 5%."""
-    applied_margin: Number = 0
+    applied_margin: Number = declared("duration", default=0, is_scheduled=False)
     """The orders' due dates and deadlines are already this much earlier than the real ones, which reports show."""
     date_order: DateOrder | None = None
     """Of the dates that a planner types into a plan or an option."""
 
     def __post_init__(self) -> None:
-        for name, kind in ("machines", Machine), ("items", Item), ("orders", Order), ("changeovers", Changeover):
-            tuple_field(self, name, kind)
-        tuple_field(self, "fixed", Batch)
-        if self.now is not None:
-            number_field(self, "now")
-        text_field(self, "name", may_be_empty=True)
-        require_choice("time_unit", self.time_unit, get_args(TimeUnit))
-        if self.start is not None and not isinstance(self.start, datetime):
-            raise InputError(f"start must be a date and time, not {quoted(self.start)}")
-        flag_field(self, "first_setup_done")
+        check_fields(self, Instance)
         if self.time_zone is not None:
-            text_field(self, "time_zone")
             zone_named(self.time_zone)
-        require_choice("quantities", self.quantities, get_args(Quantities))
-        if self.keep_within is not None:
-            number_field(self, "keep_within")
-        number_field(self, "applied_margin")
-        if self.date_order is not None:
-            require_choice("date_order", self.date_order, get_args(DateOrder))
         check_order_count(len(self.orders))
-        check_names(self)
+        check_names(self.machines, self.items, self.orders, self.changeovers)
         quantities = to_make(self)
-        check_size(self, quantities)
-        check_times(self, clock_of(self))
+        check_size(self.machines, self.items, self.orders, quantities)
+        check_times(self.orders, self.fixed, self.now or 0, clock_of(self), _finest_time(self))
         if self.fixed:
-            check_fixed(self, quantities)
+            FixedBatchCheck(self.machines, self.items, self.orders, quantities, self.now or 0).run(self.fixed)
 
 
 def clock_of(instance: Instance) -> Clock:
@@ -103,11 +83,21 @@ def processes(instance: Instance) -> dict[str, dict[str, Process]]:
 
 def is_plain(instance: Instance) -> bool:
     """Whether it follows from the times which orders a batch serves: parts out first go to the order due first."""
-    own_terms = (
-        order.whole or is_soft(order) or (order.release, order.size, order.weight) != (None, None, None)
-        for order in instance.orders
-    )
-    return not (instance.fixed or any(item.family for item in instance.items) or any(own_terms))
+    terms = [(field, map(attrgetter(name), instance.orders)) for name, field in ORDER_TERMS.items()]
+    others = [(field, values) for field, values in columns_in(Instance, [instance]) if not field.keeps_plain]
+    return all(set(values) <= {field.default} for field, values in (*others, *terms))
+
+
+def values_in(instance: Instance, is_wanted: Callable[[Field], bool]) -> Iterator[Number]:
+    """The numbers other than 0 in the wanted fields, of the instance and of all its parts."""
+    for field, values in columns_in(Instance, [instance]):
+        if is_wanted(field):
+            yield from filter(None, values)
+
+
+def is_flowtime_alone(instance: Instance) -> bool:
+    """Whether no schedule of this instance has any other cost."""
+    return not any(values_in(instance, lambda field: field.is_price))
 
 
 def to_make(instance: Instance) -> list[int]:
@@ -123,4 +113,8 @@ def to_make(instance: Instance) -> list[int]:
 
 def time_decimals(instance: Instance) -> int:
     """The most places after the point that any time has."""
-    return max(map(decimals, every_time(instance)), default=0)
+    return decimals(_finest_time(instance))
+
+
+def _finest_time(instance: Instance) -> Number:
+    return max(values_in(instance, lambda field: field.kind in TIMES and field.is_scheduled), key=decimals, default=0)

@@ -1,10 +1,10 @@
 """What a solve returns."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from enum import StrEnum
-from typing import Literal
+from typing import Literal, get_origin
 
 from cpsat_batch.book.clock import TimeUnit
 from cpsat_batch.book.exact import Number, exact_arithmetic, tidy
@@ -12,11 +12,6 @@ from cpsat_batch.book.instance import Anchoring, Instance, is_plain
 from cpsat_batch.book.schedule import CheckedBatch, Costs, LastBatch, LateOrder, Schedule, schedule_of
 from cpsat_batch.book.shop import Order, hard_date_of
 from cpsat_batch.errors import InputError
-
-_LISTS = (
-    *("batches", "conflict", "workload", "late_orders", "progress", "notes"),
-    *("orders", "changes", "violations", "last_batches"),
-)
 
 
 class Status(StrEnum):
@@ -111,8 +106,9 @@ class Result:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", Status(self.status))
-        for name in _LISTS:
-            object.__setattr__(self, name, tuple(getattr(self, name)))
+        for own in fields(self):
+            if get_origin(own.type) is tuple:
+                object.__setattr__(self, own.name, tuple(getattr(self, own.name)))
         if self.status in (Status.INFEASIBLE, Status.UNKNOWN):
             if self.batches or self.objective is not None:
                 raise InputError(f"a result with status {self.status} has neither batches nor an objective")

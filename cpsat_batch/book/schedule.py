@@ -4,11 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, dataclass, field, replace
 from itertools import count
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple
 
 from cpsat_batch.book.exact import Number, exact_arithmetic, tidy, to_whole
-from cpsat_batch.book.fields import flag_field, number_field, text_field, tuple_field
-from cpsat_batch.errors import require_choice
+from cpsat_batch.book.fields import check_fields, declared, declaring
 
 BatchState = Literal["done", "scrapped", "not run"]
 UNMADE = "scrapped", "not run"
@@ -22,7 +21,7 @@ class Delivery(NamedTuple):
     quantity: int
 
 
-@dataclass(frozen=True, slots=True)
+@declaring()
 class Batch:
     """`start` is when processing starts. `end` and `setup_start` follow from it, and are checked if they are given.
 
@@ -32,32 +31,20 @@ class Batch:
 
     machine: str
     item: str
-    quantity: int
-    start: Number
-    end: Number | None = None
-    setup_start: Number | None = None
+    quantity: int = declared("count")
+    start: Number = declared("moment", is_signed=True)
+    end: Number | None = declared("moment", default=None, is_signed=True)
+    setup_start: Number | None = declared("moment", default=None, is_signed=True, is_scheduled=False)
     serves: Sequence[Delivery] = ()
-    number: int | None = field(default=None, compare=False)
+    number: int | None = declared("count", default=None, positive=True, compare=False)
     pinned: bool = False
     state: BatchState | None = None
 
     def __post_init__(self) -> None:
-        text_field(self, "machine")
-        text_field(self, "item")
-        number_field(self, "quantity", whole=True)
-        number_field(self, "start", least=None)
-        for name in "end", "setup_start":
-            if getattr(self, name) is not None:
-                number_field(self, name, least=None)
-        tuple_field(self, "serves", Delivery)
+        check_fields(self, Batch)
         if self.serves and any(type(order) is not int or type(parts) is not int for order, parts in self.serves):
             lots = (Delivery(to_whole(o, "serves: order"), to_whole(n, "serves: quantity")) for o, n in self.serves)
             object.__setattr__(self, "serves", tuple(lots))
-        if self.number is not None:
-            number_field(self, "number", whole=True, least=1)
-        flag_field(self, "pinned")
-        if self.state is not None:
-            require_choice("state", self.state, get_args(BatchState))
 
 
 @dataclass(frozen=True)
@@ -67,7 +54,7 @@ class Schedule:
     batches: Sequence[Batch] = ()
 
     def __post_init__(self) -> None:
-        tuple_field(self, "batches", Batch)
+        check_fields(self, Schedule)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,166 +1,188 @@
-"""The parts of an instance. Each checks its own fields; `Instance` checks how they fit together."""
+"""The parts of an instance, with the one declaration of each field. `Instance` checks how the parts fit together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from cpsat_batch.book.exact import Number, plain
-from cpsat_batch.book.fields import flag_field, number_field, text_field, tuple_field
+from cpsat_batch.book.fields import check_fields, declared, declaring, fields_of
 from cpsat_batch.errors import InputError
 
-_OPTIONAL_ORDER_NUMBERS = (
-    ("release", None),
-    ("size", 0),
-    ("weight", 0),
-    ("late_cost", 0),
-    ("late_fee", 0),
-    ("deadline", None),
+_PROCESSING_TIME = (
+    "process time,proc time,processing,bearbeitungszeit,加工时间,处理时间,加工時間,処理時間;"
+    "batch time,cycle time,run time;duration,dauer"
 )
+_SETUP_TIME = "setup,setup duration,rüstzeit,准备时间,段取時間,段取り時間;changeover time,changeover,换型时间"
+_CAPACITY = (
+    "batch capacity,cap,max batch size,max batch,max load,load capacity,kapazität,容量,炉容量,装炉量;"
+    "batch size,parts per batch,load size"
+)
+_SIZE = (
+    "part size,size per part,weight per part,weight per piece,weight per unit,part weight,piece weight,unit weight,"
+    "item weight,mass,mass per part,part mass,unit mass,stückgewicht,teilegewicht,单重,单件重量,単重,単位重量"
+)
+LATE_PRICES = "late_cost", "late_fee"
+"""With either, an order's due date is soft."""
 
 
-@dataclass(frozen=True, slots=True)
+@declaring()
 class Downtime:
     """A stop of a machine, or a period without staff. One of length zero only keeps work from spanning that moment."""
 
-    start: Number
-    end: Number
+    start: Number = declared("moment", is_signed=True)
+    end: Number = declared("moment", is_signed=True)
 
     def __post_init__(self) -> None:
-        number_field(self, "start", least=None)
-        number_field(self, "end", least=None)
+        check_fields(self, Downtime)
         if self.end < self.start:
             raise InputError(f"the downtime ends at {plain(self.end)}, before it starts at {plain(self.start)}")
 
 
-@dataclass(frozen=True, slots=True)
+@declaring()
 class Machine:
     """A batch processor that holds up to `capacity`: in parts, or in the unit of the items' sizes."""
 
     name: str
-    capacity: int
+    capacity: int = declared("count", _CAPACITY, positive=True)
     downtime: Sequence[Downtime] = ()
     unstaffed: Sequence[Downtime] = ()
-    initial_item: str | None = None
-    min_fill: Number = 0
-    batch_cost: Number = 0
-    running_cost: Number = 0
+    initial_item: str | None = declared(
+        "name",
+        "initial family,initial recipe,last item,last family,last recipe,current recipe,last run,set up for",
+        default=None,
+    )
+    min_fill: Number = declared(
+        "share", "minimum fill,min fill rate,min load,minimum load,mindestfüllung,mindestbeladung", default=0
+    )
+    batch_cost: Number = declared(
+        "cost", "cost per batch,cost per load,cost per cycle,cost per run,chargenkosten", default=0
+    )
+    running_cost: Number = declared(
+        "rate", "operating cost,run cost,hourly cost,hourly rate,betriebskosten;energy cost", default=0
+    )
 
     def __post_init__(self) -> None:
-        text_field(self, "name")
-        number_field(self, "capacity", whole=True, least=1)
-        tuple_field(self, "downtime", Downtime)
-        tuple_field(self, "unstaffed", Downtime)
-        if self.initial_item is not None:
-            text_field(self, "initial_item")
-        for name in "min_fill", "batch_cost", "running_cost":
-            number_field(self, name)
+        check_fields(self, Machine)
         if self.min_fill > 1:
             raise InputError(f"min_fill is a share of the capacity, from 0 to 1, not {plain(self.min_fill)}")
 
 
-@dataclass(frozen=True, slots=True)
+@declaring()
 class Route:
     """A machine that an item may use, and the values that differ there."""
 
     machine: str
-    processing_time: Number | None = None
-    setup_time: Number | None = None
-    capacity: int | None = None
+    processing_time: Number | None = declared("duration", _PROCESSING_TIME, default=None, positive=True)
+    setup_time: Number | None = declared("duration", _SETUP_TIME, default=None)
+    capacity: int | None = declared("count", _CAPACITY, default=None, positive=True)
 
     def __post_init__(self) -> None:
-        text_field(self, "machine")
-        if self.processing_time is not None:
-            number_field(self, "processing_time", positive=True)
-        if self.setup_time is not None:
-            number_field(self, "setup_time")
-        if self.capacity is not None:
-            number_field(self, "capacity", whole=True, least=1)
+        check_fields(self, Route)
 
 
-@dataclass(frozen=True, slots=True)
+@declaring()
 class Item:
     """A kind of part. Without `machines` it may use every machine."""
 
     name: str
-    processing_time: Number
-    setup_time: Number = 0
-    weight: Number = 1
-    capacity: int | None = None
+    processing_time: Number = declared("duration", _PROCESSING_TIME, positive=True)
+    setup_time: Number = declared("duration", _SETUP_TIME, default=0)
+    weight: Number = declared("rate", "holding cost", default=1, per="part", is_holding=True)
+    capacity: int | None = declared("count", _CAPACITY, default=None, positive=True)
     machines: Sequence[Route] = ()
-    family: str | None = None
-    size: Number = 1
-    max_processing_time: Number | None = None
-    finishing_time: Number = 0
-    stock: int = 0
+    family: str | None = declared(
+        "name",
+        "recipe,recipe no,recipe id,recipe code,recipe name,batch family,rezept,配方,レシピ;"
+        "furnace program,oven program,heat treatment,treatment",
+        at_home="product family,part family,item family,familie,program,programme,programm",
+        default=None,
+        keeps_plain=False,
+    )
+    size: Number = declared("size", _SIZE, at_home="net weight,nettogewicht;gross weight", default=1, positive=True)
+    max_processing_time: Number | None = declared(
+        "duration",
+        "maximum processing time,max process time,max time,maximum time,max duration,max cycle time,max batch time",
+        default=None,
+        positive=True,
+    )
+    finishing_time: Number = declared(
+        "duration",
+        "finishing,cooling time,cooling,cool down,cool down time,inspection time,transport time,post processing time,"
+        "abkühlzeit,kühlzeit,冷却时间,冷却時間",
+        default=0,
+    )
+    stock: int = declared(
+        "count",
+        "initial stock,opening stock",
+        at_home="on hand,in stock,stock on hand,quantity on hand,qty on hand,inventory,bestand,lagerbestand,库存,在庫",
+        default=0,
+    )
 
     def __post_init__(self) -> None:
-        text_field(self, "name")
-        number_field(self, "processing_time", positive=True)
-        number_field(self, "setup_time")
-        number_field(self, "weight")
-        if self.capacity is not None:
-            number_field(self, "capacity", whole=True, least=1)
-        tuple_field(self, "machines", Route)
-        if self.family is not None:
-            text_field(self, "family")
-        number_field(self, "size", positive=True)
-        if self.max_processing_time is not None:
-            number_field(self, "max_processing_time", positive=True)
-        number_field(self, "finishing_time")
-        number_field(self, "stock", whole=True)
+        check_fields(self, Item)
 
 
-@dataclass(frozen=True, slots=True)
+@declaring()
 class Changeover:
     """The setup time and cost of the family `to_item` after the family `from_item`, on one machine or on all."""
 
     from_item: str
     to_item: str
-    setup_time: Number | None = None
+    setup_time: Number | None = declared("duration", _SETUP_TIME + ";duration,time", default=None)
     machine: str | None = None
-    cost: Number | None = None
+    cost: Number | None = declared("cost", "changeover cost,setup cost,kosten,rüstkosten", default=None)
 
     def __post_init__(self) -> None:
-        text_field(self, "from_item")
-        text_field(self, "to_item")
-        if self.machine is not None:
-            text_field(self, "machine")
+        check_fields(self, Changeover)
         if self.setup_time is None and self.cost is None:
             raise InputError("setup_time is missing; a changeover needs a setup_time, a cost or both")
-        for name in "setup_time", "cost":
-            if getattr(self, name) is not None:
-                number_field(self, name)
 
 
-@dataclass(frozen=True, slots=True)
+@declaring()
 class Order:
     """A quantity of an item by a due date. Several lines of one sales order may share a name."""
 
     item: str
-    quantity: int
-    due: Number
+    quantity: int = declared("count")
+    due: Number = declared("moment", is_signed=True)
     name: str = ""
-    release: Number | None = None
-    size: Number | None = None
-    weight: Number | None = None
-    whole: bool = False
-    late_cost: Number | None = None
-    late_fee: Number | None = None
-    deadline: Number | None = None
+    release: Number | None = declared(
+        "moment",
+        "release date,release time,earliest start,earliest start date,not before,start not before,frühester start;"
+        "available from,material available,material availability,material date,material ready,material arrival,"
+        "verfügbar ab,最早开始,着手可能日;arrival,arrival date,ready date",
+        default=None,
+        is_signed=True,
+    )
+    size: Number | None = declared("size", _SIZE, default=None, positive=True)
+    weight: Number | None = declared("rate", "holding cost", default=None, per="part", is_holding=True)
+    whole: bool = declared(
+        "flag", "keep whole,keep together,no split,do not split,don't split,unsplittable,one batch", default=False
+    )
+    late_cost: Number | None = declared(
+        "rate", "lateness cost,tardiness cost,delay cost,cost of delay,verzugskosten", default=None, per="part"
+    )
+    late_fee: Number | None = declared(
+        "cost", "late charge,late penalty,penalty,contract penalty,vertragsstrafe,pönale", default=None, per="order"
+    )
+    deadline: Number | None = declared(
+        "moment",
+        "hard deadline,hard due date,latest date,latest delivery,drop dead date,cancel date",
+        default=None,
+        is_signed=True,
+    )
 
     def __post_init__(self) -> None:
-        text_field(self, "item")
-        number_field(self, "quantity", whole=True)
-        number_field(self, "due", least=None)
-        text_field(self, "name", may_be_empty=True)
-        for name, least in _OPTIONAL_ORDER_NUMBERS:
-            if getattr(self, name) is not None:
-                number_field(self, name, least=least, positive=name == "size")
-        flag_field(self, "whole")
+        check_fields(self, Order)
         if self.deadline is not None and not is_soft(self):
             raise InputError("a deadline is the hard limit of a soft due date; give a late_cost or a late_fee too")
         if self.deadline is not None and self.deadline < self.due:
             raise InputError(f"the deadline {plain(self.deadline)} is before the due date {plain(self.due)}")
+
+
+ORDER_TERMS = {
+    name: field for name, field in fields_of(Order).items() if name not in ("item", "quantity", "due", "name")
+}
+"""What an order may have of its own. With any of it, an instance is not plain."""
 
 
 class Process(NamedTuple):

@@ -77,7 +77,8 @@ def command(
 def _findings(instance: "Instance", verdict: "Verdict") -> Iterator[str]:
     from cpsat_batch.book.clock import counted
     from cpsat_batch.book.exact import readable
-    from cpsat_batch.reports.summary import cost_in_words, cost_terms, is_flowtime_alone
+    from cpsat_batch.book.instance import is_flowtime_alone
+    from cpsat_batch.reports.summary import cost_in_words, cost_terms
 
     name = "total actual flowtime" if is_flowtime_alone(instance) else "total cost"
     late = f", {counted(len(verdict.late_orders), 'late order')}" if verdict.late_orders else ""

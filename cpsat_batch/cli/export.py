@@ -43,8 +43,9 @@ def command(
 
     The model's objective is the total cost, in the instance's units. With --replan, both have the batches that stay.
     """
+    from cpsat_batch.errors import blaming
     from cpsat_batch.files.disk import require_writable
-    from cpsat_batch.files.formats import blaming, write_instance
+    from cpsat_batch.files.formats import write_instance
 
     reader.require_kept(instance_path, [output])
     require_kept(initial, "the initial schedule", [output])

@@ -64,7 +64,8 @@ class Reader:
     skip_unknown_items: bool = False
 
     def instance(self, path: str) -> "Instance":
-        from cpsat_batch.files.formats import blaming, read_instance
+        from cpsat_batch.errors import blaming
+        from cpsat_batch.files.formats import read_instance
         from cpsat_batch.files.selection import parse_only
 
         ignored = [text for text in self.columns if text.partition("=")[0].endswith("ignore") and "=" in text]

@@ -4,7 +4,7 @@ import json
 import re
 from itertools import islice
 
-from cpsat_batch.book.validation.sizes import MAX_ORDERS, check_order_count
+from cpsat_batch.book.validation import MAX_ORDERS, check_order_count
 from cpsat_batch.v1 import scheduling_pb2 as pb
 
 _LENGTH_DELIMITED = 2

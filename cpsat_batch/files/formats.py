@@ -1,8 +1,7 @@
 """Reading and writing files of every format. The code for tables loads only when a file is one."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 from pathlib import Path
@@ -12,7 +11,7 @@ from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import DateOrder, Instance, Quantities
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
-from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.errors import InputError, blaming, quoted
 from cpsat_batch.files.content import is_folder_path, label_of, read_content
 from cpsat_batch.files.conventions import Conventions, DecimalMark, OnNote
 from cpsat_batch.files.disk import PathLike, require_writable, write_bytes
@@ -207,12 +206,3 @@ def time_of_day(due_time: object) -> timedelta | None:
 
     with blaming("due_time"):
         return parse_time_of_day(str(due_time).strip())
-
-
-@contextmanager
-def blaming(place: object) -> Iterator[None]:
-    """Put the file's name in front of any `InputError`."""
-    try:
-        yield
-    except InputError as error:
-        raise (error.at(place) if place else error) from None

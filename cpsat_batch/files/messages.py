@@ -12,7 +12,7 @@ from cpsat_batch.book.exact import Number, plain, tidy
 from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
-from cpsat_batch.book.validation.sizes import check_order_count
+from cpsat_batch.book.validation import check_order_count
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.counting import check_binary_orders
 from cpsat_batch.files.records import Record, instance_from_record, result_from_record, to_record

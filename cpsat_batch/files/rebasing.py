@@ -7,19 +7,16 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
-from itertools import chain
 
 from cpsat_batch.book.clock import SECONDS, UNIT_NAMES, Clock, TimeUnit, elapsed, instant
 from cpsat_batch.book.exact import DIGITS, Number, decimals, exact_arithmetic, shift_point, tidy
+from cpsat_batch.book.fields import TIMES, Field, Kind, fields_of
 from cpsat_batch.book.instance import Instance, time_decimals
 from cpsat_batch.book.schedule import Batch, Schedule
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.records import Record, instance_from_record, to_record
 
-MOMENTS = ("due", "release", "deadline", "now", "start", "end", "setup_start")
-_DURATIONS = ("processing_time", "setup_time", "max_processing_time", "finishing_time", "applied_margin")
-_ONE_OFF_COSTS = ("late_fee", "batch_cost", "cost")
 _FINE_PLACES = 6
 
 
@@ -58,7 +55,7 @@ def instance_from_seconds(record: Record, wanted: TimeUnit, conventions: Convent
 
     It is in that unit, unless only a finer one holds every time exactly.
     """
-    places = list(fields_called(record, (*MOMENTS, *_DURATIONS)))
+    places = [(holder, name) for holder, name, _ in fields_in(record, *TIMES)]
     times = {holder[name] for holder, name in places}
     finer = [unit for unit in reversed(SECONDS) if SECONDS[unit] <= SECONDS[wanted]]
     unit = next(unit for unit in finer if all(_is_decimal(time, SECONDS[unit]) for time in times))
@@ -72,22 +69,17 @@ def instance_from_seconds(record: Record, wanted: TimeUnit, conventions: Convent
     return instance_from_record(record | {"time_unit": unit})
 
 
-def fields_called(record: Record, names: Sequence[str]) -> Iterator[tuple[Record, str]]:
-    """Where an instance's record holds a value of one of these names: the part, and the field's name.
+def fields_in(record: Record, *kinds: Kind) -> Iterator[tuple[Record, str, Field]]:
+    """Where an instance's record holds a value of one of these kinds: the part, the field's name, and the field."""
 
-    The date of time 0 is not among them.
-    """
-    for name in "now", "applied_margin":
-        if name in names and record.get(name) is not None:
-            yield record, name
-    machines, items, wanted = record.get("machines", ()), record.get("items", ()), frozenset(names)
-    periods = [period for machine in machines for kind in ("downtime", "unstaffed") for period in machine.get(kind, ())]
-    routes = [route for item in items for route in item.get("machines", ())]
-    others = (record.get(kind, ()) for kind in ("orders", "changeovers", "fixed"))
-    for part in chain(*others, machines, periods, items, routes):
-        for name in part:
-            if name in wanted and part[name] is not None:
-                yield part, name
+    def walk(parts: Sequence[Record], owner: type) -> Iterator[tuple[Record, str, Field]]:
+        for name, field in fields_of(owner).items():
+            if field.kind in kinds:
+                yield from ((part, name, field) for part in parts if part.get(name) is not None)
+            elif field.kind == "list":
+                yield from walk([inner for part in parts for inner in part.get(name, ())], field.of[0])
+
+    return walk([record], Instance)
 
 
 class ScheduleClock:
@@ -143,8 +135,8 @@ def _in_seconds(instance: Instance, origin: Number) -> Record:
     """Its record, with moments that count from `origin`."""
     record = to_record(instance)
     with exact_arithmetic():
-        for holder, name in fields_called(record, (*MOMENTS, *_DURATIONS)):
-            holder[name] = holder[name] * SECONDS[instance.time_unit] - (origin if name in MOMENTS else 0)
+        for holder, name, field in fields_in(record, *TIMES):
+            holder[name] = holder[name] * SECONDS[instance.time_unit] - (origin if field.kind == "moment" else 0)
     return record
 
 
@@ -152,9 +144,9 @@ def _keep_costs_in_balance(record: Record, wanted: TimeUnit, unit: TimeUnit, con
     """A rate of 1 an hour has no decimal form per minute. So the rates stay, and what is paid once grows like them."""
     factor = SECONDS[wanted] // SECONDS[unit]
     note = f"times and flowtimes are in {UNIT_NAMES[unit]}s, as some are no exact number of {UNIT_NAMES[wanted]}s"
-    if any(holder[name] for holder, name in fields_called(record, (*_ONE_OFF_COSTS, "late_cost", "running_cost"))):
+    if any(holder[name] for holder, name, field in fields_in(record, "cost", "rate") if field.is_price):
         note += f"; so every cost is shown {factor:,} times as large, which doesn't change the best plan"
-    for holder, name in fields_called(record, _ONE_OFF_COSTS):
+    for holder, name, _ in fields_in(record, "cost"):
         holder[name] *= factor
     conventions.note(note)
 

@@ -1,40 +1,23 @@
 """Our data classes to and from records: plain dicts in the shape of the protobuf messages, with exact numbers."""
 
 import dataclasses
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from cpsat_batch.book.clock import TimeUnit
 from cpsat_batch.book.instance import Anchoring, Instance
-from cpsat_batch.book.result import Change, Progress, Result, Workload
-from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, Delivery, LastBatch, LateOrder, Schedule
-from cpsat_batch.book.shop import Changeover, Downtime, Item, Machine, Order, Route
-from cpsat_batch.book.validation.sizes import check_order_count
+from cpsat_batch.book.result import Progress, Result
+from cpsat_batch.book.schedule import Batch, Costs, Delivery, LastBatch, Schedule
+from cpsat_batch.book.shop import Downtime, Order
+from cpsat_batch.book.validation import check_order_count
 from cpsat_batch.errors import InputError, quoted, require_choice
 
 Record = dict[str, Any]
 T = TypeVar("T")
 
-_NESTED: dict[object, dict[str, type]] = {
-    Instance: {"machines": Machine, "items": Item, "orders": Order, "changeovers": Changeover, "fixed": Batch},
-    Machine: {"downtime": Downtime, "unstaffed": Downtime},
-    Item: {"machines": Route},
-    Batch: {"serves": Delivery},
-    Schedule: {"batches": Batch},
-    Result: {
-        "batches": CheckedBatch,
-        "workload": Workload,
-        "late_orders": LateOrder,
-        "progress": Progress,
-        "orders": Order,
-        "changes": Change,
-        "last_batches": LastBatch,
-    },
-    CheckedBatch: {"serves": Delivery},
-}
 _DEFAULTS: dict[object, Record] = {
     Instance: {"machines": (), "items": (), "orders": ()},
     Downtime: {"start": 0},
@@ -73,7 +56,7 @@ def last_batches_from_record(record: Record) -> tuple[LastBatch, ...]:
 def to_record(value: Any) -> Record:
     """Of an instance, a schedule, a result or a part of one. Fields at their default are left out."""
     kind: type = type(value)
-    nested, record = _NESTED.get(kind, {}), {}
+    nested, record = _nested(kind), {}
     for name, default in _fields(kind).items():
         field = getattr(value, name)
         if field is not None and field != default:
@@ -118,12 +101,19 @@ def _fields(kind: Any) -> Mapping[str, object]:
     return dict.fromkeys(kind._fields, dataclasses.MISSING)
 
 
+@cache
+def _nested(kind: Any) -> Mapping[str, type]:
+    """By field, the class of its entries, if it is a list of records."""
+    lists = {name: hint for name, hint in get_type_hints(kind).items() if get_origin(hint) in (Sequence, tuple)}
+    return {name: inner for name, hint in lists.items() if (inner := get_args(hint)[0]) not in (int, str)}
+
+
 def _build(kind: Callable[..., T], record: Record) -> T:
     values = _DEFAULTS.get(kind, {}) | record
     for name, default in _fields(kind).items():
         if default is dataclasses.MISSING and name not in values:
             raise InputError(f"{name} is missing")
-    for name, part_kind in _NESTED.get(kind, {}).items():
+    for name, part_kind in _nested(kind).items():
         values[name] = _parts(part_kind, name, values.get(name, ()))
     if isinstance(values.get("seconds"), int | Decimal):
         values["seconds"] = float(values["seconds"])

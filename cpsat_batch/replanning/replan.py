@@ -12,10 +12,10 @@ from cpsat_batch.book.instance import DateOrder, Instance, clock_of, order_label
 from cpsat_batch.book.result import Result, Status
 from cpsat_batch.book.schedule import CheckedBatch, LastBatch, Schedule
 from cpsat_batch.checking.shop import Shop
-from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.errors import InputError, blaming, quoted
 from cpsat_batch.files.conventions import Conventions, DecimalMark, OnNote
 from cpsat_batch.files.disk import PathLike
-from cpsat_batch.files.formats import blaming, read_plan
+from cpsat_batch.files.formats import read_plan
 from cpsat_batch.files.plans.stored import StoredPlan, plan_from_result, plan_of
 from cpsat_batch.files.present import now_of
 from cpsat_batch.files.rebasing import ScheduleClock, seconds_between, with_now, with_start

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from cpsat_batch.book.clock import SECONDS, UNIT_NAMES, Clock, counted
 from cpsat_batch.book.exact import Number, readable, shift_point
-from cpsat_batch.book.instance import Instance, clock_of
+from cpsat_batch.book.instance import Instance, clock_of, is_flowtime_alone
 from cpsat_batch.book.result import Change, Result, Status, hard_overruns
 from cpsat_batch.book.schedule import Costs
 from cpsat_batch.book.shop import is_soft
@@ -184,15 +184,6 @@ def useful_bound(objective: Number, bound: Number | None) -> Number | None:
     if bound is None or bound == objective:
         return bound and rounded(bound)
     return None if float(bound) < (1 - _LARGEST_USEFUL_GAP) * float(objective) else rounded(bound, ROUND_FLOOR)
-
-
-def is_flowtime_alone(instance: Instance) -> bool:
-    """Whether no schedule of this book has any other cost."""
-    return not (
-        any(machine.batch_cost or machine.running_cost for machine in instance.machines)
-        or any(order.late_cost or order.late_fee for order in instance.orders)
-        or any(changeover.cost for changeover in instance.changeovers)
-    )
 
 
 def objective_name(instance: Instance) -> str:

@@ -2,7 +2,7 @@
 
 from cpsat_batch.book.instance import Anchoring, Instance, is_plain, to_make
 from cpsat_batch.book.schedule import Schedule
-from cpsat_batch.book.validation.sizes import full_loads
+from cpsat_batch.book.validation import full_loads
 from cpsat_batch.checking.checker import Verdict, check
 from cpsat_batch.errors import InputError
 from cpsat_batch.solving.coverage import beyond_the_paper
@@ -27,7 +27,7 @@ _SECONDS_WORTH_A_WARNING = 1
 
 def overrun_warning(instance: Instance, time_limit: float) -> str | None:
     """For a book so large that building and checking one schedule takes clearly longer than the limit."""
-    batches = full_loads(instance, to_make(instance)).total()
+    batches = full_loads(instance.machines, instance.items, instance.orders, to_make(instance)).total()
     each = _SECONDS_PER_PLAIN_BATCH if is_plain(instance) else _SECONDS_PER_OTHER_BATCH
     seconds = batches * each + len(instance.orders) * _SECONDS_PER_ORDER
     if not 0 <= time_limit < seconds - _SECONDS_WORTH_A_WARNING:

@@ -13,7 +13,7 @@ from cpsat_batch.book.exact import Number, tidy
 from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.schedule import Batch, Delivery, Schedule
 from cpsat_batch.book.shop import Changeover, Downtime, Item, Machine, Order, family_of
-from cpsat_batch.book.validation.sizes import MAX_ORDERS, MAX_ROUTES
+from cpsat_batch.book.validation import MAX_ORDERS, MAX_ROUTES
 from cpsat_batch.errors import InputError
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.start.construction import due_date_order

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from cpsat_batch.book.exact import DIGITS, Number, decimals, plain, shift_point
-from cpsat_batch.book.instance import Instance, clock_of, time_decimals
+from cpsat_batch.book.instance import Instance, clock_of, time_decimals, values_in
 from cpsat_batch.errors import InputError
 from heuristics.calendar import FOREVER
 
@@ -20,17 +20,9 @@ class Scale:
     @classmethod
     def of(cls, instance: Instance) -> "Scale":
         time_places = time_decimals(instance)
-        rates = {
-            *(item.weight for item in instance.items),
-            *(machine.running_cost for machine in instance.machines),
-            *(rate for order in instance.orders for rate in (order.weight, order.late_cost)),
-        }
-        charges = {
-            *(machine.batch_cost for machine in instance.machines),
-            *(changeover.cost for changeover in instance.changeovers),
-            *(order.late_fee for order in instance.orders),
-        }
-        places = [*map(decimals, filter(None, rates)), *(decimals(cost) - time_places for cost in charges if cost)]
+        rates = set(values_in(instance, lambda field: field.kind == "rate"))
+        charges = set(values_in(instance, lambda field: field.kind == "cost"))
+        places = [*map(decimals, rates), *(decimals(cost) - time_places for cost in charges)]
         return cls(time_places, max([0, *places]))
 
     def ticks(self, time: Number) -> int:

@@ -3,10 +3,11 @@
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from operator import attrgetter
 from typing import TypeVar
 
 from cpsat_batch.book.exact import Number
-from cpsat_batch.book.shop import Order, family_of
+from cpsat_batch.book.shop import ORDER_TERMS, Order, family_of
 from cpsat_batch.checking.shop import Shop
 from cpsat_batch.files.plans.stored import Reference, StoredPlan
 from cpsat_batch.files.plans.twins import twins
@@ -15,6 +16,7 @@ A = TypeVar("A")
 B = TypeVar("B")
 Timed = tuple[Number, int]
 """A time, and an index that says whose it is."""
+_timeless_terms = attrgetter(*(name for name, field in ORDER_TERMS.items() if field.kind != "moment"))
 
 
 class Matching:
@@ -122,8 +124,7 @@ def _identity(order: Order) -> tuple[Hashable, ...]:
 
 def _terms(order: Order, *, with_quantity: bool = True) -> Hashable:
     waits = None if order.release is None else order.due - order.release
-    costs = order.weight, order.late_cost, order.late_fee
-    return order.name, order.item, with_quantity and order.quantity, order.size, order.whole, waits, costs
+    return order.name, order.item, with_quantity and order.quantity, waits, _timeless_terms(order)
 
 
 def _grouped(values: Sequence[A], key: Callable[[A], B]) -> dict[B, list[A]]:

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from cpsat_batch.book.shop import Order
+from cpsat_batch.book.shop import ORDER_TERMS, Order
 
 Twin = tuple[int, int]
 """Which of how many, from 1."""
+_RANKED_BY = sorted(ORDER_TERMS, key=lambda name: (name != "size", name == "whole"))
+"""Stored plans hold the ranks, so the size stays first and `whole` last."""
 
 
 def twins(orders: Sequence[Order]) -> dict[int, Twin]:
@@ -23,5 +25,5 @@ def twins(orders: Sequence[Order]) -> dict[int, Twin]:
 
 
 def _terms(order: Order) -> tuple[object, ...]:
-    optional = order.size, order.release, order.weight, order.late_cost, order.late_fee, order.deadline
-    return *((value is not None, value or 0) for value in optional), order.whole, order.quantity
+    values = (getattr(order, name) for name in _RANKED_BY)
+    return *((value is not None, value or 0) for value in values), order.quantity

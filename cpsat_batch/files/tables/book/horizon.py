@@ -8,7 +8,7 @@ from functools import lru_cache
 from cpsat_batch.book.clock import counted
 from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import processes
-from cpsat_batch.book.shop import Item, Process, family_of
+from cpsat_batch.book.shop import ORDER_TERMS, Item, Process, family_of
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.records import Record, instance_from_record
 from cpsat_batch.files.tables.book.calendars import KINDS, Kind
@@ -19,7 +19,8 @@ Stop = tuple[Number, Number]
 _LONGEST_WAIT = 5 * 366 * DAY
 """A machine that is down for longer is not waited for."""
 _SAMPLE_BATCHES = 10
-_OWN_TERMS = frozenset(("release", "size", "whole", "late_cost", "late_fee"))
+_OWN_TERMS = frozenset(name for name, field in ORDER_TERMS.items() if not field.is_holding)
+"""With any of these, an order may need a batch of its own."""
 
 
 class Horizon:

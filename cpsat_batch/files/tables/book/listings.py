@@ -10,12 +10,13 @@ from typing import Any
 
 from cpsat_batch.book.clock import Clock, TimeUnit
 from cpsat_batch.book.exact import Number, decimals, exact_arithmetic, plain, shift_point
+from cpsat_batch.book.fields import Fields, columns_in, fields_of
 from cpsat_batch.book.instance import Instance, clock_of, processes
-from cpsat_batch.book.shop import Item, Order
+from cpsat_batch.book.schedule import Batch
+from cpsat_batch.book.shop import Changeover, Downtime, Item, Order
 from cpsat_batch.errors import InputError
-from cpsat_batch.files.rebasing import MOMENTS
 from cpsat_batch.files.tables.book.machines import SINGLE_MACHINE
-from cpsat_batch.files.tables.columns.fields import CHANGEOVER, ITEM, MACHINE, ORDER, OWN, ROUTE, Field, Fields
+from cpsat_batch.files.tables.columns.fields import CHANGEOVER, ITEM, MACHINE, MOMENTS, ORDER, OWN, ROUTE
 from cpsat_batch.files.tables.columns.layout import SETTING_COLUMNS
 from cpsat_batch.files.tables.columns.moments import may_stand_for_dates
 from cpsat_batch.files.tables.grid.sheet import Listing, Value
@@ -57,7 +58,7 @@ def instance_listings(instance: Instance) -> dict[str, Listing]:
         "routes": {"item": [item for item, _ in routes], "machine": [route.machine for _, route in routes]}
         | _columns([route for _, route in routes], ROUTE, at),
         "changeovers": {side: [getattr(own, side) for own in changeovers] for side in ("from_item", "to_item")}
-        | _columns(changeovers, {**CHANGEOVER, "machine": Field("name")}, at),
+        | _columns(changeovers, {**CHANGEOVER, "machine": fields_of(Changeover)["machine"]}, at),
     }
     listings = {name: _listing(own) for name, own in columns.items()}
     for kind in "downtime", "unstaffed":
@@ -120,7 +121,8 @@ def _listing(columns: _Columns) -> Listing:
 
 def _time_cells_of(instance: Instance) -> dict[Number, Value]:
     periods = [period for machine in instance.machines for period in (*machine.downtime, *machine.unstaffed)]
-    times = [getattr(part, name, None) for part in (*instance.orders, *periods, *instance.fixed) for name in MOMENTS]
+    columns = *columns_in(Order, instance.orders), *columns_in(Downtime, periods), *columns_in(Batch, instance.fixed)
+    times = (time for field, values in columns if field.kind == "moment" for time in values)
     return time_cells(clock_of(instance), (time for time in times if time is not None))
 
 
@@ -142,13 +144,9 @@ def _columns(
     columns: _Columns = {}
     for name, field in fields.items():
         values = [getattr(part, name) for part in parts]
-        if name in usual or any(value != _default(type(parts[0]), name) for value in set(values)):
+        if name in usual or any(value != field.default for value in set(values)):
             columns[name] = [at[v] if field.kind == "moment" and v is not None else v for v in values]
     return columns
-
-
-def _default(kind: Any, name: str) -> object:
-    return kind.__dataclass_fields__[name].default
 
 
 def _fixed_listing(instance: Instance, at: Mapping[Number, Value]) -> Listing:

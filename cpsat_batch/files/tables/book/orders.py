@@ -5,7 +5,8 @@ from dataclasses import replace
 from datetime import datetime
 from functools import partial
 
-from cpsat_batch.book.validation.sizes import MAX_ORDERS
+from cpsat_batch.book.shop import LATE_PRICES
+from cpsat_batch.book.validation import MAX_ORDERS
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.book.base_units import in_base_units
@@ -16,7 +17,7 @@ from cpsat_batch.files.tables.book.progress import open_quantities, without_clos
 from cpsat_batch.files.tables.book.settings import Settings
 from cpsat_batch.files.tables.book.sizes import in_parts, require_sizes
 from cpsat_batch.files.tables.columns.choosing import option
-from cpsat_batch.files.tables.columns.fields import ORDER, OWN
+from cpsat_batch.files.tables.columns.fields import ITEM, ORDER, OWN
 from cpsat_batch.files.tables.columns.moments import Moment, moments
 from cpsat_batch.files.tables.columns.names import Known, names
 from cpsat_batch.files.tables.columns.table import Table, rows_text
@@ -40,8 +41,8 @@ def read_orders(
         raise InputError(f"orders: {len(kept):,} orders are more than the limit of {MAX_ORDERS:,}")
     table = table.only(kept) if len(kept) < len(quantities) else table
     orders = read_parts(table, _FIELDS, settings)
-    for field in "late_cost", "late_fee":
-        if (default := default_of(field, settings, table)) is not None:
+    for field in ORDER:
+        if field not in ITEM and (default := default_of(field, settings, table)) is not None:
             orders = [{field: default} | order for order in orders]
     columns = _items_of(table, items), _due_dates(table, settings), names(table, "order", required=False)
     for order, index, of_item, due, name in zip(orders, kept, *columns, strict=True):
@@ -98,7 +99,7 @@ def _keep_own_values(order: Record, item: Record, holds_items: bool) -> None:
 
 
 def _check_dates(table: Table, orders: list[Record], settings: Settings, has_start: bool) -> None:
-    if "deadline" in table.columns and not {"late_cost", "late_fee"} & {*table.columns, *settings.defaults}:
+    if "deadline" in table.columns and {*table.columns, *settings.defaults}.isdisjoint(LATE_PRICES):
         due, deadline = (table.columns[field].header for field in ("due", "deadline"))
         if any(order.get("deadline", order["due"]) != order["due"] for order in orders):
             table.faults.add(
@@ -108,7 +109,7 @@ def _check_dates(table: Table, orders: list[Record], settings: Settings, has_sta
             )
             return
     for index, order in enumerate(orders):
-        due, is_soft = order["due"], "late_cost" in order or "late_fee" in order
+        due, is_soft = order["due"], not order.keys().isdisjoint(LATE_PRICES)
         if due is None:
             continue
         if isinstance(due, datetime) and due.year <= _YEAR_OF_NO_DATE:

@@ -6,12 +6,13 @@ A record may be incomplete where a cell is bad. The table's faults then say so, 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from cpsat_batch.book.fields import Field, Fields
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.book.settings import Settings
 from cpsat_batch.files.tables.cells.flags import parse_yes_or_no
 from cpsat_batch.files.tables.columns.choosing import option
-from cpsat_batch.files.tables.columns.fields import ROUTE, Field, Fields
+from cpsat_batch.files.tables.columns.fields import ROUTE
 from cpsat_batch.files.tables.columns.layout import ORDERS
 from cpsat_batch.files.tables.columns.moments import moments
 from cpsat_batch.files.tables.columns.names import names
@@ -59,6 +60,7 @@ def _values(table: Table, name: str, field: Field, settings: Settings) -> Sequen
             return costs(table, name)
         case "rate":
             return costs(table, name, settings.time_unit)
+    raise NotImplementedError(f"no column can hold a {field.kind}")
 
 
 def distinct(table: Table, field: str, keys: Sequence[Any]) -> Iterator[tuple[int, Any]]:

@@ -23,6 +23,7 @@ from cpsat_batch.files.tables.cells.dates import (
 from cpsat_batch.files.tables.cells.durations import UNITS, parse_duration
 from cpsat_batch.files.tables.cells.flags import parse_yes_or_no
 from cpsat_batch.files.tables.cells.numbers import readings
+from cpsat_batch.files.tables.columns.fields import ORDER
 from cpsat_batch.files.tables.columns.headers import find_header
 from cpsat_batch.files.tables.columns.layout import SETTING_COLUMNS, SETTINGS, key_of
 from cpsat_batch.files.tables.columns.moments import Moment
@@ -30,7 +31,7 @@ from cpsat_batch.files.tables.columns.spellings import spellings
 from cpsat_batch.files.tables.columns.table import Table, rows_text
 from cpsat_batch.files.tables.grid.sheet import Sheet, Value, parse_name, shown
 
-_DEFAULTS = {f"default_{name}": name for name in ("weight", "late_cost", "late_fee")}
+_DEFAULTS = {f"default_{name}": name for name, own in ORDER.items() if own.kind in ("cost", "rate")}
 _OF_READING = ("date_order", "only", "skip_unknown_items")
 """Needed before the other tables are opened."""
 _OF_ORDERS = ("quantities", "keep_within", "due_margin", *_DEFAULTS, *_OF_READING)

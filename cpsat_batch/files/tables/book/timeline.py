@@ -6,9 +6,10 @@ from functools import cache
 
 from cpsat_batch.book.clock import Clock, is_repeated, is_skipped, zone_named
 from cpsat_batch.book.exact import Number
+from cpsat_batch.book.shop import LATE_PRICES
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
-from cpsat_batch.files.rebasing import MOMENTS, fields_called, seconds_between
+from cpsat_batch.files.rebasing import fields_in, seconds_between
 from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.book.calendars import KINDS, Calendars, Kind
 from cpsat_batch.files.tables.book.horizon import Horizon, Stop
@@ -36,7 +37,7 @@ def place_in_time(
     weeks = {key: week for key, closed in calendars.items() if (week := Week.without(closed.weekly))}
     dated = {key: closed for key, closed in calendars.items() if closed.dated or closed.has_only_dates}
     has_shifts = bool(weeks or dated)
-    places = list(fields_called(record, MOMENTS))
+    places = [(holder, name) for holder, name, _ in fields_in(record, "moment")]
     dates = [moment for holder, name in places if isinstance(moment := holder[name], datetime)]
     zero, start = settings.start or start, start or settings.start
     if zero is None and len(dates) < len(places):
@@ -67,8 +68,9 @@ def place_in_time(
 
 
 def _advance_due_dates(record: Record) -> None:
-    for holder, name in fields_called(record, ("due", "deadline")) if record["applied_margin"] else ():
-        holder[name] -= record["applied_margin"]
+    for order in record["orders"] if record["applied_margin"] else ():
+        for name in order.keys() & {"due", "deadline"}:
+            order[name] -= record["applied_margin"]
 
 
 class _Line:
@@ -140,7 +142,7 @@ def _keep_late_work_in_reach(record: Record, end: Number) -> None:
     """An order that is no dearer for being later could wait for the calendar's end, and then run at any hour."""
     finishing = {item["name"]: item.get("finishing_time") or 0 for item in record["items"]}
     for order in record["orders"]:
-        if not order.get("late_cost") and (order.get("late_cost"), order.get("late_fee")) != (None, None):
+        if not order.get("late_cost") and any(name in order for name in LATE_PRICES):
             limit = end + finishing[order["item"]]
             order["deadline"] = limit if order.get("deadline") is None else min(limit, order["deadline"])
 

@@ -2,9 +2,8 @@
 
 import re
 import unicodedata
-from typing import Literal
 
-Basis = Literal["part", "batch", "order"]
+from cpsat_batch.book.fields import Basis
 
 _FILLERS = (
     "in a an one the of or and for at about approx ca max maximum min minimum avg average mean net gross netto brutto "

@@ -10,7 +10,6 @@ from cpsat_batch.book.clock import TimeUnit
 from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import DateOrder
 from cpsat_batch.errors import InputError, quoted
-from cpsat_batch.files.rebasing import MOMENTS
 from cpsat_batch.files.tables.cells.dates import (
     date_orders,
     is_compact_date,
@@ -22,6 +21,7 @@ from cpsat_batch.files.tables.cells.dates import (
 )
 from cpsat_batch.files.tables.cells.durations import parse_duration, unit_in
 from cpsat_batch.files.tables.cells.numbers import Ambiguous, parse_number, readings
+from cpsat_batch.files.tables.columns.fields import MOMENTS
 from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.columns.values import decimal_mark
 from cpsat_batch.files.tables.grid.sheet import Cell, Day, Value, shown

@@ -5,8 +5,9 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
+from cpsat_batch.book.fields import Kind
 from cpsat_batch.files.tables.cells.durations import UNITS, unit_in
-from cpsat_batch.files.tables.columns.fields import KINDS, Kind
+from cpsat_batch.files.tables.columns.fields import KINDS
 from cpsat_batch.files.tables.columns.layout import key_of
 from cpsat_batch.files.tables.columns.statuses import OF_SOMETHING_ELSE
 from cpsat_batch.files.tables.columns.systems import LINE_PREFIX, LINE_SUFFIXES

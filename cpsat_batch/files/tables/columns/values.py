@@ -17,7 +17,7 @@ from cpsat_batch.files.tables.cells.durations import UNITS, parse_duration, unit
 from cpsat_batch.files.tables.cells.numbers import NUMERAL, Ambiguous, parse_number, readings
 from cpsat_batch.files.tables.cells.unit_words import BASES, FILLERS, split_rate, words_in
 from cpsat_batch.files.tables.columns.choosing import option
-from cpsat_batch.files.tables.columns.fields import KINDS
+from cpsat_batch.files.tables.columns.fields import FIELDS, KINDS
 from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.columns.units import (
     PARTS,
@@ -36,8 +36,6 @@ _WITH_UNIT = re.compile(rf"({NUMERAL}) ?([^\W\d].{{0,40}})")
 _MONEY = re.compile(rf"(?:[€$£¥]|[A-Z]{{3}})? ?({NUMERAL}) ?(?:[€$£¥]|[A-Z]{{3}}\b)? ?((?:/|per ).+)?")
 _CURRENCY = re.compile(r"(?!pct|tsd|mio|cts|ppm|ton|lbs|kgs)[a-z]{3}|euros?|dollars?|us|yuan|francs?|kr|zł|元|円")
 _OF_A_COST = FILLERS | {"relative", "priority", "importance", "holding", "fixed", "flat", "once", "late", "currency"}
-_PAID_FOR = {"weight": "part", "own_weight": "part", "late_cost": "part", "late_fee": "order"}
-"""Other costs are for a batch."""
 _PER_IN_HEADER = re.compile(r"(?:[ _](?:per|pro|je)[ _]|/(?= ?\d))[^(\[]*", re.IGNORECASE)
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d\d")
 _ROUNDED_RATE = Context(prec=6)
@@ -173,7 +171,7 @@ def rate_unit(table: Table, field: str) -> TimeUnit | None:
 def _time_of_cost(field: str, text: str) -> TimeUnit | None:
     """Every other word must leave the amount as it is, which 'cents', 'per shift' and 'per 100 parts' don't."""
     money, per = split_rate(text)
-    basis = _PAID_FOR.get(field, "batch")
+    basis = FIELDS[field].per
     times = {UNITS[word] for word in (*words_in(money), *per) if word in UNITS}
     others = [word for word in words_in(money) if not _CURRENCY.fullmatch(word)]
     others += [word for word in per if word not in ("eur", "usd", "gbp", "chf", "jpy", "cny")]

@@ -2,7 +2,7 @@
 
 from pathlib import PurePath
 
-from cpsat_batch.book.validation.sizes import MAX_ORDERS
+from cpsat_batch.book.validation import MAX_ORDERS
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.tables.columns.layout import BOOK, ORDERS
 

@@ -1,1 +1,0 @@
-"""How the parts of an instance must fit together. An order that merely cannot be met is no error here."""
