@@ -57,6 +57,7 @@ def _start(task: Task, mailbox: Mailbox) -> "subprocess.Popen[bytes]":
             cwd=task.mode.code.place(mailbox.folder / "code") if task.mode.code else None,
             env=environment,
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
         )
 
 

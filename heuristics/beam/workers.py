@@ -67,6 +67,7 @@ class Workers:
                     stderr=subprocess.STDOUT,
                     env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
                     start_new_session=True,  # Ctrl-C is for the caller
+                    creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
                 )
             except OSError as error:
                 self._cannot_start(str(error))
