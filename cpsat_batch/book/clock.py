@@ -54,8 +54,7 @@ class Clock:
         if not self.has_date(time):
             return readable(time)
         date = self.written(time)
-        text = date.isoformat(" ", "auto" if date.second or date.microsecond else "minutes")
-        return text.rstrip("0") if date.microsecond and not date.tzinfo else text
+        return date_text(date).rstrip("0") if date.microsecond and not date.tzinfo else date_text(date)
 
     def duration(self, length: Number) -> str:
         """'550 minutes'."""
@@ -111,6 +110,10 @@ def instant(date: datetime, time_zone: str) -> datetime:
 
     jump = earliest + timedelta(seconds=bisect_left(range(SECONDS["d"]), True, key=has_jumped))
     return with_fixed_offset(jump.astimezone(local.tzinfo))
+
+
+def date_text(date: datetime) -> str:
+    return date.isoformat(" ", "auto" if date.second or date.microsecond else "minutes")
 
 
 def is_repeated(local: datetime) -> bool:

@@ -100,7 +100,7 @@ def check_fields(part: object, owner: Any) -> None:
 
 @cache
 def _checks(owner: Any) -> list[tuple[str, object, Callable[[Any], object]]]:
-    checks = {"name": _text, "flag": _flag, "choice": _choice, "date": _date, "list": _entries}
+    checks = {"name": _text, "list": _entries, "flag": _other, "choice": _other, "date": _other}
     return [(name, f.default, partial(checks.get(f.kind, _number), name, f)) for name, f in fields_of(owner).items()]
 
 
@@ -126,19 +126,12 @@ def _text(name: str, field: Field, value: Any) -> object:
     return value
 
 
-def _flag(name: str, field: Field, value: Any) -> object:
-    if not isinstance(value, bool):
+def _other(name: str, field: Field, value: Any) -> object:
+    if field.kind == "choice":
+        require_choice(name, value, field.of)
+    elif field.kind == "flag" and not isinstance(value, bool):
         raise InputError(f"{name} must be true or false, not {quoted(value)}")
-    return value
-
-
-def _choice(name: str, field: Field, value: Any) -> object:
-    require_choice(name, value, field.of)
-    return value
-
-
-def _date(name: str, field: Field, value: Any) -> object:
-    if not isinstance(value, datetime):
+    elif field.kind == "date" and not isinstance(value, datetime):
         raise InputError(f"{name} must be a date and time, not {quoted(value)}")
     return value
 

@@ -54,7 +54,7 @@ def chosen_day(text: str | None, instance: "Instance", date_order: "DateOrder | 
         return None
     from cpsat_batch.book.instance import clock_of
     from cpsat_batch.files.conventions import Conventions
-    from cpsat_batch.files.present import date_of
+    from cpsat_batch.files.options import date_of
     from cpsat_batch.outputs import require_dates
 
     require_dates(instance)

@@ -1,9 +1,10 @@
 """Reading and writing files of every format. The code for tables loads only when a file is one."""
 
 import os
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime, time, timedelta
+from datetime import datetime, time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,16 +12,15 @@ from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import DateOrder, Instance, Quantities
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
-from cpsat_batch.errors import InputError, blaming, quoted
-from cpsat_batch.files.content import is_folder_path, label_of, read_content
+from cpsat_batch.errors import InputError, blaming
 from cpsat_batch.files.conventions import Conventions, DecimalMark, OnNote
-from cpsat_batch.files.disk import PathLike, require_writable, write_bytes
-from cpsat_batch.files.json_format import format_json
-from cpsat_batch.files.messages import descriptor_of, to_proto
+from cpsat_batch.files.disk import PathLike, read_bytes, read_stream, require_writable, write_bytes
+from cpsat_batch.files.json_format import format_json, parse_json
+from cpsat_batch.files.messages import descriptor_of, parse_binary, to_proto
 from cpsat_batch.files.misspellings import misspelt_families
+from cpsat_batch.files.options import now_of, require_readable, start_of, time_of_day
 from cpsat_batch.files.plans.allotment import schedule_from_plan
 from cpsat_batch.files.plans.stored import StoredPlan, plan_from_record
-from cpsat_batch.files.present import now_of, require_readable, start_of
 from cpsat_batch.files.rebasing import with_now, with_start
 from cpsat_batch.files.records import (
     Record,
@@ -29,12 +29,14 @@ from cpsat_batch.files.records import (
     to_record,
 )
 from cpsat_batch.files.selection import selected
+from cpsat_batch.files.sniffing import sniff
 from cpsat_batch.v1 import scheduling_pb2 as pb
 
 if TYPE_CHECKING:
     from cpsat_batch.files.tables.grid.sheet import Sheets
 
 _INSTANCE_SUFFIXES = (".json", ".pb", ".xlsx", ".csv", ".tsv")
+_STANDARD_INPUT = "-"
 
 
 def read_instance(
@@ -109,8 +111,7 @@ def _instance_of_record(record: Record, conventions: Conventions, start: object,
 def _instance_of_tables(
     content: "Record | Sheets", conventions: Conventions, start: object, now: object, shop: PathLike | None
 ) -> Instance:
-    from cpsat_batch.files.tables.book.instance import instance_from_sheets
-    from cpsat_batch.files.tables.book.shop_file import order_sheets, shop_sheets
+    from cpsat_batch.files.tables.book.instance import instance_from_sheets, order_sheets, shop_sheets
 
     of_shop = None
     if shop is not None:
@@ -167,7 +168,7 @@ def write_instance(path: PathLike, instance: Instance) -> None:
     A new path without an extension is a folder. What the format can't hold raises `InputError`.
     """
     target, suffix = Path(path), Path(path).suffix.lower()
-    is_folder = is_folder_path(path) or not (suffix or os.path.lexists(path))
+    is_folder = os.path.isdir(path) or not (suffix or os.path.lexists(path))  # noqa: PTH112
     if suffix in (".json", ".pb") and not is_folder:
         require_writable(target)
         write_bytes(target, encode(instance, suffix))
@@ -196,13 +197,41 @@ def encode(value: Instance | Result | Schedule, suffix: str) -> bytes:
     return format_json(to_record(value), descriptor_of(kind)).encode()
 
 
-def time_of_day(due_time: object) -> timedelta | None:
-    """The `due_time` option, which may be written as any time of day in a table."""
-    if due_time is None:
-        return None
-    if not isinstance(due_time, time | str):
-        raise InputError(f"due_time must be a time of day like '16:00', not {quoted(due_time)}")
-    from cpsat_batch.files.tables.cells.dates import parse_time_of_day
+def label_of(path: PathLike) -> str:
+    return "standard input" if path == _STANDARD_INPUT else os.fspath(path)
 
-    with blaming("due_time"):
-        return parse_time_of_day(str(due_time).strip())
+
+def read_content(path: PathLike, kind: type[pb.Instance | pb.Result], conventions: Conventions) -> "Record | Sheets":
+    if path == _STANDARD_INPUT:
+        if sys.stdin is None:
+            raise InputError("it is closed")
+        data = read_stream(sys.stdin.buffer)
+    elif os.path.isdir(path):  # noqa: PTH112 - unlike Path.is_dir, it never raises
+        from cpsat_batch.files.tables.grid.delimited import folder_sheets
+
+        return folder_sheets(Path(path), conventions, most_rows=_most_rows(kind))
+    else:
+        data = read_bytes(Path(path))
+    match sniff(data, Path(path).suffix.lower()):
+        case "binary":
+            return parse_binary(data, kind)
+        case "json":
+            if conventions.encoding:
+                from cpsat_batch.files.tables.grid.decoding import decode
+
+                data = decode(data, conventions).encode()
+            return parse_json(data, descriptor_of(kind))
+        case "workbook":
+            from cpsat_batch.files.tables.grid.workbooks import workbook_sheets
+
+            return workbook_sheets(data, conventions, most_rows=_most_rows(kind))
+        case "delimited":
+            from cpsat_batch.files.tables.grid.delimited import single_sheet
+
+            return single_sheet(data, conventions, most_rows=_most_rows(kind))
+
+
+def _most_rows(kind: type[pb.Instance | pb.Result]) -> int:
+    from cpsat_batch.files.tables.grid.filling import MOST_ORDER_ROWS, MOST_ROWS
+
+    return MOST_ORDER_ROWS if kind is pb.Instance else MOST_ROWS

@@ -1,6 +1,7 @@
-"""Instances and results as pandas data frames. pandas loads when they are used."""
+"""Instances and results as pandas data frames, one for each list. pandas loads when they are used."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import partial
@@ -10,17 +11,27 @@ from typing import TYPE_CHECKING, Any
 from cpsat_batch.book.exact import Number, tidy
 from cpsat_batch.book.instance import DateOrder, Instance, Quantities
 from cpsat_batch.book.result import Result
-from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.book.schedule import Costs
+from cpsat_batch.errors import InputError, quoted, unknown
 from cpsat_batch.files.conventions import Conventions, DecimalMark, OnNote
 from cpsat_batch.files.disk import PathLike
-from cpsat_batch.files.formats import instance_from_content, time_of_day
-from cpsat_batch.files.result_rows import SUMMARY, result_from_rows, result_listings
+from cpsat_batch.files.formats import instance_from_content
+from cpsat_batch.files.json_format import checked_record
+from cpsat_batch.files.messages import descriptor_of
+from cpsat_batch.files.options import time_of_day
+from cpsat_batch.files.records import Record, result_from_record, to_record
 from cpsat_batch.files.tables.book.listings import instance_listings
 from cpsat_batch.files.tables.cells.numbers import from_float
 from cpsat_batch.files.tables.grid.sheet import Cell, Day, Listing, Row, Sheet, Sheets, cleaned, escaped
+from cpsat_batch.v1 import scheduling_pb2 as pb
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+SUMMARY = "summary"
+_DELIVERIES = "deliveries"
+_PARTS = {own.name: own.message_type for own in descriptor_of(pb.Result).fields if own.message_type and own.is_repeated}
+_COSTS = "costs"
+_SINGLE_COLUMNS = {"conflict": "order", "notes": "note", "violations": "violation"}
 
 
 def to_frames(value: Instance | Result) -> "dict[str, DataFrame]":
@@ -128,3 +139,55 @@ def _cell(value: Any) -> Cell:
 def _records(frame: "DataFrame") -> list[dict[str, Any]]:
     header, *rows = _values(frame)
     return [{name: value for name, value in zip(header, row, strict=True) if value is not None} for row in rows]
+
+
+def result_listings(result: Result) -> dict[str, Listing]:
+    """A delivery names its batch by its row among the batches, from 0."""
+    record = to_record(result)
+    whole = {name: getattr(result, name) for name in _scalars(descriptor_of(pb.Result))} | {
+        "status": result.status.value
+    }
+    deliveries = [(index, *delivery) for index, batch in enumerate(result.batches) for delivery in batch.serves]
+    listings = {SUMMARY: Listing(list(whole), [list(whole.values())])}
+    for name, kind in _PARTS.items():
+        header = _scalars(kind)
+        listings[name] = Listing(header, [[part.get(field) for field in header] for part in record.get(name, ())])
+    terms = [term.name for term in fields(Costs)]
+    listings[_COSTS] = Listing(terms, [[getattr(result.costs, term) for term in terms]] if result.costs else [])
+    listings[_DELIVERIES] = Listing(("batch", "order", "quantity"), deliveries)
+    for name, column in _SINGLE_COLUMNS.items():
+        listings[name] = Listing([column], [[value] for value in record.get(name, ())])
+    return listings
+
+
+def result_from_rows(tables: Mapping[str, list[Record]]) -> Result:
+    known = [SUMMARY, *_PARTS, _COSTS, _DELIVERIES, *_SINGLE_COLUMNS]
+    for name in tables.keys() - known:
+        raise InputError(unknown("frame", str(name), known))
+    rows: dict[str, list[Record]] = {
+        name: [{key: _plain(value) for key, value in row.items()} for row in tables.get(name, ())] for name in known
+    }
+    if len(rows[SUMMARY]) != 1:
+        raise InputError(f"the summary must have one row, not {len(rows[SUMMARY])}")
+    record = rows[SUMMARY][0] | {name: rows[name] for name in _PARTS}
+    if len(rows[_COSTS]) > 1:
+        raise InputError(f"the costs must have one row, not {len(rows[_COSTS])}")
+    record[_COSTS] = next(iter(rows[_COSTS]), None)
+    record |= {name: [row.get(column) for row in rows[name]] for name, column in _SINGLE_COLUMNS.items()}
+    batches = dict(enumerate(rows["batches"]))
+    for index, delivery in enumerate(rows[_DELIVERIES]):
+        if (batch := delivery.pop("batch", None)) not in batches:
+            raise InputError(f"{_DELIVERIES}[{index}]: there is no batch {quoted(batch)}")
+        batches[batch].setdefault("serves", []).append(delivery)
+    return result_from_record(checked_record(record, descriptor_of(pb.Result)))
+
+
+def _scalars(message: Any) -> list[str]:
+    return [field.name for field in message.fields if not (field.is_repeated or field.message_type)]
+
+
+def _plain(value: object) -> object:
+    """As JSON would give it."""
+    if isinstance(value, float):
+        return Decimal(repr(value))
+    return value.isoformat() if isinstance(value, datetime) else value

@@ -4,16 +4,18 @@ protobuf's own JSON codec won't do: it rounds decimals to doubles unseen, and wr
 """
 
 import json
+import re
 from collections import Counter
 from decimal import Decimal, InvalidOperation
 from functools import cache
+from itertools import islice
 from typing import Any
 
 from google.protobuf.descriptor import Descriptor, FieldDescriptor
 
 from cpsat_batch.book.exact import plain, tidy
-from cpsat_batch.errors import InputError, quoted, require_choice, unknown
-from cpsat_batch.files.counting import check_json_orders
+from cpsat_batch.book.validation import MAX_ORDERS, check_order_count
+from cpsat_batch.errors import InputError, blaming, quoted, require_choice, unknown
 from cpsat_batch.files.messages import descriptor_of, restore_exact
 from cpsat_batch.files.records import Record
 from cpsat_batch.v1 import scheduling_pb2 as pb
@@ -104,10 +106,8 @@ def checked_record(value: object, message: Descriptor) -> Record:
 def _single(value: object, field: FieldDescriptor) -> object:
     if not field.message_type:
         return _scalar(value, field)
-    try:
+    with blaming(field.name):
         return checked_record(value, field.message_type)
-    except InputError as error:
-        raise error.at(field.name) from None
 
 
 def _entries(value: object, field: FieldDescriptor) -> list[object]:
@@ -146,3 +146,16 @@ def _described(value: object) -> str:
     if isinstance(value, dict | list):
         return "an object" if isinstance(value, dict) else "a list"
     return json.dumps(value) if value is None or isinstance(value, bool) else quoted(value)
+
+
+def check_json_orders(data: bytes) -> None:
+    """Counts them in the bytes, so that too many are refused before they fill the memory.
+
+    Only an order has the key "due", and inside a text its quotes would be escaped.
+    """
+    encoding = json.detect_encoding(data)
+    if not encoding.startswith("utf-8"):
+        data = data.replace(b"\0", b"")
+    if data.count(b'"due"') > MAX_ORDERS:
+        keys = islice(re.finditer(rb'"due"\s*:', data), MAX_ORDERS + 1)
+        check_order_count(sum(1 for _ in keys), is_exact=False)

@@ -12,13 +12,14 @@ from cpsat_batch.book.exact import Number, plain, tidy
 from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Schedule
-from cpsat_batch.book.validation import check_order_count
+from cpsat_batch.book.validation import MAX_ORDERS, check_order_count
 from cpsat_batch.errors import InputError, quoted
-from cpsat_batch.files.counting import check_binary_orders
 from cpsat_batch.files.records import Record, instance_from_record, result_from_record, to_record
 from cpsat_batch.v1 import scheduling_pb2 as pb
 
 M = TypeVar("M", bound=Message)
+_LENGTH_DELIMITED = 2
+_FIXED_WIDTHS = {1: 8, 5: 4}
 
 
 @overload
@@ -122,3 +123,35 @@ def _number(value: float, name: str) -> Number:
     if not math.isfinite(value):
         raise InputError(f"{name} must be a finite number, not {value}")
     return tidy(Decimal(repr(value)))
+
+
+def check_binary_orders(data: bytes) -> None:
+    """Counts them in the bytes, so that too many are refused before they fill the memory.
+
+    It steps over the top-level fields. Bytes that are no message are left for the parser to refuse.
+    """
+    place = orders = 0
+    try:
+        while place < len(data) and orders <= MAX_ORDERS < len(data):
+            tag, place = _varint(data, place)
+            number, wire_type = divmod(tag, 8)
+            if wire_type in _FIXED_WIDTHS:
+                place += _FIXED_WIDTHS[wire_type]
+            else:
+                value, place = _varint(data, place)
+                place += value if wire_type == _LENGTH_DELIMITED else 0
+            orders += number == pb.Instance.ORDERS_FIELD_NUMBER and wire_type == _LENGTH_DELIMITED
+            if not number or wire_type not in (0, _LENGTH_DELIMITED, *_FIXED_WIDTHS):
+                return
+    except IndexError:
+        return
+    check_order_count(orders, is_exact=False)
+
+
+def _varint(data: bytes, place: int) -> tuple[int, int]:
+    value = 0
+    for length, byte in enumerate(data[place : place + 10]):
+        value |= (byte & 0x7F) << 7 * length
+        if byte < 0x80:
+            return value, place + length + 1
+    raise IndexError

@@ -1,6 +1,7 @@
 """Our data classes to and from records: plain dicts in the shape of the protobuf messages, with exact numbers."""
 
 import dataclasses
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
@@ -10,14 +11,14 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 from cpsat_batch.book.clock import TimeUnit
 from cpsat_batch.book.instance import Anchoring, Instance
 from cpsat_batch.book.result import Progress, Result
-from cpsat_batch.book.schedule import Batch, Costs, Delivery, LastBatch, Schedule
-from cpsat_batch.book.shop import Downtime, Order
+from cpsat_batch.book.schedule import Batch, Costs, Delivery, Schedule
+from cpsat_batch.book.shop import Downtime
 from cpsat_batch.book.validation import check_order_count
 from cpsat_batch.errors import InputError, quoted, require_choice
 
 Record = dict[str, Any]
 T = TypeVar("T")
-
+K = TypeVar("K")
 _DEFAULTS: dict[object, Record] = {
     Instance: {"machines": (), "items": (), "orders": ()},
     Downtime: {"start": 0},
@@ -43,14 +44,6 @@ def result_from_record(record: Record) -> Result:
 
 def schedule_from_record(record: Record) -> Schedule:
     return _build(Schedule, {"batches": _as_given(record.get("batches", ()))})
-
-
-def orders_from_record(record: Record) -> tuple[Order, ...]:
-    return _parts(Order, "orders", record.get("orders", ()))
-
-
-def last_batches_from_record(record: Record) -> tuple[LastBatch, ...]:
-    return _parts(LastBatch, "last_batches", record.get("last_batches", ()))
 
 
 def to_record(value: Any) -> Record:
@@ -114,13 +107,13 @@ def _build(kind: Callable[..., T], record: Record) -> T:
         if default is dataclasses.MISSING and name not in values:
             raise InputError(f"{name} is missing")
     for name, part_kind in _nested(kind).items():
-        values[name] = _parts(part_kind, name, values.get(name, ()))
+        values[name] = parts_from_records(part_kind, name, values.get(name, ()))
     if isinstance(values.get("seconds"), int | Decimal):
         values["seconds"] = float(values["seconds"])
     return kind(**values)
 
 
-def _parts(kind: Callable[..., T], name: str, records: Iterable[Record]) -> tuple[T, ...]:
+def parts_from_records(kind: Callable[..., T], name: str, records: Iterable[Record]) -> tuple[T, ...]:
     parts = []
     for index, record in enumerate(records):
         try:
@@ -129,3 +122,10 @@ def _parts(kind: Callable[..., T], name: str, records: Iterable[Record]) -> tupl
             label = f" ({quoted(record['name'])})" if record.get("name") else ""
             raise error.at(f"{name}[{index}]{label}") from None
     return tuple(parts)
+
+
+def grouped(values: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
+    groups = defaultdict(list)
+    for value in values:
+        groups[key(value)].append(value)
+    return groups

@@ -16,10 +16,9 @@ from cpsat_batch.errors import InputError, blaming, quoted
 from cpsat_batch.files.conventions import Conventions, DecimalMark, OnNote
 from cpsat_batch.files.disk import PathLike
 from cpsat_batch.files.formats import read_plan
+from cpsat_batch.files.options import now_of, parse_share
 from cpsat_batch.files.plans.stored import StoredPlan, plan_from_result, plan_of
-from cpsat_batch.files.present import now_of
 from cpsat_batch.files.rebasing import ScheduleClock, seconds_between, with_now, with_start
-from cpsat_batch.files.shares import parse_share
 from cpsat_batch.replanning.carrying import carry_lots
 from cpsat_batch.replanning.changes import with_changes
 from cpsat_batch.replanning.earlier import Earlier, earlier_batches

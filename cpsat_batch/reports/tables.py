@@ -10,7 +10,7 @@ from cpsat_batch.book.exact import Number, exact_arithmetic, tidy
 from cpsat_batch.book.instance import Instance, clock_of, is_plain, order_label, real_date, to_make
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import LastBatch
-from cpsat_batch.files.plans.twins import twins
+from cpsat_batch.files.plans.stored import twins
 from cpsat_batch.files.tables.book.listings import time_cells, with_units
 from cpsat_batch.files.tables.grid.delimited import format_delimited
 from cpsat_batch.files.tables.grid.sheet import Listing, Value, escaped

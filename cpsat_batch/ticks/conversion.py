@@ -1,18 +1,21 @@
 """A book's problem, and the way between its schedules and the problem's plans."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
+from itertools import accumulate
 
 from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import Anchoring, Instance, is_plain
 from cpsat_batch.book.schedule import Batch, CheckedBatch, Delivery, Schedule, added_up
 from cpsat_batch.book.shop import family_of
 from cpsat_batch.ticks.folding import begun_batches, folded, missed_dates
-from cpsat_batch.ticks.rounding import cheapest_rounding
 from cpsat_batch.ticks.scale import Scale, require_within_reach
 from cpsat_batch.ticks.translation import Translation
 from heuristics.lateness import plan_for
-from heuristics.problem import Load, Lot, Plan
+from heuristics.problem import Load, Lot, Plan, Problem
 from heuristics.timing import with_lots
 
 
@@ -97,3 +100,26 @@ class Ticks:
         serves = () if self._book_is_plain else tuple(Delivery(*lot) for lot in load.lots)
         start = self.time(load.start)
         return Batch(machine, family, load.size, start, serves=self._fixed_lots.get((machine, start), serves))
+
+
+def cheapest_rounding(problem: Problem, loads: Sequence[Load], raised: Sequence[Fraction]) -> list[Load]:
+    """A caller's schedule may start its batches between two ticks, and each was `raised` to the next.
+
+    The result is as valid as that schedule, and costs no more.
+    Putting back by a tick all those that were raised by more than some amount keeps every rule. Over all amounts that
+    costs on average what the schedule did, as between two ticks the cost is linear and no fee is added.
+    """
+    if problem.is_plain or not any(raised):
+        return list(loads)
+    linear = replace(problem, orders=tuple(order._replace(late_fee=0) for order in problem.orders))
+    savings: Counter[Fraction] = Counter()
+    for load, amount in zip(loads, raised, strict=True):
+        if amount:
+            savings[amount] += linear.cost_of_lots([load]) - linear.cost_of_lots([_earlier(load)])
+    amounts = [Fraction(1), *sorted(savings, reverse=True)]
+    _, least = max(zip(accumulate(savings[amount] for amount in amounts), amounts, strict=True))
+    return [_earlier(load) if amount >= least else load for load, amount in zip(loads, raised, strict=True)]
+
+
+def _earlier(load: Load) -> Load:
+    return load._replace(start=load.start - 1)

@@ -22,7 +22,7 @@ from cpsat_batch import (
     write_instance,
 )
 from cpsat_batch.files.formats import encode
-from cpsat_batch.files.result_rows import result_from_rows, result_listings
+from cpsat_batch.files.frames import result_from_rows, result_listings
 from cpsat_batch.v1 import scheduling_pb2 as pb
 from tests.books import ROOT, shipped
 from tests.files.sheets import refusal, saved

@@ -15,7 +15,7 @@ from cpsat_batch.errors import listed, quoted
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.plans.matching import Matching
 from cpsat_batch.files.plans.stored import Reference, StoredLot, StoredPlan
-from cpsat_batch.files.records import Record
+from cpsat_batch.files.records import Record, grouped
 
 _MOST_COMPARED = 50
 """Of the orders that a lot may be for. Thousands can share an item and a date."""
@@ -32,9 +32,7 @@ class Allotment:
         self.is_assumed: set[int] = set()
         """The batches with parts for which the plan names no order."""
         self._pools: dict[Reference, deque[int]] = {}
-        self._by_item: dict[str, list[int]] = defaultdict(list)
-        for line, order in enumerate(shop.orders):
-            self._by_item[order.item].append(line)
+        self._by_item = grouped(range(len(shop.orders)), lambda line: shop.orders[line].item)
 
     def give(self, index: int, line: int, parts: int) -> None:
         self.lots[index][line] = self.lots[index].get(line, 0) + parts

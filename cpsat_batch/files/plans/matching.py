@@ -1,19 +1,16 @@
 """Which of a book's orders a stored plan means: by name, or else by item and due date, and never by row."""
 
 from bisect import bisect_left
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from operator import attrgetter
-from typing import TypeVar
 
 from cpsat_batch.book.exact import Number
 from cpsat_batch.book.shop import ORDER_TERMS, Order, family_of
 from cpsat_batch.checking.shop import Shop
-from cpsat_batch.files.plans.stored import Reference, StoredPlan
-from cpsat_batch.files.plans.twins import twins
+from cpsat_batch.files.plans.stored import Reference, StoredPlan, identity, twins
+from cpsat_batch.files.records import grouped
 
-A = TypeVar("A")
-B = TypeVar("B")
 Timed = tuple[Number, int]
 """A time, and an index that says whose it is."""
 _timeless_terms = attrgetter(*(name for name, field in ORDER_TERMS.items() if field.kind != "moment"))
@@ -50,7 +47,7 @@ class Matching:
     def _pool_twins(self) -> None:
         """Open quantities change every day, so they can't tell two orders apart."""
         keys = [(order.due, _terms(order, with_quantity=False)) for order in self._orders]
-        alike = _grouped(range(len(keys)), keys.__getitem__)
+        alike = grouped(range(len(keys)), keys.__getitem__)
         self.lines |= {order: alike[keys[lines[0]]] for order, lines in self.lines.items() if len(lines) == 1}
 
     def _unchanged(self) -> Iterator[tuple[Reference, list[int]]]:
@@ -63,23 +60,23 @@ class Matching:
     def _twins(self) -> Iterator[tuple[Reference, list[int]]]:
         """Their ranks hold as long as there are as many as there were."""
         if ranked := [order for order in self.planned if order.twin]:
-            lines = {(*_identity(self._orders[line]), twin): line for line, twin in twins(self._orders).items()}
+            lines = {(*identity(self._orders[line]), twin): line for line, twin in twins(self._orders).items()}
             for order in ranked:
                 if (line := lines.get((order.name, order.item, order.due, order.twin))) is not None:
                     yield order, [line]
 
     def _by_name_and_date(self) -> Iterator[tuple[Reference, list[int]]]:
-        for orders, lines in self._groups(lambda r: (r.name, r.item, r.due), _identity):
+        for orders, lines in self._groups(lambda r: (r.name, r.item, r.due), identity):
             yield from ((order, lines) for order in orders)
 
     def _by_name(self) -> Iterator[tuple[Reference, list[int]]]:
         """The lines of one sales order whose dates have moved go to the nearest dates."""
         for orders, lines in self._groups(lambda r: r.name and (r.name, self._family(r.item)), self._name_and_family):
-            by_item = _grouped(lines, lambda line: self._orders[line].item)
-            for item, same in _grouped(orders, lambda order: order.item).items():
+            by_item = grouped(lines, lambda line: self._orders[line].item)
+            for item, same in grouped(orders, lambda order: order.item).items():
                 own = by_item.get(item, [])
-                dated = _grouped([order for order in same if order.due is not None], lambda order: order.due or 0)
-                by_due = _grouped(own, lambda line: self._orders[line].due)
+                dated = grouped([order for order in same if order.due is not None], lambda order: order.due or 0)
+                by_due = grouped(own, lambda line: self._orders[line].due)
                 for (old, _), (new, _) in _nearest_pairs([(due, 0) for due in sorted(dated)], [(d, 0) for d in by_due]):
                     yield from ((order, by_due[new]) for order in dated[old])
                 pool = lines if item in self._shop.families else own
@@ -93,9 +90,9 @@ class Matching:
 
     def _by_quantity(self) -> Iterator[tuple[Reference, list[int]]]:
         """An older plan tells only how many parts an order got, and when."""
-        free = _grouped(self._free, lambda line: (self._family(self._orders[line].item), self._shop.to_make[line]))
+        free = grouped(self._free, lambda line: (self._family(self._orders[line].item), self._shop.to_make[line]))
         unknown = sorted(self.guessed, key=lambda order: (self._last_start[order], order.line or 0))
-        for key, orders in _grouped(unknown, lambda order: (self._family(order.item), self.planned[order])).items():
+        for key, orders in grouped(unknown, lambda order: (self._family(order.item), self.planned[order])).items():
             starts = [(self._last_start[order], place) for place, order in enumerate(orders)]
             dues = [(self._orders[line].due, line) for line in free.get(key, ())]
             for (_, place), (_, line) in _nearest_pairs(starts, dues):
@@ -105,9 +102,9 @@ class Matching:
         self, of_reference: Callable[[Reference], Hashable], of_order: Callable[[Order], Hashable]
     ) -> Iterator[tuple[list[Reference], list[int]]]:
         """The plan's unmatched orders and the book's free ones that have the same key."""
-        waiting = _grouped([order for order in self.planned if order not in self.lines], of_reference)
+        waiting = grouped([order for order in self.planned if order not in self.lines], of_reference)
         if any(waiting):
-            for key, lines in _grouped(self._free, lambda line: of_order(self._orders[line])).items():
+            for key, lines in grouped(self._free, lambda line: of_order(self._orders[line])).items():
                 if key in waiting:
                     yield waiting[key], lines
 
@@ -118,20 +115,9 @@ class Matching:
         return family_of(self._shop.items[name]) if name in self._shop.items else name
 
 
-def _identity(order: Order) -> tuple[Hashable, ...]:
-    return order.name, order.item, order.due
-
-
 def _terms(order: Order, *, with_quantity: bool = True) -> Hashable:
     waits = None if order.release is None else order.due - order.release
     return order.name, order.item, with_quantity and order.quantity, waits, _timeless_terms(order)
-
-
-def _grouped(values: Sequence[A], key: Callable[[A], B]) -> dict[B, list[A]]:
-    groups = defaultdict(list)
-    for value in values:
-        groups[key(value)].append(value)
-    return groups
 
 
 def _nearest_pairs(old: Sequence[Timed], new: Sequence[Timed]) -> Iterator[tuple[Timed, Timed]]:

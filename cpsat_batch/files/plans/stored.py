@@ -1,6 +1,6 @@
 """A plan that may be older than the book. Its lots say what an order is, since the order's row may have changed."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, get_args
 
@@ -9,18 +9,16 @@ from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.result import Result
 from cpsat_batch.book.schedule import Batch, LastBatch, Schedule, schedule_of
-from cpsat_batch.book.shop import Order
+from cpsat_batch.book.shop import ORDER_TERMS, Order
 from cpsat_batch.errors import InputError, require_choice
 from cpsat_batch.files.conventions import Conventions
-from cpsat_batch.files.plans.twins import Twin
 from cpsat_batch.files.rebasing import schedule_for
-from cpsat_batch.files.records import (
-    Record,
-    last_batches_from_record,
-    orders_from_record,
-    parse_start,
-    schedule_from_record,
-)
+from cpsat_batch.files.records import Record, grouped, parse_start, parts_from_records, schedule_from_record
+
+Twin = tuple[int, int]
+"""Which of how many, from 1."""
+_RANKED_BY = sorted(ORDER_TERMS, key=lambda name: (name != "size", name == "whole"))
+"""Stored plans hold the ranks, so the size stays first and `whole` last."""
 
 
 class Reference(NamedTuple):
@@ -100,31 +98,26 @@ def plan_from_record(record: Record, instance: Instance, conventions: Convention
     unit = record.get("time_unit", instance.time_unit)
     require_choice("time_unit", unit, get_args(TimeUnit))
     clock = Clock(unit, parse_start(record["start"]) if record.get("start") else None, record.get("time_zone"))
-    plan = plan_of(schedule_from_record(record), orders_from_record(record), clock, instance, conventions)
-    plan = _with_last_batches(plan, last_batches_from_record(record), clock, instance)
-    return _of_a_replan(plan) if record.get("replanned") else plan
+    schedule = schedule_from_record(record)
+    orders = parts_from_records(Order, "orders", record.get("orders", ()))
+    last = parts_from_records(LastBatch, "last_batches", record.get("last_batches", ()))
+    return plan_of(schedule, orders, clock, instance, conventions, last, record.get("replanned", False))
 
 
 def plan_from_result(result: Result, instance: Instance, conventions: Conventions) -> StoredPlan:
     clock = Clock(result.time_unit, result.start, result.time_zone)
-    plan = plan_of(schedule_of(result.batches), result.orders, clock, instance, conventions)
-    plan = _with_last_batches(plan, result.last_batches, clock, instance)
-    return _of_a_replan(plan) if result.replanned else plan
-
-
-def _with_last_batches(plan: StoredPlan, last: Sequence[LastBatch], clock: Clock, instance: Instance) -> StoredPlan:
-    empty = Schedule([Batch(b.machine, b.item, 0, b.start, b.end, number=b.number) for b in last])
-    return replace(plan, last_batches=schedule_for(instance, empty, clock, Conventions()).batches)
-
-
-def _of_a_replan(plan: StoredPlan) -> StoredPlan:
-    """A batch that had begun has no setup there, but has one in a book that doesn't fix it."""
-    edits = [Edits(moved=False) if batch.setup_start == batch.start else Edits() for batch in plan.batches]
-    return replace(plan, edits=edits, times_are_hints=True)
+    schedule = schedule_of(result.batches)
+    return plan_of(schedule, result.orders, clock, instance, conventions, result.last_batches, result.replanned)
 
 
 def plan_of(
-    schedule: Schedule, orders: Sequence[Order], clock: Clock, instance: Instance, conventions: Conventions
+    schedule: Schedule,
+    orders: Sequence[Order],
+    clock: Clock,
+    instance: Instance,
+    conventions: Conventions,
+    last: Sequence[LastBatch] = (),
+    replanned: bool = False,
 ) -> StoredPlan:
     """Of a schedule on its own clock. Without its `orders`, its lots tell only which parts go together."""
     batches = schedule_for(instance, schedule, clock, conventions).batches
@@ -141,7 +134,11 @@ def plan_of(
 
     is_of_this_book = not orders or tuple(orders) == instance.orders
     own = [fitted(batch, lots(place, batch)) for place, batch in enumerate(batches)]
-    return StoredPlan(batches, own, [Edits()] * len(batches), is_of_this_book=is_of_this_book)
+    empty = Schedule([Batch(b.machine, b.item, 0, b.start, b.end, number=b.number) for b in last])
+    last_batches = schedule_for(instance, empty, clock, Conventions()).batches
+    # A batch that had begun has no setup in a replan, but has one in an instance that doesn't fix it.
+    edits = [Edits(moved=False) if replanned and batch.setup_start == batch.start else Edits() for batch in batches]
+    return StoredPlan(batches, own, edits, last_batches, is_of_this_book=is_of_this_book, times_are_hints=replanned)
 
 
 def _times_for(instance: Instance, times: set[Number], clock: Clock) -> dict[Number, Number]:
@@ -149,3 +146,23 @@ def _times_for(instance: Instance, times: set[Number], clock: Clock) -> dict[Num
     marks = Schedule([Batch("any", "any", 0, time) for time in times])
     converted = schedule_for(instance, marks, clock, Conventions())
     return {own.start: new.start for own, new in zip(marks.batches, converted.batches, strict=True)}
+
+
+def twins(orders: Sequence[Order]) -> dict[int, Twin]:
+    """By the index of each such order. They are ranked by their terms, so the order of the rows doesn't matter."""
+    alike = grouped(range(len(orders)), lambda line: identity(orders[line]))
+    return {
+        line: (rank, len(lines))
+        for lines in alike.values()
+        if len(lines) > 1
+        for rank, line in enumerate(sorted(lines, key=lambda line: _rank_key(orders[line])), 1)
+    }
+
+
+def _rank_key(order: Order) -> tuple[object, ...]:
+    values = (getattr(order, name) for name in _RANKED_BY)
+    return *((value is not None, value or 0) for value in values), order.quantity
+
+
+def identity(order: Order) -> tuple[Hashable, ...]:
+    return order.name, order.item, order.due

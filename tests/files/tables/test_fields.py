@@ -20,7 +20,7 @@ from cpsat_batch import (
     write_instance,
 )
 from cpsat_batch.book.schedule import Delivery
-from cpsat_batch.files.tables.columns import fields as catalogue
+from cpsat_batch.files.tables.columns import layout as catalogue
 from tests.books import ROOT, tiny_shop
 from tests.files.sheets import HEADER, folder_of, read_text, refusal
 

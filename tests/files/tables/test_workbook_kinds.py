@@ -16,7 +16,7 @@ import pytest
 from cpsat_batch import InputError, read_instance
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.tables.grid.delimited import single_sheet
-from cpsat_batch.files.tables.grid.limits import MOST_ORDER_ROWS
+from cpsat_batch.files.tables.grid.filling import MOST_ORDER_ROWS
 from cpsat_batch.files.tables.grid.number_formats import number_format
 from cpsat_batch.files.tables.grid.sheet import Day, Listing, SparseCells, Unreadable, filled
 from cpsat_batch.files.tables.grid.workbook_writer import format_workbook

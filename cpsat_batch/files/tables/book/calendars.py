@@ -1,23 +1,29 @@
 """When each machine is down or without staff, from the tables of stops, holidays, breaks and shifts."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from typing import Literal
 
 from cpsat_batch.book.clock import TimeUnit
 from cpsat_batch.files.rebasing import seconds_between
 from cpsat_batch.files.records import Record
-from cpsat_batch.files.tables.book.holidays import read_days
 from cpsat_batch.files.tables.book.settings import Settings
 from cpsat_batch.files.tables.book.sheets import Book
-from cpsat_batch.files.tables.book.shifts import daily_hours, machines_of_rows, on_days, parse_days, read_shifts
+from cpsat_batch.files.tables.book.shifts import (
+    daily_hours,
+    machines_of_rows,
+    on_days,
+    parse_days,
+    read_days,
+    read_shifts,
+)
 from cpsat_batch.files.tables.book.week import Hours, Week, gaps, without
 from cpsat_batch.files.tables.cells.dates import is_time_of_day
-from cpsat_batch.files.tables.cells.flags import parse_yes_or_no
 from cpsat_batch.files.tables.columns.moments import Moment, moments
 from cpsat_batch.files.tables.columns.names import names
 from cpsat_batch.files.tables.columns.table import Table, rows_text
+from cpsat_batch.files.tables.grid.sheet import parse_yes_or_no
 
 Kind = Literal["downtime", "unstaffed"]
 Period = tuple[Moment, Moment]
@@ -120,7 +126,7 @@ def _periods(table: Table, settings: Settings) -> Iterator[Period | None]:
     unit = settings.time_unit
     starts = moments(table, "start", unit)
     ends = moments(table, "end", unit, time_of_day=timedelta(days=1), exact_midnight=True)
-    as_written = moments(replace(table, conventions=replace(table.conventions, on_note=None)), "end", unit)
+    as_written = moments(table.quiet(), "end", unit)
     for index, (start, end, written) in enumerate(zip(starts, ends, as_written, strict=True)):
         if isinstance(start, datetime) and isinstance(end, datetime):
             length = seconds_between(start, end, settings.time_zone)

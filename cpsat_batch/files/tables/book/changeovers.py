@@ -8,13 +8,13 @@ from cpsat_batch.book.clock import TimeUnit
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.records import Record
-from cpsat_batch.files.tables.book.items import Families
 from cpsat_batch.files.tables.book.parts import distinct, read_parts
 from cpsat_batch.files.tables.book.settings import Settings
 from cpsat_batch.files.tables.book.sheets import Book
+from cpsat_batch.files.tables.book.shop import Families
 from cpsat_batch.files.tables.cells.durations import unit_in
-from cpsat_batch.files.tables.columns.fields import CHANGEOVER
 from cpsat_batch.files.tables.columns.headers import HEADER_DEPTH
+from cpsat_batch.files.tables.columns.layout import CHANGEOVER
 from cpsat_batch.files.tables.columns.names import Known
 from cpsat_batch.files.tables.columns.table import Column, Faults, Table, cell_at
 from cpsat_batch.files.tables.columns.values import costs, durations

@@ -5,23 +5,22 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
 from cpsat_batch.errors import InputError, quoted, unknown
-from cpsat_batch.files.records import Record
-from cpsat_batch.files.tables.book.items import Families
+from cpsat_batch.files.records import Record, grouped
 from cpsat_batch.files.tables.book.settings import Settings
-from cpsat_batch.files.tables.cells.flags import parse_yes_or_no
+from cpsat_batch.files.tables.book.shop import Families
 from cpsat_batch.files.tables.columns.moments import moments
 from cpsat_batch.files.tables.columns.names import Known, names, references
 from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.columns.values import counts
+from cpsat_batch.files.tables.grid.sheet import parse_yes_or_no
 
 
 class _Orders:
     """Finds an order by its name and, among the lines of one name, by its item. #3 is the third open order."""
 
     def __init__(self, orders: Sequence[Record], by_place: bool) -> None:
-        self.orders, self.by_place, self.by_name = orders, by_place, dict[str, list[int]]()
-        for index, order in enumerate(orders):
-            self.by_name.setdefault(order["name"], []).append(index)
+        self.orders, self.by_place = orders, by_place
+        self.by_name = grouped(range(len(orders)), lambda index: orders[index]["name"])
         self.known = Known("order", self.by_name)
 
     def find(self, label: str, item: str | None) -> int:

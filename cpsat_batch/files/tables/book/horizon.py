@@ -10,7 +10,7 @@ from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import processes
 from cpsat_batch.book.shop import ORDER_TERMS, Item, Process, family_of
 from cpsat_batch.errors import InputError, quoted
-from cpsat_batch.files.records import Record, instance_from_record
+from cpsat_batch.files.records import Record, grouped, instance_from_record
 from cpsat_batch.files.tables.book.calendars import KINDS, Kind
 from cpsat_batch.files.tables.book.week import DAY, WEEK, Week
 
@@ -41,7 +41,8 @@ class Horizon:
             machine["name"]: [(period["start"], period["end"]) for kind in KINDS for period in machine.get(kind, ())]
             for machine in record["machines"]
         }
-        orders, changeovers = _by("item", record["orders"]), _by("to_item", record.get("changeovers", ()))
+        orders = grouped(record["orders"], lambda order: order["item"])
+        changeovers = grouped(record.get("changeovers", ()), lambda changeover: changeover["to_item"])
         table, ready = processes(shop), _parts_in_hand(record)
         for item in shop.items:
             if item.name in orders:
@@ -148,10 +149,3 @@ def _parts_in_hand(record: Record) -> Counter[str]:
             if 0 <= lot["order"] < len(record["orders"]):
                 parts[record["orders"][lot["order"]]["item"]] += lot["quantity"]
     return parts
-
-
-def _by(field: str, records: Iterable[Record]) -> dict[str, list[Record]]:
-    groups: dict[str, list[Record]] = {}
-    for record in records:
-        groups.setdefault(record[field], []).append(record)
-    return groups

@@ -1,36 +1,42 @@
-"""An instance from one table, or from the tables of a workbook or folder."""
+"""An instance from one table or from the tables of a workbook or folder, perhaps beside a shop in another file."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 
-from cpsat_batch.book.exact import exact_arithmetic
+from cpsat_batch.book.exact import DIGITS, exact_arithmetic
 from cpsat_batch.book.instance import Instance
+from cpsat_batch.errors import blaming
 from cpsat_batch.files.conventions import Conventions
-from cpsat_batch.files.present import now_of, start_of
+from cpsat_batch.files.options import now_of, start_of
 from cpsat_batch.files.rebasing import instance_from_seconds
-from cpsat_batch.files.records import Record
+from cpsat_batch.files.records import Record, instance_from_record
 from cpsat_batch.files.tables.book.calendars import read_calendars
 from cpsat_batch.files.tables.book.changeovers import read_changeovers
-from cpsat_batch.files.tables.book.defaults import add_default_weight
-from cpsat_batch.files.tables.book.demand import demand_of
+from cpsat_batch.files.tables.book.demand import demand_of, quantities_of
 from cpsat_batch.files.tables.book.fixed import read_fixed
-from cpsat_batch.files.tables.book.items import (
+from cpsat_batch.files.tables.book.listings import instance_listings, setting_cells
+from cpsat_batch.files.tables.book.orders import read_orders
+from cpsat_batch.files.tables.book.parts import add_default_weight
+from cpsat_batch.files.tables.book.settings import Settings, read_settings
+from cpsat_batch.files.tables.book.sheets import Book, open_book
+from cpsat_batch.files.tables.book.shop import (
     Families,
+    add_routes,
     complete_items,
     items_among_orders,
     note_lookalikes,
     read_items,
+    read_machines,
+    single_machine,
 )
-from cpsat_batch.files.tables.book.machines import add_routes, read_machines, single_machine
-from cpsat_batch.files.tables.book.orders import read_orders
-from cpsat_batch.files.tables.book.progress import quantities_of
-from cpsat_batch.files.tables.book.reading import note_reading
-from cpsat_batch.files.tables.book.settings import Settings, read_settings
-from cpsat_batch.files.tables.book.sheets import Book, open_book
 from cpsat_batch.files.tables.book.sizes import in_one_unit
 from cpsat_batch.files.tables.book.timeline import place_in_time
+from cpsat_batch.files.tables.columns.layout import SETTING_COLUMNS
 from cpsat_batch.files.tables.columns.names import names
+from cpsat_batch.files.tables.columns.opening import note_reading
 from cpsat_batch.files.tables.columns.table import Faults
-from cpsat_batch.files.tables.grid.sheet import Sheets
+from cpsat_batch.files.tables.grid.sheet import Cell, Listing, Sheet, Sheets, escaped
 
 
 def instance_from_sheets(
@@ -85,3 +91,54 @@ def _read_shop_and_orders(book: Book, settings: Settings, *, has_start: bool) ->
         "orders": orders,
         "fixed": fixed,
     }
+
+
+def shop_sheets(content: Record | Sheets, source: str) -> Sheets:
+    """JSON or protobuf is first turned into sheets.
+
+    Each says in its place that it is the shop's, since a message begins with the name of the orders' file.
+    """
+    if isinstance(content, dict):
+        listings = instance_listings(instance_from_record(content))
+        content = _sheets({name: listing for name, listing in listings.items() if listing.rows})
+
+    def load(loader: Callable[[], Sheet]) -> Sheet:
+        with blaming(f"the shop {source}"):
+            sheet = loader()
+        return replace(sheet, place=f"the shop {source}, {sheet.place}")
+
+    return Sheets(
+        f"the shop's {content.noun}",
+        {name: partial(load, own) for name, own in content.loaders.items()},
+        content.hidden,
+    )
+
+
+def order_sheets(record: Record) -> Sheets:
+    """Of a book that needn't have the items that its orders name. Most settings are columns, as in a single table."""
+    left_out = set[str]()
+    if not record.get("items"):
+        names = dict.fromkeys(order["item"] for order in record.get("orders", ()) if order.get("item"))
+        stand_ins = {"items": [{"name": name, "processing_time": 1} for name in names]}
+        if not record.get("machines"):
+            stand_ins["machines"] = [{"name": "any", "capacity": 10 ** (DIGITS - 1)}]
+        record, left_out = record | stand_ins, left_out | stand_ins.keys()
+    book = instance_from_record(record)
+    listings, values = instance_listings(book), setting_cells(book)
+    columns = {column: name for column, name in SETTING_COLUMNS.items() if name not in ("name", "quantities")}
+    settings = {column: values[name] for column, name in columns.items() if name in record}
+    others = [row for row in values.items() if row[0] not in ("name", *columns.values())]
+    listings["settings"] = replace(listings["settings"], rows=others)
+    lines = listings.pop("orders")
+    orders = Listing([*lines.header, *settings], [(*row, *settings.values()) for row in lines.rows])
+    return _sheets({"orders": orders} | {n: own for n, own in listings.items() if own.rows and n not in left_out})
+
+
+def _sheets(listings: Mapping[str, Listing]) -> Sheets:
+    def sheet(name: str, listing: Listing) -> Sheet:
+        rows: list[list[Cell]] = [
+            [escaped(value) if isinstance(value, str) else value for value in row] for row in listing.rows
+        ]
+        return Sheet(name, list(enumerate([list(listing.header), *rows])))
+
+    return Sheets("table", {name: partial(sheet, name, listing) for name, listing in listings.items()})

@@ -15,9 +15,17 @@ from cpsat_batch.book.instance import Instance, clock_of, processes
 from cpsat_batch.book.schedule import Batch
 from cpsat_batch.book.shop import Changeover, Downtime, Item, Order
 from cpsat_batch.errors import InputError
-from cpsat_batch.files.tables.book.machines import SINGLE_MACHINE
-from cpsat_batch.files.tables.columns.fields import CHANGEOVER, ITEM, MACHINE, MOMENTS, ORDER, OWN, ROUTE
-from cpsat_batch.files.tables.columns.layout import SETTING_COLUMNS
+from cpsat_batch.files.tables.book.shop import SINGLE_MACHINE
+from cpsat_batch.files.tables.columns.layout import (
+    CHANGEOVER,
+    ITEM,
+    MACHINE,
+    MOMENTS,
+    ORDER,
+    OWN,
+    ROUTE,
+    SETTING_COLUMNS,
+)
 from cpsat_batch.files.tables.columns.moments import may_stand_for_dates
 from cpsat_batch.files.tables.grid.sheet import Listing, Value
 

@@ -6,22 +6,19 @@ from datetime import datetime
 from functools import partial
 
 from cpsat_batch.book.shop import LATE_PRICES
-from cpsat_batch.book.validation import MAX_ORDERS
+from cpsat_batch.book.validation import check_order_count
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.records import Record
-from cpsat_batch.files.tables.book.base_units import in_base_units
-from cpsat_batch.files.tables.book.defaults import default_of
-from cpsat_batch.files.tables.book.demand import require_no_repeats
-from cpsat_batch.files.tables.book.parts import read_parts
-from cpsat_batch.files.tables.book.progress import open_quantities, without_closed
+from cpsat_batch.files.tables.book.demand import open_quantities, require_no_repeats, without_closed
+from cpsat_batch.files.tables.book.parts import default_of, read_parts
 from cpsat_batch.files.tables.book.settings import Settings
-from cpsat_batch.files.tables.book.sizes import in_parts, require_sizes
+from cpsat_batch.files.tables.book.sizes import in_base_units, in_parts, require_sizes
+from cpsat_batch.files.tables.cells.units import Unit
 from cpsat_batch.files.tables.columns.choosing import option
-from cpsat_batch.files.tables.columns.fields import ITEM, ORDER, OWN
+from cpsat_batch.files.tables.columns.layout import ITEM, ORDER, OWN
 from cpsat_batch.files.tables.columns.moments import Moment, moments
 from cpsat_batch.files.tables.columns.names import Known, names
 from cpsat_batch.files.tables.columns.table import Table, rows_text
-from cpsat_batch.files.tables.columns.units import Unit
 from cpsat_batch.files.tables.grid.sheet import Value
 
 _FIELDS = {**ORDER, **{own: ORDER[name] for name, own in OWN.items()}}
@@ -37,8 +34,7 @@ def read_orders(
     table, bulk = in_parts(in_base_units(table), unit)
     quantities = open_quantities(table, settings)
     kept = [index for index, quantity in enumerate(quantities) if quantity != 0]
-    if len(kept) > MAX_ORDERS:
-        raise InputError(f"orders: {len(kept):,} orders are more than the limit of {MAX_ORDERS:,}")
+    check_order_count(len(kept))
     table = table.only(kept) if len(kept) < len(quantities) else table
     orders = read_parts(table, _FIELDS, settings)
     for field in ORDER:

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from functools import partial
-from typing import Any, get_args
+from typing import Any
 
 from cpsat_batch.book.clock import SECONDS, TimeUnit, zone_named
 from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import DateOrder, Quantities
+from cpsat_batch.book.fields import Field, fields_of
+from cpsat_batch.book.instance import DateOrder, Instance, Quantities
 from cpsat_batch.errors import InputError, require_choice, unknown
 from cpsat_batch.files.conventions import Conventions
+from cpsat_batch.files.options import parse_share
 from cpsat_batch.files.selection import parse_only
-from cpsat_batch.files.shares import parse_share
 from cpsat_batch.files.tables.cells.dates import (
     is_time_of_day,
     looks_like_date,
@@ -21,23 +21,20 @@ from cpsat_batch.files.tables.cells.dates import (
     with_separators,
 )
 from cpsat_batch.files.tables.cells.durations import UNITS, parse_duration
-from cpsat_batch.files.tables.cells.flags import parse_yes_or_no
 from cpsat_batch.files.tables.cells.numbers import readings
-from cpsat_batch.files.tables.columns.fields import ORDER
-from cpsat_batch.files.tables.columns.headers import find_header
-from cpsat_batch.files.tables.columns.layout import SETTING_COLUMNS, SETTINGS, key_of
+from cpsat_batch.files.tables.columns.headers import find_header, spellings
+from cpsat_batch.files.tables.columns.layout import ORDER, SETTING_COLUMNS, SETTINGS, key_of
 from cpsat_batch.files.tables.columns.moments import Moment
-from cpsat_batch.files.tables.columns.spellings import spellings
 from cpsat_batch.files.tables.columns.table import Table, rows_text
-from cpsat_batch.files.tables.grid.sheet import Sheet, Value, parse_name, shown
+from cpsat_batch.files.tables.grid.sheet import Sheet, Value, parse_name, parse_yes_or_no, shown
 
 _DEFAULTS = {f"default_{name}": name for name, own in ORDER.items() if own.kind in ("cost", "rate")}
 _OF_READING = ("date_order", "only", "skip_unknown_items")
 """Needed before the other tables are opened."""
-_OF_ORDERS = ("quantities", "keep_within", "due_margin", *_DEFAULTS, *_OF_READING)
+_OF_ORDERS = ("keep_within", "quantities", "due_margin", *_DEFAULTS, *_OF_READING)
 """A book's own still hold beside a shop that doesn't state them."""
-_NAMES = {key_of(spelling): name for column, name in SETTING_COLUMNS.items() for spelling in (column, name)}
-_NAMES |= {key_of(name): name for name in _OF_ORDERS}
+SETTING_NAMES = list(dict.fromkeys((*SETTING_COLUMNS.values(), *_OF_ORDERS)))
+_NAMES = {key_of(name): name for name in SETTING_NAMES} | {key_of(own): name for own, name in SETTING_COLUMNS.items()}
 
 Rows = Mapping[str, list[Table]]
 """By setting, each row that gives it a value. The remark of its column `value` is the unit after the name."""
@@ -160,8 +157,21 @@ def _parser(name: str, remark: str, unit: TimeUnit, conventions: Conventions) ->
                 return margin
             case "keep_within":
                 return parse_share(f"{text}%" if "%" in remark and "%" not in text and own != "%" else value)
-            case _:
-                return _PARSERS.get(name, str)(value)
+            case "due_time":
+                return parse_time_of_day(value)
+            case "time_unit" if key_of(text) in UNITS:
+                return UNITS[key_of(text)]
+            case "time_zone":
+                zone_named(parse_name(value))
+        match fields_of(Instance).get(name):
+            case Field("choice", of=choices):
+                require_choice(name, text.casefold(), choices)
+                return text.casefold()
+            case Field("name"):
+                return parse_name(value)
+            case Field("flag"):
+                return parse_yes_or_no(value)
+        return parse_yes_or_no(value) if name == "skip_unknown_items" else text
 
     return parse
 
@@ -172,31 +182,3 @@ def _parse_setting(value: Value) -> tuple[str, str]:
     if key not in _NAMES or (remark and _NAMES[key] not in ("keep_within", "due_margin", *_DEFAULTS)):
         raise InputError(unknown("setting", str(value), _NAMES.values()))
     return _NAMES[key], remark
-
-
-def _parse_choice(name: str, choices: Any, value: Value) -> str:
-    require_choice(name, choice := str(value).casefold(), get_args(choices))
-    return choice
-
-
-def _parse_unit(value: Value) -> TimeUnit:
-    if key_of(str(value)) not in UNITS:
-        raise InputError(f"time_unit must be one of s, min, h, d, not {shown(value)}")
-    return UNITS[key_of(str(value))]
-
-
-def _parse_zone(value: Value) -> str:
-    zone_named(name := parse_name(value))
-    return name
-
-
-_PARSERS: dict[str, Callable[[Value], Any]] = {
-    "name": parse_name,
-    "time_unit": _parse_unit,
-    "first_setup_done": parse_yes_or_no,
-    "time_zone": _parse_zone,
-    "due_time": parse_time_of_day,
-    "quantities": partial(_parse_choice, "quantities", Quantities),
-    "date_order": partial(_parse_choice, "date_order", DateOrder),
-    "skip_unknown_items": parse_yes_or_no,
-}

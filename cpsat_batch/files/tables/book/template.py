@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
+from cpsat_batch.files.tables.book.settings import SETTING_NAMES
 from cpsat_batch.files.tables.book.sheets import HELP_SHEET
 from cpsat_batch.files.tables.grid.sheet import Listing, Value
 from cpsat_batch.files.tables.grid.workbook_writer import format_workbook
@@ -74,6 +75,8 @@ def template_workbook(today: date) -> bytes:
     def hours(first: int, last: int) -> tuple[timedelta, timedelta]:
         return timedelta(hours=first), timedelta(hours=last)
 
+    settings: dict[str, Value] = {"name": "Example week", "start": at(0, 6), "time_unit": "min", "keep_within": "5%"}
+    settings |= {"first_setup_done": False, "skip_unknown_items": False}
     tables = {
         "orders": _table(
             "order, item, quantity, due, release, whole, late_cost (per h), late_fee, deadline",
@@ -117,25 +120,7 @@ def template_workbook(today: date) -> bytes:
         "downtime": _table("machine, start, end", ("Large furnace", at(4, 6), at(4, 9))),
         "holidays": _table("date, end, name"),
         "columns": _table("field, header"),
-        "settings": _table(
-            "setting, value",
-            ("name", "Example week"),
-            ("start", at(0, 6)),
-            ("now",),
-            ("time_unit", "min"),
-            ("due_time",),
-            ("time_zone",),
-            ("first_setup_done", False),
-            ("keep_within", "5%"),
-            ("quantities",),
-            ("due_margin",),
-            ("default_weight",),
-            ("default_late_cost",),
-            ("default_late_fee",),
-            ("date_order",),
-            ("only",),
-            ("skip_unknown_items", False),
-        ),
+        "settings": _table("setting, value", *((name, settings.get(name)) for name in SETTING_NAMES)),
         HELP_SHEET: Listing(("about", "what to know"), _HELP),
     }
     return format_workbook(tables)

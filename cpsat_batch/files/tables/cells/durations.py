@@ -10,7 +10,7 @@ from cpsat_batch.book.exact import Number, decimals, shift_point, tidy
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import DecimalMark
 from cpsat_batch.files.tables.cells.numbers import NUMERAL, Ambiguous, in_ascii, parse_number
-from cpsat_batch.files.tables.cells.unit_words import BASES, FILLERS, split_rate, words_in
+from cpsat_batch.files.tables.cells.units import BASES, FILLERS, split_rate, words_in
 from cpsat_batch.files.tables.grid.sheet import Value, shown
 
 _WORDS: dict[TimeUnit, str] = {

@@ -7,11 +7,9 @@ from functools import cache
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.cells.dates import looks_like_date
 from cpsat_batch.files.tables.cells.numbers import readings
-from cpsat_batch.files.tables.columns.fields import KINDS
-from cpsat_batch.files.tables.columns.headers import CHOSEN, Header, Heading
-from cpsat_batch.files.tables.columns.layout import BOOK, ORDERS, SHIFTS, Layout, key_of
+from cpsat_batch.files.tables.columns.headers import CHOSEN, Header, Heading, is_of_a_line
+from cpsat_batch.files.tables.columns.layout import BOOK, KINDS, ORDERS, SHIFTS, Layout, key_of
 from cpsat_batch.files.tables.columns.names import Known
-from cpsat_batch.files.tables.columns.spellings import is_of_a_line
 from cpsat_batch.files.tables.columns.table import cells_at, column_letter
 from cpsat_batch.files.tables.grid.sheet import Cell, Row
 
@@ -99,7 +97,7 @@ class Chooser:
             return rivals
         partner = dates[0].key.removesuffix("date") + "time"
         for index, title in enumerate(self.titles):
-            if key_of(str(title)) == partner and all(map(_has_a_clock_time, self._filled(index))):
+            if key_of(str(title)) == partner and all(map(has_clock_time, self._filled(index))):
                 times.append(Heading(index, str(title), partner, "", dates[0].rank))
         if times and f"{field}_time" not in self.layout.chosen:
             chosen[f"{field}_time"] = times[0]
@@ -173,7 +171,7 @@ class Chooser:
         self.questions.append(f"the columns {quoted(first)} and {quoted(second)} could each be {what}; {remedy}")
 
 
-def _has_a_clock_time(cell: Cell) -> bool:
+def has_clock_time(cell: object) -> bool:
     return isinstance(cell, timedelta) or (isinstance(cell, str) and ":" in cell[:3])
 
 

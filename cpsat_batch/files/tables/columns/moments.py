@@ -21,16 +21,16 @@ from cpsat_batch.files.tables.cells.dates import (
 )
 from cpsat_batch.files.tables.cells.durations import parse_duration, unit_in
 from cpsat_batch.files.tables.cells.numbers import Ambiguous, parse_number, readings
-from cpsat_batch.files.tables.columns.fields import MOMENTS
+from cpsat_batch.files.tables.columns.layout import MOMENTS
 from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.columns.values import decimal_mark
+from cpsat_batch.files.tables.grid.number_formats import WINDOWS_EPOCH
 from cpsat_batch.files.tables.grid.sheet import Cell, Day, Value, shown
 
 Moment = datetime | Number
 """A number is in seconds."""
 
-_EXCEL_EPOCH = datetime(1899, 12, 30)
-_LIKELY_DAY_NUMBERS = ((datetime(2020, 1, 1) - _EXCEL_EPOCH).days, (datetime(2036, 1, 1) - _EXCEL_EPOCH).days)
+_LIKELY_DAY_NUMBERS = ((datetime(2020, 1, 1) - WINDOWS_EPOCH).days, (datetime(2036, 1, 1) - WINDOWS_EPOCH).days)
 
 
 def moments(
@@ -132,7 +132,7 @@ def _date_of_day_number(days: Number) -> datetime:
     """To the second, or to the minute if too few places were saved to tell seconds."""
     step = 1 if isinstance(days, Decimal) and days != round(days, 6) else 60
     try:
-        return _EXCEL_EPOCH + timedelta(seconds=round(days * 86400 / step) * step)
+        return WINDOWS_EPOCH + timedelta(seconds=round(days * 86400 / step) * step)
     except OverflowError:
         raise InputError(f"{shown(days)} is not the number of a date") from None
 

@@ -1,24 +1,38 @@
 """From a sheet to a table: its columns by field, and the rows that hold data."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
+from cpsat_batch.book.clock import TimeUnit
 from cpsat_batch.errors import InputError, quoted, unknown
 from cpsat_batch.files.conventions import Conventions
+from cpsat_batch.files.tables.cells.durations import unit_in
+from cpsat_batch.files.tables.cells.units import measure_in
 from cpsat_batch.files.tables.columns.choosing import Chooser, argument, option
-from cpsat_batch.files.tables.columns.fields import KINDS
-from cpsat_batch.files.tables.columns.headers import Header, Heading, columns_called, find_header
-from cpsat_batch.files.tables.columns.hidden import doubts_about_hidden_columns, without_visible_rival
-from cpsat_batch.files.tables.columns.layout import BOOK, Layout, key_of
+from cpsat_batch.files.tables.columns.headers import (
+    Header,
+    Heading,
+    columns_called,
+    find_header,
+    is_of_a_line,
+    spellings,
+)
+from cpsat_batch.files.tables.columns.layout import BATCHES, BOOK, KINDS, Layout, key_of
 from cpsat_batch.files.tables.columns.leftovers import unused_columns
 from cpsat_batch.files.tables.columns.rows import data_rows, is_row_of_units
-from cpsat_batch.files.tables.columns.spellings import is_of_a_line
 from cpsat_batch.files.tables.columns.table import FILTER, Column, Faults, Table, cell_at, cells_at, rows_text
 from cpsat_batch.files.tables.columns.unit_columns import QUANTITIES, unit_columns
 from cpsat_batch.files.tables.grid.sheet import Cell, Row, Sheet, Sheets
 
 _OF_A_WHOLE_ORDER = ("order", "due", "planned_end", "release", "status", "line_status", "document_type", FILTER.strip())
+_MOST_UNITS = 4
+_MEANINGS = {
+    "size": "size (of one part)",
+    "weight": "weight (the cost of waiting)",
+    "done_quantity": "done_quantity (taken off)",
+    "made_quantity": "done_quantity (taken off where it is more)",
+}
 
 
 def sheet_called(sheets: Sheets, layout: Layout) -> str | None:
@@ -168,3 +182,63 @@ def _missing_text(sheet: Sheet, header: Header, layout: Layout) -> str:
     number, titles = sheet.rows[header.position]
     found = ", ".join(quoted(title) for title in titles[:30] if title is not None)
     return f"no column for {', '.join(header.missing)}; {needed}, and row {number} has {found}{remedy}"
+
+
+def note_reading(table: Table, time_unit: TimeUnit) -> None:
+    """A column under its field's own name speaks for itself, and so does a table of nothing else."""
+    foreign = [n for n, column in table.columns.items() if column.units or spellings(column.header)[0].key != key_of(n)]
+    readings = []
+    for name, column in sorted(table.columns.items(), key=lambda entry: entry[1].index) if foreign else ():
+        unit = _unit(name, column, time_unit)
+        if (name in foreign or unit) and name != "document_line":
+            readings.append(f"{quoted(column.header)} as {_MEANINGS.get(name, name.split()[0])}{unit}")
+    if readings:
+        table.note(f"read {', '.join(readings)}")
+
+
+def _unit(field: str, column: Column, time_unit: TimeUnit) -> str:
+    if own := [*dict.fromkeys(filter(None, column.units))][:_MOST_UNITS]:
+        return f" in {' or '.join(map(quoted, own))}"
+    match KINDS.get(field):
+        case "duration" if any(str(cell).replace(".", "").replace(",", "").isdecimal() for cell in set(column.cells)):
+            return f" in {unit_in(column.remark) or time_unit}"
+        case "rate":
+            return f" per {unit_in(column.remark) or time_unit}"
+        case "count" | "size" if unit := measure_in(column.remark):
+            return f" in {unit.name}"
+    return ""
+
+
+def without_visible_rival(sheets: Sheets, layout: Layout, name: str) -> str:
+    """Returns the `name` of the table's sheet. A hidden one is often last month's copy."""
+    for other in sheets.loaders if name in sheets.hidden else ():
+        is_taken = any(table.is_called(other) for table in (*BOOK, BATCHES) if table.name != layout.name)
+        if other in sheets.hidden or is_taken:
+            continue
+        is_named = layout.is_called(other) or layout.name.rstrip("s") in key_of(PurePath(other).stem)
+        header = find_header(sheets.loaders[other](), layout)
+        if (is_named and header.candidates) or (len(header.candidates) > 1 and _has_most_columns(header, layout)):
+            raise InputError(
+                f"the hidden sheet {quoted(name)} and the visible sheet {quoted(other)} could each hold the "
+                f"{layout.name}; unhide {quoted(name)} if it is the right one, or else delete it"
+            )
+    return name
+
+
+def _has_most_columns(header: Header, layout: Layout) -> bool:
+    return len(header.missing) <= (len(layout.required) > 2) and len(layout.required) > 1
+
+
+def doubts_about_hidden_columns(
+    sheet: Sheet, layout: Layout, header: Header, headings: Mapping[str, Heading]
+) -> Iterator[str]:
+    used = {heading.index for heading in headings.values()}
+    for field, heading in headings.items():
+        if heading.index in sheet.hidden_columns and field not in layout.chosen:
+            rivals = (own for own in header.candidates.get(field, ()) if own.index not in used | sheet.hidden_columns)
+            if rival := next((own for own in rivals if own.key != heading.key), None):
+                yield (
+                    f"the hidden column {quoted(heading.text)} and the visible column {quoted(rival.text)} could each "
+                    f"be the {field}; say which with {option(layout.name, field, heading.text)} or "
+                    f"{option(layout.name, field, rival.text)}"
+                )

@@ -8,12 +8,11 @@ from cpsat_batch.errors import quoted
 from cpsat_batch.files.conventions import DecimalMark
 from cpsat_batch.files.tables.cells.durations import UNITS
 from cpsat_batch.files.tables.cells.numbers import readings
-from cpsat_batch.files.tables.columns.fields import KINDS
+from cpsat_batch.files.tables.cells.units import MEASURES
 from cpsat_batch.files.tables.columns.headers import Heading
-from cpsat_batch.files.tables.columns.layout import Layout, key_of
+from cpsat_batch.files.tables.columns.layout import KINDS, Layout, key_of
 from cpsat_batch.files.tables.columns.statuses import closed_by
 from cpsat_batch.files.tables.columns.table import Table, cell_at, cells_at, rows_text
-from cpsat_batch.files.tables.columns.units import MEASURES
 from cpsat_batch.files.tables.grid.sheet import Cell, Row, filled
 
 _TOTAL = re.compile(

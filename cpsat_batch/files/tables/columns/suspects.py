@@ -5,10 +5,8 @@ from collections.abc import Collection, Mapping
 
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.columns.choosing import Chooser, argument, is_date, option
-from cpsat_batch.files.tables.columns.fields import KINDS, PROGRESS
-from cpsat_batch.files.tables.columns.headers import Heading, is_open_quantity, keys_of_header
-from cpsat_batch.files.tables.columns.layout import ORDERS, ROUTES, Layout
-from cpsat_batch.files.tables.columns.spellings import spellings
+from cpsat_batch.files.tables.columns.headers import Heading, is_open_quantity, keys_of_header, spellings
+from cpsat_batch.files.tables.columns.layout import KINDS, ORDERS, PROGRESS, ROUTES, Layout
 from cpsat_batch.files.tables.columns.statuses import OF_SOMETHING_ELSE, closed_by, is_demand
 from cpsat_batch.files.tables.columns.systems import System, keys_of
 

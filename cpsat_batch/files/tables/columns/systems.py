@@ -1,6 +1,6 @@
 """The order lists of ERP systems: how to tell each, its headers, which rows are demand, and its statuses.
 
-Names are listed as in `fields`. A system adds to the usual names there, and decides between equally good ones.
+Names are listed as in `Field.names`. A system adds to the usual names, and decides between equally good ones.
 """
 
 import re

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import TypeVar
 
 from cpsat_batch.errors import InputError, quoted
@@ -92,18 +91,32 @@ class Table:
     def cells(self, name: str) -> Sequence[Cell]:
         return self.columns[name].cells if name in self.columns else [None] * len(self.rows)
 
+    def remark(self, name: str) -> str:
+        return self.columns[name].remark if name in self.columns else ""
+
     def read(self, name: str, parse: Callable[[Value], T], *, required: bool = False) -> list[T | None]:
         """A value for each row: `None` where the cell is empty or bad."""
+        return self._read(name, lambda value, _: parse(value), (), required)
+
+    def read_with_units(
+        self, name: str, parse: Callable[[Value, str | None], T], *, required: bool = False
+    ) -> list[T | None]:
+        """Like `read`, and `parse` also gets the cell's own unit."""
+        return self._read(name, parse, self.columns[name].units if name in self.columns else (), required)
+
+    def _read(
+        self, name: str, parse: Callable[[Value, str | None], T], units: Sequence[str | None], required: bool
+    ) -> list[T | None]:
         if name not in self.columns and not required:
             return [None] * len(self.rows)
-        cells = self.cells(name)
-        keys, known, causes = _keys(cells), dict[object, T](), dict[object, str]()
-        for key, cell in dict(zip(keys, cells, strict=True)).items():
+        cells, known, causes = self.cells(name), dict[object, T](), dict[object, str]()
+        keys = list(zip(_keys(cells), units, strict=True)) if units else _keys(cells)
+        for key, row in dict(zip(keys, range(len(cells)), strict=True)).items():
             try:
-                if isinstance(cell, Unreadable) or (cell is None and required):
+                if isinstance(cell := cells[row], Unreadable) or (cell is None and required):
                     causes[key] = cell.cause if cell else "it is empty"
                 elif cell is not None:
-                    known[key] = parse(cell)
+                    known[key] = parse(cell, units[row] if units else None)
             except Ambiguous as error:
                 self.fault(None, name, str(error))
             except InputError as error:
@@ -112,25 +125,6 @@ class Table:
             if key in causes:
                 self.fault(index, name, causes[key])
         return list(map(known.get, keys))
-
-    def read_with_units(
-        self, name: str, parse: Callable[[Value, str | None], T], *, required: bool = False
-    ) -> list[T | None]:
-        """Like `read`, and `parse` also gets the cell's own unit."""
-        if name not in self.columns or not self.columns[name].units:
-            return self.read(name, lambda value: parse(value, None), required=required)
-        if len(units := set(self.columns[name].units)) == 1:
-            return self.read(name, partial(_with_unit, parse, units.pop()), required=required)
-        groups: dict[str | None, list[int]] = {}
-        for index, unit in enumerate(self.columns[name].units):
-            groups.setdefault(unit, []).append(index)
-        values: dict[int, T | None] = {}
-        for unit, indexes in groups.items():
-            part = replace(self, columns={name: self.columns[name]}).only(indexes)
-            values.update(
-                zip(indexes, part.read(name, partial(_with_unit, parse, unit), required=required), strict=True)
-            )
-        return [values[index] for index in range(len(self.rows))]
 
     def fault(self, index: int | None, name: str, cause: str) -> None:
         """Without an index, of the whole column."""
@@ -149,10 +143,6 @@ def _keys(cells: Sequence[Cell]) -> Sequence[object]:
     if set(map(type, cells)) <= {str, int, type(None)}:
         return cells
     return [(type(cell), cell, getattr(cell, "tzinfo", None)) for cell in cells]
-
-
-def _with_unit(parse: Callable[[Value, str | None], T], unit: str | None, value: Value) -> T:
-    return parse(value, unit)
 
 
 def cell_at(cells: Sequence[Cell], index: int) -> Cell:

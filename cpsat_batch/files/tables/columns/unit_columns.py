@@ -7,10 +7,8 @@ from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.cells.durations import UNITS, unit_in
 from cpsat_batch.files.tables.cells.numbers import readings
 from cpsat_batch.files.tables.columns.choosing import Chooser, option
-from cpsat_batch.files.tables.columns.fields import KINDS
-from cpsat_batch.files.tables.columns.headers import Heading
-from cpsat_batch.files.tables.columns.layout import key_of
-from cpsat_batch.files.tables.columns.spellings import spellings
+from cpsat_batch.files.tables.columns.headers import Heading, spellings
+from cpsat_batch.files.tables.columns.layout import KINDS, key_of
 
 QUANTITIES = ("quantity", "open_quantity", "done_quantity", "made_quantity")
 

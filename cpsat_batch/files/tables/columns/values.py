@@ -15,23 +15,25 @@ from cpsat_batch.files.conventions import DecimalMark
 from cpsat_batch.files.tables.cells.dates import looks_like_date
 from cpsat_batch.files.tables.cells.durations import UNITS, parse_duration, unit_in
 from cpsat_batch.files.tables.cells.numbers import NUMERAL, Ambiguous, parse_number, readings
-from cpsat_batch.files.tables.cells.unit_words import BASES, FILLERS, split_rate, words_in
-from cpsat_batch.files.tables.columns.choosing import option
-from cpsat_batch.files.tables.columns.fields import FIELDS, KINDS
-from cpsat_batch.files.tables.columns.table import Table
-from cpsat_batch.files.tables.columns.units import (
+from cpsat_batch.files.tables.cells.units import (
+    BASES,
+    FILLERS,
     PARTS,
     Unit,
     known_measure,
     measure_called,
     measure_in,
     measure_of_header,
+    split_rate,
+    words_in,
 )
+from cpsat_batch.files.tables.columns.choosing import option
+from cpsat_batch.files.tables.columns.layout import FIELDS, KINDS, MOMENTS
+from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.grid.sheet import Value, shown
 
 _COUNTS = tuple(name for name, kind in KINDS.items() if kind == "count")
-_MOMENTS = ("start", "end", "setup_start", *(name for name, kind in KINDS.items() if kind == "moment"))
-_NUMERIC = (*_MOMENTS, *(name for name, kind in KINDS.items() if kind not in ("name", "flag", "moment")))
+_NUMERIC = (*MOMENTS, *(name for name, kind in KINDS.items() if kind not in ("name", "flag", "moment")))
 _WITH_UNIT = re.compile(rf"({NUMERAL}) ?([^\W\d].{{0,40}})")
 _MONEY = re.compile(rf"(?:[€$£¥]|[A-Z]{{3}})? ?({NUMERAL}) ?(?:[€$£¥]|[A-Z]{{3}}\b)? ?((?:/|per ).+)?")
 _CURRENCY = re.compile(r"(?!pct|tsd|mio|cts|ppm|ton|lbs|kgs)[a-z]{3}|euros?|dollars?|us|yuan|francs?|kr|zł|元|円")
@@ -60,7 +62,7 @@ def counts(table: Table, field: str, *, least: int, required: bool = False) -> l
 
 def _amount_parser(table: Table, field: str) -> Callable[[Value, str | None], Amount]:
     """A cell's own unit goes before that of its format or its column of units, and that before its header's."""
-    mark, remark = decimal_mark(table, field), _remark(table, field)
+    mark, remark = decimal_mark(table, field), table.remark(field)
     basis = "batch" if field == "capacity" else "part" if KINDS.get(field) == "size" or field == "weight" else "order"
     per = _PER_IN_HEADER.search(table.columns[field].header) if remark and basis == "part" else None
 
@@ -111,7 +113,7 @@ def sizes(table: Table, field: str) -> list[Number | None]:
 
 def shares(table: Table, field: str) -> list[Number | None]:
     """0.3, 30% or, under a header with %, 30."""
-    mark, remark = decimal_mark(table, field), _remark(table, field)
+    mark, remark = decimal_mark(table, field), table.remark(field)
 
     def parse(value: Value, unit: str | None) -> Number:
         text = str(value)
@@ -130,7 +132,7 @@ def shares(table: Table, field: str) -> list[Number | None]:
 
 def costs(table: Table, field: str, unit: TimeUnit | None = None) -> list[Number | None]:
     """With a `unit` they are rates, and one that is for another unit of time is converted."""
-    mark, remark, rounded = decimal_mark(table, field), _remark(table, field), list[Number]()
+    mark, remark, rounded = decimal_mark(table, field), table.remark(field), list[Number]()
 
     def parse(value: Value, shown_beside: str | None) -> Number:
         money = _MONEY.fullmatch(value) if isinstance(value, str) else None
@@ -187,7 +189,7 @@ def _time_of_cost(field: str, text: str) -> TimeUnit | None:
 
 def durations(table: Table, field: str, unit: TimeUnit, *, positive: bool = False) -> list[Number | None]:
     """In seconds."""
-    mark, remark = decimal_mark(table, field), _remark(table, field)
+    mark, remark = decimal_mark(table, field), table.remark(field)
     stated = set(table.columns[field].units if field in table.columns else ())
     others = {unit_in(own.casefold()) for own in stated if own} - {unit}
 
@@ -212,10 +214,6 @@ def durations(table: Table, field: str, unit: TimeUnit, *, positive: bool = Fals
     return table.read_with_units(field, parse)
 
 
-def _remark(table: Table, field: str) -> str:
-    return table.columns[field].remark if field in table.columns else ""
-
-
 def decimal_mark(table: Table, field: str) -> DecimalMark | None:
     """For a column with a number like 1.000: what the option says, or else the column, or else the whole table."""
     if table.conventions.decimal:
@@ -231,7 +229,7 @@ def decimal_mark(table: Table, field: str) -> DecimalMark | None:
     marks = {only[0] for only in whole if len(only) == 1}
     if len(marks) == 1 and (marks == {"point"} or table.delimiter != ","):
         return marks.pop()
-    if table.delimiter == "," and field in (*_COUNTS, *_MOMENTS) and all("," in text for text in doubtful):
+    if table.delimiter == "," and field in (*_COUNTS, *MOMENTS) and all("," in text for text in doubtful):
         table.note(
             f"{table.columns[field].label}: the comma in {quoted(doubtful[0])} separates thousands, "
             "as it does in files with commas between their cells; if not, give --decimal comma"

@@ -11,14 +11,15 @@ from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 
+from cpsat_batch.book.clock import date_text
 from cpsat_batch.book.exact import plain
-from cpsat_batch.errors import InputError
+from cpsat_batch.errors import InputError, blaming
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.disk import read_bytes
 from cpsat_batch.files.tables.cells.numbers import readings
 from cpsat_batch.files.tables.columns.headers import HEADER_DEPTH, is_column_name
 from cpsat_batch.files.tables.grid.decoding import decode
-from cpsat_batch.files.tables.grid.limits import MOST_ORDER_ROWS, row_limit, too_many_rows
+from cpsat_batch.files.tables.grid.filling import MOST_ORDER_ROWS, row_limit, too_many_rows
 from cpsat_batch.files.tables.grid.sheet import Listing, Row, Sheet, Sheets, Unreadable, Value, cleaned, escaped
 
 _DELIMITERS = ",;\t|"
@@ -42,10 +43,8 @@ def single_sheet(data: bytes, conventions: Conventions, most_rows: int = MOST_OR
 
 def folder_sheets(folder: Path, conventions: Conventions, most_rows: int = MOST_ORDER_ROWS) -> Sheets:
     def load(path: Path) -> Sheet:
-        try:
+        with blaming(path.name):
             return parse_delimited(read_bytes(path), conventions, path.name, most_rows)
-        except InputError as error:
-            raise error.at(path.name) from None
 
     try:
         paths = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
@@ -86,10 +85,6 @@ def format_delimited(listing: Listing, suffix: str) -> bytes:
     writer.writerows(map(_field, row) for row in listing.rows)
     text = buffer.getvalue()
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
-
-
-def date_text(date: datetime) -> str:
-    return date.isoformat(" ", "auto" if date.second or date.microsecond else "minutes")
 
 
 def _require_few_rows(data: bytes, limit: int) -> None:

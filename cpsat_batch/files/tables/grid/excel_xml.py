@@ -5,8 +5,14 @@ from datetime import datetime
 from typing import IO
 from xml.etree.ElementTree import Element
 
-from cpsat_batch.files.tables.grid.filling import UNCALCULATED, Filling, error_cell, unused_title
-from cpsat_batch.files.tables.grid.limits import MOST_COLUMNS, too_many_rows
+from cpsat_batch.files.tables.grid.filling import (
+    MOST_COLUMNS,
+    UNCALCULATED,
+    Filling,
+    error_cell,
+    too_many_rows,
+    unused_title,
+)
 from cpsat_batch.files.tables.grid.markup import events
 from cpsat_batch.files.tables.grid.number_formats import NumberFormat, number_format
 from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, Span, cleaned

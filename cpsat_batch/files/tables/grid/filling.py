@@ -1,13 +1,15 @@
-"""Gathering a workbook's cells into a sheet, in memory that follows the cells that are filled."""
+"""Gathering a workbook's cells into a sheet, in memory that follows the cells that are filled, and within limits."""
 
 from bisect import bisect_right
 from collections.abc import Collection, Iterator
 from datetime import timedelta
 from decimal import Decimal
+from pathlib import PurePath
 
-from cpsat_batch.errors import quoted
+from cpsat_batch.book.validation import MAX_ORDERS
+from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.tables.cells.numbers import readings
-from cpsat_batch.files.tables.grid.limits import MOST_COLUMNS
+from cpsat_batch.files.tables.columns.layout import BOOK, ORDERS
 from cpsat_batch.files.tables.grid.number_formats import NumberFormat
 from cpsat_batch.files.tables.grid.sheet import Cell, Row, Sheet, Span, SparseCells, Unreadable
 
@@ -16,6 +18,10 @@ UNCALCULATED = Unreadable(
 )
 
 _MOST_GAPS = 32
+MOST_ORDER_ROWS = MAX_ORDERS + 10_000
+"""With room for titles, totals and rows that are left out."""
+MOST_ROWS = 2_000_000
+MOST_COLUMNS = 16_384
 
 
 class Filling:
@@ -76,3 +82,16 @@ def unused_title(title: str, sheets: Collection[str]) -> str:
 
 def error_cell(text: str) -> Unreadable:
     return Unreadable(f"it holds the error {text if text.isprintable() and len(text) < 20 else quoted(text)}")
+
+
+def row_limit(name: str, most_rows: int) -> int:
+    """Rows are counted before they are read. A sheet may hold the orders, unless it is called like another table."""
+    names = name, PurePath(name).stem
+    is_other = any(layout.is_called(name) for layout in BOOK if layout is not ORDERS for name in names)
+    return max(most_rows, MOST_ROWS) if is_other else most_rows
+
+
+def too_many_rows(limit: int) -> InputError:
+    if limit == MOST_ORDER_ROWS:
+        return InputError(f"it has over {limit:,} rows, more than the limit of {MAX_ORDERS:,} orders")
+    return InputError(f"it has more than the limit of {limit:,} rows")

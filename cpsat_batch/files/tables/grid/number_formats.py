@@ -10,7 +10,7 @@ from typing import Literal
 from cpsat_batch.book.exact import Number, plain, shift_point
 from cpsat_batch.files.tables.cells.durations import UNITS, in_seconds
 from cpsat_batch.files.tables.cells.numbers import from_float
-from cpsat_batch.files.tables.columns.units import MEASURES
+from cpsat_batch.files.tables.cells.units import MEASURES
 from cpsat_batch.files.tables.grid.sheet import Cell, Day, Unreadable, cleaned
 
 WINDOWS_EPOCH, MAC_EPOCH = datetime(1899, 12, 30), datetime(1904, 1, 1)

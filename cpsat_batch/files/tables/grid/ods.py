@@ -11,9 +11,8 @@ from cpsat_batch.book.exact import Number, decimals
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.tables.cells.durations import iso_duration
 from cpsat_batch.files.tables.cells.numbers import from_float, readings
-from cpsat_batch.files.tables.columns.units import MEASURES
-from cpsat_batch.files.tables.grid.filling import UNCALCULATED, Filling, error_cell, unused_title
-from cpsat_batch.files.tables.grid.limits import too_many_rows
+from cpsat_batch.files.tables.cells.units import MEASURES
+from cpsat_batch.files.tables.grid.filling import UNCALCULATED, Filling, error_cell, too_many_rows, unused_title
 from cpsat_batch.files.tables.grid.markup import events
 from cpsat_batch.files.tables.grid.number_formats import NumberFormat, in_thousands, is_unit, label_in
 from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, Span, cleaned

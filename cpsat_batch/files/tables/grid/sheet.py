@@ -1,4 +1,4 @@
-"""Sheets of cells, whatever file they came from, and how a name is kept in a cell."""
+"""Sheets of cells, whatever file they came from, and how a name or a yes is kept in a cell."""
 
 import re
 import unicodedata
@@ -10,6 +10,9 @@ from typing import Any, NamedTuple
 
 from cpsat_batch.book.exact import plain
 from cpsat_batch.errors import InputError, quoted
+
+_YES = ("yes", "y", "true", "1", "x", "ja", "j", "wahr", "oui", "sí", "si", "✓", "✔", "是", "はい")
+_NO = ("no", "n", "false", "0", "-", "nein", "falsch", "non", "否", "いいえ")
 
 
 @dataclass(frozen=True)
@@ -161,3 +164,9 @@ def _spelled_out(match: re.Match[str]) -> str:
 def _character(match: re.Match[str]) -> str:
     code = int(match.group(1), 16)
     return match.group() if 0xD800 <= code <= 0xDFFF else chr(code)
+
+
+def parse_yes_or_no(value: Value) -> bool:
+    if (text := str(value).casefold()) not in (*_YES, *_NO):
+        raise InputError(f"it must be yes or no, not {shown(value)}")
+    return text in _YES

@@ -11,8 +11,7 @@ from cpsat_batch.errors import InputError
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.tables.cells.numbers import from_float, readings
 from cpsat_batch.files.tables.grid.decoding import decode_markup
-from cpsat_batch.files.tables.grid.filling import UNCALCULATED, Filling
-from cpsat_batch.files.tables.grid.limits import MOST_COLUMNS, too_many_rows
+from cpsat_batch.files.tables.grid.filling import MOST_COLUMNS, UNCALCULATED, Filling, too_many_rows
 from cpsat_batch.files.tables.grid.markup import MOST_LEVELS, too_deep
 from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, Span, cleaned
 

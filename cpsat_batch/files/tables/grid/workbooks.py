@@ -13,47 +13,48 @@ from cpsat_batch.files.disk import MAX_FILE_BYTES
 from cpsat_batch.files.sniffing import COMPOUND_FILE, ZIP_ARCHIVES, markup_kind
 from cpsat_batch.files.tables.grid.decoding import decode_markup
 from cpsat_batch.files.tables.grid.excel_xml import ExcelXml
-from cpsat_batch.files.tables.grid.limits import MOST_ORDER_ROWS, row_limit
+from cpsat_batch.files.tables.grid.filling import MOST_ORDER_ROWS, row_limit
 from cpsat_batch.files.tables.grid.ods import Ods
 from cpsat_batch.files.tables.grid.sheet import Sheet, Sheets
 from cpsat_batch.files.tables.grid.xlsx import Xlsx, member_key
 
-Loaders = Mapping[str, Callable[[], Sheet]]
-
 
 def workbook_sheets(data: bytes, conventions: Conventions | None = None, most_rows: int = MOST_ORDER_ROWS) -> Sheets:
     with _refusing_damage():
-        loaders, hidden = _loaders(data, conventions or Conventions(), partial(row_limit, most_rows=most_rows))
-    if not loaders:
+        titles, read, hidden = _opened(data, conventions or Conventions(), partial(row_limit, most_rows=most_rows))
+    if not titles:
         raise InputError("it has no sheets of cells; it may be a document of another kind")
-    guarded = {title: cache(_refusing_damage()(load)) for title, load in loaders.items()}
+    guarded = {title: cache(_refusing_damage()(partial(read, title))) for title in titles}
     return Sheets("sheet", guarded, frozenset(hidden))
 
 
-def _loaders(data: bytes, conventions: Conventions, limit: Callable[[str], int]) -> tuple[Loaders, Collection[str]]:
-    """With the titles of the hidden sheets."""
+def _opened(
+    data: bytes, conventions: Conventions, limit: Callable[[str], int]
+) -> tuple[Collection[str], Callable[[str], Sheet], Collection[str]]:
+    """The titles of the sheets, how to read one, and the titles of the hidden ones."""
     whole: ExcelXml | Ods
     if data.startswith(COMPOUND_FILE):
         from cpsat_batch.files.tables.grid.xls import Xls
 
         old = Xls(data)
-        return {title: partial(old.read, title) for title in old.titles}, old.hidden
+        return old.titles, old.read, old.hidden
     if data.startswith(ZIP_ARCHIVES):
         archive = zipfile.ZipFile(io.BytesIO(data))
         members = {member_key(name): name for name in archive.namelist()}
         _require_workbook(archive, members)
         if "content.xml" not in members:
             book = Xlsx(archive)
-            return {title: partial(book.read, title, limit(title)) for title in book.titles}, book.hidden
+            return book.titles, lambda title: book.read(title, limit(title)), book.hidden
         whole = Ods((archive.open(members[name]) for name in ("styles.xml", "content.xml") if name in members), limit)
     elif (kind := markup_kind(data)) == "web page":
         from cpsat_batch.files.tables.grid.web_pages import web_sheets
 
-        return _loaded(web_sheets(data, conventions, limit)), ()
+        pages = web_sheets(data, conventions, limit)
+        return pages, pages.__getitem__, ()
     else:
         xml = _bare_xml(decode_markup(data, conventions))
         whole = Ods([xml], limit) if kind == "flat ods" else ExcelXml(xml, limit)
-    return _loaded(whole.sheets), whole.hidden
+    return whole.sheets, whole.sheets.__getitem__, whole.hidden
 
 
 def _bare_xml(text: str) -> io.BytesIO:
@@ -61,10 +62,6 @@ def _bare_xml(text: str) -> io.BytesIO:
     text = re.sub(r"<\?xml\s[^>]*>", "", text, count=1).strip("\ufeff\0\x1a \t\r\n")
     end = re.search(r"</(\w+:)?Workbook>", text)
     return io.BytesIO(text[: end.end() if end else None].encode())
-
-
-def _loaded(sheets: Mapping[str, Sheet]) -> Loaders:
-    return {title: partial(sheets.__getitem__, title) for title in sheets}
 
 
 @contextmanager

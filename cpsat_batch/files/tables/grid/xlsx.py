@@ -16,8 +16,14 @@ from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from cpsat_batch.files.tables.cells.durations import iso_duration
-from cpsat_batch.files.tables.grid.filling import UNCALCULATED, Filling, error_cell
-from cpsat_batch.files.tables.grid.limits import MOST_COLUMNS, MOST_ROWS, too_many_rows
+from cpsat_batch.files.tables.grid.filling import (
+    MOST_COLUMNS,
+    MOST_ROWS,
+    UNCALCULATED,
+    Filling,
+    error_cell,
+    too_many_rows,
+)
 from cpsat_batch.files.tables.grid.markup import chunks, namespace_of, streamed, whole
 from cpsat_batch.files.tables.grid.number_formats import (
     MAC_EPOCH,

@@ -13,7 +13,6 @@ StoredCell = tuple[str, str, str, str, str]
 StoredRow = tuple[str, bool, list[StoredCell]]
 """Its number, which may be empty, whether it is hidden, and its cells."""
 
-DIGITS = "0123456789"
 TRUE = ("1", "true")
 
 _ROW = re.compile(r'<row r="(\d+)"([^>]*)>')
@@ -68,7 +67,7 @@ def _stored(cell: Element, namespace: str) -> StoredCell:
     text, formula = cell.findtext(f"{namespace}v"), "" if cell.find(f"{namespace}f") is None else "f"
     if not text and (inline := cell.find(f"{namespace}is")) is not None:
         text = text_of(inline, namespace)
-    return cell.get("r", "").rstrip(DIGITS), cell.get("s", ""), cell.get("t", ""), formula, text or ""
+    return cell.get("r", "").rstrip("0123456789"), cell.get("s", ""), cell.get("t", ""), formula, text or ""
 
 
 def _rows_in(block: str) -> Iterator[StoredRow]:

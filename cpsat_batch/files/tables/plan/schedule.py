@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cache
 from itertools import compress
+from typing import NamedTuple
 
 from cpsat_batch.book.exact import Number, exact_arithmetic
 from cpsat_batch.book.instance import Instance
@@ -15,17 +16,17 @@ from cpsat_batch.checking.checker import check
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.plans.allotment import schedule_from_plan
-from cpsat_batch.files.plans.stored import Edits, StoredPlan
+from cpsat_batch.files.plans.stored import Edits, StoredLot, StoredPlan, fitted
 from cpsat_batch.files.rebasing import ScheduleClock, seconds_between
-from cpsat_batch.files.tables.cells.flags import parse_yes_or_no
+from cpsat_batch.files.records import grouped
+from cpsat_batch.files.tables.columns.choosing import has_clock_time
 from cpsat_batch.files.tables.columns.layout import BATCHES, ORDERS, Layout, key_of
 from cpsat_batch.files.tables.columns.moments import moments
 from cpsat_batch.files.tables.columns.names import Known
 from cpsat_batch.files.tables.columns.opening import note_unused, open_table, sheet_called, sheet_with_columns
 from cpsat_batch.files.tables.columns.table import Faults, Table, rows_text
 from cpsat_batch.files.tables.columns.values import counts
-from cpsat_batch.files.tables.grid.sheet import Cell, Sheets, parse_name
-from cpsat_batch.files.tables.plan.rows import PlanRow, plan_from_rows
+from cpsat_batch.files.tables.grid.sheet import Cell, Sheets, parse_name, parse_yes_or_no
 from cpsat_batch.files.tables.plan.served import Served
 from cpsat_batch.files.tables.plan.written import Original, compared, deleted, on_the_lots_sheet, recorded
 
@@ -39,6 +40,16 @@ _LOTS = Layout(
     {"start": "load", "end": "unload"} | dict.fromkeys(("machine", "batch", "recipe", "order", "parts"), ""),
     {},
 )
+
+
+class PlanRow(NamedTuple):
+    """A row of a plan's table is a batch, or one lot of it."""
+
+    number: int
+    """In the sheet."""
+    batch: Batch
+    lots: Sequence[StoredLot]
+    edits: Edits
 
 
 def plan_from_sheets(sheets: Sheets, instance: Instance, conventions: Conventions, *, is_current: bool) -> StoredPlan:
@@ -64,7 +75,7 @@ def plan_from_sheets(sheets: Sheets, instance: Instance, conventions: Convention
         faults.raise_any()
         is_last = [_state_text(cell) == LAST_RUN for cell in table.cells("state")]
         last = [*compress(batches, is_last), *_batches(other_table("last_batches", BATCHES), instance, clock)]
-        plan = plan_from_rows([row for row, skip in zip(rows, is_last, strict=True) if not skip], table, instance)
+        plan = _plan_from_rows([row for row, skip in zip(rows, is_last, strict=True) if not skip], table, instance)
         plan = replace(plan, last_batches=[replace(batch, quantity=0) for batch in last], deleted=gone)
         clock.report(conventions)
         if conventions.on_note and is_current:
@@ -161,17 +172,13 @@ def _batches(table: Table, instance: Instance, clock: ScheduleClock) -> list[Bat
 
 def _with_dates_joined(table: Table) -> Table:
     """Beside a column `date`, a start without a date of its own is a time of day."""
-    if "date" not in table.columns or not all(map(_is_time_of_day, filter(None, table.cells("start")))):
+    if "date" not in table.columns or not all(map(has_clock_time, filter(None, table.cells("start")))):
         return table
     kept = {name: column for name, column in table.columns.items() if name not in ("end", "setup_start")}
     for index, cell in enumerate(table.cells("start")):
         if cell is None:
             table.fault(index, "start", "it is empty")
     return replace(table, columns=kept | {"start": table.columns["date"], "start_time": table.columns["start"]})
-
-
-def _is_time_of_day(cell: object) -> bool:
-    return isinstance(cell, timedelta) or (isinstance(cell, str) and ":" in cell[:3])
 
 
 def _times(table: Table, field: str, instance: Instance, clock: ScheduleClock) -> list[Number | None]:
@@ -185,7 +192,7 @@ def _times(table: Table, field: str, instance: Instance, clock: ScheduleClock) -
             if instance.start is None:
                 table.fault(None, field, "it has dates, but the order book has none; date its time 0 with --start")
             moment = seconds_between(instance.start or moment, moment, instance.time_zone)
-        elif instance.start and _is_time_of_day(cell):
+        elif instance.start and has_clock_time(cell):
             table.fault(index, field, "it is a time of day; add its date, or a column 'date'")
         times.append(None if moment is None else clock.time(moment))
     return times
@@ -214,3 +221,60 @@ def _note_stale_times(table: Table, batches: Sequence[Batch], plan: StoredPlan, 
     ]
     if stale:
         table.note(f"{rows_text(stale)}: {' and '.join(fields)} were worked out afresh from start")
+
+
+def _plan_from_rows(rows: Sequence[PlanRow], table: Table, instance: Instance) -> StoredPlan:
+    """In the order of the batches' numbers. Rows that were added, or copied with their number, go last."""
+    families = {item.name: family_of(item) for item in instance.items}
+    families |= {family: family for family in list(families.values())}
+    if zeros := [row.number for row in rows if not row.batch.quantity]:
+        table.note(f"skipped {rows_text(zeros)} with a quantity of zero")
+    rows = _with_fitting_lots([row for row in rows if row.batch.quantity], table, families)
+    rows = _without_repeated_numbers(_merged(rows, "order" in table.columns, families), table)
+    rows = sorted(rows, key=lambda row: (row.batch.number is None, row.batch.number))
+    batches, lots, edits = ([getattr(row, field) for row in rows] for field in ("batch", "lots", "edits"))
+    return StoredPlan(batches, lots, edits, times_are_hints=True)
+
+
+def _with_fitting_lots(rows: Sequence[PlanRow], table: Table, families: dict[str, str]) -> list[PlanRow]:
+    """The columns item and quantity count, so an edit needn't keep up the lots."""
+    fitting, edited = [], []
+    for number, batch, lots, edits in rows:
+        family = families.get(batch.item)
+        is_stale = family and lots and all(families.get(lot.order.item, family) != family for lot in lots)
+        if is_stale or (lots and sum(lot.quantity for lot in lots) != batch.quantity):
+            edited += [number] if "lots" in table.columns else []
+        fitting.append(PlanRow(number, batch, fitted(batch, () if is_stale else lots), edits))
+    if edited:
+        table.note(f"{rows_text(edited)}: the lots don't agree with the item and the quantity, which go first")
+    return fitting
+
+
+def _merged(rows: Sequence[PlanRow], are_lots: bool, families: dict[str, str]) -> list[PlanRow]:
+    """Rows of one family in one place are the lots of a batch, if they name orders or differ in their items."""
+    together = grouped(rows, lambda r: (r.batch.machine, r.batch.start, families.get(r.batch.item, r.batch.item)))
+    merged = []
+    for same in together.values():
+        first = same[0].batch
+        if len(same) == 1 or not (are_lots or any(row.batch.item != first.item for row in same)):
+            merged += same
+            continue
+        batch = replace(
+            first,
+            item=families.get(first.item, first.item),
+            quantity=sum(row.batch.quantity for row in same),
+            pinned=any(row.batch.pinned for row in same),
+        )
+        if len({row.batch.state for row in same}) > 1:
+            raise InputError(f"{rows_text([row.number for row in same])} are one batch, so they need the same state")
+        merged.append(same[0]._replace(batch=batch, lots=[lot for row in same for lot in row.lots]))
+    return sorted(merged, key=lambda row: row.number)
+
+
+def _without_repeated_numbers(rows: Sequence[PlanRow], table: Table) -> list[PlanRow]:
+    first: dict[int | None, int] = {}
+    copies = {row.number for row in rows if first.setdefault(row.batch.number, row.number) != row.number}
+    copies -= {row.number for row in rows if row.batch.number is None}
+    if copies:
+        table.note(f"{rows_text(sorted(copies))}: an earlier row has this batch number, so it gets a new one")
+    return [row._replace(batch=replace(row.batch, number=None)) if row.number in copies else row for row in rows]

@@ -1,15 +1,16 @@
-"""The options `start` and `now`, as people write them."""
+"""The options `start`, `now`, `due_time` and `keep_within`, as people write them."""
 
 import re
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 
-from cpsat_batch.book.exact import Number, to_number
-from cpsat_batch.errors import InputError, quoted
+from cpsat_batch.book.exact import Number, plain, tidy, to_number
+from cpsat_batch.errors import InputError, blaming, quoted
 from cpsat_batch.files.conventions import Conventions
 
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_SHARE = re.compile(r"(\d+(?:[.,]\d+)?|[.,]\d+)\s*(%?)")
 
 
 def now_of(value: object, conventions: Conventions, option: str = "now") -> datetime | Number:
@@ -47,7 +48,33 @@ def require_readable(start: object, now: object, conventions: Conventions) -> No
 def date_of(option: str, text: str, conventions: Conventions) -> datetime:
     from cpsat_batch.files.tables.cells.dates import parse_date
 
-    try:
+    with blaming(option):
         return parse_date(text, conventions.date_order)
-    except InputError as error:
-        raise error.at(option) from None
+
+
+def time_of_day(due_time: object) -> timedelta | None:
+    """The `due_time` option, which may be written as any time of day in a table."""
+    if due_time is None:
+        return None
+    if not isinstance(due_time, time | str):
+        raise InputError(f"due_time must be a time of day like '16:00', not {quoted(due_time)}")
+    from cpsat_batch.files.tables.cells.dates import parse_time_of_day
+
+    with blaming("due_time"):
+        return parse_time_of_day(str(due_time).strip())
+
+
+def parse_share(value: object) -> Number:
+    """5% or 0.05. A bare 5 is refused: it would be 500%, and whoever writes it means 5%."""
+    if isinstance(value, str):
+        if not (match := _SHARE.fullmatch(value.strip())):
+            raise InputError(f"{quoted(value)} is not a share; write a percentage like 5%")
+        if match[2]:
+            return tidy(Decimal(match[1].replace(",", ".")).scaleb(-2))
+        value = Decimal(match[1].replace(",", "."))
+    share = to_number(value, "the share")
+    if share < 0:
+        raise InputError(f"the share must be at least 0, not {plain(share)}")
+    if share >= 1:
+        raise InputError(f"{plain(share)} would be {plain(share * 100)}%; write a percentage like {plain(share)}%")
+    return share
