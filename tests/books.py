@@ -30,7 +30,7 @@ def shipped(name):
 
 
 def tiny_book(seed, *, all_rules=True):
-    """At most 7 parts, so that brute force can solve it. About a quarter of these books don't fit."""
+    """At most 7 parts, so that brute force can solve it. About a quarter of these instances don't fit."""
     rng = random.Random(seed)
 
     def sometimes(chance=0.5):
@@ -64,7 +64,7 @@ def tiny_book(seed, *, all_rules=True):
 
 
 def tiny_shop(seed, *, with_fixed=True):
-    """At most 6 parts under a random choice of all the rules. About a quarter of these books don't fit."""
+    """At most 6 parts under a random choice of all the rules. About a quarter of these instances don't fit."""
     rng = random.Random(f"shop {seed}")
     rules = {rule for rule in _RULES if rng.random() < (0.15, 0.35, 0.6)[seed % 3]}
 
@@ -126,9 +126,9 @@ def tiny_shop(seed, *, with_fixed=True):
         )
         orders.append(order)
         parts -= quantity
-    book = Instance(machines, items, orders, changeovers, first_setup_done=some("initial", True, otherwise=False))
-    book = _under_way(book, rng) if with_fixed and "fixed" in rules else book
-    return book if book.now is not None else replace(book, now=some("now", 1, 3, 6))
+    instance = Instance(machines, items, orders, changeovers, first_setup_done=some("initial", True, otherwise=False))
+    instance = _under_way(instance, rng) if with_fixed and "fixed" in rules else instance
+    return instance if instance.now is not None else replace(instance, now=some("now", 1, 3, 6))
 
 
 _HALF = Decimal("0.5")
@@ -139,20 +139,20 @@ _RULES = (
 )
 
 
-def _under_way(book, rng):
+def _under_way(instance, rng):
     """With some batches of a best schedule fixed, and perhaps moved so that they no longer fit."""
-    named = replace(book, items=[replace(item, family=item.family or item.name) for item in book.items])
+    named = replace(instance, items=[replace(item, family=item.family or item.name) for item in instance.items])
     if not (found := best(named)) or not (batches := found.schedule.batches):
-        return book
+        return instance
     fixed = {}
     for batch in rng.sample(batches, rng.randint(1, min(2, len(batches)))):
         start, (order, parts), *others = max(0, batch.start + rng.choice([0, 0, 0, 0, -1, -3, -6, 2])), *batch.serves
         lots = [Delivery(order, rng.choice([parts, parts, 1])), *others]
-        if start % 2 and not book.orders[order].whole:  # the same parts, listed one by one
+        if start % 2 and not instance.orders[order].whole:  # the same parts, listed one by one
             lots = [Delivery(order, 1), *others, *[Delivery(order, 1)] * (lots[0].quantity - 1)]
         fixed[batch.machine, start] = Batch(batch.machine, batch.item, sum(n for _, n in lots), start, serves=lots)
     first = min(start for _, start in fixed)
-    book = replace(book, fixed=list(fixed.values()), now=rng.choice([0, max(0, first - 1), first, first + 2]))
-    ends = {(batch.machine, batch.start): batch.end for batch in check(book, Schedule(book.fixed)).batches}
-    long = [place for place in fixed if place[1] <= book.now and sum(fixed[place].serves[0]) % 2]
-    return replace(book, fixed=[replace(b, end=ends[at] + 2) if at in long else b for at, b in fixed.items()])
+    instance = replace(instance, fixed=list(fixed.values()), now=rng.choice([0, max(0, first - 1), first, first + 2]))
+    ends = {(batch.machine, batch.start): batch.end for batch in check(instance, Schedule(instance.fixed)).batches}
+    long = [place for place in fixed if place[1] <= instance.now and sum(fixed[place].serves[0]) % 2]
+    return replace(instance, fixed=[replace(b, end=ends[at] + 2) if at in long else b for at, b in fixed.items()])

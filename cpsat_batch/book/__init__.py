@@ -1,1 +1,1 @@
-"""The user's terms: an order book and its shop, schedules, results, and their numbers and times."""
+"""The user's terms: instances, schedules, results, and their numbers and times."""

@@ -1,4 +1,4 @@
-"""An order book and the shop that makes it."""
+"""An instance: the shop and its orders."""
 
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
@@ -59,7 +59,7 @@ def clock_of(instance: Instance) -> Clock:
 
 
 def order_label(instance: Instance, index: int) -> str:
-    """The order's name or, without one, its place in the book."""
+    """The order's name or, without one, its place in the instance."""
     return instance.orders[index].name or f"#{index + 1}"
 
 

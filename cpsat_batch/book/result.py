@@ -96,7 +96,7 @@ class Result:
     costs: Costs | None = None
     time_zone: str | None = None
     orders: tuple[Order, ...] = ()
-    """The book's, so that the lots can be understood after the book has changed."""
+    """The instance's, so that the lots can be understood after the instance has changed."""
     plain: bool = True
     """Whether the lots follow from the times, and so are no part of `schedule`."""
     replanned: bool = False
@@ -131,8 +131,8 @@ class Result:
         return max((order.lateness for order in self.late_orders), default=0)
 
 
-def of_book(result: Result, instance: Instance) -> Result:
-    """With all that a result tells about its book."""
+def of_instance(result: Result, instance: Instance) -> Result:
+    """With all that a result tells about its instance."""
     return replace(
         result,
         instance=instance.name,

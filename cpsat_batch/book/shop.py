@@ -174,7 +174,7 @@ class Order:
     def __post_init__(self) -> None:
         check_fields(self, Order)
         if self.deadline is not None and not is_soft(self):
-            raise InputError("a deadline is the hard limit of a soft due date; give a late_cost or a late_fee too")
+            raise InputError("only an order that may be late can have a deadline; give a late_cost or a late_fee too")
         if self.deadline is not None and self.deadline < self.due:
             raise InputError(f"the deadline {plain(self.deadline)} is before the due date {plain(self.due)}")
 

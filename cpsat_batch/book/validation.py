@@ -85,7 +85,7 @@ def check_size(
         item, most = batches.most_common(1)[0]
         raise InputError(
             f"orders: they take {batches.total():,} batches ({most:,} for item {quoted(item)}), "
-            f"more than the limit of {MAX_BATCHES:,}"
+            f"more than the limit of {MAX_BATCHES:,}; check the quantities, sizes and capacities"
         )
 
 
@@ -123,20 +123,20 @@ def check_times(orders: Sequence[Order], fixed: Sequence[Batch], now: Number, cl
     extremes = list(_extremes(orders, fixed, now))
     for time, what, place in extremes if clock.start is not None else ():
         if not clock.has_date(time):
-            raise InputError(f"{place}: counted from start, its {what} is outside the years 1 to 9999")
+            raise InputError(f"{place}: the {what} is outside the years 1 to 9999; check start and time_unit")
     time, what, _ = max(extremes, key=lambda extreme: max(extreme[0], -extreme[0]), default=(0, "start", ""))
     largest = max(time, -time)
     if len(str(int(largest))) + decimals(finest) > DIGITS:
         raise InputError(
-            f"the time {plain(finest)} is too fine beside the {what} {plain(largest)}: "
-            f"together they need more than {DIGITS} digits; round it"
+            f"the time {plain(finest)} has too many decimals: with the {what} {plain(largest)} "
+            f"it needs more than {DIGITS} digits; round it"
         )
 
 
 def _extremes(orders: Sequence[Order], fixed: Sequence[Batch], now: Number) -> Iterator[tuple[Number, str, str]]:
     """The first and the last of each kind of moment that a batch may be placed by: the time, the kind and the place."""
     if now:
-        yield now, "present", "now"
+        yield now, "current time", "now"
     for what, place, times in (
         ("due date", "orders", [order.due for order in orders]),
         ("release", "orders", [order.release or 0 for order in orders]),
@@ -175,14 +175,14 @@ class FixedBatchCheck:
         if (first := self._places.setdefault((batch.machine, batch.start), index)) != index:
             raise InputError(f"it has the machine and the start of fixed[{first}]; give one batch all the lots")
         if batch.state is not None:
-            raise InputError("state is for a batch of a plan that is replanned; a fixed batch has none")
+            raise InputError("a fixed batch can't have a state, which is only for the batches of a plan; remove it")
         if not batch.serves:
-            raise InputError("serves is missing; a fixed batch says which orders it is for")
+            raise InputError("serves is missing; list the orders that this fixed batch is for")
         items = [self._take(*lot) for lot in batch.serves]
         if (parts := sum(lot.quantity for lot in batch.serves)) != batch.quantity:
             raise InputError(f"its quantity is {batch.quantity:,}, but its lots add up to {parts:,}")
         if len(families := sorted(set(map(family_of, items)))) > 1:
-            raise InputError(f"it mixes the families {' and '.join(map(quoted, families))}")
+            raise InputError(f"it mixes the families {' and '.join(map(quoted, families))}; give each its own batch")
         if batch.item not in (*families, *(item.name for item in items)):
             raise InputError(f"its item is {quoted(batch.item)}, but its lots are of {quoted(families[0])}")
         end = batch.start + max(self._duration(item, batch.machine) for item in items)
@@ -191,7 +191,9 @@ class FixedBatchCheck:
 
     def _take(self, line: int, parts: int) -> Item:
         if not 0 <= line < len(self._orders):
-            raise InputError(f"it serves orders[{line}], but the book has {len(self._orders):,}, counted from 0")
+            raise InputError(
+                f"it serves orders[{line}], but there are only {len(self._orders):,} orders, counted from 0"
+            )
         order, needed = self._orders[line], self._to_make[line]
         label = f"orders[{line}]" + (f" ({quoted(order.name)})" if order.name else "")
         if parts < 1:

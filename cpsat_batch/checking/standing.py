@@ -2,7 +2,7 @@
 
 from cpsat_batch.book.clock import counted
 from cpsat_batch.book.instance import Anchoring, Instance
-from cpsat_batch.book.result import Result, Status, of_book
+from cpsat_batch.book.result import Result, Status, of_instance
 from cpsat_batch.checking.checker import Verdict
 
 
@@ -22,4 +22,4 @@ def as_it_stands(instance: Instance, verdict: Verdict, anchoring: Anchoring = "f
         costs=verdict.costs,
         violations=tuple(violation.message for violation in verdict.violations),
     )
-    return of_book(result, instance)
+    return of_instance(result, instance)

@@ -110,9 +110,9 @@ def _files(place: Path | int) -> Iterator[tuple[int, int] | str]:
 
 def _tables(folder: Path) -> list[Path]:
     """Yesterday's `plan.csv` beside `orders.csv` is none. Where nothing is called so, any file may be the orders."""
-    from cpsat_batch.files.tables.columns.layout import BOOK, ORDERS
+    from cpsat_batch.files.tables.columns.layout import INSTANCE_TABLES, ORDERS
 
     files = [path for path in folder.iterdir() if path.suffix.lower() in _TABLE_SUFFIXES and path.is_file()]
     if not any(ORDERS.is_called(path.stem) for path in files):
         return files
-    return [path for path in files if any(layout.is_called(path.stem) for layout in BOOK)]
+    return [path for path in files if any(layout.is_called(path.stem) for layout in INSTANCE_TABLES)]

@@ -60,7 +60,7 @@ def read_instance(
     `start` is the earliest moment for work. `date_order`, `decimal` and `encoding` settle what a table leaves open.
     `on_note` is called with each remark that is no error, such as a row that was skipped.
     With a `shop`, the machines, items and calendars come from that file. `columns` gives a field's header, and
-    `due_time` the time of day of a due date that has none. `now` and `quantities` replace the book's.
+    `due_time` the time of day of a due date that has none. `now` and `quantities` replace the instance's.
     `only` keeps the orders with one of the given values under each header, and `skip_unknown_items` those whose item
     the shop has.
     """
@@ -98,9 +98,9 @@ def instance_from_content(
 
 def _instance_of_record(record: Record, conventions: Conventions, start: object, now: object) -> Instance:
     if conventions.columns:
-        raise InputError("this file is no table, so it has no headers for --column to name")
+        raise InputError("this file is not a table, so it has no headers for --column to name")
     if conventions.due_time is not None:
-        conventions.note("--due-time is not used: this file is no table, and each of its due dates has a time")
+        conventions.note("--due-time is not used: this file is not a table, and each of its due dates has a time")
     instance = instance_from_record(selected(record, conventions))
     conventions = replace(conventions, date_order=conventions.date_order or instance.date_order)
     if earliest := start_of(start, conventions):

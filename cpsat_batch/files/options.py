@@ -14,7 +14,7 @@ _SHARE = re.compile(r"(\d+(?:[.,]\d+)?|[.,]\d+)\s*(%?)")
 
 
 def now_of(value: object, conventions: Conventions, option: str = "now") -> datetime | Number:
-    """A date as in any table, a number in the book's unit, or the word 'now', which is the next full minute."""
+    """A date as in any table, a number in the instance's unit, or the word 'now', which is the next full minute."""
     if isinstance(value, datetime):
         return value
     if not isinstance(value, str):
@@ -36,7 +36,7 @@ def start_of(value: object, conventions: Conventions) -> datetime | None:
 
 
 def require_readable(start: object, now: object, conventions: Conventions) -> None:
-    """Before the book says whether days or months come first, so that a bad option is not blamed on a file."""
+    """Before the instance says whether days or months come first, so that a bad option is not blamed on a file."""
     for parse, value in (start_of, start), (now_of, now):
         if value is not None:
             try:

@@ -21,7 +21,7 @@ _FINE_PLACES = 6
 
 
 def with_start(instance: Instance, start: datetime, conventions: Conventions) -> Instance:
-    """A book without dates gets a date for time 0. One with dates keeps them, and may begin at `start`."""
+    """An instance without dates gets a date for time 0. One with dates keeps them, and may begin at `start`."""
     if instance.start is None:
         return replace(instance, start=start)
     if (zone := instance.start.tzinfo) and not instance.time_zone:
@@ -34,11 +34,13 @@ def with_start(instance: Instance, start: datetime, conventions: Conventions) ->
 
 
 def with_now(instance: Instance, now: datetime | Number, conventions: Conventions) -> Instance:
-    """A number is in the book's unit. No work begins before time 0 in any case, so an earlier `now` is 0."""
+    """A number is in the instance's unit. No work begins before time 0 in any case, so an earlier `now` is 0."""
     if not isinstance(now, datetime):
         return replace(instance, now=max(now, 0))
     if instance.start is None:
-        raise InputError("now is a date, but the book has none; give a number, or the date of time 0 with --start")
+        raise InputError(
+            "now is a date, but the orders have no dates; give a number, or the date of time 0 with --start"
+        )
     seconds = max(seconds_between(instance.start, now, instance.time_zone), 0)
     return instance_from_seconds(_in_seconds(instance, 0) | {"now": seconds}, instance.time_unit, conventions)
 
@@ -106,7 +108,9 @@ class ScheduleClock:
 
     def report(self, conventions: Conventions) -> None:
         if self.rounded:
-            conventions.note(f"times that are no exact number of {UNIT_NAMES[self.unit]}s were rounded up slightly")
+            conventions.note(
+                f"times that can't be written exactly in {UNIT_NAMES[self.unit]}s were rounded up slightly"
+            )
 
 
 def schedule_for(instance: Instance, schedule: Schedule, own: Clock, conventions: Conventions) -> Schedule:
@@ -143,7 +147,7 @@ def _in_seconds(instance: Instance, origin: Number) -> Record:
 def _keep_costs_in_balance(record: Record, wanted: TimeUnit, unit: TimeUnit, conventions: Conventions) -> None:
     """A rate of 1 an hour has no decimal form per minute. So the rates stay, and what is paid once grows like them."""
     factor = SECONDS[wanted] // SECONDS[unit]
-    note = f"times and flowtimes are in {UNIT_NAMES[unit]}s, as some are no exact number of {UNIT_NAMES[wanted]}s"
+    note = f"times and flowtimes are in {UNIT_NAMES[unit]}s, as some can't be written exactly in {UNIT_NAMES[wanted]}s"
     if any(holder[name] for holder, name, field in fields_in(record, "cost", "rate") if field.is_price):
         note += f"; so every cost is shown {factor:,} times as large, which doesn't change the best plan"
     for holder, name, _ in fields_in(record, "cost"):

@@ -9,7 +9,7 @@ from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.records import Record
 
 EVERY_VALUE = "*"
-COUNTED_TWICE = "a replan takes its finished batches off these quantities, so parts are lost if they are off already"
+COUNTED_TWICE = "a replan subtracts the finished batches from them; if that was done already, too few parts are made"
 
 
 def parse_only(texts: Iterable[str]) -> dict[str, list[str]]:
@@ -59,7 +59,7 @@ def note_unknown_items(skipped: Sequence[str], items: Collection[str], conventio
 
 
 def selected(record: Record, conventions: Conventions) -> Record:
-    """A book from JSON or protobuf, as the options change it. Its orders' fields stand for headers."""
+    """An instance from JSON or protobuf, as the options change it. Its orders' fields stand for headers."""
     if conventions.quantities:
         if (record.get("quantities"), conventions.quantities) == ("open", "ordered"):
             conventions.note(f"warning: its quantities are open, but with --quantities ordered {COUNTED_TWICE}")

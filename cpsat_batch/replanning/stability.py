@@ -8,7 +8,7 @@ from functools import cached_property
 from cpsat_batch.book.clock import counted
 from cpsat_batch.book.exact import Number
 from cpsat_batch.book.instance import Instance, is_plain
-from cpsat_batch.book.result import Result, Status, hard_overruns, of_book
+from cpsat_batch.book.result import Result, Status, hard_overruns, of_instance
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.checking.checker import check
 from cpsat_batch.files.rebasing import ScheduleClock
@@ -117,7 +117,7 @@ class Stability:
             return None
         status = Status.LATE if overruns else Status.OPTIMAL if verdict.objective == cheapest.bound else Status.FEASIBLE
         found = {name: getattr(verdict, name) for name in ("objective", "batches", "late_orders", "costs")}
-        result = of_book(replace(cheapest, status=status, **found), self.instance)
+        result = of_instance(replace(cheapest, status=status, **found), self.instance)
         return replace(
             result, lateness_proven=cheapest.lateness_proven and result.max_lateness <= cheapest.max_lateness
         )

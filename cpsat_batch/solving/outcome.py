@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cpsat_batch.book.exact import Number
-from cpsat_batch.book.result import Progress, Result, Status, of_book
+from cpsat_batch.book.result import Progress, Result, Status, of_instance
 from cpsat_batch.checking.checker import Verdict
 from cpsat_batch.solving.explain.conflicts import workload_table
 from cpsat_batch.solving.explain.explanation import Explanation, with_advice
@@ -48,7 +48,7 @@ def _blank(run: Run, status: Status) -> Result:
         initial_objective=run.initial.objective if run.initial else None,
         notes=_notes(run),
     )
-    return of_book(result, run.instance)
+    return of_instance(result, run.instance)
 
 
 def _with_schedule(run: Run, status: Status, verdict: Verdict, bound: Number) -> Result:
@@ -61,7 +61,7 @@ def _with_schedule(run: Run, status: Status, verdict: Verdict, bound: Number) ->
         late_orders=verdict.late_orders,
         costs=verdict.costs,
     )
-    return of_book(replace(result, notes=(*verdict.warnings, *result.notes)), run.instance)
+    return of_instance(replace(result, notes=(*verdict.warnings, *result.notes)), run.instance)
 
 
 def _with_reason(run: Run, result: Result) -> Result:

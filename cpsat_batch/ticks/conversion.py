@@ -1,4 +1,4 @@
-"""A book's problem, and the way between its schedules and the problem's plans."""
+"""An instance's problem, and the way between its schedules and the problem's plans."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -48,14 +48,14 @@ class Ticks:
         return self.scale.time(ticks)
 
     def cost(self, cost: int) -> Number:
-        """The book's objective for a plan's cost."""
+        """The instance's objective for a plan's cost."""
         return self.scale.cost(cost + self.sunk_cost)
 
     def plan(self, schedule: Schedule | Sequence[CheckedBatch]) -> Plan:
-        """Of a schedule that keeps the rules, but perhaps for due dates. Unless the book is plain it needs `serves`."""
+        """Of a schedule that breaks no rule but due dates. Unless the instance is plain it needs `serves`."""
         problem = self.problem
         batches = self._to_come(schedule.batches if isinstance(schedule, Schedule) else schedule)
-        if self._book_is_plain:  # nothing costs more for starting later, so rounding up will do
+        if self._instance_is_plain:  # nothing costs more for starting later, so rounding up will do
             loads = [
                 Load(self.of(b.start), self.machine_index[b.machine], self.item_index[b.item], b.quantity)
                 for b in batches
@@ -70,20 +70,20 @@ class Ticks:
         return tuple(sorted(map(self._load, self._to_come(batches))))
 
     def schedule(self, plan: Iterable[Load]) -> Schedule:
-        """With the batches that have begun. In a plain book the times tell whom a batch serves, so none says so."""
+        """With the batches that have begun. In a plain instance no lots are stated, as the times give them."""
         loads = tuple(plan)
-        if not self._book_is_plain and not all(load.lots for load in loads):
+        if not self._instance_is_plain and not all(load.lots for load in loads):
             loads = with_lots(self.problem, loads)
         require_within_reach(self.instance, self.scale, loads[-1].start if loads else 0)
         return Schedule([self._batch(load) for load in (*self.begun, *loads)])
 
     @cached_property
-    def _book_is_plain(self) -> bool:
+    def _instance_is_plain(self) -> bool:
         return is_plain(self.instance)
 
     @cached_property
     def _fixed_lots(self) -> dict[tuple[str, Number], Sequence[Delivery]]:
-        """By machine and start, as the book lists them."""
+        """By machine and start, as the instance lists them."""
         return {(batch.machine, batch.start): batch.serves for batch in self.instance.fixed}
 
     def _to_come(self, batches: Sequence[Batch | CheckedBatch]) -> list[Batch | CheckedBatch]:
@@ -97,7 +97,7 @@ class Ticks:
 
     def _batch(self, load: Load) -> Batch:
         machine, family = self.instance.machines[load.machine].name, family_of(self.instance.items[load.item])
-        serves = () if self._book_is_plain else tuple(Delivery(*lot) for lot in load.lots)
+        serves = () if self._instance_is_plain else tuple(Delivery(*lot) for lot in load.lots)
         start = self.time(load.start)
         return Batch(machine, family, load.size, start, serves=self._fixed_lots.get((machine, start), serves))
 

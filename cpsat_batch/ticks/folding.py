@@ -1,4 +1,4 @@
-"""Rules that can be said as quantities, dates and stops. With those folded away, more books are plain."""
+"""Rules that can be said as quantities, dates and stops. With those folded away, more instances are plain."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""The units in which a book's times and costs are whole numbers."""
+"""The units in which an instance's times and costs are whole numbers."""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from heuristics.calendar import FOREVER
 
 @dataclass(frozen=True)
 class Scale:
-    """A tick is the book's finest decimal place of time. A rate is a cost for each tick."""
+    """A tick is the instance's finest decimal place of time. A rate is a cost for each tick."""
 
     time_places: int
     rate_places: int
@@ -51,8 +51,8 @@ def is_within_reach(instance: Instance, scale: Scale, ticks: int) -> bool:
 
 
 def require_within_reach(instance: Instance, scale: Scale, ticks: int) -> None:
-    """Work that may be late can run on past every time that the book has, and past what a file can hold."""
-    too_large = f"the book is too large: its work would run to time {plain(scale.time(ticks))} or later"
+    """Work that may be late can run on past every time that the instance has, and past what a file can hold."""
+    too_large = f"the instance is too large: its work would run to time {plain(scale.time(ticks))} or later"
     if ticks >= 10**DIGITS:
         raise InputError(
             f"{too_large}, which needs more than {DIGITS} digits; use a larger time unit or fewer decimals"

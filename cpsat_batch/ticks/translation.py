@@ -1,4 +1,4 @@
-"""A book as a problem, field by field. `folding` then takes out what the solvers need not know."""
+"""An instance as a problem, field by field. `folding` then takes out what the solvers need not know."""
 
 import math
 from collections import defaultdict

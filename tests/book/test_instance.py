@@ -12,11 +12,11 @@ BOOK = Instance([Machine("M", 1)], [Item("Gear", 10)], [Order("Gear", 5, 100)])
 
 def test_an_instance_is_immutable_and_hashable():
     orders = [Order("Gear", 5, 100)]
-    book = replace(BOOK, orders=orders)
+    instance = replace(BOOK, orders=orders)
     orders.clear()
-    assert {book} == {BOOK}
+    assert {instance} == {BOOK}
     with pytest.raises(FrozenInstanceError):
-        book.name = "other"
+        instance.name = "other"
 
 
 def test_numbers_are_read_as_they_are_written():
@@ -59,7 +59,7 @@ def test_a_bad_field_is_named(make, message):
         ({"time_unit": "weeks"}, "time_unit must be one of s, min, h, d"),
         ({"orders": [Order("Gear", 10**12, 5)]}, "1,000,000,000,000 batches"),
         ({"orders": [Order("Gear", 0, 5)] * 250_001}, "more than the limit of 250,000"),
-        ({"items": [Item("Gear", 1e-13)]}, "too fine beside the due date 100"),
+        ({"items": [Item("Gear", 1e-13)]}, "too many decimals: with the due date 100"),
     ],
 )
 def test_parts_that_dont_fit_together_are_named(change, message):

@@ -30,14 +30,14 @@ def fixed(*lots, machine="F1", item="Harden", start=0, quantity=None, **more):
         ({"changeovers": [Changeover("Pin", "Pin", 1, "F3")]}, "changeovers[0]: unknown machine 'F3'"),
         ({"machines": [Machine("F1", 9, initial_item="Gear")]}, "machines[0] ('F1'): initial_item: 'Gear' is an item"),
         ({"time_zone": "Berlin"}, "unknown time_zone 'Berlin' (did you mean 'Europe/Berlin'?)"),
-        ({"now": 1e-13}, "too fine beside the due date 100"),
-        ({"now": 10**14, "orders": [Order("Pin", 1, 0.5)]}, "too fine beside the present"),
-        ({"orders": [Order("Pin", 1, 0.5, release=10**14)]}, "too fine beside the release"),
-        ({"start": datetime(2027, 1, 1), "now": 10**12}, "now: counted from start"),
+        ({"now": 1e-13}, "too many decimals: with the due date 100"),
+        ({"now": 10**14, "orders": [Order("Pin", 1, 0.5)]}, "too many decimals: with the current time"),
+        ({"orders": [Order("Pin", 1, 0.5, release=10**14)]}, "too many decimals: with the release"),
+        ({"start": datetime(2027, 1, 1), "now": 10**12}, "now: the current time is outside the years"),
         ({"orders": [Order("Pin", 250_001, 9, size=51)]}, "they take 250,001 batches"),
         ({"fixed": [fixed((0, 1), machine="F3")]}, "fixed[0]: unknown machine 'F3'"),
         ({"fixed": [fixed(quantity=3)]}, "fixed[0]: serves is missing"),
-        ({"fixed": [fixed((3, 1))]}, "it serves orders[3], but the book has 3, counted from 0"),
+        ({"fixed": [fixed((3, 1))]}, "it serves orders[3], but there are only 3 orders, counted from 0"),
         ({"fixed": [fixed((-1, 1))]}, "it serves orders[-1]"),
         ({"fixed": [fixed((0, 0), (1, 1))]}, "its lot for orders[0] ('SO-1') must have at least 1 part"),
         ({"fixed": [fixed((0, 1), quantity=2)]}, "its quantity is 2, but its lots add up to 1"),
@@ -86,5 +86,5 @@ def test_small_parts_and_orders_that_merely_cant_be_met_are_no_error(order):
 
 
 def test_stock_needs_no_batches():
-    book = Instance([Machine("M", 1)], [Item("A", 1, stock=10**9)], [Order("A", 10**9 + 1, 5)])
-    assert book.items[0].stock == 10**9
+    instance = Instance([Machine("M", 1)], [Item("A", 1, stock=10**9)], [Order("A", 10**9 + 1, 5)])
+    assert instance.items[0].stock == 10**9

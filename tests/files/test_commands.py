@@ -35,10 +35,12 @@ def test_a_reader_pickles():
 
 def test_the_template_uses_every_table_and_can_be_solved(tmp_path):
     notes = []
-    book = read_instance(saved(tmp_path, template_workbook(date(2027, 3, 10)), "a.xlsx"), on_note=notes.append)
-    assert (book.start, book.name, notes) == (datetime(2027, 3, 15, 6), "Example week", [])
-    assert book.changeovers and book.items[1].machines and all(machine.downtime for machine in book.machines)
-    assert sum(batch.quantity for batch in solve(book, time_limit=0.3, workers=1).batches) == 745
+    instance = read_instance(saved(tmp_path, template_workbook(date(2027, 3, 10)), "a.xlsx"), on_note=notes.append)
+    assert (instance.start, instance.name, notes) == (datetime(2027, 3, 15, 6), "Example week", [])
+    assert (
+        instance.changeovers and instance.items[1].machines and all(machine.downtime for machine in instance.machines)
+    )
+    assert sum(batch.quantity for batch in solve(instance, time_limit=0.3, workers=1).batches) == 745
 
 
 def test_the_template_replaces_a_file_only_when_asked(tmp_path):

@@ -35,8 +35,8 @@ def test_one_frame_is_a_single_table(options):
 def test_pandas_own_types_are_read():
     columns = {"item": pd.Categorical(["A", "A"]), "qty": pd.array([5, 6], "Int64"), "capacity": [10, None]}
     times = {"due": pd.to_datetime(["2027-03-15 08:00Z"] * 2), "duration": pd.to_timedelta(["90min", None])}
-    book = from_frames(pd.DataFrame(columns | times), start="2027-03-15")
-    assert (book.items, book.orders) == ((Item("A", 90),), (Order("A", 5, 480), Order("A", 6, 480)))
+    instance = from_frames(pd.DataFrame(columns | times), start="2027-03-15")
+    assert (instance.items, instance.orders) == ((Item("A", 90),), (Order("A", 5, 480), Order("A", 6, 480)))
 
 
 def test_bad_frames_are_named():

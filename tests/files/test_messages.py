@@ -60,15 +60,15 @@ def test_stored_files_of_a_replan_keep_opening_whole(suffix):
     assert repr(read_result(STORED / f"replan-result{suffix}")) == repr(REPLAN_RESULT)
 
 
-def test_a_results_schedule_has_lots_only_if_its_book_is_not_plain():
+def test_a_results_schedule_has_lots_only_if_its_instance_is_not_plain():
     assert RESULT.schedule.batches[0] == Batch("M2", "B", 5, 0, 2, 0)
     assert SHOP_RESULT.schedule.batches[0].serves == ((1, 40),)
 
 
-def test_a_results_batch_can_be_copied_into_a_book_as_fixed(tmp_path):
-    book = json.loads(encode(SHOP_INSTANCE, ".json"))
-    book["fixed"] = json.loads((STORED / "shop-result.json").read_text())["batches"]
-    assert read_instance(saved(tmp_path, json.dumps(book), "book.json")).fixed == SHOP_RESULT.schedule.batches
+def test_a_results_batch_can_be_copied_into_an_instance_as_fixed(tmp_path):
+    instance = json.loads(encode(SHOP_INSTANCE, ".json"))
+    instance["fixed"] = json.loads((STORED / "shop-result.json").read_text())["batches"]
+    assert read_instance(saved(tmp_path, json.dumps(instance), "book.json")).fixed == SHOP_RESULT.schedule.batches
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "binary"])
@@ -105,8 +105,8 @@ def test_the_generated_code_is_that_of_the_proto_file(tmp_path):
 
 @pytest.mark.parametrize("suffix", [".json", ".pb"])
 def test_decimals_are_exact(tmp_path, suffix):
-    book = read_instance(saved(tmp_path, BOOK.replace("10}", "0.1}").replace("900", "1234567.12345678"), "a.json"))
-    write_instance(tmp_path / f"b{suffix}", book)
+    instance = read_instance(saved(tmp_path, BOOK.replace("10}", "0.1}").replace("900", "1234567.12345678"), "a.json"))
+    write_instance(tmp_path / f"b{suffix}", instance)
     again = read_instance(tmp_path / f"b{suffix}")
     assert (again.items[0].processing_time, again.orders[0].due) == (Decimal("0.1"), Decimal("1234567.12345678"))
     assert read_result(saved(tmp_path, encode(RESULT, suffix), f"c{suffix}")) == RESULT
@@ -151,13 +151,13 @@ def test_bad_json_names_the_file_the_place_and_the_cause(tmp_path, old, new, cau
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
-        (lambda book: setattr(book.orders[0], "item", "X"), "orders[0]: unknown item 'X'"),
-        (lambda book: setattr(book.orders[0], "quantity", -1), "orders[0]: quantity must be at least 0"),
-        (lambda book: setattr(book.orders[0], "quantity", 10**12), "more than the limit of 250,000"),
-        (lambda book: setattr(book.orders[0], "due", float("nan")), "orders[0]: due must be a finite number"),
-        (lambda book: setattr(book.machines[0], "capacity", 0), "capacity must be at least 1"),
-        (lambda book: book.items.append(book.items[0]), "duplicate name '1'"),
-        (lambda book: book.orders[0].MergeFromString(b"\x78\x01"), "orders[0]: unknown field number 15"),
+        (lambda instance: setattr(instance.orders[0], "item", "X"), "orders[0]: unknown item 'X'"),
+        (lambda instance: setattr(instance.orders[0], "quantity", -1), "orders[0]: quantity must be at least 0"),
+        (lambda instance: setattr(instance.orders[0], "quantity", 10**12), "more than the limit of 250,000"),
+        (lambda instance: setattr(instance.orders[0], "due", float("nan")), "orders[0]: due must be a finite number"),
+        (lambda instance: setattr(instance.machines[0], "capacity", 0), "capacity must be at least 1"),
+        (lambda instance: instance.items.append(instance.items[0]), "duplicate name '1'"),
+        (lambda instance: instance.orders[0].MergeFromString(b"\x78\x01"), "orders[0]: unknown field number 15"),
     ],
 )
 def test_a_bad_message_names_the_place_and_the_cause(tmp_path, spoil, cause):

@@ -36,25 +36,25 @@ PLAN = Schedule([FIXED, Batch("M", "A", 5, 7, serves=[Delivery(1, 5)])])
 
 
 def test_a_new_start_moves_every_moment_and_no_duration():
-    book = with_start(BOOK, datetime(2027, 3, 15, 5), Conventions())
-    order = book.orders[1]
-    assert (order.release, order.due, order.deadline, book.now, book.fixed[0].start) == (7, 9, 31, 3, 4)
-    assert (book.machines[0].unstaffed, book.items) == ((Downtime(23, 24),), BOOK.items)
+    instance = with_start(BOOK, datetime(2027, 3, 15, 5), Conventions())
+    order = instance.orders[1]
+    assert (order.release, order.due, order.deadline, instance.now, instance.fixed[0].start) == (7, 9, 31, 3, 4)
+    assert (instance.machines[0].unstaffed, instance.items) == ((Downtime(23, 24),), BOOK.items)
     assert with_start(BOOK, datetime(2027, 3, 15, 9), Conventions()).now == 0
 
 
 def test_a_finer_unit_scales_all_costs_alike():
     notes = []
-    book = with_start(BOOK, datetime(2027, 3, 15, 5, 40), Conventions(on_note=notes.append))
-    plan = schedule_for(book, PLAN, clock_of(BOOK), Conventions())
-    assert book.time_unit == "min" and "60 times as large" in notes[0]
+    instance = with_start(BOOK, datetime(2027, 3, 15, 5, 40), Conventions(on_note=notes.append))
+    plan = schedule_for(instance, PLAN, clock_of(BOOK), Conventions())
+    assert instance.time_unit == "min" and "60 times as large" in notes[0]
     assert (plan.batches[0].serves, plan.batches[0].number) == (FIXED.serves, 7)
-    assert check(book, plan).objective == 60 * check(BOOK, PLAN).objective
+    assert check(instance, plan).objective == 60 * check(BOOK, PLAN).objective
 
 
 def test_a_new_start_counts_a_change_of_the_clocks():
-    book = replace(BOOK, start=datetime(2027, 3, 28, 6), time_zone="Europe/Berlin")
-    assert with_start(book, datetime(2027, 3, 27, 6), Conventions()).orders[0].due == 10 + 23
+    instance = replace(BOOK, start=datetime(2027, 3, 28, 6), time_zone="Europe/Berlin")
+    assert with_start(instance, datetime(2027, 3, 27, 6), Conventions()).orders[0].due == 10 + 23
 
 
 def test_now_is_a_date_or_a_number():

@@ -17,13 +17,13 @@ OVEN = [Machine("M", 10)]
 
 @pytest.mark.parametrize("seed", range(0, 1000, 10))
 def test_a_schedule_keeps_its_cost_both_ways(seed):
-    book, found = next((book, found) for book in map(tiny_shop, count(seed)) if (found := best(book)))
-    ticks = Ticks(book, "free")
+    instance, found = next((instance, found) for instance in map(tiny_shop, count(seed)) if (found := best(instance)))
+    ticks = Ticks(instance, "free")
     plan = ticks.plan(found.schedule)
     assert Fraction(ticks.cost(ticks.problem.cost(plan))) == found.cost
     assert set(ticks.problem.fixed) <= set(plan)
     assert not largest_lateness(ticks.problem, plan)
-    verdict = check(book, ticks.schedule(plan))
+    verdict = check(instance, ticks.schedule(plan))
     assert (verdict.valid, Fraction(verdict.objective)) == (True, found.cost)
 
 
@@ -31,40 +31,44 @@ def test_stock_finishing_sizes_and_the_past_leave_a_plain_problem():
     item = Item("A", 10, 2, family="X", size=Decimal("2.5"), finishing_time=5, stock=3)
     orders = [Order("A", 9, 100, release=20, weight=2), Order("A", 2, 50)]
     running = Batch("M", "X", 4, 25, serves=[Delivery(0, 4)])
-    book = Instance(OVEN, [item, Item("B", 1, family="Y")], orders, [Changeover("X", "X", 7)], now=30, fixed=[running])
-    problem = Ticks(book, "free").problem
+    instance = Instance(
+        OVEN, [item, Item("B", 1, family="Y")], orders, [Changeover("X", "X", 7)], now=30, fixed=[running]
+    )
+    problem = Ticks(instance, "free").problem
     assert problem.is_plain
     assert (problem.demand, problem.weights[0], problem.calendars[0].opens) == ({0: [(95, 4)]}, 2, (35,))
     assert (problem.recipes[0][0].capacity, problem.recipes[0][0].first_setup) == (4, 7)
-    result = solve(book, mode="beam")
+    result = solve(instance, mode="beam")
     assert (result.status, result.objective) == ("OPTIMAL", 4 * 2 * 75 + 4 * 2 * 15)
 
 
 def test_a_fee_that_a_begun_batch_has_incurred_is_paid_once():
     running = Batch("M", "A", 1, 0, serves=[Delivery(0, 1)])
-    book = Instance(OVEN, [Item("A", 10, weight=0)], [Order("A", 2, 5, late_fee=100)], fixed=[running])
-    assert solve(book).objective == 100
+    instance = Instance(OVEN, [Item("A", 10, weight=0)], [Order("A", 2, 5, late_fee=100)], fixed=[running])
+    assert solve(instance).objective == 100
 
 
 def test_an_initial_schedule_between_two_ticks_is_not_made_later():
     orders = [Order("A", 1, 0, late_cost=8), Order("A", 1, 100)]
-    book = Instance(OVEN, [Item("A", 10)], orders)
+    instance = Instance(OVEN, [Item("A", 10)], orders)
     batches = [Batch("M", "A", 1, Decimal(start), serves=[Delivery(i, 1)]) for i, start in enumerate(["0.25", "89.5"])]
-    assert [load.start for load in Ticks(book, "free").plan(Schedule(batches))] == [0, 90]
-    result = solve(book, initial=Schedule(batches), time_limit=0)
+    assert [load.start for load in Ticks(instance, "free").plan(Schedule(batches))] == [0, 90]
+    result = solve(instance, initial=Schedule(batches), time_limit=0)
     assert result.objective <= result.initial_objective == Decimal("102.5")
 
 
 @pytest.mark.parametrize("seed", range(100))
 def test_rounding_keeps_a_schedule_valid_and_no_dearer(seed):
-    rng, book = random.Random(seed), tiny_shop(seed, with_fixed=False)
-    book = replace(book, orders=[replace(order, late_cost=rng.choice([0, 3]), deadline=None) for order in book.orders])
-    book = replace(book, machines=[replace(machine, min_fill=0, capacity=9) for machine in book.machines])
-    book = replace(book, items=[replace(item, machines=(), capacity=None) for item in book.items])
-    ticks, schedule = Ticks(book, "free"), best(book).schedule
+    rng, instance = random.Random(seed), tiny_shop(seed, with_fixed=False)
+    instance = replace(
+        instance, orders=[replace(order, late_cost=rng.choice([0, 3]), deadline=None) for order in instance.orders]
+    )
+    instance = replace(instance, machines=[replace(machine, min_fill=0, capacity=9) for machine in instance.machines])
+    instance = replace(instance, items=[replace(item, machines=(), capacity=None) for item in instance.items])
+    ticks, schedule = Ticks(instance, "free"), best(instance).schedule
     for _ in range(8):
         shifted = Schedule([replace(b, start=b.start + Decimal(rng.randint(-9, 9)) / 10) for b in schedule.batches])
-        schedule = shifted if check(book, shifted).valid else schedule
-    verdict = check(book, ticks.schedule(ticks.plan(schedule)))
+        schedule = shifted if check(instance, shifted).valid else schedule
+    verdict = check(instance, ticks.schedule(ticks.plan(schedule)))
     assert verdict.valid
-    assert verdict.objective <= check(book, schedule).objective
+    assert verdict.objective <= check(instance, schedule).objective

@@ -1,1 +1,1 @@
-"""Plans as they were stored, and which of a book's orders their lots are for."""
+"""Plans as they were stored, and which of an instance's orders their lots are for."""

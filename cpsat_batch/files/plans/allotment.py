@@ -1,4 +1,4 @@
-"""A stored plan's lots as lots of a book's orders."""
+"""A stored plan's lots as lots of an instance's orders."""
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,7 +14,7 @@ from cpsat_batch.checking.shop import Shop
 from cpsat_batch.errors import listed, quoted
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.plans.matching import Matching
-from cpsat_batch.files.plans.stored import Reference, StoredLot, StoredPlan
+from cpsat_batch.files.plans.stored import StoredLot, StoredOrder, StoredPlan
 from cpsat_batch.files.records import Record, grouped
 
 _MOST_COMPARED = 50
@@ -31,7 +31,7 @@ class Allotment:
         self.unplaced: dict[int, list[StoredLot]] = defaultdict(list)
         self.is_assumed: set[int] = set()
         """The batches with parts for which the plan names no order."""
-        self._pools: dict[Reference, deque[int]] = {}
+        self._pools: dict[StoredOrder, deque[int]] = {}
         self._by_item = grouped(range(len(shop.orders)), lambda line: shop.orders[line].item)
 
     def give(self, index: int, line: int, parts: int) -> None:
@@ -104,7 +104,7 @@ def schedule_from_plan(plan: StoredPlan, instance: Instance, conventions: Conven
     def with_lots(lots: Iterable[Sequence[Delivery]]) -> Schedule:
         return Schedule([replace(b, serves=own, **no_times) for b, own in zip(plan.batches, lots, strict=True)])
 
-    stated = (b.serves for b in plan.batches) if plan.is_of_this_book else _lots(Shop(instance), plan, conventions)
+    stated = (b.serves for b in plan.batches) if plan.is_of_this_instance else _lots(Shop(instance), plan, conventions)
     schedule = with_lots(stated)
     if is_plain(instance) and any(batch.serves for batch in schedule.batches):
         # Here the times decide the lots, so the stated ones are kept only for the checker to report them.
@@ -115,7 +115,7 @@ def schedule_from_plan(plan: StoredPlan, instance: Instance, conventions: Conven
 
 
 def _lots(shop: Shop, plan: StoredPlan, conventions: Conventions) -> list[list[Delivery]]:
-    """Batches that say nothing about their orders are left to the checker, and so are unedited ones in a plain book."""
+    """Batches that name no orders are left to the checker, and so are unedited ones in a plain instance."""
     stated = [
         index
         for index, (batch, lots, edits) in enumerate(zip(plan.batches, plan.lots, plan.edits, strict=True))
@@ -136,13 +136,13 @@ def _lots(shop: Shop, plan: StoredPlan, conventions: Conventions) -> list[list[D
             elif not order.is_blank:
                 strangers[described(order, shop)] = None
     if strangers:
-        conventions.note(f"it has lots for orders that are not in the book: {listed(strangers)}")
+        conventions.note(f"it has lots for orders that are not in the order list: {listed(strangers)}")
     if allotment.is_assumed:
-        conventions.note("parts for which it names no order go to the orders that are due first")
+        conventions.note("it names no order for some parts, so they go to the orders that are due first")
     return [[Delivery(*lot) for lot in own.items()] for own in allotment.lots]
 
 
-def described(order: Reference, shop: Shop) -> str:
+def described(order: StoredOrder, shop: Shop) -> str:
     if order.name:
         return quoted(order.name)
     return quoted(order.item) + ("" if order.due is None else f" due {shop.clock.moment(order.due)}")

@@ -1,4 +1,4 @@
-"""Which of a book's orders a stored plan means: by name, or else by item and due date, and never by row."""
+"""Which of an instance's orders a stored plan means: by name, or else by item and due date, and never by row."""
 
 from bisect import bisect_left
 from collections import Counter
@@ -8,7 +8,7 @@ from operator import attrgetter
 from cpsat_batch.book.exact import Number
 from cpsat_batch.book.shop import ORDER_TERMS, Order, family_of
 from cpsat_batch.checking.shop import Shop
-from cpsat_batch.files.plans.stored import Reference, StoredPlan, identity, twins
+from cpsat_batch.files.plans.stored import StoredOrder, StoredPlan, identity, twins
 from cpsat_batch.files.records import grouped
 
 Timed = tuple[Number, int]
@@ -17,21 +17,21 @@ _timeless_terms = attrgetter(*(name for name, field in ORDER_TERMS.items() if fi
 
 
 class Matching:
-    """`lines` has, for each order of the plan that is still in the book, the indexes of the orders that it may be.
+    """`lines` has, for each order of the plan that is still in the instance, the indexes of the orders that it may be.
 
     There are several where the plan can't tell them apart. `guessed` are those known by their quantity alone.
     """
 
     def __init__(self, shop: Shop, plan: StoredPlan) -> None:
         self._shop, self._orders = shop, shop.orders
-        self.planned: Counter[Reference] = Counter()
-        self._last_start: dict[Reference, Number] = {}
+        self.planned: Counter[StoredOrder] = Counter()
+        self._last_start: dict[StoredOrder, Number] = {}
         for batch, lots in zip(plan.batches, plan.lots, strict=True):
             for order, parts in lots:
                 if not order.is_blank:
                     self.planned[order] += parts
                     self._last_start[order] = max(batch.start, self._last_start.get(order, batch.start))
-        self.lines: dict[Reference, list[int]] = {}
+        self.lines: dict[StoredOrder, list[int]] = {}
         self.guessed = {order for order in self.planned if not order.name and order.due is None}
         self._free = sorted(range(len(self._orders)), key=lambda line: self._orders[line].due)
         steps = self._unchanged, self._twins, self._by_name_and_date, self._by_name, self._by_date, self._by_quantity
@@ -50,14 +50,14 @@ class Matching:
         alike = grouped(range(len(keys)), keys.__getitem__)
         self.lines |= {order: alike[keys[lines[0]]] for order, lines in self.lines.items() if len(lines) == 1}
 
-    def _unchanged(self) -> Iterator[tuple[Reference, list[int]]]:
+    def _unchanged(self) -> Iterator[tuple[StoredOrder, list[int]]]:
         """Lines that agree in name, item and date still differ in their terms, or else in nothing."""
         for orders, lines in self._groups(lambda r: r.terms and (r.due, _terms(r.terms)), lambda o: (o.due, _terms(o))):
             orders.sort(key=lambda order: order.line or 0)
             to_make = [line for line in lines if self._shop.to_make[line]] or lines
             yield from ((order, [line]) for order, line in zip(orders, to_make, strict=False))
 
-    def _twins(self) -> Iterator[tuple[Reference, list[int]]]:
+    def _twins(self) -> Iterator[tuple[StoredOrder, list[int]]]:
         """Their ranks hold as long as there are as many as there were."""
         if ranked := [order for order in self.planned if order.twin]:
             lines = {(*identity(self._orders[line]), twin): line for line, twin in twins(self._orders).items()}
@@ -65,11 +65,11 @@ class Matching:
                 if (line := lines.get((order.name, order.item, order.due, order.twin))) is not None:
                     yield order, [line]
 
-    def _by_name_and_date(self) -> Iterator[tuple[Reference, list[int]]]:
+    def _by_name_and_date(self) -> Iterator[tuple[StoredOrder, list[int]]]:
         for orders, lines in self._groups(lambda r: (r.name, r.item, r.due), identity):
             yield from ((order, lines) for order in orders)
 
-    def _by_name(self) -> Iterator[tuple[Reference, list[int]]]:
+    def _by_name(self) -> Iterator[tuple[StoredOrder, list[int]]]:
         """The lines of one sales order whose dates have moved go to the nearest dates."""
         for orders, lines in self._groups(lambda r: r.name and (r.name, self._family(r.item)), self._name_and_family):
             by_item = grouped(lines, lambda line: self._orders[line].item)
@@ -82,13 +82,13 @@ class Matching:
                 pool = lines if item in self._shop.families else own
                 yield from ((order, pool) for order in same if order.due is None and pool)
 
-    def _by_date(self) -> Iterator[tuple[Reference, list[int]]]:
+    def _by_date(self) -> Iterator[tuple[StoredOrder, list[int]]]:
         """Two different names are two orders, though."""
         for orders, lines in self._groups(lambda r: (r.item, r.due), lambda o: (o.item, o.due)):
             nameless = [line for line in lines if not self._orders[line].name]
             yield from ((order, pool) for order in orders if (pool := nameless if order.name else lines))
 
-    def _by_quantity(self) -> Iterator[tuple[Reference, list[int]]]:
+    def _by_quantity(self) -> Iterator[tuple[StoredOrder, list[int]]]:
         """An older plan tells only how many parts an order got, and when."""
         free = grouped(self._free, lambda line: (self._family(self._orders[line].item), self._shop.to_make[line]))
         unknown = sorted(self.guessed, key=lambda order: (self._last_start[order], order.line or 0))
@@ -99,9 +99,9 @@ class Matching:
                 yield orders[place], [line]
 
     def _groups(
-        self, of_reference: Callable[[Reference], Hashable], of_order: Callable[[Order], Hashable]
-    ) -> Iterator[tuple[list[Reference], list[int]]]:
-        """The plan's unmatched orders and the book's free ones that have the same key."""
+        self, of_reference: Callable[[StoredOrder], Hashable], of_order: Callable[[Order], Hashable]
+    ) -> Iterator[tuple[list[StoredOrder], list[int]]]:
+        """The plan's unmatched orders and the instance's free ones that have the same key."""
         waiting = grouped([order for order in self.planned if order not in self.lines], of_reference)
         if any(waiting):
             for key, lines in grouped(self._free, lambda line: of_order(self._orders[line])).items():

@@ -1,4 +1,4 @@
-"""A plan that may be older than the book. Its lots say what an order is, since the order's row may have changed."""
+"""A plan that may be older than the instance. Its lots say what an order is, since the order's row may have changed."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -21,14 +21,14 @@ _RANKED_BY = sorted(ORDER_TERMS, key=lambda name: (name != "size", name == "whol
 """Stored plans hold the ranks, so the size stays first and `whole` last."""
 
 
-class Reference(NamedTuple):
+class StoredOrder(NamedTuple):
     """What a plan says about an order. `item` may be a family where the plan doesn't tell."""
 
     item: str
     name: str = ""
     due: Number | None = None
     line: int | None = None
-    """Tells the plan's orders apart. It is never looked up in the book."""
+    """Tells the plan's orders apart. It is never looked up in the instance."""
     terms: Order | None = None
     """Its times are on the plan's own clock."""
     twin: Twin | None = None
@@ -39,7 +39,7 @@ class Reference(NamedTuple):
 
 
 class StoredLot(NamedTuple):
-    order: Reference
+    order: StoredOrder
     quantity: int
 
 
@@ -57,7 +57,7 @@ class Edits(NamedTuple):
 
 @dataclass(frozen=True)
 class StoredPlan:
-    """In the times of the book that it was read for. A batch's lots add up to its quantity."""
+    """In the times of the instance that it was read for. A batch's lots add up to its quantity."""
 
     batches: Sequence[Batch]
     lots: Sequence[Sequence[StoredLot]]
@@ -66,8 +66,8 @@ class StoredPlan:
     """What machines ran last, where the plan has dropped that batch. They have no parts."""
     deleted: Sequence[Batch] = ()
     """The batches whose rows a planner has deleted, as far as the file records them. They have no parts."""
-    is_of_this_book: bool = False
-    """Nothing says that the batches' `serves` index other orders than the book's."""
+    is_of_this_instance: bool = False
+    """Nothing says that the batches' `serves` index other orders than the instance's."""
     times_are_hints: bool = False
     """An edit may have left the batches' `end` and `setup_start` behind."""
 
@@ -91,7 +91,7 @@ def fitted(batch: Batch, lots: Sequence[StoredLot]) -> list[StoredLot]:
         if (taken := min(parts, room)) > 0:
             kept.append(StoredLot(order, taken))
             room -= taken
-    return [*kept, StoredLot(Reference(batch.item), room)] if room else kept
+    return [*kept, StoredLot(StoredOrder(batch.item), room)] if room else kept
 
 
 def plan_from_record(record: Record, instance: Instance, conventions: Conventions) -> StoredPlan:
@@ -122,23 +122,25 @@ def plan_of(
     """Of a schedule on its own clock. Without its `orders`, its lots tell only which parts go together."""
     batches = schedule_for(instance, schedule, clock, conventions).batches
     dues = _times_for(instance, {order.due for order in orders}, clock)
-    references = [Reference(o.item, o.name, dues[o.due], line, o) for line, o in enumerate(orders)]
+    references = [StoredOrder(o.item, o.name, dues[o.due], line, o) for line, o in enumerate(orders)]
 
     def lots(place: int, batch: Batch) -> list[StoredLot]:
         if not orders:
-            return [StoredLot(Reference(batch.item, line=line), parts) for line, parts in batch.serves]
+            return [StoredLot(StoredOrder(batch.item, line=line), parts) for line, parts in batch.serves]
         for line, _ in batch.serves:
             if not 0 <= line < len(orders):
                 raise InputError(f"batches[{place}]: it serves order {line}, and the plan has {len(orders):,} orders")
         return [StoredLot(references[line], parts) for line, parts in batch.serves]
 
-    is_of_this_book = not orders or tuple(orders) == instance.orders
+    is_of_this_instance = not orders or tuple(orders) == instance.orders
     own = [fitted(batch, lots(place, batch)) for place, batch in enumerate(batches)]
     empty = Schedule([Batch(b.machine, b.item, 0, b.start, b.end, number=b.number) for b in last])
     last_batches = schedule_for(instance, empty, clock, Conventions()).batches
     # A batch that had begun has no setup in a replan, but has one in an instance that doesn't fix it.
     edits = [Edits(moved=False) if replanned and batch.setup_start == batch.start else Edits() for batch in batches]
-    return StoredPlan(batches, own, edits, last_batches, is_of_this_book=is_of_this_book, times_are_hints=replanned)
+    return StoredPlan(
+        batches, own, edits, last_batches, is_of_this_instance=is_of_this_instance, times_are_hints=replanned
+    )
 
 
 def _times_for(instance: Instance, times: set[Number], clock: Clock) -> dict[Number, Number]:

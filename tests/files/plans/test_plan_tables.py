@@ -51,7 +51,10 @@ def test_an_edited_quantity_goes_before_the_lots(read):
 
 @pytest.mark.parametrize(
     ("lots", "rule", "note"),
-    [("35 x Gear for 007", "quantity", ""), ("30 x Gear for X; 5 x Gear due 300", "lots", "not in the book: 'X'")],
+    [
+        ("35 x Gear for 007", "quantity", ""),
+        ("30 x Gear for X; 5 x Gear due 300", "lots", "not in the order list: 'X'"),
+    ],
 )
 def test_wrong_lots_are_left_for_the_checker_to_name(read, lots, rule, note):
     schedule, notes = read("item,quantity,start,lots", f"Harden,35,100,{lots}")

@@ -27,8 +27,8 @@ MONDAY = "2027-03-15"
 UNATTENDED = "machine,capacity,unattended\nM1,10,yes\nM2,20,no"
 
 
-def periods(book, kind="downtime", machine=0):
-    clock, own = clock_of(book), getattr(book.machines[machine], kind)
+def periods(instance, kind="downtime", machine=0):
+    clock, own = clock_of(instance), getattr(instance.machines[machine], kind)
     return [" - ".join(f"{clock.date(time):%d %H:%M}" for time in (period.start, period.end)) for period in own]
 
 
@@ -48,9 +48,9 @@ def read(tmp_path, start=MONDAY, **tables):
     ],
 )
 def test_the_samples(sample, cost, start):
-    book = read_instance(SAMPLES / sample, due_time="16:00")
-    result = solve(book, work_limit=1, workers=1)
-    assert (result.objective, clock_of(book).moment(result.batches[0].start)) == (cost, start)
+    instance = read_instance(SAMPLES / sample, due_time="16:00")
+    result = solve(instance, work_limit=1, workers=1)
+    assert (result.objective, clock_of(instance).moment(result.batches[0].start)) == (cost, start)
 
 
 @pytest.mark.parametrize(
@@ -75,27 +75,32 @@ def test_stops(tmp_path, kind, table, first):
 
 def test_a_workbooks_cell_has_a_time_if_it_shows_one(tmp_path):
     stops = [[date(2027, 3, 15), date(2027, 3, 15)], [date(2027, 3, 17), datetime(2027, 3, 18)], [time(9), time(9, 15)]]
-    book = workbook(
+    instance = workbook(
         orders=[HEADER.split(","), ["A", 5, date(2027, 3, 19), 10, 50], ["A", 5, datetime(2027, 3, 20)]],
         downtime=[["start", "end"], *stops],
     )
-    book = read_workbook(tmp_path, book, start=MONDAY, due_time="16:00")
-    assert {"15 00:00 - 16 00:00", "17 00:00 - 18 00:00", "19 09:00 - 19 09:15"} < set(periods(book))
-    assert due_dates(book) == [datetime(2027, 3, 19, 16), datetime(2027, 3, 20)]
+    instance = read_workbook(tmp_path, instance, start=MONDAY, due_time="16:00")
+    assert {"15 00:00 - 16 00:00", "17 00:00 - 18 00:00", "19 09:00 - 19 09:15"} < set(periods(instance))
+    assert due_dates(instance) == [datetime(2027, 3, 19, 16), datetime(2027, 3, 20)]
 
 
 def test_without_dates_times_count_from_time_0(tmp_path):
-    book = read(tmp_path, None, orders="item,quantity,due\nA,5,36:00", downtime="start,end\n12:00,12:30")
-    assert book.machines[0].downtime == (Downtime(720, 750),)
+    instance = read(tmp_path, None, orders="item,quantity,due\nA,5,36:00", downtime="start,end\n12:00,12:30")
+    assert instance.machines[0].downtime == (Downtime(720, 750),)
 
 
 @pytest.mark.parametrize("name", ["midnight-stops", "midnight-stops.xlsx"])
 def test_stored_stops_that_end_at_midnight_keep_their_meaning(tmp_path, name):
-    book = read_instance(Path(__file__).parents[1] / "v1" / name, due_time="16:00" if "." not in name else None)
-    assert periods(book) == ["12 00:00 - 13 00:00", "14 00:00 - 14 00:00", "14 22:00 - 15 00:00", "16 00:00 - 16 23:59"]
-    assert due_dates(book) == [datetime(2027, 1, 18)]
-    write_instance(tmp_path / name, book)
-    assert read_instance(tmp_path / name) == book
+    instance = read_instance(Path(__file__).parents[1] / "v1" / name, due_time="16:00" if "." not in name else None)
+    assert periods(instance) == [
+        "12 00:00 - 13 00:00",
+        "14 00:00 - 14 00:00",
+        "14 22:00 - 15 00:00",
+        "16 00:00 - 16 23:59",
+    ]
+    assert due_dates(instance) == [datetime(2027, 1, 18)]
+    write_instance(tmp_path / name, instance)
+    assert read_instance(tmp_path / name) == instance
 
 
 @pytest.mark.parametrize(
@@ -125,7 +130,7 @@ def test_holidays(tmp_path, table, closed):
 
 
 def test_an_unattended_machine_runs_on_through_all_but_its_downtime(tmp_path):
-    book = read(
+    instance = read(
         tmp_path,
         machines=UNATTENDED,
         shifts="days,start,end\ndaily,0:00,22:00",
@@ -134,8 +139,8 @@ def test_an_unattended_machine_runs_on_through_all_but_its_downtime(tmp_path):
         downtime="start,end\n2027-03-20,2027-03-20",
     )
     closed = ["15 12:00 - 15 12:30", "15 22:00 - 16 00:00", "16 00:00 - 17 00:00"]
-    assert (periods(book, "unstaffed")[:3], periods(book)) == (closed, ["20 00:00 - 21 00:00"])
-    assert (periods(book, "unstaffed", 1), periods(book, "downtime", 1)[:3]) == ([], closed)
+    assert (periods(instance, "unstaffed")[:3], periods(instance)) == (closed, ["20 00:00 - 21 00:00"])
+    assert (periods(instance, "unstaffed", 1), periods(instance, "downtime", 1)[:3]) == ([], closed)
 
 
 @pytest.mark.parametrize("rows", ["daily,0:00,23:59:59", "daily,6:00,5:59", "daily,6:00,17:59\ndaily,18:00,5:59"])
@@ -153,16 +158,16 @@ def test_a_shifts_last_minute_leaves_no_gap(tmp_path, rows):
 )
 @pytest.mark.parametrize("has_start", [True, False])
 def test_shifts_follow_the_wall_clock(tmp_path, zone, saturday, hours, has_start):
-    book = read(
+    instance = read(
         tmp_path,
         saturday if has_start else None,
         orders=f"item,quantity,due\nA,5,{saturday} 12:00",
         shifts="days,start,end\ndaily,6:00,22:00",
         settings=f"time_zone,{zone}",
     )
-    assert (book.time_zone, book.start.time(), book.start.tzinfo) == (zone, time(), None)
-    assert {period[3:8] + period[-6:] for period in periods(book)[1:]} == {"22:00 06:00"}
-    assert {stop.end - stop.start for stop in book.machines[0].downtime[1:]} == {8 * 60, hours * 60}
+    assert (instance.time_zone, instance.start.time(), instance.start.tzinfo) == (zone, time(), None)
+    assert {period[3:8] + period[-6:] for period in periods(instance)[1:]} == {"22:00 06:00"}
+    assert {stop.end - stop.start for stop in instance.machines[0].downtime[1:]} == {8 * 60, hours * 60}
 
 
 def test_dates_at_a_change_of_the_clocks_get_a_note(tmp_path):
@@ -176,9 +181,9 @@ def test_dates_at_a_change_of_the_clocks_get_a_note(tmp_path):
 @pytest.mark.parametrize("now", [0, 190, 46_461])
 def test_a_zone_and_now_read_back(tmp_path, target, start, now):
     orders = [Order("A", 5, due) for due in (150, 210, 1500)]
-    book = Instance([Machine("M1", 5)], [Item("A", 10)], orders, start=start, now=now, time_zone="Europe/Berlin")
-    write_instance(tmp_path / target, book)
-    assert read_instance(tmp_path / target) == book
+    instance = Instance([Machine("M1", 5)], [Item("A", 10)], orders, start=start, now=now, time_zone="Europe/Berlin")
+    write_instance(tmp_path / target, instance)
+    assert read_instance(tmp_path / target) == instance
 
 
 def test_the_due_time_goes_to_dates_without_one(tmp_path):
@@ -190,7 +195,7 @@ def test_the_due_time_goes_to_dates_without_one(tmp_path):
     assert due_dates(exported) == [datetime(2027, 3, 17, 16)]
 
 
-def test_now_is_a_date_or_a_time_in_the_books_unit(tmp_path):
+def test_now_is_a_date_or_a_time_in_the_instances_unit(tmp_path):
     assert read(tmp_path, settings="now,2027-03-15 08:00").now == 480
     assert read(tmp_path, settings="now,2.5\ntime_unit,h").now == 2.5
     assert read(tmp_path, settings="now,2027-03-01").now == 0
@@ -206,15 +211,15 @@ def test_now_is_a_date_or_a_time_in_the_books_unit(tmp_path):
     ],
 )
 def test_shifts_reach_past_all_late_work(tmp_path, tables):
-    book = read(tmp_path, shifts="days,start,end\nMon-Fri,6,14", **tables)
-    assert datetime(2027, 9, 28) < clock_of(book).date(book.machines[0].downtime[-1].end) < datetime(2028, 1, 1)
+    instance = read(tmp_path, shifts="days,start,end\nMon-Fri,6,14", **tables)
+    assert datetime(2027, 9, 28) < clock_of(instance).date(instance.machines[0].downtime[-1].end) < datetime(2028, 1, 1)
 
 
 def test_an_order_with_only_a_late_fee_stays_within_the_calendar(tmp_path):
     orders = "item,quantity,due,late_fee,late_cost\nA,10,2027-03-17,5,\nA,10,2027-03-17,5,1\nA,10,2027-03-17,,"
-    book = read(tmp_path, orders=orders, shifts="days,start,end\nMon-Fri,6,14")
-    fee_only, priced, hard = (order.deadline for order in book.orders)
-    assert 28 * 1440 < fee_only <= book.machines[0].downtime[-1].end and priced is hard is None
+    instance = read(tmp_path, orders=orders, shifts="days,start,end\nMon-Fri,6,14")
+    fee_only, priced, hard = (order.deadline for order in instance.orders)
+    assert 28 * 1440 < fee_only <= instance.machines[0].downtime[-1].end and priced is hard is None
 
 
 def test_a_later_now_keeps_the_start_that_is_worked_out(tmp_path):
@@ -222,7 +227,7 @@ def test_a_later_now_keeps_the_start_that_is_worked_out(tmp_path):
 
 
 def test_a_start_that_is_worked_out_leaves_room_for_long_unattended_batches(tmp_path):
-    book = read(
+    instance = read(
         tmp_path,
         None,
         machines="machine,capacity,unattended\nM1,10,yes",
@@ -230,9 +235,9 @@ def test_a_start_that_is_worked_out_leaves_room_for_long_unattended_batches(tmp_
         orders="item,quantity,due\nA,60,2027-03-17",
         shifts="days,start,end\nMon,6,8",  # one batch of two parts a week
     )
-    first = book.machines[0].unstaffed[0].end
+    first = instance.machines[0].unstaffed[0].end
     plan = Schedule([Batch("M1", "A", 2, first + week * 7 * 1440) for week in range(30)])
-    assert check(book, plan).violations == ()
+    assert check(instance, plan).violations == ()
 
 
 @pytest.mark.parametrize(
@@ -243,7 +248,7 @@ def test_a_start_that_is_worked_out_leaves_room_for_long_unattended_batches(tmp_
         ({"holidays": "date\n2027-03-17 - 2027-03-16"}, "the holiday ends before it starts"),
         ({"holidays": "date\n16-17 March 2027"}, "row 2, column A ('date')"),
         ({"downtime": "start,end\n2027-03-16 08:00,12:00"}, "both be dates, both times of day or both numbers"),
-        ({"downtime": "start,end\n0:00,23:59"}, "machine 'M1' leave it no time at all"),
+        ({"downtime": "start,end\n0:00,23:59"}, "machine 'M1' leave it no working time; check their hours"),
         ({"machines": "machine,capacity,unattended\nM1,10,maybe"}, "('unattended'): it must be yes or no"),
         ({"settings": "time_zone,Berlin"}, "did you mean 'Europe/Berlin'?"),
         ({"settings": "due_time,noonish"}, "is not a time of day"),

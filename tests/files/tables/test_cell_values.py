@@ -8,8 +8,8 @@ import pytest
 from tests.files.sheets import HEADER, due_dates, read_columns, read_text, refusal
 
 
-def processing_times(book):
-    return [item.processing_time for item in book.items]
+def processing_times(instance):
+    return [item.processing_time for item in instance.items]
 
 
 @pytest.mark.parametrize(
@@ -28,8 +28,8 @@ def test_quantities(tmp_path, cells, quantities):
 
 
 def test_decimal_marks_are_exact(tmp_path):
-    book = read_columns(tmp_path, processing_time=["0,1", "1.234,5", "2,125", "0,30000000000000004"])
-    assert processing_times(book) == [Decimal("0.1"), Decimal("1234.5"), Decimal("2.125"), Decimal("0.3")]
+    instance = read_columns(tmp_path, processing_time=["0,1", "1.234,5", "2,125", "0,30000000000000004"])
+    assert processing_times(instance) == [Decimal("0.1"), Decimal("1234.5"), Decimal("2.125"), Decimal("0.3")]
 
 
 def test_another_column_settles_the_decimal_mark(tmp_path):
@@ -76,8 +76,8 @@ def test_durations(tmp_path):
     ],
 )
 def test_a_header_gives_the_unit(tmp_path, title, cell, minutes):
-    book = read_columns(tmp_path, f"item;quantity;due;{title};capacity", processing_time=[cell])
-    assert (processing_times(book), book.time_unit) == ([minutes], "min")
+    instance = read_columns(tmp_path, f"item;quantity;due;{title};capacity", processing_time=[cell])
+    assert (processing_times(instance), instance.time_unit) == ([minutes], "min")
 
 
 @pytest.mark.parametrize("cell", ["1:75", "90 kg", "30 min 1 h", "h", "1-2 h", "1e999"])
@@ -90,10 +90,10 @@ def test_an_unknown_unit_in_a_header_is_not_taken_for_minutes(tmp_path):
     assert "'weeks' doesn't tell the unit" in refusal(read_columns, tmp_path, header, processing_time=[1])
 
 
-def test_times_without_a_decimal_form_move_the_book_to_a_finer_unit(tmp_path):
+def test_times_without_a_decimal_form_move_the_instance_to_a_finer_unit(tmp_path):
     notes = []
-    book = read_columns(tmp_path, processing_time=["50 s"], options={"on_note": notes.append})
-    assert (book.time_unit, processing_times(book), book.orders[0].due) == ("s", [50], 54_000)
+    instance = read_columns(tmp_path, processing_time=["50 s"], options={"on_note": notes.append})
+    assert (instance.time_unit, processing_times(instance), instance.orders[0].due) == ("s", [50], 54_000)
     assert "in seconds" in notes[0]
 
 
@@ -142,15 +142,17 @@ def test_bad_dates(tmp_path, cell):
 def test_excels_day_numbers_are_not_taken_for_minutes(tmp_path):
     cells = ["46461.3333333333", "46462"]
     assert "(date)" in refusal(read_columns, tmp_path, due=cells)
-    book = read_columns(tmp_path, "item;quantity;due (date);processing_time;capacity", due=cells)
-    assert due_dates(book) == [datetime(2027, 3, 15, 8), datetime(2027, 3, 16)]
+    instance = read_columns(tmp_path, "item;quantity;due (date);processing_time;capacity", due=cells)
+    assert due_dates(instance) == [datetime(2027, 3, 15, 8), datetime(2027, 3, 16)]
     assert read_columns(tmp_path, "item;qty;due (min);duration;capacity", due=["46462"]).orders[0].due == 46462
 
 
 def test_time_zones_keep_their_moments(tmp_path):
-    book = read_columns(tmp_path, due=["2027-03-27T12:00+01:00", "2027-03-28T12:00+02:00", "2027-03-28 12:00"])
-    assert book.start.tzinfo == timezone(timedelta(hours=1))
-    assert due_dates(book) == [datetime(2027, 3, day, hour, tzinfo=UTC) for day, hour in [(27, 11), (28, 10), (28, 11)]]
+    instance = read_columns(tmp_path, due=["2027-03-27T12:00+01:00", "2027-03-28T12:00+02:00", "2027-03-28 12:00"])
+    assert instance.start.tzinfo == timezone(timedelta(hours=1))
+    assert due_dates(instance) == [
+        datetime(2027, 3, day, hour, tzinfo=UTC) for day, hour in [(27, 11), (28, 10), (28, 11)]
+    ]
 
 
 @pytest.mark.parametrize(

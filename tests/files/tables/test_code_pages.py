@@ -31,8 +31,8 @@ def test_the_samples(sample, name):
 )
 def test_a_few_names_tell_the_code_page(tmp_path, encoding, names):
     notes = []
-    book = read_instance(table_of(tmp_path, names, encoding), on_note=notes.append)
-    assert [item.name for item in book.items] == names.split()
+    instance = read_instance(table_of(tmp_path, names, encoding), on_note=notes.append)
+    assert [item.name for item in instance.items] == names.split()
     assert f"read as {encoding}" in notes[0]
 
 

@@ -13,10 +13,10 @@ WEEKLY = "machine,days,start,end,date\nall,Mon,06:00,14:00,\n"
 
 def open_hours(folder, shifts, machine=0, **tables):
     """From Monday 15 March, for two weeks."""
-    book = read_instance(folder_of(folder, shifts=shifts, **tables), start="2027-03-15")
-    stops = book.machines[machine].downtime
-    gaps = [(date_of(book, a.end), date_of(book, b.start)) for a, b in pairwise(stops)]
-    return [f"{a:%d %H}-{b:%H}" for a, b in gaps if a < b and (a - book.start).days < 14]
+    instance = read_instance(folder_of(folder, shifts=shifts, **tables), start="2027-03-15")
+    stops = instance.machines[machine].downtime
+    gaps = [(date_of(instance, a.end), date_of(instance, b.start)) for a, b in pairwise(stops)]
+    return [f"{a:%d %H}-{b:%H}" for a, b in gaps if a < b and (a - instance.start).days < 14]
 
 
 def test_one_saturday_is_worked_and_no_other():

@@ -105,10 +105,10 @@ Internal ID,Date,Document Number,Name,Item,Quantity,Built,Units,Start Date,End D
 
 @pytest.mark.parametrize("text", EXPORTS.values(), ids=EXPORTS)
 def test_an_export_gives_its_open_orders(tmp_path, text):
-    book = read_export(tmp_path, text)
-    assert lines(book) == [("W1", "FL-1", 30, "03-17"), ("W2", "HB-2", 20, "03-18")]
-    assert book.items[0] == Item("FL-1", 60)
-    assert all(order.release is None and order.deadline is None for order in book.orders)
+    instance = read_export(tmp_path, text)
+    assert lines(instance) == [("W1", "FL-1", 30, "03-17"), ("W2", "HB-2", 20, "03-18")]
+    assert instance.items[0] == Item("FL-1", 60)
+    assert all(order.release is None and order.deadline is None for order in instance.orders)
 
 
 @pytest.mark.parametrize(
@@ -130,8 +130,8 @@ def test_the_samples(name, expected):
 
 @pytest.mark.parametrize("encoding", ["gbk", "cp932"])
 def test_headers_in_a_code_page(tmp_path, encoding):
-    book = read_export(tmp_path, EXPORTS["Chinese" if encoding == "gbk" else "Japanese"].encode(encoding))
-    assert [order.quantity for order in book.orders] == [30, 20]
+    instance = read_export(tmp_path, EXPORTS["Chinese" if encoding == "gbk" else "Japanese"].encode(encoding))
+    assert [order.quantity for order in instance.orders] == [30, 20]
 
 
 def test_what_was_read_and_left_out_is_said(tmp_path):
@@ -142,7 +142,7 @@ def test_what_was_read_and_left_out_is_said(tmp_path):
         "read 'ID' as order, 'Part' as item, 'Qty' as quantity, 'Qty shipped' as done_quantity (taken off), "
         "'Ship date' as due, 'State' as status",
         "left out 2 cancelled rows (rows 4, 5)",
-        "taken as open by 'State': 'Rush' (1), 'Open' (1)",
+        "these values of 'State' count as open: 'Rush' (1), 'Open' (1)",
         "left out 1 finished row with nothing open (row 3)",
     ]
 
@@ -235,8 +235,10 @@ def test_what_is_done_comes_off_only_once(tmp_path):
 )
 def test_a_footer_is_skipped_with_a_note(tmp_path, footer):
     notes = []
-    book = read_text(tmp_path, f"{HEADER}\nPage 1,5,99,5,5\nPrinted board 2,5,99,5,5\n{footer}", on_note=notes.append)
-    assert len(book.orders) == 2 and "skipped the footer in row" in notes[0]
+    instance = read_text(
+        tmp_path, f"{HEADER}\nPage 1,5,99,5,5\nPrinted board 2,5,99,5,5\n{footer}", on_note=notes.append
+    )
+    assert len(instance.orders) == 2 and "skipped the footer in row" in notes[0]
 
 
 @pytest.mark.parametrize("last", ["Big hub", "\nBig hub,5", "\nBig hub;5;99;5;5", "Printed board 2,5"])

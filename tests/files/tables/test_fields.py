@@ -46,10 +46,10 @@ def test_every_field_has_a_column(kind, columns, others):
 @pytest.mark.parametrize("seed", range(24))
 def test_every_field_survives_tables(tmp_path, seed):
     start = datetime(2027, 3, 15, 6) if seed % 2 else None
-    book = replace(tiny_shop(seed), start=start, time_unit=["min", "h", "s"][seed // 8])
+    instance = replace(tiny_shop(seed), start=start, time_unit=["min", "h", "s"][seed // 8])
     target = tmp_path / ("folder" if seed % 3 else "book.xlsx")
-    write_instance(target, book)
-    assert read_instance(target) == from_frames(to_frames(book)) == book
+    write_instance(target, instance)
+    assert read_instance(target) == from_frames(to_frames(instance)) == instance
 
 
 def test_one_table_holds_all_that_a_single_machine_has(tmp_path):
@@ -59,17 +59,17 @@ def test_one_table_holds_all_that_a_single_machine_has(tmp_path):
         Item("B", 9),
     ]
     orders = [Order("A", 5, 600, "S", 10, 3, 2, True), Order("A", 5, -5, late_cost=0, late_fee=20, deadline=900)]
-    book = Instance([machine], items, orders, now=30)
-    write_instance(tmp_path / "book.csv", book)
-    assert read_instance(tmp_path / "book.csv") == book
-    fixed = replace(book, fixed=[Batch("F1", "Hard", 5, 20, serves=[Delivery(0, 5)])])
+    instance = Instance([machine], items, orders, now=30)
+    write_instance(tmp_path / "book.csv", instance)
+    assert read_instance(tmp_path / "book.csv") == instance
+    fixed = replace(instance, fixed=[Batch("F1", "Hard", 5, 20, serves=[Delivery(0, 5)])])
     assert "one table can't hold fixed batches" in refusal(write_instance, tmp_path / "book.csv", fixed)
 
 
-def test_a_folder_keeps_no_table_of_an_earlier_book(tmp_path):
+def test_a_folder_keeps_no_table_of_an_earlier_instance(tmp_path):
     folder = folder_of(tmp_path, holidays="date\n2027-03-16", columns="field,header\nweight,")
-    write_instance(folder, book := tiny_shop(2))
-    assert read_instance(folder) == book
+    write_instance(folder, instance := tiny_shop(2))
+    assert read_instance(folder) == instance
 
 
 def test_the_samples():
@@ -102,8 +102,8 @@ def test_the_samples():
     ],
 )
 def test_the_usual_names(tmp_path, header, cell, field, value):
-    book = read_text(tmp_path, f"{HEADER},{header}\nA,5,100,10,20,{cell}")
-    assert value in [getattr(part, field, None) for part in (*book.items, *book.orders, *book.machines)]
+    instance = read_text(tmp_path, f"{HEADER},{header}\nA,5,100,10,20,{cell}")
+    assert value in [getattr(part, field, None) for part in (*instance.items, *instance.orders, *instance.machines)]
 
 
 @pytest.mark.parametrize(
@@ -120,14 +120,15 @@ def test_the_note_says_where_an_unused_column_belongs(tmp_path):
     notes, orders = [], "item,qty,due,Priority,Oven,Cycle time,Relase\nA,5,100,1,M1,5,0"
     read_instance(folder_of(tmp_path, orders=orders), on_note=notes.append)
     assert notes[0].endswith(
-        "'Priority' (say it with a late_cost or a weight), 'Oven' (an item's routes say where it may run), "
-        "'Cycle time' (the table of items gives it), 'Relase' (did you mean 'release'?) of orders.csv"
+        "'Priority' (to give an order priority, use a late_cost or a weight), "
+        "'Oven' (an item's routes say where it may run), "
+        "'Cycle time' (this value is read from the table of items), 'Relase' (did you mean 'release'?) of orders.csv"
     )
 
 
 def test_a_row_of_totals_is_no_machine(tmp_path):
-    book = read_instance(folder_of(tmp_path, machines="machine,capacity\nM1,10\nM2,20\nTotal,30"))
-    assert [machine.name for machine in book.machines] == ["M1", "M2"]
+    instance = read_instance(folder_of(tmp_path, machines="machine,capacity\nM1,10\nM2,20\nTotal,30"))
+    assert [machine.name for machine in instance.machines] == ["M1", "M2"]
 
 
 def test_families_that_look_alike_get_a_note(tmp_path):
@@ -137,16 +138,16 @@ def test_families_that_look_alike_get_a_note(tmp_path):
 
 
 def test_rows_that_differ_in_size_or_weight_keep_their_own(tmp_path):
-    book = read_text(tmp_path, f"{HEADER},size,weight\nA,5,100,10,20,2,3\nA,5,100,,,4,")
-    assert book.items == (Item("A", 10, weight=3),)
-    assert [(order.size, order.weight) for order in book.orders] == [(2, None), (4, None)]
+    instance = read_text(tmp_path, f"{HEADER},size,weight\nA,5,100,10,20,2,3\nA,5,100,,,4,")
+    assert instance.items == (Item("A", 10, weight=3),)
+    assert [(order.size, order.weight) for order in instance.orders] == [(2, None), (4, None)]
 
 
 def test_orders_may_give_what_the_table_of_items_lacks(tmp_path):
     orders = "item,qty,due,recipe,cooling time,size,deadline,late fee\nA,5,100,Hard,7,2,200,9\nb,5,100,Hard"
-    book = read_instance(folder_of(tmp_path, orders=orders))
-    assert [(item.family, item.finishing_time) for item in book.items] == [("Hard", 7), ("Hard", 0)]
-    assert book.orders[0] == Order("A", 5, 100, size=2, late_fee=9, deadline=200)
+    instance = read_instance(folder_of(tmp_path, orders=orders))
+    assert [(item.family, item.finishing_time) for item in instance.items] == [("Hard", 7), ("Hard", 0)]
+    assert instance.orders[0] == Order("A", 5, 100, size=2, late_fee=9, deadline=200)
 
 
 def test_changeovers_name_families_and_may_have_a_machine_and_a_cost(tmp_path):
@@ -181,7 +182,11 @@ def test_the_rows_of_one_machine_and_start_are_one_fixed_batch(tmp_path):
         ("machines", "machine,capacity,batch_cost (per h)\nM1,5,1", "batch_cost is paid once"),
         ("orders", "item,qty,due,late_cost (per week)\nA,5,9,1", "late_cost can't be given 'per week'"),
         ("orders", "item,qty,due,late_fee,deadline\nA,5,9,1,8", "row 2, column E ('deadline'): it is before the due"),
-        ("orders", "item,qty,due,late_fee,deadline\nA,5,9,,19", "row 2, column E ('deadline'): a deadline is the hard"),
+        (
+            "orders",
+            "item,qty,due,late_fee,deadline\nA,5,9,,19",
+            "row 2, column E ('deadline'): only an order that may be late",
+        ),
         ("orders", "item,qty,due,Size\nA,5,9,M8", "leave it out with --column size="),
         ("fixed", "machine,start,order,qty\nM1,9,S9,1", "row 2, column C ('order'): unknown open order 'S9'"),
         ("fixed", "machine,start,order,qty\nM1,9,S2,1", "2 orders are called 'S2'"),

@@ -28,8 +28,8 @@ def settings(*rows, **tables):
     return {"settings": "\n".join(["setting,value", *rows]), **tables}
 
 
-def named(book):
-    return [order.name for order in book.orders]
+def named(instance):
+    return [order.name for order in instance.orders]
 
 
 @pytest.mark.parametrize(
@@ -56,15 +56,15 @@ def test_the_option_goes_before_the_setting_and_no_contradiction_is_silent(tmp_p
         assert "warning" in notes[-1] and header in notes[-1]
     write_instance(tmp_path / "book.json", BOOK)
     assert read_instance(tmp_path / "book.json", quantities="ordered", on_note=notes.append).quantities == "ordered"
-    assert "parts are lost" in notes[-1]
+    assert "too few parts are made" in notes[-1]
 
 
 @pytest.mark.parametrize("start", [None, datetime(2027, 3, 15)])
 @pytest.mark.parametrize("name", ["book.xlsx", "folder", "book.json"])
 def test_every_writer_keeps_the_settings(tmp_path, name, start):
-    book = replace(BOOK, start=start)
-    write_instance(tmp_path / name, book)
-    assert read_instance(tmp_path / name) == book == from_frames(to_frames(book))
+    instance = replace(BOOK, start=start)
+    write_instance(tmp_path / name, instance)
+    assert read_instance(tmp_path / name) == instance == from_frames(to_frames(instance))
     assert (
         read_instance(
             tmp_path / name, shop=folder_of(tmp_path, **settings("name,Shop", items="item,duration\nFL-1,5"))
@@ -74,9 +74,9 @@ def test_every_writer_keeps_the_settings(tmp_path, name, start):
 
 
 def test_one_table_keeps_open_quantities_and_refuses_the_other_settings(tmp_path):
-    book = replace(BOOK, keep_within=None, applied_margin=0, date_order=None)
-    write_instance(tmp_path / "book.csv", book)
-    assert read_instance(tmp_path / "book.csv") == book
+    instance = replace(BOOK, keep_within=None, applied_margin=0, date_order=None)
+    write_instance(tmp_path / "book.csv", instance)
+    assert read_instance(tmp_path / "book.csv") == instance
     assert "the setting keep_within" in refusal(write_instance, tmp_path / "book.csv", BOOK)
 
 
@@ -84,22 +84,22 @@ def test_one_table_keeps_open_quantities_and_refuses_the_other_settings(tmp_path
 def test_a_shops_settings_hold_for_its_export(tmp_path, name):
     write_instance(tmp_path / name, replace(BOOK, applied_margin=240, now=None))
     export = saved(tmp_path, "item,qty,due,late_fee,deadline\nFL-1,5,03/04/2027 12:00,9,04/04/2027 12:00")
-    book = read_instance(export, shop=tmp_path / name, start="01/04/2027")
-    assert (book.keep_within, book.applied_margin, book.date_order) == (BOOK.keep_within, 240, "dmy")
-    assert (book.start, *due_dates(book)) == (datetime(2027, 4, 1), datetime(2027, 4, 3, 8))
-    assert date_of(book, book.orders[0].deadline) == datetime(2027, 4, 4, 8)
-    assert to_frames(book)["orders"]["due"][0] == datetime(2027, 4, 3, 12)
+    instance = read_instance(export, shop=tmp_path / name, start="01/04/2027")
+    assert (instance.keep_within, instance.applied_margin, instance.date_order) == (BOOK.keep_within, 240, "dmy")
+    assert (instance.start, *due_dates(instance)) == (datetime(2027, 4, 1), datetime(2027, 4, 3, 8))
+    assert date_of(instance, instance.orders[0].deadline) == datetime(2027, 4, 4, 8)
+    assert to_frames(instance)["orders"]["due"][0] == datetime(2027, 4, 3, 12)
 
 
 def test_the_option_date_order_leaves_the_shops_own_dates_alone(tmp_path):
     shop = settings("date_order,dmy", holidays="date\n02/03/2027")
-    book = read_export(tmp_path, "item,qty,due\nFL-1,5,03/04/2027", shop, date_order="mdy", start="2027-03-01")
-    assert (lines(book)[0][3], book.machines[0].downtime[0].start) == ("03-04", 1440)
+    instance = read_export(tmp_path, "item,qty,due\nFL-1,5,03/04/2027", shop, date_order="mdy", start="2027-03-01")
+    assert (lines(instance)[0][3], instance.machines[0].downtime[0].start) == ("03-04", 1440)
 
 
 def test_an_exports_columns_are_no_settings(tmp_path):
-    book = read_export(tmp_path, "item,qty,due,keep_within,due_margin,default_weight\nFL-1,5,99,5%,9,7")
-    assert (book.keep_within, book.orders[0].due, book.items[0].weight) == (None, 99, 1)
+    instance = read_export(tmp_path, "item,qty,due,keep_within,due_margin,default_weight\nFL-1,5,99,5%,9,7")
+    assert (instance.keep_within, instance.orders[0].due, instance.items[0].weight) == (None, 99, 1)
 
 
 @pytest.mark.parametrize(
@@ -119,8 +119,8 @@ def test_a_default_weight_has_its_own_unit_or_its_columns(tmp_path, header, row,
 
 def test_default_late_costs_fill_what_an_order_leaves_empty(tmp_path):
     text = "item,qty,due,late_cost (per h),deadline\nFL-1,5,99,,200\nFL-1,5,99,0,"
-    book = read_export(tmp_path, text, settings("default_late_cost,120", "default_late_fee,50"))
-    assert [(order.late_cost, order.late_fee) for order in book.orders] == [(2, 50), (0, 50)]
+    instance = read_export(tmp_path, text, settings("default_late_cost,120", "default_late_fee,50"))
+    assert [(order.late_cost, order.late_fee) for order in instance.orders] == [(2, 50), (0, 50)]
 
 
 @pytest.mark.parametrize(
@@ -171,8 +171,8 @@ def test_the_command_picks_the_orders_of_json_too(tmp_path):
     path, out = saved(tmp_path, json.dumps(shop | {"orders": orders, "fixed": fixed}), "a.json"), tmp_path / "b.json"
     options = "--only", "name=a,b", "--only", "name=d", "--skip-unknown-items", "--quantities", "open"
     assert run("export", path, *options, "-o", out).exit_code == 0
-    book = read_instance(out)
-    assert (named(book), book.fixed[0].serves, book.quantities) == (["b", "d"], ((1, 1),), "open")
+    instance = read_instance(out)
+    assert (named(instance), instance.fixed[0].serves, instance.quantities) == (["b", "d"], ((1, 1),), "open")
     assert "which is left out" in refusal(read_instance, path, only={"name": "b"})
 
 

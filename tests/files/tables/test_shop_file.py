@@ -18,21 +18,21 @@ CHOICES = {"order": "ref", "item": "What", "quantity": "How many", "due": "D", "
 @pytest.mark.parametrize("name", ["shop.xlsx", "shop", "shop.json", "shop.pb"])
 @pytest.mark.parametrize("seed", [2, 5])
 def test_a_shop_in_any_format_with_orders_in_any(tmp_path, name, seed):
-    book = replace(tiny_shop(seed, with_fixed=False), start=datetime(2027, 3, 15, 6), time_unit="h", now=1)
-    write_instance(tmp_path / name, replace(book, orders=[Order(book.items[0].name, 1, 5)]))
-    orders = to_frames(book)["orders"]
-    as_json = json.dumps({"orders": to_record(book)["orders"]}, default=float)
+    instance = replace(tiny_shop(seed, with_fixed=False), start=datetime(2027, 3, 15, 6), time_unit="h", now=1)
+    write_instance(tmp_path / name, replace(instance, orders=[Order(instance.items[0].name, 1, 5)]))
+    orders = to_frames(instance)["orders"]
+    as_json = json.dumps({"orders": to_record(instance)["orders"]}, default=float)
     notes = []
-    assert from_frames(orders, shop=tmp_path / name, on_note=notes.append) == book
-    assert read_instance(saved(tmp_path, as_json, "orders.json"), shop=tmp_path / name) == book
+    assert from_frames(orders, shop=tmp_path / name, on_note=notes.append) == instance
+    assert read_instance(saved(tmp_path, as_json, "orders.json"), shop=tmp_path / name) == instance
     assert "not used: the shop's" in notes[0] and "'orders" in notes[0]
 
 
 def test_shifts_reach_as_far_as_the_exports_orders(tmp_path):
-    book = read_export(
+    instance = read_export(
         tmp_path, "item,qty,due\nFL-1,5,2028-03-17", {"shifts": "days,start,end\nMon-Fri,6,14"}, start="2027-03-15"
     )
-    assert book.machines[0].downtime[-1].end > book.orders[0].due
+    assert instance.machines[0].downtime[-1].end > instance.orders[0].due
 
 
 def test_an_error_in_the_shop_names_its_file(tmp_path):
@@ -51,7 +51,7 @@ def test_an_exports_encoding_leaves_the_shop_alone(tmp_path):
 def test_a_shops_fixed_batch_finds_its_order_by_name_only(tmp_path):
     text = "order,item,qty,due\nW0,HB-2,5,900\nW1,FL-1,5,900"
     assert read_export(tmp_path, text, {"fixed": "machine,start,order,qty\nM1,9,W1,5"}).fixed[0].serves == ((1, 5),)
-    assert "another list" in refusal(read_export, tmp_path, text, {"fixed": "machine,start,order,qty\nM1,9,#1,5"})
+    assert "another order list" in refusal(read_export, tmp_path, text, {"fixed": "machine,start,order,qty\nM1,9,#1,5"})
 
 
 def test_columns_are_chosen_by_the_option_or_in_the_shop(tmp_path):
@@ -69,8 +69,8 @@ def test_columns_are_chosen_by_the_option_or_in_the_shop(tmp_path):
 def test_a_field_is_looked_for_in_every_table(tmp_path):
     folder = folder_of(tmp_path, items="item,Soak,Bulk\nA,60,2\nB,30,3", machines="Kit,Holds\nM1,10")
     choices = {"processing time": "Soak", "size": "Bulk", "machines.machine": "Kit", "capacity": "Holds"}
-    book = read_instance(folder, columns=choices)
-    assert ([item.size for item in book.items], book.machines[0].capacity) == ([2, 3], 10)
+    instance = read_instance(folder, columns=choices)
+    assert ([item.size for item in instance.items], instance.machines[0].capacity) == ([2, 3], 10)
 
 
 @pytest.mark.parametrize(

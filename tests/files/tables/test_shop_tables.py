@@ -58,8 +58,8 @@ def test_a_folder_says_all_that_json_can(tmp_path):
 
 
 def test_changeovers_may_be_a_matrix(tmp_path):
-    book = read_instance(folder_of(tmp_path, changeovers="from / to (h),A,B\nA,-,0.5\nB,2,0"))
-    assert set(book.changeovers) == {Changeover("A", "B", 30), Changeover("B", "A", 120), Changeover("B", "B", 0)}
+    instance = read_instance(folder_of(tmp_path, changeovers="from / to (h),A,B\nA,-,0.5\nB,2,0"))
+    assert set(instance.changeovers) == {Changeover("A", "B", 30), Changeover("B", "A", 120), Changeover("B", "B", 0)}
     message = refusal(read_instance, folder_of(tmp_path, changeovers=",A,C\nA,soon,1\nB,2,0"))
     assert "row 1, column C ('C'): unknown item 'C'" in message and "row 2, column B ('A'): 'soon'" in message
 
@@ -80,7 +80,7 @@ def test_an_item_may_list_its_machines_or_have_its_times_on_routes_alone(tmp_pat
         ({"routes": "item,machine\nA,M1\nA,M1"}, "row 2 already has 'A' and 'M1'"),
         ({"downtime": "start,end\n2027-03-16,2027-03-15"}, "the downtime ends before it starts"),
         ({"downtime": "machine,start,end\n,2027-03-15,2027-03-16"}, "name a machine, or write 'all'"),
-        ({"downtime": "start,end\n10,20"}, "both dates and times that are numbers; give the date of time 0"),
+        ({"downtime": "start,end\n10,20"}, "are dates and some are numbers; give the date of time 0"),
         ({"settings": "setting,value\nstrat,2027-03-15"}, "unknown setting 'strat' (did you mean 'start'?)"),
         ({"shifts": "days,start,end\nMon-Fry,6:00,14:00"}, "'Mon-Fry' is not a list of days"),
         ({"shifts": "days,start,end\nMon,6:00,25:00"}, "'25:00' is not a time of day"),
@@ -110,8 +110,8 @@ def test_shifts_become_downtime(tmp_path, rows, first):
 
 def test_a_machine_without_shifts_is_always_open(tmp_path):
     folder, notes = folder_of(tmp_path, shifts="machine,days,start,end\nM2,Mon-Fri,6:00,14:00"), []
-    book = read_instance(folder, on_note=notes.append)
-    assert not closed(book, 0) and closed(book, 1)
+    instance = read_instance(folder, on_note=notes.append)
+    assert not closed(instance, 0) and closed(instance, 1)
     assert notes[0].endswith("always open: 'M1'")
 
 
@@ -128,39 +128,39 @@ def test_shifts_reach_as_far_as_the_work_does_before_and_after_the_due_dates(tmp
 
 @pytest.mark.parametrize("seed", [0, 2, 4, 5, 6, 10])
 def test_a_start_that_is_worked_out_leaves_room_for_the_best_schedule(seed):
-    def delayed(book, delay):
-        stops = [[Downtime(stop.start + delay, stop.end + delay) for stop in m.downtime] for m in book.machines]
-        machines = [replace(machine, downtime=own) for machine, own in zip(book.machines, stops, strict=True)]
-        return replace(book, machines=machines, orders=[replace(o, due=o.due + delay) for o in book.orders])
+    def delayed(instance, delay):
+        stops = [[Downtime(stop.start + delay, stop.end + delay) for stop in m.downtime] for m in instance.machines]
+        machines = [replace(machine, downtime=own) for machine, own in zip(instance.machines, stops, strict=True)]
+        return replace(instance, machines=machines, orders=[replace(o, due=o.due + delay) for o in instance.orders])
 
-    book = tiny_book(seed)
-    record = {"changeovers": [], "first_setup_done": False} | to_record(book)
+    instance = tiny_book(seed)
+    record = {"changeovers": [], "first_setup_done": False} | to_record(instance)
     start = Horizon(record, {}).earliest()
-    assert least_cost(delayed(book, -start)) == least_cost(delayed(book, 12 - start)) is not None
+    assert least_cost(delayed(instance, -start)) == least_cost(delayed(instance, 12 - start)) is not None
 
 
-def test_start_labels_time_0_of_a_book_without_dates(tmp_path):
+def test_start_labels_time_0_of_an_instance_without_dates(tmp_path):
     for path in INSTANCES / "paper-micd.json", saved(tmp_path, f"{HEADER}\nA,5,100,10,20"):
         assert read_instance(path, start="15 Mar 2027 6:00") == replace(
             read_instance(path), start=datetime(2027, 3, 15, 6)
         )
 
 
-def test_a_due_date_before_the_start_makes_the_book_infeasible(tmp_path):
-    book = read_text(tmp_path, f"{HEADER}\nA,5,2027-03-15,10,20", start=datetime(2027, 3, 15, 6))
-    assert book.orders[0].due == -360
-    assert solve(book, time_limit=1, workers=1).status is Status.INFEASIBLE
+def test_a_due_date_before_the_start_makes_the_instance_infeasible(tmp_path):
+    instance = read_text(tmp_path, f"{HEADER}\nA,5,2027-03-15,10,20", start=datetime(2027, 3, 15, 6))
+    assert instance.orders[0].due == -360
+    assert solve(instance, time_limit=1, workers=1).status is Status.INFEASIBLE
 
 
 @pytest.mark.parametrize("target", ["book.json", "book.xlsx"])
-def test_a_new_start_keeps_a_books_dates(tmp_path, target):
+def test_a_new_start_keeps_a_instances_dates(tmp_path, target):
     machine, start = Machine("M", 5, [Downtime(2, 4)]), datetime(2027, 3, 15, 6, tzinfo=UTC)
-    book = Instance([machine], [Item("A", 1.5)], [Order("A", 5, 10)], time_unit="h", start=start)
-    write_instance(tmp_path / target, book)
+    instance = Instance([machine], [Item("A", 1.5)], [Order("A", 5, 10)], time_unit="h", start=start)
+    write_instance(tmp_path / target, instance)
     later = read_instance(tmp_path / target, start="2027-03-15T10:00+01:00")
     assert (later.orders[0].due, later.machines[0].downtime, later.time_unit) == (7, (Downtime(-1, 1),), "h")
     odd = read_instance(tmp_path / target, start="2027-03-15 06:20")
-    assert (odd.time_unit, odd.items[0].processing_time, due_dates(odd)) == ("min", 90, due_dates(book))
+    assert (odd.time_unit, odd.items[0].processing_time, due_dates(odd)) == ("min", 90, due_dates(instance))
 
 
 def test_a_bad_start_is_named(tmp_path):

@@ -48,7 +48,7 @@ SAVED_OTHERWISE = {
 
 
 @pytest.mark.parametrize("content", SAVED_OTHERWISE.values(), ids=SAVED_OTHERWISE)
-def test_a_file_saved_otherwise_gives_the_same_book(tmp_path, content):
+def test_a_file_saved_otherwise_gives_the_same_instance(tmp_path, content):
     assert read_text(tmp_path, content) == read_instance(COATING)
 
 
@@ -64,8 +64,8 @@ def test_a_file_saved_otherwise_gives_the_same_book(tmp_path, content):
 )
 def test_a_code_page_is_recognised_and_named(tmp_path, name, encoding):
     notes = []
-    book = read_text(tmp_path, f'{HEADER}\n"{name}",5,100,10,5'.encode(encoding), on_note=notes.append)
-    assert book.items[0].name == name
+    instance = read_text(tmp_path, f'{HEADER}\n"{name}",5,100,10,5'.encode(encoding), on_note=notes.append)
+    assert instance.items[0].name == name
     assert f"read as {encoding}" in notes[0] and "--encoding" in notes[0]
 
 
@@ -82,22 +82,24 @@ def test_a_stray_byte_in_utf8_is_not_taken_for_a_code_page(tmp_path):
 
 
 def test_names_stay_as_typed(tmp_path):
-    book = read_text(tmp_path, f'{HEADER}\n007,1,99,5,5\n7,1,99,5,5\n1E3,1,99,5,5\n"=""08""",1,99,5,5\nTotal,9,99,5,5')
-    assert [item.name for item in book.items] == ["007", "7", "1E3", "08", "Total"]
+    instance = read_text(
+        tmp_path, f'{HEADER}\n007,1,99,5,5\n7,1,99,5,5\n1E3,1,99,5,5\n"=""08""",1,99,5,5\nTotal,9,99,5,5'
+    )
+    assert [item.name for item in instance.items] == ["007", "7", "1E3", "08", "Total"]
 
 
 def test_each_item_has_its_own_capacity_and_weight(tmp_path):
-    book = read_text(tmp_path, f"{HEADER},weight,order,oven\nA,5,100,10,20,,X,Big\nB,6,90,15,8,2.5,X,")
-    assert book.machines == (Machine("Big", 20),)
-    assert book.items == (Item("A", 10), Item("B", 15, weight=2.5, capacity=8))
-    assert book.orders == (Order("A", 5, 100, "X"), Order("B", 6, 90, "X"))
-    assert book.start is None
+    instance = read_text(tmp_path, f"{HEADER},weight,order,oven\nA,5,100,10,20,,X,Big\nB,6,90,15,8,2.5,X,")
+    assert instance.machines == (Machine("Big", 20),)
+    assert instance.items == (Item("A", 10), Item("B", 15, weight=2.5, capacity=8))
+    assert instance.orders == (Order("A", 5, 100, "X"), Order("B", 6, 90, "X"))
+    assert instance.start is None
 
 
 def test_a_zero_quantity_is_skipped_but_may_hold_the_items_values(tmp_path):
     notes = []
-    book = read_text(tmp_path, f"{HEADER}\nA,0,,10,20\nA,5,100,,\nGone,0,100,,", on_note=notes.append)
-    assert (book.items, book.orders) == ((Item("A", 10),), (Order("A", 5, 100),))
+    instance = read_text(tmp_path, f"{HEADER}\nA,0,,10,20\nA,5,100,,\nGone,0,100,,", on_note=notes.append)
+    assert (instance.items, instance.orders) == ((Item("A", 10),), (Order("A", 5, 100),))
     assert notes == [f"{tmp_path / 'book.csv'}: skipped rows 2, 4 with a quantity of zero"]
 
 
@@ -109,7 +111,7 @@ def test_unknown_columns_get_one_note(tmp_path):
     assert note.endswith("'Customer', 'setup tme' (did you mean 'setup_time'?), 'Total weight (kg)', 'part name'")
 
 
-def test_a_header_alone_is_an_empty_book(tmp_path):
+def test_a_header_alone_is_an_empty_instance(tmp_path):
     assert solve(read_text(tmp_path, HEADER), mode="a2").objective == 0
 
 
@@ -120,13 +122,13 @@ def test_all_bad_cells_are_reported_at_once(tmp_path):
         "  row 2, column B ('quantity'): quantity must be at least 0, not -1",
         "  row 3, column B ('quantity'): quantity must be a whole number, not 1.5",
         "  row 3, column C ('due'): 'soon' is neither a date nor a number",
-        "  row 3, column D ('processing_time'): '12' disagrees with '10' in row 2 for item 'A'",
+        "  row 3, column D ('processing_time'): '12' disagrees with '10' in row 2 for item 'A'; make them agree",
         "  row 5, column A ('item'): it is empty",
         "  row 5, column B ('quantity'): 'NaN' is not a number",
         "  row 5, column D ('processing_time'): processing_time must be above 0, not '0'",
         "  row 5, column E ('capacity'): capacity must be at least 1, not 0",
         "  row 6, column C ('due'): due must be at least 0, not '-5'",
-        "  row 6, column D ('processing_time'): item 'B' has no processing_time",
+        "  row 6, column D ('processing_time'): item 'B' has no processing_time; fill it in",
         "  row 7, column A ('item'): it holds the error #N/A",
     ]
 

@@ -130,8 +130,8 @@ def test_what_a_list_leaves_open_is_asked(tmp_path, text, cause):
 
 def test_a_planned_end_leaves_the_time_of_other_due_dates_alone(tmp_path):
     text, notes = "item,qty,due,End date\nFL-1,5,,2027-03-16 09:00\nFL-1,5,2027-03-17 00:00:00,2027-03-01", []
-    book = read_export(tmp_path, text, due_time="16:00", on_note=notes.append)
-    assert [f"{due:%d %H}" for due in due_dates(book)] == ["16 09", "17 16"]
+    instance = read_export(tmp_path, text, due_time="16:00", on_note=notes.append)
+    assert [f"{due:%d %H}" for due in due_dates(instance)] == ["16 09", "17 16"]
     assert "'End date' is taken as the due date in row 2" in notes[-1]
 
 
@@ -213,7 +213,7 @@ def test_steps_and_further_limits_are_refused_by_name(tmp_path):
 
 
 def test_a_now_with_three_decimals_is_read_back_from_a_workbook(tmp_path):
-    book = read_instance(SAMPLES / "claims" / "now-decimals.json")
-    write_instance(tmp_path / "book.xlsx", book)
-    assert read_instance(tmp_path / "book.xlsx") == book
-    assert str(book.now) == "12.375"
+    instance = read_instance(SAMPLES / "claims" / "now-decimals.json")
+    write_instance(tmp_path / "book.xlsx", instance)
+    assert read_instance(tmp_path / "book.xlsx") == instance
+    assert str(instance.now) == "12.375"

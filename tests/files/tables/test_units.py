@@ -39,8 +39,12 @@ def test_the_samples():
     ],
 )
 def test_sizes_are_in_the_unit_of_the_capacity(tmp_path, header, row, size, capacity):
-    book = read_row(tmp_path, f"qty,duration,{header}", f"5,60,{row}")
-    assert (book.items[0].size, book.items[0].weight, book.machines[0].capacity) == (Decimal(size), 1, capacity)
+    instance = read_row(tmp_path, f"qty,duration,{header}", f"5,60,{row}")
+    assert (instance.items[0].size, instance.items[0].weight, instance.machines[0].capacity) == (
+        Decimal(size),
+        1,
+        capacity,
+    )
 
 
 def test_a_capacity_without_a_unit_is_said_to_take_that_of_the_sizes(tmp_path):
@@ -51,15 +55,15 @@ def test_a_capacity_without_a_unit_is_said_to_take_that_of_the_sizes(tmp_path):
 
 
 def test_a_number_format_gives_the_unit(tmp_path):
-    book = workbook(
+    instance = workbook(
         orders=[
             ["item", "qty", "due", "duration", "weight", "capacity", "min fill (%)"],
             ["A", 5, 900, 60, 250, 2, 0.3],
         ]
     )
     for cell, pattern in ("E2", '0 "g"'), ("F2", '0.0 "kg"'), ("G2", "0%"):
-        book["orders"][cell].number_format = pattern
-    read = read_workbook(tmp_path, book)
+        instance["orders"][cell].number_format = pattern
+    read = read_workbook(tmp_path, instance)
     assert (read.items[0].size, read.machines[0].min_fill) == (Decimal("0.25"), Decimal("0.3"))
 
 
@@ -98,8 +102,8 @@ def test_a_row_without_the_unit_that_the_others_have_is_an_error(tmp_path, heade
 
 
 def test_each_row_has_its_own_unit(tmp_path):
-    book = read_text(tmp_path, "item,qty,due,capacity,duration,unit\nA,5,900,9,2,H\nB,5,900,9,2,MIN")
-    assert [item.processing_time for item in book.items] == [120, 2]
+    instance = read_text(tmp_path, "item,qty,due,capacity,duration,unit\nA,5,900,9,2,H\nB,5,900,9,2,MIN")
+    assert [item.processing_time for item in instance.items] == [120, 2]
 
 
 @pytest.mark.parametrize(
@@ -117,10 +121,10 @@ def test_each_row_has_its_own_unit(tmp_path):
         ("qty,capacity (trays),duration", "5,9,2", "the size of a part is needed", {"capacity_unit": ""}),
         ("qty,parts per batch,duration,Weight (kg)", "5,9,2,1", "it is in kg, but 'parts per batch' is", {"size": ""}),
         ("qty,capacity (tons),duration,kg per part", "5,9,2,1", "it is in kg, but 'capacity (tons)' is", None),
-        ("qty (kg),capacity (kg),duration,size", "5,9,2,3", "give it as a number of parts", {"size": ""}),
+        ("qty (kg),capacity (kg),duration,size", "5,9,2,3", "give the quantity as a number of parts", {"size": ""}),
         ("qty,capacity,duration,unit,setup", "5,9,2,H,15", "is 'setup' in the unit", {"setup_time_unit": "unit"}),
         ("qty,capacity,duration,duration unit", "5,9,2,WK", "'WK' is not a unit of time", {"processing_time_unit": ""}),
-        ("qty,capacity,duration (min/pc)", "5,9,2", "that of a whole batch", None),
+        ("qty,capacity,duration (min/pc)", "5,9,2", "the time of a whole batch", None),
     ],
 )
 def test_a_unit_that_would_be_dropped_is_a_question(tmp_path, header, row, cause, choice):

@@ -26,8 +26,8 @@ def test_the_samples():
     assert read_shop("reading/sq-ft").machines[0].capacity == 100
     result = solve(read_shop("reading/square-metres"), time_limit=5, workers=1)
     assert [batch.quantity for batch in result.batches] == [1, 9]
-    book = read_instance(SAMPLES / "reading" / "ods-thousands-format.ods")
-    assert book.machines[0].capacity / book.items[0].size == 250
+    instance = read_instance(SAMPLES / "reading" / "ods-thousands-format.ods")
+    assert instance.machines[0].capacity / instance.items[0].size == 250
 
 
 def test_an_empty_weight_is_one_in_the_unit_of_its_column(tmp_path):
@@ -86,9 +86,9 @@ def test_minutes_and_seconds(tmp_path):
 
 def read_formatted(tmp_path, field, pattern):
     row = USUAL | {"order": 12}
-    book = workbook(orders=[list(row), list(row.values())])
-    book.active.cell(2, list(row).index(field) + 1).number_format = pattern
-    return read_workbook(tmp_path, book)
+    instance = workbook(orders=[list(row), list(row.values())])
+    instance.active.cell(2, list(row).index(field) + 1).number_format = pattern
+    return read_workbook(tmp_path, instance)
 
 
 @pytest.mark.parametrize(
@@ -156,12 +156,12 @@ def test_a_matrix_that_means_something_else(tmp_path, corner, cause):
 
 def test_a_merged_entry_of_a_matrix_holds_for_each_pair(tmp_path):
     orders = [list(USUAL), *([item, 5, 900, 60, 100] for item in "ABC")]
-    book = workbook(orders=orders, changeovers=[[None, "B", "C"], ["A", 30]])
-    book["changeovers"].merge_cells("B2:C2")
-    assert {(c.to_item, c.setup_time) for c in read_workbook(tmp_path, book).changeovers} == {("B", 30), ("C", 30)}
+    instance = workbook(orders=orders, changeovers=[[None, "B", "C"], ["A", 30]])
+    instance["changeovers"].merge_cells("B2:C2")
+    assert {(c.to_item, c.setup_time) for c in read_workbook(tmp_path, instance).changeovers} == {("B", 30), ("C", 30)}
 
 
 @pytest.mark.parametrize("mark", ["-", "n/a"])
 def test_items_without_a_recipe_do_not_share_batches(tmp_path, mark):
-    book = folder_of(tmp_path, items=f"item,processing_time,recipe\nA,60,{mark}\nB,60,{mark}")
-    assert f"row 3, column C ('recipe'): {mark!r} is not the name of a family" in refusal(read_instance, book)
+    instance = folder_of(tmp_path, items=f"item,processing_time,recipe\nA,60,{mark}\nB,60,{mark}")
+    assert f"row 3, column C ('recipe'): {mark!r} is not the name of a family" in refusal(read_instance, instance)

@@ -52,7 +52,7 @@ def test_hidden_rows_count_and_are_noted(tmp_path):
     book, notes = workbook(orders=[TITLES, ["A", 5, 100, 10, 50], ["A", 6, 200]]), []
     book.active.row_dimensions[3].hidden = True
     assert len(read_workbook(tmp_path, book, on_note=notes.append).orders) == 2
-    assert notes[0].endswith("sheet 'orders': hidden rows count too: row 3")
+    assert notes[0].endswith("sheet 'orders': hidden rows are read too: row 3")
 
 
 def test_bad_cells_of_all_sheets_are_reported_at_once(tmp_path):

@@ -37,7 +37,7 @@ def odd_book():
     return Instance([Machine("=M1", 5)], [Item(name, 10, 2) for name in ODD_NAMES], orders, name="=1+1")
 
 
-def small_book(**changes):
+def small_instance(**changes):
     orders = [Order("007", 8, 10, "SO-1"), Order("007", 2, 12)]
     return replace(Instance([Machine("Oven", 5)], [Item("007", 2, 1)], orders, time_unit="h", start=START), **changes)
 
@@ -52,13 +52,13 @@ BOOKS = {
     "numbers": lambda: shipped("paper-mimd"),
     "dates": lambda: read_instance(INSTANCES / "coating-orders.csv"),
     "odd names": odd_book,
-    "time zone": lambda: small_book(start=START.replace(tzinfo=timezone(timedelta(hours=-5)))),
-    "milliseconds": lambda: small_book(time_unit="s", items=[Item("007", 1.001, 0.25)]),
-    "microseconds": lambda: small_book(time_unit="s", items=[Item("007", 1.000001)]),
-    "finer than dates": lambda: small_book(time_unit="s", items=[Item("007", Decimal("1.0000001"))]),
-    "like day numbers": lambda: small_book(start=None, orders=[Order("007", 8, 46461)]),
-    "three decimals": lambda: small_book(start=None, items=[Item("007", 1.125, 1.125)]),
-    "no orders": lambda: small_book(orders=[]),
+    "time zone": lambda: small_instance(start=START.replace(tzinfo=timezone(timedelta(hours=-5)))),
+    "milliseconds": lambda: small_instance(time_unit="s", items=[Item("007", 1.001, 0.25)]),
+    "microseconds": lambda: small_instance(time_unit="s", items=[Item("007", 1.000001)]),
+    "finer than dates": lambda: small_instance(time_unit="s", items=[Item("007", Decimal("1.0000001"))]),
+    "like day numbers": lambda: small_instance(start=None, orders=[Order("007", 8, 46461)]),
+    "three decimals": lambda: small_instance(start=None, items=[Item("007", 1.125, 1.125)]),
+    "no orders": lambda: small_instance(orders=[]),
 }
 
 
@@ -88,15 +88,15 @@ def test_every_rule_survives_a_workbook_and_a_folder(tmp_path, seed):
 
 def test_what_a_format_cant_hold_is_an_error(tmp_path):
     assert "one table can't hold 2 machines" in refusal(write_instance, tmp_path / "a.csv", shipped("shop/shop-1"))
-    assert "unknown kind of instance file" in refusal(write_instance, tmp_path / "a.yaml", small_book())
-    assert "longer than a cell" in refusal(write_instance, tmp_path / "a.xlsx", small_book(name="x" * 40_000))
-    nearly = small_book(start=None, items=[Item("007", Decimal("1.333333333"))])
-    assert "can't hold the book's items" in refusal(write_instance, tmp_path / "a.xlsx", nearly)
+    assert "unknown kind of instance file" in refusal(write_instance, tmp_path / "a.yaml", small_instance())
+    assert "longer than a cell" in refusal(write_instance, tmp_path / "a.xlsx", small_instance(name="x" * 40_000))
+    nearly = small_instance(start=None, items=[Item("007", Decimal("1.333333333"))])
+    assert "can't hold the items" in refusal(write_instance, tmp_path / "a.xlsx", nearly)
     assert not list(tmp_path.iterdir())
 
 
 def test_the_batches_as_csv(tmp_path):
-    header, first, second = written(tmp_path, small_book(), ".csv")[0].read_text().splitlines()
+    header, first, second = written(tmp_path, small_instance(), ".csv")[0].read_text().splitlines()
     assert header.endswith(",as_written")
     assert [header.rpartition(",")[0], first.partition(',"[')[0], second.partition(',"[')[0]] == [
         "batch,machine,item,quantity,capacity,setup_start,start,end,orders,fill,unload,state,lots,pinned",
@@ -123,8 +123,8 @@ def test_names_never_become_formulas(tmp_path):
     assert "=SUM(A1)" in [cell.value for cell in cells] and not {"f", "e"} & {cell.data_type for cell in cells}
 
 
-def test_the_workbook_of_a_late_book(tmp_path):
-    instance = small_book(orders=[Order("007", 8, 4, "SO-1")])
+def test_the_workbook_of_a_late_instance(tmp_path):
+    instance = small_instance(orders=[Order("007", 8, 4, "SO-1")])
     book = load_workbook(written(tmp_path, instance, ".xlsx", mode="auto", allow_late=True)[0])
     assert book.sheetnames[:3] == ["batches", "orders", "summary"]
     assert all(sheet.freeze_panes == "A2" for sheet in book)
@@ -144,14 +144,14 @@ def test_a_result_without_a_schedule_says_why(tmp_path):
 
 
 def test_a_planner_may_edit_a_start_and_leave_the_rest(tmp_path):
-    path, notes = written(tmp_path, small_book(), ".xlsx")[0], []
+    path, notes = written(tmp_path, small_instance(), ".xlsx")[0], []
     book = load_workbook(path)
     book["batches"]["G2"], book["batches"]["C2"] = datetime(2027, 3, 15, 9, 20), 7
     book.save(path)
-    schedule = read_schedule(path, small_book(), on_note=notes.append)
+    schedule = read_schedule(path, small_instance(), on_note=notes.append)
     assert schedule.batches[0] == Batch("Oven", "007", 5, Decimal("3.333334"))
-    assert check(small_book(), schedule).valid
-    assert "rounded up" in notes[0] and "row 2: setup_start and end were worked out afresh" in notes[1]
+    assert check(small_instance(), schedule).valid
+    assert "rounded up" in notes[0] and "row 2: setup_start and end were calculated again" in notes[1]
 
 
 @pytest.mark.parametrize(
@@ -164,14 +164,14 @@ def test_a_planner_may_edit_a_start_and_leave_the_rest(tmp_path):
     ],
 )
 def test_a_planners_own_plan(tmp_path, text):
-    schedule = read_schedule(saved(tmp_path, text), small_book())
+    schedule = read_schedule(saved(tmp_path, text), small_instance())
     assert schedule.batches == (Batch("Oven", "007", 5, 5), Batch("Oven", "007", 5, 8))
 
 
 @pytest.mark.parametrize(
     ("text", "changes", "cause"),
     [
-        ("item,quantity,start\n007,5,2027-03-15", {"start": None}, "the order book has none"),
+        ("item,quantity,start\n007,5,2027-03-15", {"start": None}, "the orders have none"),
         ("item,quantity,start\n007,5,11:00", {}, "row 2, column C ('start'): it is a time of day"),
         ("item,quantity,start\n007,5,1", {"machines": [Machine("A", 5), Machine("B", 5)]}, "no column for machine"),
         ("item,quantity,end\n007,5,1", {}, "no column for start"),
@@ -179,16 +179,16 @@ def test_a_planners_own_plan(tmp_path, text):
     ],
 )
 def test_a_plan_that_cant_be_read_says_why(tmp_path, text, changes, cause):
-    assert cause in refusal(read_schedule, saved(tmp_path, text), small_book(**changes))
+    assert cause in refusal(read_schedule, saved(tmp_path, text), small_instance(**changes))
 
 
 @pytest.mark.parametrize("suffix", [".json", ".pb", ".csv"])
 @pytest.mark.parametrize("reverse", [False, True])
 def test_a_result_on_another_clock_is_converted(tmp_path, suffix, reverse):
     orders = [Order("007", 8, 690, "SO-1"), Order("007", 2, 810)]
-    in_minutes = small_book(
+    in_minutes = small_instance(
         time_unit="min", start=datetime(2027, 3, 15, 4, 30), items=[Item("007", 120, 60)], orders=orders
     )
-    solved, checked = (in_minutes, small_book()) if reverse else (small_book(), in_minutes)
+    solved, checked = (in_minutes, small_instance()) if reverse else (small_instance(), in_minutes)
     verdict = check(checked, read_schedule(written(tmp_path, solved, suffix)[0], checked))
     assert verdict.valid and [batch.start for batch in verdict.batches] == ([5, 8] if reverse else [390, 570])

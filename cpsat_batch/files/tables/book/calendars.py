@@ -8,8 +8,8 @@ from typing import Literal
 from cpsat_batch.book.clock import TimeUnit
 from cpsat_batch.files.rebasing import seconds_between
 from cpsat_batch.files.records import Record
-from cpsat_batch.files.tables.book.settings import Settings
-from cpsat_batch.files.tables.book.sheets import Book
+from cpsat_batch.files.tables.book.settings import TableSettings
+from cpsat_batch.files.tables.book.sheets import InstanceTables
 from cpsat_batch.files.tables.book.shifts import (
     daily_hours,
     machines_of_rows,
@@ -47,28 +47,30 @@ Calendars = Mapping[tuple[str, Kind], Closed]
 """By machine and kind."""
 
 
-def read_calendars(book: Book, record: Record, settings: Settings, start: datetime | None) -> Calendars:
+def read_calendars(
+    opened: InstanceTables, record: Record, settings: TableSettings, start: datetime | None
+) -> Calendars:
     """Holidays, breaks and the time between shifts stop a machine, unless it may run `unattended`."""
     machines = [machine["name"] for machine in record["machines"]]
     dated = bool(start or settings.start) or any(isinstance(order["due"], datetime) for order in record["orders"])
     calendars = {(machine, kind): Closed() for machine in machines for kind in KINDS}
-    unattended = _unattended(book, machines)
+    unattended = _unattended(opened, machines)
 
     def closed(machine: str, table: str) -> Closed:
         runs_on = table == "unstaffed" or (table != "downtime" and machine in unattended)
         return calendars[machine, "unstaffed" if runs_on else "downtime"]
 
     for name in *KINDS, "breaks":
-        for named, stop in _stops(book.table(name), machines, settings, dated):
+        for named, stop in _stops(opened.table(name), machines, settings, dated):
             for machine in named:
                 closed(machine, name).once += stop.once
                 closed(machine, name).weekly += stop.weekly
-    holidays = book.table("holidays")
+    holidays = opened.table("holidays")
     days_off = read_days(holidays, "start", "end")
     for named, period in zip(machines_of_rows(holidays, machines), days_off, strict=True):
         for machine in named:
             closed(machine, "holidays").once += [period] if period else []
-    for machine, shifts in read_shifts(book.table("shifts"), machines, [days for days in days_off if days]).items():
+    for machine, shifts in read_shifts(opened.table("shifts"), machines, [days for days in days_off if days]).items():
         own = closed(machine, "shifts")
         own.dated, own.has_only_dates = shifts.dated, not shifts.weekly
         if shifts.dated and (breaks := Week.without(own.weekly)):
@@ -78,8 +80,8 @@ def read_calendars(book: Book, record: Record, settings: Settings, start: dateti
     return calendars
 
 
-def _unattended(book: Book, machines: Collection[str]) -> set[str | None]:
-    table = book.tables.get("machines", book.table("orders"))
+def _unattended(opened: InstanceTables, machines: Collection[str]) -> set[str | None]:
+    table = opened.tables.get("machines", opened.table("orders"))
     if table.name != "machines" or "unattended" not in table.columns:
         return set(machines) if any(table.read("unattended", parse_yes_or_no)) else set()
     rows = zip(names(table, "machine"), table.read("unattended", parse_yes_or_no), strict=True)
@@ -87,7 +89,7 @@ def _unattended(book: Book, machines: Collection[str]) -> set[str | None]:
 
 
 def _stops(
-    table: Table, machines: Collection[str], settings: Settings, dated: bool
+    table: Table, machines: Collection[str], settings: TableSettings, dated: bool
 ) -> Iterator[tuple[Collection[str], Closed]]:
     """A row has two moments, or two times of day: on its `date`, on its `days`, or else on every day."""
     named = machines_of_rows(table, machines)
@@ -97,7 +99,7 @@ def _stops(
     ):
         is_daily = is_time_of_day(start) and is_time_of_day(end)
         if is_daily and not (dated or day or days):
-            table.note(f"row {table.rows[index]}: the book has no dates, so these times count from time 0")
+            table.note(f"row {table.rows[index]}: the orders have no dates, so these times count from time 0")
         (daily if is_daily and (dated or day or days) else once).append(index)
     if weekdays := [table.rows[index] for index in once if table.cells("days")[index]]:
         table.note(f"the days in {rows_text(weekdays)} are not used: they go with times of day, like 12:00 to 12:30")
@@ -117,11 +119,11 @@ def _times_of_day(table: Table, unit: TimeUnit) -> Iterator[Closed]:
         elif isinstance(day, datetime) and day.time() == time() and day.year < datetime.max.year:
             yield Closed([(day + timedelta(seconds=hours[0]), day + timedelta(seconds=hours[1]))])
         else:
-            table.fault(index, "date", "times of day need a date without one beside them")
+            table.fault(index, "date", "write the date without a time; the columns start and end give the times")
             yield Closed()
 
 
-def _periods(table: Table, settings: Settings) -> Iterator[Period | None]:
+def _periods(table: Table, settings: TableSettings) -> Iterator[Period | None]:
     """An end without a time includes its day."""
     unit = settings.time_unit
     starts = moments(table, "start", unit)
@@ -132,7 +134,9 @@ def _periods(table: Table, settings: Settings) -> Iterator[Period | None]:
             length = seconds_between(start, end, settings.time_zone)
             is_backward = length < 0 or (length == 0 and end != written)
             if length == 0 and start.time() == time() and not is_backward:
-                table.note(f"row {table.rows[index]} lasts no time; for a whole day, write its date without a time")
+                table.note(
+                    f"row {table.rows[index]} starts and ends at the same moment; write a whole day as a date alone"
+                )
         elif start is None or end is None:
             yield None
             continue

@@ -9,8 +9,8 @@ from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.book.parts import distinct, read_parts
-from cpsat_batch.files.tables.book.settings import Settings
-from cpsat_batch.files.tables.book.sheets import Book
+from cpsat_batch.files.tables.book.settings import TableSettings
+from cpsat_batch.files.tables.book.sheets import InstanceTables
 from cpsat_batch.files.tables.book.shop import Families
 from cpsat_batch.files.tables.cells.durations import unit_in
 from cpsat_batch.files.tables.columns.headers import HEADER_DEPTH
@@ -33,10 +33,12 @@ _AXES = re.compile(r"\b(rows?|columns?|down|across)\b")
 _SIDES = re.compile(r"[/\\]? *\b(from|to|von|nach|previous|next)\b")
 
 
-def read_changeovers(book: Book, families: Families, machines: Collection[str], settings: Settings) -> list[Record]:
-    table = book.table("changeovers")
-    if book.matrix:
-        return _from_matrix(book.matrix, families, machines, settings.time_unit, table.conventions, table.faults)
+def read_changeovers(
+    opened: InstanceTables, families: Families, machines: Collection[str], settings: TableSettings
+) -> list[Record]:
+    table = opened.table("changeovers")
+    if opened.matrix:
+        return _from_matrix(opened.matrix, families, machines, settings.time_unit, table.conventions, table.faults)
     known = Known("machine", machines)
 
     def machine(value: Value) -> str | None:

@@ -12,7 +12,7 @@ from cpsat_batch.errors import listed, quoted
 from cpsat_batch.files.records import grouped
 from cpsat_batch.files.selection import COUNTED_TWICE, matching, note_unknown_items
 from cpsat_batch.files.tables.book.parts import read_column
-from cpsat_batch.files.tables.book.settings import Settings
+from cpsat_batch.files.tables.book.settings import TableSettings
 from cpsat_batch.files.tables.cells.numbers import readings
 from cpsat_batch.files.tables.columns.choosing import argument, option
 from cpsat_batch.files.tables.columns.headers import is_open_quantity, spellings
@@ -132,7 +132,7 @@ def _without_other_types(table: Table, field: str) -> Table:
     return _without(table, indexes, f"whose {quoted(column.header)} is {others}")
 
 
-def quantities_of(table: Table, settings: Settings) -> Quantities:
+def quantities_of(table: Table, settings: TableSettings) -> Quantities:
     """The option goes first. A setting that the headers contradict is an error, as it wasn't made for this list."""
     progress = [table.columns[field] for field in ("open_quantity", "done_quantity") if field in table.columns]
     column = progress[0] if progress else table.columns["quantity"]
@@ -154,7 +154,7 @@ def quantities_of(table: Table, settings: Settings) -> Quantities:
     return given or shown or "ordered"
 
 
-def without_closed(table: Table, settings: Settings) -> Table:
+def without_closed(table: Table, settings: TableSettings) -> Table:
     """Less the rows that a status or a mark says are cancelled or finished."""
     closed: dict[int, Closed] = {}
     for field in table.columns:
@@ -168,11 +168,13 @@ def without_closed(table: Table, settings: Settings) -> Table:
         if statuses := Counter(cell for cell in table.cells(field) if cell is not None):
             listed = [f"{quoted(status)} ({count:,})" for status, count in statuses.most_common(_MOST_STATUSES)]
             more = " and others" if len(statuses) > _MOST_STATUSES else ""
-            table.note(f"taken as open by {quoted(table.columns[field].header)}: {', '.join(listed)}{more}")
+            table.note(
+                f"these values of {quoted(table.columns[field].header)} count as open: {', '.join(listed)}{more}"
+            )
     return table
 
 
-def _reasons(table: Table, field: str, settings: Settings) -> Sequence[Closed | None]:
+def _reasons(table: Table, field: str, settings: TableSettings) -> Sequence[Closed | None]:
     cells = table.cells(field)
     if field == "rejection":
         return [None if cell in (None, "-", "0", 0) else "cancelled" for cell in cells]
@@ -184,7 +186,7 @@ def _reasons(table: Table, field: str, settings: Settings) -> Sequence[Closed | 
     return table.read(field, lambda value: closed_by(str(value), table.system))
 
 
-def open_quantities(table: Table, settings: Settings) -> list[int | None]:
+def open_quantities(table: Table, settings: TableSettings) -> list[int | None]:
     """What the table calls open, or else the quantity less what is done. Says which rows have nothing left."""
     ordered = counts(table, "quantity", least=0, required="open_quantity" not in table.columns)
     quantities = list(ordered)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from cpsat_batch.errors import InputError, quoted, unknown
 from cpsat_batch.files.records import Record, grouped
-from cpsat_batch.files.tables.book.settings import Settings
+from cpsat_batch.files.tables.book.settings import TableSettings
 from cpsat_batch.files.tables.book.shop import Families
 from cpsat_batch.files.tables.columns.moments import moments
 from cpsat_batch.files.tables.columns.names import Known, names, references
@@ -28,7 +28,7 @@ class _Orders:
             if not re.fullmatch(r"#\d{1,9}", label) or not 0 < int(label[1:]) <= len(self.orders):
                 raise InputError(unknown("open order", label, self.by_name))
             if not self.by_place:
-                raise InputError(f"{quoted(label)} is a place in another list of orders; give the order's name")
+                raise InputError(f"{quoted(label)} is a position in another order list; give the order's name")
             return int(label[1:]) - 1
         lines = self.by_name[name]
         lines = [index for index in lines if self.orders[index]["item"] == item] or lines
@@ -44,7 +44,7 @@ def read_fixed(
     orders: Sequence[Record],
     machines: Collection[str],
     families: Families,
-    settings: Settings,
+    settings: TableSettings,
     *,
     by_place: bool,
 ) -> list[Record]:
@@ -52,7 +52,7 @@ def read_fixed(
     if not table.rows:
         return []
     if "machine" not in table.columns and len(machines) != 1:
-        table.faults.add(table.place, "no column for machine, which only a shop with one machine can do without")
+        table.faults.add(table.place, "no column for machine; add one that says where each batch runs")
         return []
     on = (
         references(table, "machine", "machine", machines)
@@ -77,18 +77,24 @@ def read_fixed(
         empty: Record = {"machine": machine, "start": start, "item": family, "quantity": 0, "serves": []}
         batch = batches.setdefault((machine, start), empty)
         if batch["item"] != family:
-            table.fault(index, "start", f"it would put {quoted(family)} into a batch of {quoted(batch['item'])}")
+            table.fault(
+                index, "start", f"it would put {quoted(family)} into a batch of {quoted(batch['item'])}; change it"
+            )
         batch["quantity"] += quantity
         served[order] += quantity
         if served[order] > (ordered := orders[order]["quantity"] or served[order]):
             table.fault(
-                index, "quantity", f"the fixed lots of its order are more than the {ordered:,} parts that are open"
+                index,
+                "quantity",
+                f"the fixed lots of its order add up to more than the {ordered:,} parts that are open",
             )
         batch["serves"].append({"order": order, "quantity": quantity})
         for field, values in stated.items():
             if values[index] is not None and batch.setdefault(field, values[index]) != values[index]:
                 table.fault(
-                    index, "batch" if field == "number" else field, "it differs from an earlier row of its batch"
+                    index,
+                    "batch" if field == "number" else field,
+                    "it differs from an earlier row of its batch; make them agree",
                 )
     return list(batches.values())
 

@@ -1,4 +1,4 @@
-"""How far before and after its dates a book's work can reach. Times are in seconds."""
+"""How far before and after its dates an instance's work can reach. Times are in seconds."""
 
 import math
 from collections import Counter
@@ -31,7 +31,9 @@ class Horizon:
     ) -> None:
         """The machines `with_dates` have further shifts on single dates."""
         if closed := next((machine for (machine, _), week in weeks.items() if not week.stretches), None):
-            raise InputError(f"the shifts and breaks of machine {quoted(closed)} leave it no time at all")
+            raise InputError(
+                f"the shifts and breaks of machine {quoted(closed)} leave it no working time; check their hours"
+            )
         machines = [{"name": machine["name"], "capacity": machine["capacity"]} for machine in record["machines"]]
         shop = instance_from_record({"machines": machines, "items": record["items"]})
         self._weeks, self._weekly_machines = weeks, {machine for machine, _ in weeks}

@@ -18,8 +18,8 @@ from cpsat_batch.files.tables.book.fixed import read_fixed
 from cpsat_batch.files.tables.book.listings import instance_listings, setting_cells
 from cpsat_batch.files.tables.book.orders import read_orders
 from cpsat_batch.files.tables.book.parts import add_default_weight
-from cpsat_batch.files.tables.book.settings import Settings, read_settings
-from cpsat_batch.files.tables.book.sheets import Book, open_book
+from cpsat_batch.files.tables.book.settings import TableSettings, read_settings
+from cpsat_batch.files.tables.book.sheets import InstanceTables, open_tables
 from cpsat_batch.files.tables.book.shop import (
     Families,
     add_routes,
@@ -42,20 +42,20 @@ from cpsat_batch.files.tables.grid.sheet import Cell, Listing, Sheet, Sheets, es
 def instance_from_sheets(
     sheets: Sheets, conventions: Conventions, start: object = None, now: object = None, shop: Sheets | None = None
 ) -> Instance:
-    """`start` and `now` are the options as they were given. The tables of a `shop` go before the book's."""
+    """`start` and `now` are the options as they were given. The tables of a `shop` go before the instance's."""
     faults = Faults()
-    book = open_book(sheets, shop, conventions, faults)
-    conventions = book.table("orders").conventions
+    opened = open_tables(sheets, shop, conventions, faults)
+    conventions = opened.table("orders").conventions
     start = start_of(start, conventions)
-    settings = read_settings(book.settings, book.table("orders"), None if now is None else now_of(now, conventions))
-    items = [name for name in names(book.tables["items"], "item") if name] if "items" in book.tables else None
-    book = replace(book, tables=book.tables | {"orders": demand_of(book.table("orders"), items)})
+    settings = read_settings(opened.settings, opened.table("orders"), None if now is None else now_of(now, conventions))
+    items = [name for name in names(opened.tables["items"], "item") if name] if "items" in opened.tables else None
+    opened = replace(opened, tables=opened.tables | {"orders": demand_of(opened.table("orders"), items)})
     for name in "orders", "items", "machines", "routes", "changeovers":
-        note_reading(book.table(name), settings.time_unit)
-    quantities = quantities_of(book.table("orders"), settings)
+        note_reading(opened.table(name), settings.time_unit)
+    quantities = quantities_of(opened.table("orders"), settings)
     with exact_arithmetic():
-        record = _read_shop_and_orders(book, settings, has_start=bool(start or settings.start))
-        calendars = read_calendars(book, record, settings, start)
+        record = _read_shop_and_orders(opened, settings, has_start=bool(start or settings.start))
+        calendars = read_calendars(opened, record, settings, start)
         faults.raise_any()
         record |= {"name": settings.name, "first_setup_done": settings.first_setup_done, "quantities": quantities}
         record |= {"keep_within": settings.keep_within, "date_order": settings.date_order}
@@ -63,26 +63,26 @@ def instance_from_sheets(
     return instance_from_seconds(record, settings.time_unit, conventions)
 
 
-def _read_shop_and_orders(book: Book, settings: Settings, *, has_start: bool) -> Record:
-    book, unit = in_one_unit(book)
-    lines = book.table("orders")
-    table = book.tables.get("items", lines)
+def _read_shop_and_orders(opened: InstanceTables, settings: TableSettings, *, has_start: bool) -> Record:
+    opened, unit = in_one_unit(opened)
+    lines = opened.table("orders")
+    table = opened.tables.get("items", lines)
     items = items_among_orders(lines, settings) if table is lines else read_items(table, lines, settings)
     add_default_weight(items, table, lines, settings)
     families = Families(items)
     orders = read_orders(lines, items, settings, unit, has_start=has_start)
     needed = {order["item"] for order in orders} if table is lines else set(items)
-    machines = read_machines(book.table("machines"), families, settings) if "machines" in book.tables else None
+    machines = read_machines(opened.table("machines"), families, settings) if "machines" in opened.tables else None
     if machines is None:
         complete_items(table, items, ["capacity"], needed)
         machines = single_machine(lines, items, families, settings)
-    add_routes(book.table("routes"), table, items, machines, settings)
-    changeovers = read_changeovers(book, families, machines, settings)
+    add_routes(opened.table("routes"), table, items, machines, settings)
+    changeovers = read_changeovers(opened, families, machines, settings)
     named = {changeover[side] for changeover in changeovers for side in ("from_item", "to_item")}
     complete_items(table, items, ["processing_time"], needed | named)
     note_lookalikes(table, items)
     fixed = read_fixed(
-        book.table("fixed"), orders, machines, families, settings, by_place="fixed" not in book.from_shop
+        opened.table("fixed"), orders, machines, families, settings, by_place="fixed" not in opened.from_shop
     )
     return {
         "machines": [*machines.values()],
@@ -115,7 +115,7 @@ def shop_sheets(content: Record | Sheets, source: str) -> Sheets:
 
 
 def order_sheets(record: Record) -> Sheets:
-    """Of a book that needn't have the items that its orders name. Most settings are columns, as in a single table."""
+    """The record needn't have the items that its orders name. Most settings are columns, as in a single table."""
     left_out = set[str]()
     if not record.get("items"):
         names = dict.fromkeys(order["item"] for order in record.get("orders", ()) if order.get("item"))
@@ -123,8 +123,8 @@ def order_sheets(record: Record) -> Sheets:
         if not record.get("machines"):
             stand_ins["machines"] = [{"name": "any", "capacity": 10 ** (DIGITS - 1)}]
         record, left_out = record | stand_ins, left_out | stand_ins.keys()
-    book = instance_from_record(record)
-    listings, values = instance_listings(book), setting_cells(book)
+    instance = instance_from_record(record)
+    listings, values = instance_listings(instance), setting_cells(instance)
     columns = {column: name for column, name in SETTING_COLUMNS.items() if name not in ("name", "quantities")}
     settings = {column: values[name] for column, name in columns.items() if name in record}
     others = [row for row in values.items() if row[0] not in ("name", *columns.values())]

@@ -10,7 +10,7 @@ from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.disk import require_writable, write_bytes
 from cpsat_batch.files.tables.book.instance import instance_from_sheets
 from cpsat_batch.files.tables.book.listings import as_on_the_machine, instance_listings, single_listing
-from cpsat_batch.files.tables.columns.layout import BOOK, SHIFTS, Layout
+from cpsat_batch.files.tables.columns.layout import INSTANCE_TABLES, SHIFTS, TableLayout
 from cpsat_batch.files.tables.grid.delimited import format_delimited, parse_delimited, single_sheet
 from cpsat_batch.files.tables.grid.sheet import Listing, Sheets
 
@@ -29,8 +29,8 @@ def instance_file(instance: Instance, suffix: str) -> bytes:
 
 
 def write_folder(folder: Path, instance: Instance) -> None:
-    """Empty tables are written too, so that none is left over from another book."""
-    listings = _with_empty(instance_listings(instance), *BOOK)
+    """Empty tables are written too, so that none is left over from another instance."""
+    listings = _with_empty(instance_listings(instance), *INSTANCE_TABLES)
     files = {f"{name}.csv": format_delimited(listing, ".csv") for name, listing in listings.items()}
     loaders = {name: partial(parse_delimited, data, Conventions(), name) for name, data in files.items()}
     try:
@@ -46,7 +46,7 @@ def write_folder(folder: Path, instance: Instance) -> None:
         write_bytes(folder / name, data)
 
 
-def _with_empty(listings: dict[str, Listing], *layouts: Layout) -> dict[str, Listing]:
+def _with_empty(listings: dict[str, Listing], *layouts: TableLayout) -> dict[str, Listing]:
     empty = {own.name: Listing([*own.optional.keys() & {"machine"}, *own.required], []) for own in layouts}
     empty[SHIFTS.name] = Listing(("machine", "days", "start", "end", "date"), [])
     return listings | {name: listing for name, listing in empty.items() if name not in listings}
@@ -56,10 +56,12 @@ def _require_same(instance: Instance, sheets: Sheets, *, in_effect: bool = False
     try:
         copy = instance_from_sheets(sheets, Conventions())
     except InputError as error:
-        raise InputError(f"tables can't hold this book; write .json or .pb. It would read back with: {error}") from None
+        raise InputError(
+            f"tables can't hold this instance; write .json or .pb. Reading them would fail: {error}"
+        ) from None
     ours, theirs = _content(instance, in_effect), _content(copy, in_effect)
     if lost := [name for name in ours if ours[name] != theirs[name]]:
-        raise InputError(f"this format can't hold the book's {' or '.join(lost)} exactly; write .json or .pb")
+        raise InputError(f"this format can't hold the {' or '.join(lost)} exactly; write .json or .pb")
 
 
 def _content(instance: Instance, in_effect: bool) -> dict[str, object]:

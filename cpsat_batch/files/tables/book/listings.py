@@ -78,7 +78,7 @@ def instance_listings(instance: Instance) -> dict[str, Listing]:
 
 
 def single_listing(instance: Instance) -> Listing:
-    """One table for one machine. What holds for the whole book stands on the first row."""
+    """One table for one machine. What holds for the whole instance stands on the first row."""
     beyond = {
         f"{len(instance.machines)} machines": len(instance.machines) != 1,
         "downtime": any(machine.downtime for machine in instance.machines),

@@ -1,4 +1,4 @@
-"""The open orders of a book."""
+"""The open orders of an instance."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,7 +11,7 @@ from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.book.demand import open_quantities, require_no_repeats, without_closed
 from cpsat_batch.files.tables.book.parts import default_of, read_parts
-from cpsat_batch.files.tables.book.settings import Settings
+from cpsat_batch.files.tables.book.settings import TableSettings
 from cpsat_batch.files.tables.book.sizes import in_base_units, in_parts, require_sizes
 from cpsat_batch.files.tables.cells.units import Unit
 from cpsat_batch.files.tables.columns.choosing import option
@@ -26,7 +26,7 @@ _YEAR_OF_NO_DATE = 1900
 
 
 def read_orders(
-    table: Table, items: Mapping[str, Record], settings: Settings, unit: Unit | None, *, has_start: bool
+    table: Table, items: Mapping[str, Record], settings: TableSettings, unit: Unit | None, *, has_start: bool
 ) -> list[Record]:
     """`unit` is that of the capacities, unless they count parts."""
     table = without_closed(table, settings)
@@ -49,7 +49,9 @@ def read_orders(
             item = items.get(order["item"], {})
             _keep_own_values(order, item, table.holds_items)
             if bulk[row] and order.get("size", item.get("size")) not in (None, bulk[row]):
-                table.fault(index, "quantity", "its item has a size for each part, so give it as a number of parts")
+                table.fault(
+                    index, "quantity", "its item has a size for each part, so give the quantity as a number of parts"
+                )
             elif bulk[row]:
                 order["size"] = bulk[row]
     if unit:
@@ -57,7 +59,7 @@ def read_orders(
     return orders
 
 
-def _due_dates(table: Table, settings: Settings) -> list[Moment | None]:
+def _due_dates(table: Table, settings: TableSettings) -> list[Moment | None]:
     """An order without one is due at its planned end."""
     read = partial(moments, unit=settings.time_unit, time_of_day=settings.due_time)
     cells = zip(table.cells("due"), table.cells("planned_end"), strict=True)
@@ -94,7 +96,7 @@ def _keep_own_values(order: Record, item: Record, holds_items: bool) -> None:
             order[name] = order.pop(own)
 
 
-def _check_dates(table: Table, orders: list[Record], settings: Settings, has_start: bool) -> None:
+def _check_dates(table: Table, orders: list[Record], settings: TableSettings, has_start: bool) -> None:
     if "deadline" in table.columns and {*table.columns, *settings.defaults}.isdisjoint(LATE_PRICES):
         due, deadline = (table.columns[field].header for field in ("due", "deadline"))
         if any(order.get("deadline", order["due"]) != order["due"] for order in orders):
@@ -120,14 +122,16 @@ def _check_dates(table: Table, orders: list[Record], settings: Settings, has_sta
             del order["deadline"]
         elif not is_soft:
             table.fault(
-                index, "deadline", "a deadline is the hard limit of a soft due date; give a late_cost or a late_fee too"
+                index,
+                "deadline",
+                "only an order that may be late can have a deadline; give a late_cost or a late_fee too",
             )
         elif _is_before(limit, due):
-            table.fault(index, "deadline", "it is before the due date")
+            table.fault(index, "deadline", "it is before the due date; correct one of the two")
 
 
 def _is_before(first: object, second: object) -> bool:
-    """False of a date and a number, which only the book's start can compare."""
+    """False of a date and a number, which only the instance's start can compare."""
     try:
         return bool(first < second)  # type: ignore[operator]
     except TypeError:

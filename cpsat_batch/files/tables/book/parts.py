@@ -1,4 +1,4 @@
-"""The rows of a table as records of a book's parts, with times in seconds.
+"""The rows of a table as records of an instance's parts, with times in seconds.
 
 A record may be incomplete where a cell is bad. The table's faults then say so, and it is never built.
 """
@@ -11,7 +11,7 @@ from cpsat_batch.book.clock import UNIT_NAMES
 from cpsat_batch.book.fields import Field, Fields
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.records import Record
-from cpsat_batch.files.tables.book.settings import Settings
+from cpsat_batch.files.tables.book.settings import TableSettings
 from cpsat_batch.files.tables.cells.durations import unit_in
 from cpsat_batch.files.tables.columns.choosing import option
 from cpsat_batch.files.tables.columns.layout import ORDER, ORDERS, ROUTE
@@ -22,7 +22,7 @@ from cpsat_batch.files.tables.columns.values import converted_rate, costs, count
 from cpsat_batch.files.tables.grid.sheet import parse_yes_or_no
 
 
-def read_parts(table: Table, fields: Fields, settings: Settings) -> list[Record]:
+def read_parts(table: Table, fields: Fields, settings: TableSettings) -> list[Record]:
     """For each row, the values of those fields whose cells are filled."""
     parts: list[Record] = [{} for _ in table.rows]
     for name, field in fields.items():
@@ -33,7 +33,7 @@ def read_parts(table: Table, fields: Fields, settings: Settings) -> list[Record]
     return parts
 
 
-def read_column(table: Table, name: str, field: Field, settings: Settings) -> Sequence[Any]:
+def read_column(table: Table, name: str, field: Field, settings: TableSettings) -> Sequence[Any]:
     faults, values = len(table.faults), _values(table, name, field, settings)
     may_be_foreign = table.name == ORDERS.name and name not in ROUTE
     if may_be_foreign and len(table.faults) > faults and all(value is None for value in values):
@@ -41,7 +41,7 @@ def read_column(table: Table, name: str, field: Field, settings: Settings) -> Se
     return values
 
 
-def _values(table: Table, name: str, field: Field, settings: Settings) -> Sequence[Any]:
+def _values(table: Table, name: str, field: Field, settings: TableSettings) -> Sequence[Any]:
     match field.kind:
         case "name":
             return names(table, name, required=False)
@@ -75,7 +75,7 @@ def distinct(table: Table, field: str, keys: Sequence[Any]) -> Iterator[tuple[in
             yield index, key
         else:
             what = " and ".join(quoted(part) for part in key if part) if isinstance(key, tuple) else quoted(key)
-            table.fault(index, field, f"duplicate: row {table.rows[first[key]]} already has {what}")
+            table.fault(index, field, f"duplicate: row {table.rows[first[key]]} already has {what}; remove one of them")
 
 
 def gather(table: Table, owners: Sequence[str | None], parts: Sequence[Record], kind: str) -> dict[str, Record]:
@@ -92,11 +92,11 @@ def gather(table: Table, owners: Sequence[str | None], parts: Sequence[Record], 
                 first = sources[name, field]
                 here, there = (quoted(table.cells(field)[row]) for row in (index, first))
                 cause = f"{here} disagrees with {there} in row {table.rows[first]} for {kind} {quoted(name)}"
-                table.fault(index, field, cause)
+                table.fault(index, field, f"{cause}; make them agree")
     return gathered
 
 
-def default_of(field: str, settings: Settings, *tables: Table) -> Any:
+def default_of(field: str, settings: TableSettings, *tables: Table) -> Any:
     """A rate that names no unit has that of its column in these tables, as if it were typed into the empty cells."""
     if (row := settings.defaults.get(field)) is None:
         return None
@@ -110,7 +110,7 @@ def default_of(field: str, settings: Settings, *tables: Table) -> Any:
     return read_column(replace(row, columns={field: column}), field, ORDER[field], settings)[0]
 
 
-def add_default_weight(items: Mapping[str, Record], table: Table, orders: Table, settings: Settings) -> None:
+def add_default_weight(items: Mapping[str, Record], table: Table, orders: Table, settings: TableSettings) -> None:
     """The `table` is that of the items. Without the setting, an empty weight is 1 in the unit of its column."""
     weight, source = default_of("weight", settings, table, orders), table if "weight" in table.columns else orders
     if weight is None and (unit := rate_unit(source, "weight")):

@@ -1,4 +1,4 @@
-"""What a book says about itself: its name, its time unit, its start and the like."""
+"""What an instance says about itself: its name, its time unit, its start and the like."""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
@@ -32,7 +32,7 @@ _DEFAULTS = {f"default_{name}": name for name, own in ORDER.items() if own.kind 
 _OF_READING = ("date_order", "only", "skip_unknown_items")
 """Needed before the other tables are opened."""
 _OF_ORDERS = ("keep_within", "quantities", "due_margin", *_DEFAULTS, *_OF_READING)
-"""A book's own still hold beside a shop that doesn't state them."""
+"""An order list's own still hold beside a shop that doesn't state them."""
 SETTING_NAMES = list(dict.fromkeys((*SETTING_COLUMNS.values(), *_OF_ORDERS)))
 _NAMES = {key_of(name): name for name in SETTING_NAMES} | {key_of(own): name for own, name in SETTING_COLUMNS.items()}
 
@@ -41,7 +41,7 @@ Rows = Mapping[str, list[Table]]
 
 
 @dataclass(frozen=True)
-class Settings:
+class TableSettings:
     name: str = ""
     time_unit: TimeUnit = "min"
     start: datetime | None = None
@@ -65,7 +65,7 @@ def with_header(sheet: Sheet) -> Sheet:
 
 
 def setting_rows(table: Table | None = None, beside: Table | None = None) -> Rows:
-    """The `table` is the shop's if the book has its own `beside` it. Only the book knows what its quantities are."""
+    """The `table` is the shop's if the order list has its own `beside` it. Only that knows what its quantities are."""
     rows = _by_name(table) if table else {}
     if beside is not None:
         own = _by_name(beside)
@@ -94,7 +94,7 @@ def with_saved_options(conventions: Conventions, rows: Rows) -> Conventions:
     )
 
 
-def read_settings(rows: Rows, orders: Table, now: datetime | Number | None = None) -> Settings:
+def read_settings(rows: Rows, orders: Table, now: datetime | Number | None = None) -> TableSettings:
     """The options `now` and `due_time` replace their settings."""
     rows, conventions = dict(rows), orders.conventions
     for column, name in SETTING_COLUMNS.items():
@@ -107,7 +107,7 @@ def read_settings(rows: Rows, orders: Table, now: datetime | Number | None = Non
         values["due_time"] = conventions.due_time
     if now is not None:
         values["now"] = now if isinstance(now, datetime) else now * SECONDS[unit]
-    return Settings(**values, defaults=defaults)
+    return TableSettings(**values, defaults=defaults)
 
 
 def _by_name(table: Table) -> dict[str, list[Table]]:

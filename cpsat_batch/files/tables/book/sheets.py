@@ -12,10 +12,10 @@ from cpsat_batch.files.tables.book.settings import Rows, setting_rows, with_head
 from cpsat_batch.files.tables.columns.choosing import argument, is_date, option
 from cpsat_batch.files.tables.columns.headers import HEADER_DEPTH, columns_called, find_header
 from cpsat_batch.files.tables.columns.layout import (
-    BOOK,
     CHANGEOVERS,
     COLUMNS,
     HOLIDAYS,
+    INSTANCE_TABLES,
     ITEM,
     ITEMS,
     ORDERS,
@@ -23,7 +23,7 @@ from cpsat_batch.files.tables.columns.layout import (
     ROUTE,
     ROUTES,
     SETTINGS,
-    Layout,
+    TableLayout,
     key_of,
     orders_layout,
 )
@@ -42,7 +42,7 @@ IGNORE = "ignore"
 
 
 @dataclass(frozen=True)
-class Book:
+class InstanceTables:
     tables: dict[str, Table]
     matrix: Sheet | None
     """The changeovers, if they are no list."""
@@ -55,23 +55,25 @@ class Book:
         return bool(self.from_shop)
 
     def table(self, name: str) -> Table:
-        """An empty one, if the book has none."""
+        """An empty one, if the instance has none."""
         orders = self.tables[ORDERS.name]
         return self.tables.get(name) or Table("", orders.conventions, orders.faults)
 
 
-def open_book(sheets: Sheets, shop: Sheets | None, conventions: Conventions, faults: Faults) -> Book:
+def open_tables(sheets: Sheets, shop: Sheets | None, conventions: Conventions, faults: Faults) -> InstanceTables:
     """Raises if a table lacks a column, as all that refers to that table would then seem wrong."""
     unused_sheets, unused = list[str](), list[str]()
     of_shop = _load(shop, _tables_of_shop(shop), unused_sheets) if shop else {}
     own = {
-        table: name for table, name in _tables_of_book(sheets).items() if table not in of_shop or table == "settings"
+        table: name
+        for table, name in _tables_of_instance(sheets).items()
+        if table not in of_shop or table == "settings"
     }
-    of_book = _load(sheets, own, unused_sheets)
+    of_file = _load(sheets, own, unused_sheets)
     settings = setting_rows(
         *(
             open_table(with_header(tables.pop("settings")), SETTINGS, conventions, faults, unused)
-            for tables in (of_shop, of_book)
+            for tables in (of_shop, of_file)
             if "settings" in tables
         )
     )
@@ -79,14 +81,14 @@ def open_book(sheets: Sheets, shop: Sheets | None, conventions: Conventions, fau
     for_shop = with_saved_options(replace(conventions, date_order=None), settings)
     conventions = with_saved_options(conventions, settings)
     for_shop = for_shop if for_shop.date_order else conventions
-    loaded = of_book | of_shop
+    loaded = of_file | of_shop
     matrix = loaded.pop(CHANGEOVERS.name) if _is_matrix(loaded.get(CHANGEOVERS.name)) else None
     if HOLIDAYS.name in loaded:
         loaded[HOLIDAYS.name] = _holidays_with_header(loaded[HOLIDAYS.name])
     saved = Table("", conventions, faults)
     if COLUMNS.name in loaded:
         saved = open_table(loaded.pop(COLUMNS.name), COLUMNS, conventions, faults, unused)
-    layouts = {layout.name: layout for layout in BOOK if layout.name in loaded}
+    layouts = {layout.name: layout for layout in INSTANCE_TABLES if layout.name in loaded}
     layouts[ORDERS.name] = replace(_layout_of_orders(loaded), filters=_filters(loaded[ORDERS.name], conventions))
     layouts = with_choices(layouts, loaded, saved, conventions)
     if from_routes := _only_routes_have_times(layouts, loaded):
@@ -106,10 +108,10 @@ def open_book(sheets: Sheets, shop: Sheets | None, conventions: Conventions, fau
         routes = tables[ROUTES.name]
         firsts = {cell: index for index, cell in reversed(list(enumerate(routes.cells("item"))))}
         tables[ITEMS.name] = replace(routes, columns={"item": routes.columns["item"]}).only(sorted(firsts.values()))
-    return Book(tables, matrix, settings, frozenset(of_shop))
+    return InstanceTables(tables, matrix, settings, frozenset(of_shop))
 
 
-def _only_routes_have_times(layouts: Mapping[str, Layout], loaded: Mapping[str, Sheet]) -> bool:
+def _only_routes_have_times(layouts: Mapping[str, TableLayout], loaded: Mapping[str, Sheet]) -> bool:
     """Then the routes also say which items there are."""
     if ITEMS.name in loaded or ROUTES.name not in loaded:
         return False
@@ -127,11 +129,11 @@ def _filters(orders: Sheet, conventions: Conventions) -> list[str]:
     ]
 
 
-def _tables_of_book(sheets: Sheets) -> dict[str, str]:
+def _tables_of_instance(sheets: Sheets) -> dict[str, str]:
     """The name of each table's sheet. The orders may have any name, and so may the only sheet."""
     if len(sheets.loaders) == 1:
         return {ORDERS.name: next(iter(sheets.loaders))}
-    found = {layout.name: name for layout in BOOK if (name := sheet_called(sheets, layout))}
+    found = {layout.name: name for layout in INSTANCE_TABLES if (name := sheet_called(sheets, layout))}
     if ORDERS.name not in found:
         others = [name for name in sheets.loaders if name not in found.values()]
         found[ORDERS.name] = sheet_with_columns(sheets, ORDERS, others)
@@ -139,7 +141,9 @@ def _tables_of_book(sheets: Sheets) -> dict[str, str]:
 
 
 def _tables_of_shop(shop: Sheets) -> dict[str, str]:
-    found = {layout.name: name for layout in BOOK if layout is not ORDERS and (name := sheet_called(shop, layout))}
+    found = {
+        layout.name: name for layout in INSTANCE_TABLES if layout is not ORDERS and (name := sheet_called(shop, layout))
+    }
     if not found.keys() & {"items", "machines"}:
         raise InputError("the shop has no table called 'items' or 'machines'; `cpsat-batch template` writes an example")
     return found
@@ -147,7 +151,7 @@ def _tables_of_shop(shop: Sheets) -> dict[str, str]:
 
 def _load(sheets: Sheets, names: Mapping[str, str], unused: list[str]) -> dict[str, Sheet]:
     """By table, those that aren't empty. Adds the other sheets to `unused`."""
-    absent = [layout.name for layout in BOOK if layout.name not in names]
+    absent = [layout.name for layout in INSTANCE_TABLES if layout.name not in names]
     for name in sheets.loaders:
         if name not in names.values() and (key := key_of(PurePath(name).stem)) != HELP_SHEET:
             if key in _TABLES_OF_STEPS and sheets.loaders[name]().rows:
@@ -169,7 +173,7 @@ def _is_matrix(sheet: Sheet | None) -> bool:
     return sheet is not None and len(sheet.rows) > 1 and len(find_header(sheet, CHANGEOVERS).candidates) < 2
 
 
-def _layout_of_orders(loaded: Mapping[str, Sheet]) -> Layout:
+def _layout_of_orders(loaded: Mapping[str, Sheet]) -> TableLayout:
     """Beside a table of items, an export's times and capacities are its own business. A recipe would be missed."""
     item_fields = list(ITEM)
     if ITEMS.name in loaded:
@@ -195,7 +199,7 @@ def _with_masses_as_sizes(table: Table) -> Table:
 
 @dataclass(frozen=True)
 class _Opening:
-    layout: Layout
+    layout: TableLayout
     sheet: Sheet
 
     @property
@@ -211,8 +215,8 @@ class _Opening:
 
 
 def with_choices(
-    layouts: Mapping[str, Layout], sheets: Mapping[str, Sheet], saved: Table, conventions: Conventions
-) -> dict[str, Layout]:
+    layouts: Mapping[str, TableLayout], sheets: Mapping[str, Sheet], saved: Table, conventions: Conventions
+) -> dict[str, TableLayout]:
     """The layouts by table, each with what is chosen for it. The option replaces what is `saved`."""
     layouts = dict(layouts)
     rows = zip(names(saved, "field"), names(saved, "header", required=False), strict=True)
@@ -232,7 +236,7 @@ def with_choices(
     return layouts
 
 
-def _choose(layouts: dict[str, Layout], sheets: Mapping[str, Sheet], field: str, header: str) -> str | None:
+def _choose(layouts: dict[str, TableLayout], sheets: Mapping[str, Sheet], field: str, header: str) -> str | None:
     """A field without a table is that of the first table that has the header. Returns why none has."""
     table, _, field = field.rpartition(".")
     if table and table not in layouts:

@@ -60,9 +60,9 @@ def read_shifts(table: Table, machines: Collection[str], holidays: Sequence[Days
                     shifts[machine].dated.extend((day * DAY + times[0], day * DAY + times[1]) for day in worked)
     shifts = {machine: own for machine, own in shifts.items() if any(own)}
     if shifts and (others := [machine for machine in machines if machine not in shifts]):
-        table.note(f"without shifts, and so always open: {', '.join(map(shown, others))}")
+        table.note(f"these machines have no shifts, so they are always open: {', '.join(map(shown, others))}")
     if rostered := [machine for machine, own in shifts.items() if not own.weekly]:
-        table.note(f"without weekly shifts, and so closed on all other dates: {', '.join(map(shown, rostered))}")
+        table.note(f"these machines work only on the dates of their shifts: {', '.join(map(shown, rostered))}")
     return {machine: Shifts(*(_handed_over(part, own) for part in own)) for machine, own in shifts.items()}
 
 
@@ -78,9 +78,11 @@ def _days_worked(
         return []
     worked = [day for day in range(first, after) if weekdays is None or day % 7 in weekdays]
     if not worked:
-        table.fault(index, "date", f"it is not on one of the row's days, {shown(str(table.cells('days')[index]))}")
+        table.fault(
+            index, "date", f"the date is not on one of the row's days, {shown(str(table.cells('days')[index]))}"
+        )
     elif len(worked) == 1 and any(a.toordinal() <= worked[0] + 1 < b.toordinal() for a, b in holidays):
-        table.note(f"warning: the date in row {table.rows[index]} is also a holiday, and holidays go before shifts")
+        table.note(f"warning: the date in row {table.rows[index]} is also a holiday, so this shift is not worked")
     return worked
 
 

@@ -7,7 +7,7 @@ from unicodedata import normalize
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.book.parts import distinct, gather, read_parts
-from cpsat_batch.files.tables.book.settings import Settings
+from cpsat_batch.files.tables.book.settings import TableSettings
 from cpsat_batch.files.tables.columns.layout import ITEM, MACHINE, OWN, ROUTE
 from cpsat_batch.files.tables.columns.names import Known, names, references
 from cpsat_batch.files.tables.columns.table import Table
@@ -41,7 +41,7 @@ def _require_real_families(table: Table) -> None:
         table.fault(index, "family", f"{quoted(cells[index])} is not the name of a family; {remedy}")
 
 
-def read_items(table: Table, orders: Table, settings: Settings) -> dict[str, Record]:
+def read_items(table: Table, orders: Table, settings: TableSettings) -> dict[str, Record]:
     """The `orders` may add fields for which the table has no column."""
     parts = read_parts(table, ITEM, settings)
     _require_real_families(table if "family" in table.columns else orders)
@@ -54,7 +54,7 @@ def read_items(table: Table, orders: Table, settings: Settings) -> dict[str, Rec
     return items
 
 
-def items_among_orders(orders: Table, settings: Settings) -> dict[str, Record]:
+def items_among_orders(orders: Table, settings: TableSettings) -> dict[str, Record]:
     """A size or weight in which an item's rows differ is each order's own, and not the item's."""
     owners, parts = names(orders, "item"), read_parts(orders, ITEM, settings)
     _require_real_families(orders)
@@ -64,7 +64,9 @@ def items_among_orders(orders: Table, settings: Settings) -> dict[str, Record]:
         differing = {owner for owner, value in stated if one_each[owner] != value}
         for index, (owner, part) in enumerate(zip(owners, parts, strict=True)):
             if owner in differing and part.pop(field, None) is None:
-                orders.fault(index, field, f"it is empty, and the other rows of item {quoted(owner)} differ")
+                orders.fault(
+                    index, field, f"it is empty, and the other rows of item {quoted(owner)} differ; fill it in"
+                )
     return {name: {"name": name, **values} for name, values in gather(orders, owners, parts, "item").items()}
 
 
@@ -82,7 +84,7 @@ def complete_items(table: Table, items: dict[str, Record], fields: Sequence[str]
         filled = {name for name, cell in zip(row_names, table.cells(field), strict=True) if cell is not None}
         for name in [name for name, item in items.items() if field not in item and name not in filled]:
             if name in needed:
-                table.fault(first_rows[name], field, f"item {quoted(name)} has no {field}")
+                table.fault(first_rows[name], field, f"item {quoted(name)} has no {field}; fill it in")
             else:
                 del items[name]
 
@@ -93,10 +95,10 @@ def note_lookalikes(table: Table, items: Mapping[str, Record]) -> None:
     apart = "" if any("family" in item for item in items.values()) else ", and never share a batch"
     for name in items if table.name == "orders" else ():
         if (other := first.setdefault(normalize("NFKC", name).casefold().replace(" ", "").rstrip("."), name)) != name:
-            table.note(f"{quoted(other)} and {quoted(name)} are two items{apart}")
+            table.note(f"{quoted(other)} and {quoted(name)} are read as two items{apart}")
 
 
-def read_machines(table: Table, families: Families, settings: Settings) -> dict[str, Record]:
+def read_machines(table: Table, families: Families, settings: TableSettings) -> dict[str, Record]:
     parts = _with_initial_items(table, read_parts(table, MACHINE, settings), families)
     for index, cell in enumerate(table.cells("capacity")):
         if cell is None:
@@ -105,9 +107,9 @@ def read_machines(table: Table, families: Families, settings: Settings) -> dict[
 
 
 def single_machine(
-    orders: Table, items: dict[str, Record], families: Families, settings: Settings
+    orders: Table, items: dict[str, Record], families: Families, settings: TableSettings
 ) -> dict[str, Record]:
-    """A book without a table of machines has one, as large as its largest batch."""
+    """An instance without a table of machines has one, as large as its largest batch."""
     stated = [(index, name) for index, name in enumerate(names(orders, "machine", required=False)) if name]
     name = stated[0][1] if stated else SINGLE_MACHINE
     if other := next(((index, other) for index, other in stated if other != name), None):
@@ -132,7 +134,7 @@ def _with_initial_items(table: Table, parts: list[Record], families: Families) -
 
 
 def add_routes(
-    routes: Table, table: Table, items: dict[str, Record], machines: Collection[str], settings: Settings
+    routes: Table, table: Table, items: dict[str, Record], machines: Collection[str], settings: TableSettings
 ) -> None:
     """From the table of routes, and from the lists in the column `machines` of the items' `table`."""
     parts = read_parts(routes, ROUTE, settings)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from cpsat_batch.book.exact import Number, shift_point, to_number
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.records import Record
-from cpsat_batch.files.tables.book.sheets import Book
+from cpsat_batch.files.tables.book.sheets import InstanceTables
 from cpsat_batch.files.tables.cells.numbers import parse_number
 from cpsat_batch.files.tables.cells.units import GRAM, KILOGRAM, MEASURES, PARTS, Unit
 from cpsat_batch.files.tables.columns.choosing import option
@@ -35,21 +35,21 @@ class _Measured:
     units: list[Unit]
 
 
-def in_one_unit(book: Book) -> tuple[Book, Unit | None]:
-    """The book with bare numbers for capacities and sizes, and their unit. One without a unit has the others'."""
+def in_one_unit(opened: InstanceTables) -> tuple[InstanceTables, Unit | None]:
+    """The instance with bare numbers for capacities and sizes, and their unit. One without a unit has the others'."""
     columns = []
     for field in "capacity", "size", OWN["size"]:
         for name in "machines", "items", "routes", "orders":
-            if field in (table := book.table(name)).columns:
+            if field in (table := opened.table(name)).columns:
                 values = amounts(table.quiet(), field)
                 units = [*dict.fromkeys(amount.unit for amount in dict.fromkeys(values) if amount and amount.unit)]
                 columns.append(_Measured(name, field, values, units))
     # A size 'in parts' is just a number.
     stated = [c for c in columns if c.units and (c.field == "capacity" or c.units[0].measures != PARTS.measures)]
     if not stated:
-        return book, None
-    unit = _common_unit(book, columns, stated)
-    tables = dict(book.tables)
+        return opened, None
+    unit = _common_unit(opened, columns, stated)
+    tables = dict(opened.tables)
     for column in columns:
         table = tables[column.table]
         values = amounts(table, column.field)
@@ -58,17 +58,17 @@ def in_one_unit(book: Book) -> tuple[Book, Unit | None]:
                 table.fault(index, column.field, "it has no unit, unlike others in its column; give it one")
         numbers = _converted(table, column.field, values, unit, stated[0].units[0])
         tables[column.table] = _with_numbers(table, column.field, numbers)
-    return replace(book, tables=tables), None if unit.measures == PARTS.measures else unit
+    return replace(opened, tables=tables), None if unit.measures == PARTS.measures else unit
 
 
-def _common_unit(book: Book, columns: Sequence[_Measured], stated: Sequence[_Measured]) -> Unit:
+def _common_unit(opened: InstanceTables, columns: Sequence[_Measured], stated: Sequence[_Measured]) -> Unit:
     """That of the capacities, or a smaller one in which they are whole numbers."""
     first, unit = stated[0], stated[0].units[0]
-    source = book.tables[first.table]
+    source = opened.tables[first.table]
     model = quoted(source.columns[first.field].header)
-    is_open = len({other for column in stated for other in column.units}) > 1 or _is_foreign(book, columns, stated)
+    is_open = len({other for column in stated for other in column.units}) > 1 or _is_foreign(opened, columns, stated)
     for column in columns:
-        table, is_bare = book.tables[column.table], not column.units and any(column.values)
+        table, is_bare = opened.tables[column.table], not column.units and any(column.values)
         if other := next((own for own in column.units if own.measures != unit.measures), None):
             remedy = f"use one kind of unit, or leave this column out with {option(table.name, column.field)}"
             table.fault(None, column.field, f"it is in {other.name}, but {model} is in {unit.name}; {remedy}")
@@ -94,10 +94,10 @@ def _common_unit(book: Book, columns: Sequence[_Measured], stated: Sequence[_Mea
     )
 
 
-def _is_foreign(book: Book, columns: Sequence[_Measured], stated: Sequence[_Measured]) -> bool:
+def _is_foreign(opened: InstanceTables, columns: Sequence[_Measured], stated: Sequence[_Measured]) -> bool:
     """An export tells what a part weighs even to a shop whose capacities count parts."""
     shop_has_sizes = any(column.table == "items" and column.field == "size" for column in columns)
-    return book.has_shop and not shop_has_sizes and all(column.table == "orders" for column in stated)
+    return opened.has_shop and not shop_has_sizes and all(column.table == "orders" for column in stated)
 
 
 def _converted(

@@ -1,4 +1,4 @@
-"""Putting a book's dates and calendars on one line of seconds that begins at its start."""
+"""Putting an instance's dates and calendars on one line of seconds that begins at its start."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
@@ -13,7 +13,7 @@ from cpsat_batch.files.rebasing import fields_in, seconds_between
 from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.book.calendars import KINDS, Calendars, Kind
 from cpsat_batch.files.tables.book.horizon import Horizon, Stop
-from cpsat_batch.files.tables.book.settings import Settings
+from cpsat_batch.files.tables.book.settings import TableSettings
 from cpsat_batch.files.tables.book.week import DAY, WEEK, Hours, Week, without
 from cpsat_batch.files.tables.columns.moments import Moment
 
@@ -24,7 +24,7 @@ _NEEDS_START = "give the date of time 0 with --start, or as the setting start"
 
 
 def place_in_time(
-    record: Record, calendars: Calendars, settings: Settings, start: datetime | None, conventions: Conventions
+    record: Record, calendars: Calendars, settings: TableSettings, start: datetime | None, conventions: Conventions
 ) -> None:
     """Give the record its start, `now` and calendars, and turn each of its moments into seconds from that start.
 
@@ -42,7 +42,8 @@ def place_in_time(
     zero, start = settings.start or start, start or settings.start
     if zero is None and len(dates) < len(places):
         if dates or has_shifts:
-            raise InputError(f"it has {'both dates' if dates else 'shifts'} and times that are numbers; {_NEEDS_START}")
+            cause = "some of its times are dates and some are numbers" if dates else "it has shifts but no dates"
+            raise InputError(f"{cause}; {_NEEDS_START}")
         _advance_due_dates(record)
     elif zero or dates:
         line = _Line([date for date in (zero, start, *dates) if date], zero, settings.time_zone, conventions)
@@ -74,7 +75,7 @@ def _advance_due_dates(record: Record) -> None:
 
 
 class _Line:
-    """Seconds since year 1 began, on a Monday: in UTC if the book has a time zone, else on its dates' own clock."""
+    """Seconds since year 1 began, on a Monday: in UTC if the instance has a time zone, else on its dates' own clock."""
 
     def __init__(
         self, dates: Sequence[datetime], zero: datetime | None, time_zone: str | None, conventions: Conventions

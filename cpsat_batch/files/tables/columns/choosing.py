@@ -8,7 +8,7 @@ from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.cells.dates import looks_like_date
 from cpsat_batch.files.tables.cells.numbers import readings
 from cpsat_batch.files.tables.columns.headers import CHOSEN, Header, Heading, is_of_a_line
-from cpsat_batch.files.tables.columns.layout import BOOK, KINDS, ORDERS, SHIFTS, Layout, key_of
+from cpsat_batch.files.tables.columns.layout import INSTANCE_TABLES, KINDS, ORDERS, SHIFTS, TableLayout, key_of
 from cpsat_batch.files.tables.columns.names import Known
 from cpsat_batch.files.tables.columns.table import cells_at, column_letter
 from cpsat_batch.files.tables.grid.sheet import Cell, Row
@@ -28,7 +28,9 @@ def argument(text: str) -> str:
 
 
 class Chooser:
-    def __init__(self, layout: Layout, titles: Sequence[Cell], body: Sequence[Row], items: Collection[str]) -> None:
+    def __init__(
+        self, layout: TableLayout, titles: Sequence[Cell], body: Sequence[Row], items: Collection[str]
+    ) -> None:
         """`items` are the shop's, if it has a table of them."""
         self.layout, self.titles, self.items = layout, titles, Known("item", items)
         self.cells: Callable[[int], list[Cell]] = cache(lambda index: cells_at(body, index))
@@ -163,7 +165,7 @@ class Chooser:
 
     def _ask(self, field: str, first: str, second: str) -> None:
         remedy = "remove or rename one"
-        if any(self.layout.name == layout.name for layout in BOOK):
+        if any(self.layout.name == layout.name for layout in INSTANCE_TABLES):
             remedy = (
                 f"say which with {option(self.layout.name, field, first)} or {option(self.layout.name, field, second)}"
             )

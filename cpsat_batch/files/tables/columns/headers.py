@@ -10,7 +10,7 @@ from typing import NamedTuple
 from cpsat_batch.book.fields import Kind
 from cpsat_batch.files.tables.cells.durations import UNITS, unit_in
 from cpsat_batch.files.tables.cells.units import MEASURES, measure_in
-from cpsat_batch.files.tables.columns.layout import BATCHES, BOOK, KINDS, ORDERS, Layout, key_of
+from cpsat_batch.files.tables.columns.layout import BATCHES, INSTANCE_TABLES, KINDS, ORDERS, TableLayout, key_of
 from cpsat_batch.files.tables.columns.statuses import OF_SOMETHING_ELSE
 from cpsat_batch.files.tables.columns.systems import LINE_PREFIX, LINE_SUFFIXES, OTHER, System, system_of
 from cpsat_batch.files.tables.columns.table import column_letter
@@ -36,7 +36,7 @@ CHOSEN = -1
 
 _LONGEST = 200
 _PER = re.compile(r"(?:[ _](?:per|pro|je)[ _]|/).*|annual|(?:year|month|week|dai)ly|jährlich")
-_KEYS = {key for layout in (*BOOK, BATCHES) for key in layout.meanings}
+_KEYS = {key for layout in (*INSTANCE_TABLES, BATCHES) for key in layout.meanings}
 
 
 class Spelling(NamedTuple):
@@ -124,7 +124,7 @@ def is_column_name(text: str) -> bool:
     return any(spelling.key in _KEYS for spelling in spellings(text))
 
 
-def find_header(sheet: Sheet, layout: Layout) -> Header:
+def find_header(sheet: Sheet, layout: TableLayout) -> Header:
     """The row that misses the fewest required columns and then has the most known ones. The first of equals."""
     headers = (_header(position, cells, layout) for position, (_, cells) in enumerate(sheet.rows[:HEADER_DEPTH]))
     nothing = Header(0, {}, list(layout.required))
@@ -143,7 +143,7 @@ def columns_called(name: str, titles: Sequence[Cell]) -> list[int]:
     )
 
 
-def _header(position: int, cells: Sequence[Cell], layout: Layout) -> Header:
+def _header(position: int, cells: Sequence[Cell], layout: TableLayout) -> Header:
     candidates = {
         field: [_chosen(index, str(cells[index]), field) for index in columns_called(name, cells)]
         for field, name in layout.chosen.items()
@@ -175,7 +175,7 @@ def keys_of_header(text: str) -> tuple[str, str]:
     return key_of(text[:_LONGEST]) or text, spellings(text)[0].key
 
 
-def _headings(index: int, text: str, layout: Layout, system: System) -> Iterator[tuple[str, Heading]]:
+def _headings(index: int, text: str, layout: TableLayout, system: System) -> Iterator[tuple[str, Heading]]:
     """A system's name goes before the usual names that are as good, or else before the vaguest of them."""
     ranks: dict[str, float] = {}
     spelling = spellings(text)[0]

@@ -60,7 +60,7 @@ PROGRESS: Fields = {
     "rejection": Field("name", "reason for rejection;rejection reason;absagegrund"),
     "not_to_make": Field("flag"),
 }
-"""What an export says of how far an order has got. It decides what is planned, and is no part of the book."""
+"""What an export says of how far an order has got. It decides what is planned, and is no part of the instance."""
 EXPORT: Fields = {
     "document_type": Field("name", "doc type;sales document type;transaction type;belegart"),
     "line_type": Field("name"),
@@ -108,7 +108,7 @@ class Meaning(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     name: str
     synonyms: str
     required: Mapping[str, str]
@@ -179,7 +179,7 @@ _DUE = (
 _FROM, _TO = "start time,start date;begin,from,beginn,von", "end time,end date;finish,until,to,ende,bis"
 _FAMILY_SIDES = "{side},{side} family,{side} recipe,{side} part,{side} product,{when} item,{when} family,{when} recipe"
 
-ORDERS = Layout(
+ORDERS = TableLayout(
     "orders",
     "order,order book,demand,aufträge",
     {"item": _ITEM, "quantity": _QUANTITY, "due": _DUE},
@@ -196,20 +196,20 @@ SETTING_COLUMNS = {
     "book_quantities": "quantities",
 }
 """A single table has no room for a table of settings, so each may be a column."""
-ITEMS = Layout(
+ITEMS = TableLayout(
     "items",
     "item,parts,products,articles,artikel",
     {"item": _ITEM + ";name"},
     {**names_of(ITEM, at_home=True), "machines": "machine,ovens,allowed machines"},
 )
-MACHINES = Layout(
+MACHINES = TableLayout(
     "machines",
     "machine,ovens,furnaces,resources,maschinen",
     {"machine": _MACHINE + ";name", "capacity": MACHINE["capacity"].names},
     {**names_of(MACHINE), "unattended": "runs unattended,unmanned,lights out,mannlos"},
 )
-ROUTES = Layout("routes", "route,routing,routings", {"item": _ITEM, "machine": _MACHINE}, names_of(ROUTE))
-CHANGEOVERS = Layout(
+ROUTES = TableLayout("routes", "route,routing,routings", {"item": _ITEM, "machine": _MACHINE}, names_of(ROUTE))
+CHANGEOVERS = TableLayout(
     "changeovers",
     "changeover,setups,setup matrix,changeover matrix",
     {
@@ -218,28 +218,28 @@ CHANGEOVERS = Layout(
     },
     {**names_of(CHANGEOVER), "machine": _MACHINE},
 )
-FIXED = Layout(
+FIXED = TableLayout(
     "fixed",
     "fixed batches",
     {"start": "processing start,batch start;" + _FROM, "order": _ORDER, "quantity": _QUANTITY},
     {"machine": _MACHINE, "item": _ITEM, "family": ITEM["family"].names, "end": _TO}
     | dict.fromkeys(("batch", "setup_start", "pinned"), ""),
 )
-DOWNTIME = Layout(
+DOWNTIME = TableLayout(
     "downtime",
     "downtimes,maintenance,stops",
     {"start": _FROM, "end": _TO},
     {"machine": _MACHINE, "date": "datum", "days": "day,weekdays,weekday,day of week,tage"},
 )
-UNSTAFFED = Layout("unstaffed", "unmanned", DOWNTIME.required, DOWNTIME.optional)
-BREAKS = Layout("breaks", "break,pausen", DOWNTIME.required, DOWNTIME.optional)
-HOLIDAYS = Layout(
+UNSTAFFED = TableLayout("unstaffed", "unmanned", DOWNTIME.required, DOWNTIME.optional)
+BREAKS = TableLayout("breaks", "break,pausen", DOWNTIME.required, DOWNTIME.optional)
+HOLIDAYS = TableLayout(
     "holidays",
     "holiday,public holidays,closures,feiertage",
     {"start": "start date,from,first day,date,dates,day,datum,von;holiday"},
     {"end": "end date,to,until,last day,bis", "machine": _MACHINE, "name": "description,reason,occasion"},
 )
-SHIFTS = Layout(
+SHIFTS = TableLayout(
     "shifts",
     "shift,working hours,opening hours,schichten",
     {"start": "start time;begin,from,beginn,von;start date", "end": "end time;finish,until,to,ende,bis;end date"},
@@ -250,9 +250,9 @@ SHIFTS = Layout(
         "last_date": "end date,to date,date to,valid to,valid until,last day,gültig bis",
     },
 )
-SETTINGS = Layout("settings", "setting,options", {"setting": "key,option,field,name", "value": ""}, {})
-COLUMNS = Layout("columns", "column mapping", {"field": ""}, {"header": "column"})
-BOOK = (
+SETTINGS = TableLayout("settings", "setting,options", {"setting": "key,option,field,name", "value": ""}, {})
+COLUMNS = TableLayout("columns", "column mapping", {"field": ""}, {"header": "column"})
+INSTANCE_TABLES = (
     ORDERS,
     ITEMS,
     MACHINES,
@@ -268,7 +268,7 @@ BOOK = (
     COLUMNS,
 )
 
-BATCHES = Layout(
+BATCHES = TableLayout(
     "batches",
     "schedule,plan",
     {
@@ -282,7 +282,7 @@ BATCHES = Layout(
 )
 
 
-def orders_layout(item_fields: Collection[str], *, with_machine: bool) -> Layout:
+def orders_layout(item_fields: Collection[str], *, with_machine: bool) -> TableLayout:
     """The orders' table also holds what has no table of its own: these fields of items, and perhaps the machine's."""
     required = dict(ORDERS.required)
     optional = {**ORDERS.optional, **{name: ITEM[name].names for name in item_fields}}
@@ -294,4 +294,4 @@ def orders_layout(item_fields: Collection[str], *, with_machine: bool) -> Layout
         optional["machine"] = "machine name;oven;furnace"
     if with_machine and "capacity" in item_fields:
         required["capacity"] = ITEM["capacity"].names + ",machine capacity,oven capacity,furnace capacity"
-    return Layout(ORDERS.name, ORDERS.synonyms, required, optional)
+    return TableLayout(ORDERS.name, ORDERS.synonyms, required, optional)

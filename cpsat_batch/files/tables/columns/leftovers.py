@@ -46,11 +46,11 @@ def _hint(chooser: Chooser, title: str, absent: Collection[str]) -> str:
         if key in ("start", "startdate") and "release" in absent:
             return f" (to make it binding, give {option(ORDERS.name, 'release', title)})"
         if key == "priority":
-            return " (say it with a late_cost or a weight)"
+            return " (to give an order priority, use a late_cost or a weight)"
         if key != "name" and any(meaning.field == "machine" for meaning in MACHINES.meanings.get(key, ())):
             return " (an item's routes say where it may run)"
         if any(meaning.field in ROUTE or meaning.rank == 0 for meaning in ITEMS.meanings.get(key, ())):
-            return " (the table of items gives it)"
+            return " (this value is read from the table of items)"
     if key in meanings:
         return ""
     fields = {name: meaning.field for name, own in meanings.items() for meaning in own if meaning.field in absent}

@@ -141,9 +141,9 @@ def _require_one_kind(table: Table, field: str, values: list[Moment | None]) -> 
     """A number among dates is a slip, and so is a date among numbers."""
     dates = [index for index, value in enumerate(values) if isinstance(value, datetime)]
     numbers = [index for index, value in enumerate(values) if isinstance(value, int | Decimal)]
-    fewer, cause = (numbers, "it is no date") if len(numbers) <= len(dates) else (dates, "it is a date")
+    fewer, cause = (numbers, "it is not a date") if len(numbers) <= len(dates) else (dates, "it is a date")
     for index in fewer:
-        table.fault(index, field, f"{cause}, unlike most of its column")
+        table.fault(index, field, f"{cause}, unlike most of its column; use only dates or only numbers")
         values[index] = None
 
 
@@ -173,5 +173,5 @@ def _with_times_of_day(
             # 9999-12-31 stands for "never", and has no next day.
             values[index] = value + of_day if value.date() < datetime.max.date() else value
         elif value is not None:
-            table.fault(index, field, "a time of day needs a date without one beside it")
+            table.fault(index, field, "this time of day can't be used; its date cell must hold a date without a time")
     return values

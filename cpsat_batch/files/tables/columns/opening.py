@@ -18,7 +18,7 @@ from cpsat_batch.files.tables.columns.headers import (
     is_of_a_line,
     spellings,
 )
-from cpsat_batch.files.tables.columns.layout import BATCHES, BOOK, KINDS, Layout, key_of
+from cpsat_batch.files.tables.columns.layout import BATCHES, INSTANCE_TABLES, KINDS, TableLayout, key_of
 from cpsat_batch.files.tables.columns.leftovers import unused_columns
 from cpsat_batch.files.tables.columns.rows import data_rows, is_row_of_units
 from cpsat_batch.files.tables.columns.table import FILTER, Column, Faults, Table, cell_at, cells_at, rows_text
@@ -35,7 +35,7 @@ _MEANINGS = {
 }
 
 
-def sheet_called(sheets: Sheets, layout: Layout) -> str | None:
+def sheet_called(sheets: Sheets, layout: TableLayout) -> str | None:
     """The name of the sheet or file that is called like the table. Its proper name goes before the others."""
     stems = {name: PurePath(name).stem if sheets.noun.endswith("file") else name for name in sheets.loaders}
     names = [name for name, stem in stems.items() if key_of(stem) == layout.name]
@@ -45,7 +45,7 @@ def sheet_called(sheets: Sheets, layout: Layout) -> str | None:
     return without_visible_rival(sheets, layout, names[0]) if names else None
 
 
-def sheet_with_columns(sheets: Sheets, layout: Layout, names: Sequence[str]) -> str:
+def sheet_with_columns(sheets: Sheets, layout: TableLayout, names: Sequence[str]) -> str:
     """Of these sheets, the only one with the table's columns, or else the nearest to it."""
     missing = {name: len(find_header(sheets.loaders[name](), layout).missing) for name in names}
     complete = [name for name in names if not missing[name]]
@@ -62,7 +62,7 @@ def sheet_with_columns(sheets: Sheets, layout: Layout, names: Sequence[str]) -> 
 
 def open_table(
     sheet: Sheet,
-    layout: Layout,
+    layout: TableLayout,
     conventions: Conventions,
     faults: Faults,
     unused: list[str],
@@ -97,7 +97,7 @@ def open_table(
         return table
     rows = data_rows(table, body, headings, titles, layout)
     if hidden := [number for number, _ in rows if number in sheet.hidden_rows]:
-        table.note(f"hidden rows count too: {rows_text(hidden)}")
+        table.note(f"hidden rows are read too: {rows_text(hidden)}")
     columns = {}
     for name, heading in headings.items():
         remark = heading.remark or str(cell_at(remarks, heading.index) or "").casefold().strip("()[]-")
@@ -116,7 +116,7 @@ def note_unused(unused: Sequence[str], conventions: Conventions) -> None:
         conventions.note(f"not used: {'; '.join(unused)}")
 
 
-def _filters(layout: Layout, titles: Sequence[Cell]) -> dict[str, int]:
+def _filters(layout: TableLayout, titles: Sequence[Cell]) -> dict[str, int]:
     filters = {}
     for header in layout.filters:
         if not (indexes := columns_called(header, titles)):
@@ -165,14 +165,14 @@ def _filled_down(columns: dict[str, Column], headings: Mapping[str, Heading]) ->
     return columns | shared
 
 
-def _missing_text(sheet: Sheet, header: Header, layout: Layout) -> str:
+def _missing_text(sheet: Sheet, header: Header, layout: TableLayout) -> str:
     if not sheet.rows:
         return "it is empty" if sheet.place else "the file is empty"
     needed = f"a table of {layout.name} needs the columns {', '.join(layout.required)}"
     remedies = []
     if lacking := " and ".join(quoted(name) for name in map(header.system.header, header.missing) if name):
         remedies.append(f"it looks like {header.system.name}, so export it again with the field {lacking}")
-    if any(layout.name == table.name for table in BOOK):
+    if any(layout.name == table.name for table in INSTANCE_TABLES):
         remedies.append(f"name a column with {option(layout.name, header.missing[0], 'HEADER')}")
         if {"processing_time", "capacity"} & set(header.missing) and "due" in layout.required:
             remedies.append("give the machines and items with --shop FILE")
@@ -209,10 +209,10 @@ def _unit(field: str, column: Column, time_unit: TimeUnit) -> str:
     return ""
 
 
-def without_visible_rival(sheets: Sheets, layout: Layout, name: str) -> str:
+def without_visible_rival(sheets: Sheets, layout: TableLayout, name: str) -> str:
     """Returns the `name` of the table's sheet. A hidden one is often last month's copy."""
     for other in sheets.loaders if name in sheets.hidden else ():
-        is_taken = any(table.is_called(other) for table in (*BOOK, BATCHES) if table.name != layout.name)
+        is_taken = any(table.is_called(other) for table in (*INSTANCE_TABLES, BATCHES) if table.name != layout.name)
         if other in sheets.hidden or is_taken:
             continue
         is_named = layout.is_called(other) or layout.name.rstrip("s") in key_of(PurePath(other).stem)
@@ -225,12 +225,12 @@ def without_visible_rival(sheets: Sheets, layout: Layout, name: str) -> str:
     return name
 
 
-def _has_most_columns(header: Header, layout: Layout) -> bool:
+def _has_most_columns(header: Header, layout: TableLayout) -> bool:
     return len(header.missing) <= (len(layout.required) > 2) and len(layout.required) > 1
 
 
 def doubts_about_hidden_columns(
-    sheet: Sheet, layout: Layout, header: Header, headings: Mapping[str, Heading]
+    sheet: Sheet, layout: TableLayout, header: Header, headings: Mapping[str, Heading]
 ) -> Iterator[str]:
     used = {heading.index for heading in headings.values()}
     for field, heading in headings.items():

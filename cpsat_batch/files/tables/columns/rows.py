@@ -10,7 +10,7 @@ from cpsat_batch.files.tables.cells.durations import UNITS
 from cpsat_batch.files.tables.cells.numbers import readings
 from cpsat_batch.files.tables.cells.units import MEASURES
 from cpsat_batch.files.tables.columns.headers import Heading
-from cpsat_batch.files.tables.columns.layout import KINDS, Layout, key_of
+from cpsat_batch.files.tables.columns.layout import KINDS, TableLayout, key_of
 from cpsat_batch.files.tables.columns.statuses import closed_by
 from cpsat_batch.files.tables.columns.table import Table, cell_at, cells_at, rows_text
 from cpsat_batch.files.tables.grid.sheet import Cell, Row, filled
@@ -42,7 +42,7 @@ def is_row_of_units(cells: Sequence[Cell], headings: Mapping[str, Heading]) -> b
 
 
 def data_rows(
-    table: Table, body: Sequence[Row], headings: Mapping[str, Heading], titles: Sequence[Cell], layout: Layout
+    table: Table, body: Sequence[Row], headings: Mapping[str, Heading], titles: Sequence[Cell], layout: TableLayout
 ) -> list[Row]:
     known = [heading.index for heading in headings.values()]
     needed = [headings[name].index for name in layout.required if name in ("item", "quantity", "due", "start")]

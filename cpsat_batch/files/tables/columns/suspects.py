@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.columns.choosing import Chooser, argument, is_date, option
 from cpsat_batch.files.tables.columns.headers import Heading, is_open_quantity, keys_of_header, spellings
-from cpsat_batch.files.tables.columns.layout import KINDS, ORDERS, PROGRESS, ROUTES, Layout
+from cpsat_batch.files.tables.columns.layout import KINDS, ORDERS, PROGRESS, ROUTES, TableLayout
 from cpsat_batch.files.tables.columns.statuses import OF_SOMETHING_ELSE, closed_by, is_demand
 from cpsat_batch.files.tables.columns.systems import System, keys_of
 
@@ -120,7 +120,7 @@ def _has_amounts(cells: Collection[str]) -> bool:
     return any(cell.lstrip("-")[:1].isdigit() and not is_date(cell) and not _NOTHING.fullmatch(cell) for cell in cells)
 
 
-def _is_a_percentage_of_a_field(title: str, cells: Collection[str], layout: Layout) -> bool:
+def _is_a_percentage_of_a_field(title: str, cells: Collection[str], layout: TableLayout) -> bool:
     """Like a holding cost in percent of a part's value. The progress of an order has its own question."""
     if not _PERCENT.search(title.casefold() + min(cells)):
         return False

@@ -53,7 +53,7 @@ def amounts(table: Table, field: str) -> list[Amount | None]:
 
 
 def counts(table: Table, field: str, *, least: int, required: bool = False) -> list[int | None]:
-    """Of parts, unless the units of a book's sizes have been taken off."""
+    """Of parts, unless the units of an instance's sizes have been taken off."""
     amount = _amount_parser(table, field)
     return table.read_with_units(
         field, lambda value, unit: _count(amount(value, unit), field, least), required=required
@@ -99,7 +99,7 @@ def _count(amount: Amount, field: str, least: int) -> int:
 
 
 def sizes(table: Table, field: str) -> list[Number | None]:
-    """In parts, unless the units of a book's sizes have been taken off."""
+    """In parts, unless the units of an instance's sizes have been taken off."""
     amount = _amount_parser(table, field)
 
     def parse(value: Value, own: str | None) -> Number:
@@ -201,7 +201,7 @@ def durations(table: Table, field: str, unit: TimeUnit, *, positive: bool = Fals
             raise InputError(f"{quoted(own)} is not a unit of time like s, min, h or d")
         if any(BASES.get(word) != "batch" for word in split_rate(said)[1]) or "each" in words_in(said)[-1:]:
             remedy = "give the time of one batch in s, min, h or d"
-            raise Ambiguous(f"{field} is that of a whole batch, so it can't be in {quoted(said)}; {remedy}")
+            raise Ambiguous(f"{field} is the time of a whole batch, so it can't be in {quoted(said)}; {remedy}")
         seconds = parse_duration(value, said, unit, mark)
         if seconds and others and not own and unit_in(remark) is None and readings(str(value)):
             raise InputError(f"{shown(value)} has no unit, unlike others in its column; give it one, as in 2 h")

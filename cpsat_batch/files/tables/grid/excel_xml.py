@@ -15,7 +15,7 @@ from cpsat_batch.files.tables.grid.filling import (
 )
 from cpsat_batch.files.tables.grid.markup import events
 from cpsat_batch.files.tables.grid.number_formats import NumberFormat, number_format
-from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, Span, cleaned
+from cpsat_batch.files.tables.grid.sheet import Cell, MergedRange, Sheet, cleaned
 
 _SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
 _EXCEL = "{urn:schemas-microsoft-com:office:excel}"
@@ -84,7 +84,7 @@ class ExcelXml:
                 cells[column] = filling.labelled(number, column, cell, form)
             below, beside = int(_get(element, "MergeDown") or 0), int(_get(element, "MergeAcross") or 0)
             if below or beside:
-                filling.spans.append(Span(number, number + below, column, column + beside))
+                filling.spans.append(MergedRange(number, number + below, column, column + beside))
             column += beside
         filling.add_row(number, cells, _get(row, "Hidden") == "1")
 

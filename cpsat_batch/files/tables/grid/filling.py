@@ -9,9 +9,9 @@ from pathlib import PurePath
 from cpsat_batch.book.validation import MAX_ORDERS
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.tables.cells.numbers import readings
-from cpsat_batch.files.tables.columns.layout import BOOK, ORDERS
+from cpsat_batch.files.tables.columns.layout import INSTANCE_TABLES, ORDERS
 from cpsat_batch.files.tables.grid.number_formats import NumberFormat
-from cpsat_batch.files.tables.grid.sheet import Cell, Row, Sheet, Span, SparseCells, Unreadable
+from cpsat_batch.files.tables.grid.sheet import Cell, MergedRange, Row, Sheet, SparseCells, Unreadable
 
 UNCALCULATED = Unreadable(
     "its formula has no value yet; open the workbook in a spreadsheet program, recalculate it and save it"
@@ -34,7 +34,7 @@ class Filling:
         self.hidden_columns: set[int] = set()
         self.units: dict[tuple[int, int], str] = {}
         self.names: dict[tuple[int, int], str] = {}
-        self.spans: list[Span] = []
+        self.spans: list[MergedRange] = []
 
     def add_row(self, number: int, cells: dict[int, Cell], is_hidden: bool = False) -> None:
         """`cells` are those that are not empty."""
@@ -87,7 +87,7 @@ def error_cell(text: str) -> Unreadable:
 def row_limit(name: str, most_rows: int) -> int:
     """Rows are counted before they are read. A sheet may hold the orders, unless it is called like another table."""
     names = name, PurePath(name).stem
-    is_other = any(layout.is_called(name) for layout in BOOK if layout is not ORDERS for name in names)
+    is_other = any(layout.is_called(name) for layout in INSTANCE_TABLES if layout is not ORDERS for name in names)
     return max(most_rows, MOST_ROWS) if is_other else most_rows
 
 

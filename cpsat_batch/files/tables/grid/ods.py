@@ -15,7 +15,7 @@ from cpsat_batch.files.tables.cells.units import MEASURES
 from cpsat_batch.files.tables.grid.filling import UNCALCULATED, Filling, error_cell, too_many_rows, unused_title
 from cpsat_batch.files.tables.grid.markup import events
 from cpsat_batch.files.tables.grid.number_formats import NumberFormat, in_thousands, is_unit, label_in
-from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, Span, cleaned
+from cpsat_batch.files.tables.grid.sheet import Cell, MergedRange, Sheet, cleaned
 
 _OFFICE, _TABLE, _TEXT, _STYLE, _NUMBER = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -135,7 +135,7 @@ def _add_row(filling: Filling, number: int, runs: list[_Run], is_hidden: bool) -
         if name:
             filling.names |= {(number, column): name for column in columns}
         if rows > 1 or width > 1:
-            filling.spans += [Span(number, number + rows - 1, column, column + width - 1) for column in columns]
+            filling.spans += [MergedRange(number, number + rows - 1, column, column + width - 1) for column in columns]
 
 
 def _rounds_to(value: float, shown: Number) -> bool:

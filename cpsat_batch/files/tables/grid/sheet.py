@@ -61,7 +61,7 @@ def filled(cells: Sequence[Cell]) -> Iterable[tuple[int, Cell]]:
     return [(index, cell) for index, cell in enumerate(cells) if cell is not None]
 
 
-class Span(NamedTuple):
+class MergedRange(NamedTuple):
     """Merged cells: the numbers of their first and last row, and the indexes of their first and last column."""
 
     top: int
@@ -85,7 +85,7 @@ class Sheet:
     names: Mapping[tuple[int, int], str] = field(default_factory=dict)
     """By row number and column index: what a cell shows, such as WO-0012 for 12. It counts where a name is wanted."""
     hidden_columns: frozenset[int] = frozenset()
-    spans: Sequence[Span] = ()
+    spans: Sequence[MergedRange] = ()
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from cpsat_batch.files.tables.cells.numbers import from_float, readings
 from cpsat_batch.files.tables.grid.decoding import decode_markup
 from cpsat_batch.files.tables.grid.filling import MOST_COLUMNS, UNCALCULATED, Filling, too_many_rows
 from cpsat_batch.files.tables.grid.markup import MOST_LEVELS, too_deep
-from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, Span, cleaned
+from cpsat_batch.files.tables.grid.sheet import Cell, MergedRange, Sheet, cleaned
 
 _LISTED_SHEET = re.compile(r'<x:Name>([^<]*)</x:Name>\s*<x:WorksheetSource HRef="(?:[^"]*/)?([^"/]*)"', re.IGNORECASE)
 _HIDDEN = re.compile(r"display: ?none", re.IGNORECASE)
@@ -56,7 +56,7 @@ def _pages(data: bytes, conventions: Conventions) -> dict[str, str]:
 
 
 @dataclass
-class _Table:
+class _OpenHtmlTable:
     """What is open of a table. HTML may leave out the end of a cell or a row."""
 
     cells: dict[int, Cell] = field(default_factory=dict)
@@ -75,11 +75,11 @@ class _Table:
 class _Page(HTMLParser):
     def __init__(self, filling: Filling, limit: int) -> None:
         super().__init__()
-        self.filling, self.tables, self._limit, self._number = filling, list[_Table](), limit, 0
+        self.filling, self.tables, self._limit, self._number = filling, list[_OpenHtmlTable](), limit, 0
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag == "table":
-            self.tables.append(_Table())
+            self.tables.append(_OpenHtmlTable())
             if len(self.tables) > MOST_LEVELS:
                 raise too_deep()
         elif tag in _BREAKS:
@@ -108,7 +108,7 @@ class _Page(HTMLParser):
         if self.tables and (text := self.tables[-1].text) is not None and not self.cdata_elem:
             text.append(data)
 
-    def _end_cell(self, table: _Table) -> None:
+    def _end_cell(self, table: _OpenHtmlTable) -> None:
         if table.text is None:
             return
         while table.covered.get(table.column, (0, 0))[0] > table.row:
@@ -124,13 +124,13 @@ class _Page(HTMLParser):
             table.spans.append((rows - 1, table.column, table.column + columns - 1))
         table.column, table.text = min(table.column + columns, MOST_COLUMNS), None
 
-    def _end_row(self, table: _Table) -> None:
+    def _end_row(self, table: _OpenHtmlTable) -> None:
         self._end_cell(table)
         if not table.in_row:
             return
         self._number = number = self._number + 1
         self.filling.add_row(number, table.cells, table.is_hidden)
-        self.filling.spans += [Span(number, number + below, left, right) for below, left, right in table.spans]
+        self.filling.spans += [MergedRange(number, number + below, left, right) for below, left, right in table.spans]
         table.cells, table.spans, table.row, table.column, table.in_row = {}, [], table.row + 1, 0, False
         if len(self.filling.rows) > self._limit:
             raise too_many_rows(self._limit)

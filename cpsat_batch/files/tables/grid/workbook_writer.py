@@ -35,13 +35,13 @@ _WRAPPED = Alignment(wrap_text=True, vertical="top")
 def format_workbook(listings: Mapping[str, Listing]) -> bytes:
     for title, listing in listings.items():
         _require_room(title, listing)
-    book = Workbook(write_only=True)
-    book.properties.creator = "cpsat-batch"
+    workbook = Workbook(write_only=True)
+    workbook.properties.creator = "cpsat-batch"
     for title, listing in listings.items():
-        _write_sheet(book.create_sheet(title), listing)
+        _write_sheet(workbook.create_sheet(title), listing)
     buffer = io.BytesIO()
     with ZipFile(buffer, "w", ZIP_DEFLATED) as archive:
-        _WriterInMemory(book, archive).write_data()
+        _WriterInMemory(workbook, archive).write_data()
     return buffer.getvalue()
 
 

@@ -43,8 +43,8 @@ def _opened(
         members = {member_key(name): name for name in archive.namelist()}
         _require_workbook(archive, members)
         if "content.xml" not in members:
-            book = Xlsx(archive)
-            return book.titles, lambda title: book.read(title, limit(title)), book.hidden
+            workbook = Xlsx(archive)
+            return workbook.titles, lambda title: workbook.read(title, limit(title)), workbook.hidden
         whole = Ods((archive.open(members[name]) for name in ("styles.xml", "content.xml") if name in members), limit)
     elif (kind := markup_kind(data)) == "web page":
         from cpsat_batch.files.tables.grid.web_pages import web_sheets

@@ -32,7 +32,7 @@ from cpsat_batch.files.tables.grid.number_formats import (
     built_in_pattern,
     number_format,
 )
-from cpsat_batch.files.tables.grid.sheet import Cell, Sheet, Span, cleaned, unescaped
+from cpsat_batch.files.tables.grid.sheet import Cell, MergedRange, Sheet, cleaned, unescaped
 from cpsat_batch.files.tables.grid.xlsx_rows import (
     TRUE,
     StoredRow,
@@ -52,21 +52,21 @@ class Xlsx:
         self._archive = archive
         self._members = {member_key(name): name for name in archive.namelist()}
         main = next(iter(self._parts("", "officeDocument").values()), "xl/workbook.xml")
-        book, worksheets = whole(self._open(main)), self._parts(main, "worksheet")
-        self._main, self._namespace = main, namespace_of(book)
-        is_mac = any(options.get("date1904") in TRUE for options in book.iterfind("{*}workbookPr"))
+        workbook, worksheets = whole(self._open(main)), self._parts(main, "worksheet")
+        self._main, self._namespace = main, namespace_of(workbook)
+        is_mac = any(options.get("date1904") in TRUE for options in workbook.iterfind("{*}workbookPr"))
         self._epoch = MAC_EPOCH if is_mac else WINDOWS_EPOCH
         self._sheets = {
             sheet.attrib["name"]: worksheets[link]
-            for sheet in book.iterfind("{*}sheets/{*}sheet")
+            for sheet in workbook.iterfind("{*}sheets/{*}sheet")
             for key, link in sheet.items()
             if key.endswith("}id") and link in worksheets
         }
         self.titles = list(self._sheets)
-        listed = book.iterfind("{*}sheets/{*}sheet")
+        listed = workbook.iterfind("{*}sheets/{*}sheet")
         self.hidden = frozenset(sheet.attrib["name"] for sheet in listed if sheet.get("state", "visible") != "visible")
         # A library that writes a formula gives it the value 0, and leaves the calculation to whoever opens the file.
-        options = book.find("{*}calcPr")
+        options = workbook.find("{*}calcPr")
         self._is_calculated = options is not None and not _asks_for_calculation(options)
 
     def read(self, title: str, most_rows: int) -> Sheet:
@@ -186,14 +186,14 @@ def _asks_for_calculation(options: Element) -> bool:
     return options.get("fullCalcOnLoad") in TRUE or options.get("calcCompleted", "1") not in TRUE
 
 
-def _span(reference: str) -> Span:
+def _span(reference: str) -> MergedRange:
     """Of A1:B2, of whole columns like H:I, or of whole rows like 3:4."""
     if not (match := _RANGE.fullmatch(reference.replace("$", ""))):
         raise ValueError(f"{reference} is no range of cells")
     left, top = match[1], match[2]
     right, bottom = (left, top) if match[3] is None else (match[3], match[4])
     last = _column_index(right) if right else MOST_COLUMNS - 1
-    return Span(int(top or 1), int(bottom or MOST_ROWS), _column_index(left or "A"), last)
+    return MergedRange(int(top or 1), int(bottom or MOST_ROWS), _column_index(left or "A"), last)
 
 
 @cache

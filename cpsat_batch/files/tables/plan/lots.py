@@ -1,6 +1,6 @@
 """A batch's lots in one cell: `50 x Gear for SO-1 due 2027-03-15 14:00; 20 x Shaft due 1200`.
 
-A lot names its order by what stays true when the book's rows change: the order's name, its item and its due date.
+A lot names its order by what stays true when the instance's rows change: the order's name, its item and its due date.
 """
 
 import json
@@ -25,7 +25,7 @@ _NUMBER = re.compile(r"-?\d{1,15}(\.\d{1,15})?")
 
 
 class WrittenLot(NamedTuple):
-    """`order` is empty for an order without a name. `due` is a local date, or a time in the book's unit."""
+    """`order` is empty for an order without a name. `due` is a local date, or a time in the instance's unit."""
 
     quantity: int
     item: str

@@ -20,7 +20,7 @@ from cpsat_batch.files.plans.stored import Edits, StoredLot, StoredPlan, fitted
 from cpsat_batch.files.rebasing import ScheduleClock, seconds_between
 from cpsat_batch.files.records import grouped
 from cpsat_batch.files.tables.columns.choosing import has_clock_time
-from cpsat_batch.files.tables.columns.layout import BATCHES, ORDERS, Layout, key_of
+from cpsat_batch.files.tables.columns.layout import BATCHES, ORDERS, TableLayout, key_of
 from cpsat_batch.files.tables.columns.moments import moments
 from cpsat_batch.files.tables.columns.names import Known
 from cpsat_batch.files.tables.columns.opening import note_unused, open_table, sheet_called, sheet_with_columns
@@ -34,7 +34,7 @@ LAST_RUN = "last run"
 """The state of a row that has no parts, and only says what its machine ran last."""
 _TYPED_STATES: dict[str, BatchState] = {"done": "done", "scrapped": "scrapped", "notrun": "not run"}
 _WRITTEN_STATES = "begun", "fixed", "new", "moved", "refilled", LAST_RUN
-_LOTS = Layout(
+_LOTS = TableLayout(
     "lots",
     "",
     {"start": "load", "end": "unload"} | dict.fromkeys(("machine", "batch", "recipe", "order", "parts"), ""),
@@ -58,11 +58,11 @@ def plan_from_sheets(sheets: Sheets, instance: Instance, conventions: Convention
     name = sheet_called(sheets, BATCHES) or sheet_with_columns(sheets, BATCHES, list(sheets.loaders))
     table = open_table(sheets.loaders[name](), BATCHES, conventions, faults, unused)
     if table.columns and "machine" not in table.columns and len(instance.machines) != 1:
-        faults.add(table.place, "no column for machine, which only a shop with one machine can do without")
+        faults.add(table.place, "no column for machine; add one that says where each batch runs")
     note_unused(unused, conventions)
     table, clock = _with_dates_joined(table), ScheduleClock(instance)
 
-    def other_table(title: str, layout: Layout) -> Table:
+    def other_table(title: str, layout: TableLayout) -> Table:
         """One that is only a help, and has no rows if it is missing."""
         blank = Table("", table.quiet().conventions, Faults())
         if title == name or title not in sheets.loaders:
@@ -84,7 +84,7 @@ def plan_from_sheets(sheets: Sheets, instance: Instance, conventions: Convention
 
 
 def _rows(
-    table: Table, batches: Sequence[Batch], instance: Instance, other_table: Callable[[str, Layout], Table]
+    table: Table, batches: Sequence[Batch], instance: Instance, other_table: Callable[[str, TableLayout], Table]
 ) -> tuple[list[PlanRow], list[Batch]]:
     """With their lots and edits, and the batches whose rows were deleted."""
     clock, name_of = ScheduleClock(instance), _name_finder(instance)
@@ -190,7 +190,7 @@ def _times(table: Table, field: str, instance: Instance, clock: ScheduleClock) -
     ):
         if isinstance(moment, datetime):
             if instance.start is None:
-                table.fault(None, field, "it has dates, but the order book has none; date its time 0 with --start")
+                table.fault(None, field, "it has dates, but the orders have none; give the date of time 0 with --start")
             moment = seconds_between(instance.start or moment, moment, instance.time_zone)
         elif instance.start and has_clock_time(cell):
             table.fault(index, field, "it is a time of day; add its date, or a column 'date'")
@@ -220,7 +220,7 @@ def _note_stale_times(table: Table, batches: Sequence[Batch], plan: StoredPlan, 
         and (batch.end not in (None, actual.end) or batch.setup_start not in (None, actual.setup_start, batch.start))
     ]
     if stale:
-        table.note(f"{rows_text(stale)}: {' and '.join(fields)} were worked out afresh from start")
+        table.note(f"{rows_text(stale)}: {' and '.join(fields)} were calculated again from start")
 
 
 def _plan_from_rows(rows: Sequence[PlanRow], table: Table, instance: Instance) -> StoredPlan:
@@ -246,7 +246,7 @@ def _with_fitting_lots(rows: Sequence[PlanRow], table: Table, families: dict[str
             edited += [number] if "lots" in table.columns else []
         fitting.append(PlanRow(number, batch, fitted(batch, () if is_stale else lots), edits))
     if edited:
-        table.note(f"{rows_text(edited)}: the lots don't agree with the item and the quantity, which go first")
+        table.note(f"{rows_text(edited)}: the lots don't agree with the item and the quantity, so they were changed")
     return fitting
 
 

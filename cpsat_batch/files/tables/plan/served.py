@@ -10,7 +10,7 @@ from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.schedule import Batch
 from cpsat_batch.book.shop import family_of
 from cpsat_batch.errors import InputError, quoted, unknown
-from cpsat_batch.files.plans.stored import Reference, StoredLot
+from cpsat_batch.files.plans.stored import StoredLot, StoredOrder
 from cpsat_batch.files.tables.columns.names import Known, names
 from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.grid.sheet import Value, parse_name
@@ -33,7 +33,7 @@ class Served:
         self._items = Known("item", [item.name for item in instance.items])
         self._orders = Known("order", [order.name for order in instance.orders if order.name])
         self._families = {item.name: family_of(item) for item in instance.items}
-        self._in_the_plan: dict[str, dict[Reference, None]] = defaultdict(dict)
+        self._in_the_plan: dict[str, dict[StoredOrder, None]] = defaultdict(dict)
 
     def by_row(
         self, table: Table, batches: Sequence[Batch], dues: Sequence[Number | None], was: Sequence[Original | None]
@@ -71,7 +71,7 @@ class Served:
     def _written(self, cell: Value) -> list[StoredLot]:
         return [
             StoredLot(
-                Reference(
+                StoredOrder(
                     self._items.find(lot.item) or lot.item, self._name(lot.order), self._due(lot.due), twin=lot.twin
                 ),
                 lot.quantity,
@@ -105,8 +105,8 @@ class Served:
         family, lots = self._families.get(batch.item, batch.item), []
         for label, parts in labelled:
             in_the_row = [lot.order for lot in own if lot.order.name == label]
-            in_the_book = [Reference(o.item, o.name, o.due) for o in self._instance.orders if o.name == label]
-            sources = in_the_row, list(self._in_the_plan.get(label, ())), in_the_book
+            in_the_instance = [StoredOrder(o.item, o.name, o.due) for o in self._instance.orders if o.name == label]
+            sources = in_the_row, list(self._in_the_plan.get(label, ())), in_the_instance
             if not any(sources):
                 raise InputError(unknown("order", label, (order.name for order in self._instance.orders)))
             fitting = ([o for o in orders if self._families.get(o.item, family) == family] for orders in sources)
@@ -117,16 +117,16 @@ class Served:
             lots.append(StoredLot(orders.pop(), parts))
         return lots
 
-    def _labelled(self, label: str, item: str, due: Number | None = None) -> Reference:
+    def _labelled(self, label: str, item: str, due: Number | None = None) -> StoredOrder:
         if (place := _PLACE.fullmatch(label)) and not self._orders.find(label):
-            return Reference(item, "", self._place_dues.get(label) if due is None else due, int(place[1]))
-        return Reference(item, self._name(label), due)
+            return StoredOrder(item, "", self._place_dues.get(label) if due is None else due, int(place[1]))
+        return StoredOrder(item, self._name(label), due)
 
     def _name(self, name: str) -> str:
         return (name and self._orders.find(name)) or name
 
     def _due(self, due: datetime | Number | None) -> Number | None:
-        """A plan shows the real date, and the book has it with the shop's margin."""
+        """A plan shows the real date, and the instance has it with the shop's margin."""
         if due is None or (isinstance(due, datetime) and self._instance.start is None):
             return None
         return self._time_of(due) - (self._instance.applied_margin or 0)
