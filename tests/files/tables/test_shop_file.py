@@ -87,4 +87,4 @@ def test_a_bad_choice_is_named(tmp_path, choice, cause):
 
 
 def test_json_has_no_columns(tmp_path):
-    assert "no table" in refusal(read_instance, saved(tmp_path, "{}", "book.json"), columns={"due": "x"})
+    assert "not a table" in refusal(read_instance, saved(tmp_path, "{}", "book.json"), columns={"due": "x"})
