@@ -12,7 +12,7 @@ from benchmarks.groups import Group, find_group
 from benchmarks.peers import ovensched
 from benchmarks.report import markdown_report
 from cpsat_batch.book.instance import Anchoring
-from cpsat_batch.cli.exit_codes import INTERRUPTED
+from cpsat_batch.cli import INTERRUPTED
 from cpsat_batch.cli.options import anchoring_option
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.disk import write_bytes

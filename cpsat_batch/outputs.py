@@ -30,7 +30,7 @@ def write_result(
         if not isinstance(day, date):
             raise InputError(f"day must be a date, not {quoted(day)}")
         if path.suffix.lower() not in WITH_DISPATCH_LISTS:
-            raise InputError(f"{path}: only a .pdf or .html file has dispatch lists, so it can't be for one day")
+            raise InputError(f"{path}: only a .pdf or .html file has dispatch lists, so this file can't show one day")
         require_dates(instance)
         day = day.date() if isinstance(day, datetime) else day
     with writing(path):

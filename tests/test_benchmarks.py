@@ -19,10 +19,9 @@ from benchmarks.peers import ovensched
 from benchmarks.peers.ovensched_book import beyond_the_ovens
 from benchmarks.report import markdown_report, peers_ahead
 from cpsat_batch import Changeover, Downtime, Instance, Item, Machine, Order, Route, write_instance
-from cpsat_batch.study.judge import judge
 from cpsat_batch.study.mailbox import Message
 from cpsat_batch.study.scores import score
-from cpsat_batch.study.supervisor import run_task
+from cpsat_batch.study.supervisor import judge, run_task
 from cpsat_batch.study.task import Mode, NamedInstance, Row, RowStatus, Settings, Task, Unsupported
 from cpsat_batch.ticks.conversion import Ticks
 from tests.books import ROOT, shipped, tiny_book, tiny_shop

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from cpsat_batch.cli.exit_codes import BROKEN_RULES
+from cpsat_batch.cli import VIOLATIONS
 from cpsat_batch.cli.options import anchoring_option, chosen_day, day_for, day_option, reports_option
 from cpsat_batch.cli.reading import EarlierPlan, Reader, note, reading_options, replanning_options
 from cpsat_batch.cli.writing import OutputWriter, quickest_first, require_kept
@@ -37,9 +37,9 @@ def command(
     outputs: tuple[Path, ...],
     day: str | None,
 ) -> None:
-    """List every rule that SCHEDULE breaks, or give its cost. It may be a result file or a table.
+    """List every rule that SCHEDULE breaks, or give its cost. SCHEDULE is a result file or a table.
 
-    Each output shows it as it stands, valid or not, with its own batch numbers.
+    Each output shows the schedule unchanged, valid or not, with its own batch numbers.
 
     Exits with 0 if it is valid, 1 if it breaks rules and 2 on bad input or a failed output.
     """
@@ -49,7 +49,7 @@ def command(
     from cpsat_batch.reports.terminal import print_batches
 
     if "keep_within" in earlier.options:
-        raise InputError("--keep-within is for solve; check changes no plan")
+        raise InputError("--keep-within is for solve; check doesn't change the plan, so leave the option out")
     for path in outputs:
         require_output_path(path)
     reader.require_kept(instance_path, outputs)
@@ -67,11 +67,11 @@ def command(
                 write_result(path, instance, result, day=day_for(path, one_day))
         for text in (*verdict.warnings, *verdict.notes):
             note(text)
-        for line in _findings(instance, verdict) if verdict.valid else _faults(verdict):
+        for line in _findings(instance, verdict):
             click.echo(printable(line))
         if one_day:
             print_batches(instance, result, sys.stdout, one_day)
-    sys.exit(0 if verdict.valid else BROKEN_RULES)
+    sys.exit(0 if verdict.valid else VIOLATIONS)
 
 
 def _findings(instance: "Instance", verdict: "Verdict") -> Iterator[str]:
@@ -80,14 +80,11 @@ def _findings(instance: "Instance", verdict: "Verdict") -> Iterator[str]:
     from cpsat_batch.book.instance import is_flowtime_alone
     from cpsat_batch.reports.summary import cost_in_words, cost_terms
 
+    if not verdict.valid:
+        yield f"Not valid: {counted(len(verdict.violations), 'violation')}"
+        yield from (f"  {violation.message}" for violation in verdict.violations)
+        return
     name = "total actual flowtime" if is_flowtime_alone(instance) else "total cost"
     late = f", {counted(len(verdict.late_orders), 'late order')}" if verdict.late_orders else ""
     yield f"Valid: {counted(len(verdict.batches), 'batch')}, {name} {cost_in_words(verdict.objective)}{late}"
     yield from (f"  {term}: {readable(cost)}" for term, cost in cost_terms(instance, verdict.costs))
-
-
-def _faults(verdict: "Verdict") -> Iterator[str]:
-    from cpsat_batch.book.clock import counted
-
-    yield f"Not valid: {counted(len(verdict.violations), 'broken rule')}"
-    yield from (f"  {violation.message}" for violation in verdict.violations)

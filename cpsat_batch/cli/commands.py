@@ -5,8 +5,7 @@ from typing import Any
 
 import click
 
-from cpsat_batch.cli import interrupts
-from cpsat_batch.cli.exit_codes import FAILED, INTERRUPTED
+from cpsat_batch.cli import FAILED, INTERRUPTED, interrupts
 from cpsat_batch.cli.writing import OutputsFailed
 from cpsat_batch.errors import InputError
 from cpsat_batch.reports.terminal_text import printable_lines

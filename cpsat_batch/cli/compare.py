@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from cpsat_batch.cli import interrupts
-from cpsat_batch.cli.exit_codes import INTERRUPTED
+from cpsat_batch.cli import INTERRUPTED, interrupts
 from cpsat_batch.cli.options import anchoring_option
 from cpsat_batch.cli.reading import Reader, reading_options
 from cpsat_batch.cli.streams import is_whole
@@ -26,7 +25,7 @@ if TYPE_CHECKING:
 _LONGEST_LIMIT = 10**7
 
 
-@click.command("compare", short_help="Run modes and heuristics on many order books.")
+@click.command("compare", short_help="Run modes and heuristics on many instances.")
 @click.argument("instance_paths", metavar="INSTANCE...", nargs=-1, required=True)
 @click.option(
     "--mode",
@@ -36,7 +35,7 @@ _LONGEST_LIMIT = 10**7
     metavar="MODE",
     help="auto, cpsat, local, beam, a2, a1, or your MODULE:FUNCTION. Repeatable.  [default: auto and a2]",
 )
-@click.option("--time-limit", default=10.0, metavar="SECONDS", help="For each mode on each book.  [default: 10]")
+@click.option("--time-limit", default=10.0, metavar="SECONDS", help="For each mode on each instance.  [default: 10]")
 @click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Runs at a time.  [default: 1; on Dask, all]")
 @click.option(
     "--workers",
@@ -75,14 +74,14 @@ def command(
 ) -> None:
     """Run each mode on each INSTANCE, and show its cost, excess over the best, proven gap and time.
 
-    Rows are saved as they finish, and the same command goes on from them.
+    Each run's row is saved when it ends. After an interruption, run the same command to continue.
 
     Exits with 0 once every run has its row, 2 on bad input or a failed output, and 130 after Ctrl-C.
     """
     from cpsat_batch.outputs import require_output_path
     from cpsat_batch.study.modes import find_mode
     from cpsat_batch.study.outputs import STUDY_SUFFIXES
-    from cpsat_batch.study.run import Study, journal_beside, journal_in_cache
+    from cpsat_batch.study.run import Study, journal_for
     from cpsat_batch.study.task import Settings, Task
     from cpsat_batch.study.users_code import hosting
 
@@ -90,16 +89,16 @@ def command(
         raise InputError(f"the time limit must be from 0 to {_LONGEST_LIMIT:,} seconds, not {time_limit}")
     for path in outputs:
         require_output_path(path, STUDY_SUFFIXES)
-    for book in instance_paths:
-        reader.require_kept(book, outputs, "an order book")
+    for source in instance_paths:
+        reader.require_kept(source, outputs)
     pool, workers = _pool(scheduler, jobs, workers)
     modes = []
     for name in dict.fromkeys(mode_names):
         with hosting(name):
             modes.append(find_mode(name))
     settings = Settings(time_limit, workers, seed, anchoring)
-    tasks = [Task(book, mode, settings) for book in _books(reader, instance_paths) for mode in modes]
-    study = Study(tasks, journal_beside(outputs[0]) if outputs else journal_in_cache(tasks), resume=not fresh)
+    tasks = [Task(named, mode, settings) for named in _named_instances(reader, instance_paths) for mode in modes]
+    study = Study(tasks, journal_for(tasks, outputs), resume=not fresh)
     with OutputWriter() as writer:
         try:
             with suppress(KeyboardInterrupt):
@@ -108,7 +107,7 @@ def command(
             writer.failures.append(str(error))
         is_complete = study.finished_count == len(tasks)
         if not (is_complete or writer.failures):
-            _note(f"Interrupted with {study.finished_count} of {len(tasks)} rows. The same command goes on from them.")
+            _note(f"Interrupted with {study.finished_count} of {len(tasks)} rows. Run the same command to continue.")
         if study.rows:
             _write_outputs(writer, study, settings, form, outputs)
     if not is_complete:
@@ -130,11 +129,11 @@ def _pool(
         return dask_pool(scheduler, jobs, _note), workers or 1
     at_a_time, workers = share_cores(jobs or 1, workers)
     if at_a_time < (jobs or 1):
-        _note(f"Note: {at_a_time} at a time, not {jobs}, so that no two runs share a core.")
+        _note(f"Note: --jobs is lowered from {jobs} to {at_a_time}, so that no two runs share a core.")
     return local_pool(at_a_time), workers
 
 
-def _books(reader: Reader, paths: tuple[str, ...]) -> list["NamedInstance"]:
+def _named_instances(reader: Reader, paths: tuple[str, ...]) -> list["NamedInstance"]:
     """Named by their files, with the folder and extension where it takes these to tell them apart."""
     from cpsat_batch.study.task import NamedInstance
 

@@ -41,7 +41,7 @@ def command(
 ) -> None:
     """Write INSTANCE's hinted CP-SAT model (.pb, .pbtxt), or INSTANCE itself in any format that solve reads.
 
-    The model's objective is the total cost, in the instance's units. With --replan, both have the batches that stay.
+    The model's objective is the total cost, in the instance's units. With --replan, both contain the fixed batches.
     """
     from cpsat_batch.errors import blaming
     from cpsat_batch.files.disk import require_writable
@@ -95,4 +95,6 @@ def _refuse_what_is_for_a_model(output: Path) -> None:
     context = click.get_current_context()
     for name in _MODEL_OPTIONS:
         if context.get_parameter_source(name) is not ParameterSource.DEFAULT:
-            raise InputError(f"{output}: --{name} is for the model (.pb, .pbtxt), and this would be an instance")
+            raise InputError(
+                f"{output}: --{name} is for the model (.pb, .pbtxt), but this file would hold an instance; leave it out"
+            )

@@ -5,8 +5,7 @@ import os
 import sys
 from typing import Any
 
-from cpsat_batch.cli import interrupts
-from cpsat_batch.cli.exit_codes import FAILED, INTERRUPTED
+from cpsat_batch.cli import FAILED, INTERRUPTED, interrupts
 from cpsat_batch.cli.streams import guard_streams
 
 

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 _DAYS_AHEAD = {"today": 0, "tomorrow": 1}
 
 day_option = click.option(
-    "--day", metavar="DATE", help="Print the dispatch list of one day alone: a date, today or tomorrow."
+    "--day", metavar="DATE", help="Print only one day's dispatch list: a date, today or tomorrow."
 )
 
 
@@ -73,4 +73,4 @@ def day_for(path: Path, day: date | None) -> date | None:
 
 def require_a_place_for(day: date | None, form: str | None, outputs: Sequence[Path]) -> None:
     if day and form not in (None, "table") and not any(day_for(path, day) for path in outputs):
-        raise InputError(f"--format {form} has the whole plan; with --day, leave it out or write a .pdf or .html file")
+        raise InputError(f"--format {form} can't show one day; leave out --format, or write a .pdf or .html file")

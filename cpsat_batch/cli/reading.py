@@ -19,27 +19,6 @@ if TYPE_CHECKING:
     from cpsat_batch.files.conventions import DecimalMark
     from cpsat_batch.replanning.replan import Replan
 
-_OPTIONS = (
-    click.option("--shop", metavar="FILE", help="Machines, items and calendars, for a book that has only orders."),
-    click.option(
-        "--column", "columns", multiple=True, metavar="FIELD=HEADER", help="Which column holds a field. Repeatable."
-    ),
-    click.option(
-        "--only", multiple=True, metavar="HEADER=VALUE,...", help="Read only orders with such a value. Repeatable."
-    ),
-    click.option("--skip-unknown-items", is_flag=True, help="Leave out orders for items that the shop doesn't have."),
-    click.option(
-        "--quantities",
-        type=click.Choice(["open", "ordered"]),
-        help="open: the orders say what is still to make.  [default: by the headers]",
-    ),
-    click.option("--due-time", metavar="HH:MM", help="For due dates without a time of day.  [default: 00:00]"),
-    click.option("--start", metavar="DATETIME", help="The earliest moment for work, like 2027-03-15T06:00."),
-    click.option("--now", metavar="WHEN", help='Nothing new begins earlier: a date and time, a number, or "now".'),
-    click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="For a table with dates like 03/04/2027."),
-    click.option("--decimal", type=click.Choice(["point", "comma"]), help="For a table with numbers like 1.000."),
-    click.option("--encoding", metavar="NAME", help="For a text file that is not Unicode, like cp1250."),
-)
 _PURPOSES = {
     "freeze": "keeps the next batches of an earlier plan",
     "booked_until": "says which batches of an earlier plan are booked",
@@ -82,9 +61,9 @@ class Reader:
 
         return read_schedule(path, instance, **self.conventions())
 
-    def require_kept(self, path: str, outputs: Sequence[Path], what: str = "the order book") -> None:
+    def require_kept(self, path: str, outputs: Sequence[Path]) -> None:
         """Refuse an output that would replace a file that `instance` reads."""
-        require_kept(path, what, outputs)
+        require_kept(path, "the input file", outputs)
         require_kept(self.shop, "the shop", outputs)
 
     def conventions(self) -> dict[str, Any]:
@@ -94,15 +73,31 @@ class Reader:
 def reading_options(command: Callable[..., None]) -> Callable[..., None]:
     """Add the options, and hand the command a `reader` in their place."""
 
+    @click.option("--shop", metavar="FILE", help="Machines, items and calendars, if INSTANCE has only orders.")
+    @click.option(
+        "--column", "columns", multiple=True, metavar="FIELD=HEADER", help="Which column holds a field. Repeatable."
+    )
+    @click.option(
+        "--only", multiple=True, metavar="HEADER=VALUE,...", help="Read only orders with such a value. Repeatable."
+    )
+    @click.option("--skip-unknown-items", is_flag=True, help="Leave out orders for items that the shop doesn't have.")
+    @click.option(
+        "--quantities",
+        type=click.Choice(["open", "ordered"]),
+        help="open: the orders say what is still to make.  [default: by the headers]",
+    )
+    @click.option("--due-time", metavar="HH:MM", help="For due dates without a time of day.  [default: 00:00]")
+    @click.option("--start", metavar="DATETIME", help="The earliest moment for work, like 2027-03-15T06:00.")
+    @click.option("--now", metavar="WHEN", help='No new batch begins earlier: a date and time, a number, or "now".')
+    @click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="For a table with dates like 03/04/2027.")
+    @click.option("--decimal", type=click.Choice(["point", "comma"]), help="For a table with numbers like 1.000.")
+    @click.option("--encoding", metavar="NAME", help="For a text file that is not Unicode, like cp1250.")
     @functools.wraps(command)
     def with_reader(**arguments: Any) -> None:
         reader = Reader(**{field.name: arguments.pop(field.name) for field in fields(Reader)})
         command(reader=reader, **arguments)
 
-    decorated: Callable[..., None] = with_reader
-    for option in reversed(_OPTIONS):
-        decorated = option(decorated)
-    return decorated
+    return with_reader
 
 
 def note(text: str) -> None:
@@ -143,12 +138,14 @@ def replanning_options(command: Callable[..., None]) -> Callable[..., None]:
     @click.option(
         "--replan", metavar="PLAN", help="Keep the batches of this plan that began before --now or are pinned."
     )
-    @click.option("--freeze", metavar="DURATION", help="With --replan, keep those that begin this soon too, like 4h.")
     @click.option(
-        "--keep-within", metavar="PERCENT", help="With --replan, change least within this much more cost, like 5%."
+        "--freeze", metavar="DURATION", help="With --replan, also keep batches that begin this soon, like 4h."
     )
     @click.option(
-        "--booked-until", metavar="WHEN", help="Open quantities allow for the batches out by then.  [default: --now]"
+        "--keep-within", metavar="PERCENT", help="With --replan, allow this much more cost for fewer changes, like 5%."
+    )
+    @click.option(
+        "--booked-until", metavar="WHEN", help="Open quantities exclude the batches finished by then.  [default: --now]"
     )
     @functools.wraps(command)
     def with_earlier_plan(replan: str | None, **arguments: Any) -> None:

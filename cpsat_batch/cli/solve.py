@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from cpsat_batch.cli import interrupts
-from cpsat_batch.cli.exit_codes import INTERRUPTED, NO_SCHEDULE
+from cpsat_batch.cli import INTERRUPTED, NO_SCHEDULE, interrupts
 from cpsat_batch.cli.options import (
     anchoring_option,
     assignments,
@@ -32,7 +31,7 @@ if TYPE_CHECKING:
     from cpsat_batch.solving.progress import Improvement
 
 
-@click.command("solve", short_help="Schedule an order book.")
+@click.command("solve", short_help="Schedule the orders of an instance.")
 @click.argument("instance_path", metavar="INSTANCE")
 @click.option(
     "--mode", default="auto", show_default=True, help="auto, cpsat, local, beam, a2, a1, or your MODULE:FUNCTION."
@@ -43,10 +42,10 @@ if TYPE_CHECKING:
 @click.option("--seed", type=int, default=0, metavar="N", show_default=True, help="For the search's random choices.")
 @anchoring_option
 @click.option("--initial", metavar="SCHEDULE", help="Start from this schedule file, or from your heuristic's schedule.")
-@click.option("--allow-late", is_flag=True, help="If the book doesn't fit, be as little late as possible.")
+@click.option("--allow-late", is_flag=True, help="If the due dates can't be met, minimise the lateness.")
 @click.option("--param", "params", multiple=True, metavar="NAME=VALUE", help="A CP-SAT parameter. Repeatable.")
 @click.option("--log", is_flag=True, help="Write CP-SAT's log to standard error.")
-@click.option("--format", "form", type=click.Choice(["table", "json", "csv"]), help="Of standard output.")
+@click.option("--format", "form", type=click.Choice(["table", "json", "csv"]), help="The format of standard output.")
 @reports_option
 @day_option
 @replanning_options
@@ -68,29 +67,24 @@ def command(
     Exits with 0 if there is a schedule, 1 if there is none, 2 on bad input or a failed output, and 130 after Ctrl-C.
     """
     from cpsat_batch.outputs import require_output_path
+    from cpsat_batch.solving.start import overrun_warning
 
     for path in outputs:
         require_output_path(path)
     reader.require_kept(instance_path, outputs)
     if initial is not None and earlier.path is not None:
-        raise InputError("give --replan or --initial, not both: each is where the search starts")
+        raise InputError("give --replan or --initial, not both: the search can start from only one schedule")
     cpsat_params = assignments("--param", params, "NAME=VALUE")
     instance = reader.instance(instance_path)
     today = earlier.carry_into(instance, reader, ends_in_result=True)
     schedule = None if initial is None else _initial_schedule(initial, reader, instance, options)
     planned = today.instance if today else instance
     require_a_place_for(one_day := chosen_day(day, planned, reader.date_order), form, outputs)
-    _warn_of_an_overrun(instance, options)
+    if options["work_limit"] is None and (warning := overrun_warning(instance, _time_limit(options))):
+        note(warning)
     result = _solve(today or instance, log, initial=schedule, cpsat_params=cpsat_params, **options)
     _write_outputs(planned, result, schedule, form, outputs, earlier.path or initial, one_day)
     sys.exit(INTERRUPTED if result.interrupted else NO_SCHEDULE if result.objective is None else 0)
-
-
-def _warn_of_an_overrun(instance: "Instance", options: dict[str, Any]) -> None:
-    from cpsat_batch.solving.start import overrun_warning
-
-    if options["work_limit"] is None and (warning := overrun_warning(instance, _time_limit(options))):
-        note(warning)
 
 
 def _time_limit(options: dict[str, Any]) -> float:
@@ -163,7 +157,7 @@ def _write_outputs(
     with OutputWriter() as writer:
         for path in quickest_first(outputs):
             if result.objective is None and replaces(path, old_plan):
-                note(f"{path} is left as it was, since there is no new schedule to take its place.")
+                note(f"{path} was not changed, because no new schedule was found.")
                 continue
             writer.save(
                 path, lambda file: write_result(file, instance, result, initial=initial, day=day_for(file, day))

@@ -1,1 +1,1 @@
-"""From yesterday's plan and today's book to a book with fixed batches, and back to what has changed."""
+"""From yesterday's plan and today's instance to an instance with fixed batches, and back to what has changed."""

@@ -22,15 +22,15 @@ def carry_lots(shop: Shop, plan: StoredPlan, earlier: Sequence[Earlier]) -> list
     """Sets each batch's lots, and returns notes. Where an order was cut, the batches that stay put go first."""
     counting = {old.index for old in earlier if old.counts}
     allotment = Allotment(shop, replace(plan, lots=[own if i in counting else () for i, own in enumerate(plan.lots)]))
-    in_the_book = {(batch.machine, batch.start): batch for batch in shop.instance.fixed}
+    given = {(batch.machine, batch.start): batch for batch in shop.instance.fixed}
     for batch in shop.instance.fixed:
         for line, parts in batch.serves:
             allotment.open[line] -= parts
     own = []
     for old in earlier:
-        if fixed := in_the_book.pop((old.batch.machine, old.batch.start), None):
+        if fixed := given.pop((old.batch.machine, old.batch.start), None):
             old.lots, old.is_fixed, old.has_begun = fixed.serves, True, fixed.start <= shop.now
-            old.is_in_the_book, old.counts = True, True
+            old.is_given, old.counts = True, True
             old.family = family_of(shop.items[shop.orders[fixed.serves[0].order].item])
         elif old.counts:
             own.append(old)
@@ -53,9 +53,9 @@ def carry_lots(shop: Shop, plan: StoredPlan, earlier: Sequence[Earlier]) -> list
 
 
 def _edits_that_cannot_hold(shop: Shop, old: Earlier, allotment: Allotment) -> Iterator[str]:
-    """A finished batch may be for an order that has left the book since."""
+    """A finished batch may be for an order that has left the instance since."""
     if old.cannot_run and old.has_begun and (old.edits.moved or old.edits.lots or old.edits.resized):
-        yield f"{old.label(shop)} was edited, and has parts that can't run on that machine or in that batch"
+        yield f"{old.label(shop)} was edited, and has parts that can't run on that machine or in that batch; correct it"
     if (old.edits.lots or old.edits.resized) and old.end > shop.now:
         for order, parts in allotment.unplaced.get(old.index, ()):
             needer = "no order needs them" if order.is_blank else f"order {described(order, shop)} doesn't need them"
@@ -106,8 +106,8 @@ def _keep_what_can_run(shop: Shop, old: Earlier, allotment: Allotment) -> Iterat
         allotment.open[line] += parts
     old.cannot_run = bool(lost)
     if lost and old.is_fixed:
-        cause = "the shop no longer has its machine" if machine not in shop.machines else "the book no longer allows it"
-        advice = " If they exist, enter them as stock." if old.has_begun else ""
+        cause = "the shop no longer has its machine" if machine not in shop.machines else "the shop no longer allows it"
+        advice = " If those parts were made, enter them as stock." if old.has_begun else ""
         parts = sum(lost.values())
         yield f"{old.label(shop)}: {cause}, so a new batch is planned for {counted(parts, 'part')} of it.{advice}"
 
@@ -117,18 +117,18 @@ def _what_was_assumed(allotment: Allotment) -> Iterator[str]:
         yield "The plan doesn't name all its orders, so some were recognised by their item, quantity and time."
     if allotment.is_assumed:
         yield (
-            f"The plan names no order for parts in {counted(len(allotment.is_assumed), 'batch')}, so those that come "
-            "out first go to the order that is due first. Remove any finished batch whose order has left the book."
+            f"The plan names no order for parts in {counted(len(allotment.is_assumed), 'batch')}, so the parts that "
+            "come out first go to the order that is due first. Remove any finished batch whose order is gone."
         )
 
 
 def _what_is_gone(shop: Shop, allotment: Allotment) -> Iterator[str]:
     matching = allotment.matching
     if gone := dict.fromkeys(described(order, shop) for order in matching.planned if order not in matching.lines):
-        yield f"These orders are no longer in the book, so their lots are dropped: {listed(gone)}."
+        yield f"These orders are no longer in the order list, so their lots are dropped: {listed(gone)}."
     spare = sum(parts for lots in allotment.unplaced.values() for order, parts in lots if order.is_blank)
     if spare:
-        yield f"No order is left for {counted(spare, 'part')} of the plan, so they are dropped."
+        yield f"The earlier plan has {counted(spare, 'part')} more than the orders need. The surplus is dropped."
 
 
 def _cuts(shop: Shop, earlier: Sequence[Earlier], allotment: Allotment) -> Iterator[str]:
@@ -141,12 +141,12 @@ def _cuts(shop: Shop, earlier: Sequence[Earlier], allotment: Allotment) -> Itera
         lines: quoted(order_label(shop.instance, lines[0])) for lines in planned if planned[lines] > needed[lines]
     }
     if labels:
-        cuts = (f"{label} needs {needed[lines]:,}, not {planned[lines]:,}" for lines, label in labels.items())
-        yield f"Some orders need fewer parts than were planned, so their last lots shrink: {listed(cuts, 5)}."
+        cuts = (f"{label} now needs {needed[lines]:,}, not {planned[lines]:,}" for lines, label in labels.items())
+        yield f"Some orders need fewer parts than were planned, so their last lots were reduced: {listed(cuts, 5)}."
     finished = {lot.order for old in earlier if old.has_begun and old.end <= shop.now for lot in old.lots}
     doubtful = [label for lines, label in labels.items() if finished.intersection(lines)]
     if doubtful and shop.instance.quantities == "ordered":
         yield (
-            f"Finished batches count towards {listed(doubtful)}. If the book's quantities are what is still open, "
+            f"Finished batches count towards {listed(doubtful)}. If the orders give only what is still to make, "
             "give --quantities open."
         )

@@ -12,10 +12,10 @@ from cpsat_batch.book.schedule import Batch, CheckedBatch, Delivery
 from cpsat_batch.replanning.earlier import Earlier
 
 
-def counterparts(book: Instance, earlier: Sequence[Earlier], batches: Sequence[CheckedBatch]) -> dict[int, Earlier]:
+def counterparts(instance: Instance, earlier: Sequence[Earlier], batches: Sequence[CheckedBatch]) -> dict[int, Earlier]:
     """By place in `batches`: the earlier batch that is most like it, from one that stays to one that shares parts."""
     found: dict[int, Earlier] = {}
-    left, alike = {old.index: old for old in earlier if old.lots or not old.has_begun}, _Likeness(book)
+    left, alike = {old.index: old for old in earlier if old.lots or not old.has_begun}, _Likeness(instance)
 
     def pair(of_old: Callable[[Earlier], Hashable], of_new: Callable[[CheckedBatch], Hashable]) -> None:
         waiting = defaultdict(list)
@@ -25,7 +25,7 @@ def counterparts(book: Instance, earlier: Sequence[Earlier], batches: Sequence[C
             if place not in found and (same := waiting.get((new.item, of_new(new)))):
                 found[place] = left.pop(same.pop())
 
-    fixed = {_place(batch) for batch in book.fixed}
+    fixed = {_place(batch) for batch in instance.fixed}
     pair(lambda old: _place(old.batch), lambda new: _place(new) in fixed and _place(new))
     pair(lambda old: (*_place(old.batch), old.batch.quantity), lambda new: (*_place(new), new.quantity))
     pair(lambda old: alike.of(old.lots), lambda new: alike.of(new.serves))
@@ -61,14 +61,14 @@ def _shared_parts(earlier: Sequence[Earlier], batches: Sequence[tuple[int, Check
 
 
 def with_changes(
-    book: Instance, earlier: Sequence[Earlier], batches: Sequence[CheckedBatch]
+    instance: Instance, earlier: Sequence[Earlier], batches: Sequence[CheckedBatch]
 ) -> tuple[tuple[CheckedBatch, ...], tuple[Change, ...]]:
     """The batches with their numbers, and the changes. A new batch never gets a number that the old plan used."""
-    found = counterparts(book, earlier, batches)
+    found = counterparts(instance, earlier, batches)
     used = {old.number for old in earlier}
-    fixed = {(batch.machine, batch.start): batch for batch in book.fixed}
-    free = count(max([0, *used, *(batch.number or 0 for batch in book.fixed)]) + 1)
-    numbered, changes, alike = [], [], _Likeness(book)
+    fixed = {(batch.machine, batch.start): batch for batch in instance.fixed}
+    free = count(max([0, *used, *(batch.number or 0 for batch in instance.fixed)]) + 1)
+    numbered, changes, alike = [], [], _Likeness(instance)
     for place, new in enumerate(batches):
         old, given = found.get(place), fixed.get((new.machine, new.start))
         own = given.number if given and given.number not in used else None
@@ -92,10 +92,10 @@ def _dropped(earlier: Sequence[Earlier], kept: set[int]) -> Iterator[Change]:
 
 
 class _Likeness:
-    """In a plain book, which of two orders with one item and date gets a part is no decision, and so no change."""
+    """In a plain instance, which of two orders with one item and date gets a part is no decision, and so no change."""
 
-    def __init__(self, book: Instance) -> None:
-        self._orders, self._is_plain = book.orders, is_plain(book)
+    def __init__(self, instance: Instance) -> None:
+        self._orders, self._is_plain = instance.orders, is_plain(instance)
 
     def of(self, lots: Sequence[Delivery]) -> Hashable:
         parts: Counter[Hashable] = Counter()

@@ -19,20 +19,20 @@ class Earlier:
     batch: Batch
     family: str
     setup: Number
-    """How long its setup takes by today's book, like `duration`."""
+    """How long its setup takes by today's instance, like `duration`."""
     duration: Number
     setup_start: Number
     end: Number
     edits: Edits
     is_fixed: bool = False
     has_begun: bool = False
-    is_in_the_book: bool = False
-    """Today's book has it as a fixed batch."""
+    is_given: bool = False
+    """Today's instance has it as a fixed batch."""
     counts: bool = True
     """Its parts count towards today's orders. They don't if they were scrapped, or if the orders allow for them."""
     lots: Sequence[Delivery] = ()
     cannot_run: bool = False
-    """Some lots were taken out because the book no longer allows them in this batch."""
+    """Some lots were taken out because the instance no longer allows them in this batch."""
 
     @property
     def number(self) -> int:
@@ -60,7 +60,7 @@ class Earlier:
 
 
 def earlier_batches(shop: Shop, plan: StoredPlan) -> list[Earlier]:
-    """In order of their start, and timed by today's book. The machines' last batches are among them, without parts."""
+    """In order of their start, timed by today's instance. The machines' last batches are among them, without parts."""
     last = {machine.name: machine.initial_item for machine in shop.instance.machines}
     earlier, own = [], len(plan.batches)
     for index, batch in sorted(enumerate(numbered([*plan.batches, *plan.last_batches])), key=lambda e: e[1].start):
@@ -84,7 +84,7 @@ def setup_after(shop: Shop, machine: str, previous: str | None, family: str, usu
 
 
 def _lengths(shop: Shop, batch: Batch, lots: Sequence[StoredLot]) -> tuple[Number, Number]:
-    """Processing and setup time by the book. Where it doesn't know what the batch holds, the plan's end counts."""
+    """Processing and setup time by the instance. Where it doesn't know what the batch holds, the plan's end counts."""
     held = [shop.called(order.item) if order.due is None else _named(shop, order.item) for order, _ in lots]
     processes = [
         shop.process(item.name, batch.machine) for items in held for item in items if batch.machine in shop.machines

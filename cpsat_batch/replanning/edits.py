@@ -43,7 +43,7 @@ class History:
             self.notes.append(f"You edited batch {listed(self._pinned)}. An edited batch is pinned, so that it stays.")
         if self._retimed:
             self.notes.append(
-                f"The end of batch {listed(self._retimed)} doesn't fit its processing time, so it was worked out again."
+                f"The end of batch {listed(self._retimed)} doesn't match its processing time, so it was recalculated."
             )
 
     def _settle(self, old: Earlier) -> None:
@@ -84,7 +84,7 @@ class History:
         return moved, not (moved and is_leftover) if typed is None else typed
 
     def _set_end(self, old: Earlier, stated: Number | None) -> None:
-        shop, batch, by_the_book = self._shop, old.batch, old.end
+        shop, batch, usual_end = self._shop, old.batch, old.end
         if old.has_begun and stated is not None and stated > batch.start and (old.edits.end or stated > old.end):
             old.end = stated
         if batch.state == "done" or (batch.state == "scrapped" and batch.start > shop.now):
@@ -92,8 +92,10 @@ class History:
         is_booked = self._booked_until is not None and old.has_begun and old.out(shop) <= self._booked_until
         old.counts = not (is_booked or batch.state == "scrapped") and batch.quantity > 0
         takes = f"takes {shop.clock.duration(old.duration)}"
-        if old.counts and old.end < by_the_book:
-            self._refuse(old, f"{takes}, so it can't be out by {shop.clock.moment(old.end)}; give it an earlier start")
+        if old.counts and old.end < usual_end:
+            self._refuse(
+                old, f"{takes}, so it can't be finished by {shop.clock.moment(old.end)}; give it an earlier start"
+            )
         elif stated is not None and stated != old.end and batch.state not in _RAN:
             if not old.edits.end:
                 self._retimed.append(str(old.number))
@@ -137,7 +139,7 @@ class History:
             if has_no_room or (old.edits.moved and begin < shop.now <= start):
                 yield (
                     f"{old.label(shop)} needs a changeover or setup of {shop.clock.duration(old.setup)}, which had to "
-                    f"begin at {shop.clock.moment(begin)}. The plan assumes that it did; if not, give a later start."
+                    f"begin at {shop.clock.moment(begin)}. The plan assumes that it did. If not, give a later start."
                 )
 
     def _refuse(self, old: Earlier, cause: str) -> None:

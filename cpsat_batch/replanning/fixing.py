@@ -1,4 +1,4 @@
-"""Which of the earlier batches can stay put, and which are in conflict with today's book."""
+"""Which of the earlier batches can stay put, and which are in conflict with today's instance."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -17,23 +17,25 @@ _MAY_BE_AVOIDED = frozenset({"start", "overlap", "downtime", "unstaffed"})
 
 def with_fixed(instance: Instance, earlier: Sequence[Earlier], notes: list[str]) -> Instance:
     """A frozen batch that is no longer possible is set free. A pinned one is an error, as only its planner can."""
-    shop, ours = Shop(instance), [old for old in earlier if old.is_fixed and not old.is_in_the_book]
+    shop, ours = Shop(instance), [old for old in earlier if old.is_fixed and not old.is_given]
     instance = _with_orders_that_are_already_split(instance, [old for old in ours if old.has_begun], notes)
     for old in ours:
         if old.batch.pinned and not (old.has_begun or old.lots or old.cannot_run):
             notes.append(f"{old.label(shop)} is pinned, but none of its orders is left, so it is dropped.")
-    causes = {old.index: "its lots can no longer run there" for old in ours if old.cannot_run and not old.has_begun}
+    causes = {
+        old.index: "its lots can no longer run on that machine" for old in ours if old.cannot_run and not old.has_begun
+    }
     causes |= dict(_split_orders(Shop(instance), ours))
     while True:
         if not causes:
-            book = replace(instance, fixed=[*instance.fixed, *(old.as_it_is_left() for old in ours if old.lots)])
-            verdict = check(book, Schedule(book.fixed))
-            causes = _impossible(book, verdict.violations, [old for old in ours if old.lots], earlier)
+            today = replace(instance, fixed=[*instance.fixed, *(old.as_it_is_left() for old in ours if old.lots)])
+            verdict = check(today, Schedule(today.fixed))
+            causes = _impossible(today, verdict.violations, [old for old in ours if old.lots], earlier)
         if not causes:
             if late := [v.order for v in verdict.violations if v.rule == "due" and v.order is not None]:
-                orders = listed(quoted(order_label(book, line)) for line in late)
+                orders = listed(quoted(order_label(today, line)) for line in late)
                 notes.append(f"Batches that have begun, or are frozen or pinned, are too late for {orders}.")
-            return book
+            return today
         blamed = [old for old in ours if old.index in causes]
         if not (frozen := [old for old in blamed if not (old.has_begun or old.batch.pinned)]):
             raise InputError("\n  ".join(_refusal(shop, old, causes[old.index]) for old in blamed))
@@ -46,18 +48,18 @@ def with_fixed(instance: Instance, earlier: Sequence[Earlier], notes: list[str])
         causes |= dict(_split_orders(Shop(instance), ours))
 
 
-def whole_schedule(book: Instance, earlier: Sequence[Earlier]) -> list[Batch]:
-    return [*book.fixed, *(old.as_it_is_left() for old in earlier if old.lots and not old.is_fixed)]
+def whole_schedule(instance: Instance, earlier: Sequence[Earlier]) -> list[Batch]:
+    return [*instance.fixed, *(old.as_it_is_left() for old in earlier if old.lots and not old.is_fixed)]
 
 
 def _impossible(
-    book: Instance, violations: Sequence[Violation], ours: Sequence[Earlier], earlier: Sequence[Earlier]
+    instance: Instance, violations: Sequence[Violation], ours: Sequence[Earlier], earlier: Sequence[Earlier]
 ) -> dict[int, str]:
     """By index. A fault of the setup counts if it is there both with the rest of the plan and without."""
-    first = len(book.fixed) - len(ours)
+    first = len(instance.fixed) - len(ours)
     faults = [v for v in violations if v.batch is not None and v.batch >= first]
     if any(fault.rule in _MAY_BE_AVOIDED for fault in faults):
-        also = {(v.batch, v.rule) for v in check(book, Schedule(whole_schedule(book, earlier))).violations}
+        also = {(v.batch, v.rule) for v in check(instance, Schedule(whole_schedule(instance, earlier))).violations}
         faults = [fault for fault in faults if fault.rule not in _MAY_BE_AVOIDED or (fault.batch, fault.rule) in also]
     return {ours[(fault.batch or 0) - first].index: fault.cause for fault in reversed(faults)}
 
@@ -67,7 +69,7 @@ def _split_orders(shop: Shop, ours: Sequence[Earlier]) -> Iterator[tuple[int, st
         for line, parts in old.lots:
             if shop.orders[line].whole and parts < (needed := shop.to_make[line]):
                 label = quoted(order_label(shop.instance, line))
-                yield old.index, f"order {label} must stay whole, and it holds {parts:,} of the {needed:,} parts"
+                yield old.index, f"order {label} must stay whole, but the batch holds {parts:,} of the {needed:,} parts"
 
 
 def _with_orders_that_are_already_split(instance: Instance, begun: Sequence[Earlier], notes: list[str]) -> Instance:
@@ -76,7 +78,7 @@ def _with_orders_that_are_already_split(instance: Instance, begun: Sequence[Earl
     if not split:
         return instance
     orders = listed(quoted(order_label(instance, line)) for line in split)
-    notes.append(f"Order {orders} can't stay whole, because a batch with only some of its parts has begun.")
+    notes.append(f"Order {orders} may now be split, because a batch with only some of its parts has begun.")
     return replace(
         instance, orders=[replace(o, whole=False) if line in split else o for line, o in enumerate(instance.orders)]
     )
@@ -84,5 +86,5 @@ def _with_orders_that_are_already_split(instance: Instance, begun: Sequence[Earl
 
 def _refusal(shop: Shop, old: Earlier, cause: str) -> str:
     if old.has_begun:
-        return f"{old.label(shop)} has begun, but by today's book {cause}; correct its start in the plan"
+        return f"{old.label(shop)} has begun, but breaks a rule: {cause}; correct its start in the plan"
     return f"{old.label(shop)} is pinned, but is no longer possible: {cause}; move it or unpin it"

@@ -1,4 +1,4 @@
-"""What each machine is running and what it last ran, where no order in the book tells it any more."""
+"""What each machine is running and what it last ran, where no order in the instance tells it any more."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -19,7 +19,7 @@ class MachineStates:
     """A batch without lots can't be fixed. So the time that it still takes is a stop, and its family `initial_item`.
 
     That field holds only before a machine's first batch. After one that is kept, the batch gets an order of its own,
-    which costs nothing to hold and is added at the book's end.
+    which costs nothing to hold and is added at the instance's end.
     """
 
     def __init__(self, shop: Shop, earlier: Sequence[Earlier], deleted: Sequence[Batch]) -> None:
@@ -37,7 +37,7 @@ class MachineStates:
                 gone[batch.machine] = batch
         self._machines = [self._after(m, lanes[m.name], gone.get(m.name)) for m in shop.instance.machines]
 
-    def book(self) -> Instance:
+    def instance(self) -> Instance:
         instance = self._shop.instance
         if self._machines == list(instance.machines) and len(self._orders) == len(instance.orders):
             return instance
@@ -61,7 +61,7 @@ class MachineStates:
             loss = "has lost some of its orders" if last.lots else "has no order left" if last.counts else "is scrapped"
             self.notes.append(f"{last.label(shop)} {loss}, but it runs until {shop.clock.moment(last.end)}.")
         if last.end == last.batch.start:
-            self.notes.append(f"{last.label(shop)} is taken to be over, because its end is not known.")
+            self.notes.append(f"{last.label(shop)} is assumed to have ended, because its end is not known.")
         if last.lots:
             last.duration = self._duration_by_its_lots(last)  # without its longest item, it still runs as long
         elif kept and self._is_a_change(kept[-1].family, last.family) and last.batch.start <= shop.now:
@@ -82,7 +82,7 @@ class MachineStates:
         row = f"The row of the last batch on {name} ({family} at {self._shop.clock.moment(deleted.start)}) was deleted"
         if any(old.lots for old in begun) or deleted.item not in self._shop.families:
             self.notes.append(
-                f"{row}, so it is taken as not run. If it ran, put the row back: a changeover depends on it."
+                f"{row}, so it is assumed that it didn't run. If it ran, put the row back: a changeover depends on it."
             )
             return machine
         self.notes.append(
@@ -112,7 +112,7 @@ class MachineStates:
         return max(process.processing_time for process in processes if process)
 
     def _as_initial_item(self, old: Earlier) -> str | None:
-        """No changeover names a family that has left the book, but after it the first setup is not done."""
+        """No changeover names a family that has left the instance, but after it the first setup is not done."""
         if old.family not in self._shop.families:
             if not self._shop.instance.first_setup_done:
                 return None
@@ -125,7 +125,9 @@ class MachineStates:
         parts = old.batch.quantity or 1
         old.lots, old.duration = (Delivery(len(self._orders), parts),), item.processing_time
         self._orders.append(Order(item.name, parts, tidy(out), NO_ORDER))
-        self.notes.append(f"{old.label(self._shop)} stays, for 'no order', because the next changeover depends on it.")
+        self.notes.append(
+            f"{old.label(self._shop)} is kept under the name 'no order', because the next changeover depends on it."
+        )
 
     def _add_item(self, old: Earlier) -> Item:
         name = f"{old.family} in batch {old.number}"

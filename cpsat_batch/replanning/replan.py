@@ -1,4 +1,4 @@
-"""Today's book, given yesterday's plan."""
+"""Today's instance, given yesterday's plan."""
 
 import math
 from collections import Counter
@@ -35,7 +35,7 @@ class Replan:
     """What `solve` needs to replace a plan. Write the result's reports with this `instance`."""
 
     instance: Instance
-    """Today's book, with `now`, `fixed`, and what each machine is running and last ran."""
+    """Today's instance, with `now`, `fixed`, and what each machine is running and last ran."""
     schedule: Schedule
     """What is left of the earlier plan, for today's orders. It may be incomplete or break rules."""
     notes: tuple[str, ...]
@@ -65,7 +65,7 @@ class Replan:
     def _require_each_part_once(self, batches: Sequence[CheckedBatch]) -> None:
         """Counted apart from the matching of lots: with open quantities, a batch that is booked makes nothing."""
         shop, made = Shop(self.instance), Counter[int]()
-        ours = {old.number for old in self._earlier if old.has_begun and not old.is_in_the_book}
+        ours = {old.number for old in self._earlier if old.has_begun and not old.is_given}
         for batch in batches:
             out = shop.unstaffed[batch.machine].after(batch.end)
             is_booked = self._booked_until is not None and out <= self._booked_until and batch.number in ours
@@ -101,7 +101,7 @@ def replan(
 ) -> Replan:
     """Fix the plan's batches whose setup begins before `now` + `freeze`, and those that are pinned.
 
-    `plan` is a result or a file of any format, and may be for an older book. A `Schedule`'s lots are of this book.
+    `plan` is a result or a file of any format, perhaps of an older instance. A `Schedule`'s lots are of this one.
     `now` defaults to the instance's. Numbers are in its time unit. If its `quantities` are open, batches that are out
     by `booked_until`, or else by `now`, count for nothing. `keep_within`, like "5%" or 0.05, replaces the instance's.
     The other options are `read_instance`'s.
@@ -115,7 +115,7 @@ def replan(
         if now is not None:
             instance = with_now(instance, now_of(now, conventions), conventions)
         if instance.now is None:
-            raise InputError('replanning needs to know the time; give --now, which may be the word "now"')
+            raise InputError('replanning needs the current time; give --now, which may be the word "now"')
         if keep_within is not None:
             with blaming("keep_within"):
                 instance = replace(instance, keep_within=parse_share(keep_within))
@@ -144,21 +144,21 @@ def _today(
         moved = f"Time 0 is moved back to {clock_of(instance).moment(0)}, for the batches that began before it."
         return replace(today, notes=(*today.notes, moved))
     notes += states.notes
-    book = with_fixed(states.book(), earlier, notes)
-    schedule = Schedule(whole_schedule(book, earlier))
+    instance = with_fixed(states.instance(), earlier, notes)
+    schedule = Schedule(whole_schedule(instance, earlier))
     sentences = tuple(note[0].upper() + note[1:] for note in notes)
-    return Replan(book, schedule, sentences, tuple(earlier), tuple(states.last_batches), booked_until)
+    return Replan(instance, schedule, sentences, tuple(earlier), tuple(states.last_batches), booked_until)
 
 
 def _unbooked(booked_until: object, instance: Instance, conventions: Conventions) -> Number | None:
-    """How long before now the order list ends. None if it has whole quantities, and so books nothing."""
+    """How long before now the order list ends. None if it has whole quantities, and so instances nothing."""
     if booked_until is None:
         return 0 if instance.quantities == "open" else None
     if instance.quantities != "open":
         raise InputError("booked_until is for a list of open quantities; if this is one, give --quantities open too")
     if isinstance(time := now_of(booked_until, conventions, "booked_until"), datetime):
         if instance.start is None:
-            raise InputError("booked_until is a date, but the book has none; give a number")
+            raise InputError("booked_until is a date, but the instance has no dates; give a number")
         time = ScheduleClock(instance).time(seconds_between(instance.start, time, instance.time_zone))
     if time > (now := instance.now or 0):
         raise InputError(f"booked_until is later than now, which is {clock_of(instance).moment(now)}")
@@ -175,7 +175,7 @@ def _stored(plan: object, instance: Instance, conventions: Conventions) -> Store
     else:
         raise InputError(f"plan must be a path, a Result or a Schedule, not {quoted(plan)}")
     if not stored.batches:
-        conventions.note("the earlier plan has no batches, so all of this one is new")
+        conventions.note("the earlier plan has no batches, so every batch of the new plan is new")
     return stored
 
 

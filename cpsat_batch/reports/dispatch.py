@@ -89,7 +89,7 @@ def _days(clock: Clock, batches: Sequence[ShownBatch], with_items: bool) -> dict
 
 
 def _withdrawn(clock: Clock, changes: Sequence[Change]) -> Iterator[tuple[str, date | None, str]]:
-    """(machine, day, sentence) for each batch that has left the list on which the plan before had it."""
+    """(machine, day, sentence) for each batch that has left the list on which the earlier plan had it."""
     for change in sorted(changes, key=lambda change: change.number):
         machine, start = (
             change.old_machine or change.machine,

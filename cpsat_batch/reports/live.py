@@ -3,6 +3,7 @@
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
@@ -24,14 +25,16 @@ def live_progress(enabled: bool) -> Iterator[Callable[["Improvement"], None] | N
     if not (enabled and sys.stderr.isatty()):
         yield None
         return
-    ticker = _Ticker()
-    ticker.start()
+    latest: deque[Improvement | None] = deque([None], maxlen=1)
+    finished = threading.Event()
+    drawing = threading.Thread(target=_draw, args=(latest, finished), name="cpsat-batch progress", daemon=True)
+    drawing.start()
     try:
-        yield ticker.note
+        yield latest.append
     finally:
-        ticker.finished.set()
+        finished.set()
         with suppress(KeyboardInterrupt):  # the schedule is found: a late Ctrl-C must not lose it
-            ticker.join()
+            drawing.join()
 
 
 def progress_line(seconds: float, latest: "Improvement | None") -> str:
@@ -42,33 +45,23 @@ def progress_line(seconds: float, latest: "Improvement | None") -> str:
     return best if bound is None else f"{best}  bound {readable(bound)}  gap {percent(latest.gap, 2)}"
 
 
-class _Ticker(threading.Thread):
-    """Does all the drawing, so that a solver's thread only leaves its latest figures here."""
+def _draw(latest: "deque[Improvement | None]", finished: threading.Event) -> None:
+    """In a thread of its own, so that a solver's thread only leaves its latest figures."""
+    began = time.monotonic()
+    if finished.wait(_QUIET_SECONDS):
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.spinner import Spinner
+    from rich.text import Text
 
-    def __init__(self) -> None:
-        super().__init__(name="cpsat-batch progress", daemon=True)
-        self.finished = threading.Event()
-        self._began = time.monotonic()
-        self._latest: Improvement | None = None
-
-    def note(self, latest: "Improvement") -> None:
-        self._latest = latest
-
-    def run(self) -> None:
-        if self.finished.wait(_QUIET_SECONDS):
-            return
-        from rich.console import Console
-        from rich.live import Live
-        from rich.spinner import Spinner
-        from rich.text import Text
-
-        console = Console(file=sys.stderr)
-        spinner = Spinner("line" if console.options.ascii_only else "dots", style="green")
-        with Live(
-            console=console, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False
-        ) as live:
-            console.show_cursor()  # or a killed process would leave the shell without one
-            while not self.finished.is_set():
-                spinner.update(text=Text(progress_line(time.monotonic() - self._began, self._latest)))
-                live.update(spinner, refresh=True)
-                self.finished.wait(_SECONDS_BETWEEN_DRAWS)
+    console = Console(file=sys.stderr)
+    spinner = Spinner("line" if console.options.ascii_only else "dots", style="green")
+    with Live(
+        console=console, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False
+    ) as live:
+        console.show_cursor()  # or a killed process would leave the shell without one
+        while not finished.is_set():
+            spinner.update(text=Text(progress_line(time.monotonic() - began, latest[0])))
+            live.update(spinner, refresh=True)
+            finished.wait(_SECONDS_BETWEEN_DRAWS)

@@ -59,7 +59,7 @@ def is_as_given(result: Result) -> bool:
 
 
 def fill_of(batch: CheckedBatch) -> float:
-    """A result that was stored without fills is of a book without sizes."""
+    """A result that was stored without fills is of an instance without sizes."""
     return batch.quantity / batch.capacity if batch.fill is None else float(batch.fill)
 
 
@@ -106,7 +106,7 @@ def shown_batches(instance: Instance, batches: Sequence[CheckedBatch]) -> list[S
 
 
 def by_machine(instance: Instance, batches: Sequence[ShownBatch]) -> dict[str, list[ShownBatch]]:
-    """Every machine, in the book's order, with its batches in running order."""
+    """Every machine, in the instance's order, with its batches in running order."""
     lanes: dict[str, list[ShownBatch]] = {machine.name: [] for machine in instance.machines}
     for batch in sorted(batches, key=lambda batch: batch.start):
         lanes[batch.machine].append(batch)
@@ -114,5 +114,5 @@ def by_machine(instance: Instance, batches: Sequence[ShownBatch]) -> dict[str, l
 
 
 def recipe_word(instance: Instance) -> str:
-    """What a batch is of, in the book's own terms."""
+    """What a batch is of, in the instance's own terms."""
     return "recipe" if any(item.family for item in instance.items) else "item"

@@ -34,7 +34,7 @@ def meaning(instance: Instance, result: Result) -> str:
     if result.status is Status.UNKNOWN:
         return "No schedule was found, but one may exist."
     if result.status is Status.INVALID:
-        return "This plan breaks rules, and can't be run as it stands."
+        return "This plan breaks rules, and must be corrected before it can run."
     if result.status is Status.LATE:
         return f"{late}."
     if not result.batches:
@@ -79,7 +79,7 @@ def run_in_words(result: Result) -> str:
 
 
 def first_setup(instance: Instance, result: Result) -> Number | None:
-    """The first that is still to come, in a book with a `now`."""
+    """The first that is still to come, in an instance with a `now`."""
     setups = (batch.setup_start for batch in result.batches if instance.now is None or batch.start > instance.now)
     return min(setups, default=None)
 
@@ -138,7 +138,9 @@ def _quality(instance: Instance, result: Result, objective: Number) -> Iterator[
     yield Headline(objective_name(instance).capitalize(), cost_in_words(objective), objective_unit(instance))
     if (bound := shown_bound(result)) is not None:
         yield Headline("Bound", readable(bound), "no schedule can do better")
-        yield Headline("Gap", percent(result.gap or 0, 2), "at most this is left to save" if result.gap else "proven")
+        yield Headline(
+            "Gap", percent(result.gap or 0, 2), "at most this can still be saved" if result.gap else "proven"
+        )
     others = {"A2": None if result.mode == "a2" else result.a2_objective, "initial plan": result.initial_objective}
     for name, other in others.items():
         if other:
@@ -191,7 +193,7 @@ def objective_name(instance: Instance) -> str:
 
 
 def objective_unit(instance: Instance) -> str:
-    """Empty for a total cost: the book doesn't name its currency."""
+    """Empty for a total cost: the instance doesn't name its currency."""
     if not is_flowtime_alone(instance):
         return ""
     weights = {item.weight for item in instance.items} | {order.weight for order in instance.orders}
@@ -210,7 +212,7 @@ def changes_in_words(result: Result) -> str:
     """'2 new, 1 dropped'."""
     counts: Counter[str] = Counter(change.kind for change in result.changes)
     kinds = "new", "moved", "refilled", "dropped"
-    return ", ".join(f"{counts[kind]:,} {kind}" for kind in kinds if counts[kind]) or "the plan is as it was"
+    return ", ".join(f"{counts[kind]:,} {kind}" for kind in kinds if counts[kind]) or "the plan is unchanged"
 
 
 def changes_within_a_day(instance: Instance, result: Result) -> list[Change]:

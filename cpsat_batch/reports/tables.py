@@ -215,7 +215,7 @@ def _costs(instance: Instance, result: Result) -> Iterator[Figure]:
         yield from ((name, cost, "of the total cost") for name, cost in cost_terms(instance, result.costs))
     if (bound := shown_bound(result)) is not None:
         yield "bound", bound, "no schedule can do better"
-        yield "gap", _percent(result.gap or 0), f"% of the {objective}, at most, is left to save"
+        yield "gap", _percent(result.gap or 0), f"% of the {objective}, at most, can still be saved"
     for name, other in ("A2", result.a2_objective), ("the initial plan", result.initial_objective):
         if other is not None:
             yield f"{objective} of {name}", rounded(other), None

@@ -11,8 +11,8 @@ from cpsat_batch.book.exact import DIGITS, Number
 from cpsat_batch.book.instance import Instance, clock_of, real_date
 from cpsat_batch.book.shop import Downtime, Machine
 from cpsat_batch.checking.calendars import Periods
+from cpsat_batch.reports.dates import DAY, Interval, Ruler
 from cpsat_batch.reports.plan import ShownBatch, recipe_word
-from cpsat_batch.reports.ruler import DAY, Interval, Ruler
 
 _BATCHES_ACROSS_A_ROW = 45
 _MOST_ROWS = 32

@@ -1,1 +1,1 @@
-"""Studies: many modes on many books, each run in a process of its own and judged by the checker."""
+"""Studies: many modes on many instances, each run in a process of its own and judged by the checker."""

@@ -100,4 +100,4 @@ def _notes(scores: Sequence[Score]) -> Iterator[str]:
     yield from (printable(f"{e.row.instance}, {e.row.mode}: {e.row.note}") for e in scores if e.row.note)
     yield from map(printable, contradictions(scores))
     if all(entry.row.mode != "auto" for entry in scores):
-        yield "The proven gap is only as tight as the best bound: add --mode auto for a good one."
+        yield "The proven gap depends on the best bound of any mode. To get a good bound, add --mode auto."

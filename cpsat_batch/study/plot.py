@@ -36,7 +36,7 @@ def gap_at(entry: Score, point: Point) -> float | None:
 
 
 def mean_curve(scores: Sequence[Score], measure: Measure) -> Curve:
-    """Over the books on which the mode ever has a value, from when it has one on them all."""
+    """Over the instances on which the mode ever has a value, from when it has one on them all."""
     curves = [
         [(point.seconds, value) for point in entry.row.progress if (value := measure(entry, point)) is not None]
         for entry in scores
@@ -51,7 +51,7 @@ def mean_curve(scores: Sequence[Score], measure: Measure) -> Curve:
 
 
 def quality_plot(groups: Mapping[str, Sequence[Score]], suffix: str) -> bytes:
-    """A pair of panels for each group of books."""
+    """A pair of panels for each group of instances."""
     modes = list(dict.fromkeys(entry.row.mode for scores in groups.values() for entry in scores))
     styles: dict[str, dict[str, Any]] = {
         mode: {"color": colour, "linestyle": dashes, "marker": marker, "markersize": 5}
@@ -77,7 +77,7 @@ def quality_plot(groups: Mapping[str, Sequence[Score]], suffix: str) -> bytes:
 
 
 def _draw_curve(axes: Axes, curve: Curve, end: float, style: dict[str, Any]) -> None:
-    """The marker is where the mode ends on its slowest book."""
+    """The marker is where the mode ends on its slowest instance."""
     if curve:
         seconds = [max(moment, _EARLIEST_SECONDS) for moment, _ in curve]
         percents = [100 * value for _, value in curve]
@@ -107,6 +107,9 @@ def _draw_legend(
         frameon=False,
     )
     for text, mode in zip(legend.get_texts(), styles, strict=True):
-        found, books = sum(entry.row.objective is not None for entry in scores[mode]), len(scores[mode])
+        found, instances = sum(entry.row.objective is not None for entry in scores[mode]), len(scores[mode])
         name = lettering.shown(lettering.shortened(mode, _FONT_SIZE, 120))
-        text.set(text=name + (f" ({found} of {books} books)" if found < books else ""), **lettering.style(_FONT_SIZE))
+        text.set(
+            text=name + (f" ({found} of {instances} instances)" if found < instances else ""),
+            **lettering.style(_FONT_SIZE),
+        )

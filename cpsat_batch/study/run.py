@@ -62,17 +62,15 @@ class Journal:
             raise InputError(f"{self.path}: can't write it: {error.strerror}") from None
 
 
-def journal_beside(output: Path) -> Journal:
-    return Journal(output.with_name(f"{output.stem}.journal.jsonl"))
-
-
-def journal_in_cache(tasks: Sequence[Task]) -> Journal:
-    """For a study without an output file."""
+def journal_for(tasks: Sequence[Task], outputs: Sequence[Path]) -> Journal:
+    """Beside the first output file, or else in the user's cache."""
+    if outputs:
+        return Journal(outputs[0].with_name(f"{outputs[0].stem}.journal.jsonl"))
     folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "cpsat-batch"
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"{folder}: can't keep the study's rows there: {error.strerror}; give -o FILE") from None
+        raise InputError(f"{folder}: can't save the study's rows there: {error.strerror}; give -o FILE") from None
     digest = hashlib.sha256("".join(sorted(task.key for task in tasks)).encode()).hexdigest()
     return Journal(folder / f"{digest[:16]}.journal.jsonl")
 
@@ -117,8 +115,10 @@ class Study:
         try:
             yield
         except Exception as error:
-            cause = "the scheduler was lost or dropped it" if isinstance(error, CancelledError) else in_words(error)
+            cause = (
+                "the scheduler was lost or cancelled the run" if isinstance(error, CancelledError) else in_words(error)
+            )
             raise InputError(
                 f"{task.mode.name} on {task.named.label} couldn't be run: {cause}\n"
-                "The rows so far are saved, and the same command goes on from them."
+                "The rows so far are saved. Run the same command to continue."
             ) from error

@@ -1,4 +1,4 @@
-"""Rows set against the best that any mode did on the same book."""
+"""Rows set against the best that any mode did on the same instance."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,7 +13,7 @@ from cpsat_batch.study.task import Row, RowStatus
 class Score:
     row: Row
     best: Number | None
-    """The least cost of any mode on this book."""
+    """The least cost of any mode on this instance."""
     best_bound: Number | None
 
     @property
@@ -50,15 +50,13 @@ class Means:
 
 
 def score(rows: Sequence[Row]) -> list[Score]:
-    objectives: dict[str, list[Number]] = defaultdict(list)
+    by_cost = sorted((row.objective, row.instance) for row in rows if row.objective is not None)
+    best = {instance: objective for objective, instance in reversed(by_cost)}
     bounds: dict[str, list[Number]] = defaultdict(list)
     for row in rows:
-        objectives[row.instance] += [] if row.objective is None else [row.objective]
-    best = {instance: min(values, default=None) for instance, values in objectives.items()}
-    for row in rows:
-        if row.bound is not None and not _is_refuted(row, best[row.instance]):
+        if row.bound is not None and not _is_refuted(row, best.get(row.instance)):
             bounds[row.instance].append(row.bound)
-    return [Score(row, best[row.instance], max(bounds[row.instance], default=None)) for row in rows]
+    return [Score(row, best.get(row.instance), max(bounds[row.instance], default=None)) for row in rows]
 
 
 def by_mode(scores: Iterable[Score]) -> dict[str, list[Score]]:
@@ -91,7 +89,7 @@ def contradictions(scores: Iterable[Score]) -> Iterator[str]:
         row = entry.row
         if entry.best is not None and _is_refuted(row, entry.best):
             claim = "that no schedule exists" if row.bound is None else f"a bound of {readable(row.bound)}"
-            yield f"{row.instance}: {row.mode} claims {claim}, but one has a cost of {readable(entry.best)}"
+            yield f"{row.instance}: {row.mode} claims {claim}, but a valid schedule costs {readable(entry.best)}"
 
 
 def mean(values: Iterable[float | None]) -> float | None:

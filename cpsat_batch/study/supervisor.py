@@ -1,4 +1,4 @@
-"""Runs a task in a process of its own, so that nothing it does can harm the study."""
+"""Runs a task in a process of its own, so that nothing it does can harm the study, and checks what it claims."""
 
 import os
 import signal
@@ -7,6 +7,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Iterable
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import replace
@@ -14,13 +15,14 @@ from pathlib import Path
 
 import psutil  # type: ignore[import-untyped, unused-ignore]
 
-from cpsat_batch.study.judge import judge
+from cpsat_batch.book.clock import counted
+from cpsat_batch.checking.checker import check
 from cpsat_batch.study.mailbox import Failure, Mailbox, Message
-from cpsat_batch.study.task import Row, RowStatus, Settings, Task
+from cpsat_batch.study.task import Point, Row, RowStatus, Settings, SolverAnswer, Task
 
 _SECONDS_BETWEEN_READINGS = 0.02
 _SECONDS_OFF_THE_CLOCK = 120
-"""For loading the book and the solver, and again for handing over the schedule."""
+"""For loading the instance and the solver, and again for handing over the schedule."""
 _STACK_HEADING = "Stack (most recent call first):"
 """What `faulthandler` prints before the place of a crash."""
 _THREAD_VARIABLES = "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"
@@ -148,3 +150,36 @@ class ProcessTree:
             self._members.update(self._head.children(recursive=True))
         self._members = {member for member in self._members if member.is_running()}
         self._searched = time.monotonic()
+
+
+def judge(task: Task, messages: Iterable[Message]) -> Row:
+    """A failure keeps what was found before it, but one broken schedule voids all of a solver's claims."""
+    blank = row = Row(instance=task.named.label, mode=task.mode.name, status=RowStatus.UNKNOWN)
+    for seconds, content in messages:
+        row = replace(row, seconds=round(seconds, 3))
+        if isinstance(content, Failure):
+            return replace(row, status=content.status, note=content.note)
+        if content.schedule is not None:
+            verdict = check(task.named.instance, content.schedule, anchoring=task.settings.anchoring)
+            if not verdict.valid:
+                note = f"{counted(len(verdict.violations), 'violation')}: {verdict.violations[0].message}"
+                return replace(blank, status=RowStatus.BROKEN, seconds=row.seconds, note=note)
+            if row.objective is None or verdict.objective < row.objective:
+                row = replace(row, objective=verdict.objective)
+        row = _with_claims(row, content)
+    limit = task.settings.time_limit
+    if row.seconds > limit * 1.05 + 0.3 and not row.note:
+        return replace(row, note=f"took {row.seconds - limit:.1f} s more than the limit")
+    return row
+
+
+def _with_claims(row: Row, answer: SolverAnswer) -> Row:
+    objective = row.objective
+    bound = max((bound for bound in (row.bound, answer.bound) if bound is not None), default=None)
+    if objective is None:
+        status, bound = (RowStatus.INFEASIBLE, None) if answer.infeasible else (RowStatus.UNKNOWN, bound)
+    else:
+        status = RowStatus.OPTIMAL if bound == objective else RowStatus.FEASIBLE
+    point = Point(row.seconds, None if objective is None else float(objective), None if bound is None else float(bound))
+    progress = (*row.progress, *answer.progress, point)
+    return replace(row, status=status, bound=bound, note=answer.note, progress=progress)

@@ -59,7 +59,7 @@ class Task:
 
     @cached_property
     def key(self) -> str:
-        """The same for tasks whose rows can stand for each other, whatever the book's file is called."""
+        """The same for tasks whose rows can stand for each other, whatever the instance's file is called."""
         code = self.mode.code and self.mode.code.digest
         identity = version("cpsat-batch"), self.named.digest, self.mode.name, self.mode.solver, code, self.settings
         return hashlib.sha256(repr(identity).encode()).hexdigest()[:32]

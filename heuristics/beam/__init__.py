@@ -1,1 +1,1 @@
-"""Mode beam: which attempts to make on a whole book, and on which cores."""
+"""Mode beam: which attempts to make on a whole problem, and on which cores."""

@@ -1,11 +1,10 @@
-"""The priced beam search on a whole book."""
+"""The beam search on a whole problem."""
 
 from collections.abc import Callable
 from functools import partial
 
-from heuristics.beam.block_source import BlockSource
 from heuristics.beam.priced.attempt import AttemptResult
-from heuristics.beam.window_source import WindowSource
+from heuristics.beam.sources import BlockSource, WindowSource
 from heuristics.beam.workers import AttemptTask, Workers
 from heuristics.bounds.fluid import fluid_bound
 from heuristics.bounds.relaxation import relaxed, with_same_ends
@@ -14,10 +13,10 @@ from heuristics.incumbent import Incumbent
 from heuristics.timing import retime, tighten
 
 _ALONE_SECONDS = 0.08
-"""Many books are proven before another process could start."""
+"""Many problems are proven before another process could start."""
 _MOST_BATCHES_BEGUN_ALONE = 100
 _MOST_BATCHES_DONE_ALONE = 2_000
-"""A task of a larger book would keep the caller from handing out others for longer than a process takes to start."""
+"""A task of a larger problem would keep the caller from handing out others for longer than a process takes to start."""
 _SHARE_FOR_A_RELAXATION = 0.4
 
 Source = BlockSource | WindowSource
@@ -42,7 +41,7 @@ class BeamSearch:
         sources: list[Source] = [] if prices_only else [self._schedules, WindowSource(self._schedules, seed)]
         self._spent = dict.fromkeys([*sources, self._bounds], 0.0)
         self._relaxed_cost_seen: int | None = None
-        if budget.left > 2 * self._bounds.splices.seconds:  # a bound at once, for a book that takes long to price
+        if budget.left > 2 * self._bounds.splices.seconds:  # a bound at once, for a problem that takes long to price
             incumbent.raise_bound(fluid_bound(self._bounds.incumbent.problem))
 
     def run(self, budget: Budget) -> bool:

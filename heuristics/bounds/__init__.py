@@ -1,1 +1,1 @@
-"""Lower bounds, and proofs that a book doesn't fit."""
+"""Lower bounds, and proofs of infeasibility."""

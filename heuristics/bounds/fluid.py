@@ -28,7 +28,7 @@ def heaviest_first(release: Floats, work: Floats, density: Floats) -> Iterator[t
 
 
 def fluid_bound(problem: Problem) -> int:
-    """A bound on the flowtime where full loads suffice, for books of any size. It is good under a long backlog.
+    """A bound on the flowtime where full loads suffice, for problems of any size. It is good under a long backlog.
 
     Each part takes its share of a full batch's time, and the middle of that is half a batch after its start.
     """

@@ -1,4 +1,4 @@
-"""A bound at once, for a book of any size: each order has the shop to itself, and each batch is full."""
+"""A bound at once, for a problem of any size: each order has the shop to itself, and each batch is full."""
 
 import math
 from collections import Counter
@@ -45,7 +45,7 @@ class QuickBound:
         return float(costs + self._changeovers()) * (1 - 1e-9)
 
     def _whole_batches(self, loads: Floats) -> float:
-        """Fill each family's batches with its dearest parts first: none of them can cost less than its first part."""
+        """Fill each family's batches with its costliest parts first: none of them can cost less than its first part."""
         family = np.array(self.problem.families)[self.orders.item]
         order = np.lexsort((-self._running, family))
         loads, firsts = loads[order], run_starts(family[order])

@@ -63,7 +63,7 @@ def without_least_fills(problem: Problem) -> Problem:
 
 
 def pooled(problem: Problem) -> Problem:
-    """A plain problem whose items are the families, and whose parts are shares of a batch that can be cut at will.
+    """A basic problem whose items are the families, and whose parts are shares of a batch that can be cut at will.
 
     It has the orders with a hard date, and no releases. A family runs as fast as its fastest item.
     """
@@ -125,7 +125,7 @@ def _stops(calendar: Calendar) -> list[tuple[int, int]]:
 def relaxed(problem: Problem) -> Problem:
     """Each item with its shortest setup and its fastest processing; a slower machine spends the rest as setup.
 
-    Any schedule fits it with the same ends and no more flowtime, and full loads suffice in it.
+    Any schedule is valid in it with the same ends and no more flowtime, and full loads suffice in it.
     """
 
     def recipes(item: int) -> dict[int, Recipe]:
@@ -154,7 +154,7 @@ def with_same_ends(plan: Plan, source: Problem, target: Problem) -> Plan:
 
 
 def with_fewer_due_dates(problem: Problem, plan: Plan, per_batch: int) -> Problem:
-    """Orders moved forward to about so many dates a batch. The plan still fits, and what fits here fits the book."""
+    """A restriction that the plan still meets: orders are moved earlier, to about so many due dates a batch."""
     stride = max(1, sum(map(len, problem.demand.values())) // (per_batch * len(plan)))
     kept = {item: {due for due, _ in dues[::stride]} for item, dues in problem.demand.items()}
     for load, due in zip(plan, deadlines(problem, plan), strict=True):

@@ -1,4 +1,4 @@
-"""Work needed against time available: quick proofs that a book doesn't fit."""
+"""Work needed against time available: quick proofs of infeasibility."""
 
 from bisect import bisect_left
 from collections.abc import Callable
@@ -23,7 +23,7 @@ class WorkloadInTicks(NamedTuple):
 
 def workloads(problem: Problem) -> list[WorkloadInTicks]:
     """One entry a hard date. Each family counts with its largest capacity and its shortest setup and batch."""
-    problem = _as_plain(problem)
+    problem = _as_basic(problem)
     capacity, length = {}, {}
     first_saves = [0] * len(problem.calendars)
     for item in problem.demand:
@@ -50,8 +50,8 @@ def workloads(problem: Problem) -> list[WorkloadInTicks]:
 
 
 def lateness_bound(problem: Problem) -> int:
-    """No schedule has a smaller largest lateness. Above zero, it proves that the book doesn't fit."""
-    orders, easier = problem.orders, _as_plain(problem)
+    """No schedule has a smaller largest lateness. Above zero, it proves that the problem is infeasible."""
+    orders, easier = problem.orders, _as_basic(problem)
     least = max([0, *(out - hard_date(orders[index]) for index, out in earliest_outs(problem).items())])
     available = _open_time(easier)
     for entry in workloads(easier):
@@ -83,7 +83,7 @@ def serial_makespan(problem: Problem) -> int:
     )
 
 
-def _as_plain(problem: Problem) -> Problem:
+def _as_basic(problem: Problem) -> Problem:
     return problem if problem.is_plain and all(problem.recipes[item] for item in problem.demand) else pooled(problem)
 
 

@@ -37,7 +37,7 @@ def faulty_texts(source):
         (""" "add '--allow-late'" """, True),
         (""" "write it with -o 'my plan.xlsx'" """, True),
         (""" "run pip install -e '.[bench]'" """, True),
-        (""" "run cpsat-batch solve 'my book.csv'" """, True),
+        (""" "run cpsat-batch solve 'my instance.csv'" """, True),
         (""" ("give --only " f"{quoted(choice)}") """, True),
         (""" f"give --only {header}={value!r}" """, True),
         (""" f"give {option} {shlex.quote(text)}" """, True),

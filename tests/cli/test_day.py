@@ -37,7 +37,7 @@ def test_a_day_that_cannot_be_shown_is_refused(week):
     for arguments, cause in (
         ([MICD, "--day=today"], "dates"),
         ([week, "--day=someday"], "someday"),
-        ([week, "--day=today", "--format=json"], "whole plan"),
+        ([week, "--day=today", "--format=json"], "can't show one day"),
     ):
         done = run("solve", *arguments, QUICK)
         assert done.exit_code == 2 and cause in done.stderr

@@ -11,7 +11,7 @@ import pytest
 
 from cpsat_batch import read_result
 from tests.cli.commands import COMMAND, MICD, run
-from tests.study.studies import add_books, add_heuristics, calls, eventually, has_ended, running
+from tests.study.studies import add_heuristics, add_instances, calls, eventually, has_ended, running
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it takes /dev/full, ulimit and POSIX signals")
 
@@ -127,10 +127,10 @@ def test_a_signal_while_the_command_loads(module, number):
 
 
 def test_a_signal_while_a_solver_loads():
-    book = MICD.replace("micd", "mimd")
-    done = after(signal_on_import("ortools", signal.SIGINT), "solve", book, "--mode=cpsat", "-o", "plan.json")
+    instance = MICD.replace("micd", "mimd")
+    done = after(signal_on_import("ortools", signal.SIGINT), "solve", instance, "--mode=cpsat", "-o", "plan.json")
     assert done.returncode == 130 and "Error" not in done.stderr
-    assert read_result("plan.json").interrupted and run("check", book, "plan.json").exit_code == 0
+    assert read_result("plan.json").interrupted and run("check", instance, "plan.json").exit_code == 0
 
 
 @pytest.mark.parametrize("number", SIGNALS)
@@ -153,7 +153,7 @@ def test_sigterm_ends_a_study_as_ctrl_c_does(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path / "temporary"))
     monkeypatch.setenv("CALLS", str(tmp_path / "calls"))
     add_heuristics(tmp_path)
-    arguments = [*add_books(tmp_path, "quick", "slow"), "--mode=mine:waits", "--time-limit=60", "-o", "rows.csv"]
+    arguments = [*add_instances(tmp_path, "quick", "slow"), "--mode=mine:waits", "--time-limit=60", "-o", "rows.csv"]
     with running([*COMMAND, "compare", *arguments], stdout=subprocess.DEVNULL) as study:
         eventually(lambda: len(calls(tmp_path / "calls")) == 2)
         study.terminate()

@@ -62,24 +62,24 @@ def test_bad_usage(arguments, message):
     ("when", "minutes"),
     [("90", 90), ("2027-03-28 12:00", 11 * 60), ("2027-03-28T12:00Z", 13 * 60), ("2027-03-28T12:00-04:00", 17 * 60)],
 )
-def test_now_is_a_number_or_a_date_in_the_books_zone(when, minutes):
-    book = small_book(start=datetime(2027, 3, 28), time_zone="Europe/Berlin")
-    assert exported(book, "--now", when).now == minutes
+def test_now_is_a_number_or_a_date_in_the_instances_zone(when, minutes):
+    instance = small_book(start=datetime(2027, 3, 28), time_zone="Europe/Berlin")
+    assert exported(instance, "--now", when).now == minutes
 
 
 def test_the_word_now_is_the_same_moment_in_any_zone():
     before = datetime.now(UTC)
-    book = exported(small_book(start=datetime(2020, 1, 1), time_zone="Pacific/Auckland"), "--now=now")
-    assert before <= clock_of(book).date(book.now) <= datetime.now(UTC) + timedelta(minutes=1)
+    instance = exported(small_book(start=datetime(2020, 1, 1), time_zone="Pacific/Auckland"), "--now=now")
+    assert before <= clock_of(instance).date(instance.now) <= datetime.now(UTC) + timedelta(minutes=1)
 
 
 @pytest.mark.parametrize(("freeze", "starts"), [("0", [360]), ("27h", [360]), ("28h", [360, 3240])])
-def test_export_writes_the_book_with_its_fixed_batches(freeze, starts):
-    book = exported(BOOK, *TUESDAY, "--freeze", freeze)
-    assert (book.now, [batch.start for batch in book.fixed]) == (1560, starts)
+def test_export_writes_the_instance_with_its_fixed_batches(freeze, starts):
+    instance = exported(BOOK, *TUESDAY, "--freeze", freeze)
+    assert (instance.now, [batch.start for batch in instance.fixed]) == (1560, starts)
 
 
-def test_export_writes_the_model_of_a_replanned_book():
+def test_export_writes_the_model_of_a_replanned_instance():
     assert run("export", BOOK, *TUESDAY, "-o", "model.pbtxt").exit_code == 0
     assert "solution_hint" in Path("model.pbtxt").read_text()
 
@@ -89,7 +89,7 @@ def test_a_plan_is_replaced_in_place_only_by_a_schedule():
     solve = "solve", BOOK, "--replan=plan.csv", "-o", "plan.csv", "--work-limit=0.1"
     too_late = run(*solve, "--now=2027-01-12T15:00")
     assert (too_late.exit_code, Path("plan.csv").read_bytes()) == (1, MONDAY.read_bytes())
-    assert "plan.csv is left as it was" in too_late.stderr
+    assert "plan.csv was not changed" in too_late.stderr
     assert run(*solve, "--now=2027-01-12T08:00").exit_code == 0
     assert "Valid: 3 batches" in run("check", BOOK, "plan.csv", *TUESDAY).stdout
 

@@ -34,8 +34,8 @@ def exported(sample, *options):
     return read_instance("book.json"), outcome.stderr
 
 
-def dates(book, times):
-    return [clock_of(book).date(time).replace(tzinfo=None) for time in times]
+def dates(instance, times):
+    return [clock_of(instance).date(time).replace(tzinfo=None) for time in times]
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_a_false_bound_costs_no_schedule():
     assert result.batches and result.bound <= 13_528_433_526_956
 
 
-def test_a_book_too_large_to_be_late_is_refused():
+def test_an_instance_too_large_to_be_late_is_refused():
     words = refusal("faults/late-too-large.json", "--allow-late")
     assert "too large" in words and "bug" not in words
 
@@ -116,8 +116,8 @@ def test_an_edited_plan_is_reported_with_its_own_numbers():
 
 
 def test_a_cell_shown_in_hours_is_in_hours():
-    book, _ = exported("hours-format.xlsx")
-    assert clock_of(book).duration(book.items[0].processing_time) in ("2 hours", "120 minutes")
+    instance, _ = exported("hours-format.xlsx")
+    assert clock_of(instance).duration(instance.items[0].processing_time) in ("2 hours", "120 minutes")
 
 
 def test_kilograms_are_not_taken_for_parts():
@@ -129,8 +129,8 @@ def test_a_date_without_separators_is_no_number_of_minutes():
     if outcome.exit_code:
         assert "17032027" in outcome.stderr and "date" in outcome.stderr
     else:
-        book = read_instance("book.json")
-        assert dates(book, [book.orders[0].due]) == [datetime(2027, 3, 17)]
+        instance = read_instance("book.json")
+        assert dates(instance, [instance.orders[0].due]) == [datetime(2027, 3, 17)]
 
 
 def test_the_date_of_entry_is_not_the_due_date():
@@ -138,8 +138,8 @@ def test_the_date_of_entry_is_not_the_due_date():
     if outcome.exit_code:
         assert all(word in outcome.stderr for word in ("'Date'", "'End Date'", "--column"))
         exported("order-date.csv", "--column", "due=End Date")
-    book = read_instance("book.json")
-    assert dates(book, [book.orders[0].due]) == [datetime(2027, 3, 17)]
+    instance = read_instance("book.json")
+    assert dates(instance, [instance.orders[0].due]) == [datetime(2027, 3, 17)]
 
 
 @pytest.mark.parametrize(("sample", "parts"), [("cancelled.csv", 20), ("sap.csv", 1080), ("odoo.csv", 120)])
@@ -165,8 +165,8 @@ def test_a_strict_workbook_is_read():
 
 
 def test_a_footer_is_left_out_with_a_note():
-    book, notes = exported("footer.csv")
-    assert [order.quantity for order in book.orders] == [120] and "skipped the footer in row 4" in notes
+    instance, notes = exported("footer.csv")
+    assert [order.quantity for order in instance.orders] == [120] and "skipped the footer in row 4" in notes
 
 
 def test_long_names_get_labels_that_differ():

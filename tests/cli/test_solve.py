@@ -59,7 +59,7 @@ def test_exit_codes(arguments, code, status):
         (["missing.json"], "missing.json: can't read it"),
         ([MIMD, "-o", "nowhere/plan.json"], f"{Path('nowhere/plan.json')}: can't write it: its folder doesn't exist"),
         ([MIMD, "-o", "plan.doc"], "plan.doc: unknown kind of output"),
-        ([MIMD, "-o", MIMD], "the output would replace the order book"),
+        ([MIMD, "-o", MIMD], "the output would replace the input file"),
         ([MIMD, "--initial", "missing.csv"], "missing.csv: can't read it"),
         ([MIMD, "--param", "num_workers"], "write NAME=VALUE"),
     ],
@@ -74,15 +74,15 @@ def test_bad_input_stops_the_command_before_it_solves(monkeypatch, arguments, me
 @pytest.mark.skipif(sys.platform == "win32", reason="it takes POSIX signals")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_ctrl_c_writes_the_best_schedule(number):
-    book = str(INSTANCES / "large" / "large-3.json")
-    arguments = ["solve", book, "--workers", "2", "--time-limit", "3600", "-o", "plan.json"]
+    instance = str(INSTANCES / "large" / "large-3.json")
+    arguments = ["solve", instance, "--workers", "2", "--time-limit", "3600", "-o", "plan.json"]
     with running([*COMMAND, *arguments], stderr=subprocess.PIPE) as process:
         eventually(psutil.Process(process.pid).children)
         process.send_signal(number)
         assert "Traceback" not in process.communicate(timeout=60)[1]
     assert process.returncode == 130
     assert read_result("plan.json").interrupted
-    assert run("check", book, "plan.json").exit_code == 0
+    assert run("check", instance, "plan.json").exit_code == 0
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["solve", MIMD, "--mode", "a2"]])

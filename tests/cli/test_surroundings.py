@@ -27,7 +27,9 @@ def test_no_module_comes_from_the_current_folder(arguments):
 
 
 def test_the_search_after_a_users_heuristic_has_left_the_folder(monkeypatch):
-    Path("starter.py").write_text("from cpsat_batch import solve\nplan = lambda book: solve(book, mode='a2').schedule")
+    Path("starter.py").write_text(
+        "from cpsat_batch import solve\nplan = lambda instance: solve(instance, mode='a2').schedule"
+    )
     monkeypatch.setattr(sys, "path", [entry for entry in sys.path if entry not in ("", ".")])
     paths = []
     monkeypatch.setattr("cpsat_batch.solving.portfolio.Portfolio.search", lambda *_: paths.append(list(sys.path)))
@@ -38,17 +40,17 @@ def test_the_search_after_a_users_heuristic_has_left_the_folder(monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "kept"),
     [
-        ("solve book.json -o link.json", "the order book"),
-        ("solve book.json -o twin.json", "the order book"),
-        ("solve tables -o tables/orders.csv", "the order book"),
+        ("solve book.json -o link.json", "the input file"),
+        ("solve book.json -o twin.json", "the input file"),
+        ("solve tables -o tables/orders.csv", "the input file"),
         ("solve tables/orders.csv --shop book.json -o book.json", "the shop"),
         ("solve book.json --shop tables -o tables/machines.csv", "the shop"),
-        ("check book.json plan.csv -o book.json", "the order book"),
+        ("check book.json plan.csv -o book.json", "the input file"),
         ("check book.json plan.csv -o plan.csv", "the plan"),
-        ("export tables -o tables", "the order book"),
-        ("export tables/orders.csv -o tables", "the order book"),
+        ("export tables -o tables", "the input file"),
+        ("export tables/orders.csv -o tables", "the input file"),
         ("export book.json --initial plan.pb -o plan.pb", "the initial schedule"),
-        ("compare tables -o tables/items.csv", "an order book"),
+        ("compare tables -o tables/items.csv", "the input file"),
     ],
 )
 def test_an_output_never_replaces_an_input(arguments, kept):
@@ -64,11 +66,11 @@ def test_an_output_never_replaces_an_input(arguments, kept):
 
 def test_nor_the_file_behind_standard_input():
     shutil.copy(MICD, "book.json")
-    with Path("book.json").open() as book:
-        done = subprocess.run([*COMMAND, "solve", "-", "-o", "book.json"], stdin=book, capture_output=True)
+    with Path("book.json").open() as instance:
+        done = subprocess.run([*COMMAND, "solve", "-", "-o", "book.json"], stdin=instance, capture_output=True)
     assert done.returncode == 2 and read_instance("book.json") == read_instance(MICD)
 
 
-def test_a_plan_beside_the_books_tables_may_be_replaced():
+def test_a_plan_beside_the_instances_tables_may_be_replaced():
     write_instance("tables", read_instance(MICD))
     assert [run("solve", "tables", "--mode=a2", "-o", "tables/plan.csv").exit_code for _ in range(2)] == [0, 0]

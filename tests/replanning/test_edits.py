@@ -30,14 +30,14 @@ def edit(path, number, **cells):
         return
     dates = {name: MONDAY.start + timedelta(minutes=cells[name]) for name in TIMES if name in cells}
     if path.suffix == ".xlsx":
-        book = openpyxl.load_workbook(path)
-        header, *rows = book["batches"].rows
+        instance = openpyxl.load_workbook(path)
+        header, *rows = instance["batches"].rows
         row = next(row for row in rows if row[0].value == number)
         for name, value in (cells | dates).items():
             row[[cell.value for cell in header].index(name)].value = value
         if not cells:
-            book["batches"].delete_rows(row[0].row)
-        book.save(path)
+            instance["batches"].delete_rows(row[0].row)
+        instance.save(path)
         return
     rows = list(csv.DictReader(path.read_text().splitlines()))
     with path.open("w", newline="") as file:
@@ -48,10 +48,10 @@ def edit(path, number, **cells):
         )
 
 
-def stored(folder, kind, book=BOOK, plan=PLAN):
+def stored(folder, kind, instance=BOOK, plan=PLAN):
     """A kind that begins with 'old' has no record of what was written, like the plans of earlier releases."""
     path = folder / f"plan.{kind.split()[-1]}"
-    write_result(path, book, plan)
+    write_result(path, instance, plan)
     for number in range(1, len(plan.batches) + 1) if kind.startswith("old") else ():
         edit(path, number, as_written=None)
     return path
@@ -136,7 +136,7 @@ def test_an_old_csv_cant_tell_which_of_two_cells_was_edited(tmp_path):
     ("number", "cells", "cause"),
     [
         (3, {"end": 3400}, "batch 3 .*row 4 of the plan.* has not begun, so its end can't be changed"),
-        (1, {"state": "done"}, "batch 1 .* takes 120 minutes, so it can't be out by 2027-01-11 12:40"),
+        (1, {"state": "done"}, "batch 1 .* takes 120 minutes, so it can't be finished by 2027-01-11 12:40"),
         (3, {"machine": "Ovn"}, r"batch 3 .* unknown machine 'Ovn' \(did you mean 'Oven'"),
         (1, {"state": "broken"}, "row 2, .*'broken' is not a state that you can type"),
         (2, {"orders": "W2 (20), W33 (20)"}, "row 3, .*unknown order 'W33'"),
@@ -155,9 +155,9 @@ def test_an_edit_that_cant_hold_is_an_error(table, number, cells, cause):
 @pytest.mark.parametrize(("column", "cause"), [("end", "end"), ("as_written", "must not be edited")])
 def test_a_cell_that_cant_be_read_is_an_error(tmp_path, column, cause):
     path = stored(tmp_path, "xlsx")
-    book = openpyxl.load_workbook(path)
-    book["batches"].cell(2, [cell.value for cell in book["batches"][1]].index(column) + 1, "[1, 2]")
-    book.save(path)
+    instance = openpyxl.load_workbook(path)
+    instance["batches"].cell(2, [cell.value for cell in instance["batches"][1]].index(column) + 1, "[1, 2]")
+    instance.save(path)
     with pytest.raises(InputError, match=f"row 2, .*{cause}"):
         replan(BOOK, path, now=400)
 
@@ -177,23 +177,26 @@ def test_a_batch_that_did_not_run_is_planned_again_at_once(plan):
 
 def test_a_batch_that_is_done_early_frees_its_machine(plan):
     edit(plan, 1, state="done")
-    book = replace(BOOK, quantities="open", orders=[Order("Hub", 1, 530, "RUSH"), *BOOK.orders[1:]])
-    assert solve(replan(book, plan, now=400), work_limit=0.2).batches[0].setup_start == 400
+    instance = replace(BOOK, quantities="open", orders=[Order("Hub", 1, 530, "RUSH"), *BOOK.orders[1:]])
+    assert solve(replan(instance, plan, now=400), work_limit=0.2).batches[0].setup_start == 400
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "csv", "old xlsx", "old csv"])
 def test_a_deleted_row_doesnt_hide_a_changeover(tmp_path, kind):
     rim = Order("Rim", 5, 3360, "R")
-    book = replace(BOOK, orders=[W1, rim], changeovers=[Changeover("Hub", "Rim", 45)], quantities="open")
-    edit(path := stored(tmp_path, kind, book, planned(book, load(360, (0, 50)), load(3300, (1, 5), item="Rim"))), 1)
-    today = replan(replace(book, orders=[rim]), path, now=1440)
+    instance = replace(BOOK, orders=[W1, rim], changeovers=[Changeover("Hub", "Rim", 45)], quantities="open")
+    edit(
+        path := stored(tmp_path, kind, instance, planned(instance, load(360, (0, 50)), load(3300, (1, 5), item="Rim"))),
+        1,
+    )
+    today = replan(replace(instance, orders=[rim]), path, now=1440)
     assert said(today, "'Oven'")
     assert today.instance.machines[0].initial_item == (None if kind == "old csv" else "Hub")
 
 
 def test_seconds_that_a_spreadsheet_drops_are_no_edit(tmp_path):
-    book = replace(MONDAY, start=datetime(2027, 1, 11, 6, 0, 30))
-    path = stored(tmp_path, "csv", book, planned(book, load(360, (0, 50)), load(3240, (1, 40))))
+    instance = replace(MONDAY, start=datetime(2027, 1, 11, 6, 0, 30))
+    path = stored(tmp_path, "csv", instance, planned(instance, load(360, (0, 50)), load(3240, (1, 40))))
     edit(path, 2, start=3240, end=3360)
-    today = replan(book, path, now=400)
+    today = replan(instance, path, now=400)
     assert (today.notes, today.schedule.batches[1].start) == ((), 3240)

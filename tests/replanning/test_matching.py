@@ -15,8 +15,8 @@ TWINS = replace(MONDAY, orders=[Order("Hub", 10, 900, size=4), Order("Hub", 10, 
 TWINS_PLAN = planned(TWINS, load(600, (1, 10), (2, 40)), load(780, (0, 10)))
 
 
-def stored(folder, suffix, book=MONDAY, plan=PLAN):
-    write_result(folder / f"plan{suffix}", book, plan)
+def stored(folder, suffix, instance=MONDAY, plan=PLAN):
+    write_result(folder / f"plan{suffix}", instance, plan)
     return folder / f"plan{suffix}"
 
 
@@ -64,28 +64,30 @@ def test_orders_that_differ_only_in_their_terms_are_told_apart(tmp_path, suffix)
 
 
 def test_a_cut_comes_off_the_last_lots():
-    book = replace(MONDAY, orders=[replace(W2, quantity=90)])
-    plan = planned(book, load(360, (0, 50)), load(3240, (0, 40)))
-    today = replan(replace(book, orders=[replace(W2, quantity=60)]), plan, now=TUESDAY_AT_EIGHT)
-    assert lots(book, today.schedule.batches) == [(360, {"W2": 50}), (3240, {"W2": 10})]
+    instance = replace(MONDAY, orders=[replace(W2, quantity=90)])
+    plan = planned(instance, load(360, (0, 50)), load(3240, (0, 40)))
+    today = replan(replace(instance, orders=[replace(W2, quantity=60)]), plan, now=TUESDAY_AT_EIGHT)
+    assert lots(instance, today.schedule.batches) == [(360, {"W2": 50}), (3240, {"W2": 10})]
     assert said(today, "finished batches count towards 'W2'")
 
 
 @pytest.mark.parametrize("suffix", [".json", ".csv"])
-def test_a_book_may_have_a_later_start_and_another_unit(tmp_path, suffix):
+def test_an_instance_may_have_a_later_start_and_another_unit(tmp_path, suffix):
     orders = [replace(W1, due=-16), replace(W2, due=32)]
-    book = replace(MONDAY, items=[Item("Hub", 2, 0.25)], orders=orders, time_unit="h", start=datetime(2027, 1, 12, 6))
-    today = replan(book, stored(tmp_path, suffix), now="2027-01-12 08:00")
+    instance = replace(
+        MONDAY, items=[Item("Hub", 2, 0.25)], orders=orders, time_unit="h", start=datetime(2027, 1, 12, 6)
+    )
+    today = replan(instance, stored(tmp_path, suffix), now="2027-01-12 08:00")
     assert (today.instance.start, today.instance.now) == (datetime(2027, 1, 11, 12), 20)
-    assert lots(book, today.schedule.batches) == [(0, {"W1": 50}), (48, {"W2": 40})]
+    assert lots(instance, today.schedule.batches) == [(0, {"W1": 50}), (48, {"W2": 40})]
     assert check(today.instance, today.schedule).valid
 
 
 @pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
 def test_times_survive_the_hour_that_the_clocks_repeat(tmp_path, suffix):
-    book = replace(MONDAY, start=datetime(2027, 10, 30, 21, 30), time_zone="Europe/Berlin")
-    today = replan(book, stored(tmp_path, suffix, book, planned(book, *PLAN.schedule.batches)), now=0)
-    assert (lots(book, today.schedule.batches), today.notes) == ([(360, {"W1": 50}), (3240, {"W2": 40})], ())
+    instance = replace(MONDAY, start=datetime(2027, 10, 30, 21, 30), time_zone="Europe/Berlin")
+    today = replan(instance, stored(tmp_path, suffix, instance, planned(instance, *PLAN.schedule.batches)), now=0)
+    assert (lots(instance, today.schedule.batches), today.notes) == ([(360, {"W1": 50}), (3240, {"W2": 40})], ())
 
 
 def test_a_table_without_orders_serves_no_order_that_it_would_make_late(tmp_path):
@@ -109,8 +111,8 @@ def test_a_json_plan_can_be_edited(tmp_path):
     [(350, 0, 0), (351, 0, 1), (0, "6h", 1), (0, timedelta(minutes=350), 0), ("0", "3231", 2), ("now", 0, None)],
 )
 def test_a_batch_is_fixed_if_its_setup_begins_before_the_freeze_ends(now, freeze, fixed):
-    book = MONDAY if fixed is not None else replace(MONDAY, start=datetime(2020, 1, 6))
-    today = replan(book, planned(book, *PLAN.schedule.batches), now=now, freeze=freeze)
+    instance = MONDAY if fixed is not None else replace(MONDAY, start=datetime(2020, 1, 6))
+    today = replan(instance, planned(instance, *PLAN.schedule.batches), now=now, freeze=freeze)
     assert len(today.instance.fixed) == (2 if fixed is None else fixed)
 
 

@@ -56,21 +56,21 @@ def test_an_order_that_is_finished_and_gone_needs_no_note():
 
 
 @pytest.mark.parametrize(
-    ("book", "when", "cause"),
+    ("instance", "when", "cause"),
     [(MONDAY, 0, "is for a list of open quantities"), (BIG, 501, "is later than now"), (BIG, "soon", "'soon'")],
 )
-def test_a_booking_time_that_makes_no_sense_is_refused(book, when, cause):
+def test_a_booking_time_that_makes_no_sense_is_refused(instance, when, cause):
     with pytest.raises(InputError, match=f"booked_until.*{cause}"):
-        replan(book, PLAN, now=500, booked_until=when)
+        replan(instance, PLAN, now=500, booked_until=when)
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_twins_keep_their_running_batch_when_their_quantities_change_places(tmp_path, suffix):
     items = [Item("Hub", 120, 10, family="Bake")]
-    book = replace(BIG, items=items, orders=[replace(W2, quantity=80), replace(W2, quantity=50)])
+    instance = replace(BIG, items=items, orders=[replace(W2, quantity=80), replace(W2, quantity=50)])
     batches = load(360, (0, 50), item="Bake"), load(490, (1, 50), item="Bake"), load(3240, (0, 30), item="Bake")
-    write_result(tmp_path / f"plan{suffix}", book, planned(book, *batches))
-    tuesday = replace(book, orders=[replace(W2, quantity=30), replace(W2, quantity=50)])
+    write_result(tmp_path / f"plan{suffix}", instance, planned(instance, *batches))
+    tuesday = replace(instance, orders=[replace(W2, quantity=30), replace(W2, quantity=50)])
     today = replan(tuesday, tmp_path / f"plan{suffix}", now=500)
     assert [(batch.start, batch.serves) for batch in today.schedule.batches] == [(490, ((1, 50),)), (3240, ((0, 30),))]
 

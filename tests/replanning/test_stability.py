@@ -23,25 +23,25 @@ def test_a_batch_stays_only_if_that_costs_no_more_than_the_share(share, start):
 
 
 def test_the_share_is_of_the_work_that_has_not_begun():
-    book = replace(HUBS, orders=[*HUBS.orders, Order("Hub", 50, 900, "Begun")])
-    plan = planned(book, load(0, (1, 50)), load(890, (0, 50)))
+    instance = replace(HUBS, orders=[*HUBS.orders, Order("Hub", 50, 900, "Begun")])
+    plan = planned(instance, load(0, (1, 50)), load(890, (0, 50)))
     starts = {
-        share: solve(replan(book, plan, now=50, keep_within=share), work_limit=0.05).batches[1].start
+        share: solve(replan(instance, plan, now=50, keep_within=share), work_limit=0.05).batches[1].start
         for share in ("5%", "10%")
     }
     assert starts == {"5%": 900, "10%": 890}
 
 
 def test_the_setting_of_the_instance_holds_unless_the_argument_replaces_it():
-    book = replace(HUBS, keep_within=Decimal("0.05"))
-    assert not solve(replan(book, EARLY, now=0), work_limit=0.05).changes
-    assert solve(replan(book, EARLY, now=0, keep_within=0), work_limit=0.05).changes
+    instance = replace(HUBS, keep_within=Decimal("0.05"))
+    assert not solve(replan(instance, EARLY, now=0), work_limit=0.05).changes
+    assert solve(replan(instance, EARLY, now=0, keep_within=0), work_limit=0.05).changes
 
 
 def test_fewer_changes_are_never_bought_with_more_lateness():
-    book = replace(HUBS, orders=[Order("Hub", 50, 1000, "W1"), Order("Hub", 50, 5000, "W2")])
-    plan = planned(book, load(900, (0, 50)), load(4900, (1, 50)))
-    sooner = replace(book, orders=[Order("Hub", 50, 850, "W1"), book.orders[1]])
+    instance = replace(HUBS, orders=[Order("Hub", 50, 1000, "W1"), Order("Hub", 50, 5000, "W2")])
+    plan = planned(instance, load(900, (0, 50)), load(4900, (1, 50)))
+    sooner = replace(instance, orders=[Order("Hub", 50, 850, "W1"), instance.orders[1]])
     result = solve(replan(sooner, plan, now=800, keep_within="90%"), allow_late=True, work_limit=0.05)
     assert (result.status, result.hard_lateness) == ("LATE", 50)
     assert [(change.number, change.start) for change in result.changes] == [(1, 800)]
@@ -57,8 +57,8 @@ def test_a_solver_that_cannot_keep_within_says_so(options):
 def tuesday():
     shop, now = CoatingShop(21), morning(1)
     monday = solve(shop.instance(shop.first_orders(50)), work_limit=0.05)
-    book = shop.instance([*still_open(monday, now), shop.order(1, days=10, area=100)])
-    return lambda share: replan(book, monday, now=now, keep_within=share)
+    instance = shop.instance([*still_open(monday, now), shop.order(1, days=10, area=100)])
+    return lambda share: replan(instance, monday, now=now, keep_within=share)
 
 
 def test_one_small_order_changes_little(tuesday):

@@ -14,15 +14,15 @@ def load(start, *lots, machine="Oven", item="Hub", **more):
     return Batch(machine, item, sum(n for _, n in lots), start, serves=[Delivery(*lot) for lot in lots], **more)
 
 
-def planned(book, *batches):
-    verdict = check(book, Schedule(batches))
+def planned(instance, *batches):
+    verdict = check(instance, Schedule(batches))
     assert not verdict.violations
-    return as_it_stands(book, verdict)
+    return as_it_stands(instance, verdict)
 
 
-def lots(book, batches):
+def lots(instance, batches):
     """Each batch's start, and its parts by the order's name."""
-    return [(batch.start, {book.orders[line].name: parts for line, parts in batch.serves}) for batch in batches]
+    return [(batch.start, {instance.orders[line].name: parts for line, parts in batch.serves}) for batch in batches]
 
 
 def said(today, words):

@@ -57,7 +57,7 @@ def awkward(start=MONDAY):
     return instance, replace(result, reason=AWKWARD_NAMES[0], notes=AWKWARD_NAMES, mode=AWKWARD_NAMES[2])
 
 
-def long_book(batches, items=4):
+def long_instance(batches, items=4):
     """A full batch of 50 minutes in every hour, each for an order of its own."""
     names = [f"P{index % items}" for index in range(batches)]
     orders = [Order(name, 10, 60 * (index + 1)) for index, name in enumerate(names)]

@@ -51,12 +51,14 @@ def test_a_list_tells_of_tomorrows_setup_and_of_batches_that_have_left_it():
     [(datetime(2027, 3, 27, 22), "Sun 28 Mar 05:00"), (datetime(2027, 10, 30, 22), "Sun 31 Oct 03:00")],
 )
 def test_times_are_local_when_the_clocks_change(start, unload):
-    book = Instance([Machine("M", 1)], [Item("A", 360)], [Order("A", 1, 400)], start=start, time_zone="Europe/Berlin")
-    [entry] = dispatch_lists(book, result_of(book, [Batch("M", "A", 1, 0)]))["M"][0].entries
+    instance = Instance(
+        [Machine("M", 1)], [Item("A", 360)], [Order("A", 1, 400)], start=start, time_zone="Europe/Berlin"
+    )
+    [entry] = dispatch_lists(instance, result_of(instance, [Batch("M", "A", 1, 0)]))["M"][0].entries
     assert (entry.cells[2:4], entry.remarks[4]) == (("22:00", unload), "cycle 6 h")
 
 
-def test_a_book_without_dates_has_one_list_for_each_busy_machine():
+def test_an_instance_without_dates_has_one_list_for_each_busy_machine():
     lists = dispatch_lists(*two_ovens(start=None))
     assert [(name, len(days)) for name, days in lists.items()] == [("Big", 1), ("Small", 1)]
     assert lists["Big"][0].entries[1].cells == ("3", "1,050", "1,080", "1,200", "Gear", "50%")
@@ -74,8 +76,8 @@ def test_the_pdf_has_the_chart_and_then_a_page_for_each_machine():
 def test_a_batch_of_many_lots_runs_over_pages_and_loses_none():
     orders = [Order("Zahnrad (groß) \\", 1, 100, f"WO-{number}") for number in range(400)]
     orders[7] = replace(orders[7], name="Печь")
-    book = Instance([Machine("M", 400)], [Item(orders[0].item, 10)], orders, start=MONDAY)
-    pages = pages_of(book, result_of(book, [Batch("M", orders[0].item, 400, 90)]))[1:]
+    instance = Instance([Machine("M", 400)], [Item(orders[0].item, 10)], orders, start=MONDAY)
+    pages = pages_of(instance, result_of(instance, [Batch("M", orders[0].item, 400, 90)]))[1:]
     assert re.findall(r"(WO-\d+|Печь) 1 07:40", " ".join(pages)) == [o.name for o in orders]
     assert orders[0].item in pages[0]
     assert all(re.search("2100, continued Batch .* Done 1 ", page) for page in pages[1:])

@@ -11,6 +11,7 @@ from matplotlib.colors import to_hex
 
 from cpsat_batch import Batch, Instance, Item, Machine, Order, read_instance, solve
 from cpsat_batch.book.clock import Clock
+from cpsat_batch.reports.dates import Ruler
 from cpsat_batch.reports.gantt.axis import TimeAxis
 from cpsat_batch.reports.gantt.canvas import Canvas
 from cpsat_batch.reports.gantt.chart import gantt_chart
@@ -18,9 +19,8 @@ from cpsat_batch.reports.gantt.lanes import Lanes
 from cpsat_batch.reports.gantt.lettering import Lettering
 from cpsat_batch.reports.palette import ACCENT, DOWNTIME, LATE, SETUP, UNSTAFFED, recipe_colours
 from cpsat_batch.reports.plan import result_batches
-from cpsat_batch.reports.ruler import Ruler
 from tests.books import ROOT, shipped
-from tests.reports.samples import MONDAY, awkward, hardening, long_book, result_of, two_ovens
+from tests.reports.samples import MONDAY, awkward, hardening, long_instance, result_of, two_ovens
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -99,17 +99,17 @@ def test_ticks_are_round(clock, span, labels):
 
 
 def test_five_hundred_batches_are_all_labelled_and_fill_pages():
-    instance, result = long_book(500, items=40)
+    instance, result = long_instance(500, items=40)
     assert texts(svg_of(instance, result)).count("(10)") >= 490  # less those cut in two by the end of a row
     assert b"/Count 39" in gantt_chart(instance, result, ".pdf")  # 3 of the chart, and 36 lists of 14 batches
 
 
-def test_an_infeasible_book_shows_the_shortfall():
+def test_an_infeasible_instance_shows_the_shortfall():
     instance = shipped("paper-mimd-late")
     assert "100 minutes short" in texts(svg_of(instance, solve(instance)))
 
 
-def test_an_empty_book_says_so():
+def test_an_empty_instance_says_so():
     instance = Instance([], [], [])
     assert "OPTIMAL: There is nothing to make" in texts(svg_of(instance, solve(instance)))
 

@@ -6,7 +6,7 @@ import pytest
 
 from cpsat_batch import Batch, Instance, Schedule, solve
 from tests.books import shipped
-from tests.reports.samples import AWKWARD_NAMES, awkward, hardening, long_book, replanned, two_ovens
+from tests.reports.samples import AWKWARD_NAMES, awkward, hardening, long_instance, replanned, two_ovens
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -104,7 +104,7 @@ def test_figures_baseline_and_tables(open_page):
     expect(page.locator("#plan output")).to_have_text("In minutes, 412 to 1,268")
 
 
-def test_an_infeasible_book_shows_work_against_time(open_page):
+def test_an_infeasible_instance_shows_work_against_time(open_page):
     instance = shipped("paper-mimd-late")
     page = open_page(instance, solve(instance))
     assert page.locator("h2:visible").all_inner_texts()[0] == "Work needed against time available"
@@ -112,7 +112,7 @@ def test_an_infeasible_book_shows_work_against_time(open_page):
     assert sum(bool(row[-1]) for row in table(page, "orders")) == 6
 
 
-def test_an_empty_book_has_only_its_heading(open_page):
+def test_an_empty_instance_has_only_its_heading(open_page):
     instance = Instance([], [], [])
     page = open_page(instance, solve(instance))
     assert words(page, ".verdict") == "OPTIMAL There is nothing to make."
@@ -130,7 +130,7 @@ def test_names_stay_text(open_page):
 
 
 def test_a_year_of_batches_needs_few_elements(open_page):
-    page = open_page(*long_book(11_000))
+    page = open_page(*long_instance(11_000))
     page.get_by_text("Show all").click()
     expect(page.locator("#plan output")).to_have_text("In minutes, 0 to 660,000")
     assert page.locator("*").count() < 2000
@@ -141,7 +141,7 @@ def test_a_year_of_batches_needs_few_elements(open_page):
 
 
 def test_print_has_the_whole_chart_and_whole_tables(open_page):
-    page = open_page(*long_book(100))
+    page = open_page(*long_instance(100))
     page.evaluate(
         "addEventListener('beforeprint', () => { window.rows = document.querySelector('tbody').rows.length })"
     )

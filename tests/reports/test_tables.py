@@ -47,17 +47,17 @@ def test_a_checked_plan_has_its_faults_and_no_bound():
 
 
 def test_more_lots_than_a_cell_holds_are_still_on_their_own_sheet():
-    book = Instance([Machine("M", 200)], [Item("A", 1)], [Order("A", 1, 5, f"{n:200}") for n in range(200)])
-    sheets = sheets_of(book, result_of(book, [Batch("M", "A", 200, 0)]))
+    instance = Instance([Machine("M", 200)], [Item("A", 1)], [Order("A", 1, 5, f"{n:200}") for n in range(200)])
+    sheets = sheets_of(instance, result_of(instance, [Batch("M", "A", 200, 0)]))
     assert sheets["batches"][1][sheets["batches"][0].index("lots")] is None
     assert len(sheets["lots"]) == 201
 
 
 def test_orders_that_differ_only_in_their_terms_read_back(tmp_path):
-    book = Instance([Machine("M", 1)], [Item("A", 1)], [Order("A", 1, 9, release=5), Order("A", 1, 9)])
+    instance = Instance([Machine("M", 1)], [Item("A", 1)], [Order("A", 1, 9, release=5), Order("A", 1, 9)])
     result = result_of(
-        book, [Batch("M", "A", 1, 0, serves=[Delivery(1, 1)]), Batch("M", "A", 1, 5, serves=[Delivery(0, 1)])]
+        instance, [Batch("M", "A", 1, 0, serves=[Delivery(1, 1)]), Batch("M", "A", 1, 5, serves=[Delivery(0, 1)])]
     )
-    write_result(tmp_path / "plan.csv", book, result)
+    write_result(tmp_path / "plan.csv", instance, result)
     assert "1 x A due 9 (2 of 2)" in (tmp_path / "plan.csv").read_text()
-    assert check(book, read_schedule(tmp_path / "plan.csv", book)).batches == result.batches
+    assert check(instance, read_schedule(tmp_path / "plan.csv", instance)).batches == result.batches

@@ -12,7 +12,7 @@ from cpsat_batch.outputs import render
 from cpsat_batch.reports.summary import percent
 from cpsat_batch.reports.terminal import print_batches, print_summary
 from tests.books import INSTANCES, shipped
-from tests.reports.samples import awkward, checked, hardening, long_book, replanned, result_of, two_ovens
+from tests.reports.samples import awkward, checked, hardening, long_instance, replanned, result_of, two_ovens
 
 
 class Terminal(io.StringIO):
@@ -39,7 +39,7 @@ def test_summary_has_the_headline_figures():
         "",
         "Flowtime                            15,520  weighted part-minutes",
         "Bound                               11,640  no schedule can do better",
-        "Gap                                 25.00%  at most this is left to save",
+        "Gap                                 25.00%  at most this can still be saved",
         "Saving over A2                       20.0%  from 19,400",
         "Saving over initial plan             50.0%  from 31,040",
         "First setup               2100-03-15 07:30  production starts on a Monday",
@@ -71,14 +71,14 @@ def test_a_start_in_the_past_gets_a_warning(zone):
     assert "past" not in summary(*two_ovens(datetime(2100, 1, 1, tzinfo=zone)))
 
 
-def test_an_infeasible_book_gets_its_reason_and_no_table():
+def test_an_infeasible_instance_gets_its_reason_and_no_table():
     instance = shipped("paper-mimd-late")
     result = solve(instance)
     assert "The orders due by 450 need 12 batches and 550 minutes, 100 more" in summary(instance, result)
     assert printed(print_batches, instance, result) == ""
 
 
-def test_an_empty_book_says_so():
+def test_an_empty_instance_says_so():
     instance = Instance([], [], [])
     assert summary(instance, solve(instance)).startswith("OPTIMAL There is nothing to make.")
 
@@ -123,7 +123,7 @@ def test_batches_are_listed_by_machine():
 
 
 def test_a_long_table_has_every_batch():
-    lines = printed(print_batches, *long_book(2000)).splitlines()
+    lines = printed(print_batches, *long_instance(2000)).splitlines()
     assert len(lines) == 2003
     assert lines[-1].split() == ["2000", "P3", "10", "100%", "119,940", "119,950", "120,000", "#2000"]
 
@@ -200,7 +200,7 @@ def test_a_plan_as_it_stands_claims_nothing():
     assert "past" not in text
 
 
-def test_an_infeasible_book_names_its_orders():
+def test_an_infeasible_instance_names_its_orders():
     instance = two_ovens(start=None)[0]
     text = summary(instance, Result(status=Status.INFEASIBLE, conflict=[0, 2]))
     assert text.endswith("Order in conflict Item Parts Due #3 Pin 4 1,100 SO-1 Gear 12 1,260")

@@ -8,7 +8,7 @@ from cpsat_batch.reports.palette import recipe_colours
 from cpsat_batch.reports.plan import result_batches
 from cpsat_batch.reports.timeline import parts_in_shop, rows, stops
 from tests.books import shipped
-from tests.reports.samples import MONDAY, long_book, result_of, two_ovens
+from tests.reports.samples import MONDAY, long_instance, result_of, two_ovens
 
 
 def test_parts_arrive_with_their_batch_and_leave_when_due():
@@ -44,7 +44,7 @@ def test_overlapping_stops_are_joined():
 
 @pytest.mark.parametrize(("batches", "count"), [(5, 1), (500, 15), (11_000, 14)])
 def test_rows_cover_every_batch(batches, count):
-    instance, result = long_book(batches)
+    instance, result = long_instance(batches)
     spans = rows(instance, result_batches(instance, result))
     assert len(spans) == count
     assert spans[0][0] <= 0
@@ -53,7 +53,7 @@ def test_rows_cover_every_batch(batches, count):
 
 
 def test_rows_with_dates_are_whole_days():
-    instance, result = long_book(100)
+    instance, result = long_instance(100)
     assert rows(replace(instance, start=MONDAY), result_batches(instance, result))[:2] == [(-360, 1080), (1080, 2520)]
 
 
@@ -64,4 +64,4 @@ def test_one_far_order_does_not_squeeze_the_others():
 
 
 def test_forty_items_get_forty_colours():
-    assert len(set(recipe_colours(long_book(40, items=40)[0]).values())) == 40
+    assert len(set(recipe_colours(long_instance(40, items=40)[0]).values())) == 40

@@ -26,7 +26,7 @@ def a2(instance):
 
 
 def waits(instance):
-    """Until the test lets it go on, on the book named `slow`."""
+    """Until the test lets it go on, on the instance named `slow`."""
     schedule = a2(instance)
     while instance.name == "slow" and not Path(os.environ["CALLS"]).with_name("go").exists():
         time.sleep(0.01)

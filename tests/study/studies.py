@@ -23,7 +23,7 @@ def add_heuristics(folder):
     shutil.copy(Path(__file__).with_name("sample_heuristics.py"), folder / "mine.py")
 
 
-def add_books(folder, *names):
+def add_instances(folder, *names):
     for name in names:
         write_instance(folder / f"{name}.json", replace(shipped("paper-micd"), name=name))
     return [f"{name}.json" for name in names]
@@ -43,7 +43,7 @@ def running(command, **options):
 
 
 def calls(log):
-    """(book, process, its parent) for each call of the sample heuristics."""
+    """(instance, process, its parent) for each call of the sample heuristics."""
     lines = log.read_text().splitlines() if log.exists() else []
     return [(name, int(pid), int(parent)) for name, pid, parent in map(str.split, lines)]
 

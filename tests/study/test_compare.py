@@ -11,7 +11,7 @@ from cpsat_batch import Instance, Item, Machine, Order, write_instance
 from cpsat_batch.cli.commands import cli
 from cpsat_batch.study import pools
 from tests.books import INSTANCES
-from tests.study.studies import COMPARE, MICD, MIMD, add_books, calls, compare, eventually, has_ended, running
+from tests.study.studies import COMPARE, MICD, MIMD, add_instances, calls, compare, eventually, has_ended, running
 
 
 def test_each_way_to_fail_gets_a_row_and_the_study_goes_on(folder):
@@ -69,7 +69,13 @@ def test_the_table_and_the_files_agree(folder):
 
 @pytest.mark.parametrize("output", [["-o", "out.json"], []])
 def test_ctrl_c_keeps_the_rows_and_the_same_command_goes_on(folder, output):
-    arguments = [*add_books(folder, "quick", "slow"), "--mode=mine:waits", "--time-limit=60", "--format=csv", *output]
+    arguments = [
+        *add_instances(folder, "quick", "slow"),
+        "--mode=mine:waits",
+        "--time-limit=60",
+        "--format=csv",
+        *output,
+    ]
     with running([*COMPARE, *arguments], cwd=folder, stdout=subprocess.PIPE) as study:
         eventually(lambda: len(calls(folder / "calls")) == 2)
         study.send_signal(signal.SIGINT)
@@ -108,7 +114,7 @@ def test_a_saved_row_stands_until_the_heuristic_is_edited_or_fresh_is_given(fold
         (["--workers=256"], "this machine has only 2 cores"),
         (["-o", "out.txt"], "unknown kind of output"),
         (["-o", "nowhere/out.csv"], "its folder doesn't exist"),
-        (["-o", "book.json"], "would replace an order book"),
+        (["-o", "book.json"], "would replace the input file"),
         (["--scheduler=tcp://127.0.0.1:1"], "needs Dask"),
     ],
 )
@@ -116,7 +122,7 @@ def test_bad_input_is_reported_before_any_solving(folder, monkeypatch, arguments
     monkeypatch.chdir(folder)
     monkeypatch.setitem(sys.modules, "distributed", None)
     monkeypatch.setattr(pools, "available_cores", lambda: 2)
-    result = CliRunner().invoke(cli, ["compare", *add_books(folder, "book"), "--mode=a2", *arguments])
+    result = CliRunner().invoke(cli, ["compare", *add_instances(folder, "book"), "--mode=a2", *arguments])
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
     assert "[1/" not in result.stderr

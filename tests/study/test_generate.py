@@ -29,15 +29,17 @@ def test_a_seed_gives_the_same_bytes_in_every_release(tmp_path):
 
 
 def test_and_so_it_does_on_several_machines():
-    books = [run("--machines", count, "--seed", count, "--load=1.3", "--tightness=0.9") for count in (2, 3, 5)]
-    assert hashlib.sha256(b"".join(book.stdout_bytes for book in books)).hexdigest()[:16] == "171b8df875fe434a"
+    instances = [run("--machines", count, "--seed", count, "--load=1.3", "--tightness=0.9") for count in (2, 3, 5)]
+    assert (
+        hashlib.sha256(b"".join(instance.stdout_bytes for instance in instances)).hexdigest()[:16] == "171b8df875fe434a"
+    )
 
 
-def test_the_book_has_the_size_asked_for(tmp_path):
+def test_the_instance_has_the_size_asked_for(tmp_path):
     run("--items", 7, "--due-dates", 12, "--machines", 3, "--capacity", 25, "-o", tmp_path / "book.pb")
-    book = read_instance(tmp_path / "book.pb")
-    assert (len(book.items), len({order.due for order in book.orders})) == (7, 12)
-    assert [machine.capacity for machine in book.machines] == [25] * 3
+    instance = read_instance(tmp_path / "book.pb")
+    assert (len(instance.items), len({order.due for order in instance.orders})) == (7, 12)
+    assert [machine.capacity for machine in instance.machines] == [25] * 3
 
 
 @pytest.mark.parametrize("load", [0.5, 1.5])
@@ -54,9 +56,9 @@ def test_the_tightness_sets_the_time_to_spare(tightness):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_tightest_books_still_fit(seed):
-    book = generate(**SHAPE | {"seed": seed, "machines": 1 + seed % 3, "load": 0.5 + seed / 2, "tightness": 1})
-    assert solve(book, mode="beam", work_limit=0.001).schedule is not None
+def test_the_tightest_instances_still_fit(seed):
+    instance = generate(**SHAPE | {"seed": seed, "machines": 1 + seed % 3, "load": 0.5 + seed / 2, "tightness": 1})
+    assert solve(instance, mode="beam", work_limit=0.001).schedule is not None
 
 
 @pytest.mark.parametrize(
@@ -90,8 +92,8 @@ def test_a_seed_gives_the_same_shop_in_every_release():
 @pytest.mark.parametrize("seed", range(12))
 def test_the_schedule_that_sets_a_shops_dates_keeps_its_rules(seed):
     rules = Rules(1 + seed % 3, seed > 5, 1, seed % 2 > 0, True, 0.5)
-    book = generate(**SHAPE | {"seed": seed, "machines": 1 + seed % 3, "tightness": 1}, rules=rules)
-    verdict = check(book, forward_schedule(book, rules.unstaffed_nights))
+    instance = generate(**SHAPE | {"seed": seed, "machines": 1 + seed % 3, "tightness": 1}, rules=rules)
+    verdict = check(instance, forward_schedule(instance, rules.unstaffed_nights))
     assert verdict.valid and not verdict.late_orders
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from cpsat_batch import InputError
 from cpsat_batch.study import pools
-from tests.study.studies import COMPARE, add_books, calls, eventually, has_ended, running
+from tests.study.studies import COMPARE, add_instances, calls, eventually, has_ended, running
 
 pytest.importorskip("distributed", reason="needs the extra 'cluster'")
 
@@ -31,7 +31,7 @@ def test_a_study_on_dask_gets_every_row_once_though_a_worker_is_lost(folder):
         dask("scheduler", "--port=0")
         address = json.loads(eventually(lambda: address_file.exists() and address_file.read_text()))["address"]
         arguments = ["--mode=mine:waits", "--time-limit=60", f"--scheduler={address}", "-o", "out.json"]
-        study = start([*COMPARE, *add_books(folder, *names), *arguments], cwd=folder, stderr=subprocess.PIPE)
+        study = start([*COMPARE, *add_instances(folder, *names), *arguments], cwd=folder, stderr=subprocess.PIPE)
         assert "has no workers yet" in study.stderr.readline()
         for file in ["mine.py", *(f"{name}.json" for name in names)]:  # the workers must do without them
             (folder / file).unlink()

@@ -34,12 +34,12 @@ def test_a_claim_that_a_schedule_refutes_is_named_and_not_used():
     scores = score([row("x", "a", 100, 80), row("x", "b", 120, 110), row("x", "c", status=RowStatus.INFEASIBLE)])
     assert scores[0].best_bound == 80
     assert list(contradictions(scores)) == [
-        "x: b claims a bound of 110, but one has a cost of 100",
-        "x: c claims that no schedule exists, but one has a cost of 100",
+        "x: b claims a bound of 110, but a valid schedule costs 100",
+        "x: c claims that no schedule exists, but a valid schedule costs 100",
     ]
 
 
-def test_the_mean_curve_begins_once_every_book_has_a_schedule():
+def test_the_mean_curve_begins_once_every_instance_has_a_schedule():
     first = row("x", "a", 100, progress=(Point(1, 200, 0), Point(4, 100, 0)))
     second = row("y", "a", 10, progress=(Point(0.5, None, 0), Point(2, 15, 0), Point(3, 10, 0)))
     assert mean_curve(score([first, second]), excess_at) == [(2, 0.75), (3, 0.5), (4, 0)]

@@ -1,8 +1,7 @@
 from cpsat_batch import Schedule, solve
-from cpsat_batch.study.judge import judge
 from cpsat_batch.study.mailbox import Failure, Message
 from cpsat_batch.study.modes import find_mode
-from cpsat_batch.study.supervisor import run_task
+from cpsat_batch.study.supervisor import judge, run_task
 from cpsat_batch.study.task import NamedInstance, RowStatus, Settings, SolverAnswer, Task
 from tests.books import shipped
 

@@ -10,8 +10,7 @@ from cpsat_batch.book.exact import readable
 from cpsat_batch.book.instance import Instance, clock_of
 from cpsat_batch.book.result import Result
 from cpsat_batch.reports.gantt.canvas import LINE, MARGIN, PAGE_HEIGHT, ROOM, SIZE, TITLE_END, WIDTH, Canvas
-from cpsat_batch.reports.gantt.lanes import Lanes
-from cpsat_batch.reports.gantt.legend import Legend
+from cpsat_batch.reports.gantt.lanes import Lanes, Legend
 from cpsat_batch.reports.gantt.lettering import Lettering
 from cpsat_batch.reports.gantt.lists import dispatch_pages
 from cpsat_batch.reports.gantt.workload import draw_workload

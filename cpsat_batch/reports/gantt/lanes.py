@@ -1,19 +1,20 @@
-"""One row of the chart: a stretch of time, with a lane for each machine."""
+"""One row of the chart, which is a stretch of time with a lane for each machine, and the legend of its signs."""
 
 from collections.abc import Sequence
 from statistics import median
 
 from matplotlib.colors import to_rgb
 
+from cpsat_batch.book.clock import UNIT_NAMES
 from cpsat_batch.book.instance import Instance, clock_of
 from cpsat_batch.reports.abbreviations import abbreviations
+from cpsat_batch.reports.dates import Interval, Ruler
 from cpsat_batch.reports.gantt.axis import AXIS_HEIGHT, TimeAxis
-from cpsat_batch.reports.gantt.canvas import MARGIN, WIDTH, Box, Canvas
+from cpsat_batch.reports.gantt.canvas import LINE, MARGIN, ROOM, SIZE, WIDTH, Box, Canvas
 from cpsat_batch.reports.gantt.lettering import Lettering
 from cpsat_batch.reports.palette import ACCENT, DOWNTIME, INK, LATE, MUTED, RULE, SETUP, UNSTAFFED, recipe_colours
-from cpsat_batch.reports.plan import ShownBatch, by_machine
-from cpsat_batch.reports.ruler import Interval, Ruler
-from cpsat_batch.reports.timeline import due_dates, joined, stops
+from cpsat_batch.reports.plan import ShownBatch, by_machine, recipe_word
+from cpsat_batch.reports.timeline import due_dates, joined, signs, stops
 
 _ABOVE = 8
 """Points for the due dates' pointers."""
@@ -21,6 +22,11 @@ _NAME_SIZE, _WIDEST_NAME = 8, 120
 _NARROWEST_OUTLINED = 2.5
 _SMALLEST_LABEL = 6
 _NUMBER_SIZE, _LOWEST_NUMBERED = 5.5, 28
+_SWATCH, _GAP, _GREY = 15, 12, "#b3bcc7"
+_MOST_LINES = 5
+
+Entry = tuple[str, str, str]
+"""Text, kind of swatch, colour."""
 
 
 class Lanes:
@@ -107,7 +113,7 @@ class Lanes:
         boxes, colours = [box for box, _ in drawn], [self.colours[batch.recipe] for _, batch in drawn]
         canvas.boxes(setups, SETUP)
         canvas.boxes([box for box, _ in held], [colour for _, colour in held], MUTED, 0.35)
-        canvas.boxes(boxes, [tint(colour) for colour in colours])
+        canvas.boxes(boxes, [_tint(colour) for colour in colours])
         canvas.boxes([(a, low - height * min(1, batch.fill), b, low) for (a, _, b, low), batch in drawn], colours)
         canvas.boxes([box for box in boxes if box[2] - box[0] >= _NARROWEST_OUTLINED], "none", MUTED, 0.35)
         canvas.boxes([(a, low, b, low + height / 12) for (a, _, b, low), batch in drawn if batch.is_settled], INK)
@@ -116,7 +122,7 @@ class Lanes:
             _draw_label(canvas, box, batch, self.recipes[batch.recipe], self.label_size)
 
 
-def tint(colour: str) -> tuple[float, ...]:
+def _tint(colour: str) -> tuple[float, ...]:
     """For the part of a batch that is empty."""
     return tuple(1 - (1 - part) * 0.18 for part in to_rgb(colour))
 
@@ -154,3 +160,66 @@ def _draw_label(canvas: Canvas, box: Box, batch: ShownBatch, names: list[str], s
         canvas.text(
             *((x + shift, y) if upright else (x, y + shift)), line, _SMALLEST_LABEL, ha="center", upright=upright
         )
+
+
+class Legend:
+    """The recipes on their own lines, then the signs."""
+
+    def __init__(self, canvas: Canvas, instance: Instance, batches: Sequence[ShownBatch], lanes: Lanes) -> None:
+        self._lettering, word = canvas.lettering, recipe_word(instance)
+        names = (
+            (self._lettering.longest(lanes.recipes[n], SIZE, ROOM / 2), "recipe", c) for n, c in lanes.colours.items()
+        )
+        self._lines = self._flowed([(f"{word.capitalize()}s", "note", _GREY), *names])
+        if more := sum(map(len, self._lines[_MOST_LINES:])):
+            more += len(self._lines[_MOST_LINES - 1])
+            self._lines[_MOST_LINES - 1 :] = [[(f"and {more:,} more {word}s", "note", _GREY)]]
+        unit = [] if instance.start else [(f"Times in {UNIT_NAMES[instance.time_unit]}s", "note", _GREY)]
+        self._lines += self._flowed([*((text, kind, _GREY) for kind, text in signs(instance, batches)), *unit])
+        self.height = LINE * (len(self._lines) + 1) + 6
+
+    def draw(self, canvas: Canvas, top: float) -> None:
+        for number, line in enumerate(self._lines, 1):
+            x, y = float(MARGIN), top + 6 + number * LINE
+            for text, kind, colour in line:
+                _draw_swatch(canvas, x, y, kind, colour)
+                canvas.text(x + _SWATCH * (kind != "note"), y, text, SIZE, INK if kind == "recipe" else MUTED)
+                x += self._width(text, kind) + _GAP
+
+    def _flowed(self, entries: Sequence[Entry]) -> list[list[Entry]]:
+        lines: list[list[Entry]] = []
+        x = float(WIDTH)
+        for text, kind, colour in entries:
+            if x + self._width(text, kind) > ROOM:
+                x = 0
+                lines.append([])
+            lines[-1].append((text, kind, colour))
+            x += self._width(text, kind) + _GAP
+        return lines
+
+    def _width(self, text: str, kind: str) -> float:
+        return _SWATCH * (kind != "note") + self._lettering.width(text, SIZE)
+
+
+def _draw_swatch(canvas: Canvas, x: float, y: float, kind: str, colour: str) -> None:
+    box = x, y - 4.5, x + 11, y + 4.5
+    match kind:
+        case "recipe":
+            canvas.boxes([box], colour, MUTED, 0.35)
+        case "fill":
+            canvas.boxes([box, (x, y - 0.5, x + 11, y + 4.5)], [_tint(colour), colour])
+            canvas.boxes([box], "none", MUTED, 0.35)
+        case "setup":
+            canvas.boxes([(x, y - 2, x + 11, y + 2)], SETUP)
+        case "held":
+            canvas.boxes([(x, y - 1.5, x + 11, y + 1.5)], colour, MUTED, 0.35)
+        case "downtime" | "unstaffed":
+            canvas.boxes([box], DOWNTIME if kind == "downtime" else UNSTAFFED)
+        case "settled":
+            canvas.boxes([(x, y - 4.5, x + 11, y + 2.5), (x, y + 2.5, x + 11, y + 4.5)], [colour, INK])
+        case "now":
+            canvas.lines([[(x + 7, y - 4.5), (x + 7, y + 4.5)]], ACCENT, 1.5)
+        case "due" | "missed":
+            canvas.pointers([(x + 7, y + 2.5)], INK if kind == "due" else LATE)
+        case "late":
+            canvas.boxes([box], "none", LATE, 1.4)

@@ -61,7 +61,7 @@ class Gantt {
           button.setAttribute("aria-pressed", button === event.currentTarget && !!this.only);
         this.draw();
       };
-      const title = `Pick out this ${words.recipe}`;
+      const title = `Highlight this ${words.recipe}`;
       return html("button", { click, "aria-pressed": false, title }, recipeName(recipe));
     });
     filled(find(".legend", this.section), {}, [

@@ -79,7 +79,7 @@ function plotWorkload() {
     "full and every setup at its shortest. " +
     (short.length
       ? `Time is short at ${number(short.length)} of ${counted(workload.length, "due date")}.`
-      : "In total there is time enough; this plot doesn't count routes, changeovers or how the open hours are split.");
+      : "The total time is enough. This plot ignores routes, changeovers and how the open hours are split.");
   const series = [
     {
       name: "Available",

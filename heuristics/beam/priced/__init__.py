@@ -1,1 +1,1 @@
-"""The priced bound and the beam search, in reversed time."""
+"""The Lagrangian bound by items and the beam search, in reversed time."""

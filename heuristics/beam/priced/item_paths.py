@@ -1,4 +1,4 @@
-"""The priced bound: with a price on machine time in place of the rule against overlap, each item is a shortest path."""
+"""A Lagrangian bound: with a price on machine time and batches free to overlap, each item is a shortest path."""
 
 import math
 from itertools import pairwise

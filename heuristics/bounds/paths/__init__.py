@@ -1,4 +1,4 @@
-"""The machine-path bound: with a price on each order in place of its quantity, each machine is a shortest path."""
+"""The Lagrangian bound: with a price on each order in place of its quantity, each machine is a shortest path."""
 
 from heuristics.compiled import use_binary
 

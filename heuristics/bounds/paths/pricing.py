@@ -1,7 +1,5 @@
 """What is priced in place of the rule that each order's quantity is made."""
 
-from typing import Protocol
-
 import numpy as np
 
 from heuristics.bounds.arrays import ArraysTooLarge, Floats, Ints, ranges, run_starts
@@ -25,7 +23,9 @@ class OrderPrices:
     """
 
     are_whole_loads = False
+    """Whether a batch takes only one lot."""
     stride = 1.0
+    """The first step, as a multiple of one that seems to close the gap."""
 
     def __init__(self, demands: list[Demand], orders: Orders, room: Floats) -> None:
         """`room` is by item: its largest capacity."""
@@ -40,17 +40,22 @@ class OrderPrices:
         order_of_lot, quantity, self.most = np.array(rows, np.float64).T
         self._order = order_of_lot.astype(np.int64)
         self.lots = orders.take(self._order)._replace(quantity=quantity)
+        """`quantity` is the most that a whole schedule makes of each, and `self.most` the most in one batch."""
 
     def multipliers(self, part_costs: Floats) -> Floats:
+        """Those at which a part of each order has this price."""
         return np.asarray(part_costs[self._order] * self.lots.quantity)
 
     def prices(self, multipliers: Floats) -> tuple[Floats, float]:
+        """By lot, and what all orders are worth."""
         return multipliers / self.lots.quantity, float(multipliers.sum())
 
     def shortfall(self, made: Floats) -> Floats:
+        """By multiplier, given what the paths make of each lot at the last prices: a subgradient."""
         return 1 - made / self.lots.quantity
 
     def scaled(self, shortfall: Floats) -> Floats:
+        """The shortfall, scaled so that one step length suits all multipliers."""
         return shortfall
 
 
@@ -134,29 +139,8 @@ def _waits(source: Ints, target: Ints, parts: Ints, due: Ints) -> Floats:
     return np.asarray(np.maximum(0, waits - 1e-15 * len(due) * before[-1]))
 
 
-class Pricing(Protocol):
-    """Turns the multipliers that the ascent moves into prices for the lots that batches take."""
-
-    lots: Orders
-    """`quantity` is the most that a whole schedule makes of each."""
-    most: Floats
-    """By lot: the most in one batch."""
-    are_whole_loads: bool
-    """Whether a batch takes only one lot."""
-    stride: float
-    """The first step, as a multiple of one that seems to close the gap."""
-
-    def multipliers(self, part_costs: Floats) -> Floats:
-        """Those at which a part of each order has this price."""
-
-    def prices(self, multipliers: Floats) -> tuple[Floats, float]:
-        """By lot, and what the whole book is worth."""
-
-    def shortfall(self, made: Floats) -> Floats:
-        """By multiplier, given what the paths make of each lot at the last prices: a subgradient."""
-
-    def scaled(self, shortfall: Floats) -> Floats:
-        """The shortfall, scaled so that one step length suits all multipliers."""
+Pricing = OrderPrices | CountPrices
+"""Turns the multipliers that the ascent moves into prices for the lots that batches take."""
 
 
 def part_costs(problem: Problem, demands: list[Demand], plan: Plan) -> Floats:

@@ -1,4 +1,4 @@
-"""What only a large book needs, tried on small ones by lowering the limits: the claims must stay true."""
+"""What only a large instance needs, tried on small ones by lowering the limits: the claims must stay true."""
 
 import random
 
@@ -7,14 +7,14 @@ import pytest
 from cpsat_batch import Downtime, Instance, Item, Machine, Order, solve
 from cpsat_batch.study.generate import generate
 from cpsat_batch.ticks.conversion import Ticks
-from heuristics.beam.block_source import BlockSource
 from heuristics.beam.blocks import Blocks, Dates, best_sum
+from heuristics.beam.sources import BlockSource
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.start.construction import first_schedule
 
 
-def book_with_busy_periods(seed):
+def instance_with_busy_periods(seed):
     rng = random.Random(seed)
     stops = [Downtime(start, start + 9) for start in range(100, 900, 170) if seed % 3 == 0]
     machines = [Machine(f"M{index}", 6, stops) for index in range(1 + seed % 2)]
@@ -26,7 +26,7 @@ def book_with_busy_periods(seed):
 LIMITS = {
     "blocks": {"beam.blocks._LEAST_BATCHES": 1},
     "bisection": {"beam.priced.attempt._MOST_BATCHES": 20},
-    "bisection of hard blocks": {"beam.block_source._HARD_FROM_LEVEL": 1, "beam.block_source._LEAST_BISECTED": 4},
+    "bisection of hard blocks": {"beam.sources._HARD_FROM_LEVEL": 1, "beam.sources._LEAST_BISECTED": 4},
     "bisection and windows": {"beam.blocks._LEAST_BATCHES": 1, "beam.priced.attempt._MOST_BATCHES": 8},
     "a pruned search tree": {"beam.priced.states._MOST_ROWS": 10},
     "a narrow beam": {"beam.priced.beam._MOST_NUMBERS": 60},
@@ -36,37 +36,37 @@ LIMITS = {
 @pytest.mark.parametrize("limits", LIMITS)
 @pytest.mark.parametrize("seed", range(6))
 def test_bounds_and_schedules_enclose_the_optimum(monkeypatch, seed, limits):
-    book = book_with_busy_periods(seed)
+    instance = instance_with_busy_periods(seed)
     with monkeypatch.context() as patch:
         patch.setattr("heuristics.beam.blocks._LEAST_BATCHES", 10**6)
-        whole = solve(book, mode="beam", work_limit=20)
+        whole = solve(instance, mode="beam", work_limit=20)
     assert whole.status == "OPTIMAL"
     for name, value in LIMITS[limits].items():
         monkeypatch.setattr(f"heuristics.{name}", value)
-    result = solve(book, mode="beam", work_limit=0.3)
+    result = solve(instance, mode="beam", work_limit=0.3)
     assert result.progress[0].bound < result.bound <= whole.objective <= result.objective <= 1.1 * whole.objective
 
 
-def test_a_book_with_too_many_due_dates_is_searched_with_fewer(monkeypatch):
+def test_an_instance_with_too_many_due_dates_is_searched_with_fewer(monkeypatch):
     orders = [Order("AB"[index % 2], 1, 1000 + index) for index in range(300)]
-    book = Instance([Machine("M", 50)], [Item("A", 30, 5), Item("B", 20, 5)], orders)
-    whole = solve(book, mode="beam", work_limit=20)
+    instance = Instance([Machine("M", 50)], [Item("A", 30, 5), Item("B", 20, 5)], orders)
+    whole = solve(instance, mode="beam", work_limit=20)
     monkeypatch.setattr("heuristics.beam.priced.counts.MOST_COUNTS", 250)
-    result = solve(book, mode="beam", work_limit=1)
+    result = solve(instance, mode="beam", work_limit=1)
     assert result.bound < whole.bound == whole.objective <= result.objective <= 1.02 * whole.objective
 
 
 def test_one_due_date_is_proven_at_any_size():
     rng = random.Random(0)
     items = [Item(f"P{index}", rng.randint(10, 60), 5) for index in range(2500)]
-    book = Instance([Machine("M", 40)], items, [Order(item.name, rng.randint(1, 80), 10**6) for item in items])
-    result = solve(book, mode="beam", work_limit=1)
-    assert (result.status, result.objective) == ("OPTIMAL", solve(book, mode="a1").objective)
+    instance = Instance([Machine("M", 40)], items, [Order(item.name, rng.randint(1, 80), 10**6) for item in items])
+    result = solve(instance, mode="beam", work_limit=1)
+    assert (result.status, result.objective) == ("OPTIMAL", solve(instance, mode="a1").objective)
 
 
 def test_a_long_backlog_gets_full_batches():
-    book = generate(items=12, due_dates=300, machines=1, capacity=40, load=1.05, tightness=0.3, seed=1)
-    assert solve(book, mode="beam", work_limit=1.5).gap < 0.1
+    instance = generate(items=12, due_dates=300, machines=1, capacity=40, load=1.05, tightness=0.3, seed=1)
+    assert solve(instance, mode="beam", work_limit=1.5).gap < 0.1
 
 
 def test_bounds_add_up_only_over_blocks_that_share_no_due_date():
@@ -85,10 +85,10 @@ def test_a_block_is_bisected_where_the_shop_is_empty(before_the_lull):
 
 
 def test_the_beam_takes_up_a_schedule_that_another_solver_offers():
-    book = book_with_busy_periods(1)
-    ticks = Ticks(book, "free")
+    instance = instance_with_busy_periods(1)
+    ticks = Ticks(instance, "free")
     incumbent = Incumbent(ticks.problem, first_schedule(ticks.problem))
     source = BlockSource(incumbent, 1, 1, Budget(3600), prices_only=False)
-    assert incumbent.offer(ticks.plan(solve(book, mode="beam", work_limit=20).schedule))
+    assert incumbent.offer(ticks.plan(solve(instance, mode="beam", work_limit=20).schedule))
     source.next_task(3600)
     assert source.blocks.plan is incumbent.plan

@@ -2,8 +2,8 @@ import psutil
 
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.beam.beam_search import BeamSearch
-from heuristics.beam.block_source import BlockSource
 from heuristics.beam.priced.attempt import Attempt, Effort, run_attempt
+from heuristics.beam.sources import BlockSource
 from heuristics.beam.workers import AttemptTask, Workers
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent

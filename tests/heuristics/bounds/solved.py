@@ -12,13 +12,13 @@ from tests.brute_force import best
 
 @cache
 def solved(seeds):
-    """(problem, best plan) of each book that fits."""
+    """(problem, best plan) of each instance that fits."""
     found = []
     for seed in seeds:
-        for book in tiny_shop(seed), tiny_book(seed):
+        for instance in tiny_shop(seed), tiny_book(seed):
             anchoring = "free" if seed % 5 else "strict"
-            if optimum := best(book, anchoring):
-                ticks = Ticks(book, anchoring)
+            if optimum := best(instance, anchoring):
+                ticks = Ticks(instance, anchoring)
                 found.append((ticks.problem, ticks.plan(optimum.schedule)))
     return found
 

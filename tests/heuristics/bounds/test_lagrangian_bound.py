@@ -52,7 +52,7 @@ def test_any_grid_and_any_span_give_a_true_bound(monkeypatch):
 
 
 @pytest.mark.parametrize("limit", ["changes.MOST_STATES", "pricing.MOST_ARCS"])
-def test_what_only_a_large_book_needs_gives_a_true_bound(monkeypatch, limit):
+def test_what_only_a_large_instance_needs_gives_a_true_bound(monkeypatch, limit):
     monkeypatch.setattr(f"heuristics.bounds.paths.{limit}", 1)
     for problem, plan in solved(SEEDS):
         assert bound_of(problem, plan) <= problem.cost(plan), problem
@@ -68,10 +68,10 @@ def test_huge_numbers_give_a_true_bound():
 
 def test_the_quick_bound_needs_no_schedule_and_counts_whole_batches():
     items = [Item("long", 9, weight=0, family="F"), Item("short", 2, weight=0, family="F")]
-    book = Instance(
+    instance = Instance(
         [Machine("M", 4, batch_cost=5, running_cost=1)], items, [Order("long", 1, 50), Order("short", 5, 50)]
     )
-    incumbent = Incumbent(Ticks(book, "free").problem)
+    incumbent = Incumbent(Ticks(instance, "free").problem)
     assert LagrangianBound(incumbent).run(Budget(1, counts_work=True))
     assert incumbent.bound == (5 + 9) + (5 + 2)
 
@@ -79,10 +79,10 @@ def test_the_quick_bound_needs_no_schedule_and_counts_whole_batches():
 def test_a_needless_batch_may_be_a_short_cut():
     items = [Item("A", 2), Item("B", 2, weight=0), Item("C", 2)]
     changeovers = [Changeover("A", "C", 20), Changeover("C", "A", 20)]
-    book = Instance([Machine("M", 2)], items, [Order(item.name, 1, 30) for item in items], changeovers)
-    ticks = Ticks(book, "free")
+    instance = Instance([Machine("M", 2)], items, [Order(item.name, 1, 30) for item in items], changeovers)
+    ticks = Ticks(instance, "free")
     through_b = 2 + 6
-    assert 2 + 2 < bound_of(ticks.problem, ticks.plan(best(book).schedule), 0.05) <= through_b
+    assert 2 + 2 < bound_of(ticks.problem, ticks.plan(best(instance).schedule), 0.05) <= through_b
 
 
 def test_many_short_runs_end_where_one_long_run_does():
@@ -112,10 +112,10 @@ def test_times_with_no_common_factor_cost_little():
 
 
 def test_one_order_far_in_the_future_costs_little():
-    book = shipped("changeovers/changeovers-3")
+    instance = shipped("changeovers/changeovers-3")
     bounds = []
-    for orders in book.orders, [*book.orders, Order(book.items[0].name, 5, 15 * 10**7)]:
-        problem = Ticks(replace(book, orders=orders), "free").problem
+    for orders in instance.orders, [*instance.orders, Order(instance.items[0].name, 5, 15 * 10**7)]:
+        problem = Ticks(replace(instance, orders=orders), "free").problem
         bounds.append(bound_of(problem, first_schedule(problem), 0.15))
     assert bounds[1] == pytest.approx(bounds[0], rel=0.02)
 

@@ -12,9 +12,9 @@ from tests.brute_force import least_lateness
 @pytest.mark.parametrize("seeds", [range(first, first + 50) for first in range(0, 200, 50)])
 def test_the_bound_holds_under_every_rule(seeds):
     for seed in seeds:
-        book, anchoring = tiny_shop(seed), "strict" if seed % 5 == 0 else "free"
-        if (least := least_lateness(book, anchoring)) is not None:
-            assert lateness_bound(Ticks(book, anchoring).problem) <= least
+        instance, anchoring = tiny_shop(seed), "strict" if seed % 5 == 0 else "free"
+        if (least := least_lateness(instance, anchoring)) is not None:
+            assert lateness_bound(Ticks(instance, anchoring).problem) <= least
 
 
 def test_a_family_shares_its_batches_and_soft_orders_need_none():
@@ -31,5 +31,5 @@ def test_a_family_shares_its_batches_and_soft_orders_need_none():
 
 
 def test_a_night_without_staff_holds_one_batch():
-    book = Instance([Machine("M", 1, unstaffed=[Downtime(10, 100)])], [Item("A", 10)], [Order("A", 3, 100)])
-    assert lateness_bound(Ticks(book, "free").problem) == 10
+    instance = Instance([Machine("M", 1, unstaffed=[Downtime(10, 100)])], [Item("A", 10)], [Order("A", 3, 100)])
+    assert lateness_bound(Ticks(instance, "free").problem) == 10
