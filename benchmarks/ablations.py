@@ -1,4 +1,4 @@
-"""Mode auto with one part left out or added, to show what it is worth. Each run has a process of its own to patch."""
+"""Mode auto with one part left out, to show what it is worth. Each run has a process of its own to patch."""
 
 from dataclasses import replace
 from unittest.mock import patch
@@ -20,8 +20,7 @@ PATCHES: dict[str, tuple[str, object]] = {
     "no-population": ("heuristics.local.population._MOST_CHAINS", 1),
     "no-polishing": ("heuristics.local.search._LEAST_COOLING", 0.99),
     "no-grafting": ("heuristics.local.chain.Chain.graft", lambda *_: None),
-    "no-refilling": ("cpsat_batch.solving.portfolio._refilling_pays", lambda _: False),
-    "with-replacing": ("cpsat_batch.solving.portfolio._replacing_pays", lambda: True),
+    "no-refilling": ("cpsat_batch.solving.portfolio.has_lots_to_split", lambda _: False),
     "no-thrift": ("heuristics.start.construction._GREATER_THRIFTS", ()),
 }
 ABLATIONS = (*PATCHES, "one-core")

@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from heuristics.calendar import FOREVER, Calendar, Unstaffed
+from heuristics.rules import BASIC, in_use
 
 
 class Recipe(NamedTuple):
@@ -198,28 +199,14 @@ class Problem:
         return total + sum(self.orders[index].late_fee for index in late)
 
     @cached_property
-    def beyond_plain(self) -> tuple[str, ...]:
-        """The rules that make this problem more than plain, in the user's words."""
-        orders, stations = [order for order in self.orders if order.quantity], self.stations
-        rules = {
-            "mixed loads": any(self.families[item] != item for item in self.demand),
-            "releases": any(order.release for order in orders),
-            "orders with a size or a weight of their own": any(o.size != 1 or o.weight is not None for o in orders),
-            "whole orders": any(order.whole for order in orders),
-            "soft due dates": any(order.grace or order.late_cost or order.late_fee for order in orders),
-            "unstaffed time": any(station.unstaffed.starts for station in stations),
-            "a least fill": any(station.min_fill for station in stations),
-            "batch or running costs": any(station.batch_cost or station.running_cost for station in stations),
-            "changeovers of one machine": any(station.changeovers for station in stations),
-            "changeover costs": bool(self.changeover_costs),
-            "fixed batches": bool(self.fixed),
-        }
-        return tuple(rule for rule, applies in rules.items() if applies)
+    def rules(self) -> tuple[str, ...]:
+        """The optional fields that it uses."""
+        return tuple(in_use(self))
 
     @cached_property
     def is_plain(self) -> bool:
         """Whether an item's parts are alike and the cost is their flowtime, so that batches need no lots."""
-        return not self.beyond_plain
+        return BASIC.covers(self)
 
     @cached_property
     def demand(self) -> dict[int, list[tuple[int, int]]]:

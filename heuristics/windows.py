@@ -93,21 +93,11 @@ class Cutter:
         return Window(problem, tuple(loads), items, tuple(made_before[item] for item in items))
 
 
-def cut_window(problem: Problem, plan: Plan, first: int, stop: int) -> Window:
-    """Free `plan[first:stop]` and hold the rest."""
-    return Cutter(problem, plan).window(first, stop)
-
-
-def splice(incumbent: Incumbent, window: Window, replacement: Plan) -> bool:
-    """Put other batches in the window's place, and say whether that improved the incumbent."""
-    return splice_all(incumbent, [(window, replacement)])
-
-
-def splice_all(incumbent: Incumbent, changes: Iterable[tuple[Window, Plan]]) -> bool:
-    """Splice into windows that share no parts; into none if they do.
+def splice(incumbent: Incumbent, changes: Iterable[tuple[Window, Plan]]) -> bool:
+    """Put other batches in the windows' places, and say whether that was better. The windows must share no parts.
 
     The incumbent may have changed since the cut. So the old batches are found by the parts that they make, counted
-    through each item, and the outcome is re-timed, so that it is valid or dropped.
+    through each item, and the result is timed anew, so that it is valid or dropped.
     """
     problem, loads = incumbent.problem, []
     replaced: dict[int, list[range]] = {}

@@ -16,6 +16,7 @@ from benchmarks.peers.common import Attempt, whole_bound
 from benchmarks.peers.reversed_time import ReversedProblem
 from cpsat_batch.study.task import Report, SolverAnswer, Task
 from heuristics.problem import Load, Plan, Problem
+from heuristics.rules import BASIC
 
 _BYTES_PER_TABLE_ENTRY = 100
 
@@ -23,7 +24,7 @@ _BYTES_PER_TABLE_ENTRY = 100
 def solve(task: Task, report: Report) -> SolverAnswer:
     attempt = Attempt(task)
     problem = attempt.problem
-    attempt.refuse("the state model", [*problem.beyond_plain, *["changeovers"] * bool(problem.changeovers)])
+    attempt.refuse("the state model", [*BASIC.unknown(problem), *["changeovers"] * bool(problem.changeovers)])
     if not problem.demand:
         return attempt.answer((), 0)
     shop = ReversedProblem(problem)

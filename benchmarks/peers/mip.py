@@ -9,13 +9,14 @@ from benchmarks.peers.common import Attempt, whole_bound
 from benchmarks.peers.mip_model import TimeIndexedModel
 from benchmarks.peers.reversed_time import ReversedProblem
 from cpsat_batch.study.task import Report, SolverAnswer, Task
+from heuristics.rules import BASIC
 
 _BYTES_PER_COLUMN = 800
 
 
 def solve(task: Task, report: Report) -> SolverAnswer:
     attempt = Attempt(task)
-    attempt.refuse("the time-indexed model", attempt.problem.beyond_plain)
+    attempt.refuse("the time-indexed model", BASIC.unknown(attempt.problem))
     if not attempt.problem.demand:
         return attempt.answer((), 0)
     shop = ReversedProblem(attempt.problem)

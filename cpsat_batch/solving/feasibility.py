@@ -1,18 +1,22 @@
-"""The steps that settle whether a book fits: its fixed batches, the quick proofs, and then a search."""
+"""The steps that decide feasibility: a check of the fixed batches, the quick proofs, and then a search."""
 
-from cpsat_batch.solving.explain.conflicts import conflict_explanation, overload
-from cpsat_batch.solving.explain.fixed_batches import fixed_explanation
-from cpsat_batch.solving.explain.orders import order_without_a_machine, order_without_time
-from cpsat_batch.solving.run import Run
+from cpsat_batch.solving.explanations import (
+    conflict_explanation,
+    fixed_explanation,
+    order_without_a_machine,
+    order_without_time,
+    overload,
+)
 from cpsat_batch.solving.start import has_start_on_time
+from cpsat_batch.solving.state import SolveState
 from cpsat_batch.ticks.scale import is_within_reach, require_within_reach
 from heuristics.bounds.workload import makespan_bound, serial_makespan
 from heuristics.calendar import FOREVER
 from heuristics.problem import Problem
 
 
-def rule_out_the_impossible(run: Run) -> None:
-    """Before any start: the solvers take it that the fixed batches are sound and that each order has a machine."""
+def rule_out_the_impossible(run: SolveState) -> None:
+    """Before any start: the solvers assume that the fixed batches are valid and that each order has a machine."""
     fixed = fixed_explanation(run.ticks, run.options.anchoring)
     if explanation := fixed if fixed and fixed.hopeless else order_without_a_machine(run.ticks) or fixed:
         run.rule_out(explanation)
@@ -23,15 +27,15 @@ def rule_out_the_impossible(run: Run) -> None:
             require_within_reach(run.instance, ticks.scale, makespan_bound(run.problem) + finishing)
 
 
-def try_quick_proofs(run: Run) -> None:
+def try_quick_proofs(run: SolveState) -> None:
     if run.explanation or has_start_on_time(run):
         return
     if explanation := order_without_time(run.ticks) or overload(run.ticks):
         run.rule_out(explanation)
 
 
-def decide(run: Run) -> None:
-    """Find a schedule, or prove that there is none and name the orders at fault."""
+def decide(run: SolveState) -> None:
+    """Find a schedule, or prove that there is none and name the orders that are in conflict."""
     incumbent = run.incumbent
     if incumbent.plan is None and not incumbent.infeasible and run.options.searches:
         run.portfolio.find_schedule(incumbent, run.search_budget(), run.drafts)
@@ -39,10 +43,12 @@ def decide(run: Run) -> None:
             name_the_conflict(run, run.problem)
 
 
-def name_the_conflict(run: Run, problem: Problem, *, hopeless: bool = False) -> None:
-    """All the orders at first, so that the proof stands if the search for fewer is cut short."""
+def name_the_conflict(run: SolveState, problem: Problem, *, hopeless: bool = False) -> None:
+    """It first records all the orders, so that the proof is kept if the search for fewer is interrupted."""
     ticks, anchoring = run.ticks, run.options.anchoring
     everything = [index for index, order in enumerate(problem.orders) if order.quantity]
     run.rule_out(conflict_explanation(ticks, anchoring, everything, hopeless=hopeless))
-    conflict = run.portfolio.small_conflict(problem, run.budget)
+    from cpsat_batch.cpsat.feasibility.questions import small_conflict
+
+    conflict = small_conflict(problem, run.budget, run.portfolio.cp_settings())
     run.rule_out(conflict_explanation(ticks, anchoring, conflict, hopeless=hopeless))

@@ -1,19 +1,18 @@
-"""The result of a solve: the best schedule, checked against the book, and what is proven about it."""
+"""The result of a solve: the best schedule, checked against the instance, and what is proven about it."""
 
 from dataclasses import replace
 
 from cpsat_batch.book.exact import Number
 from cpsat_batch.book.result import Progress, Result, Status, of_instance
 from cpsat_batch.checking.checker import Verdict
-from cpsat_batch.solving.explain.conflicts import workload_table
-from cpsat_batch.solving.explain.explanation import Explanation, with_advice
+from cpsat_batch.solving.explanations import Explanation, with_advice, workload_table
 from cpsat_batch.solving.options import PAPER_MODES
-from cpsat_batch.solving.run import Run
+from cpsat_batch.solving.state import SolveState
 from heuristics.lateness import LeastLate
 from heuristics.problem import Plan
 
 
-def outcome(run: Run) -> Result:
+def outcome(run: SolveState) -> Result:
     if run.incumbent.plan is not None:
         result = _on_time(run, run.incumbent.plan)
     elif run.late and run.late.plan is not None:
@@ -23,12 +22,12 @@ def outcome(run: Run) -> Result:
     return replace(result, progress=tuple(run.recorder.points))
 
 
-def _on_time(run: Run, plan: Plan) -> Result:
+def _on_time(run: SolveState, plan: Plan) -> Result:
     verdict, bound = run.verdict(run.ticks.schedule(plan)), run.ticks.cost(run.incumbent.bound)
     return _with_schedule(run, Status.OPTIMAL if bound == verdict.objective else Status.FEASIBLE, verdict, bound)
 
 
-def _late(run: Run, late: LeastLate, plan: Plan) -> Result:
+def _late(run: SolveState, late: LeastLate, plan: Plan) -> Result:
     verdict = run.verdict(run.ticks.schedule(plan), may_be_late=True)
     result = _with_schedule(run, Status.LATE, verdict, bound := run.ticks.cost(run.problem.processing_bound))
     run.recorder.add(Progress(run.recorder.seconds, verdict.objective, bound), lambda: result.schedule)
@@ -38,7 +37,7 @@ def _late(run: Run, late: LeastLate, plan: Plan) -> Result:
     return replace(_with_reason(run, result), hard_lateness_proven=is_least, lateness_proven=is_least and is_all_hard)
 
 
-def _blank(run: Run, status: Status) -> Result:
+def _blank(run: SolveState, status: Status) -> Result:
     options = run.options
     result = Result(
         status=status,
@@ -51,7 +50,7 @@ def _blank(run: Run, status: Status) -> Result:
     return of_instance(result, run.instance)
 
 
-def _with_schedule(run: Run, status: Status, verdict: Verdict, bound: Number) -> Result:
+def _with_schedule(run: SolveState, status: Status, verdict: Verdict, bound: Number) -> Result:
     result = replace(
         _blank(run, Status.UNKNOWN),
         status=status,
@@ -64,7 +63,7 @@ def _with_schedule(run: Run, status: Status, verdict: Verdict, bound: Number) ->
     return of_instance(replace(result, notes=(*verdict.warnings, *result.notes)), run.instance)
 
 
-def _with_reason(run: Run, result: Result) -> Result:
+def _with_reason(run: SolveState, result: Result) -> Result:
     explanation = run.explanation or Explanation(_reason_without_proof(run))
     reason, workload = (
         with_advice(explanation, run.instance, run.options),
@@ -73,14 +72,14 @@ def _with_reason(run: Run, result: Result) -> Result:
     return replace(result, reason=reason, conflict=explanation.conflict, workload=workload)
 
 
-def _notes(run: Run) -> tuple[str, ...]:
-    notes = [*run.notes, *run.portfolio.solvers.notes]
-    if (run.options.cpsat_params or run.options.cpsat_log) and not run.portfolio.solvers.used_cpsat:
+def _notes(run: SolveState) -> tuple[str, ...]:
+    notes = [*run.notes, *run.portfolio.notes]
+    if (run.options.cpsat_params or run.options.cpsat_log) and not run.portfolio.used_cpsat:
         notes.append("CP-SAT did not run, so its parameters and its log were not used.")
     return tuple(dict.fromkeys(notes))
 
 
-def _reason_without_proof(run: Run) -> str:
+def _reason_without_proof(run: SolveState) -> str:
     mode = run.options.mode
     if run.incumbent.infeasible:
         return "No schedule meets both the due dates and the added constraints."
@@ -92,5 +91,5 @@ def _reason_without_proof(run: Run) -> str:
         return f"{mode} found no schedule that is on time. One may exist: try mode auto."
     return (
         "The search ended before it found a schedule that is on time, or a proof that there is none. "
-        "A longer --time-limit may settle it."
+        "Try a longer --time-limit."
     )

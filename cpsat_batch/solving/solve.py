@@ -17,9 +17,8 @@ from cpsat_batch.solving.lateness import allow_lateness
 from cpsat_batch.solving.options import PAPER_MODES, SEARCH_MODES, Options
 from cpsat_batch.solving.outcome import outcome
 from cpsat_batch.solving.progress import Improvement, Recorder
-from cpsat_batch.solving.run import Run
-from cpsat_batch.solving.search import search, search_customized
 from cpsat_batch.solving.start import make_starts, take_initial, take_old_plan
+from cpsat_batch.solving.state import SolveState
 from heuristics.budget import Budget, OutOfBudget
 
 if TYPE_CHECKING:
@@ -48,17 +47,17 @@ def solve(
     cpsat_params: Mapping[str, object] | None = None,
     cpsat_log: Callable[[str], object] | None = None,
 ) -> Result:
-    """Schedule an order book, and prove how good the schedule is.
+    """Schedule an instance, and prove how good the schedule is.
 
     Args:
-        instance: The book and the shop, or what `replan` makes of them and an earlier plan.
+        instance: The orders and the shop, or what `replan` makes of them and an earlier plan.
         mode: `auto`, `cpsat`, `local`, `beam`, `a2`, `a1`, or your own heuristic as `module:function` or by its name.
         time_limit: Seconds for the whole call; 10 if no limit is given.
         workers: Cores to use; all by default.
         seed: For the random choices of the search.
         anchoring: `strict` keeps setups and batches from spanning a due date.
         initial: A valid schedule to start from. The result is no worse.
-        allow_late: If the book doesn't fit, return a schedule with the least largest lateness, and then the
+        allow_late: If the instance is infeasible, return a schedule with the least largest lateness, and then the
             fewest late orders.
         work_limit: In place of a time limit: counted work on one core, so that each run gives the same schedule.
         customize: Adds your constraints to a `BatchModel`. It may be called more than once.
@@ -73,7 +72,7 @@ def solve(
         InputError: An argument is wrong, or the mode can't honour the instance or an argument.
     """
     recorder = Recorder(on_improvement)
-    book, today = (instance, None) if isinstance(instance, Instance) else _replanned(instance, initial)
+    instance, today = (instance, None) if isinstance(instance, Instance) else _replanned(instance, initial)
     options = Options(
         mode=mode,
         time_limit=time_limit,
@@ -92,8 +91,8 @@ def solve(
     with interrupts.watching():
         options.require_valid_params()
         for_the_cost = budget.share(options.limit * _share_for_the_cost(today, options))
-        run = Run(book, options, for_the_cost, recorder, today.schedule if today else None)
-        require_covered(run.ticks, mode)
+        run = SolveState(instance, options, for_the_cost, recorder, today.schedule if today else None)
+        require_covered(run.ticks, mode, customized=bool(customize))
         take_initial(run)
         with interrupts.ending_the_search(for_the_cost), suppress(OutOfBudget):
             for step in _steps(options):
@@ -104,12 +103,20 @@ def solve(
         return replace(result, seconds=recorder.seconds, interrupted=interrupts.seen)
 
 
-def _steps(options: Options) -> list[Callable[[Run], None]]:
+def _steps(options: Options) -> list[Callable[[SolveState], None]]:
     """Each does nothing if those before it have left it nothing to do."""
     opening = [rule_out_the_impossible, take_old_plan, make_starts, try_quick_proofs]
     if options.customize:
-        return [*opening, search_customized]
-    return [*opening, allow_lateness if options.allow_late else decide, search]
+        return [*opening, _search]
+    return [*opening, allow_lateness if options.allow_late else decide, _search]
+
+
+def _search(run: SolveState) -> None:
+    """The caller's constraints may rule out any start, so with `customize` the starts are only hints."""
+    if run.options.customize and not run.incumbent.infeasible:
+        run.portfolio.search_customized(run.incumbent, run.search_budget(), run.starts)
+    elif run.options.searches:
+        run.portfolio.search(run.incumbent, run.search_budget())
 
 
 def _share_for_the_cost(today: "Replan | None", options: Options) -> float:

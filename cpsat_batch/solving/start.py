@@ -6,7 +6,7 @@ from cpsat_batch.book.validation import full_loads
 from cpsat_batch.checking.checker import Verdict, check
 from cpsat_batch.errors import InputError
 from cpsat_batch.solving.coverage import beyond_the_paper
-from cpsat_batch.solving.run import Run
+from cpsat_batch.solving.state import SolveState
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.bounds.workload import lateness_bound
 from heuristics.budget import Budget
@@ -21,24 +21,25 @@ _SHARE_FOR_REPAIR = 0.2
 _SHARE_FOR_A_DRAFT = 0.05
 _SHARE_BEFORE_HURRYING = 0.5
 _QUICK_SECONDS = 0.1
-_SECONDS_PER_PLAIN_BATCH, _SECONDS_PER_OTHER_BATCH, _SECONDS_PER_ORDER = 3e-5, 6e-5, 1e-5
+_SECONDS_PER_BASIC_BATCH, _SECONDS_PER_OTHER_BATCH, _SECONDS_PER_ORDER = 3e-5, 6e-5, 1e-5
 _SECONDS_WORTH_A_WARNING = 1
 
 
 def overrun_warning(instance: Instance, time_limit: float) -> str | None:
-    """For a book so large that building and checking one schedule takes clearly longer than the limit."""
+    """For an instance so large that building and checking one schedule takes clearly longer than the limit."""
     batches = full_loads(instance.machines, instance.items, instance.orders, to_make(instance)).total()
-    each = _SECONDS_PER_PLAIN_BATCH if is_plain(instance) else _SECONDS_PER_OTHER_BATCH
+    each = _SECONDS_PER_BASIC_BATCH if is_plain(instance) else _SECONDS_PER_OTHER_BATCH
     seconds = batches * each + len(instance.orders) * _SECONDS_PER_ORDER
     if not 0 <= time_limit < seconds - _SECONDS_WORTH_A_WARNING:
         return None
     return (
-        f"This book has up to {batches:,} batches. Building and checking a first schedule takes about {seconds:.0f} s, "
+        f"This instance has up to {batches:,} batches. "
+        f"Building and checking a first schedule takes about {seconds:.0f} s, "
         f"so the time limit of {time_limit:g} s will be exceeded. Writing the result takes more time after that."
     )
 
 
-def take_initial(run: Run) -> None:
+def take_initial(run: SolveState) -> None:
     """The caller's schedule comes first, so that it stays unless another costs less."""
     options = run.options
     if options.initial is not None:
@@ -48,7 +49,7 @@ def take_initial(run: Run) -> None:
         add_start(run, run.ticks.plan(run.initial.batches))
 
 
-def take_old_plan(run: Run) -> None:
+def take_old_plan(run: SolveState) -> None:
     """What is left of the plan that is being replaced: as it is if that is still valid, or else repaired."""
     options, old, problem = run.options, run.old_plan, run.problem
     if old is None or run.is_hopeless or not options.searches:
@@ -61,7 +62,7 @@ def take_old_plan(run: Run) -> None:
         add_start(run, run.portfolio.repair(problem, run.ticks.loads(old.batches), share))
 
 
-def make_starts(run: Run) -> None:
+def make_starts(run: SolveState) -> None:
     options = run.options
     if run.is_hopeless:
         return
@@ -78,14 +79,14 @@ def make_starts(run: Run) -> None:
         add_start(run, first_schedule(run.problem, run.drafts, budget))
 
 
-def add_start(run: Run, plan: Plan | None) -> None:
+def add_start(run: SolveState, plan: Plan | None) -> None:
     if plan is not None:
         run.starts.append(plan)
         if not run.options.customize and _is_on_time(run, plan):
             run.incumbent.offer(plan)
 
 
-def has_start_on_time(run: Run) -> bool:
+def has_start_on_time(run: SolveState) -> bool:
     return any(_is_on_time(run, plan) for plan in run.starts)
 
 
@@ -107,13 +108,13 @@ def require_valid(
     return verdict
 
 
-def _is_on_time(run: Run, plan: Plan) -> bool:
+def _is_on_time(run: SolveState, plan: Plan) -> bool:
     is_late = run.options.allow_late and (run.ticks.missed or largest_lateness(run.problem, plan))
     return not (is_late or run.incumbent.infeasible)
 
 
-def _drafts(run: Run, budget: Budget) -> list[list[Load]]:
-    """Where one takes much of the time, it has to do."""
+def _drafts(run: SolveState, budget: Budget) -> list[list[Load]]:
+    """Stops after the first one that takes much of the time."""
     drafts, began, left = [], run.budget.used, run.budget.left
     for loads in sequences(run.problem, run.problem.fixed, budget):
         drafts.append(loads)
@@ -128,7 +129,7 @@ def _a2(ticks: Ticks) -> Plan | None:
     return paper.a2(problem) if is_covered else None
 
 
-def _users_plan(run: Run) -> Plan | None:
+def _users_plan(run: SolveState) -> Plan | None:
     from cpsat_batch.solving.plugins import run_heuristic
 
     options = run.options

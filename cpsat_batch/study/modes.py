@@ -4,11 +4,13 @@ from pathlib import Path
 
 from cpsat_batch.book.result import Status
 from cpsat_batch.errors import InputError
-from cpsat_batch.solving.coverage import require_mode_covers
+from cpsat_batch.solving.coverage import require_covered
+from cpsat_batch.solving.options import PAPER_MODES
 from cpsat_batch.solving.plugins import OWN_MODES, load_heuristic, locate_heuristic, run_heuristic
 from cpsat_batch.solving.solve import solve
 from cpsat_batch.study.task import Mode, Point, Report, SolverAnswer, Task, Unsupported
 from cpsat_batch.study.users_code import Code
+from cpsat_batch.ticks.conversion import Ticks
 
 
 def find_mode(name: str) -> Mode:
@@ -23,7 +25,8 @@ def find_mode(name: str) -> Mode:
 def own_mode(task: Task, report: Report) -> SolverAnswer:
     instance, mode, settings = task.named.instance, task.mode.name, task.settings
     try:
-        require_mode_covers(instance, mode, settings.anchoring)
+        if mode in (*PAPER_MODES, "beam"):
+            require_covered(Ticks(instance, settings.anchoring), mode)
     except InputError as error:
         raise Unsupported(error) from None
     result = solve(

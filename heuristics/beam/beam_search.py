@@ -10,6 +10,7 @@ from heuristics.bounds.fluid import fluid_bound
 from heuristics.bounds.relaxation import relaxed, with_same_ends
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
+from heuristics.rules import BEAM
 from heuristics.timing import retime, tighten
 
 _ALONE_SECONDS = 0.08
@@ -31,7 +32,7 @@ class BeamSearch:
         self.note: str | None = None
         """For the user, if a worker process has failed."""
         problem = incumbent.problem
-        assert problem.is_plain, f"the beam search doesn't know {problem.beyond_plain}"
+        assert BEAM.covers(problem), f"the beam search doesn't know {BEAM.unknown(problem)}"
         self._schedules = self._bounds = BlockSource(incumbent, 1, cores, budget, prices_only)
         if not problem.full_loads_suffice:
             easier = relaxed(problem)

@@ -12,7 +12,7 @@ from heuristics.beam.workers import AttemptTask
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Plan
-from heuristics.windows import Window, splice_all
+from heuristics.windows import Window, splice
 
 _SECONDS_PER_BATCH = 6e-6
 _SECONDS_PER_ORDER = 4e-6
@@ -50,7 +50,7 @@ class Splices:
         """All at once; if that fails and there is time, each half on its own."""
         groups, self._pending = [self._pending], []
         while groups and (group := groups.pop()):
-            improved = splice_all(self.incumbent, group)
+            improved = splice(self.incumbent, group)
             if not budget.after(self.seconds):
                 break
             if not improved and len(group) > 1:

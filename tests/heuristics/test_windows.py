@@ -8,7 +8,7 @@ from heuristics.beam.priced.attempt import Attempt, Effort, run_attempt
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.start.construction import first_schedule
-from heuristics.windows import cut_window, splice, splice_all
+from heuristics.windows import Cutter, splice
 from tests.books import shipped
 
 
@@ -27,8 +27,8 @@ def test_windows_cut_from_an_older_schedule_keep_the_newer_one_valid(name):
     plan, rng, gains = incumbent.plan, random.Random(0), 0
     for _ in range(15):
         first = rng.randrange(len(plan) - 12)
-        window = cut_window(ticks.problem, plan, first, first + 12)
-        gains += splice(incumbent, window, improved(window) or window.plan)
+        window = Cutter(ticks.problem, plan).window(first, first + 12)
+        gains += splice(incumbent, [(window, improved(window) or window.plan)])
         verdict = check(ticks.instance, ticks.schedule(incumbent.plan))
         assert (verdict.valid, verdict.objective) == (True, ticks.cost(incumbent.cost))
     assert gains > 1
@@ -36,7 +36,7 @@ def test_windows_cut_from_an_older_schedule_keep_the_newer_one_valid(name):
 
 def test_windows_that_share_parts_are_not_spliced_together():
     ticks, incumbent = started("medium/medium-2")
-    windows = [cut_window(ticks.problem, incumbent.plan, first, first + 30) for first in (0, 15, 30)]
+    windows = [Cutter(ticks.problem, incumbent.plan).window(first, first + 30) for first in (0, 15, 30)]
     first, overlapping, apart = ((window, improved(window)) for window in windows)
-    assert not splice_all(incumbent, [first, overlapping])
-    assert splice_all(incumbent, [first, apart])
+    assert not splice(incumbent, [first, overlapping])
+    assert splice(incumbent, [first, apart])

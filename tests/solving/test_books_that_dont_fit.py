@@ -53,7 +53,7 @@ def test_a_batch_longer_than_any_open_stretch_is_named():
     book = Instance([Machine("M", 5, nights)], [Item("Die", 8, 1)], [Order("Die", 1, 100, "SO-1")], time_unit="h")
     reason = solve(book).reason
     assert "item 'Die' takes at least 9 hours with its setup" in reason
-    assert "the longest is 8 hours" in reason
+    assert "the longest time is 8 hours" in reason
 
 
 def test_orders_that_need_the_same_machine_are_named():

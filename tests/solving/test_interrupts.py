@@ -6,7 +6,7 @@ import pytest
 
 from cpsat_batch import solve
 from cpsat_batch.solving.portfolio import Portfolio
-from cpsat_batch.solving.run import Run
+from cpsat_batch.solving.state import SolveState
 from tests.books import shipped
 
 # As a compiled library does, it turns whatever is raised while it loads into an ImportError.
@@ -40,8 +40,8 @@ def test_a_missing_library_is_still_an_error(monkeypatch):
 
 
 def test_ctrl_c_during_the_last_check_keeps_the_result(monkeypatch):
-    verdict = Run.verdict
-    monkeypatch.setattr(Run, "verdict", lambda *args: signal.raise_signal(signal.SIGINT) or verdict(*args))
+    verdict = SolveState.verdict
+    monkeypatch.setattr(SolveState, "verdict", lambda *args: signal.raise_signal(signal.SIGINT) or verdict(*args))
     result = solve(shipped("paper-micd"), mode="a1")
     assert (result.objective, result.interrupted) == (4040, True)
 

@@ -33,7 +33,7 @@ def test_the_command_says_at_once_how_long_a_huge_book_takes(monkeypatch, tmp_pa
     def stop(*_):
         raise InputError("the solve has begun")
 
-    monkeypatch.setattr("cpsat_batch.solving.solve.Run", stop)
+    monkeypatch.setattr("cpsat_batch.solving.solve.SolveState", stop)
     book = Instance([Machine("M", 1)], [Item("A", 1, 0)], [Order("A", 200_000, 300_000)])
     write_instance(path := tmp_path / "book.json", book)
     before, _ = run("solve", path, limit).stderr.split("the solve has begun")

@@ -3,38 +3,112 @@
 import numbers
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Literal, get_args
 
 from ortools.sat.python import cp_model
-from ortools.sat.python.cp_model import CpModel, CpSolver, CpSolverSolutionCallback, IntVar, LinearExpr
+from ortools.sat.python.cp_model import CpModel, CpSolver, CpSolverSolutionCallback, IntervalVar, IntVar, LinearExpr
 
 from cpsat_batch.book.exact import Number, plain, shift_point, to_number
 from cpsat_batch.book.instance import Anchoring, Instance, is_plain
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.book.shop import family_of
 from cpsat_batch.checking.checker import check
-from cpsat_batch.cpsat.embedding.past import Past
-from cpsat_batch.cpsat.embedding.slot import Slot, SlotMaker
 from cpsat_batch.cpsat.engine.safe_range import SAFE_RANGE, WARNING, in_safe_range
-from cpsat_batch.cpsat.model.deliveries import new_completion
+from cpsat_batch.cpsat.model.deliveries import counted_lots, new_completion
 from cpsat_batch.cpsat.model.formulation import Formulation
-from cpsat_batch.cpsat.model.hints import comes_out
+from cpsat_batch.cpsat.model.hints import Hint
+from cpsat_batch.cpsat.model.objective import largest_sum
 from cpsat_batch.cpsat.model.scope import Scope, slots_for_any, slots_with_spares
-from cpsat_batch.cpsat.model.variables import LARGEST_SUM, Names, TooLarge
+from cpsat_batch.cpsat.model.variables import LARGEST_SUM, ModelTooLarge, Names, SlotVars
 from cpsat_batch.errors import InputError, quoted, require_choice, unknown
 from cpsat_batch.ticks.conversion import Ticks
 
-__all__ = ["BatchModel", "Slot", "model_with_scope"]
+
+@dataclass(frozen=True, eq=False)
+class Slot:
+    """A batch that a machine may run. Times are in ticks, and mean something only if it is `present`."""
+
+    item: str
+    """The family, which for an item without one is its name."""
+    machine: str
+    number: int
+    """0 for the family's batch that comes out last, 1 for the one before, and so on. One machine at most runs each."""
+    capacity: int
+    """The most parts that it can hold."""
+    present: IntVar
+    size: IntVar
+    """Its parts; 0 if the slot isn't present."""
+    setup_start: LinearExpr
+    start: LinearExpr
+    end: IntVar
+    interval: IntervalVar
+    """From `start` to `end`."""
+    setup_interval: IntervalVar
+    """From `setup_start` to `start`."""
+    _new_lots: Callable[[], Mapping[int, LinearExpr]] = field(default=dict, repr=False)
+
+    @cached_property
+    def lots(self) -> Mapping[int, LinearExpr]:
+        """Its parts for each order of the family, by index into `instance.orders`; 0 if the slot isn't present."""
+        return MappingProxyType(self._new_lots())
+
+
+class SlotMaker:
+    """Lots take variables of their own, so they are made only when asked for."""
+
+    def __init__(self, formulation: Formulation) -> None:
+        self._formulation, self._v = formulation, formulation.variables
+        self._counted: dict[int, list[LinearExpr]] = {}
+
+    def public(self, slot: SlotVars) -> Slot:
+        v = self._v
+        v.pause()
+        name, present, new_interval = v.names.prefix + slot.name, slot.present, v.model.new_optional_interval_var
+        return Slot(
+            item=str(v.names.families[slot.family]),
+            machine=str(v.names.machines[slot.machine]),
+            number=slot.key[1],
+            capacity=v.families[slot.family].capacities[slot.machine],
+            present=present,
+            size=slot.size,
+            setup_start=slot.begin,
+            start=slot.start,
+            end=slot.end,
+            interval=new_interval(slot.start, slot.duration, slot.end, present, f"{name}.batch"),
+            setup_interval=new_interval(slot.begin, slot.setup, slot.start, present, f"{name}.setup"),
+            _new_lots=lambda: self._lots(slot),
+        )
+
+    def _lots(self, slot: SlotVars) -> dict[int, LinearExpr]:
+        lots = {order: self._lot(slot, order) for order in self._v.families[slot.family].orders}
+        self._formulation.hint_the_rest()
+        return lots
+
+    def _lot(self, slot: SlotVars, order: int) -> LinearExpr:
+        v, batch = self._v, self._v.batch_of(slot)
+        if not batch.lots and order not in self._counted:
+            self._counted[order] = counted_lots(v, order)
+        parts = batch.lots[order].parts if batch.lots else self._counted[order][slot.key[1]]
+        if len(batch.slots) == 1:
+            return parts
+
+        def hinted(hint: Hint) -> int:
+            return hint.lot(slot.key, order) * hint.runs(slot.key, slot.machine)
+
+        here = v.new_int(0, v.problem.orders[order].quantity, f"{slot.name}.order#{order}.parts", hinted)
+        v.model.add(here == parts).only_enforce_if(slot.present)
+        v.model.add(here == 0).only_enforce_if(~slot.present)
+        return here
 
 
 class BatchModel:
     """An instance's rules as variables and constraints. It holds every schedule for which it has slots enough.
 
     Args:
-        instance: The book and the shop.
+        instance: The orders and the shop.
         model: The model to add to; a new one by default. Its objective and its hints are left alone.
         anchoring: `strict` keeps setups and batches from spanning a due date.
         slots: Raises the number of slots: to at least so many for each family, for the families or items named, or
@@ -43,7 +117,7 @@ class BatchModel:
         horizon: Raises the horizon to at least this time, for rules of yours that make soft due dates later still.
 
     Warns:
-        RuntimeWarning: The model's numbers are so large that CP-SAT's proofs can't be believed.
+        RuntimeWarning: The model's numbers are so large that CP-SAT's proofs can't be trusted.
     """
 
     def __init__(
@@ -90,7 +164,7 @@ class BatchModel:
         """No batch comes out later, in ticks. Without soft due dates it is the last due date."""
         self.slots: tuple[Slot, ...] = tuple(maker.public(slot) for batch in v.all_batches() for slot in batch.slots)
         self.slot_counts: Mapping[str, int] = MappingProxyType(
-            {name: scope.slots.get(family, 0) for name, family in _families_by_name(ticks).items()}
+            {name: scope.slots.get(family, 0) for name, family in families_by_name(ticks).items()}
         )
         """By family, and by item for its family: the most batches that it can have."""
         self.has_all_slots: bool = scope.has(slots_for_any(ticks.problem))
@@ -125,9 +199,7 @@ class BatchModel:
         if not isinstance(order, numbers.Integral) or not 0 <= int(order) < count:
             raise InputError(f"order must be an index into the instance's {count:,} orders, not {quoted(order)}")
         if order not in self._completions:
-            not_before = self._past.last_outs.get(order, 0)
-            self._completions[order] = new_completion(self._formulation.variables, int(order), not_before)
-            self._formulation.hint_the_rest()
+            self._completions[order] = self._new_completion(int(order))
         return self._completions[order]
 
     def to_ticks(self, time: Number | float) -> int:
@@ -160,7 +232,7 @@ class BatchModel:
                     f"the hint has {needed:,} batches of {kind} {quoted(v.names.families[family])}, and the model "
                     f"{v.scope.slots[family]:,} slots for it; raise slots"
                 )
-        if (last := max((comes_out(v.problem, load) for load in plan), default=self.horizon)) > self.horizon:
+        if (last := max((v.problem.out(load) for load in plan), default=self.horizon)) > self.horizon:
             raise InputError(
                 f"a batch of the hint comes out at {plain(self.to_time(last))}, after the model's horizon "
                 f"of {plain(self.to_time(self.horizon))}; raise horizon"
@@ -173,12 +245,17 @@ class BatchModel:
             raise InputError(f"the solver has no solution: its status is {solver.response_proto.status.name}")
         return self._ticks.schedule(self._formulation.plan(solver.value))
 
+    def _new_completion(self, order: int) -> IntVar:
+        completion = new_completion(self._formulation.variables, order, self._past.last_outs.get(order, 0))
+        self._formulation.hint_the_rest()
+        return completion
+
     def _objective(self, name: str, expression: LinearExpr, sunk: int) -> LinearExpr:
         formulation = self._formulation
         if formulation.coarseness > 1 or sunk > LARGEST_SUM:
-            raise TooLarge(f"the {name} is too large for CP-SAT's 64 bits; round the weights or use coarser units")
+            raise ModelTooLarge(f"the {name} is too large for CP-SAT's 64 bits; round the weights or use coarser units")
         formulation.hint_the_rest()
-        self._warn_of_large_numbers(formulation.largest_cost)
+        self._warn_of_large_numbers(largest_sum(formulation.terms))
         return expression + sunk
 
     def _minimize(self, expression: LinearExpr) -> None:
@@ -201,7 +278,7 @@ def model_with_scope(
 
 
 def _scope(ticks: Ticks, slots: int | Mapping[str, int] | str | None) -> Scope:
-    most, counts, families = slots_for_any(ticks.problem), slots_with_spares(ticks.problem), _families_by_name(ticks)
+    most, counts, families = slots_for_any(ticks.problem), slots_with_spares(ticks.problem), families_by_name(ticks)
     if slots == "all":
         return Scope(most)
     wanted = slots if isinstance(slots, Mapping) else {} if slots is None else dict.fromkeys(families, slots)
@@ -215,5 +292,22 @@ def _scope(ticks: Ticks, slots: int | Mapping[str, int] | str | None) -> Scope:
     return Scope(counts)
 
 
-def _families_by_name(ticks: Ticks) -> dict[str, int]:
+def families_by_name(ticks: Ticks) -> dict[str, int]:
     return {name: ticks.problem.families[item] for name, item in ticks.item_index.items()} | ticks.family_index
+
+
+class Past:
+    """The batches that have begun. The solvers' problem leaves them out, but a caller's model must count them."""
+
+    def __init__(self, ticks: Ticks) -> None:
+        problem = ticks.unfolded
+        self.flowtime = ticks.sunk_cost - problem.cost_of_lots(ticks.begun)
+        """Of those batches, and of the finishing times."""
+        self.last_outs: dict[int, int] = {}
+        """By order, when the last of those batches with parts for it comes out."""
+        for load in ticks.begun:
+            out = problem.out(load)
+            for index, parts in load.lots:
+                order = problem.orders[index]
+                self.flowtime += parts * problem.weight(order) * (max(out, order.due) - load.start)
+                self.last_outs[index] = max(out, self.last_outs.get(index, 0))

@@ -42,13 +42,13 @@ def hinted_model(
     batch_model.model.name = instance.name
     batch_model.minimize_cost()
     if plan is None:
-        notes.append("no schedule was found to hint the model with; the book may not fit.")
+        notes.append("the model has no hint, because no schedule was found; the instance may be infeasible.")
     else:
         formulation.hint(plan)
     if not scope.has({item: min(count, most[item]) for item, count in enough.items()}):
         notes.append(
             "a better schedule may have more batches than the model has slots; "
-            f"--slots {max(enough.values())} rules that out."
+            f"--slots {max(enough.values())} gives it enough."
         )
     if not in_safe_range(batch_model.model):
         notes.append(WARNING)

@@ -1,1 +1,1 @@
-"""Running CP-SAT: its parameters, its limits and what can be believed of its answers."""
+"""Running CP-SAT: its parameters, its limits and what can be trusted of its answers."""

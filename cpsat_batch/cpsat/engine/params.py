@@ -11,14 +11,14 @@ from ortools.sat.sat_parameters_pb2 import SatParameters
 from cpsat_batch.errors import InputError, quoted, unknown
 
 _REFUSED = {
-    "catch_sigint_signal": "it would take Ctrl-C from the program for good",
-    "fix_variables_to_their_hinted_value": "it would make proofs untrue",
+    "catch_sigint_signal": "Ctrl-C would no longer reach the program",
+    "fix_variables_to_their_hinted_value": "it would make proofs wrong",
     "debug_crash_on_bad_hint": "it would abort the program",
     "debug_crash_if_presolve_breaks_hint": "it would abort the program",
     "use_combined_no_overlap": "it would crash the program",
     "check_drat_proof": "it would crash the program",
     "output_drat_proof": "it would crash the program",
-    "log_to_stdout": "results go there; ask for the log with --log or cpsat_log",
+    "log_to_stdout": "standard output is for the result; ask for the log with --log or cpsat_log",
 }
 _KINDS = {
     FieldDescriptor.TYPE_BOOL: "true or false",

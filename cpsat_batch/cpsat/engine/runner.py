@@ -31,8 +31,8 @@ _ALWAYS = "catch_sigint_signal: false log_to_stdout: false symmetry_level: 0 abs
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """`bound`, `infeasible` and `largest_values` are proofs. They keep their defaults unless they can be believed."""
+class SolverResponse:
+    """`bound`, `infeasible` and `largest_values` are proofs. They keep their defaults unless they can be trusted."""
 
     plan: Plan | None = None
     """The best one found."""
@@ -58,21 +58,20 @@ def run(
     settings: CpSettings,
     tuning: str = "",
     *,
-    model: cp_model.CpModel | None = None,
     on_plan: Callable[[Plan], object] | None = None,
     until: Callable[[], bool] = lambda: False,
     proving: bool = True,
-) -> Outcome:
-    """Solve the formulation's model, or a restricted copy of it, until the budget ends or `until` says so.
+) -> SolverResponse:
+    """Solve the formulation's model until the budget ends or `until` says so.
 
     `tuning` is parameters in text form, which the caller's override. A search that needs no proofs saves the check of
     the model's numbers with `proving=False`.
     """
     if not budget.left:
-        return Outcome()
-    model = formulation.model if model is None else model
-    believed = proving and in_safe_range(model)
-    if proving and not believed:  # presolve would also lose the best schedules
+        return SolverResponse()
+    model = formulation.model
+    trusted = proving and in_safe_range(model)
+    if proving and not trusted:  # presolve would also lose the best schedules
         tuning += " cp_model_presolve: false"
     solver = _solver(budget, settings, tuning)
     inbox: SimpleQueue[Callable[[], object]] = SimpleQueue()
@@ -106,8 +105,8 @@ def run(
 
     work = solver.deterministic_time * _WORK_PER_DETERMINISTIC_SECOND
     budget.after(work + len(model.proto.constraints) * _WORK_PER_CONSTRAINT)
-    outcome = _outcome(formulation, solver)
-    return outcome if believed else Outcome(outcome.plan, finished=outcome.finished)
+    response = _response(formulation, solver)
+    return response if trusted else SolverResponse(response.plan, finished=response.finished)
 
 
 class _Solutions(cp_model.CpSolverSolutionCallback):
@@ -139,18 +138,20 @@ def _solver(budget: Budget, settings: CpSettings, tuning: str) -> cp_model.CpSol
     return solver
 
 
-def _outcome(formulation: Solvable, solver: cp_model.CpSolver) -> Outcome:
+def _response(formulation: Solvable, solver: cp_model.CpSolver) -> SolverResponse:
     response = solver.response_proto
     if response.status == cp_model.MODEL_INVALID and "overflow" not in response.solution_info:
         raise InputError(f"CP-SAT refuses the model or its parameters: {response.solution_info[:500]}")
     if response.status == cp_model.INFEASIBLE:
-        return Outcome(infeasible=True, finished=True)
+        return SolverResponse(infeasible=True, finished=True)
     largest = [max(variable.domain) for variable in response.tightened_variables]
     if response.status in (cp_model.UNKNOWN, cp_model.MODEL_INVALID):
-        return Outcome(largest_values=largest)
+        return SolverResponse(largest_values=largest)
     # OPTIMAL may only mean that a caller's gap limit was reached, so proofs rest on the whole-number bound.
     finished = response.status == cp_model.OPTIMAL
-    return Outcome(formulation.plan(solver.value), response.inner_objective_lower_bound, False, finished, largest)
+    return SolverResponse(
+        formulation.plan(solver.value), response.inner_objective_lower_bound, False, finished, largest
+    )
 
 
 def _raise(error: BaseException) -> None:

@@ -1,4 +1,4 @@
-"""The models whose numbers are small enough for CP-SAT's proofs to be believed.
+"""The models whose numbers are small enough for CP-SAT's proofs to be trusted.
 
 OR-Tools 9.15 accepts sums of up to 63 bits, but one rule of its presolve adds coefficients in 32. False optima of the
 slot model were seen from ranges of 2**46 with presolve and, rarely, from 2**35 without it.

@@ -1,1 +1,1 @@
-"""Whether a book fits, which orders are at fault, and the least lateness."""
+"""Whether a problem is feasible, and which orders are in conflict if it is not."""

@@ -1,11 +1,11 @@
-"""Books that the quick tests can't decide: a first schedule, the proof that there is none, and the orders at fault."""
+"""Searches for a first schedule, for the proof that there is none, and for the orders that are in conflict."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from cpsat_batch.cpsat.engine.settings import CpSettings
-from cpsat_batch.cpsat.feasibility.fitting import approach, decide
+from cpsat_batch.cpsat.feasibility.fitting import decide, decide_from
 from cpsat_batch.cpsat.model.scope import has_changeovers
 from heuristics.bounds.lone_orders import earliest_outs
 from heuristics.bounds.relaxation import (
@@ -36,7 +36,7 @@ _TIGHTEST_ORDERS = 1, 5, 16
 def find_schedule(incumbent: Incumbent, budget: Budget, settings: CpSettings) -> None:
     """Offer a schedule that is on time, or declare that there is none, or else raise `OutOfBudget`.
 
-    In turns that get longer: proofs from easier problems, CP-SAT on the book itself, and the local search.
+    Three searches take turns that get longer: CP-SAT on relaxations, CP-SAT on the problem, and the local search.
     """
     problem, turn = incumbent.problem, min(_LONGEST_FIRST_TURN, budget.left / 8)
     budget.spend()
@@ -46,9 +46,10 @@ def find_schedule(incumbent: Incumbent, budget: Budget, settings: CpSettings) ->
         budget.spend(_WORK_PER_TURN)
         if is_refuted(problem, budget.share(turn), settings):
             break
-        plan, impossible = approach(problem, near, budget.share(4 * turn), settings)
-        if impossible:
+        answer = decide_from(problem, near, budget.share(4 * turn), settings)
+        if answer.infeasible:
             break
+        plan = answer.plan
         if plan is None and budget.left:
             repair = repair or Repair(problem, completions(problem, problem.fixed), settings.seed)
             plan = repair.run(budget.share(2 * turn))
@@ -60,20 +61,20 @@ def find_schedule(incumbent: Incumbent, budget: Budget, settings: CpSettings) ->
 
 
 def is_refuted(problem: Problem, budget: Budget, settings: CpSettings) -> bool:
-    """Whether an easier problem, which stays small however large the book, is proven to have no schedule."""
-    clash = _clash_of_the_tightest(problem, budget.share(budget.left / 2), settings)
-    return bool(clash) or _is_overloaded(problem, budget, settings)
+    """Whether a relaxation is proven to have no schedule. The relaxations stay small however large the problem is."""
+    conflict = _conflict_of_the_tightest(problem, budget.share(budget.left / 2), settings)
+    return bool(conflict) or _is_overloaded(problem, budget, settings)
 
 
 def small_conflict(problem: Problem, budget: Budget, settings: CpSettings) -> tuple[int, ...]:
-    """Orders of an infeasible book that can't all be met, as few as the budget allows. None, if the fixed can't."""
+    """As few orders as possible that can't all be met. It is empty if the fixed batches alone are infeasible."""
 
     def fails(orders: Collection[int]) -> bool:
         return _cannot_fit(problem, orders, budget.share(budget.left / 8), settings)
 
     if problem.fixed and fails(()):
         return ()
-    orders = _clash_of_the_tightest(problem, budget.share(budget.left / 4), settings)
+    orders = _conflict_of_the_tightest(problem, budget.share(budget.left / 4), settings)
     orders = orders or [index for index, parts in enumerate(open_quantities(problem)) if parts]
     if any(station.min_fill for station in problem.stations):  # which binds only on a family with all its orders
         families = defaultdict(list)
@@ -102,11 +103,11 @@ def _fewer(groups: Sequence[list[int]], fails: Callable[[set[int]], bool], budge
 def _is_overloaded(problem: Problem, budget: Budget, settings: CpSettings) -> bool:
     budget.after(_WORK_PER_TURN + len(problem.orders) * _WORK_PER_ORDER)
     easier = with_later_due_dates(pooled(problem), _DUE_DATES_IN_A_RELAXATION)
-    return bool(easier.demand) and decide(easier, budget, settings).impossible
+    return bool(easier.demand) and decide(easier, budget, settings).infeasible
 
 
-def _clash_of_the_tightest(problem: Problem, budget: Budget, settings: CpSettings) -> list[int]:
-    """The pooled problem knows no releases and no whole orders, which often bite among a few orders."""
+def _conflict_of_the_tightest(problem: Problem, budget: Budget, settings: CpSettings) -> list[int]:
+    """The pooled problem knows no releases and no whole orders, which often make a few orders infeasible."""
     if problem.is_plain or not budget.left:
         return []
     outs = earliest_outs(problem)
@@ -119,18 +120,18 @@ def _clash_of_the_tightest(problem: Problem, budget: Budget, settings: CpSetting
 
     by_slack = sorted(outs, key=slack)
     for count in _TIGHTEST_ORDERS:
-        if count < len(by_slack) and decide(with_only(problem, set(by_slack[:count])), budget, settings).impossible:
+        if count < len(by_slack) and decide(with_only(problem, set(by_slack[:count])), budget, settings).infeasible:
             return by_slack[:count]
     return []
 
 
 def _cannot_fit(problem: Problem, kept: Collection[int], budget: Budget, settings: CpSettings) -> bool:
-    """With changeovers a batch for another order can be a short cut, so the orders left out may still be made."""
+    """The other orders may still be made, because a batch between two others can shorten their changeover."""
     alone = with_only(problem, kept)
     if lateness_bound(alone) or _is_overloaded(alone, budget, settings):
         return True
     is_pooled_as_it_is = alone.is_plain and len(kept) <= _DUE_DATES_IN_A_RELAXATION
-    if not is_pooled_as_it_is and decide(alone, budget, settings).impossible:
+    if not is_pooled_as_it_is and decide(alone, budget, settings).infeasible:
         return True
     if not has_changeovers(problem):
         return False
@@ -138,4 +139,4 @@ def _cannot_fit(problem: Problem, kept: Collection[int], budget: Budget, setting
         order if index in kept else order._replace(due=FOREVER) if problem.is_plain else order._replace(grace=FOREVER)
         for index, order in enumerate(problem.orders)
     )
-    return decide(without_least_fills(replace(problem, orders=orders)), budget, settings).impossible
+    return decide(without_least_fills(replace(problem, orders=orders)), budget, settings).infeasible

@@ -1,4 +1,4 @@
-"""Whom the batches serve. Without lots, parts that come out first go to the order due first, as in the checker."""
+"""Which orders the batches serve. Without lots, the parts that come out first go to the order that is due first."""
 
 from itertools import accumulate, pairwise
 
@@ -8,7 +8,7 @@ from cpsat_batch.cpsat.model.variables import BatchVars, Variables
 from heuristics.problem import Problem
 
 
-def due_steps(problem: Problem, item: int) -> tuple[list[int], list[int]]:
+def parts_by_due_date(problem: Problem, item: int) -> tuple[list[int], list[int]]:
     """From the last due date backward: the parts due so far, and the due date before them."""
     dues = problem.demand[item][::-1]
     return list(accumulate(quantity for _, quantity in dues[:-1])), [due for due, _ in dues[1:]]

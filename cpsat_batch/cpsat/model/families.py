@@ -1,4 +1,4 @@
-"""What a family's batches can hold, and where they can run. In a plain problem a family is one item."""
+"""What a family's batches can hold, and where they can run. In a basic problem a family is one item."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -7,7 +7,7 @@ from heuristics.problem import Demand, Problem, Recipe
 
 
 @dataclass(frozen=True)
-class Family:
+class FamilyData:
     orders: dict[int, Demand]
     """By their index in the problem. Each has parts to make."""
     recipes: dict[int, dict[int, Recipe]]
@@ -35,7 +35,7 @@ class Family:
         return sum((order.quantity * self.largest_share(order) for order in self.orders.values()), Fraction(0))
 
 
-def families(problem: Problem) -> dict[int, Family]:
+def families(problem: Problem) -> dict[int, FamilyData]:
     """Those with parts to make."""
     orders: dict[int, dict[int, Demand]] = {}
     for index, order in enumerate(problem.orders):
@@ -57,7 +57,7 @@ def stays_whole(order: Demand) -> bool:
     return order.whole or order.quantity == 1
 
 
-def _family(problem: Problem, orders: dict[int, Demand]) -> Family:
+def _family(problem: Problem, orders: dict[int, Demand]) -> FamilyData:
     smallest = {order.item: order.size for order in sorted(orders.values(), key=lambda order: -order.size)}
     recipes: dict[int, dict[int, Recipe]] = {}
     capacities: dict[int, int] = {}
@@ -65,4 +65,4 @@ def _family(problem: Problem, orders: dict[int, Demand]) -> Family:
         for machine, recipe in problem.recipes[item].items():
             recipes.setdefault(machine, {})[item] = recipe
             capacities[machine] = max(capacities.get(machine, 0), recipe.capacity // size)
-    return Family(orders, recipes, capacities, sum(order.quantity for order in orders.values()))
+    return FamilyData(orders, recipes, capacities, sum(order.quantity for order in orders.values()))

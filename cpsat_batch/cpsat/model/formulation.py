@@ -10,16 +10,15 @@ from cpsat_batch.cpsat.model.batches import add_batches
 from cpsat_batch.cpsat.model.hints import Hint
 from cpsat_batch.cpsat.model.rules import RULES
 from cpsat_batch.cpsat.model.scope import Scope
-from cpsat_batch.cpsat.model.variables import LARGEST_SUM, Names, Variables
+from cpsat_batch.cpsat.model.variables import Names, Variables
+from cpsat_batch.errors import InputError
 from heuristics.problem import Load, Lot, Plan, Problem
+from heuristics.rules import SLOT_MODEL
 from heuristics.timing import with_lots
 
 
 class Formulation:
-    """Adds the rules to a model, and no objective. May raise `TooLarge`, and whatever `pause` raises.
-
-    `other_costs` is the most that any terms which are added to the cost will come to.
-    """
+    """Adds the rules to a model, and no objective. May raise `ModelTooLarge`, and whatever `pause` raises."""
 
     def __init__(
         self,
@@ -28,13 +27,13 @@ class Formulation:
         pause: Callable[[], None] = lambda: None,
         model: CpModel | None = None,
         names: Names | None = None,
-        other_costs: int = 0,
     ) -> None:
+        if refusal := SLOT_MODEL.refusal(problem):
+            raise InputError(refusal)
         self.problem, self.scope = problem, scope
         self.model = CpModel() if model is None else model
         names = names or Names(range(len(problem.recipes)), range(len(problem.calendars)))
         self.variables = Variables(self.model, problem, scope, names, pause)
-        self._other_costs = other_costs
         self._hint: Hint | None = None
         self._hinted = 0
         add_batches(self.variables)
@@ -43,18 +42,12 @@ class Formulation:
 
     @cached_property
     def terms(self) -> list[objective.Term]:
-        v = self.variables
-        charges = objective.late_costs_and_fees, objective.batch_and_running_costs, objective.changeover_costs
-        return [*self._flowtime, *(term for charge in charges for term in charge(v))]
+        return [*self._flowtime, *(term for cost in objective.COSTS for term in cost(self.variables))]
 
     @cached_property
     def coarseness(self) -> int:
         """What `flowtime` and `cost` divide the rates by. Above 1 they round them, and their bounds prove nothing."""
-        return 1 + 4 * (self.largest_cost + self._other_costs) // LARGEST_SUM
-
-    @cached_property
-    def largest_cost(self) -> int:
-        return sum(rate * max(1, paid.domain.max()) for rate, paid in self.terms)
+        return objective.coarseness_of(objective.largest_sum(self.terms))
 
     @cached_property
     def flowtime(self) -> LinearExpr:

@@ -6,15 +6,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from cpsat_batch.cpsat.model.families import later_parts
-from heuristics.problem import Load, Plan, Problem
+from heuristics.problem import Plan, Problem
 from heuristics.timing import setups
 
 Key = tuple[int, int]
 """A family, and the number of one of its batches, counted from its last."""
-
-
-def comes_out(problem: Problem, load: Load) -> int:
-    return problem.stations[load.machine].unstaffed.out(problem.end(load))
 
 
 class HintedBatch(NamedTuple):
@@ -42,7 +38,7 @@ class Hint:
         self._served: Counter[int] = Counter()
         numbers: Counter[int] = Counter()
         setup, ends = setups(problem, plan), [problem.end(load) for load in plan]
-        outs = [comes_out(problem, load) for load in plan]
+        outs = [problem.out(load) for load in plan]
         for index in sorted(range(len(plan)), key=outs.__getitem__)[::-1]:
             start, machine, family, size, lots = plan[index]
             self.keys[index] = key = family, numbers[family]
@@ -56,7 +52,7 @@ class Hint:
         self.sequences: list[list[Key]] = [[] for _ in problem.calendars]
         for load, key in zip(plan, self.keys, strict=True):
             self.sequences[load.machine].append(key)
-        self.steps = {
+        self.arcs = {
             (machine, before, after)
             for machine, keys in enumerate(self.sequences)
             for before, after in zip([None, *keys], [*keys, None], strict=True)
@@ -100,6 +96,6 @@ class Hint:
         return later_parts(self.problem)
 
     def flowtime(self, item: int) -> int:
-        """Of an item of a plain problem, without its weight."""
+        """Of an item of a basic problem, without its weight."""
         dues = sum(due * quantity for due, quantity in self.problem.demand[item])
         return dues - sum(load.size * load.start for load in self.plan if load.item == item)

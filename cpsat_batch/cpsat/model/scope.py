@@ -1,4 +1,4 @@
-"""Which schedules a model holds, and when that is enough for a proof. All counts of slots are by family."""
+"""The slots and the time that a model has, and when they are enough for a proof. Slots are counted by family."""
 
 import math
 from collections import Counter
@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
 
-from cpsat_batch.cpsat.model.families import Family, families, stays_whole
+from cpsat_batch.cpsat.model.families import FamilyData, families, stays_whole
+from heuristics.calendar import FOREVER
 from heuristics.problem import Plan, Problem
 
 _MOST_TRIPLES_COMPARED = 50_000
@@ -22,23 +23,23 @@ class Scope:
     slots: Mapping[int, int]
     """For each ordered family, the most batches that it may have."""
     full_loads: bool = False
-    """Each batch takes all the parts that it can. Only for a plain problem."""
+    """Each batch takes all the parts that it can. Only for a basic problem."""
     last_start: int = 0
     """Soft due dates let a batch start this late, and perhaps later."""
     first_out_first_served: bool = False
-    """The times decide the lots, as in a plain book whose shop has rules beyond a plain problem's."""
+    """The times decide the lots. This is for an instance whose parts are alike, but whose problem isn't basic."""
     linear_products: bool = False
     """The same schedules, in a larger model whose LP finds the best lots once the times are chosen."""
+    sequences: bool = False
+    """Every machine gets a circuit through its slots, also where the setups among them don't need one."""
 
     def has(self, slots: Mapping[int, int]) -> bool:
         return all(self.slots[family] >= count for family, count in slots.items())
 
-    def holding(self, *plans: Plan) -> "Scope":
-        """With slots and time enough for each of the plans."""
-        slots = Counter(self.slots)
-        for plan in plans:
-            slots |= Counter(load.item for load in plan)
-        return replace(self, slots=slots, last_start=max([self.last_start, *(p[-1].start for p in plans if p)]))
+    def holding(self, plan: Plan) -> "Scope":
+        """With enough slots and time for the plan."""
+        slots = Counter(self.slots) | Counter(load.item for load in plan)
+        return replace(self, slots=slots, last_start=max(self.last_start, plan[-1].start if plan else 0))
 
     def doubled(self, most: Mapping[int, int]) -> "Scope":
         return replace(self, slots={family: max(n, min(2 * n, most[family])) for family, n in self.slots.items()})
@@ -80,10 +81,10 @@ def slots_for_any(problem: Problem) -> dict[int, int]:
     for index, family in families(problem).items():
         fitting, last_limit = 0, family.last_limit
         for machine, recipes in family.recipes.items():
-            stretches = problem.calendars[machine].between(0, last_limit)
+            open_times = problem.calendars[machine].between(0, last_limit)
             setup, duration = _shortest_batch(problem, family, machine)
             saved = max(0, setup - min(recipe.first_setup for recipe in recipes.values()))
-            fitting += (sum(stretches.closes) - sum(stretches.opens) + saved) // (setup + duration)
+            fitting += (sum(open_times.closes) - sum(open_times.opens) + saved) // (setup + duration)
         if least_fill := min((problem.stations[machine].min_fill for machine in family.recipes), default=0):
             fitting = min(fitting, family.most_loads() // least_fill)
         slots[index] = max(1, min(family.most_lots, fitting))
@@ -124,15 +125,15 @@ def slots_with_spares(problem: Problem) -> dict[int, int]:
 
 
 def is_small(problem: Problem) -> bool:
-    """Whether one model of the whole book is worth solving."""
+    """Whether one model of the whole problem is worth solving."""
     orders = len(problem.demand) if problem.is_plain else sum(order.quantity > 0 for order in problem.orders)
     return orders <= _MOST_SLOTS_SOLVED_WHOLE and sum(slots_for_the_best(problem).values()) <= _MOST_SLOTS_SOLVED_WHOLE
 
 
 def dropping_is_harmless(problem: Problem) -> bool:
-    """Whether every schedule stays valid, and no dearer, when an emptied batch is left out. If in doubt, no.
+    """Whether every schedule stays valid, and costs no more, when an emptied batch is left out. If in doubt, False.
 
-    With changeovers, the batch may have been a short cut, or the longer setup after it may run into a stop.
+    With changeovers, the setup after the missing batch may get longer or cost more, or it may run into a stop.
     """
     if not has_changeovers(problem):
         return True
@@ -156,12 +157,16 @@ def dropping_is_harmless(problem: Problem) -> bool:
     return True
 
 
+def has_lots_to_split(problem: Problem) -> bool:
+    return not problem.is_plain and any(order.quantity and not stays_whole(order) for order in problem.orders)
+
+
 def has_changeovers(problem: Problem) -> bool:
     return bool(problem.changeovers or problem.changeover_costs or any(s.changeovers for s in problem.stations))
 
 
-def _most_full_batches(problem: Problem, family: Family) -> int:
-    """Those that have no room for another part of one of their orders, or that a least fill keeps from giving any."""
+def _most_full_batches(problem: Problem, family: FamilyData) -> int:
+    """Those that have no room for another part of one of their orders, or that `min_fill` keeps from giving any."""
     shares = [family.largest_share(order) for order in family.orders.values() if not stays_whole(order)]
     if not shares:
         return 0
@@ -169,7 +174,7 @@ def _most_full_batches(problem: Problem, family: Family) -> int:
     return family.most_loads() // min([max(1 - max(shares), Fraction(1, 2)), *filter(None, least_fills)])
 
 
-def _shortest_batch(problem: Problem, family: Family, machine: int) -> tuple[int, int]:
+def _shortest_batch(problem: Problem, family: FamilyData, machine: int) -> tuple[int, int]:
     """The least setup after another batch, and the least duration."""
     recipes = family.recipes[machine]
     return min(problem.setup_range(machine, item)[0] for item in recipes), min(r.duration for r in recipes.values())
@@ -177,3 +182,66 @@ def _shortest_batch(problem: Problem, family: Family, machine: int) -> tuple[int
 
 def _least_capacity(problem: Problem, item: int) -> int:
     return min((recipe.capacity for recipe in problem.recipes[item].values()), default=1)
+
+
+def horizon(problem: Problem, scope: Scope, by_family: Mapping[int, FamilyData]) -> int:
+    """Some best schedule within the scope has all its batches out by then.
+
+    After the last due date, release and fixed start, a batch only gains by coming out earlier. Each can be moved to
+    the next period that is open and staffed for the longest batch, where it also comes out the moment that it ends.
+    """
+    orders = [order for family in by_family.values() for order in family.orders.values()]
+    last_limit = max((family.last_limit for family in by_family.values()), default=0)
+    if not any(order.grace for order in orders):
+        return last_limit
+    fixed_starts = (load.start for load in problem.fixed)
+    last_event = max(
+        problem.horizon, problem.now, scope.last_start, *fixed_starts, *(order.release for order in orders)
+    )
+    latest = last_event
+    for machine in range(len(problem.calendars)):
+        own = {index: family for index, family in by_family.items() if machine in family.recipes}
+        length = max((_longest_batch(problem, family, machine) for family in own.values()), default=0)
+        end = last_event + length
+        for _ in range(sum(scope.slots[index] for index in own)):
+            end = _end_of_a_free_period(problem, machine, end, length)
+        latest = max(latest, end)
+    return min(latest, last_limit)
+
+
+def least_cost_beyond(problem: Problem, latest: int) -> int | None:
+    """Of a schedule with a batch that comes out after that time; None if the hard dates allow none."""
+    cut = (order for order in problem.orders if order.quantity and order.due + order.grace > latest)
+    extra = min((order.late_fee + order.late_cost * (latest + 1 - order.due) for order in cut), default=None)
+    return None if extra is None else problem.processing_bound + extra
+
+
+def without_idle_start(problem: Problem, scope: Scope, hint: Plan) -> Problem:
+    """Leave out the time that no schedule needs once its batches wait for nothing, which may be decades of seconds."""
+    first_limit = min(
+        *(dues[0][0] for dues in problem.demand.values()),
+        *(load.start for load in (*problem.fixed[:1], *hint[:1])),
+        *(close for calendar in problem.calendars for close in calendar.closes[:1]),
+        *(start for station in problem.stations for start in station.unstaffed.starts[:1]),
+        FOREVER,
+    )
+    work = sum(
+        scope.slots[index] * max((_longest_batch(problem, family, machine) for machine in family.recipes), default=0)
+        for index, family in families(problem).items()
+    )
+    return replace(problem, calendars=tuple(c.between(first_limit - work, FOREVER) for c in problem.calendars))
+
+
+def _longest_batch(problem: Problem, family: FamilyData, machine: int) -> int:
+    recipes = family.recipes[machine]
+    setup = max(max(recipe.first_setup, problem.setup_range(machine, item)[1]) for item, recipe in recipes.items())
+    return setup + max(recipe.duration for recipe in recipes.values())
+
+
+def _end_of_a_free_period(problem: Problem, machine: int, not_before: int, length: int) -> int:
+    calendar, unstaffed = problem.calendars[machine], problem.stations[machine].unstaffed
+    while (begin := calendar.earliest_begin(not_before, length)) is not None:
+        if (period := unstaffed.clash(begin, begin + length)) is None:
+            return begin + length
+        not_before = unstaffed.ends[period]
+    return unstaffed.out(max(calendar.closes, default=0))  # the machine closes for good

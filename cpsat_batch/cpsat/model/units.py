@@ -1,4 +1,4 @@
-"""A problem in the coarsest units that keep it whole, which CP-SAT solves faster and can be believed on more often."""
+"""A problem with its times and costs divided by their common factors. Small numbers make proofs faster and safer."""
 
 import math
 from collections.abc import Iterator
@@ -9,13 +9,13 @@ from heuristics.problem import Change, Demand, Plan, Problem, Recipe, Station
 
 
 class Reduced:
-    """The same least cost and the same fit: once its batches are chosen, some best timing lies on any common grid.
+    """It has the same optimum, because for any choice of batches some best timing lies on the common grid.
 
-    The grid also holds the starts of the plans given.
+    The grid also holds the starts of the hint.
     """
 
-    def __init__(self, problem: Problem, *plans: Plan) -> None:
-        starts = (load.start for plan in (problem.fixed, *plans) for load in plan)
+    def __init__(self, problem: Problem, hint: Plan = ()) -> None:
+        starts = (load.start for load in (*problem.fixed, *hint))
         self.time_unit = math.gcd(*starts, *(time for time in _times(problem) if time < FOREVER // 2)) or 1
         self.cost_unit = math.gcd(*(rate * self.time_unit for rate in _rates(problem)), *_charges(problem)) or 1
         self.problem = problem if self.time_unit == self.cost_unit == 1 else self._reduced(problem)

@@ -9,8 +9,7 @@ from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, Li
 
 from cpsat_batch.cpsat.model.families import families, later_parts
 from cpsat_batch.cpsat.model.hints import Hint, Key
-from cpsat_batch.cpsat.model.horizon import horizon
-from cpsat_batch.cpsat.model.scope import Scope
+from cpsat_batch.cpsat.model.scope import Scope, horizon
 from cpsat_batch.errors import InputError
 from heuristics.problem import Problem
 
@@ -19,7 +18,7 @@ LARGEST_SUM = 2**61
 _MOST_VARIABLES = 1_000_000
 
 
-class TooLarge(InputError):
+class ModelTooLarge(InputError):
     """The problem has no model that CP-SAT could hold."""
 
 
@@ -70,18 +69,18 @@ class BatchVars:
     counts: Domain
     """The values that `served` can take."""
     start: IntVar
-    """A plain problem needs none apart from its slots', and has the end here."""
+    """A basic problem needs only the starts of its slots. There, this is the same variable as `end`."""
     end: IntVar
     out: IntVar
     """When it comes out of the machine."""
     lots: dict[int, LotVars]
-    """By order. A plain problem has none, as `served` tells whom a batch serves."""
+    """By order. A basic problem has none, as `served` tells whom a batch serves."""
     holds: dict[int, IntVar]
     """By item of its lots: whether it has any."""
     slots: list[SlotVars]
 
 
-class StepVar(NamedTuple):
+class ArcVar(NamedTuple):
     """Whether one slot directly follows another. None stands for the machine before and after all its work."""
 
     machine: int
@@ -111,7 +110,7 @@ class Variables:
         self._openings: dict[int, IntVar] = {}
         self.batches: dict[int, list[BatchVars]] = {family: [] for family in self.families}
         self.on_machine: list[list[SlotVars]] = [[] for _ in problem.calendars]
-        self.steps: list[StepVar] = []
+        self.arcs: list[ArcVar] = []
         """Only on machines where the order of the batches matters."""
 
     @cached_property
@@ -128,9 +127,11 @@ class Variables:
         self.pause()
         self._ranges += max(abs(least), abs(most))
         if self._ranges > LARGEST_SUM:
-            raise TooLarge("the quantities and times are too large for CP-SAT's 64 bits; use coarser units")
+            raise ModelTooLarge("the quantities and times are too large for CP-SAT's 64 bits; use coarser units")
         if len(self.hinted) >= _MOST_VARIABLES:
-            raise TooLarge(f"the CP-SAT model would have more than {_MOST_VARIABLES:,} variables; split the book")
+            raise ModelTooLarge(
+                f"the CP-SAT model would have more than {_MOST_VARIABLES:,} variables; plan fewer orders at a time"
+            )
         variable = self.model.new_int_var(least, most, self.names.prefix + name)
         self.hinted.append((variable, value))
         return variable

@@ -1,1 +1,1 @@
-"""Better schedules and proofs from the slot model: whole books and windows."""
+"""Better schedules and proofs from the slot model: of the whole problem, and of windows."""

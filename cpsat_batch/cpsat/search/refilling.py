@@ -14,7 +14,6 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from cpsat_batch.cpsat.engine.runner import run
 from cpsat_batch.cpsat.engine.settings import CpSettings
-from cpsat_batch.cpsat.search.replacing.jobs import price
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Demand, Load, Lot, Plan, Problem
@@ -59,7 +58,7 @@ class Refilling:
             old = tuple(own[max(first, 0) : first + _BATCHES])
             if len(old) > 1 and hash(old) not in self._done:
                 self._done.add(hash(old))
-                model, settings = _Model(problem, old), replace(self._settings, workers=1)
+                model, settings = _RefillModel(problem, old), replace(self._settings, workers=1)
                 new = run(model, budget.share(_SECONDS_PER_SOLVE), settings, _TUNING, proving=False).plan
                 if new and all(problem.stations[load.machine].min_fill <= problem.fill(load) <= 1 for load in new):
                     self._replace(set(old), new)
@@ -76,7 +75,7 @@ class Refilling:
                 self._incumbent.offer([*kept, *new])
 
 
-class _Model:
+class _RefillModel:
     """No batch gets longer, needs a longer setup or is emptied, so all times stay valid."""
 
     def __init__(self, problem: Problem, loads: Sequence[Load]) -> None:
@@ -113,7 +112,9 @@ class _Model:
                 lot, had = model.new_int_var(0, most, ""), dict(load.lots).get(index, 0)
                 model.add_hint(lot, had // each)
                 self._lots[place][index] = lot, each
-                options.append((price(problem, order, load.start, out) * each, lot, out > order.due))
+                late_by = max(0, out - order.due)
+                cost = problem.weight(order) * (order.due + late_by - load.start) + order.late_cost * late_by
+                options.append((cost * each, lot, late_by > 0))
                 was_late |= had > 0 and out > order.due
         model.add(LinearExpr.sum([lot for _, lot, _ in options]) == count // each)
         least = min(cost for cost, _, _ in options)  # what every choice pays would only blur the gap

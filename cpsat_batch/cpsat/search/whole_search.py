@@ -1,12 +1,12 @@
-"""Solve a small book in one model, with more slots each time until they are enough for a proof."""
+"""Solve a small problem in one model, with more slots each time until they are enough for a proof."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 
 from cpsat_batch.cpsat.engine.runner import run
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.cpsat.model.formulation import Formulation
-from cpsat_batch.cpsat.model.horizon import without_idle_start
 from cpsat_batch.cpsat.model.scope import (
     Scope,
     dropping_is_harmless,
@@ -14,9 +14,11 @@ from cpsat_batch.cpsat.model.scope import (
     slots_for_full_loads,
     slots_for_the_best,
     slots_within,
+    without_idle_start,
 )
 from cpsat_batch.cpsat.model.units import Reduced
-from heuristics.budget import Budget
+from cpsat_batch.cpsat.model.variables import ModelTooLarge
+from heuristics.budget import Budget, OutOfBudget
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Plan
 from heuristics.timing import refill, retime, tighten
@@ -25,7 +27,7 @@ PROVING = "linearization_level: 2"
 """The LP's cuts on completion times are what raises the bound."""
 _ENUMERATING = "linearization_level: 0"
 _MOST_PARTS_ENUMERATED = 12
-"""In one order. Up to here, trying every lot is faster than an LP."""
+"""Up to this many parts in an order, trying every lot size is faster than an LP."""
 
 
 class WholeSearch:
@@ -43,14 +45,17 @@ class WholeSearch:
             has_many_parts = any(o.quantity > _MOST_PARTS_ENUMERATED and not o.whole for o in problem.orders)
             self._scope = Scope(slots, linear_products=has_many_parts)
 
-    def run(self, budget: Budget) -> None:
-        """Until a solve is cut short or more slots can't help. May raise `OutOfBudget` and `TooLarge`."""
-        while not self._incumbent.settled:
-            hint = self._hint()
-            scope = self._scope.holding(hint)
-            if not self._solve(scope, hint, budget) or scope.has(self._enough):
-                return
-            self._scope = scope.doubled(self._enough)
+    def run(self, budget: Budget) -> bool:
+        """Until a solve is cut short or more slots can't help. Says whether more time could help."""
+        length = budget.left
+        with suppress(OutOfBudget, ModelTooLarge):
+            while not self._incumbent.settled:
+                hint = self._hint()
+                scope = self._scope.holding(hint)
+                if not self._solve(scope, hint, budget) or scope.has(self._enough):
+                    break
+                self._scope = scope.doubled(self._enough)
+        return budget.left < length / 2
 
     def _solve(self, scope: Scope, hint: Plan, budget: Budget) -> bool:
         """Say whether the model was solved to the end."""
@@ -67,17 +72,17 @@ class WholeSearch:
             incumbent.offer(tighten(incumbent.problem, plan) if incumbent.problem.is_plain else plan)
 
         tuning = PROVING if incumbent.problem.is_plain or scope.linear_products else _ENUMERATING
-        outcome = run(formulation, budget, self._settings, tuning, on_plan=offer, until=lambda: incumbent.settled)
-        if outcome.plan:
-            offer(outcome.plan)
+        response = run(formulation, budget, self._settings, tuning, on_plan=offer, until=lambda: incumbent.settled)
+        if response.plan:
+            offer(response.plan)
         if incumbent.cost is not None:
             self._enough &= Counter(slots_within(incumbent.problem, incumbent.cost))
         if scope.has(self._enough):
-            if outcome.infeasible:
+            if response.infeasible:
                 incumbent.declare_infeasible()
             elif formulation.coarseness == 1:
-                incumbent.raise_bound(outcome.bound * units.cost_unit)
-        return outcome.finished
+                incumbent.raise_bound(response.bound * units.cost_unit)
+        return response.finished
 
     def _hint(self) -> Plan:
         problem, plan = self._incumbent.problem, self._incumbent.plan or ()

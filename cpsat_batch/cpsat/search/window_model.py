@@ -1,120 +1,254 @@
-"""The model of one window, which also counts what its first setups do to the batches before it."""
+"""The slot model of one window of any schedule.
+
+The window's free batches are planned anew. Its shifting batches keep their lots and their sequence, and only move in
+time, to make room. All other batches stay as they are.
+"""
 
 import random
-from bisect import bisect_right
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
 
-from ortools.sat.python.cp_model import IntVar
+from ortools.sat.python.cp_model import CpModel, Domain, LinearExpr
 
 from cpsat_batch.cpsat.model.formulation import Formulation
-from cpsat_batch.cpsat.model.scope import Scope, slots_for_the_best
-from cpsat_batch.cpsat.model.variables import Variables
-from heuristics.calendar import FOREVER
-from heuristics.problem import Load, Plan, Problem
-from heuristics.timing import deadlines, refill, retime, setups
-from heuristics.windows import cut_window
+from cpsat_batch.cpsat.model.objective import Term, coarseness_of, largest_sum
+from cpsat_batch.cpsat.model.scope import Scope, has_changeovers, slots_for_the_best
+from cpsat_batch.cpsat.model.variables import SlotVars
+from heuristics.calendar import FOREVER, Calendar
+from heuristics.lateness import plan_for
+from heuristics.problem import Demand, Load, Lot, Plan, Problem, Recipe, Station
+from heuristics.timing import largest_lateness, setups, with_lots
 
-_BATCHES_OF_ROOM = 2
-"""How much earlier than now a window may begin."""
+_MOST_MACHINES = 3
+"""The most machines on which a window's free batches may run."""
 
 
-@dataclass(frozen=True)
-class _Queue:
-    """The batches before a window on one machine, back to its last stop. They keep their order and can move."""
+class Segment(NamedTuple):
+    """A window's consecutive batches on one machine, between two batches that stay."""
 
-    last_start: int
-    earliest_end: int
-    """Of the last of them, with all packed together."""
-    weights: Counter[int]
-    """Each tick that the window begins before one of these moments makes that much weight wait."""
+    before: Load | None
+    early: list[Load]
+    free: list[Load]
+    late: list[Load]
+    after: Load | None
+
+
+def segments_around(
+    problem: Problem, plan: Plan, centre: Load, count: int, margin: int, rng: random.Random
+) -> dict[int, Segment]:
+    """By machine: the `count` batches nearest to the centre are free, and `margin` on each side of them shift.
+
+    A segment ends at a fixed batch. The result is empty if no batch near the centre can change.
+    """
+    others = sorted({m for item in problem.items(centre) for m in problem.recipes[item]} - {centre.machine})
+    machines = [
+        centre.machine,
+        *rng.sample(others, min(len(others), rng.randrange(_MOST_MACHINES + 1), _MOST_MACHINES - 1)),
+    ]
+    if not count:
+        machines = sorted({load.machine for load in plan})
+    fixed, reachable = set(problem.fixed), {}
+    for machine in machines:
+        loads: list[Load] = [load for load in plan if load.machine == machine]
+        place = bisect_left(loads, (centre.start,))
+        first = max((index + 1 for index in range(place) if loads[index] in fixed), default=0)
+        stop = min((index for index in range(place, len(loads)) if loads[index] in fixed), default=len(loads))
+        reachable[machine] = loads, first, place, stop
+    near = [load for loads, first, _, stop in reachable.values() for load in loads[first:stop]]
+    free = set(sorted(near, key=lambda load: (abs(load.start - centre.start), load != centre))[:count])
+    segments = {}
+    for machine, (loads, first, place, stop) in reachable.items():
+        low, high = place - len(free.intersection(loads[:place])), place + len(free.intersection(loads[place:]))
+        first, stop = max(first, low - margin), min(stop, high + margin)
+        before, after = loads[first - 1] if first else None, loads[stop] if stop < len(loads) else None
+        segments[machine] = Segment(before, loads[first:low], loads[low:high], loads[high:stop], after)
+    return segments if any(early or free or late for _, early, free, late, _ in segments.values()) else {}
 
 
 class WindowModel:
+    """The plan is the model's hint. It must have lots, also if the problem is basic.
+
+    `spare_slots` is for a model that gets the caller's constraints, which may need more and smaller batches.
+    """
+
     def __init__(
-        self, problem: Problem, plan: Plan, span: range, rng: random.Random, pause: Callable[[], None]
+        self,
+        problem: Problem,
+        plan: Plan,
+        segments: Mapping[int, Segment],
+        pause: Callable[[], None],
+        spare_slots: int | None = None,
     ) -> None:
-        self.window = cut_window(problem, plan, span.start, span.stop)
-        self._queues = _queues(problem, plan, span.start)
-        local = self._with_room(problem)
-        scope, hint = _scope(local, self.window.plan, rng)
-        queued = sum(queue.weights.total() for queue in self._queues.values())
-        self.formulation = formulation = Formulation(local, scope, pause, other_costs=queued * local.horizon)
-        delays = [
-            weight // formulation.coarseness * _delay(formulation.variables, machine, moment)
-            for machine, queue in self._queues.items()
-            for moment, weight in queue.weights.items()
-            if local.calendars[machine].opens and moment > local.calendars[machine].opens[0]
+        self.problem, self.model, self._segments = problem, CpModel(), segments
+        self.free_loads = tuple(sorted(load for segment in segments.values() for load in segment.free))
+        shifting = sorted(load for segment in segments.values() for load in (*segment.early, *segment.late))
+        self._old = {*self.free_loads, *shifting}
+        self._setups = dict(zip(plan, setups(problem, plan), strict=True))
+        self._calendars = self._open_time()
+        self.closing = max(
+            station.unstaffed.out(max(calendar.closes, default=0))
+            for station, calendar in zip(problem.stations, self._calendars, strict=True)
+        )
+        self._late_anyway = {
+            order
+            for load in plan
+            for order, _ in load.lots
+            if problem.orders[order].late_fee
+            and load not in self._old
+            and problem.out(load) > problem.orders[order].due
+        }
+        self.free = self._free_batches(spare_slots, pause)
+        shifts = self._shifting_batches(shifting, pause)
+        self.shifting = {load: shifts.variables.batches[number][0] for number, load in enumerate(shifting)}
+        self._terms = [*self.free.terms, *shifts.terms]
+        for machine, segment in segments.items():
+            self._terms += self._link(machine, segment)
+        self.free.hint_the_rest()
+        shifts.hint_the_rest()
+
+    def minimize_cost(self) -> None:
+        rates, variables = [rate for rate, _ in self._terms], [paid for _, paid in self._terms]
+        coarseness = coarseness_of(largest_sum(self._terms))
+        self.model.minimize(LinearExpr.weighted_sum(variables, [rate // coarseness for rate in rates]))
+
+    def plan(self, value: Callable[[LinearExpr], int]) -> Plan:
+        """The window's batches."""
+        free = self.free.plan(value)
+        free = with_lots(self.free.problem, free) if self.free.problem.is_plain else free
+        return (*free, *(load._replace(start=value(batch.start)) for load, batch in self.shifting.items()))
+
+    def spliced(self, plan: Plan, batches: Plan) -> Plan | None:
+        """The plan with these in place of the window's batches, or None if that is no change or not valid.
+
+        The plan may have changed since the window was cut. It and the result have lots only if the problem needs them.
+        """
+        if self._old.issuperset(batches):
+            return None
+        problem = self.problem
+        old = set(plan_for(problem, tuple(self._old)))
+        loads = tuple(sorted([*(load for load in plan if load not in old), *plan_for(problem, batches)]))
+        if not old.issubset(plan) or largest_lateness(problem, loads):
+            return None
+        free_from, fixed = [0] * len(problem.calendars), set(problem.fixed)
+        for load, setup in zip(loads, setups(problem, loads), strict=True):
+            begin, end, machine = load.start - setup, problem.end(load), load.machine
+            if (
+                begin < max(free_from[machine], 0 if load in fixed else problem.now)
+                or not problem.calendars[machine].is_open(begin, end)
+                or problem.stations[machine].unstaffed.clash(begin, load.start) is not None
+            ):
+                return None
+            free_from[machine] = end
+        return loads
+
+    def _open_time(self) -> tuple[Calendar, ...]:
+        """Between the batches that stay. The window can also grow by at most its own length at each end."""
+        problem = self.problem
+        begin, end = min(x.start - self._setups[x] for x in self._old), max(problem.out(x) for x in self._old)
+        calendars = [Calendar((), ())] * len(problem.calendars)
+        for machine, (before, *_, after) in self._segments.items():
+            opens = max(2 * begin - end, problem.now, problem.end(before) if before else 0)
+            closes = min(2 * end - begin, after.start if after else FOREVER)
+            calendars[machine] = problem.calendars[machine].between(opens, closes)
+        return tuple(calendars)
+
+    def _order(self, index: int, parts: int) -> Demand:
+        """All dates after the window are alike to it. Moving them to its end changes the cost by a constant."""
+        order = self.problem.orders[index]
+        due, fee = min(order.due, self.closing), 0 if index in self._late_anyway else order.late_fee
+        return order._replace(quantity=parts, due=due, grace=min(order.grace, self.closing - due), late_fee=fee)
+
+    def _free_batches(self, spare_slots: int | None, pause: Callable[[], None]) -> Formulation:
+        """A problem of their parts alone, in which machines, items and orders keep their indexes."""
+        problem, parts = self.problem, Counter[int]()
+        for load in self.free_loads:
+            parts.update(dict(load.lots))
+        orders = [Demand(order.item, 0, 0) for order in problem.orders]
+        for index, count in parts.items():
+            orders[index] = self._order(index, count)
+        stations, recipes = list(problem.stations), [dict[int, Recipe]() for _ in problem.recipes]
+        for machine, (before, early, *_) in self._segments.items():
+            previous = early[-1].item if early else before.item if before else None
+            if previous is not None:
+                stations[machine] = replace(stations[machine], initial=previous)
+            for item in {orders[index].item for index in parts}:
+                if recipe := problem.recipes[item].get(machine):
+                    recipes[item][machine] = recipe._replace(first_setup=problem.setup(machine, previous, item))
+        part = replace(
+            problem,
+            calendars=self._calendars,
+            recipes=tuple(recipes),
+            orders=tuple(orders),
+            stations=tuple(stations),
+            fixed=(),
+            now=0,
+        )
+        used, enough = Counter(load.item for load in self.free_loads), slots_for_the_best(part)
+        slots = {family: count + max(spare_slots or 0, count < enough[family]) for family, count in used.items()}
+        scope = Scope(
+            slots, part.full_loads_suffice and spare_slots is None, self.closing, sequences=has_changeovers(problem)
+        )
+        formulation = Formulation(part, scope, pause, self.model)
+        formulation.hint(plan_for(part, self.free_loads))
+        return formulation
+
+    def _shifting_batches(self, loads: list[Load], pause: Callable[[], None]) -> Formulation:
+        """A problem in which each batch is a family with one slot, and each of its lots is a whole order."""
+        problem, orders, recipes, hint = self.problem, list[Demand](), [], []
+        for item, load in enumerate(loads):
+            setup = self._setups[load]
+            recipes.append({load.machine: Recipe(problem.end(load) - load.start, load.size, setup, setup)})
+            lots = tuple(Lot(len(orders) + place, parts) for place, (_, parts) in enumerate(load.lots))
+            hint.append(load._replace(item=item, lots=lots))
+            for order in (self._order(*lot) for lot in load.lots):
+                orders.append(order._replace(item=item, size=1, weight=problem.weight(order), whole=True))
+        stations = tuple(Station(station.unstaffed) for station in problem.stations)
+        part = Problem(self._calendars, tuple(recipes), (0,) * len(loads), tuple(orders), stations=stations)
+        scope = Scope(dict.fromkeys(range(len(loads)), 1), last_start=self.closing)
+        formulation = Formulation(part, scope, pause, self.model)
+        formulation.hint(tuple(hint))
+        return formulation
+
+    def _link(self, machine: int, segment: Segment) -> list[Term]:
+        """Keep the machine's batches in sequence, and return the costs of the changeover after its free ones."""
+        problem, model, (before, early, _, late, after) = self.problem, self.model, segment
+        shifting = [self._slot(load) for load in (*early, *late)]
+        for first, second in pairwise(shifting):
+            model.add(first.end <= second.begin)
+        slots, following = self.free.variables.on_machine[machine], late[0] if late else after
+        for slot in slots if early else ():
+            model.add(self._slot(early[-1]).end <= slot.begin).only_enforce_if(slot.present)
+        if after and shifting and (late or not segment.free):
+            model.add(shifting[-1].end <= after.start - self._setups[after])
+        if following is None:
+            return []
+
+        start = self._slot(following).start if late else LinearExpr.constant(following.start)
+        lasts = [
+            (arc.before, arc.taken) for arc in self.free.variables.arcs if arc.machine == machine and not arc.after
         ]
-        formulation.model.minimize(formulation.cost + sum(delays))
-        formulation.hint(hint)
+        if not self.free.scope.sequences:  # then the setup is the same after every family
+            lasts = [(slot, slot.present) for slot in slots]
+        previous, costs = early[-1] if early else before, []
+        for last, is_last in lasts:
+            family = last.family if last else previous.item if previous else None
+            setup = max(problem.setup(machine, family, item) for item in problem.items(following))
+            end = last.end if last else self._slot(early[-1]).end if early else problem.end(before) if before else 0
+            model.add(end + setup <= start).only_enforce_if(is_last)
+            model.add_linear_expression_in_domain(start, self._starts(following, setup)).only_enforce_if(is_last)
+            costs.append((problem.change(machine, family, following.item).cost, is_last))
+        return costs
 
-    def in_running_order(self, plan: Plan) -> Plan:
-        """The window's batches, each starting after those that it pushes away. Re-timing then makes the room."""
-        after = {machine: queue.last_start for machine, queue in self._queues.items()}
-        loads = []
-        for load in plan:
-            after[load.machine] = max(load.start, after.get(load.machine, -1) + 1)
-            loads.append(load._replace(start=after[load.machine]))
-        return tuple(sorted(loads))
+    def _slot(self, load: Load) -> SlotVars:
+        return self.shifting[load].slots[0]
 
-    def _with_room(self, whole: Problem) -> Problem:
-        local, plan = self.window.problem, self.window.plan
-        lengths = [local.end(load) - load.start + setup for load, setup in zip(plan, setups(local, plan), strict=True)]
-        floor = plan[0].start - (_BATCHES_OF_ROOM + 1) * max(lengths)
-        calendars = []
-        for machine, calendar in enumerate(whole.calendars):
-            opens = max(floor, self._queues[machine].earliest_end if machine in self._queues else 0)
-            closes = max((recipes[machine].last_end for recipes in local.recipes if machine in recipes), default=0)
-            calendars.append(calendar.between(opens, closes))
-        return replace(local, calendars=tuple(calendars))
-
-
-def _scope(problem: Problem, plan: Plan, rng: random.Random) -> tuple[Scope, Plan]:
-    """A spare slot for each item that may need one, and the plan as a hint that fits."""
-    used, enough = Counter(load.item for load in plan), slots_for_the_best(problem)
-    slots = {item: max(count, min(count + 1, enough[item])) for item, count in used.items()}
-    if problem.changeovers and rng.random() < 0.5:  # a batch more may be a short cut
-        item = rng.choice(list(slots))
-        slots[item] = min(used[item] + 1, problem.parts[item])
-        return Scope(slots), plan
-    refilled = retime(problem, refill(problem, plan))
-    if refilled is not None and (not problem.has_unlike_speeds or rng.random() < 0.5):
-        return Scope(slots, full_loads=True), refilled
-    return Scope(slots), plan
-
-
-def _queues(problem: Problem, plan: Plan, first: int) -> dict[int, _Queue]:
-    before: dict[int, list[tuple[Load, int, int]]] = {}
-    for load, setup, due in zip(plan[:first], setups(problem, plan), deadlines(problem, plan), strict=False):
-        before.setdefault(load.machine, []).append((load, setup, due))
-    queues = {}
-    for machine, loads in before.items():
-        last = loads[-1][0]
-        opens, closes = _stretch(problem, last)
-        weights: Counter[int] = Counter()
-        work, moment = 0, FOREVER
-        for load, setup, due in reversed(loads):
-            if load.start < opens:
-                break
-            moment = min(moment, min(due, closes) + work)
-            weights[moment] += problem.weights[load.item] * load.size
-            work += setup + problem.end(load) - load.start
-        queues[machine] = _Queue(last.start, opens + work, weights)
-    return queues
-
-
-def _stretch(problem: Problem, load: Load) -> tuple[int, int]:
-    calendar = problem.calendars[load.machine]
-    stretch = bisect_right(calendar.opens, load.start) - 1
-    return calendar.opens[stretch], calendar.closes[stretch]
-
-
-def _delay(v: Variables, machine: int, moment: int) -> IntVar:
-    """By how much the machine's first setup begins before the moment."""
-    moment, opening = min(moment, v.latest), v.opening(machine)
-    name = f"{v.names.machines[machine]}.before_{moment}"
-    delay = v.new_int(0, max(0, moment - v.earliest), name, lambda hint: max(0, moment - hint.opening(machine, moment)))
-    v.model.add(delay >= moment - opening)
-    return delay
+    def _starts(self, load: Load, setup: int) -> Domain:
+        """The starts before which the batch's machine is open and staffed for such a setup."""
+        calendar, away = self.problem.calendars[load.machine], self.problem.stations[load.machine].unstaffed
+        blocked = [[opens, opens + setup - 1] for opens in calendar.opens]
+        blocked += [[start + 1, end + setup - 1] for start, end in zip(away.starts, away.ends, strict=True)]
+        return Domain.from_intervals([[first, last] for first, last in blocked if first <= last]).complement()

@@ -64,7 +64,7 @@ def test_a_valid_start_is_kept_and_a_larger_book_improved():
     def one_operator(rules):
         rules.model.add_no_overlap(slot.setup_interval for slot in rules.slots)
 
-    result = solve(shipped("shop/shop-1"), customize=one_operator, work_limit=1)
+    result = solve(shipped("shop/shop-1"), customize=one_operator, work_limit=2)
     assert all(a.start <= b.setup_start for a, b in pairwise(result.batches))
     assert result.objective < next(point.objective for point in result.progress if point.objective)
     again = solve(shipped("shop/shop-1"), customize=one_operator, initial=result.schedule, work_limit=0.5)

@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 import pytest
 from ortools.sat.python import cp_model
@@ -113,3 +114,30 @@ def test_large_numbers_are_warned_of():
         "false OPTIMAL"
         in hinted_model(book, "free", Schedule([Batch("M", "A", 2, 5, serves=[Delivery(0, 2)])]), None)[1][0]
     )
+
+
+def one_operator(rules):
+    setups = [slot.setup_interval for slot in rules.slots]
+    rules.model.add_cumulative(setups, [1] * len(setups), 1)
+
+
+@pytest.mark.parametrize(("name", "work"), [("works-1", 1.5), ("works-3", 3)])
+def test_a_callers_rule_is_kept_in_a_real_week(name, work):
+    result = solve(shipped(f"works/{name}"), customize=one_operator, work_limit=work)
+    setups = sorted((batch.setup_start, batch.start) for batch in result.batches if batch.setup_start < batch.start)
+    assert result.status == "FEASIBLE"
+    assert all(first[1] <= second[0] for first, second in pairwise(setups))
+    assert result.objective < 1.5 * result.bound
+    assert any(note.endswith(f"CP-SAT reached {result.objective:,}.") for note in result.notes)
+
+
+def test_a_rule_on_sizes_is_kept_in_a_real_week():
+    capacities = {}
+
+    def light_loads(rules):
+        for slot in rules.slots:
+            capacities[slot.item, slot.machine] = slot.capacity
+            rules.model.add(10 * slot.size <= 7 * slot.capacity)
+
+    result = solve(shipped("works/works-1"), customize=light_loads, work_limit=1.5)
+    assert 0.6 < max(batch.quantity / capacities[batch.item, batch.machine] for batch in result.batches) <= 0.7

@@ -30,7 +30,7 @@ def test_values_may_be_python_or_text():
         ({"search_branching": "BEST"}, "must be one of AUTOMATIC_SEARCH, "),
         ({"num_workers": -3}, "CP-SAT refuses its parameters: .*num_workers"),
         ({"subsolvers": "fastest"}, "CP-SAT refuses its parameters: .*fastest"),
-        ({"fix_variables_to_their_hinted_value": True}, "would make proofs untrue"),
+        ({"fix_variables_to_their_hinted_value": True}, "would make proofs wrong"),
         ({"use_combined_no_overlap": True}, "would crash the program"),
         ({"check_drat_proof": "true"}, "would crash the program"),
         ({"output_drat_proof": True}, "would crash the program"),

@@ -68,7 +68,7 @@ def test_a_search_can_outlive_the_main_thread():
     assert (run.stdout, run.stderr) == ("FEASIBLE\n", "")
 
 
-@pytest.mark.parametrize(("name", "workers"), [("rules/rules-05", 1), ("small/small-4", 2)])
+@pytest.mark.parametrize(("name", "workers"), [("mixed/mixed-09", 1), ("small/small-4", 2)])
 def test_an_exception_in_a_callback_reaches_the_caller(name, workers):
     log = []
 

@@ -8,7 +8,7 @@ from cpsat_batch import Changeover, Downtime, Instance, Item, Machine, Order, ch
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.cpsat.feasibility.fitting import decide, with_fewest_late
 from cpsat_batch.cpsat.feasibility.questions import find_schedule, small_conflict
-from cpsat_batch.solving.explain.orders import order_without_a_machine
+from cpsat_batch.solving.explanations import order_without_a_machine
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget, OutOfBudget
 from heuristics.incumbent import Incumbent
@@ -78,7 +78,7 @@ def test_a_long_stop_in_a_real_shop_is_decided_and_its_lateness_proven():
     assert (result.status, [shop.orders[index].name for index in result.conflict]) == ("INFEASIBLE", ["SO-4105"])
     # Its 40 punches take two batches from 06:00: 45 + 255 + 15 + 255 minutes, against 480 until they are due.
     problem = Ticks(shop, "free").problem
-    assert decide(extended(problem, 89), ample(), CpSettings()).impossible
+    assert decide(extended(problem, 89), ample(), CpSettings()).infeasible
     plan = decide(extended(problem, 90), Budget(100, counts_work=True), CpSettings()).plan
     assert largest_lateness(problem, plan) == 90
 

@@ -1,21 +1,23 @@
 import random
+import re
 from contextlib import suppress
 from dataclasses import replace
 
 import pytest
 
-from cpsat_batch import Changeover, Instance, Item, Machine, Order, Route, check
+from cpsat_batch import Changeover, Instance, Item, Machine, Order, Route, check, solve
 from cpsat_batch.cpsat.engine.runner import run
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.cpsat.feasibility.questions import find_schedule
 from cpsat_batch.cpsat.search.improve import improve
-from cpsat_batch.cpsat.search.kicks import Kicks
-from cpsat_batch.cpsat.search.window_model import WindowModel
+from cpsat_batch.cpsat.search.window_model import WindowModel, segments_around
+from cpsat_batch.cpsat.search.window_search import rebuilt
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget, OutOfBudget
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Load
 from heuristics.start.construction import first_schedule
+from heuristics.timing import with_lots
 from tests.books import shipped, tiny_book
 from tests.brute_force import least_cost
 
@@ -66,19 +68,21 @@ def test_a_slow_machine_leaves_parts_to_a_fast_one():
     assert proven(book) == 3 * 2 + 3 * 4 + 2 * 5
 
 
-@pytest.mark.parametrize("name", ["paper-mimd", "shop/shop-5", "three-ovens"])
+def window(problem, plan, centre, free):
+    plan = with_lots(problem, plan) if problem.is_plain else plan
+    segments = segments_around(problem, plan, plan[centre], free, 2, random.Random(centre))
+    model = WindowModel(problem, plan, segments, lambda: None)
+    model.minimize_cost()
+    return model
+
+
+@pytest.mark.parametrize("name", ["paper-mimd", "shop/shop-5", "three-ovens", "works/works-1"])
 def test_a_windows_hint_is_complete_and_feasible(name):
     problem = Ticks(shipped(name), "free").problem
     plan = first_schedule(problem)
-    for first in 0, 11, len(plan) - 6:
-        log = []
-        model = WindowModel(problem, plan, range(first, first + 6), random.Random(first), lambda: None)
-        run(
-            model.formulation,
-            Budget(60),
-            CpSettings(log=log.append),
-            "stop_after_presolve: true cp_model_presolve: false",
-        )
+    for centre in 0, 11, len(plan) - 1:
+        log, settings = [], "stop_after_presolve: true cp_model_presolve: false"
+        run(window(problem, plan, centre, 6), Budget(60), CpSettings(log=log.append), settings)
         assert COMPLETE in "\n".join(log)
 
 
@@ -88,9 +92,9 @@ def test_a_window_takes_room_from_the_batches_before_it():
     orders = [Order("Light", 1, 100), Order("Heavy", 1, 95), Order("Before", 1, 100)]
     problem = Ticks(Instance([Machine("M", 1)], items, orders), "free").problem
     plan = (Load(70, 0, 2, 1), Load(80, 0, 1, 1), Load(90, 0, 0, 1))
-    model = WindowModel(problem, plan, range(1, 3), random.Random(0), lambda: None)
-    best = run(model.formulation, Budget(60), CpSettings()).plan
-    assert best == (Load(75, 0, 0, 1), Load(85, 0, 1, 1))
+    model = window(problem, plan, 2, 2)
+    best = model.spliced(plan, run(model, Budget(60), CpSettings()).plan)
+    assert best == (Load(65, 0, 2, 1), Load(75, 0, 0, 1), Load(85, 0, 1, 1))
 
 
 @pytest.mark.parametrize("name", ["small/small-5", "three-ovens", "units/bulk-parts", "units/epoch-seconds"])
@@ -110,12 +114,11 @@ def test_counted_work_repeats():
 
 
 @pytest.mark.parametrize("name", ["small/small-4", "three-ovens"])
-def test_kicks_give_valid_schedules(name):
+def test_new_constructions_are_valid_and_differ(name):
     ticks = Ticks(book := shipped(name), "free")
-    plan, kicks = first_schedule(ticks.problem), Kicks(ticks.problem, random.Random(0))
-    kicked = [plan for plan in [kicks.any(plan, Budget(60)) for _ in range(6)] if plan]
-    assert len(set(kicked)) >= 3
-    assert all(check(book, ticks.schedule(plan)).valid for plan in kicked)
+    plans = [plan for seed in range(6) if (plan := rebuilt(ticks.problem, 1, random.Random(seed), Budget(60)))]
+    assert len(set(plans)) >= 3
+    assert all(check(book, ticks.schedule(plan)).valid for plan in plans)
 
 
 def test_rounded_weights_still_improve_and_prove_nothing():
@@ -136,3 +139,20 @@ def test_numbers_beyond_any_model_keep_the_start():
 def test_a_callers_gap_limit_is_no_proof():
     _, incumbent = improved(shipped("rules/rules-05"), 0.3, params={"relative_gap_limit": 0.9})
     assert incumbent.bound <= 156 <= incumbent.cost
+
+
+def test_on_the_papers_problem_cp_sat_starts_from_a2(monkeypatch):
+    starts = []
+    monkeypatch.setattr("cpsat_batch.cpsat.search.improve.improve", lambda incumbent, *_: starts.append(incumbent.cost))
+    monkeypatch.setattr("heuristics.local.search.LocalSearch", None)
+    result = solve(shipped("paper-mimd"), mode="cpsat", work_limit=0.2)
+    assert (starts, result.notes) == ([result.objective], ())
+    assert 0.99 * result.a2_objective < result.objective <= result.a2_objective
+
+
+def test_on_any_other_problem_the_result_says_what_cp_sat_added_to_its_start():
+    result = solve(shipped("works/works-3"), mode="cpsat", work_limit=0.6)
+    (note,) = (note for note in result.notes if note.startswith("CP-SAT started from a short run of the local search"))
+    start = int(re.search(r"That schedule costs ([\d,]+)", note)[1].replace(",", ""))
+    assert start > result.objective
+    assert note.endswith(f"lowered the cost by {1 - result.objective / start:.2%}, to {result.objective:,}.")

@@ -7,9 +7,9 @@ import pytest
 
 from cpsat_batch import Changeover, Downtime, Instance, Item, Machine, Order, check
 from cpsat_batch.cpsat.engine.settings import CpSettings
-from cpsat_batch.cpsat.search.improve import improve
+from cpsat_batch.cpsat.search.whole_search import WholeSearch
 from cpsat_batch.ticks.conversion import Ticks
-from heuristics.budget import Budget, OutOfBudget
+from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from tests.books import INSTANCES, shipped, tiny_shop
 from tests.brute_force import least_cost
@@ -19,7 +19,7 @@ def proven(book, anchoring="free"):
     """From no schedule at all; None if there is none."""
     ticks = Ticks(book, anchoring)
     incumbent = Incumbent(ticks.problem, None if ticks.problem.demand else ())
-    improve(incumbent, Budget(30, counts_work=True), CpSettings())
+    WholeSearch(incumbent, CpSettings()).run(Budget(30, counts_work=True))
     if incumbent.infeasible:
         return None
     verdict = check(book, ticks.schedule(incumbent.plan), anchoring=anchoring)
@@ -82,8 +82,8 @@ def test_capacities_without_a_small_common_multiple_still_fill_a_batch_exactly()
     items = [Item(str(n), 10, capacity=n, family="X") for n in capacities]
     orders = [Order(str(n), n, 100, whole=True) for n in capacities]
     ticks = Ticks(book := Instance([Machine("M", 2000, min_fill=1)], items, orders), "free")
-    with pytest.raises(OutOfBudget):
-        improve(incumbent := Incumbent(ticks.problem), Budget(0.3, counts_work=True), CpSettings())
+    WholeSearch(incumbent := Incumbent(ticks.problem), CpSettings()).run(Budget(0.3, counts_work=True))
+    assert not incumbent.settled
     assert check(book, ticks.schedule(incumbent.plan)).objective == sum(
         n * (50 - 10 * i) for i, n in enumerate(capacities)
     )

@@ -95,7 +95,7 @@ def test_a2_may_fail_on_a_book_that_fits():
 
 
 def test_a1_needs_one_due_date():
-    with pytest.raises(InputError, match="one common due date, and this book has 6"):
+    with pytest.raises(InputError, match="one common due date, and this instance has 6"):
         solve(shipped("paper-mimd"), mode="a1")
 
 

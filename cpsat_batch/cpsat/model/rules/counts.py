@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
-from cpsat_batch.cpsat.model.deliveries import due_steps
+from cpsat_batch.cpsat.model.deliveries import parts_by_due_date
 from cpsat_batch.cpsat.model.hints import Hint
 from cpsat_batch.cpsat.model.variables import BatchVars, Variables
 
@@ -38,7 +38,7 @@ def the_ordered_parts_are_made(v: Variables) -> None:
 
 
 def batches_are_numbered_from_the_last(v: Variables) -> None:
-    """This loses no schedule. It only gives each one a single solution."""
+    """This breaks symmetry, and excludes no schedule."""
     for batches in v.batches.values():
         for later, batch in pairwise(batches):
             v.pause()
@@ -51,18 +51,18 @@ def batches_are_numbered_from_the_last(v: Variables) -> None:
 
 
 def batches_take_all_they_can(v: Variables) -> None:
-    """No rule but a shortcut: a batch is full, or the next earlier part is due before it ends, or there is none."""
+    """A dominance rule: a batch is full, or the next earlier part is due before it ends, or there is none."""
     for item, batches in v.batches.items() if v.scope.full_loads else ():
-        totals, earlier_dues = due_steps(v.problem, item)
+        totals, earlier_dues = parts_by_due_date(v.problem, item)
         cleared = Domain.from_values([*totals, v.problem.parts[item]])
         for batch in batches:
             v.model.add_linear_expression_in_domain(batch.served, batch.counts)
             has_room = _has_room(v, batch)
             v.model.add_linear_expression_in_domain(batch.served, cleared).only_enforce_if(has_room)
-            for step in range(bisect_left(totals, batch.counts.min()), bisect_left(totals, batch.counts.max() + 1)):
-                reaches = v.serves_beyond(batch, totals[step])
+            for date in range(bisect_left(totals, batch.counts.min()), bisect_left(totals, batch.counts.max() + 1)):
+                reaches = v.serves_beyond(batch, totals[date])
                 stops_short = not reaches if isinstance(reaches, bool) else ~reaches
-                v.model.add(batch.end > earlier_dues[step]).only_enforce_if([has_room, stops_short])
+                v.model.add(batch.end > earlier_dues[date]).only_enforce_if([has_room, stops_short])
 
 
 def _has_room(v: Variables, batch: BatchVars) -> IntVar:

@@ -1,4 +1,4 @@
-"""What a batch may hold. A plain problem has no lots, and needs none of these."""
+"""What a batch may hold. A basic problem has no lots, and needs none of these."""
 
 import math
 from collections.abc import Iterator
@@ -7,15 +7,15 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import LinearExpr
 
 from cpsat_batch.cpsat.model.deliveries import counted_lots
-from cpsat_batch.cpsat.model.families import Family, stays_whole
+from cpsat_batch.cpsat.model.families import FamilyData, stays_whole
 from cpsat_batch.cpsat.model.variables import BatchVars, Variables
 
 _FINEST_FILL = 2**44
 """Where the items' capacities have no smaller common multiple, a part's share is rounded down to this."""
 
 
-class _Hold(NamedTuple):
-    """A machine's room for one family, in whole units."""
+class _FillLimits(NamedTuple):
+    """A machine's capacity for one family, in whole units."""
 
     takes: tuple[int, ...]
     """For one part of each order."""
@@ -40,29 +40,27 @@ def items_keep_to_their_machines(v: Variables) -> None:
     for family, batches in _with_lots(v):
         for batch in batches:
             for slot in batch.slots:
-                if banned := [
-                    ~holds for item, holds in batch.holds.items() if item not in family.recipes[slot.machine]
-                ]:
+                allowed = family.recipes[slot.machine]
+                if banned := [~holds for item, holds in batch.holds.items() if item not in allowed]:
                     v.model.add_bool_and(banned).only_enforce_if(slot.present)
 
 
 def the_fill_keeps_its_limits(v: Variables) -> None:
-    """From the machine's least fill up to all of it."""
+    """A batch fills its machine to at least `min_fill`, and to at most 100%."""
     for family, batches in _with_lots(v):
-        holds = [_hold(v, family, machine) for machine in family.recipes]
+        limits = [_fill_limits(v, family, machine) for machine in family.recipes]
         for batch in batches:
             v.pause()
             parts, choices = [lot.parts for lot in batch.lots.values()], [slot.present for slot in batch.slots]
-            if len({hold.takes for hold in holds}) == 1:  # without a condition, which makes for a better LP
-                taken = LinearExpr.weighted_sum(parts, holds[0].takes)
-                v.model.add(taken <= LinearExpr.weighted_sum(choices, [hold.most for hold in holds]))
-                if any(hold.least for hold in holds):
-                    v.model.add(taken >= LinearExpr.weighted_sum(choices, [hold.least for hold in holds]))
+            if len({limit.takes for limit in limits}) == 1:  # without a condition, which makes for a better LP
+                taken = LinearExpr.weighted_sum(parts, limits[0].takes)
+                v.model.add(taken <= LinearExpr.weighted_sum(choices, [limit.most for limit in limits]))
+                if any(limit.least for limit in limits):
+                    v.model.add(taken >= LinearExpr.weighted_sum(choices, [limit.least for limit in limits]))
                 continue
-            for chosen, (takes, least, most) in zip(choices, holds, strict=True):
-                v.model.add_linear_constraint(LinearExpr.weighted_sum(parts, takes), least, most).only_enforce_if(
-                    chosen
-                )
+            for chosen, (takes, least, most) in zip(choices, limits, strict=True):
+                taken = LinearExpr.weighted_sum(parts, takes)
+                v.model.add_linear_constraint(taken, least, most).only_enforce_if(chosen)
 
 
 def a_batch_takes_its_longest_processing_time(v: Variables) -> None:
@@ -82,18 +80,18 @@ def no_item_stays_in_too_long(v: Variables) -> None:
 
 
 def what_comes_out_first_serves_what_is_due_first(v: Variables) -> None:
-    """Only where the scope says so. It loses no schedule, and makes the lots those that the checker would name."""
+    """Only if the scope asks for it. It excludes no schedule, and it makes the lots equal to the checker's."""
     for family, batches in _with_lots(v) if v.scope.first_out_first_served else ():
         for order in family.orders:
             for batch, parts in zip(batches, counted_lots(v, order), strict=True):
                 v.model.add(batch.lots[order].parts == parts)
 
 
-def _with_lots(v: Variables) -> Iterator[tuple[Family, list[BatchVars]]]:
+def _with_lots(v: Variables) -> Iterator[tuple[FamilyData, list[BatchVars]]]:
     return ((v.families[family], batches) for family, batches in v.batches.items() if not v.problem.is_plain)
 
 
-def _hold(v: Variables, family: Family, machine: int) -> _Hold:
+def _fill_limits(v: Variables, family: FamilyData, machine: int) -> _FillLimits:
     recipes = family.recipes[machine]
     capacities = [recipe.capacity for recipe in recipes.values()]
     common = math.lcm(*capacities)
@@ -103,4 +101,4 @@ def _hold(v: Variables, family: Family, machine: int) -> _Hold:
         for order in family.orders.values()
     )
     lost_in_rounding = 0 if whole == common else family.capacities[machine]
-    return _Hold(takes, max(0, math.ceil(v.problem.stations[machine].min_fill * whole) - lost_in_rounding), whole)
+    return _FillLimits(takes, max(0, math.ceil(v.problem.stations[machine].min_fill * whole) - lost_in_rounding), whole)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ortools.sat.python.cp_model import IntVar, LiteralT
 
-from cpsat_batch.cpsat.model.variables import SlotVars, StepVar, Variables
+from cpsat_batch.cpsat.model.variables import ArcVar, SlotVars, Variables
 from heuristics.problem import Recipe
 
 
@@ -24,22 +24,17 @@ def setups_follow_the_previous_batch(v: Variables) -> None:
 
 def _sequence_matters(v: Variables, machine: int, recipes: dict[int, Recipe]) -> bool:
     problem = v.problem
-    closing = min(v.latest, max(problem.calendars[machine].closes, default=0))
     setups = (problem.setup_range(machine, item) for item in recipes)
     has_costs = problem.changeover_costs or any(c.cost for c in problem.stations[machine].changeovers.values())
-    return bool(recipes) and (
-        bool(has_costs)
-        or any(shortest < longest for shortest, longest in setups)
-        or any(recipe.last_end < closing for recipe in recipes.values())
-    )
+    return bool(recipes) and bool(v.scope.sequences or has_costs or any(least < most for least, most in setups))
 
 
 def _mark_the_first_batch(v: Variables, machine: int) -> None:
     """Where only the first setup differs, one literal a slot does the work of one for each pair."""
-    idle = _step(v, machine, None, None)
+    idle = _arc(v, machine, None, None)
     choices = [idle]
     for slot in v.on_machine[machine]:
-        choices.append(first := _step(v, machine, None, slot))
+        choices.append(first := _arc(v, machine, None, slot))
         v.model.add_implication(first, slot.present)
         v.model.add_implication(idle, ~slot.present)
         v.model.add(slot.begin == v.opening(machine)).only_enforce_if(first)
@@ -52,19 +47,16 @@ def _chain_the_batches(v: Variables, machine: int) -> None:
     """A circuit from the idle machine, node 0, through its batches in running order and back."""
     nodes = {slot: node for node, slot in enumerate(v.on_machine[machine], 1)}
     present = {slot.family for slot in nodes}
-    idle = _step(v, machine, None, None)
+    idle = _arc(v, machine, None, None)
     arcs: list[tuple[int, int, LiteralT]] = [(0, 0, idle)]
     for slot, node in nodes.items():
-        first, last = _step(v, machine, None, slot), _step(v, machine, slot, None)
+        first, last = _arc(v, machine, None, slot), _arc(v, machine, slot, None)
         arcs += [(0, node, first), (node, 0, last), (node, node, ~slot.present)]
-        last_end = min(recipe.last_end for recipe in v.families[slot.family].recipes[machine].values())
         v.model.add_implication(idle, ~slot.present)
         v.model.add(slot.setup == _setup_after(v, None, slot)).only_enforce_if(first)
-        if last_end < v.latest:
-            v.model.add(slot.end <= last_end).only_enforce_if(last)
         setups = {family: _setup_after(v, family, slot) for family in present}
         for before in _possible_predecessors(v, slot):
-            arcs.append((nodes[before], node, follows := _step(v, machine, before, slot)))
+            arcs.append((nodes[before], node, follows := _arc(v, machine, before, slot)))
             if not isinstance(slot.setup, int):
                 v.model.add(slot.setup == setups[before.family]).only_enforce_if(follows)
             v.model.add(before.end <= slot.begin).only_enforce_if(follows)
@@ -85,9 +77,9 @@ def _possible_predecessors(v: Variables, slot: SlotVars) -> Iterator[SlotVars]:
             yield other
 
 
-def _step(v: Variables, machine: int, before: SlotVars | None, after: SlotVars | None) -> IntVar:
-    step = machine, before.key if before else None, after.key if after else None
+def _arc(v: Variables, machine: int, before: SlotVars | None, after: SlotVars | None) -> IntVar:
+    arc = machine, before.key if before else None, after.key if after else None
     idle = f"{v.names.machines[machine]}.idle"
     name = f"{before.name if before else idle}->{after.name if after else idle}"
-    v.steps.append(StepVar(machine, before, after, v.new_bool(name, lambda hint: step in hint.steps)))
-    return v.steps[-1].taken
+    v.arcs.append(ArcVar(machine, before, after, v.new_bool(name, lambda hint: arc in hint.arcs)))
+    return v.arcs[-1].taken

@@ -5,11 +5,11 @@ from collections import defaultdict
 
 from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
-from cpsat_batch.cpsat.model.deliveries import due_steps
+from cpsat_batch.cpsat.model.deliveries import parts_by_due_date
 from cpsat_batch.cpsat.model.variables import BatchVars, SlotVars, Variables
 from heuristics.problem import Load
 
-_Period = tuple[int, int]
+_Times = tuple[int, int]
 
 
 def batches_come_out_by_their_hard_dates(v: Variables) -> None:
@@ -22,12 +22,12 @@ def batches_come_out_by_their_hard_dates(v: Variables) -> None:
                     for batch in batches:
                         v.model.add(batch.out <= limit).only_enforce_if(batch.lots[index].present)
             continue
-        totals, earlier_dues = due_steps(v.problem, family)
+        totals, earlier_dues = parts_by_due_date(v.problem, family)
         for batch in batches:
             first = max(0, bisect_left(totals, batch.counts.min()) - 1)
-            for step in range(first, bisect_left(totals, batch.counts.max())):
-                reaches = v.serves_beyond(batch, totals[step])
-                v.model.add(batch.end <= earlier_dues[step]).only_enforce_if([batch.present, reaches])
+            for date in range(first, bisect_left(totals, batch.counts.max())):
+                reaches = v.serves_beyond(batch, totals[date])
+                v.model.add(batch.end <= earlier_dues[date]).only_enforce_if([batch.present, reaches])
         v.model.add(batches[0].end <= v.families[family].last_limit)
 
 
@@ -109,7 +109,7 @@ def _is_the_batch(v: Variables, slot: SlotVars, load: Load, name: str) -> IntVar
     return chosen
 
 
-def _unload(v: Variables, batch: BatchVars, slots: list[SlotVars], periods: tuple[_Period, ...]) -> None:
+def _unload(v: Variables, batch: BatchVars, slots: list[SlotVars], periods: tuple[_Times, ...]) -> None:
     """On one of these slots, the batch ends inside one of the periods and waits, or it comes out at once."""
     key, machines = batch.key, {slot.machine for slot in slots}
 
@@ -128,12 +128,12 @@ def _unload(v: Variables, batch: BatchVars, slots: list[SlotVars], periods: tupl
     v.model.add(LinearExpr.sum(ways) == LinearExpr.sum([slot.present for slot in slots]))
 
 
-def _unstaffed(v: Variables, machine: int, until: int) -> tuple[_Period, ...]:
+def _unstaffed(v: Variables, machine: int, until: int) -> tuple[_Times, ...]:
     """Cut off just outside the model's time."""
     away = v.problem.stations[machine].unstaffed
     kept = range(bisect_right(away.ends, v.earliest), bisect_left(away.starts, until))
     return tuple((max(away.starts[n], v.earliest - 1), min(away.ends[n], until + 1)) for n in kept)
 
 
-def _outside(periods: tuple[_Period, ...]) -> Domain:
+def _outside(periods: tuple[_Times, ...]) -> Domain:
     return Domain.from_intervals([[start + 1, end - 1] for start, end in periods if end - start > 1]).complement()

@@ -3,7 +3,7 @@
 from cpsat_batch.book.instance import Instance
 from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.checking.checker import Verdict, check
-from cpsat_batch.solving.explain.explanation import Explanation
+from cpsat_batch.solving.explanations import Explanation
 from cpsat_batch.solving.options import Options
 from cpsat_batch.solving.portfolio import Portfolio
 from cpsat_batch.solving.progress import Recorder
@@ -17,7 +17,7 @@ _FINISHING_SECONDS_PER_BATCH = 18e-6
 _FINISHING_SECONDS_PER_ORDER = 6e-6
 
 
-class Run:
+class SolveState:
     def __init__(
         self, instance: Instance, options: Options, budget: Budget, recorder: Recorder, old_plan: Schedule | None
     ) -> None:
@@ -25,7 +25,7 @@ class Run:
         self.old_plan = old_plan
         self.ticks = Ticks(instance, options.anchoring)
         self.problem = self.ticks.problem
-        self.portfolio = Portfolio(options)
+        self.portfolio = Portfolio(options, self.ticks)
         self.incumbent = Incumbent(self.problem)
         """Holds only schedules that keep the hard dates."""
         self.starts: list[Plan] = []
@@ -42,7 +42,7 @@ class Run:
 
     @property
     def is_hopeless(self) -> bool:
-        """Whether it is proven that there is no schedule, however late."""
+        """Whether it is proven that there is no schedule, even with late orders."""
         return self.explanation is not None and self.explanation.hopeless
 
     def rule_out(self, explanation: Explanation) -> None:

@@ -5,7 +5,8 @@ import pytest
 
 from cpsat_batch import Batch, Delivery, Instance, Item, Machine, Order, check
 from cpsat_batch.cpsat.engine.settings import CpSettings
-from cpsat_batch.cpsat.search.replacing.replacing_search import improve_by_replacing
+from cpsat_batch.cpsat.search.improve import improve
+from cpsat_batch.cpsat.search.window_search import WindowSearch
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget, OutOfBudget
 from heuristics.incumbent import Incumbent
@@ -14,7 +15,11 @@ from heuristics.start.construction import first_schedule
 from tests.books import shipped, tiny_shop
 
 
-def replaced(book, work, plan=None):
+def windows_alone(incumbent, budget, settings):
+    WindowSearch(incumbent, settings, 0).run(budget)
+
+
+def improved(book, work, plan=None, search=improve):
     """The start's cost and the incumbent. Each schedule on the way is checked."""
     ticks = Ticks(book, "free")
     incumbent = Incumbent(ticks.problem, plan or first_schedule(ticks.problem))
@@ -27,20 +32,20 @@ def replaced(book, work, plan=None):
     incumbent.listeners.append(judge)
     with suppress(OutOfBudget):
         if incumbent.plan:
-            improve_by_replacing(incumbent, Budget(work, counts_work=True), CpSettings())
+            search(incumbent, Budget(work, counts_work=True), CpSettings())
     return before, incumbent
 
 
 def test_every_schedule_keeps_every_rule():
-    runs = [replaced(tiny_shop(seed), 0.03) for seed in range(160, 220)]
+    runs = [improved(tiny_shop(seed), 0.03, search=windows_alone) for seed in range(160, 220)]
     assert sum(incumbent.cost != before for before, incumbent in runs) >= 5
 
 
 @pytest.mark.parametrize("name", ["works/works-1", "changeovers/changeovers-3"])
 def test_a_construction_is_much_improved_and_counted_work_repeats(name):
-    before, incumbent = replaced(shipped(name), 0.4)
+    before, incumbent = improved(shipped(name), 0.4)
     assert incumbent.cost < 0.95 * before
-    assert incumbent.plan == replaced(shipped(name), 0.4)[1].plan
+    assert incumbent.plan == improved(shipped(name), 0.4)[1].plan
 
 
 def test_the_heavier_parts_get_the_later_batch_and_a_fixed_one_stays():
@@ -48,4 +53,4 @@ def test_the_heavier_parts_get_the_later_batch_and_a_fixed_one_stays():
     book = Instance([Machine("M", 2)], items, [Order("Light", 3, 100), Order("Heavy", 2, 100)])
     book = replace(book, fixed=[Batch("M", "X", 1, 80, serves=[Delivery(0, 1)])])
     plan = [Load(70, 0, 0, 2, (Lot(1, 2),)), Load(80, 0, 0, 1, (Lot(0, 1),)), Load(90, 0, 0, 2, (Lot(0, 2),))]
-    assert replaced(book, 0.1, plan)[1].cost == 2 * 30 + 20 + 2 * 9 * 10
+    assert improved(book, 0.1, plan)[1].cost == 2 * 30 + 20 + 2 * 9 * 10

@@ -1,1 +1,0 @@
-"""Take some batches out of a schedule, and let CP-SAT choose where their parts go instead."""

@@ -1,1 +1,0 @@
-"""Why a book doesn't fit, in a planner's terms."""

@@ -1,0 +1,90 @@
+"""The rules that each solver and bound knows. It is given no problem that has any other rule.
+
+A rule is an optional field of a problem, or of its orders, machines or recipes. It is in use if it differs from its
+default. So every solver is refused a new field until the field is added to that solver's list here.
+"""
+
+from collections.abc import Iterator
+from dataclasses import MISSING, fields
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from heuristics.problem import Problem
+
+_WORDS = {
+    "families": "mixed loads",
+    "release": "release dates",
+    "size": "orders with their own size",
+    "weight": "orders with their own weight",
+    "whole": "whole orders",
+    "grace": "soft due dates",
+    "late_cost": "soft due dates",
+    "late_fee": "soft due dates",
+    "unstaffed": "unstaffed time",
+    "min_fill": "a minimum fill",
+    "batch_cost": "batch costs",
+    "running_cost": "running costs",
+    "machine_changeovers": "changeovers of one machine",
+    "changeover_costs": "changeover costs",
+    "fixed": "fixed batches",
+}
+"""For messages. Any other rule goes by the name of its field."""
+
+
+class Coverage(NamedTuple):
+    solver: str
+    known: frozenset[str]
+
+    def unknown(self, problem: "Problem") -> tuple[str, ...]:
+        """The problem's other rules, in the user's words."""
+        return tuple(dict.fromkeys(_WORDS.get(rule, rule) for rule in problem.rules if rule not in self.known))
+
+    def refusal(self, problem: "Problem") -> str | None:
+        unknown = self.unknown(problem)
+        return f"{self.solver} doesn't cover {' or '.join(unknown)}" if unknown else None
+
+    def covers(self, problem: "Problem") -> bool:
+        return self.known.issuperset(problem.rules)
+
+
+_BASIC = frozenset({"changeovers", "initial", "last_end", "max_durations", "now"})
+_LOADS = frozenset({"families", "size", "whole", "min_fill"})
+_TIMES = frozenset({"release", "grace", "unstaffed", "machine_changeovers", "fixed"})
+_COSTS = frozenset({"weight", "late_cost", "late_fee", "batch_cost", "running_cost", "changeover_costs"})
+_SHOP = _BASIC | _LOADS | _TIMES | _COSTS
+"""Don't add to these sets. Give a new rule to one solver at a time, as in `_SHOP | {"min_lot"}`."""
+
+BASIC = Coverage("a solver for basic problems", _BASIC)
+"""With only these rules an item's parts are alike, and the cost is their flowtime."""
+BEAM = Coverage("the beam search", _BASIC)
+CONSTRUCTIONS = Coverage("the construction of a first schedule", _SHOP)
+LOCAL_SEARCH = Coverage("the local search", _SHOP)
+SLOT_MODEL = Coverage("the CP-SAT model", _SHOP)
+WINDOWS = Coverage("CP-SAT's large neighbourhood search", _SHOP)
+REFILLING = Coverage("CP-SAT's refilling", _SHOP)
+FEASIBILITY = Coverage("the search for a feasible schedule", _SHOP)
+WORKLOAD_BOUND = Coverage("the workload bound", _SHOP)
+LAGRANGIAN_BOUND = Coverage("the Lagrangian bound", _SHOP)
+
+
+def in_use(problem: "Problem") -> Iterator[str]:
+    if any(problem.families[item] != item for item in problem.demand):
+        yield "families"
+    yield from _changed([order for order in problem.orders if order.quantity])
+    yield from _changed(list({recipe for by_machine in problem.recipes for recipe in by_machine.values()}))
+    yield from ("machine_changeovers" if rule == "changeovers" else rule for rule in _changed(problem.stations))
+    yield from (rule for rule in _changed([problem]) if rule not in ("stations", "families"))
+
+
+def _changed(records: Any) -> Iterator[str]:
+    """The optional fields in which any of these named tuples or dataclasses differs from the default."""
+    for name, default in _defaults(records[0]).items() if records else ():
+        if any(getattr(record, name) != default for record in records):
+            yield name
+
+
+def _defaults(record: Any) -> dict[str, object]:
+    if isinstance(record, tuple):
+        return dict(type(record)._field_defaults)  # type: ignore[attr-defined]
+    given = {f.name: f.default if f.default_factory is MISSING else f.default_factory() for f in fields(record)}
+    return {name: default for name, default in given.items() if default is not MISSING}
