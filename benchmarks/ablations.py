@@ -17,9 +17,7 @@ PATCHES: dict[str, tuple[str, object]] = {
     ),
     "no-blocks": ("heuristics.beam.blocks._LEAST_BATCHES", _NEVER),
     "no-paths": ("heuristics.bounds.paths.grids.Resolutions.coarse_to_fine", lambda *_: ()),
-    "no-population": ("heuristics.local.population._MOST_CHAINS", 1),
     "no-polishing": ("heuristics.local.search._LEAST_COOLING", 0.99),
-    "no-grafting": ("heuristics.local.chain.Chain.graft", lambda *_: None),
     "no-refilling": ("cpsat_batch.solving.portfolio.has_lots_to_split", lambda _: False),
     "no-thrift": ("heuristics.start.construction._GREATER_THRIFTS", ()),
 }

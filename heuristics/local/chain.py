@@ -9,7 +9,7 @@ from heuristics.calendar import FOREVER
 from heuristics.compiled import why_uncompiled
 from heuristics.local.core.annealer import Annealer, Tally
 from heuristics.local.core.distance import Reference
-from heuristics.local.core.shop import Shop
+from heuristics.local.core.shop import FlatShop
 from heuristics.local.move_mix import MoveMix
 from heuristics.problem import Load, Plan, Problem
 from heuristics.timing import with_lots
@@ -24,18 +24,13 @@ _FLOATS_TELL_FILLS_APART = 10**12
 class Chain:
     """Only one thread at a time may use it."""
 
-    def __init__(self, shop: Shop, loads: Sequence[Load], seed: int, reference: Reference | None = None) -> None:
+    def __init__(self, shop: FlatShop, loads: Sequence[Load], seed: int, reference: Reference | None = None) -> None:
         self.shop, self._mix = shop, MoveMix()
         self.annealer = Annealer(shop, loads, seed, reference)
         self.usual_cost = max(1.0, self.annealer.cost / len(loads))
         """Of a batch."""
         self.penalty = self._first_penalty = self.usual_cost / shop.usual_length
         self.penalty_adapts = True
-
-    @property
-    def score(self) -> float:
-        """For comparing chains, whose penalties differ."""
-        return self.annealer.cost + self.usual_cost * self.annealer.breaches
 
     def turn(self, budget: Budget, steps: int, *temperatures: float) -> Tally:
         """It can't be stopped, so it should be short."""
@@ -58,26 +53,24 @@ class Chain:
                 self.turn(budget, steps // turns, *temperatures[first:last])
 
     def twin(self, seed: int) -> "Chain":
+        """A new chain with its state, and with what it has learnt."""
         twin = copy.copy(self)
         twin.annealer = Annealer(self.shop, (), seed)
-        twin.adopt(self)
+        twin.annealer.adopt(self.annealer)
+        twin._mix = copy.copy(self._mix)
+        twin.annealer.choose_moves(twin._mix.wheel())
         return twin
 
-    def adopt(self, other: "Chain") -> None:
-        """Take on its state, and what it has learnt."""
-        self.annealer.adopt(other.annealer)
-        self.penalty, self._mix = other.penalty, copy.copy(other._mix)
-        self.annealer.choose_moves(self._mix.wheel())
-
-    def graft(self, other: "Chain") -> None:
-        self.annealer.graft(other.annealer)
-
-    def merge(self, other: "Chain") -> None:
-        """Take its better parts, or all of it if it is better still."""
+    def adopt_if_better(self, other: "Chain") -> None:
         own, theirs = self.annealer, other.annealer
-        self.graft(other)
-        if (theirs.breaches, theirs.cost + 0.5) < (own.breaches, own.cost):
+        if (theirs.violations, theirs.cost + 0.5) < (own.violations, own.cost):
             own.adopt(theirs)
+
+    def at_its_best(self) -> "Chain":
+        """A new chain with the best schedule that this one has seen."""
+        if self.annealer.has_best:
+            self.annealer.back_to_best()
+        return self.twin(0)
 
 
 def steps_in(seconds: float) -> int:
@@ -108,5 +101,5 @@ def timed(problem: Problem, loads: Sequence[Load]) -> Plan | None:
         return ()
     fixed = set(problem.fixed)
     on_time = [load if load in fixed else load._replace(start=-FOREVER) for load in loads]
-    annealer = Annealer(Shop(problem, loads), on_time, 0)
-    return None if annealer.breaches else as_plan(problem, annealer.plan())
+    annealer = Annealer(FlatShop(problem, loads), on_time, 0)
+    return None if annealer.violations else as_plan(problem, annealer.plan())

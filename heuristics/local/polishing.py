@@ -1,4 +1,4 @@
-"""Melt one window of a good schedule and let it freeze again. If it comes out worse, go back."""
+"""Reheat one window of a good schedule and cool it again. If it comes out worse, go back."""
 
 import random
 import threading
@@ -31,7 +31,7 @@ class _Kind(NamedTuple):
 
 
 class Polishing:
-    """Each thread polishes a chain of its own. After each window, that and the best take each other's better parts.
+    """Each thread polishes a chain of its own. One that falls behind the best takes on the best's state.
 
     Half of the work is spread evenly over the kinds of window, and half by what each has gained for its work.
     """
@@ -82,17 +82,14 @@ class Polishing:
         cooling = [temperatures.at(kind.start + (_END - kind.start) * n / (_STAGES - 1)) for n in range(_STAGES)]
         chain.run(budget, int(_STEPS_PER_BATCH * kind.batches * annealer.lots_per_batch**0.5), *cooling, 0)
         annealer.focus(-FOREVER, FOREVER)
-        return not annealer.breaches and annealer.cost <= before + _SLACK * temperatures.cold * rng.expovariate(1)
+        return not annealer.violations and annealer.cost <= before + _SLACK * temperatures.cold * rng.expovariate(1)
 
     def _exchange(self, chain: Chain, may_stay: bool) -> None:
-        """A window that is worse as a whole may still have better parts."""
         own, best = chain.annealer, self.best.annealer
-        self.best.merge(chain)
         if own.best_cost < best.cost - 0.5:
             own.back_to_best()
-            self.best.merge(chain)
+            self.best.adopt_if_better(chain)
         elif not may_stay:
             own.back_to_mark()
-        chain.graft(self.best)
-        if own.breaches or own.cost > best.cost + _MOST_BEHIND * self._temperatures.cold:
+        if own.violations or own.cost > best.cost + _MOST_BEHIND * self._temperatures.cold:
             own.adopt(best)

@@ -7,9 +7,9 @@ import threading
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.local.chain import SECONDS_PER_STEP, Chain, as_plan, lotted, steps_in
-from heuristics.local.core.shop import Shop
+from heuristics.local.cooling import Cooling
+from heuristics.local.core.shop import FlatShop
 from heuristics.local.polishing import Polishing
-from heuristics.local.population import Population
 from heuristics.local.temperatures import measure
 from heuristics.problem import Plan
 
@@ -20,7 +20,7 @@ _MOST_COOLING, _LEAST_COOLING = 0.85, 0.55
 _FEW_BATCHES = 60
 """Beyond these, distant batches have ever less to do with each other, and polishing gains on cooling."""
 _STEPS_PER_BATCH = 150_000
-"""For the cooling of one chain. On a small book, more buy less than another chain does."""
+"""For a thorough cooling. On a small problem, a longer one gains less than another one does."""
 _SECONDS_TO_OFFER_A_LOT = 8e-6
 _SECONDS_TO_LOAD_A_LOT = 4e-5
 _OFFERS_APART = 40
@@ -28,7 +28,7 @@ _OFFERS_APART = 40
 
 
 class LocalSearch:
-    """First it melts the incumbent's schedule and cools it again. Then it polishes the best that any solver has."""
+    """First it heats the incumbent's schedule and cools it again. Then it polishes the best that any solver has."""
 
     def __init__(self, incumbent: Incumbent, budget: Budget, cores: int, seed: int, *, cools: bool = True) -> None:
         """From the first `run`, the cooling is paced to take its share of this budget, on so many cores."""
@@ -38,53 +38,51 @@ class LocalSearch:
         self._rng, self._lock = random.Random(seed), threading.Lock()
         self._lots = sum(len(load.lots) or 1 for load in incumbent.plan or ())
         self._budget = budget.share(budget.left - self._lots * _SECONDS_TO_OFFER_A_LOT)
-        self._population: Population | None = None
+        self._cooling: Cooling | None = None
         self._polishing: Polishing | None = None
         self._known_plan: Plan | None = None
         self._offered_at, self._offered_cost = -math.inf, math.inf
 
     @property
     def cooling_left(self) -> float:
-        return self._population.left if self._population else self._budget.left * self._cools
+        return self._cooling.budget.left if self._cooling else self._budget.left * self._cools
 
     def run(self, budget: Budget) -> bool:
         """Any thread may call it, for any length of time. Says whether more time could help."""
         budget = budget.share(self._budget.left)
         with self._lock:
-            if self._population is None and self._can_load():
-                self._population = self._melt()
-        if not (population := self._population):
+            if self._cooling is None and self._can_load():
+                self._cooling = self._heat()
+        if not (cooling := self._cooling):
             return False
-        try:
-            population.work(budget, self._report)
-        finally:
-            if not population.left:
-                self._offer(population.best())
-        if not population.left and budget.left:
-            self._polish(population, budget)
+        if cooling.budget.left:
+            cooling.work(budget, self._report, self._offer)
+        if not cooling.budget.left and budget.left:
+            self._polish(cooling, budget)
         return bool(self._budget.left) and not self.incumbent.settled
 
     def _can_load(self) -> bool:
         return not self.incumbent.settled and 0 < self._lots * _SECONDS_TO_LOAD_A_LOT < self._budget.left
 
-    def _melt(self) -> Population:
+    def _heat(self) -> Cooling:
         problem, budget, span = self.incumbent.problem, self._budget, self._budget.left
         loads = lotted(problem, self.incumbent.plan or ())
-        chain = Chain(Shop(problem, loads), loads, self._rng.getrandbits(30))
+        chain = Chain(FlatShop(problem, loads), loads, self._rng.getrandbits(30))
         chain.run(budget, min(1_000 * self._lots, steps_in(span * _SHARE_FOR_DESCENT)), 0)
         self._offer(chain)
         smallness = min(1, _FEW_BATCHES / len(loads)) ** 0.5
-        cooling = max(_LEAST_COOLING, _MOST_COOLING * smallness)
-        chains = self._cores * span * cooling / (SECONDS_PER_STEP * _STEPS_PER_BATCH * len(loads))
+        share = max(_LEAST_COOLING, _MOST_COOLING * smallness)
+        thorough = span * share / (SECONDS_PER_STEP * _STEPS_PER_BATCH * len(loads))
         steps = steps_in(min(_LONGEST_MEASURING, span * _SHARE_FOR_MEASURING))
-        temperatures = measure(chain, budget, steps, depth=smallness * min(1, chains) ** 0.5)
-        return Population(chain, temperatures, budget, cooling * self._cools, int(chains * smallness**2), self._rng)
+        temperatures = measure(chain, budget, steps, depth=smallness * min(1, self._cores * thorough) ** 0.5)
+        coolings = max(1, int(thorough**0.5 * smallness**2))
+        return Cooling(chain, temperatures, budget.share(budget.left * share * self._cools), coolings, self._rng)
 
-    def _polish(self, population: Population, budget: Budget) -> None:
+    def _polish(self, cooling: Cooling, budget: Budget) -> None:
         with self._lock:
-            self._polishing = polishing = self._polishing or Polishing(
-                population.merged(), population.temperatures, self._rng
-            )
+            if self._polishing is None:
+                self._polishing = Polishing(cooling.best().at_its_best(), cooling.temperatures, self._rng)
+            polishing = self._polishing
         try:
             polishing.work(budget, self._catch_up)
         finally:
@@ -98,7 +96,7 @@ class LocalSearch:
         if plan is not self._known_plan and cost < best.annealer.best_cost - 0.5 and self._can_load():
             self._known_plan, loads = plan, lotted(self.incumbent.problem, plan)
             if best.shop.holds(loads):
-                best.merge(Chain(best.shop, loads, 0))
+                best.adopt_if_better(Chain(best.shop, loads, 0))
         return self._report(best)
 
     def _report(self, chain: Chain) -> bool:

@@ -10,7 +10,7 @@ from functools import partial
 from heuristics.budget import Budget
 from heuristics.local.chain import Chain, as_plan, turn_steps_in
 from heuristics.local.core.distance import Reference
-from heuristics.local.core.shop import Shop
+from heuristics.local.core.shop import FlatShop
 from heuristics.problem import Load, Plan, Problem
 from heuristics.threads import side_by_side
 
@@ -24,7 +24,7 @@ _LEAST_PRICE, _FIRST_PRICE, _MOST_PRICE = 0.01, 10, 300
 """In the cost of a usual batch."""
 _PRICE_STEP = 1.1
 _BREACH = 4
-"""What a breach as long as a batch costs at first, in the price of one new batch."""
+"""What a violation as long as a batch costs at first, in the price of one new batch."""
 
 
 def closest_plans(
@@ -40,11 +40,11 @@ def closest_plans(
 
     A draft is the earlier plan with new batches for the parts that it lacks. It may break any rule about time.
     """
-    shop = Shop(problem, max([cheapest, *drafts], key=len))
+    shop = FlatShop(problem, max([cheapest, *drafts], key=len))
     chains = [Chain(shop, cheapest, seed, reference)]
     chains[0].annealer.distance.is_strict = True
     if others := [Chain(shop, draft, seed, reference) for draft in drafts if shop.holds(draft)]:
-        chains.append(min(others, key=lambda chain: (chain.annealer.breaches, chain.annealer.cost)))
+        chains.append(min(others, key=lambda chain: (chain.annealer.violations, chain.annealer.cost)))
     usual_cost = chains[0].usual_cost
     if cores > 1:
         side_by_side([partial(_anneal, chain, usual_cost) for chain in chains], budget)

@@ -1,4 +1,4 @@
-"""Between which temperatures a shop's schedule melts and freezes. No one setting suits all shops, so it is measured."""
+"""Between which temperatures a schedule is to be cooled. No one setting suits all shops, so it is measured."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from heuristics.local.chain import Chain
 
 _LADDER = [3 / 1.7**rung for rung in range(14, -1, -1)]
 """In the cost of a usual batch."""
-_MELTED = 0.3
+_HOT_SHARE = 0.3
 """Of the cost that the whole ladder adds."""
 _RANGE = 60
 _SHALLOWEST = 8
@@ -27,7 +27,7 @@ class Temperatures(NamedTuple):
 def measure(chain: Chain, budget: Budget, steps: int, depth: float) -> Temperatures:
     """Heat a chain that is at a local optimum, or a window of a long one, and put it back as it was.
 
-    A `depth` below 1 melts less of it, where there is no time to find as good a schedule from scratch.
+    A `depth` below 1 heats it less, where there is no time to find as good a schedule from scratch.
     """
     annealer, penalty = chain.annealer, chain.penalty
     usual, starts = max(1.0, annealer.cost / annealer.batch_count), annealer.starts()
@@ -41,16 +41,16 @@ def measure(chain: Chain, budget: Budget, steps: int, depth: float) -> Temperatu
     annealer.focus(-FOREVER, FOREVER)
     annealer.back_to_mark()
     chain.penalty = penalty
-    melted = usual * _melting_point(costs, _MELTED)
-    return Temperatures(max(usual * _melting_point(costs, _MELTED * depth), melted / _SHALLOWEST), melted / _RANGE)
+    hot = usual * _temperature_at(costs, _HOT_SHARE)
+    return Temperatures(max(usual * _temperature_at(costs, _HOT_SHARE * depth), hot / _SHALLOWEST), hot / _RANGE)
 
 
-def _melting_point(costs: list[float], share: float) -> float:
-    """Where the cost, as it rises from its least, last passes the share that counts as melted."""
+def _temperature_at(costs: list[float], share: float) -> float:
+    """Where the cost, as it rises from its least, last passes the share that counts as hot."""
     least = min(costs)
-    melted = least + share * (max(costs[costs.index(least) :]) - least)
-    rung = max(rung for rung, cost in enumerate(costs) if cost <= melted)
+    level = least + share * (max(costs[costs.index(least) :]) - least)
+    rung = max(rung for rung, cost in enumerate(costs) if cost <= level)
     if rung == len(costs) - 1:
         return _LADDER[rung] / _SHALLOWEST
-    beyond = (melted - costs[rung]) / (costs[rung + 1] - costs[rung])
+    beyond = (level - costs[rung]) / (costs[rung + 1] - costs[rung])
     return float(_LADDER[rung] * (_LADDER[rung + 1] / _LADDER[rung]) ** beyond)

@@ -3,12 +3,11 @@ cimport cython
 from heuristics.local.core.batches cimport Batches
 from heuristics.local.core.dice cimport Dice
 from heuristics.local.core.distance cimport Distance
-from heuristics.local.core.grafting cimport Grafting
 from heuristics.local.core.memory cimport Floats, Int, Ints, Memory
 from heuristics.local.core.moves cimport Moves
 from heuristics.local.core.neighbours cimport Neighbours
 from heuristics.local.core.sequences cimport Sequences
-from heuristics.local.core.shop cimport Shop
+from heuristics.local.core.shop cimport FlatShop
 from heuristics.local.core.snapshot cimport Snapshot
 from heuristics.local.core.timing cimport Timing
 
@@ -16,7 +15,7 @@ from heuristics.local.core.timing cimport Timing
 @cython.final
 cdef class Annealer:
     cdef Memory _memory
-    cdef Shop shop
+    cdef FlatShop shop
     cdef readonly Batches batches
     cdef readonly Sequences sequences
     cdef readonly Distance distance
@@ -24,7 +23,6 @@ cdef class Annealer:
     cdef readonly Dice dice
     cdef Neighbours near
     cdef Moves _moves
-    cdef Grafting _grafting
     cdef Snapshot _best, _mark
     cdef Int _wheel_size, _valid, _credit, _first, _last
     cdef Ints _wheel
@@ -35,12 +33,10 @@ cdef class Annealer:
     cdef Floats _gain
 
     cpdef adopt(self, Annealer other)
-    cpdef graft(self, Annealer other)
     cpdef run(self, Int work, temperatures, double penalty)
 
     @cython.locals(is_proposed=bint)
     cdef void _anneal(self, Int work, double temperature, double penalty) noexcept nogil
-    cdef void _graft(self, Sequences donor) noexcept nogil
     cdef Int _any_batch(self) noexcept nogil
     cdef bint _is_wanted(self, Int batch, Int wish) noexcept nogil
     cdef double _allowance(self, double temperature) noexcept nogil

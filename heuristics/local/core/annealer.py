@@ -6,12 +6,11 @@ from typing import NamedTuple
 from heuristics.local.core.batches import Batches
 from heuristics.local.core.dice import Dice
 from heuristics.local.core.distance import Distance, Reference
-from heuristics.local.core.grafting import Grafting
 from heuristics.local.core.memory import Memory
 from heuristics.local.core.moves import KINDS, Moves
 from heuristics.local.core.neighbours import Neighbours
 from heuristics.local.core.sequences import Sequences
-from heuristics.local.core.shop import Shop
+from heuristics.local.core.shop import FlatShop
 from heuristics.local.core.snapshot import Snapshot
 from heuristics.local.core.timing import Timing
 from heuristics.problem import Load, Plan
@@ -41,7 +40,7 @@ class Tally(NamedTuple):
 class Annealer:
     """One state. A step of work is about the re-timing of one batch, or the copy of one lot."""
 
-    def __init__(self, shop: Shop, loads: Sequence[Load], seed: int, reference: Reference | None = None) -> None:
+    def __init__(self, shop: FlatShop, loads: Sequence[Load], seed: int, reference: Reference | None = None) -> None:
         """The loads have lots, hold all the parts and keep the capacities. They may break any rule about time."""
         self._memory = memory = Memory()
         self.shop, self.batches = shop, Batches(shop)
@@ -51,8 +50,7 @@ class Annealer:
         self.dice = Dice(seed)
         self.near = Neighbours(self.sequences, self.distance, self.dice)
         self._moves = Moves(self.near)
-        self._grafting, self._best = Grafting(self.sequences), Snapshot(self.timing)
-        self._mark = Snapshot(self.timing)
+        self._best, self._mark = Snapshot(self.timing), Snapshot(self.timing)
         self._mark.write(loads)
         self._mark.restore()
         self.focus(-shop.never, shop.never)
@@ -78,9 +76,9 @@ class Annealer:
         return self._best.score
 
     @property
-    def breaches(self) -> int:
+    def violations(self) -> int:
         """The batches that break a rule."""
-        return self.timing.breaches
+        return self.timing.violations
 
     @property
     def batch_count(self) -> int:
@@ -119,11 +117,6 @@ class Annealer:
         self.back_to_mark()
         self._note_if_best()
 
-    def graft(self, other: "Annealer") -> None:
-        """Take over each part of another state on the same shop that lowers the cost and breaks no rule."""
-        with cython.nogil:
-            self._graft(other.sequences)
-
     def back_to_best(self) -> None:
         with cython.nogil:
             self._best.restore()
@@ -140,7 +133,7 @@ class Annealer:
             self._wheel[slot] = wheel[slot]
 
     def run(self, work: int, temperatures: Sequence[float], penalty: float) -> Tally:
-        """Up to 64 temperatures share the work. `penalty` is the cost of a tick of breach."""
+        """Up to 64 temperatures share the work. `penalty` is the cost of a tick of violation."""
         for kind in range(len(KINDS)):
             self._work[kind] = self._tried[kind] = self._uphill[kind] = 0
             self._gain[kind] = 0
@@ -184,17 +177,8 @@ class Annealer:
             work -= spent
             self._work[kind] += spent
             self._tried[kind] += 1
-            self._valid += not self.timing.breaches
+            self._valid += not self.timing.violations
             self._credit = min(self._credit + spent, 16 * self._best.length + 16)
-        self._note_if_best()
-
-    def _graft(self, donor: Sequences) -> None:
-        self._grafting.compare(donor)
-        for stretch in range(self._grafting.stretches):
-            if self._grafting.propose(donor, stretch) and self._leaves_room() and self.timing.judge(1e100, -0.5):
-                self.timing.keep()
-            else:
-                self.timing.undo()
         self._note_if_best()
 
     def _any_batch(self) -> int:
@@ -207,8 +191,8 @@ class Annealer:
         return batch
 
     def _is_wanted(self, batch: int, wish: int) -> bool:
-        if wish and self.timing.breaches:
-            return self.timing.breach[batch] > 0
+        if wish and self.timing.violations:
+            return self.timing.violation[batch] > 0
         return self.distance.has_changed(batch) if self.distance.is_on else self.timing.could_cost_less(batch)
 
     def _allowance(self, temperature: float) -> float:
@@ -235,6 +219,6 @@ class Annealer:
 
     def _note_if_best(self) -> None:
         """A copy takes as long as the state is large, so `_credit` limits how often one is made."""
-        if not self.timing.breaches and self.sequences.size and self.timing.score() < self._best.score - 0.5:
+        if not self.timing.violations and self.sequences.size and self.timing.score() < self._best.score - 0.5:
             self._best.take()
             self._credit -= self._best.length

@@ -5,12 +5,12 @@ from heuristics.local.core.dice cimport Dice
 from heuristics.local.core.memory cimport Int
 from heuristics.local.core.neighbours cimport Neighbours
 from heuristics.local.core.sequences cimport Sequences
-from heuristics.local.core.shop cimport Shop
+from heuristics.local.core.shop cimport FlatShop
 
 
 @cython.final
 cdef class BatchMoves:
-    cdef readonly Shop shop
+    cdef readonly FlatShop shop
     cdef readonly Batches batches
     cdef readonly Sequences sequences
     cdef Neighbours near
@@ -20,11 +20,11 @@ cdef class BatchMoves:
     cdef bint swap(self, Int first, Int last) noexcept nogil
     cdef bint swap_tails(self, Int batch) noexcept nogil
     cdef bint join_family(self, Int first, Int last) noexcept nogil
-    cdef bint aim(self, Int batch) noexcept nogil
+    cdef bint retarget(self, Int batch) noexcept nogil
     cdef Int first_of_family_run(self, Int batch) noexcept nogil
     cdef Int last_of_family_run(self, Int batch) noexcept nogil
     cdef Int last_of_any_run(self, Int batch) noexcept nogil
-    cdef bint _redraft(self, Int batch, Int aim) noexcept nogil
+    cdef bint _redraft(self, Int batch, Int target) noexcept nogil
     cdef Int _last_by(self, Int batch, Int time) noexcept nogil
     cdef Int _an_order(self, Int batch) noexcept nogil
     cdef bint _holds(self, Int first, Int last, Int batch) noexcept nogil

@@ -79,29 +79,29 @@ class BatchMoves:
         self._remove(first, last)
         return True
 
-    def aim(self, batch: int) -> bool:
+    def retarget(self, batch: int) -> bool:
         """Let a batch miss a soft due date so that other parts wait less, or take that back.
 
         Near an earlier plan, the batch may be drafted as it is, to get another origin or to leave that one's time.
         """
         if self.near.distance.is_on and self.dice.below(2):
-            return self._redraft(batch, self.batches.aim[batch])
+            return self._redraft(batch, self.batches.target[batch])
         due = self.batches.first_due[batch]
         if self.batches.deadline[batch] <= due or not self.shop.has_holding_costs:
             return False
-        choice, aim = self.dice.below(4), due
+        choice, target = self.dice.below(4), due
         if choice == 0:
-            aim = self.shop.due[self.batches.order[self.near.any_lot(batch)]]
+            target = self.shop.due[self.batches.order[self.near.any_lot(batch)]]
         elif choice == 1:
-            aim = self.shop.calendars.out(
+            target = self.shop.calendars.out(
                 self.batches.machine[batch], self.sequences.start[batch] + self.batches.duration[batch]
             )
         elif choice == 2:
-            aim = max(due, self.batches.aim[batch]) + self.dice.offset(self.shop.usual_length // 2)
-        aim = min(aim, self.shop.never >> 1)
-        if max(aim, due) == max(self.batches.aim[batch], due):
+            target = max(due, self.batches.target[batch]) + self.dice.offset(self.shop.usual_length // 2)
+        target = min(target, self.shop.never >> 1)
+        if max(target, due) == max(self.batches.target[batch], due):
             return False
-        return self._redraft(batch, aim)
+        return self._redraft(batch, target)
 
     def first_of_family_run(self, batch: int) -> int:
         for _ in range(11):
@@ -124,9 +124,9 @@ class BatchMoves:
             batch = self.sequences.after[batch]
         return batch
 
-    def _redraft(self, batch: int, aim: int) -> bool:
+    def _redraft(self, batch: int, target: int) -> bool:
         draft = self.batches.without(batch, -1, 0)
-        self.batches.aim[draft] = aim
+        self.batches.target[draft] = target
         self.sequences.insert(draft, batch)
         self.sequences.remove(batch)
         return True

@@ -1,13 +1,13 @@
 cimport cython
 
 from heuristics.local.core.memory cimport Floats, Int, Ints, Memory
-from heuristics.local.core.shop cimport Shop
+from heuristics.local.core.shop cimport FlatShop
 
 
 @cython.final
 cdef class Batches:
     cdef Memory _memory
-    cdef readonly Shop shop
+    cdef readonly FlatShop shop
     cdef readonly Int count
     cdef Int batches_left, lots_left, _batches_kept, _lots_kept
     cdef Ints _spare_batches, _spare_lots
@@ -18,9 +18,9 @@ cdef class Batches:
     # By batch
     cdef Ints machine, family, first_lot, lots
     cdef Ints duration, max_duration, own_setup, first_setup, release, first_due, last_due, deadline
-    cdef Ints aim  # it may come out this late, though a soft due date is earlier
+    cdef Ints target  # it may come out this late, though a soft due date is earlier
     cdef Ints pinned_at  # the start of a fixed batch, else -1
-    cdef Ints origin, keeps_time  # its batch in an earlier plan, else -1, and whether it aims at that one's start
+    cdef Ints origin, keeps_time  # its batch in an earlier plan, else -1, and whether it keeps that one's start
     cdef Floats fill, weight, _weighted_due, _late_rate, _late_offset
 
     cdef Int draft(self, Int machine, Int family) noexcept nogil
@@ -29,8 +29,6 @@ cdef class Batches:
     cdef void merge(self, Int batch, Int order, Int parts) noexcept nogil
     cdef Int without(self, Int batch, Int left_out, Int parts) noexcept nogil
     cdef Int moved(self, Int batch, Int machine) noexcept nogil
-    cdef Int copy_from(self, Batches source, Int batch) noexcept nogil
-    cdef bint equals(self, Int batch, Batches source, Int other) noexcept nogil
     cdef double size(self, Int batch, Int order) noexcept nogil
     cdef Int nth_lot(self, Int batch, Int place) noexcept nogil
     cdef double cost(self, Int batch, Int start, Int out) noexcept nogil

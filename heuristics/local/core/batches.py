@@ -1,7 +1,7 @@
 """Batches and their lots. A move never changes a batch: it drafts new ones, so undoing it takes no work."""
 
 from heuristics.local.core.memory import Memory
-from heuristics.local.core.shop import Shop
+from heuristics.local.core.shop import FlatShop
 
 
 class Batches:
@@ -10,7 +10,7 @@ class Batches:
     The first numbers are no batches: they head the machines' sequences.
     """
 
-    def __init__(self, shop: Shop) -> None:
+    def __init__(self, shop: FlatShop) -> None:
         # A move drafts at most 128 batches, with a copy of each lot and the pieces of those that it splits.
         most_batches, most_lots = shop.most_batches + 128, 2 * shop.most_lots + 4096
         self._memory = memory = Memory()
@@ -40,7 +40,7 @@ class Batches:
         self.first_due = memory.ints(zeros)
         self.last_due = memory.ints(zeros)
         self.deadline = memory.ints(zeros)
-        self.aim = memory.ints(zeros)
+        self.target = memory.ints(zeros)
         self.pinned_at = memory.ints([-1] * self.count)
         self.origin = memory.ints([-1] * self.count)
         self.keeps_time = memory.ints(zeros)
@@ -58,7 +58,7 @@ class Batches:
         self.lots[batch] = self.duration[batch] = self.own_setup[batch] = self.first_setup[batch] = 0
         self.release[batch] = self.keeps_time[batch] = 0
         self.max_duration[batch] = self.first_due[batch] = self.deadline[batch] = self.shop.never
-        self.last_due[batch] = self.aim[batch] = -self.shop.never
+        self.last_due[batch] = self.target[batch] = -self.shop.never
         self.fill[batch] = self.weight[batch] = self._weighted_due[batch] = 0
         self._late_rate[batch] = self._late_offset[batch] = 0
         return batch
@@ -110,7 +110,7 @@ class Batches:
     def without(self, batch: int, left_out: int, parts: int) -> int:
         """A draft of the batch, less so many parts of one lot, or of none if that is -1."""
         copy = self.draft(self.machine[batch], self.family[batch])
-        self.aim[copy] = self.aim[batch]
+        self.target[copy] = self.target[batch]
         lot = self.first_lot[batch]
         while lot >= 0:
             kept = self.parts[lot] - parts if lot == left_out else self.parts[lot]
@@ -131,30 +131,6 @@ class Batches:
             self.add(copy, self.order[lot], self.parts[lot])
             lot = self.next_lot[lot]
         return copy
-
-    def copy_from(self, source: "Batches", batch: int) -> int:
-        """A draft of another state's batch."""
-        copy = self.draft(source.machine[batch], source.family[batch])
-        self.aim[copy], self.pinned_at[copy] = source.aim[batch], source.pinned_at[batch]
-        lot = source.first_lot[batch]
-        while lot >= 0:
-            self.add(copy, source.order[lot], source.parts[lot])
-            lot = source.next_lot[lot]
-        return copy
-
-    def equals(self, batch: int, source: "Batches", other: int) -> bool:
-        """Whether another state's batch has the same lots, aim and pin."""
-        if self.lots[batch] != source.lots[other] or self.first_due[batch] != source.first_due[other]:
-            return False
-        lot = self.first_lot[batch]
-        while lot >= 0:
-            twin = source.first_lot[other]
-            while twin >= 0 and source.order[twin] != self.order[lot]:
-                twin = source.next_lot[twin]
-            if twin < 0 or source.parts[twin] != self.parts[lot]:
-                return False
-            lot = self.next_lot[lot]
-        return self.aim[batch] == source.aim[other] and self.pinned_at[batch] == source.pinned_at[other]
 
     def size(self, batch: int, order: int) -> float:
         """Of its load, in the unit of the order's size; 0 if its machine can't run the order."""

@@ -1,4 +1,4 @@
-"""Random numbers that are the same in C and in plain Python: Marsaglia's multiply-with-carry, in 62 bits."""
+"""Random numbers that are the same in C and in pure Python: Marsaglia's multiply-with-carry, in 62 bits."""
 
 import math
 import random

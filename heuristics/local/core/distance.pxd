@@ -3,13 +3,13 @@ cimport cython
 from heuristics.local.core.batches cimport Batches
 from heuristics.local.core.memory cimport Floats, Int, Ints, Memory
 from heuristics.local.core.sequences cimport Sequences
-from heuristics.local.core.shop cimport Shop
+from heuristics.local.core.shop cimport FlatShop
 
 
 @cython.final
 cdef class Distance:
     cdef Memory _memory
-    cdef readonly Shop shop
+    cdef readonly FlatShop shop
     cdef readonly Batches batches
     cdef readonly Sequences sequences
     cdef list _loads

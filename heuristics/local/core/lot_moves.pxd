@@ -5,13 +5,13 @@ from heuristics.local.core.dice cimport Dice
 from heuristics.local.core.memory cimport Int
 from heuristics.local.core.neighbours cimport Neighbours
 from heuristics.local.core.sequences cimport Sequences
-from heuristics.local.core.shop cimport Shop
+from heuristics.local.core.shop cimport FlatShop
 from heuristics.local.core.sliding cimport Sliding
 
 
 @cython.final
 cdef class LotMoves:
-    cdef readonly Shop shop
+    cdef readonly FlatShop shop
     cdef readonly Batches batches
     cdef readonly Sequences sequences
     cdef Neighbours near

@@ -1,4 +1,4 @@
-"""Arrays that are lists in plain Python, and C pointers once compiled."""
+"""Arrays that are lists in pure Python, and C pointers once compiled."""
 
 from array import array
 from collections.abc import Iterable

@@ -7,7 +7,7 @@ from heuristics.local.core.refill cimport Refill
 from heuristics.local.core.resizing cimport Resizing
 from heuristics.local.core.sliding cimport Sliding
 
-cdef Int RELOCATE, SWAP, JOIN_FAMILY, SWAP_TAILS, AIM, SHIFT, EXCHANGE, EJECT, SPLIT, DISPLACE, UNITE, PART, REFILL
+cdef Int RELOCATE, SWAP, JOIN_FAMILY, SWAP_TAILS, RETARGET, SHIFT, EXCHANGE, EJECT, SPLIT, DISPLACE, UNITE, PART, REFILL
 cdef Int ONE_BATCH, FAMILY_RUN, ANY_RUN
 
 

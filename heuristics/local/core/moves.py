@@ -10,12 +10,14 @@ from heuristics.local.core.refill import Refill
 from heuristics.local.core.resizing import Resizing
 from heuristics.local.core.sliding import Sliding
 
-RELOCATE, SWAP, JOIN_FAMILY, SWAP_TAILS, AIM, SHIFT, EXCHANGE, EJECT, SPLIT, DISPLACE, UNITE, PART, REFILL = range(13)
+RELOCATE, SWAP, JOIN_FAMILY, SWAP_TAILS, RETARGET, SHIFT, EXCHANGE, EJECT, SPLIT, DISPLACE, UNITE, PART, REFILL = range(
+    13
+)
 ONE_BATCH, FAMILY_RUN, ANY_RUN = range(3)
 
 KINDS = [
     *product((RELOCATE, SWAP, JOIN_FAMILY), (ONE_BATCH, FAMILY_RUN, ANY_RUN), (False,)),
-    *product((SWAP_TAILS, AIM), (0,), (False,)),
+    *product((SWAP_TAILS, RETARGET), (0,), (False,)),
     *product((SHIFT, EXCHANGE, EJECT, SPLIT, DISPLACE, UNITE, PART), (0,), (False, True)),
     *product((REFILL,), range(2 * 2 * 6), (False, True)),
 ]
@@ -51,8 +53,8 @@ class Moves:
             return self._resizing.unite(batch)
         if move == PART:
             return self._resizing.part(batch)
-        if move == AIM:
-            return self._batch_moves.aim(batch)
+        if move == RETARGET:
+            return self._batch_moves.retarget(batch)
         if move == SWAP_TAILS:
             return self._batch_moves.swap_tails(batch)
         first = last = batch

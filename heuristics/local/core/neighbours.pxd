@@ -5,13 +5,13 @@ from heuristics.local.core.dice cimport Dice
 from heuristics.local.core.distance cimport Distance
 from heuristics.local.core.memory cimport Int, Ints, Memory
 from heuristics.local.core.sequences cimport Sequences
-from heuristics.local.core.shop cimport Shop
+from heuristics.local.core.shop cimport FlatShop
 
 
 @cython.final
 cdef class Neighbours:
     cdef Memory _memory
-    cdef readonly Shop shop
+    cdef readonly FlatShop shop
     cdef readonly Batches batches
     cdef readonly Sequences sequences
     cdef readonly Distance distance

@@ -4,13 +4,13 @@ from heuristics.local.core.batches cimport Batches
 from heuristics.local.core.memory cimport Int
 from heuristics.local.core.neighbours cimport Neighbours
 from heuristics.local.core.sequences cimport Sequences
-from heuristics.local.core.shop cimport Shop
+from heuristics.local.core.shop cimport FlatShop
 from heuristics.local.core.sliding cimport Sliding
 
 
 @cython.final
 cdef class Resizing:
-    cdef Shop shop
+    cdef FlatShop shop
     cdef Batches batches
     cdef Sequences sequences
     cdef Neighbours near

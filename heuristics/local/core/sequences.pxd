@@ -3,13 +3,13 @@ cimport cython
 from heuristics.local.core.batches cimport Batches
 from heuristics.local.core.calendars cimport Calendars
 from heuristics.local.core.memory cimport Int, Ints, Memory
-from heuristics.local.core.shop cimport Shop
+from heuristics.local.core.shop cimport FlatShop
 
 
 @cython.final
 cdef class Sequences:
     cdef Memory _memory
-    cdef readonly Shop shop
+    cdef readonly FlatShop shop
     cdef readonly Calendars calendars
     cdef readonly Batches batches
     cdef Int heads, size, inserted_count, removed_count

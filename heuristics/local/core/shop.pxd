@@ -17,7 +17,7 @@ cdef class Index:
 
 
 @cython.final
-cdef class Shop:
+cdef class FlatShop:
     cdef Memory _memory
     cdef readonly object problem
     cdef readonly Calendars calendars

@@ -36,7 +36,7 @@ class Index:
         return slot
 
 
-class Shop:
+class FlatShop:
     """A route is an item on a machine. Costs and fills are floats here; what leaves the search is costed exactly."""
 
     def __init__(self, problem: Problem, loads: Sequence[Load]) -> None:

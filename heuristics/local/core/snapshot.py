@@ -9,7 +9,7 @@ from heuristics.problem import Load, Lot, Plan
 
 
 class Snapshot:
-    """For each batch its machine, start, family, aim, pin, origin and number of lots, then their orders and parts.
+    """For each batch its machine, start, family, target, pin, origin and number of lots, then their orders and parts.
 
     An origin is doubled, and is one more if the batch keeps its time.
     """
@@ -60,7 +60,10 @@ class Snapshot:
         place, batch = self.length, source.after[machine]
         while batch != machine:
             self._numbers[place], self._numbers[place + 1] = machine, source.start[batch]
-            self._numbers[place + 2], self._numbers[place + 3] = source.batches.family[batch], source.batches.aim[batch]
+            self._numbers[place + 2], self._numbers[place + 3] = (
+                source.batches.family[batch],
+                source.batches.target[batch],
+            )
             self._numbers[place + 4] = source.batches.pinned_at[batch]
             self._numbers[place + 5] = 2 * source.batches.origin[batch] + source.batches.keeps_time[batch]
             self._numbers[place + 6] = source.batches.lots[batch]
@@ -82,7 +85,10 @@ class Snapshot:
         while place < self.length:
             machine = self._numbers[place]
             draft = self.batches.draft(machine, self._numbers[place + 2])
-            self.batches.aim[draft], self.batches.pinned_at[draft] = self._numbers[place + 3], self._numbers[place + 4]
+            self.batches.target[draft], self.batches.pinned_at[draft] = (
+                self._numbers[place + 3],
+                self._numbers[place + 4],
+            )
             for lot in range(self._numbers[place + 6]):
                 self.batches.add(draft, self._numbers[place + 7 + 2 * lot], self._numbers[place + 8 + 2 * lot])
             self.timing.distance.assign(draft, self._numbers[place + 5] >> 1, self._numbers[place + 5] & 1 == 1)

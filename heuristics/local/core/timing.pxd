@@ -5,23 +5,23 @@ from heuristics.local.core.calendars cimport Calendars
 from heuristics.local.core.distance cimport Distance
 from heuristics.local.core.memory cimport Floats, Int, Ints, Memory
 from heuristics.local.core.sequences cimport Sequences
-from heuristics.local.core.shop cimport Shop
+from heuristics.local.core.shop cimport FlatShop
 
 
 @cython.final
 cdef class Timing:
     cdef Memory _memory
-    cdef readonly Shop shop
+    cdef readonly FlatShop shop
     cdef readonly Calendars calendars
     cdef readonly Batches batches
     cdef readonly Sequences sequences
     cdef readonly Distance distance
-    cdef double cost, cost_change, breach_change, total_distance, _distance_change
-    cdef Int breaches, steps, _breaches_change, _move, _saved, _disturbed_count, _awaiting, _fees_noted
+    cdef double cost, cost_change, violation_change, total_distance, _distance_change
+    cdef Int violations, steps, _violations_change, _move, _saved, _disturbed_count, _awaiting, _fees_noted
 
     # By batch
     cdef Ints out, _setup, _latest
-    cdef Floats breach, _fixed_cost, _cost
+    cdef Floats violation, _fixed_cost, _cost
     cdef Ints _saved_in, _awaits_backward, _awaits_forward  # true if they hold this move's number
     # By order
     cdef Ints _late_lots, _fee_saved_in

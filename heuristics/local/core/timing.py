@@ -10,15 +10,17 @@ from heuristics.local.core.sequences import Sequences
 
 
 class Timing:
-    """A batch's `breach` is how far it is from keeping the hard rules, in ticks. It is 0 for one that keeps them."""
+    """A batch's `violation` is how far it is from keeping the hard rules, in ticks. It is 0 for one that keeps them."""
 
     def __init__(self, sequences: Sequences, distance: Distance) -> None:
         self._memory = memory = Memory()
         self.distance, self.total_distance, self._distance_change = distance, 0.0, 0.0
         self.sequences, self.batches = sequences, sequences.batches
         self.shop, self.calendars = sequences.shop, sequences.calendars
-        self.cost = self.cost_change = self.breach_change = 0.0
-        self.breaches = self._breaches_change = self.steps = self._saved = self._disturbed_count = self._fees_noted = 0
+        self.cost = self.cost_change = self.violation_change = 0.0
+        self.violations = self._violations_change = self.steps = self._saved = self._disturbed_count = (
+            self._fees_noted
+        ) = 0
         self._move, self._awaiting = 1, 0
         zeros = [0] * self.batches.count
         self._setup = memory.ints(zeros)
@@ -26,7 +28,7 @@ class Timing:
         self.out = memory.ints(zeros)
         self._fixed_cost = memory.floats(zeros)
         self._cost = memory.floats(zeros)
-        self.breach = memory.floats(zeros)
+        self.violation = memory.floats(zeros)
         self._saved_in = memory.ints(zeros)
         self._awaits_backward = memory.ints(zeros)
         self._awaits_forward = memory.ints(zeros)
@@ -43,7 +45,7 @@ class Timing:
             batch = self.sequences.inserted[index]
             if self.sequences.is_linked[batch]:
                 self._saved_in[batch], self.out[batch] = self._move, -self.shop.never
-                self._cost[batch] = self.breach[batch] = 0
+                self._cost[batch] = self.violation[batch] = 0
                 self._latest[batch] = self.shop.never
         for index in range(self.sequences.inserted_count):
             batch = self.sequences.inserted[index]
@@ -64,7 +66,7 @@ class Timing:
 
     def keep(self) -> None:
         self.cost += self.cost_change
-        self.breaches += self._breaches_change
+        self.violations += self._violations_change
         if self.distance.is_on:
             self.total_distance += self._distance_change
             self.distance.keep()
@@ -85,7 +87,7 @@ class Timing:
                 self._old_times[5 * entry + 4],
             )
             self._fixed_cost[batch], self._cost[batch] = self._old_costs[3 * entry], self._old_costs[3 * entry + 1]
-            self.breach[batch] = self._old_costs[3 * entry + 2]
+            self.violation[batch] = self._old_costs[3 * entry + 2]
         for entry in range(self._fees_noted):
             self._late_lots[self._old_late_lots[2 * entry]] = self._old_late_lots[2 * entry + 1]
         self.sequences.undo()
@@ -96,7 +98,7 @@ class Timing:
         return self._cost[batch] > self.batches.weight[batch] * self.batches.duration[batch] + 0.5
 
     def change(self, penalty: float) -> float:
-        return self.cost_change + penalty * self.breach_change + self.distance.price * self._distance_change
+        return self.cost_change + penalty * self.violation_change + self.distance.price * self._distance_change
 
     def score(self) -> float:
         """The cost. Near an earlier plan, the distance comes first, and the cost only decides between equals."""
@@ -108,8 +110,8 @@ class Timing:
 
     def _forget(self) -> None:
         self._move += 1
-        self.cost_change = self.breach_change = self._distance_change = 0
-        self._breaches_change = self._saved = self._disturbed_count = self._fees_noted = self._awaiting = 0
+        self.cost_change = self.violation_change = self._distance_change = 0
+        self._violations_change = self._saved = self._disturbed_count = self._fees_noted = self._awaiting = 0
 
     def _save(self, batch: int) -> None:
         if self._saved_in[batch] != self._move:
@@ -121,12 +123,12 @@ class Timing:
                 self.sequences.start[batch],
             )
             self._old_times[5 * entry + 4], self._old_costs[3 * entry] = self.out[batch], self._fixed_cost[batch]
-            self._old_costs[3 * entry + 1], self._old_costs[3 * entry + 2] = self._cost[batch], self.breach[batch]
+            self._old_costs[3 * entry + 1], self._old_costs[3 * entry + 2] = self._cost[batch], self.violation[batch]
 
     def _take_off(self, batch: int) -> None:
         self.cost_change -= self._cost[batch]
-        self.breach_change -= self.breach[batch]
-        self._breaches_change -= self.breach[batch] > 0
+        self.violation_change -= self.violation[batch]
+        self._violations_change -= self.violation[batch] > 0
         if self.distance.is_on:
             self._distance_change -= self.distance.of(batch, self.sequences.start[batch])
         if self.shop.has_shared_fees:
@@ -192,7 +194,7 @@ class Timing:
             end = self.calendars.last_end_out_by(machine, self.batches.deadline[batch])
             end = min(end, self.distance.start[self.batches.origin[batch]] + duration)
         elif self.shop.has_holding_costs:
-            end = min(max(self.batches.first_due[batch], self.batches.aim[batch]), self.batches.deadline[batch])
+            end = min(max(self.batches.first_due[batch], self.batches.target[batch]), self.batches.deadline[batch])
             end = self.calendars.last_end_out_by(machine, end)
         else:
             return self.calendars.earliest_start(machine, floor, setup, duration)
@@ -229,17 +231,17 @@ class Timing:
 
     def _place(self, batch: int, start: int) -> None:
         self._save(batch)
-        machine, breach = self.batches.machine[batch], 0.0
+        machine, violation = self.batches.machine[batch], 0.0
         if self.batches.pinned_at[batch] >= 0:
-            breach += start - self.batches.pinned_at[batch]
+            violation += start - self.batches.pinned_at[batch]
             start = self.batches.pinned_at[batch]
         out = self.calendars.out(machine, start + self.batches.duration[batch])
         if out > self.batches.deadline[batch]:
-            breach += out - self.batches.deadline[batch]
+            violation += out - self.batches.deadline[batch]
         if self.batches.fill[batch] < self.shop.min_fill[machine] - 1e-13:
-            breach += (1 - self.batches.fill[batch] / self.shop.min_fill[machine]) * self.shop.usual_length
-        if breach:  # so that the last small breach is worth mending too
-            breach += 0.25 * self.shop.usual_length
+            violation += (1 - self.batches.fill[batch] / self.shop.min_fill[machine]) * self.shop.usual_length
+        if violation:  # so that the last small violation is worth mending too
+            violation += 0.25 * self.shop.usual_length
         if self.shop.has_shared_fees:
             self._count_fees(batch, self.out[batch], out)
         if self.distance.is_on:
@@ -248,9 +250,14 @@ class Timing:
                 self._distance_change -= self.distance.of(batch, self.sequences.start[batch])
         cost = self._fixed_cost[batch] + self.batches.cost(batch, start, out)
         self.cost_change += cost - self._cost[batch]
-        self.breach_change += breach - self.breach[batch]
-        self._breaches_change += (breach > 0) - (self.breach[batch] > 0)
-        self.sequences.start[batch], self.out[batch], self._cost[batch], self.breach[batch] = start, out, cost, breach
+        self.violation_change += violation - self.violation[batch]
+        self._violations_change += (violation > 0) - (self.violation[batch] > 0)
+        self.sequences.start[batch], self.out[batch], self._cost[batch], self.violation[batch] = (
+            start,
+            out,
+            cost,
+            violation,
+        )
 
     def _count_fees(self, batch: int, old_out: int, out: int) -> None:
         lot = self.batches.first_lot[batch] if max(old_out, out) > self.batches.first_due[batch] else -1

@@ -5,7 +5,7 @@ from functools import cache
 from cpsat_batch import check
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.local.chain import Chain, as_plan
-from heuristics.local.core.shop import Shop
+from heuristics.local.core.shop import FlatShop
 from heuristics.start.sequencing import completions
 from tests.books import shipped
 
@@ -18,7 +18,7 @@ def ticks_of(name):
 def chains(ticks, count=1):
     """On one shop, all at the first construction."""
     loads = completions(ticks.problem, ticks.problem.fixed)[0]
-    shop = Shop(ticks.problem, loads)
+    shop = FlatShop(ticks.problem, loads)
     return [Chain(shop, loads, seed) for seed in range(count)]
 
 
@@ -26,7 +26,7 @@ def assert_agrees_with_the_checker(ticks, annealer):
     """On whether the state is valid, and then on its cost."""
     plan = as_plan(ticks.problem, annealer.plan())
     verdict = check(ticks.instance, ticks.schedule(plan))
-    if annealer.breaches:
+    if annealer.violations:
         assert {violation.rule for violation in verdict.violations} <= {"due", "min_fill", "overlap"}
     else:
         assert verdict.violations == ()

@@ -1,4 +1,4 @@
-"""The hot loop keeps its books right, whatever moves it makes and undoes."""
+"""The hot loop keeps its running totals right, whatever moves it makes and undoes."""
 
 import pickle
 import subprocess
@@ -20,10 +20,10 @@ def heat_and_check(ticks, steps):
     for heat in 0, 0.1, 3, 0.5, 0.01, 0:
         chain.run(Budget(60), steps, heat * chain.usual_cost)
         assert_agrees_with_the_checker(ticks, chain.annealer)
-        cost, breaches = chain.annealer.cost, chain.annealer.breaches
+        cost, violations = chain.annealer.cost, chain.annealer.violations
         chain.annealer.mark()
         chain.annealer.back_to_mark()  # times everything anew
-        assert (chain.annealer.cost, chain.annealer.breaches) == (pytest.approx(cost), breaches)
+        assert (chain.annealer.cost, chain.annealer.violations) == (pytest.approx(cost), violations)
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -38,33 +38,7 @@ def test_the_running_cost_is_the_checkers_in_a_real_shop(name):
     heat_and_check(ticks_of(name), 200_000)
 
 
-def test_a_graft_joins_what_two_chains_gained_in_different_weeks():
-    first, second = chains(ticks := ticks_of("works/works-2"), 2)
-    first.penalty_adapts, first.penalty = False, 1e4 * first.penalty
-    first.run(Budget(60), 100_000, 0)
-    second.penalty_adapts = False
-    second.adopt(first)
-    starts, before = first.annealer.starts(), first.annealer.cost
-    for chain, window in (first, starts[: len(starts) // 4]), (second, starts[-len(starts) // 4 :]):
-        chain.annealer.focus(window[0], window[-1])
-        chain.run(Budget(60), 1_000_000, *(heat * chain.usual_cost for heat in (0.1, 0.03, 0.01, 0)))
-    costs = first.annealer.cost, second.annealer.cost
-    first.merge(second)
-    assert first.annealer.cost < min(costs) <= max(costs) < before
-    assert not first.annealer.breaches
-    assert_agrees_with_the_checker(ticks, first.annealer)
-
-
-def test_a_graft_from_an_unrelated_schedule_keeps_every_order_whole():
-    first, second = chains(ticks := ticks_of("works/works-3"), 2)
-    for _ in range(10):
-        for chain in first, second:
-            chain.run(Budget(60), 20_000, 0.1 * chain.usual_cost)
-        first.annealer.graft(second.annealer)
-        assert_agrees_with_the_checker(ticks, first.annealer)
-
-
-def test_plain_python_makes_the_same_moves_as_the_binary():
+def test_pure_python_makes_the_same_moves_as_the_binary():
     code = (
         "import pickle, sys; sys.modules['heuristics.local.core._joined'] = sys.modules['cython'] = None\n"
         "from heuristics.local.chain import SLOW_BECAUSE; assert SLOW_BECAUSE\n"
@@ -77,5 +51,4 @@ def test_plain_python_makes_the_same_moves_as_the_binary():
 def after_a_run():
     first, second = chains(ticks_of("works/works-1"), 2)
     tallies = [chain.annealer.run(30_000, [0.3 * chain.usual_cost, 0], chain.penalty) for chain in (first, second)]
-    first.annealer.graft(second.annealer)
-    return tallies, first.annealer.plan()
+    return tallies, first.annealer.plan(), second.annealer.plan()
