@@ -1,7 +1,7 @@
 """Compiles the hot modules. All else about the package is in pyproject.toml.
 
 It takes the machine's C compiler if that works, and else the one in the PyPI package `ziglang`. If neither does,
-the install succeeds all the same, and the hot modules run as plain Python.
+the install succeeds all the same, and the hot modules run as pure Python.
 """
 
 import os
@@ -105,7 +105,7 @@ def binary(folder: Path) -> Extension:
         compiler_directives=DIRECTIVES,
         quiet=True,
     )
-    extension.optional = True  # if it can't be compiled, the same source runs as plain Python
+    extension.optional = True  # if it can't be compiled, the same source runs as pure Python
     return extension
 
 

@@ -16,10 +16,10 @@ PATCHES: dict[str, tuple[str, object]] = {
         lambda level: replace(_usual_effort(level), pricing_steps=0),
     ),
     "no-blocks": ("heuristics.beam.blocks._LEAST_BATCHES", _NEVER),
-    "no-paths": ("heuristics.bounds.paths.grids.Resolutions.coarse_to_fine", lambda *_: ()),
+    "no-lagrangian": ("heuristics.bounds.paths.grids.Resolutions.coarse_to_fine", lambda *_: ()),
     "no-polishing": ("heuristics.local.search._LEAST_COOLING", 0.99),
     "no-refilling": ("cpsat_batch.solving.portfolio.has_lots_to_split", lambda _: False),
-    "no-thrift": ("heuristics.start.construction._GREATER_THRIFTS", ()),
+    "no-fill-first": ("heuristics.start.construction._GREATER_FILL_WEIGHTS", ()),
 }
 ABLATIONS = (*PATCHES, "one-core")
 

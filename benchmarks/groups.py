@@ -1,4 +1,4 @@
-"""Groups of books, with their usual time limits and the best values known."""
+"""Groups of instances, with their usual time limits and the best values known."""
 
 import csv
 from collections.abc import Mapping, Sequence
@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
-from cpsat_batch.book.exact import Number, tidy
+from cpsat_batch.data.exact import Number, tidy
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.formats import read_instance
 from cpsat_batch.study.task import NamedInstance
@@ -18,7 +18,7 @@ _OTHER_SECONDS = {"paper": 2, "small": 2, "units": 2, "rules": 5, "mixed": 5, "l
 
 
 class Record(NamedTuple):
-    """What is known of a book with free anchoring."""
+    """What is known of an instance with free anchoring."""
 
     best: Number | None = None
     bound: Number | None = None
@@ -29,9 +29,9 @@ class Record(NamedTuple):
 class Group:
     name: str
     limit: float
-    books: Sequence[NamedInstance]
+    instances: Sequence[NamedInstance]
     records: Mapping[str, Record]
-    """By the books' labels."""
+    """By the instances' labels."""
 
     @property
     def title(self) -> str:
@@ -44,7 +44,7 @@ def find_group(text: str, data: Path | None) -> Group:
     roots = [INSTANCES, *([data] if data else [])]
     if not (files := _files(name, roots)):
         known = sorted({"paper", *(file.parent.name for root in roots for file in root.glob("*/*.json"))})
-        raise InputError(f"{name}: no books there; the groups are {', '.join(known)}, and --data adds more")
+        raise InputError(f"{name}: no instances there; the groups are {', '.join(known)}, and --data adds more")
     if seconds and not seconds.replace(".", "", 1).isdecimal():
         raise InputError(f"{text}: the limit must be a number of seconds")
     records = {file: record for root in roots for file, record in _records(root).items()}
@@ -66,7 +66,7 @@ def _files(name: str, roots: Sequence[Path]) -> list[Path]:
 
 
 def _records(root: Path) -> dict[Path, Record]:
-    """By the book's file, which lies in its group's folder or in `root` itself."""
+    """By the instance's file, which lies in its group's folder or in `root` itself."""
     table, records = root / "best_known.csv", {}
     if not table.exists():
         return {}

@@ -1,4 +1,4 @@
-"""How fast the local search moves on one core: `python -m benchmarks.moves BOOK...`."""
+"""How fast the local search moves on one core: `python -m benchmarks.moves INSTANCE...`."""
 
 import sys
 import time
@@ -28,6 +28,6 @@ def moves_per_second(path: str) -> tuple[int, float]:
 
 
 if __name__ == "__main__":
-    for book in sys.argv[1:]:
-        orders, rate = moves_per_second(book)
-        print(f"{book}: {orders:,} orders, {rate / 1e6:.2f} million moves a second")
+    for instance in sys.argv[1:]:
+        orders, rate = moves_per_second(instance)
+        print(f"{instance}: {orders:,} orders, {rate / 1e6:.2f} million moves a second")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.groups import Group
 from benchmarks.records import Records, beaten, disagreements, known_gap, over_record
-from cpsat_batch.book.clock import counted
+from cpsat_batch.data.clock import counted
 from cpsat_batch.study.outputs import NOTHING, amount, duration, share
 from cpsat_batch.study.scores import Score, by_mode, contradictions, mean, means
 from cpsat_batch.study.task import Row, RowStatus, Settings

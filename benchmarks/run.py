@@ -11,9 +11,9 @@ from benchmarks.ablations import ABLATIONS
 from benchmarks.groups import Group, find_group
 from benchmarks.peers import ovensched
 from benchmarks.report import markdown_report
-from cpsat_batch.book.instance import Anchoring
 from cpsat_batch.cli import INTERRUPTED
 from cpsat_batch.cli.options import anchoring_option
+from cpsat_batch.data.instance import Anchoring
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.disk import write_bytes
 from cpsat_batch.study.modes import find_mode
@@ -45,7 +45,7 @@ DEFAULT_MODES = "auto", "local", "beam", "cpsat", "a2", *LIBRARY_PEERS
     "--data",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     metavar="FOLDER",
-    help="More groups: a folder of books for each, and their records in best_known.csv.",
+    help="More groups: a folder of instances for each, and their records in best_known.csv.",
 )
 @click.option(
     "--ovensched-python",
@@ -73,9 +73,9 @@ def command(
     resume: bool,
     folder: Path,
 ) -> None:
-    """Run our modes and the peers on groups of books, each with its usual limit or with SECONDS.
+    """Run our modes and the peers on groups of instances, each with its usual limit or with SECONDS.
 
-    A GROUP is paper, a folder in instances/ or in --data, or the path of a folder or a book. Without any, it runs
+    A GROUP is paper, a folder in instances/ or in --data, or the path of a folder or an instance. Without any, it runs
     paper, small, medium, large, shop, mixed, works and changeovers. The output gets report.md, quality.png and each
     group's rows.
     """
@@ -90,7 +90,7 @@ def command(
         studies = {}
         for group in groups:
             settings = Settings(group.limit, workers, seed, anchoring, round(memory * 1e9))
-            tasks = [Task(book, mode, settings) for book in group.books for mode in modes]
+            tasks = [Task(instance, mode, settings) for instance in group.instances for mode in modes]
             studies[group] = Study(tasks, journal, resume=resume)
         try:
             _run(studies)

@@ -1,4 +1,4 @@
-"""A book in minutes, written in seconds that share no factor: `python -m benchmarks.seconds BOOK.json > NEW.json`.
+"""Rewrites minutes as seconds that share no factor: `python -m benchmarks.seconds INSTANCE.json > NEW.json`.
 
 Batches get up to 5 s shorter and dates up to 5 s later. So its schedules stay valid, at about 60 times the cost.
 """
@@ -25,5 +25,5 @@ def in_seconds(value: Any, rng: random.Random, field: str = "") -> Any:
 
 
 if __name__ == "__main__":
-    book = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
-    json.dump(in_seconds(book, random.Random(0)) | {"time_unit": "s"}, sys.stdout)
+    instance = json.loads(Path(sys.argv[1]).read_text(encoding="utf-8"))
+    json.dump(in_seconds(instance, random.Random(0)) | {"time_unit": "s"}, sys.stdout)

@@ -9,12 +9,12 @@ from importlib import import_module  # noqa: E402
 from typing import TYPE_CHECKING  # noqa: E402
 
 if TYPE_CHECKING:
-    from cpsat_batch.book.instance import Instance
-    from cpsat_batch.book.result import Change, Progress, Result, Status, Workload
-    from cpsat_batch.book.schedule import Batch, CheckedBatch, Costs, Delivery, LastBatch, LateOrder, Schedule
-    from cpsat_batch.book.shop import Changeover, Downtime, Item, Machine, Order, Route
     from cpsat_batch.checking.checker import Verdict, Violation, check
     from cpsat_batch.cpsat.embedding.batch_model import BatchModel, Slot
+    from cpsat_batch.data.instance import Instance
+    from cpsat_batch.data.result import Change, Progress, Result, Status, Workload
+    from cpsat_batch.data.schedule import Batch, CheckedBatch, Costs, Delivery, LastBatch, LateOrder, Schedule
+    from cpsat_batch.data.shop import Changeover, Downtime, Item, Machine, Order, Route
     from cpsat_batch.errors import InputError
     from cpsat_batch.files.formats import read_instance, read_result, read_schedule, write_instance
     from cpsat_batch.files.frames import from_frames, to_frames
@@ -32,11 +32,11 @@ _MODULES = {
     "files.formats": ("read_instance", "read_result", "read_schedule", "write_instance"),
     "files.frames": ("from_frames", "to_frames"),
     "files.messages": ("from_proto", "to_proto"),
-    "book.instance": ("Instance",),
+    "data.instance": ("Instance",),
     "outputs": ("write_result",),
-    "book.result": ("Change", "Progress", "Result", "Status", "Workload"),
-    "book.schedule": ("Batch", "CheckedBatch", "Costs", "Delivery", "LastBatch", "LateOrder", "Schedule"),
-    "book.shop": ("Changeover", "Downtime", "Item", "Machine", "Order", "Route"),
+    "data.result": ("Change", "Progress", "Result", "Status", "Workload"),
+    "data.schedule": ("Batch", "CheckedBatch", "Costs", "Delivery", "LastBatch", "LateOrder", "Schedule"),
+    "data.shop": ("Changeover", "Downtime", "Item", "Machine", "Order", "Route"),
     "replanning.replan": ("Replan", "replan"),
     "solving.progress": ("Improvement",),
     "solving.solve": ("solve",),

@@ -3,9 +3,9 @@
 from datetime import date, datetime
 from pathlib import Path
 
-from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.result import Result
-from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.data.instance import Instance
+from cpsat_batch.data.result import Result
+from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.disk import PathLike, require_writable, write_bytes, writing
 from cpsat_batch.files.formats import encode

@@ -1,4 +1,4 @@
-"""Books that don't fit: the least late schedule so far, and each aim restated as a problem for any solver."""
+"""Infeasible problems: the least late schedule so far, and each aim restated as a problem for any solver."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -11,12 +11,12 @@ from heuristics.timing import with_lots
 
 def plan_for(problem: Problem, plan: Plan) -> Plan:
     """Of batches with lots, in the form that this problem's solvers take."""
-    return tuple(load._replace(lots=()) for load in plan) if problem.is_plain else plan
+    return tuple(load._replace(lots=()) for load in plan) if problem.is_basic else plan
 
 
 def extended(problem: Problem, delay: int) -> Problem:
-    """With every hard date so much later. A plain problem stays plain, which changes its costs."""
-    if problem.is_plain:
+    """With every hard date so much later. A basic problem stays basic, which changes its costs."""
+    if problem.is_basic:
         return replace(problem, orders=tuple(order._replace(due=order.due + delay) for order in problem.orders))
     return replace(problem, orders=tuple(o._replace(grace=min(FOREVER, o.grace + delay)) for o in problem.orders))
 
@@ -49,7 +49,7 @@ class LeastLate:
         self.least = max([0, *missed.values()])
         """Proven: no schedule is less late."""
         self.plan: Plan | None = None
-        """With lots, even of a plain problem."""
+        """With lots, even of a basic problem."""
         self.lateness, self.cost = FOREVER, 0
         self.late_orders: Collection[int] = ()
 
@@ -77,7 +77,7 @@ class LeastLate:
         return replace(problem, orders=orders)
 
     def with_dates_kept(self) -> Problem:
-        """Each order is due when the schedule completes it, if that is later. A plain problem stays plain."""
+        """Each order is due when the schedule completes it, if that is later. A basic problem stays basic."""
         outs, orders = self._last_outs(self.plan or ()), enumerate(self.problem.orders)
         return replace(self.problem, orders=tuple(o._replace(due=max(o.due, outs.get(i, o.due))) for i, o in orders))
 

@@ -1,4 +1,4 @@
-"""What the hot modules use of `cython`, for when they run as plain Python and Cython is not installed."""
+"""What the hot modules use of `cython`, for when they run as pure Python and Cython is not installed."""
 
 from contextlib import nullcontext
 

@@ -1,4 +1,4 @@
-"""An order book and its shop in whole ticks, with machines, items and orders as indexes.
+"""An instance and its shop in whole ticks, with machines, items and orders as indexes.
 
 A family goes by the index of one of its items. Stock, finishing times and batches that have begun are already
 folded into the quantities, due dates and calendars.
@@ -19,7 +19,7 @@ class Recipe(NamedTuple):
 
     duration: int
     capacity: int
-    """In the unit of the sizes of this item's orders. In a plain problem that is one part."""
+    """In the unit of the sizes of this item's orders. In a basic problem that is one part."""
     setup: int
     """After a batch for which no changeover is listed."""
     first_setup: int
@@ -59,14 +59,14 @@ class Load(NamedTuple):
     size: int
     """Its number of parts."""
     lots: tuple[Lot, ...] = ()
-    """Sorted. Empty if, and only if, the problem is plain."""
+    """Sorted. Empty if, and only if, the problem is basic."""
 
 
 Plan = tuple[Load, ...]
 """A schedule, sorted by start."""
 
 
-class Change(NamedTuple):
+class Transition(NamedTuple):
     """What a machine needs between two families."""
 
     setup: int | None = None
@@ -84,7 +84,7 @@ class Station:
     running_cost: int = 0
     initial: int | None = None
     """The family that it ran last. `Recipe.first_setup` has the time of the changeover from it."""
-    changeovers: Mapping[tuple[int, int], Change] = field(default_factory=dict)
+    changeovers: Mapping[tuple[int, int], Transition] = field(default_factory=dict)
     """Its own, by (previous family, family), in place of those for all machines."""
 
 
@@ -118,17 +118,19 @@ class Problem:
         object.__setattr__(self, "families", self.families or tuple(range(items)))
         object.__setattr__(self, "max_durations", self.max_durations or (FOREVER,) * items)
 
-    def change(self, machine: int, previous: int | None, family: int) -> Change:
+    def change(self, machine: int, previous: int | None, family: int) -> Transition:
         """`previous` is None before the machine's first batch, whose setup is then its `Recipe.first_setup`."""
         station = self.stations[machine]
         if previous is None:
             return (
-                Change()
+                Transition()
                 if station.initial is None
-                else Change(None, self.change(machine, station.initial, family).cost)
+                else Transition(None, self.change(machine, station.initial, family).cost)
             )
         pair = previous, family
-        return station.changeovers.get(pair) or Change(self.changeovers.get(pair), self.changeover_costs.get(pair, 0))
+        return station.changeovers.get(pair) or Transition(
+            self.changeovers.get(pair), self.changeover_costs.get(pair, 0)
+        )
 
     def setup(self, machine: int, previous: int | None, item: int) -> int:
         """Of a batch of this item alone, after a family. A mixed batch takes the longest among its items."""
@@ -175,8 +177,8 @@ class Problem:
         return sum(shares, Fraction(0))
 
     def cost(self, plan: Iterable[Load]) -> int:
-        """Of a schedule of all the parts. In a plain problem it is the flowtime, and a late part counts as on time."""
-        if self.is_plain:
+        """Of a schedule of all the parts. In a basic problem it is the flowtime, and a late part counts as on time."""
+        if self.is_basic:
             weights = self.weights
             return self.weighted_dues - sum(weights[item] * size * start for start, _, item, size, _ in plan)
         return self.cost_of_lots(plan)
@@ -204,7 +206,7 @@ class Problem:
         return tuple(in_use(self))
 
     @cached_property
-    def is_plain(self) -> bool:
+    def is_basic(self) -> bool:
         """Whether an item's parts are alike and the cost is their flowtime, so that batches need no lots."""
         return BASIC.covers(self)
 
@@ -248,7 +250,7 @@ class Problem:
         With unlike speeds a slow machine may better leave parts to a fast one, and with changeovers a needless
         batch may be a short cut between two items.
         """
-        return self.is_plain and not self.changeovers and not self.has_unlike_speeds
+        return self.is_basic and not self.changeovers and not self.has_unlike_speeds
 
     @cached_property
     def has_holding_costs(self) -> bool:

@@ -1,6 +1,6 @@
 """What follows from a sequence of batches: whom they serve, their setups and their latest times.
 
-`with_lots`, `setups` and `largest_lateness` take any problem; the rest need a plain one.
+`with_lots`, `setups` and `largest_lateness` take any problem; the rest need a basic one.
 """
 
 from collections.abc import Iterator, Sequence
@@ -64,7 +64,7 @@ def setups(problem: Problem, plan: Sequence[Load]) -> list[int]:
 
 def largest_lateness(problem: Problem, plan: Sequence[Load]) -> int:
     """Past the hard dates. Zero when none is missed."""
-    if not problem.is_plain:
+    if not problem.is_basic:
         outs = [(problem.out(load), load.lots) for load in plan]
         orders = problem.orders
         return max([0, *(out - orders[order].due - orders[order].grace for out, lots in outs for order, _ in lots)])

@@ -1,4 +1,4 @@
-"""Optima of tiny books with whole times, from the rules alone: every load of every machine at every moment.
+"""Optima of tiny instances with whole times, from the rules alone: every load of every machine at every moment.
 
 It shares no code with the checker or the solvers.
 """
@@ -42,13 +42,13 @@ def best(instance, anchoring="free", limits=None):
 
 
 def least_cost(instance, anchoring="free", lateness=0):
-    """The optimum, or None if the book doesn't fit. `lateness` extends every hard date."""
+    """The optimum, or None if the instance doesn't fit. `lateness` extends every hard date."""
     found = best(instance, anchoring, [limit + lateness for limit in hard_dates(instance)])
     return found and found.cost
 
 
 def least_lateness(instance, anchoring="free"):
-    """Past the hard dates. None if no lateness makes the book fit."""
+    """Past the hard dates. None if no lateness makes the instance fit."""
     if least_cost(instance, anchoring) is not None:
         return 0
     low, high = 0, 4

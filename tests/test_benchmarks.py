@@ -16,7 +16,7 @@ import pytest
 from benchmarks import ablations
 from benchmarks.groups import Record, find_group
 from benchmarks.peers import ovensched
-from benchmarks.peers.ovensched_book import beyond_the_ovens
+from benchmarks.peers.ovensched_problem import beyond_the_ovens
 from benchmarks.report import markdown_report, peers_ahead
 from cpsat_batch import Changeover, Downtime, Instance, Item, Machine, Order, Route, write_instance
 from cpsat_batch.study.mailbox import Message
@@ -24,8 +24,8 @@ from cpsat_batch.study.scores import score
 from cpsat_batch.study.supervisor import judge, run_task
 from cpsat_batch.study.task import Mode, NamedInstance, Row, RowStatus, Settings, Task, Unsupported
 from cpsat_batch.ticks.conversion import Ticks
-from tests.books import ROOT, shipped, tiny_book, tiny_shop
 from tests.brute_force import least_cost
+from tests.instances import ROOT, shipped, tiny_instance, tiny_shop
 
 SEEDS = range(12)
 optimum_of = cache(least_cost)
@@ -61,7 +61,7 @@ every_peer = pytest.mark.parametrize(
 
 @every_peer
 def test_a_peer_agrees_with_brute_force(peer):
-    books = [tiny_book(seed, all_rules=all_rules) for seed in SEEDS for all_rules in (False, True)]
+    books = [tiny_instance(seed, all_rules=all_rules) for seed in SEEDS for all_rules in (False, True)]
     cases = [(book, anchoring) for book in books for anchoring in ("free", "strict")]
     statuses = Counter()
     for (book, anchoring), row in zip(cases, peer_rows(peer, cases), strict=True):
@@ -82,7 +82,7 @@ def test_a_peer_agrees_with_brute_force(peer):
 
 
 @every_peer
-def test_a_peer_keeps_a_real_shops_rules_or_refuses_the_book(peer):
+def test_a_peer_keeps_a_real_shops_rules_or_refuses_the_instance(peer):
     books = [tiny_shop(seed, with_fixed=False) for seed in range(0, 180, 3)]
     rows = peer_rows(peer, [(book, "strict") for book in books])
     answered = [(row, optimum_of(book, "strict")) for book, row in zip(books, rows, strict=True) if row]

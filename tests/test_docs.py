@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import cpsat_batch
-from tests.books import INSTANCES, ROOT
+from tests.instances import INSTANCES, ROOT
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 

@@ -1,6 +1,6 @@
 import runpy
 
-from tests.books import ROOT
+from tests.instances import ROOT
 
 
 def output_of(name, capsys):

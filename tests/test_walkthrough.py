@@ -12,7 +12,7 @@ from datetime import datetime
 import pytest
 from openpyxl import load_workbook
 
-from tests.books import INSTANCES, ROOT
+from tests.instances import INSTANCES, ROOT
 
 NOW = datetime(2027, 3, 16, 6)
 QUICK_COMMAND = """

@@ -10,7 +10,7 @@ import zipfile
 
 import pytest
 
-from tests.books import INSTANCES, ROOT
+from tests.instances import INSTANCES, ROOT
 
 SHOP = INSTANCES / "works" / "works-1.json"
 

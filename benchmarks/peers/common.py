@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Iterable
 
-from cpsat_batch.book.exact import Number
+from cpsat_batch.data.exact import Number
 from cpsat_batch.solving.coverage import beyond_the_paper
 from cpsat_batch.study.task import SolverAnswer, Task, Unsupported
 from cpsat_batch.ticks.conversion import Ticks
@@ -31,7 +31,7 @@ class Attempt:
         return max(0.0, self._deadline - time.monotonic())
 
     def refuse(self, peer: str, rules: Iterable[str]) -> None:
-        """`rules` are those of this book that the peer doesn't know."""
+        """`rules` are those of this instance that the peer doesn't know."""
         if unknown := " or ".join(rules):
             raise Unsupported(f"{peer} doesn't cover {unknown}")
 

@@ -1,4 +1,4 @@
-"""A time-indexed MIP in HiGHS, in reversed time and warm-started. It covers every plain book."""
+"""A time-indexed MIP in HiGHS, in reversed time and warm-started. It covers every plain instance."""
 
 from typing import Any
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.peers.common import Attempt
-from benchmarks.peers.ovensched_book import beyond_the_ovens, in_their_terms
+from benchmarks.peers.ovensched_problem import beyond_the_ovens, in_their_terms
 from cpsat_batch.study.task import Report, SolverAnswer, Task
 from heuristics.problem import Load, Lot, Problem
 
@@ -43,11 +43,11 @@ def solve(task: Task, report: Report) -> SolverAnswer:
     jobs = [index for index, order in enumerate(problem.orders) if order.quantity]
     if not jobs:
         return attempt.answer((), 0)
-    book, settings = in_their_terms(task.named.instance, problem, jobs), task.settings
+    instance, settings = in_their_terms(task.named.instance, problem, jobs), task.settings
     lines: queue.SimpleQueue[str] = queue.SimpleQueue()
     for index, process in enumerate(_processes):
         run = {"method": _method(task), "seconds": attempt.seconds_left, "workers": settings.workers}
-        request = json.dumps({"book": book, "seed": settings.seed + index, **run})
+        request = json.dumps({"instance": instance, "seed": settings.seed + index, **run})
         threading.Thread(target=_converse, args=(process, request, lines), daemon=True).start()
     for batches in _schedules(lines, attempt):
         plan = tuple(

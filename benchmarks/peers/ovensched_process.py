@@ -29,12 +29,12 @@ _NO_END = 10**9
 
 
 class Ovens(OvenSchedulingProblem):
-    def __init__(self, book):
-        jobs = [TaskData(**job | {"eligible_machines": set(job["eligible_machines"])}) for job in book["jobs"]]
-        machines = [MachineData(**machine) for machine in book["machines"]]
+    def __init__(self, instance):
+        jobs = [TaskData(**job | {"eligible_machines": set(job["eligible_machines"])}) for job in instance["jobs"]]
+        machines = [MachineData(**machine) for machine in instance["machines"]]
         self.stretches = [list(machine.availability) for machine in machines]  # their own list joins those that touch
-        super().__init__(len(jobs), len(machines), jobs, machines, book["setup_costs"], book["setup_times"])
-        self.additional_data = book["weights"]
+        super().__init__(len(jobs), len(machines), jobs, machines, instance["setup_costs"], instance["setup_times"])
+        self.additional_data = instance["weights"]
 
     def evaluate(self, variable):
         """A job without a place is worse than all being late."""
@@ -141,7 +141,7 @@ def main():
     began, seconds, seed = time.monotonic(), request["seconds"], request["seed"]
     random.seed(seed)
     np.random.seed(seed)
-    problem = Ovens(request["book"])
+    problem = Ovens(request["instance"])
     follower = Follower(problem, channel)
     for stage, share in _STAGES[request["method"]]:
         follower.until = began + seconds * share

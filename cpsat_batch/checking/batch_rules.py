@@ -7,12 +7,12 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
-from cpsat_batch.book.exact import Number, readable, shift_point
-from cpsat_batch.book.instance import order_label
-from cpsat_batch.book.schedule import Batch
-from cpsat_batch.book.shop import family_of
 from cpsat_batch.checking.runs import Run
 from cpsat_batch.checking.shop import Shop
+from cpsat_batch.data.exact import Number, readable, shift_point
+from cpsat_batch.data.instance import order_label
+from cpsat_batch.data.schedule import Batch
+from cpsat_batch.data.shop import family_of
 from cpsat_batch.errors import quoted
 
 Faults = Iterator[tuple[Run, str]]

@@ -4,8 +4,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from itertools import accumulate
 
-from cpsat_batch.book.exact import Number
-from cpsat_batch.book.shop import Downtime
+from cpsat_batch.data.exact import Number
+from cpsat_batch.data.shop import Downtime
 
 
 class Periods:

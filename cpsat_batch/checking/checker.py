@@ -7,16 +7,16 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import get_args
 
-from cpsat_batch.book.clock import counted
-from cpsat_batch.book.exact import Number, exact_arithmetic, shift_point
-from cpsat_batch.book.instance import Anchoring, Instance, order_label, real_date
-from cpsat_batch.book.schedule import UNMADE, Batch, CheckedBatch, Costs, LateOrder, Schedule, numbered
 from cpsat_batch.checking.batch_rules import ALWAYS, BATCH_RULES, WARNINGS, why_it_cannot_run
 from cpsat_batch.checking.costs import costs_of
 from cpsat_batch.checking.lots import lots_of
 from cpsat_batch.checking.order_rules import ORDER_RULES, Deliveries
 from cpsat_batch.checking.runs import Run, has_its_lots, identity, runs_of
 from cpsat_batch.checking.shop import Shop
+from cpsat_batch.data.clock import counted
+from cpsat_batch.data.exact import Number, exact_arithmetic, shift_point
+from cpsat_batch.data.instance import Anchoring, Instance, order_label, real_date
+from cpsat_batch.data.schedule import UNMADE, Batch, CheckedBatch, Costs, LateOrder, Schedule, numbered
 from cpsat_batch.errors import listed, quoted, require_choice
 
 _FILL_PLACES = 9
@@ -126,7 +126,7 @@ class _Inspection:
             yield Violation("quantity", message, batch=last[item])
 
     def _wrong_lots(self) -> Iterator[Violation]:
-        """In a plain book the order rules don't see the stated lots, so an order that gets too much is found here."""
+        """In a plain instance the order rules don't see the stated lots, so this finds an order that gets too much."""
         shop, stated = self.shop, Counter[int]()
         for run in self.runs:
             batch = run.batch

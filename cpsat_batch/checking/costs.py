@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from cpsat_batch.book.exact import Number, tidy
-from cpsat_batch.book.schedule import Costs
 from cpsat_batch.checking.order_rules import Deliveries
 from cpsat_batch.checking.runs import Run
 from cpsat_batch.checking.shop import Shop
+from cpsat_batch.data.exact import Number, tidy
+from cpsat_batch.data.schedule import Costs
 
 
 def costs_of(shop: Shop, runs: Sequence[Run], deliveries: Deliveries) -> Costs:

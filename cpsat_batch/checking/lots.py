@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 
-from cpsat_batch.book.exact import Number
-from cpsat_batch.book.schedule import Batch, Delivery, added_up
 from cpsat_batch.checking.shop import Shop
+from cpsat_batch.data.exact import Number
+from cpsat_batch.data.schedule import Batch, Delivery, added_up
 
 
 def lots_of(shop: Shop, batches: Mapping[int, Batch]) -> dict[int, Sequence[Delivery]]:
-    """The batches are in order of their start, and each can run. In a plain book, the times alone decide."""
+    """The batches are in order of their start, and each can run. In a plain instance, the times alone decide."""
     lots = {} if shop.is_plain else _stated(shop, batches)
     if len(lots) == len(batches):
         return lots
@@ -26,7 +26,9 @@ def lots_of(shop: Shop, batches: Mapping[int, Batch]) -> dict[int, Sequence[Deli
         by_name[batches[index].item].append(index)
     # A batch that names one item has less choice than one that names its family.
     for name in sorted(by_name, key=lambda name: name in shop.families):
-        queue = _Queue(shop, sorted(order for item in shop.called(name) for order in by_item[item.name]), open_parts)
+        queue = _WaitingOrders(
+            shop, sorted(order for item in shop.called(name) for order in by_item[item.name]), open_parts
+        )
         for index in by_name[name]:
             lots[index] = queue.take(batches[index])
     return lots
@@ -58,7 +60,7 @@ def _first_out(shop: Shop, batches: Mapping[int, Batch], indexes: list[int]) -> 
     return sorted(indexes, key=out)
 
 
-class _Queue:
+class _WaitingOrders:
     """Orders that wait for parts, with the one due first at the end."""
 
     def __init__(self, shop: Shop, orders: Iterable[int], open_parts: list[int]) -> None:

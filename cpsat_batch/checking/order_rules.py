@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from cpsat_batch.book.clock import counted
-from cpsat_batch.book.exact import Number, tidy
-from cpsat_batch.book.instance import real_date
-from cpsat_batch.book.schedule import LateOrder
-from cpsat_batch.book.shop import hard_date_of, is_soft
 from cpsat_batch.checking.runs import Run
 from cpsat_batch.checking.shop import Shop
+from cpsat_batch.data.clock import counted
+from cpsat_batch.data.exact import Number, tidy
+from cpsat_batch.data.instance import real_date
+from cpsat_batch.data.schedule import LateOrder
+from cpsat_batch.data.shop import hard_date_of, is_soft
 
 Faults = Iterator[tuple[int, str]]
 

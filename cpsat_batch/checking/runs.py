@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cpsat_batch.book.exact import Number, tidy
-from cpsat_batch.book.schedule import Batch, Delivery
-from cpsat_batch.book.shop import Item, Machine, family_of
 from cpsat_batch.checking.shop import Shop
+from cpsat_batch.data.exact import Number, tidy
+from cpsat_batch.data.schedule import Batch, Delivery
+from cpsat_batch.data.shop import Item, Machine, family_of
 
 Identity = tuple[str, Number, tuple[Delivery, ...]]
 
@@ -45,7 +45,7 @@ def identity(batch: Batch, lots: Sequence[Delivery]) -> Identity:
 
 
 def has_its_lots(shop: Shop, run: Run) -> bool:
-    """Whether it serves the orders that it states. In a plain book, orders with one item and due date are alike."""
+    """Whether it serves the orders that it states. In a plain instance, orders with one item and due date are alike."""
     stated = run.batch.serves
     if not (shop.is_plain and stated) or stated == run.lots:
         return True

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from functools import cache
 
-from cpsat_batch.book.instance import Anchoring, Instance, clock_of, is_plain, to_make
-from cpsat_batch.book.shop import Changeover, Item, Process, family_of, process_of
 from cpsat_batch.checking.calendars import Periods
+from cpsat_batch.data.instance import Anchoring, Instance, clock_of, is_plain, to_make
+from cpsat_batch.data.shop import Changeover, Item, Process, family_of, process_of
 
 
 class Shop:

@@ -1,9 +1,9 @@
 """A result for a plan that no search has touched, so that any report can show it."""
 
-from cpsat_batch.book.clock import counted
-from cpsat_batch.book.instance import Anchoring, Instance
-from cpsat_batch.book.result import Result, Status, of_instance
 from cpsat_batch.checking.checker import Verdict
+from cpsat_batch.data.clock import counted
+from cpsat_batch.data.instance import Anchoring, Instance
+from cpsat_batch.data.result import Result, Status, of_instance
 
 
 def as_it_stands(instance: Instance, verdict: Verdict, anchoring: Anchoring = "free") -> Result:

@@ -16,8 +16,8 @@ from cpsat_batch.errors import InputError
 from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
-    from cpsat_batch.book.instance import Anchoring, Instance
     from cpsat_batch.checking.checker import Verdict
+    from cpsat_batch.data.instance import Anchoring, Instance
 
 
 @click.command("check", short_help="Check a schedule against the rules, and report on it.")
@@ -75,9 +75,9 @@ def command(
 
 
 def _findings(instance: "Instance", verdict: "Verdict") -> Iterator[str]:
-    from cpsat_batch.book.clock import counted
-    from cpsat_batch.book.exact import readable
-    from cpsat_batch.book.instance import is_flowtime_alone
+    from cpsat_batch.data.clock import counted
+    from cpsat_batch.data.exact import readable
+    from cpsat_batch.data.instance import is_flowtime_alone
     from cpsat_batch.reports.summary import cost_in_words, cost_terms
 
     if not verdict.valid:

@@ -17,7 +17,7 @@ from cpsat_batch.errors import InputError
 from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
-    from cpsat_batch.book.instance import Anchoring
+    from cpsat_batch.data.instance import Anchoring
     from cpsat_batch.study.pools import TaskPool
     from cpsat_batch.study.run import Study
     from cpsat_batch.study.task import NamedInstance, Settings

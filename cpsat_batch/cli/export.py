@@ -12,8 +12,8 @@ from cpsat_batch.cli.writing import OutputWriter, require_kept
 from cpsat_batch.errors import InputError
 
 if TYPE_CHECKING:
-    from cpsat_batch.book.instance import Anchoring, Instance
-    from cpsat_batch.book.schedule import Schedule
+    from cpsat_batch.data.instance import Anchoring, Instance
+    from cpsat_batch.data.schedule import Schedule
     from cpsat_batch.replanning.replan import Replan
 
 _MODEL_SUFFIXES = (".pb", ".pbtxt")
@@ -77,8 +77,8 @@ def command(
 def _hint(
     instance: "Instance", anchoring: "Anchoring", reader: Reader, initial: str | None, today: "Replan | None"
 ) -> "Schedule | None":
-    from cpsat_batch.book.schedule import schedule_of
     from cpsat_batch.checking.checker import check
+    from cpsat_batch.data.schedule import schedule_of
     from cpsat_batch.solving.start import a2_schedule, require_valid
 
     if initial is not None:

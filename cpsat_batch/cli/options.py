@@ -27,7 +27,7 @@ reports_option = click.option(
     help="Write .json, .pb, .csv, .tsv, .xlsx, .png, .svg, .pdf or .html. Repeatable.",
 )
 if TYPE_CHECKING:
-    from cpsat_batch.book.instance import DateOrder, Instance
+    from cpsat_batch.data.instance import DateOrder, Instance
 
 _DAYS_AHEAD = {"today": 0, "tomorrow": 1}
 
@@ -52,7 +52,7 @@ def chosen_day(text: str | None, instance: "Instance", date_order: "DateOrder | 
     """Today is the day of the instance's `now`, if it has one."""
     if text is None:
         return None
-    from cpsat_batch.book.instance import clock_of
+    from cpsat_batch.data.instance import clock_of
     from cpsat_batch.files.conventions import Conventions
     from cpsat_batch.files.options import date_of
     from cpsat_batch.outputs import require_dates

@@ -14,8 +14,8 @@ from cpsat_batch.errors import InputError
 from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
-    from cpsat_batch.book.instance import DateOrder, Instance, Quantities
-    from cpsat_batch.book.schedule import Schedule
+    from cpsat_batch.data.instance import DateOrder, Instance, Quantities
+    from cpsat_batch.data.schedule import Schedule
     from cpsat_batch.files.conventions import DecimalMark
     from cpsat_batch.replanning.replan import Replan
 

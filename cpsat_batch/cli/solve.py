@@ -24,9 +24,9 @@ from cpsat_batch.cli.writing import OutputWriter, quickest_first, replaces
 from cpsat_batch.errors import InputError
 
 if TYPE_CHECKING:
-    from cpsat_batch.book.instance import Instance
-    from cpsat_batch.book.result import Result
-    from cpsat_batch.book.schedule import Schedule
+    from cpsat_batch.data.instance import Instance
+    from cpsat_batch.data.result import Result
+    from cpsat_batch.data.schedule import Schedule
     from cpsat_batch.replanning.replan import Replan
     from cpsat_batch.solving.progress import Improvement
 

@@ -16,7 +16,7 @@ from cpsat_batch.reports.terminal_text import printable
 def command(path: Path, force: bool) -> None:
     """Write a workbook with every table filled in for a small shop, and a sheet of help."""
     from cpsat_batch.files.disk import require_writable, write_bytes
-    from cpsat_batch.files.tables.book.template import template_workbook
+    from cpsat_batch.files.tables.instance.template import template_workbook
 
     if path.suffix.lower() != ".xlsx":
         raise InputError(f"{path}: the template is a workbook; end its name with .xlsx")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Literal, get_args
 
-from cpsat_batch.book.instance import DateOrder, Quantities
+from cpsat_batch.data.instance import DateOrder, Quantities
 from cpsat_batch.errors import InputError, quoted, require_choice
 
 DecimalMark = Literal["point", "comma"]

@@ -8,10 +8,10 @@ from datetime import datetime, time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import DateOrder, Instance, Quantities
-from cpsat_batch.book.result import Result
-from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.data.exact import Number
+from cpsat_batch.data.instance import DateOrder, Instance, Quantities
+from cpsat_batch.data.result import Result
+from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.errors import InputError, blaming
 from cpsat_batch.files.conventions import Conventions, DecimalMark, OnNote
 from cpsat_batch.files.disk import PathLike, read_bytes, read_stream, require_writable, write_bytes
@@ -111,7 +111,7 @@ def _instance_of_record(record: Record, conventions: Conventions, start: object,
 def _instance_of_tables(
     content: "Record | Sheets", conventions: Conventions, start: object, now: object, shop: PathLike | None
 ) -> Instance:
-    from cpsat_batch.files.tables.book.instance import instance_from_sheets, order_sheets, shop_sheets
+    from cpsat_batch.files.tables.instance.reader import instance_from_sheets, order_sheets, shop_sheets
 
     of_shop = None
     if shop is not None:
@@ -173,7 +173,7 @@ def write_instance(path: PathLike, instance: Instance) -> None:
         require_writable(target)
         write_bytes(target, encode(instance, suffix))
         return
-    from cpsat_batch.files.tables.book.instance_files import instance_file, write_folder
+    from cpsat_batch.files.tables.instance.instance_files import instance_file, write_folder
 
     if is_folder:
         write_folder(target, instance)

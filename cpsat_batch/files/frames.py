@@ -8,10 +8,10 @@ from functools import partial
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
-from cpsat_batch.book.exact import Number, tidy
-from cpsat_batch.book.instance import DateOrder, Instance, Quantities
-from cpsat_batch.book.result import Result
-from cpsat_batch.book.schedule import Costs
+from cpsat_batch.data.exact import Number, tidy
+from cpsat_batch.data.instance import DateOrder, Instance, Quantities
+from cpsat_batch.data.result import Result
+from cpsat_batch.data.schedule import Costs
 from cpsat_batch.errors import InputError, quoted, unknown
 from cpsat_batch.files.conventions import Conventions, DecimalMark, OnNote
 from cpsat_batch.files.disk import PathLike
@@ -20,9 +20,9 @@ from cpsat_batch.files.json_format import checked_record
 from cpsat_batch.files.messages import descriptor_of
 from cpsat_batch.files.options import time_of_day
 from cpsat_batch.files.records import Record, result_from_record, to_record
-from cpsat_batch.files.tables.book.listings import instance_listings
 from cpsat_batch.files.tables.cells.numbers import from_float
 from cpsat_batch.files.tables.grid.sheet import Cell, Day, Listing, Row, Sheet, Sheets, cleaned, escaped
+from cpsat_batch.files.tables.instance.listings import instance_listings
 from cpsat_batch.v1 import scheduling_pb2 as pb
 
 if TYPE_CHECKING:

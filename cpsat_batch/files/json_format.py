@@ -13,8 +13,8 @@ from typing import Any
 
 from google.protobuf.descriptor import Descriptor, FieldDescriptor
 
-from cpsat_batch.book.exact import plain, tidy
-from cpsat_batch.book.validation import MAX_ORDERS, check_order_count
+from cpsat_batch.data.exact import plain, tidy
+from cpsat_batch.data.validation import MAX_ORDERS, check_order_count
 from cpsat_batch.errors import InputError, blaming, quoted, require_choice, unknown
 from cpsat_batch.files.messages import descriptor_of, restore_exact
 from cpsat_batch.files.records import Record

@@ -8,11 +8,11 @@ from google.protobuf.descriptor import Descriptor
 from google.protobuf.message import DecodeError, Message
 from google.protobuf.unknown_fields import UnknownFieldSet
 
-from cpsat_batch.book.exact import Number, plain, tidy
-from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.result import Result
-from cpsat_batch.book.schedule import Schedule
-from cpsat_batch.book.validation import MAX_ORDERS, check_order_count
+from cpsat_batch.data.exact import Number, plain, tidy
+from cpsat_batch.data.instance import Instance
+from cpsat_batch.data.result import Result
+from cpsat_batch.data.schedule import Schedule
+from cpsat_batch.data.validation import MAX_ORDERS, check_order_count
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.records import Record, instance_from_record, result_from_record, to_record
 from cpsat_batch.v1 import scheduling_pb2 as pb

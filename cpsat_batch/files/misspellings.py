@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations
 
-from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.shop import family_of
+from cpsat_batch.data.instance import Instance
+from cpsat_batch.data.shop import family_of
 from cpsat_batch.errors import quoted
 
 _SHORTEST_WORD = 4

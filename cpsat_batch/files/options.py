@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 
-from cpsat_batch.book.exact import Number, plain, tidy, to_number
+from cpsat_batch.data.exact import Number, plain, tidy, to_number
 from cpsat_batch.errors import InputError, blaming, quoted
 from cpsat_batch.files.conventions import Conventions
 

@@ -8,11 +8,11 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 
-from cpsat_batch.book.clock import SECONDS, UNIT_NAMES, Clock, TimeUnit, elapsed, instant
-from cpsat_batch.book.exact import DIGITS, Number, decimals, exact_arithmetic, shift_point, tidy
-from cpsat_batch.book.fields import TIMES, Field, Kind, fields_of
-from cpsat_batch.book.instance import Instance, time_decimals
-from cpsat_batch.book.schedule import Batch, Schedule
+from cpsat_batch.data.clock import SECONDS, UNIT_NAMES, Clock, TimeUnit, elapsed, instant
+from cpsat_batch.data.exact import DIGITS, Number, decimals, exact_arithmetic, shift_point, tidy
+from cpsat_batch.data.fields import TIMES, Field, Kind, fields_of
+from cpsat_batch.data.instance import Instance, time_decimals
+from cpsat_batch.data.schedule import Batch, Schedule
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.records import Record, instance_from_record, to_record

@@ -8,12 +8,12 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
-from cpsat_batch.book.clock import TimeUnit
-from cpsat_batch.book.instance import Anchoring, Instance
-from cpsat_batch.book.result import Progress, Result
-from cpsat_batch.book.schedule import Batch, Costs, Delivery, Schedule
-from cpsat_batch.book.shop import Downtime
-from cpsat_batch.book.validation import check_order_count
+from cpsat_batch.data.clock import TimeUnit
+from cpsat_batch.data.instance import Anchoring, Instance
+from cpsat_batch.data.result import Progress, Result
+from cpsat_batch.data.schedule import Batch, Costs, Delivery, Schedule
+from cpsat_batch.data.shop import Downtime
+from cpsat_batch.data.validation import check_order_count
 from cpsat_batch.errors import InputError, quoted, require_choice
 
 Record = dict[str, Any]

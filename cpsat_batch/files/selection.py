@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 
-from cpsat_batch.book.clock import counted
+from cpsat_batch.data.clock import counted
 from cpsat_batch.errors import InputError, listed, quoted, unknown
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.records import Record

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from cpsat_batch.book.clock import counted
-from cpsat_batch.book.instance import order_label
-from cpsat_batch.book.schedule import Delivery
-from cpsat_batch.book.shop import family_of
 from cpsat_batch.checking.shop import Shop
+from cpsat_batch.data.clock import counted
+from cpsat_batch.data.instance import order_label
+from cpsat_batch.data.schedule import Delivery
+from cpsat_batch.data.shop import family_of
 from cpsat_batch.errors import InputError, listed, quoted
 from cpsat_batch.files.plans.allotment import Allotment, described
 from cpsat_batch.files.plans.matching import Matching

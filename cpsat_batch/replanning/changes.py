@@ -5,10 +5,10 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
-from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import Instance, is_plain
-from cpsat_batch.book.result import Change
-from cpsat_batch.book.schedule import Batch, CheckedBatch, Delivery
+from cpsat_batch.data.exact import Number
+from cpsat_batch.data.instance import Instance, is_plain
+from cpsat_batch.data.result import Change
+from cpsat_batch.data.schedule import Batch, CheckedBatch, Delivery
 from cpsat_batch.replanning.earlier import Earlier
 
 

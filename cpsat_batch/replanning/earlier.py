@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cpsat_batch.book.exact import Number, tidy
-from cpsat_batch.book.schedule import Batch, Delivery, numbered
-from cpsat_batch.book.shop import Item, family_of
 from cpsat_batch.checking.shop import Shop
+from cpsat_batch.data.exact import Number, tidy
+from cpsat_batch.data.schedule import Batch, Delivery, numbered
+from cpsat_batch.data.shop import Item, family_of
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.plans.stored import Edits, StoredLot, StoredPlan
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from cpsat_batch.book.exact import Number, tidy
 from cpsat_batch.checking.shop import Shop
+from cpsat_batch.data.exact import Number, tidy
 from cpsat_batch.errors import InputError, listed, unknown
 from cpsat_batch.replanning.earlier import Earlier
 

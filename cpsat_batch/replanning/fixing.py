@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from cpsat_batch.book.instance import Instance, order_label
-from cpsat_batch.book.schedule import Batch, Schedule
 from cpsat_batch.checking.checker import Violation, check
 from cpsat_batch.checking.shop import Shop
+from cpsat_batch.data.instance import Instance, order_label
+from cpsat_batch.data.schedule import Batch, Schedule
 from cpsat_batch.errors import InputError, listed, quoted
 from cpsat_batch.replanning.earlier import Earlier
 

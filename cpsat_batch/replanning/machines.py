@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from cpsat_batch.book.exact import Number, tidy
-from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.schedule import Batch, Delivery, LastBatch
-from cpsat_batch.book.shop import Downtime, Item, Machine, Order, Route
 from cpsat_batch.checking.shop import Shop
+from cpsat_batch.data.exact import Number, tidy
+from cpsat_batch.data.instance import Instance
+from cpsat_batch.data.schedule import Batch, Delivery, LastBatch
+from cpsat_batch.data.shop import Downtime, Item, Machine, Order, Route
 from cpsat_batch.errors import quoted
 from cpsat_batch.replanning.earlier import Earlier
 

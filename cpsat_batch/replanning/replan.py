@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from os import PathLike as AnyPath
 
-from cpsat_batch.book.exact import Number, exact_arithmetic, to_number
-from cpsat_batch.book.instance import DateOrder, Instance, clock_of, order_label
-from cpsat_batch.book.result import Result, Status
-from cpsat_batch.book.schedule import CheckedBatch, LastBatch, Schedule
 from cpsat_batch.checking.shop import Shop
+from cpsat_batch.data.exact import Number, exact_arithmetic, to_number
+from cpsat_batch.data.instance import DateOrder, Instance, clock_of, order_label
+from cpsat_batch.data.result import Result, Status
+from cpsat_batch.data.schedule import CheckedBatch, LastBatch, Schedule
 from cpsat_batch.errors import InputError, blaming, quoted
 from cpsat_batch.files.conventions import Conventions, DecimalMark, OnNote
 from cpsat_batch.files.disk import PathLike

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 
-from cpsat_batch.book.clock import counted
-from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import Instance, is_plain
-from cpsat_batch.book.result import Result, Status, hard_overruns, of_instance
-from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.checking.checker import check
+from cpsat_batch.data.clock import counted
+from cpsat_batch.data.exact import Number
+from cpsat_batch.data.instance import Instance, is_plain
+from cpsat_batch.data.result import Result, Status, hard_overruns, of_instance
+from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.files.rebasing import ScheduleClock
 from cpsat_batch.replanning.changes import with_changes
 from cpsat_batch.replanning.earlier import Earlier

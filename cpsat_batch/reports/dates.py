@@ -9,8 +9,8 @@ from fractions import Fraction
 from itertools import count, takewhile
 from math import ceil, floor, log10
 
-from cpsat_batch.book.clock import SECONDS, Clock
-from cpsat_batch.book.exact import Number, readable
+from cpsat_batch.data.clock import SECONDS, Clock
+from cpsat_batch.data.exact import Number, readable
 
 Interval = tuple[float, float]
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from cpsat_batch.book.clock import UNIT_NAMES, Clock, counted
-from cpsat_batch.book.instance import Instance, clock_of
-from cpsat_batch.book.result import Change, Result, Status
+from cpsat_batch.data.clock import UNIT_NAMES, Clock, counted
+from cpsat_batch.data.instance import Instance, clock_of
+from cpsat_batch.data.result import Change, Result, Status
 from cpsat_batch.reports.dates import day_of, length_in_words, long_day, seen_from
 from cpsat_batch.reports.plan import ShownBatch, by_machine, recipe_word, result_batches
 from cpsat_batch.reports.summary import percent

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from cpsat_batch.book.exact import readable
+from cpsat_batch.data.exact import readable
 from cpsat_batch.reports.summary import cost_in_words, percent, useful_bound
 
 if TYPE_CHECKING:

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from colorsys import hls_to_rgb
 
-from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.shop import family_of
+from cpsat_batch.data.instance import Instance
+from cpsat_batch.data.shop import family_of
 
 INK = "#1c2530"
 MUTED = "#5d6875"

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from cpsat_batch.book.exact import Number, exact_arithmetic, tidy
-from cpsat_batch.book.instance import Instance, order_label, real_date
-from cpsat_batch.book.result import Result
-from cpsat_batch.book.schedule import CheckedBatch
 from cpsat_batch.checking.calendars import Periods
+from cpsat_batch.data.exact import Number, exact_arithmetic, tidy
+from cpsat_batch.data.instance import Instance, order_label, real_date
+from cpsat_batch.data.result import Result
+from cpsat_batch.data.schedule import CheckedBatch
 
 State = Literal["", "begun", "fixed", "new", "moved", "refilled"]
 

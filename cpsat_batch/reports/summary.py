@@ -7,12 +7,12 @@ from datetime import datetime
 from decimal import ROUND_FLOOR, ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
-from cpsat_batch.book.clock import SECONDS, UNIT_NAMES, Clock, counted
-from cpsat_batch.book.exact import Number, readable, shift_point
-from cpsat_batch.book.instance import Instance, clock_of, is_flowtime_alone
-from cpsat_batch.book.result import Change, Result, Status, hard_overruns
-from cpsat_batch.book.schedule import Costs
-from cpsat_batch.book.shop import is_soft
+from cpsat_batch.data.clock import SECONDS, UNIT_NAMES, Clock, counted
+from cpsat_batch.data.exact import Number, readable, shift_point
+from cpsat_batch.data.instance import Instance, clock_of, is_flowtime_alone
+from cpsat_batch.data.result import Change, Result, Status, hard_overruns
+from cpsat_batch.data.schedule import Costs
+from cpsat_batch.data.shop import is_soft
 from cpsat_batch.reports.plan import fill_of, is_as_given, recipe_word
 
 _DIGITS = 5

@@ -5,15 +5,15 @@ from datetime import datetime
 from decimal import Decimal
 from functools import cache
 
-from cpsat_batch.book.clock import UNIT_NAMES
-from cpsat_batch.book.exact import Number, exact_arithmetic, tidy
-from cpsat_batch.book.instance import Instance, clock_of, is_plain, order_label, real_date, to_make
-from cpsat_batch.book.result import Result
-from cpsat_batch.book.schedule import LastBatch
+from cpsat_batch.data.clock import UNIT_NAMES
+from cpsat_batch.data.exact import Number, exact_arithmetic, tidy
+from cpsat_batch.data.instance import Instance, clock_of, is_plain, order_label, real_date, to_make
+from cpsat_batch.data.result import Result
+from cpsat_batch.data.schedule import LastBatch
 from cpsat_batch.files.plans.stored import twins
-from cpsat_batch.files.tables.book.listings import time_cells, with_units
 from cpsat_batch.files.tables.grid.delimited import format_delimited
 from cpsat_batch.files.tables.grid.sheet import Listing, Value, escaped
+from cpsat_batch.files.tables.instance.listings import time_cells, with_units
 from cpsat_batch.files.tables.plan.lots import WrittenLot, lots_text, moment_text
 from cpsat_batch.files.tables.plan.schedule import LAST_RUN
 from cpsat_batch.files.tables.plan.written import AsWritten, digest

@@ -9,10 +9,10 @@ from typing import Any, TextIO
 
 import click
 
-from cpsat_batch.book.clock import counted
-from cpsat_batch.book.exact import Number, readable
-from cpsat_batch.book.instance import Instance, clock_of, order_label, real_date
-from cpsat_batch.book.result import Result, Status
+from cpsat_batch.data.clock import counted
+from cpsat_batch.data.exact import Number, readable
+from cpsat_batch.data.instance import Instance, clock_of, order_label, real_date
+from cpsat_batch.data.result import Result, Status
 from cpsat_batch.reports.dates import day_of, long_day
 from cpsat_batch.reports.dispatch import NO_WORK
 from cpsat_batch.reports.plan import ShownBatch, by_machine, recipe_word, result_batches

@@ -6,11 +6,11 @@ from itertools import accumulate
 from math import ceil, floor
 from statistics import median
 
-from cpsat_batch.book.clock import SECONDS
-from cpsat_batch.book.exact import DIGITS, Number
-from cpsat_batch.book.instance import Instance, clock_of, real_date
-from cpsat_batch.book.shop import Downtime, Machine
 from cpsat_batch.checking.calendars import Periods
+from cpsat_batch.data.clock import SECONDS
+from cpsat_batch.data.exact import DIGITS, Number
+from cpsat_batch.data.instance import Instance, clock_of, real_date
+from cpsat_batch.data.shop import Downtime, Machine
 from cpsat_batch.reports.dates import DAY, Interval, Ruler
 from cpsat_batch.reports.plan import ShownBatch, recipe_word
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from datetime import time
 from fractions import Fraction
 
-from cpsat_batch.book.clock import counted
-from cpsat_batch.book.exact import exact_arithmetic, readable
-from cpsat_batch.book.instance import Anchoring, Instance, clock_of, order_label, real_date, to_make
-from cpsat_batch.book.result import Workload
-from cpsat_batch.book.schedule import Schedule
-from cpsat_batch.book.shop import family_of, hard_date_of
 from cpsat_batch.checking.checker import Violation, check
+from cpsat_batch.data.clock import counted
+from cpsat_batch.data.exact import exact_arithmetic, readable
+from cpsat_batch.data.instance import Anchoring, Instance, clock_of, order_label, real_date, to_make
+from cpsat_batch.data.result import Workload
+from cpsat_batch.data.schedule import Schedule
+from cpsat_batch.data.shop import family_of, hard_date_of
 from cpsat_batch.errors import quoted
 from cpsat_batch.solving.options import Options
 from cpsat_batch.ticks.conversion import Ticks
@@ -88,7 +88,7 @@ def _are(instance: Instance, orders: Sequence[int]) -> str:
 
 def order_without_a_machine(ticks: Ticks) -> Explanation | None:
     problem = ticks.problem
-    if problem.is_plain and all(problem.recipes[item] for item in problem.demand):
+    if problem.is_basic and all(problem.recipes[item] for item in problem.demand):
         return None
     return _naming(ticks, without_a_machine(problem), _why_no_machine, hopeless=True)
 
@@ -223,7 +223,7 @@ def overload(ticks: Ticks) -> Explanation | None:
     if worst is None or worst.needed <= worst.available:
         return None
     needed, short = ticks.time(worst.needed), ticks.time(worst.needed - worst.available)
-    exact = problem.is_plain and len(problem.calendars) == 1 and not problem.changeovers
+    exact = problem.is_basic and len(problem.calendars) == 1 and not problem.changeovers
     dates = {index: hard_date(problem.orders[index]) for index, n in enumerate(open_quantities(problem)) if n}
     conflict = tuple(index for index, date in dates.items() if date <= worst.due)
     as_due = all(ticks.of(instance.orders[index].due) == dates[index] for index in conflict)

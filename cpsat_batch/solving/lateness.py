@@ -4,8 +4,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from cpsat_batch.book.instance import is_plain
-from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.data.instance import is_plain
+from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.solving.feasibility import name_the_conflict
 from cpsat_batch.solving.options import PAPER_MODES
 from cpsat_batch.solving.portfolio import Portfolio
@@ -68,7 +68,7 @@ def _start(run: SolveState, late: LeastLate) -> None:
             late.offer(anyhow.plan)
         elif anyhow.infeasible:
             name_the_conflict(run, anyhow.problem, hopeless=True)
-    if late.plan is not None and problem.is_plain and (searches or run.options.mode in PAPER_MODES):
+    if late.plan is not None and problem.is_basic and (searches or run.options.mode in PAPER_MODES):
         kept = late.with_dates_kept()
         late.offer(tighten(kept, plan_for(kept, late.plan)), kept)
 
@@ -86,7 +86,7 @@ def _from_the_old_plan(run: SolveState, late: LeastLate, old: Schedule) -> None:
 def _fewest_late(run: SolveState, late: LeastLate, budget: Budget) -> None:
     if len(late.late_orders) <= max(1, len(late.missed)) and (late.least or late.missed):
         return
-    if late.in_turn and run.problem.is_plain and budget.left:
+    if late.in_turn and run.problem.is_basic and budget.left:
         from cpsat_batch.cpsat.feasibility.fitting import with_fewest_late
 
         share, near = budget.share(budget.left / 2), plan_for(run.problem, late.plan or ())
@@ -101,7 +101,7 @@ def _fewest_late(run: SolveState, late: LeastLate, budget: Budget) -> None:
 
 
 def _least_cost(run: SolveState, late: LeastLate, budget: Budget) -> None:
-    restatements = [late.with_dates_kept] if run.problem.is_plain else []
+    restatements = [late.with_dates_kept] if run.problem.is_basic else []
     if run.options.mode != "beam":
         restatements.append(late.with_the_same_late)
         if len(run.problem.orders) <= _MOST_ORDERS_EXCHANGED:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, get_args
 
-from cpsat_batch.book.instance import Anchoring
-from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.cpsat.engine.settings import CpSettings
+from cpsat_batch.data.instance import Anchoring
+from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.errors import InputError, quoted, require_choice
 from cpsat_batch.solving.resources import MAX_WORKERS, default_workers
 

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from cpsat_batch.book.exact import Number
-from cpsat_batch.book.result import Progress, Result, Status, of_instance
 from cpsat_batch.checking.checker import Verdict
+from cpsat_batch.data.exact import Number
+from cpsat_batch.data.result import Progress, Result, Status, of_instance
 from cpsat_batch.solving.explanations import Explanation, with_advice, workload_table
 from cpsat_batch.solving.options import PAPER_MODES
 from cpsat_batch.solving.state import SolveState

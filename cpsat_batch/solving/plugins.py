@@ -10,8 +10,8 @@ from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
 
-from cpsat_batch.book.instance import Anchoring, Instance
-from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.data.instance import Anchoring, Instance
+from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.errors import InputError, quoted, unknown
 from cpsat_batch.solving.options import PAPER_MODES, SEARCH_MODES
 

@@ -7,9 +7,9 @@ from functools import cache, partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from cpsat_batch.book.exact import readable
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.cpsat.model.scope import has_lots_to_split, is_small
+from cpsat_batch.data.exact import readable
 from cpsat_batch.solving.coverage import beyond_the_paper
 from cpsat_batch.solving.options import Options
 from cpsat_batch.ticks.conversion import Ticks
@@ -18,7 +18,7 @@ from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Load, Plan, Problem
 from heuristics.sharing import Rival, rounds, share_time
-from heuristics.start.construction import try_thrifts
+from heuristics.start.construction import try_fill_first
 from heuristics.start.sequencing import completions
 from heuristics.threads import side_by_side
 from heuristics.timing import tighten
@@ -58,8 +58,8 @@ class Portfolio:
         if mode == "beam" and not rules.BEAM.covers(problem):  # it was restated with a fee for each late order
             mode = "auto"
         if mode != "cpsat" or beyond_the_paper(self._ticks):
-            try_thrifts(incumbent, budget.share(budget.left * _SHARE_FOR_CONSTRUCTIONS))
-        if problem.is_plain:
+            try_fill_first(incumbent, budget.share(budget.left * _SHARE_FOR_CONSTRUCTIONS))
+        if problem.is_basic:
             incumbent.offer(tighten(problem, incumbent.plan))
         if not _worth_starting(incumbent, budget):
             return

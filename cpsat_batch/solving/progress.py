@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable
 from functools import cached_property
 
-from cpsat_batch.book.result import Progress
-from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.data.result import Progress
+from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Plan

@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from cpsat_batch.book.instance import Anchoring, Instance
-from cpsat_batch.book.result import Result
-from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.data.instance import Anchoring, Instance
+from cpsat_batch.data.result import Result
+from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.errors import InputError
 from cpsat_batch.solving.coverage import require_covered
 from cpsat_batch.solving.feasibility import decide, rule_out_the_impossible, try_quick_proofs

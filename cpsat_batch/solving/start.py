@@ -1,9 +1,9 @@
 """The first step: schedules that come before any search. They are the paper's, a construction's or the caller's."""
 
-from cpsat_batch.book.instance import Anchoring, Instance, is_plain, to_make
-from cpsat_batch.book.schedule import Schedule
-from cpsat_batch.book.validation import full_loads
 from cpsat_batch.checking.checker import Verdict, check
+from cpsat_batch.data.instance import Anchoring, Instance, is_plain, to_make
+from cpsat_batch.data.schedule import Schedule
+from cpsat_batch.data.validation import full_loads
 from cpsat_batch.errors import InputError
 from cpsat_batch.solving.coverage import beyond_the_paper
 from cpsat_batch.solving.state import SolveState
@@ -75,7 +75,7 @@ def make_starts(run: SolveState) -> None:
         add_start(run, _users_plan(run))
     if options.searches and not has_start_on_time(run):
         budget = run.budget.share(run.budget.left * _SHARE_BEFORE_HURRYING)
-        run.drafts = [] if run.problem.is_plain else _drafts(run, budget)
+        run.drafts = [] if run.problem.is_basic else _drafts(run, budget)
         add_start(run, first_schedule(run.problem, run.drafts, budget))
 
 

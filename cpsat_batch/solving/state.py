@@ -1,8 +1,8 @@
 """What the steps of one solve share."""
 
-from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.checking.checker import Verdict, check
+from cpsat_batch.data.instance import Instance
+from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.solving.explanations import Explanation
 from cpsat_batch.solving.options import Options
 from cpsat_batch.solving.portfolio import Portfolio

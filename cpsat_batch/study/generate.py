@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import accumulate
 
-from cpsat_batch.book.exact import Number, tidy
-from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.schedule import Batch, Delivery, Schedule
-from cpsat_batch.book.shop import Changeover, Downtime, Item, Machine, Order, family_of
-from cpsat_batch.book.validation import MAX_ORDERS, MAX_ROUTES
+from cpsat_batch.data.exact import Number, tidy
+from cpsat_batch.data.instance import Instance
+from cpsat_batch.data.schedule import Batch, Delivery, Schedule
+from cpsat_batch.data.shop import Changeover, Downtime, Item, Machine, Order, family_of
+from cpsat_batch.data.validation import MAX_ORDERS, MAX_ROUTES
 from cpsat_batch.errors import InputError
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.start.construction import due_date_order

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cpsat_batch.book.result import Status
+from cpsat_batch.data.result import Status
 from cpsat_batch.errors import InputError
 from cpsat_batch.solving.coverage import require_covered
 from cpsat_batch.solving.options import PAPER_MODES

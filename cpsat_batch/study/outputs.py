@@ -6,7 +6,7 @@ from dataclasses import asdict
 from decimal import Decimal
 from typing import Any
 
-from cpsat_batch.book.exact import Number, plain, readable
+from cpsat_batch.data.exact import Number, plain, readable
 from cpsat_batch.files.tables.grid.delimited import format_delimited
 from cpsat_batch.files.tables.grid.sheet import Listing
 from cpsat_batch.reports.summary import percent

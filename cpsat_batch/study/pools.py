@@ -6,7 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from cpsat_batch.book.clock import counted
+from cpsat_batch.data.clock import counted
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.solving.resources import available_cores, default_workers
 from cpsat_batch.study.supervisor import run_task

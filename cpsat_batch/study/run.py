@@ -12,7 +12,7 @@ from decimal import Decimal
 from itertools import islice
 from pathlib import Path
 
-from cpsat_batch.book.exact import tidy
+from cpsat_batch.data.exact import tidy
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.disk import require_writable
 from cpsat_batch.solving.plugins import in_words

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from cpsat_batch.book.exact import Number, readable
+from cpsat_batch.data.exact import Number, readable
 from cpsat_batch.study.task import Row, RowStatus
 
 

@@ -15,8 +15,8 @@ from pathlib import Path
 
 import psutil  # type: ignore[import-untyped, unused-ignore]
 
-from cpsat_batch.book.clock import counted
 from cpsat_batch.checking.checker import check
+from cpsat_batch.data.clock import counted
 from cpsat_batch.study.mailbox import Failure, Mailbox, Message
 from cpsat_batch.study.task import Point, Row, RowStatus, Settings, SolverAnswer, Task
 

@@ -8,9 +8,9 @@ from functools import cached_property
 from importlib.metadata import version
 from typing import NamedTuple
 
-from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import Anchoring, Instance
-from cpsat_batch.book.schedule import Schedule
+from cpsat_batch.data.exact import Number
+from cpsat_batch.data.instance import Anchoring, Instance
+from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.files.formats import encode
 from cpsat_batch.study.users_code import Code
 

@@ -7,10 +7,10 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 
-from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import Anchoring, Instance, is_plain
-from cpsat_batch.book.schedule import Batch, CheckedBatch, Delivery, Schedule, added_up
-from cpsat_batch.book.shop import family_of
+from cpsat_batch.data.exact import Number
+from cpsat_batch.data.instance import Anchoring, Instance, is_plain
+from cpsat_batch.data.schedule import Batch, CheckedBatch, Delivery, Schedule, added_up
+from cpsat_batch.data.shop import family_of
 from cpsat_batch.ticks.folding import begun_batches, folded, missed_dates
 from cpsat_batch.ticks.scale import Scale, require_within_reach
 from cpsat_batch.ticks.translation import Translation
@@ -60,7 +60,7 @@ class Ticks:
                 Load(self.of(b.start), self.machine_index[b.machine], self.item_index[b.item], b.quantity)
                 for b in batches
             ]
-            return tuple(sorted(loads)) if problem.is_plain else with_lots(problem, loads)
+            return tuple(sorted(loads)) if problem.is_basic else with_lots(problem, loads)
         loads = list(map(self._load, batches))
         raised = [self.scale.raised(batch.start) for batch in batches]
         return plan_for(problem, tuple(sorted(cheapest_rounding(problem, loads, raised))))
@@ -109,7 +109,7 @@ def cheapest_rounding(problem: Problem, loads: Sequence[Load], raised: Sequence[
     Putting back by a tick all those that were raised by more than some amount keeps every rule. Over all amounts that
     costs on average what the schedule did, as between two ticks the cost is linear and no fee is added.
     """
-    if problem.is_plain or not any(raised):
+    if problem.is_basic or not any(raised):
         return list(loads)
     linear = replace(problem, orders=tuple(order._replace(late_fee=0) for order in problem.orders))
     savings: Counter[Fraction] = Counter()

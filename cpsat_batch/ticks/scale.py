@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from cpsat_batch.book.exact import DIGITS, Number, decimals, plain, shift_point
-from cpsat_batch.book.instance import Instance, clock_of, time_decimals, values_in
+from cpsat_batch.data.exact import DIGITS, Number, decimals, plain, shift_point
+from cpsat_batch.data.instance import Instance, clock_of, time_decimals, values_in
 from cpsat_batch.errors import InputError
 from heuristics.calendar import FOREVER
 

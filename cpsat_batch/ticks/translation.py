@@ -4,12 +4,12 @@ import math
 from collections import defaultdict
 from fractions import Fraction
 
-from cpsat_batch.book.instance import Anchoring, Instance, processes, to_make
-from cpsat_batch.book.schedule import Batch, added_up
-from cpsat_batch.book.shop import Machine, Order, family_of, is_soft
+from cpsat_batch.data.instance import Anchoring, Instance, processes, to_make
+from cpsat_batch.data.schedule import Batch, added_up
+from cpsat_batch.data.shop import Machine, Order, family_of, is_soft
 from cpsat_batch.ticks.scale import Scale
 from heuristics.calendar import FOREVER, Calendar, Unstaffed
-from heuristics.problem import Change, Demand, Load, Lot, Problem, Recipe, Station
+from heuristics.problem import Demand, Load, Lot, Problem, Recipe, Station, Transition
 
 
 class Translation:
@@ -22,11 +22,11 @@ class Translation:
         self.family_index: dict[str, int] = {}
         for index, item in enumerate(instance.items):
             self.family_index.setdefault(family_of(item), index)
-        self._changes: dict[str | None, dict[tuple[int, int], Change]] = defaultdict(dict)
+        self._changes: dict[str | None, dict[tuple[int, int], Transition]] = defaultdict(dict)
         for changeover in instance.changeovers:
             pair = self.family_index[changeover.from_item], self.family_index[changeover.to_item]
             setup = None if changeover.setup_time is None else scale.ticks(changeover.setup_time)
-            self._changes[changeover.machine][pair] = Change(setup, scale.charge(changeover.cost))
+            self._changes[changeover.machine][pair] = Transition(setup, scale.charge(changeover.cost))
         self._size_units = [Fraction(item.size).denominator for item in instance.items]
         """By item, what makes the sizes of all its orders whole."""
         for order in instance.orders:

@@ -84,7 +84,7 @@ def serial_makespan(problem: Problem) -> int:
 
 
 def _as_basic(problem: Problem) -> Problem:
-    return problem if problem.is_plain and all(problem.recipes[item] for item in problem.demand) else pooled(problem)
+    return problem if problem.is_basic and all(problem.recipes[item] for item in problem.demand) else pooled(problem)
 
 
 def _open_time(problem: Problem) -> Callable[[int], int]:

@@ -92,7 +92,7 @@ def as_plan(problem: Problem, loads: Plan) -> Plan | None:
         capacities = (problem.recipes[item][load.machine].capacity for item in problem.items(load))
         if math.lcm(least.denominator, *capacities) > _FLOATS_TELL_FILLS_APART and not least <= problem.fill(load) <= 1:
             return None
-    return tuple(load._replace(lots=()) for load in loads) if problem.is_plain else loads
+    return tuple(load._replace(lots=()) for load in loads) if problem.is_basic else loads
 
 
 def timed(problem: Problem, loads: Sequence[Load]) -> Plan | None:

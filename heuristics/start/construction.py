@@ -13,8 +13,8 @@ from heuristics.start.sequencing import backward_sequence, forward_sequence, seq
 from heuristics.start.shortlist import Shortlist
 from heuristics.timing import retime
 
-_USUAL_THRIFT = 2
-_GREATER_THRIFTS = 4, 20
+_USUAL_FILL_WEIGHT = 2
+_GREATER_FILL_WEIGHTS = 4, 20
 _SECONDS_PER_ORDER_OR_BATCH = 1e-5
 
 
@@ -23,7 +23,7 @@ def due_date_order(problem: Problem, budget: Budget | None = None) -> Plan | Non
 
     None if they break another rule.
     """
-    if not problem.is_plain:
+    if not problem.is_basic:
         unlimited = replace(problem, orders=tuple(order._replace(grace=FOREVER) for order in problem.orders))
         return _timed(unlimited, forward_sequence(problem, problem.fixed, budget))
     unmade = {item: dues[::-1] for item, dues in problem.demand.items()}
@@ -58,10 +58,10 @@ def due_date_order(problem: Problem, budget: Budget | None = None) -> Plan | Non
     return tuple(sorted(loads))
 
 
-def backward(problem: Problem, thrift: float = 0, budget: Budget | None = None) -> Plan | None:
+def backward(problem: Problem, fill_weight: float = 0, budget: Budget | None = None) -> Plan | None:
     """Go back from the last due date; whenever a machine is free, give it the waiting load with the least ratio.
 
-    A load that can still grow has its ratio divided by fill ** `thrift`, as a backlog makes machine time dear.
+    A load that can still grow has its ratio divided by fill ** `fill_weight`, as a backlog makes machine time dear.
     With many machines it gives up when the budget does, as it can't compare just a few.
     """
     not_yet_due = sorted((due, item, quantity) for item, dues in problem.demand.items() for due, quantity in dues)
@@ -75,7 +75,7 @@ def backward(problem: Problem, thrift: float = 0, budget: Budget | None = None) 
         for machine, recipe in problem.recipes[item].items():
             if size := min(waiting[item], recipe.capacity):
                 fill = size / recipe.capacity if to_come[item] else 1
-                key = ratio(recipe, problem.weights[item], size) / fill**thrift
+                key = ratio(recipe, problem.weights[item], size) / fill**fill_weight
                 heapq.heappush(queues[machine], (key, item, waiting[item]))
 
     while latest:
@@ -117,10 +117,10 @@ def backward(problem: Problem, thrift: float = 0, budget: Budget | None = None) 
 
 def first_schedule(problem: Problem, drafts: Iterable[list[Load]] = (), budget: Budget | None = None) -> Plan | None:
     """A valid schedule, if one of these rules finds one. `drafts` are the `sequences`, if they are known."""
-    if not problem.is_plain:
+    if not problem.is_basic:
         plans = (_timed(problem, loads) for loads in drafts or sequences(problem, problem.fixed, budget))
         return min((plan for plan in plans if plan is not None), key=problem.cost, default=None)
-    plan = backward(problem, _USUAL_THRIFT, budget)
+    plan = backward(problem, _USUAL_FILL_WEIGHT, budget)
     if plan is None and Shortlist(budget).is_hurried(len(problem.calendars)):
         plan = _timed(problem, backward_sequence(problem, (), budget))
     if plan is None and (early := due_date_order(problem, budget)) is not None:
@@ -128,17 +128,17 @@ def first_schedule(problem: Problem, drafts: Iterable[list[Load]] = (), budget: 
     return plan
 
 
-def try_thrifts(incumbent: Incumbent, budget: Budget) -> None:
-    """Offer ever thriftier schedules while that pays, as no search of pieces can undo a long backlog."""
+def try_fill_first(incumbent: Incumbent, budget: Budget) -> None:
+    """Offer schedules with ever fuller batches while that pays, as no search of pieces can undo a long backlog."""
     problem = incumbent.problem
-    if not problem.is_plain:
+    if not problem.is_basic:
         return
     seconds = _SECONDS_PER_ORDER_OR_BATCH * (len(problem.orders) + len(incumbent.plan or ()))
-    for thrift in _GREATER_THRIFTS:
+    for fill_weight in _GREATER_FILL_WEIGHTS:
         if budget.left < seconds:
             return
         budget.after(seconds)
-        if (plan := backward(problem, thrift, budget)) is not None and not incumbent.offer(plan):
+        if (plan := backward(problem, fill_weight, budget)) is not None and not incumbent.offer(plan):
             return
 
 

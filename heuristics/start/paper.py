@@ -13,7 +13,7 @@ def ratio(recipe: Recipe, weight: int, size: int) -> float:
 
 
 def a1(problem: Problem) -> Plan | None:
-    """Schedule a book with one due date; None if it doesn't fit after time 0."""
+    """Schedule an instance with one due date; None if it doesn't fit after time 0."""
     batches = []
     for item, parts in problem.parts.items():  # steps 1-5
         recipe = problem.recipes[item][0]

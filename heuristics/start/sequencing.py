@@ -48,7 +48,7 @@ def _can_stay(problem: Problem, load: Load, left: Sequence[int]) -> bool:
 
 
 def backward_sequence(problem: Problem, placed: Sequence[Load], budget: Budget | None = None) -> list[Load] | None:
-    """A2's idea for any book: going back in time, a free machine gets the waiting load with the least ratio."""
+    """A2's idea for any instance: going back in time, a free machine gets the waiting load with the least ratio."""
     backlog = Backlog(problem, placed, lambda order: (-order.due, -order.release), budget)
     free, loads = [FOREVER] * len(problem.calendars), list(placed)
     following: list[int | None] = [None] * len(problem.calendars)

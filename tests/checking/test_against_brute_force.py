@@ -4,8 +4,8 @@ from dataclasses import replace
 from itertools import permutations
 
 from cpsat_batch import Batch, Schedule, check
-from tests.books import tiny_book, tiny_shop
 from tests.brute_force import best
+from tests.instances import tiny_instance, tiny_shop
 
 RULES = {
     *("family", "capacity", "min_fill", "max_processing_time", "release", "overlap", "now", "downtime"),
@@ -39,7 +39,7 @@ def loosened(book):
 def test_the_checker_and_the_brute_force_agree_in_both_directions():
     decisive = set()
     for seed in range(150):
-        for book in tiny_book(seed), tiny_shop(seed):
+        for book in tiny_instance(seed), tiny_shop(seed):
             anchoring = "free" if seed % 5 else "strict"
             if optimum := best(book, anchoring):
                 verdict = check(book, optimum.schedule, anchoring=anchoring)

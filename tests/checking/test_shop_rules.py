@@ -24,8 +24,8 @@ from cpsat_batch import (
 )
 from cpsat_batch.checking.standing import as_it_stands
 from cpsat_batch.files.formats import encode
-from tests.books import tiny_shop
 from tests.brute_force import best
+from tests.instances import tiny_shop
 
 NIGHT = [Downtime(100, 150), Downtime(150, 200)]
 SHOP = Instance(
@@ -130,7 +130,7 @@ def test_a_batch_that_names_an_item_holds_only_that_item():
     ]
 
 
-def test_in_a_plain_book_the_times_alone_decide_the_lots():
+def test_in_a_plain_instance_the_times_alone_decide_the_lots():
     book = Instance([Machine("M", 5)], [Item("A", 10)], [Order("A", 5, 20), Order("A", 5, 50)])
     crossed = [Batch("M", "A", 5, 10, serves=[Delivery(1, 5)]), Batch("M", "A", 5, 40, serves=[Delivery(0, 5)])]
     assert not broken(*crossed, book=book)
@@ -146,7 +146,7 @@ def test_in_a_plain_book_the_times_alone_decide_the_lots():
         ([(1, 5)], "order '#2' gets 10 parts, but it needs only 5"),
     ],
 )
-def test_impossible_lots_are_a_fault_in_a_plain_book_too(tmp_path, lots, cause):
+def test_impossible_lots_are_a_fault_in_a_plain_instance_too(tmp_path, lots, cause):
     orders = [Order("A", 5, 20), Order("A", 5, 50), Order("B", 5, 90)]
     book = Instance([Machine("M", 5)], [Item("A", 10), Item("B", 10)], orders)
     first = Batch("M", "A", 5, 10, serves=[Delivery(*lot) for lot in lots])

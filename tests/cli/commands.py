@@ -6,7 +6,7 @@ import sys
 from click.testing import CliRunner
 
 from cpsat_batch.cli.commands import cli
-from tests.books import INSTANCES, ROOT
+from tests.instances import INSTANCES, ROOT
 
 COMMAND = [sys.executable, "-m", "cpsat_batch"]
 MICD, MIMD = str(INSTANCES / "paper-micd.json"), str(INSTANCES / "paper-mimd.json")

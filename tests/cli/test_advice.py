@@ -4,8 +4,8 @@ import ast
 
 import pytest
 
-from tests.books import ROOT
 from tests.cli.commands import SINGLE_QUOTED_ARGUMENT
+from tests.instances import ROOT
 
 _ADD_SINGLE_QUOTES = "quoted(", "repr(", "shlex."
 

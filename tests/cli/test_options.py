@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from cpsat_batch import Instance, Item, Machine, Order, read_instance, read_result, write_instance
-from cpsat_batch.book.instance import clock_of
-from tests.books import INSTANCES
+from cpsat_batch.data.instance import clock_of
 from tests.cli.commands import SAMPLES, run
+from tests.instances import INSTANCES
 
 BOOK, MONDAY = SAMPLES / "planner" / "replan", SAMPLES / "planner" / "monday-plan.csv"
 TUESDAY = "--replan", MONDAY, "--now=2027-01-12T08:00"

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from cpsat_batch import read_instance, read_result
-from cpsat_batch.book.instance import clock_of
+from cpsat_batch.data.instance import clock_of
 from tests.cli.commands import SAMPLES, run
 
 PLANNER = SAMPLES / "planner"

@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 from cpsat_batch import read_result
-from tests.books import INSTANCES
 from tests.cli.commands import COMMAND, MIMD, run
+from tests.instances import INSTANCES
 from tests.study.studies import eventually, running
 
 LATE = str(INSTANCES / "paper-mimd-late.json")

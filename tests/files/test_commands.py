@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from cpsat_batch import read_instance, solve
 from cpsat_batch.cli.main import cli
 from cpsat_batch.cli.reading import Reader
-from cpsat_batch.files.tables.book.template import template_workbook
+from cpsat_batch.files.tables.instance.template import template_workbook
 from tests.files.sheets import saved
 
 

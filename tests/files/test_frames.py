@@ -5,15 +5,16 @@ import pandas as pd
 import pytest
 
 from cpsat_batch import Item, Order, Result, from_frames, read_instance, to_frames
-from tests.books import INSTANCES, tiny_book
 from tests.files.sheets import refusal
 from tests.files.stored import INSTANCE, RESULT
+from tests.instances import INSTANCES, tiny_instance
 
 COATING = INSTANCES / "coating-orders.csv"
 
 
 @pytest.mark.parametrize(
-    "value", [INSTANCE, replace(INSTANCE, name=" odd "), *map(tiny_book, range(6)), RESULT, Result(status="UNKNOWN")]
+    "value",
+    [INSTANCE, replace(INSTANCE, name=" odd "), *map(tiny_instance, range(6)), RESULT, Result(status="UNKNOWN")],
 )
 def test_frames_convert_both_ways(value):
     assert from_frames(to_frames(value)) == value

@@ -24,9 +24,9 @@ from cpsat_batch import (
 from cpsat_batch.files.formats import encode
 from cpsat_batch.files.frames import result_from_rows, result_listings
 from cpsat_batch.v1 import scheduling_pb2 as pb
-from tests.books import ROOT, shipped
 from tests.files.sheets import refusal, saved
 from tests.files.stored import INSTANCE, REPLAN_INSTANCE, REPLAN_RESULT, RESULT, SHOP_INSTANCE, SHOP_RESULT
+from tests.instances import ROOT, shipped
 
 STORED = Path(__file__).parent / "v1"
 BOOK = json.dumps(

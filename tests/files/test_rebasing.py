@@ -17,7 +17,7 @@ from cpsat_batch import (
     Schedule,
     check,
 )
-from cpsat_batch.book.instance import clock_of
+from cpsat_batch.data.instance import clock_of
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.rebasing import schedule_for, with_now, with_start
 

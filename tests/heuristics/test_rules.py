@@ -6,7 +6,7 @@ from cpsat_batch import BatchModel, InputError, Instance, Item, Machine, Order, 
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics import problem as problems
 from heuristics import rules
-from tests.books import shipped, tiny_shop
+from tests.instances import shipped, tiny_shop
 
 COVERAGES = [value for value in vars(rules).values() if isinstance(value, rules.Coverage)]
 

@@ -9,7 +9,7 @@ from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.start.construction import first_schedule
 from heuristics.windows import Cutter, splice
-from tests.books import shipped
+from tests.instances import shipped
 
 
 def started(name):

@@ -6,8 +6,8 @@ from dataclasses import astuple, replace
 import pytest
 
 from cpsat_batch import Changeover, Item, Machine, Order, Result, check, replan, solve, write_result
-from tests.books import tiny_shop
 from tests.brute_force import best
+from tests.instances import tiny_shop
 from tests.replanning.week import MONDAY, PLAN, RUSH, TUESDAY_AT_EIGHT, W1, W2, load, planned
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from cpsat_batch import Changeover, InputError, Item, LastBatch, Machine, Order, replan, solve, write_result
-from cpsat_batch.book.shop import Downtime
+from cpsat_batch.data.shop import Downtime
 from tests.replanning.week import MONDAY, PLAN, TUESDAY_AT_EIGHT, W1, W2, load, lots, planned, said
 
 BIG = replace(MONDAY, orders=[replace(W2, quantity=90)], quantities="open")
@@ -59,7 +59,7 @@ def test_an_order_that_is_finished_and_gone_needs_no_note():
     ("instance", "when", "cause"),
     [(MONDAY, 0, "is for a list of open quantities"), (BIG, 501, "is later than now"), (BIG, "soon", "'soon'")],
 )
-def test_a_booking_time_that_makes_no_sense_is_refused(instance, when, cause):
+def test_an_booking_time_that_makes_no_sense_is_refused(instance, when, cause):
     with pytest.raises(InputError, match=f"booked_until.*{cause}"):
         replan(instance, PLAN, now=500, booked_until=when)
 

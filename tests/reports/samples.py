@@ -5,9 +5,9 @@ from datetime import datetime
 from decimal import Decimal
 
 from cpsat_batch import Batch, Downtime, Instance, Item, Machine, Order, Progress, Result, Schedule, Status, check
-from cpsat_batch.book.result import Change
-from cpsat_batch.book.schedule import Delivery
 from cpsat_batch.checking.standing import as_it_stands
+from cpsat_batch.data.result import Change
+from cpsat_batch.data.schedule import Delivery
 
 MONDAY = datetime(2100, 3, 15, 6)
 AWKWARD_NAMES = [

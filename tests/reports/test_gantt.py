@@ -10,7 +10,7 @@ import pytest
 from matplotlib.colors import to_hex
 
 from cpsat_batch import Batch, Instance, Item, Machine, Order, read_instance, solve
-from cpsat_batch.book.clock import Clock
+from cpsat_batch.data.clock import Clock
 from cpsat_batch.reports.dates import Ruler
 from cpsat_batch.reports.gantt.axis import TimeAxis
 from cpsat_batch.reports.gantt.canvas import Canvas
@@ -19,7 +19,7 @@ from cpsat_batch.reports.gantt.lanes import Lanes
 from cpsat_batch.reports.gantt.lettering import Lettering
 from cpsat_batch.reports.palette import ACCENT, DOWNTIME, LATE, SETUP, UNSTAFFED, recipe_colours
 from cpsat_batch.reports.plan import result_batches
-from tests.books import ROOT, shipped
+from tests.instances import ROOT, shipped
 from tests.reports.samples import MONDAY, awkward, hardening, long_instance, result_of, two_ovens
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 
 from cpsat_batch import Batch, Instance, Schedule, solve
-from tests.books import shipped
+from tests.instances import shipped
 from tests.reports.samples import AWKWARD_NAMES, awkward, hardening, long_instance, replanned, two_ovens
 
 expect = pytest.importorskip("playwright.sync_api").expect

@@ -5,7 +5,7 @@ from datetime import datetime
 from openpyxl import load_workbook
 
 from cpsat_batch import Batch, Instance, Item, Machine, Order, check, read_schedule, write_result
-from cpsat_batch.book.schedule import Delivery
+from cpsat_batch.data.schedule import Delivery
 from cpsat_batch.reports.tables import result_table
 from tests.reports.samples import checked, hardening, replanned, result_of, two_ovens
 

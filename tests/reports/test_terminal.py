@@ -11,7 +11,7 @@ from cpsat_batch import Batch, Instance, Item, Machine, Order, Result, Status, s
 from cpsat_batch.outputs import render
 from cpsat_batch.reports.summary import percent
 from cpsat_batch.reports.terminal import print_batches, print_summary
-from tests.books import INSTANCES, shipped
+from tests.instances import INSTANCES, shipped
 from tests.reports.samples import awkward, checked, hardening, long_instance, replanned, result_of, two_ovens
 
 

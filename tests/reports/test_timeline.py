@@ -7,7 +7,7 @@ from cpsat_batch import Batch, Downtime, Instance, Item, Machine, Order, solve
 from cpsat_batch.reports.palette import recipe_colours
 from cpsat_batch.reports.plan import result_batches
 from cpsat_batch.reports.timeline import parts_in_shop, rows, stops
-from tests.books import shipped
+from tests.instances import shipped
 from tests.reports.samples import MONDAY, long_instance, result_of, two_ovens
 
 

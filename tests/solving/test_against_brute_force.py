@@ -1,4 +1,4 @@
-"""Every mode on tiny random books, against a search of all schedules."""
+"""Every mode on tiny random instances, against a search of all schedules."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -6,14 +6,14 @@ from fractions import Fraction
 import pytest
 
 from cpsat_batch import InputError, Status, check, solve
-from tests.books import tiny_book, tiny_shop
 from tests.brute_force import hard_dates, least_cost, least_late
+from tests.instances import tiny_instance, tiny_shop
 
 WORK = 20
 
 
 def case(seed):
-    return tiny_book(seed, all_rules=seed % 4 > 0), "strict" if seed % 3 == 0 else "free"
+    return tiny_instance(seed, all_rules=seed % 4 > 0), "strict" if seed % 3 == 0 else "free"
 
 
 def assert_true_claims(instance, anchoring, result, optimum):
@@ -60,7 +60,7 @@ def test_every_mode_under_every_rule(seed):
 
 @pytest.mark.parametrize("seed", range(100, 160))
 def test_the_papers_algorithms(seed):
-    instance = tiny_book(seed, all_rules=False)
+    instance = tiny_instance(seed, all_rules=False)
     last_due = max(order.due for order in instance.orders)
     common_due = replace(instance, orders=[replace(order, due=last_due) for order in instance.orders])
     for book, mode in (instance, "a2"), (common_due, "a1"):

@@ -8,7 +8,7 @@ import pytest
 
 import cpsat_batch
 from cpsat_batch import InputError, Schedule, check, read_instance, replan, solve
-from tests.books import INSTANCES, shipped
+from tests.instances import INSTANCES, shipped
 
 
 def copies(value):
@@ -22,7 +22,7 @@ def test_an_improvement_can_be_sent_to_another_process():
     assert (sent[-1].objective, sent[-1].bound, sent[-1].gap) == (result.objective, result.bound, 0)
 
 
-def test_books_results_and_verdicts_can_be_sent_to_another_process():
+def test_instances_results_and_verdicts_can_be_sent_to_another_process():
     book = read_instance(INSTANCES / "hardening/monday.csv", shop=INSTANCES / "hardening/shop")
     result = solve(book, mode="local", work_limit=0.02)
     today = replan(book, result, now=result.batches[3].start)

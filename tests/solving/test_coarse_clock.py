@@ -9,7 +9,7 @@ from cpsat_batch.ticks.conversion import Ticks
 from heuristics.beam.priced.attempt import Attempt, Effort, run_attempt
 from heuristics.budget import Budget
 from heuristics.start.construction import first_schedule
-from tests.books import shipped
+from tests.instances import shipped
 
 PLAIN, SHOP = "three-ovens", "works/works-1"
 

@@ -7,7 +7,7 @@ import pytest
 from cpsat_batch import solve
 from cpsat_batch.solving.portfolio import Portfolio
 from cpsat_batch.solving.state import SolveState
-from tests.books import shipped
+from tests.instances import shipped
 
 # As a compiled library does, it turns whatever is raised while it loads into an ImportError.
 LIBRARY = """

@@ -12,8 +12,8 @@ from decimal import Decimal
 import pytest
 
 from cpsat_batch import Delivery, InputError, Instance, Item, Machine, Order, Status, check, solve
-from tests.books import tiny_book, tiny_shop
 from tests.brute_force import best
+from tests.instances import tiny_instance, tiny_shop
 
 CHARGES = {"batch_cost", "late_fee", "cost"}
 SHORTER = {"processing_time", "setup_time", "finishing_time"}
@@ -36,9 +36,9 @@ def mapped(value, change, name=""):
 
 
 def large_case(seed):
-    """A book, and a schedule that was best before its numbers were scaled and lost their common factor."""
+    """An instance, and a schedule that was best before its numbers were scaled and lost their common factor."""
     rng = random.Random(seed)
-    while not (known := best(book := rng.choice([tiny_book, tiny_shop])(rng.getrandbits(32)))):
+    while not (known := best(book := rng.choice([tiny_instance, tiny_shop])(rng.getrandbits(32)))):
         pass
     kind, factor = rng.choice([*SCALED, "decimals"]), 10 ** rng.randint(1, 12)
 

@@ -8,7 +8,7 @@ import pytest
 from cpsat_batch import InputError, Status, solve
 from cpsat_batch.solving.plugins import names_a_heuristic
 from cpsat_batch.study.users_code import hosting_heuristics
-from tests.books import INSTANCES, shipped
+from tests.instances import INSTANCES, shipped
 
 BOOK = shipped("paper-micd")
 SOURCE = """\

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from cpsat_batch import Delivery, Schedule, check, read_instance, replan, solve
-from tests.books import ROOT, tiny_shop
 from tests.brute_force import least_cost
+from tests.instances import ROOT, tiny_shop
 
 BOOK = read_instance(ROOT / "tests" / "samples" / "claims" / "lot-twice.json")
 
@@ -30,7 +30,7 @@ def test_a_plan_keeps_the_fixed_batch_however_it_lists_the_parts():
 
 
 @pytest.mark.parametrize("seed", [116, 137, 224, 248, 341, 386])
-def test_random_books_agree_with_brute_force(seed):
+def test_random_instances_agree_with_brute_force(seed):
     book = tiny_shop(seed)
     assert any(len(dict(batch.serves)) < len(batch.serves) for batch in book.fixed)
     for mode in "cpsat", "auto":

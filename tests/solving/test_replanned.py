@@ -4,8 +4,8 @@ from fractions import Fraction
 import pytest
 
 from cpsat_batch import InputError, Instance, Item, Machine, Order, Schedule, check, replan, solve
-from tests.books import tiny_shop
 from tests.brute_force import least_cost
+from tests.instances import tiny_shop
 
 TWINS = Instance([Machine("M1", 5), Machine("M2", 5)], [Item("A", 10), Item("B", 10)], [Order("A", 5, 50, "W1")])
 
@@ -15,7 +15,7 @@ def places(result):
 
 
 @pytest.mark.parametrize("seed", range(400, 416))
-def test_a_changed_book_gets_its_optimum_and_an_unchanged_one_its_old_plan(seed):
+def test_a_changed_instance_gets_its_optimum_and_an_unchanged_one_its_old_plan(seed):
     book = tiny_shop(seed, with_fixed=False)
     book = replace(
         book, orders=[replace(o, name=f"W{i}", late_cost=1, deadline=None) for i, o in enumerate(book.orders)]

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from cpsat_batch import Batch, InputError, Instance, Item, Machine, Order, Schedule, check, solve
-from tests.books import shipped
+from tests.instances import shipped
 
 AN_HOUR = 3600
 SEARCHES = "auto", "beam", "cpsat"
@@ -152,7 +152,7 @@ def test_a_wrong_argument_is_named(options, message):
         solve(shipped("paper-micd"), **options)
 
 
-def test_an_initial_schedule_may_have_finer_times_than_the_book():
+def test_an_initial_schedule_may_have_finer_times_than_the_instance():
     book = shipped("paper-mimd")
     best = solve(book, time_limit=AN_HOUR).batches
     initial = Schedule([Batch(b.machine, b.item, b.quantity, b.start - Decimal("0.5")) for b in best])

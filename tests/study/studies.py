@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 
 from cpsat_batch import write_instance
-from tests.books import INSTANCES, shipped
+from tests.instances import INSTANCES, shipped
 
 MICD = str(INSTANCES / "paper-micd.json")
 MIMD = str(INSTANCES / "paper-mimd.json")

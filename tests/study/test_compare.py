@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from cpsat_batch import Instance, Item, Machine, Order, write_instance
 from cpsat_batch.cli.commands import cli
 from cpsat_batch.study import pools
-from tests.books import INSTANCES
+from tests.instances import INSTANCES
 from tests.study.studies import COMPARE, MICD, MIMD, add_instances, calls, compare, eventually, has_ended, running
 
 

@@ -4,7 +4,7 @@ from decimal import Decimal
 from cpsat_batch.study.modes import find_mode
 from cpsat_batch.study.run import Journal
 from cpsat_batch.study.task import NamedInstance, Point, Row, RowStatus, Settings, Task
-from tests.books import shipped
+from tests.instances import shipped
 
 ROW = Row(instance="é\n", mode="a2", status=RowStatus.FEASIBLE, objective=Decimal("0.1"), bound=0)
 

@@ -3,7 +3,7 @@ from cpsat_batch.study.mailbox import Failure, Message
 from cpsat_batch.study.modes import find_mode
 from cpsat_batch.study.supervisor import judge, run_task
 from cpsat_batch.study.task import NamedInstance, RowStatus, Settings, SolverAnswer, Task
-from tests.books import shipped
+from tests.instances import shipped
 
 BOOK = NamedInstance("micd", shipped("paper-micd"))
 TASK = Task(BOOK, find_mode("a2"), Settings(1))

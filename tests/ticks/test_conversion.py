@@ -9,8 +9,8 @@ import pytest
 from cpsat_batch import Batch, Changeover, Delivery, Instance, Item, Machine, Order, Schedule, check, solve
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.timing import largest_lateness
-from tests.books import tiny_shop
 from tests.brute_force import best
+from tests.instances import tiny_shop
 
 OVEN = [Machine("M", 10)]
 
@@ -35,7 +35,7 @@ def test_stock_finishing_sizes_and_the_past_leave_a_plain_problem():
         OVEN, [item, Item("B", 1, family="Y")], orders, [Changeover("X", "X", 7)], now=30, fixed=[running]
     )
     problem = Ticks(instance, "free").problem
-    assert problem.is_plain
+    assert problem.is_basic
     assert (problem.demand, problem.weights[0], problem.calendars[0].opens) == ({0: [(95, 4)]}, 2, (35,))
     assert (problem.recipes[0][0].capacity, problem.recipes[0][0].first_setup) == (4, 7)
     result = solve(instance, mode="beam")

@@ -11,10 +11,6 @@ from typing import Literal, get_args
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import CpModel, CpSolver, CpSolverSolutionCallback, IntervalVar, IntVar, LinearExpr
 
-from cpsat_batch.book.exact import Number, plain, shift_point, to_number
-from cpsat_batch.book.instance import Anchoring, Instance, is_plain
-from cpsat_batch.book.schedule import Schedule
-from cpsat_batch.book.shop import family_of
 from cpsat_batch.checking.checker import check
 from cpsat_batch.cpsat.engine.safe_range import SAFE_RANGE, WARNING, in_safe_range
 from cpsat_batch.cpsat.model.deliveries import counted_lots, new_completion
@@ -23,6 +19,10 @@ from cpsat_batch.cpsat.model.hints import Hint
 from cpsat_batch.cpsat.model.objective import largest_sum
 from cpsat_batch.cpsat.model.scope import Scope, slots_for_any, slots_with_spares
 from cpsat_batch.cpsat.model.variables import LARGEST_SUM, ModelTooLarge, Names, SlotVars
+from cpsat_batch.data.exact import Number, plain, shift_point, to_number
+from cpsat_batch.data.instance import Anchoring, Instance, is_plain
+from cpsat_batch.data.schedule import Schedule
+from cpsat_batch.data.shop import family_of
 from cpsat_batch.errors import InputError, quoted, require_choice, unknown
 from cpsat_batch.ticks.conversion import Ticks
 

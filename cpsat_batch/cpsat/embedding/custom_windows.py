@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from ortools.sat.python.cp_model import LinearExpr
 
-from cpsat_batch.book.instance import is_plain
 from cpsat_batch.cpsat.embedding.batch_model import BatchModel
 from cpsat_batch.cpsat.embedding.plan_model import Frame, PlanModel
 from cpsat_batch.cpsat.engine.runner import SolverResponse, run
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.cpsat.search.window_model import WindowModel, segments_around
 from cpsat_batch.cpsat.search.window_search import LIGHT_PRESOLVE, WindowSweep
+from cpsat_batch.data.instance import is_plain
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.lateness import plan_for
@@ -109,4 +109,4 @@ class CustomWindows(WindowSweep):
     def _lotted(self, plan: Plan) -> Plan:
         """With the lots that the result would name."""
         problem = self._problem
-        return with_lots(problem, plan) if problem.is_plain or is_plain(self._frame.ticks.instance) else plan
+        return with_lots(problem, plan) if problem.is_basic or is_plain(self._frame.ticks.instance) else plan

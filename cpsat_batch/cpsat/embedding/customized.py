@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from cpsat_batch.book.instance import Anchoring
 from cpsat_batch.cpsat.embedding.batch_model import BatchModel, Past, model_with_scope
 from cpsat_batch.cpsat.embedding.custom_windows import CustomWindows
 from cpsat_batch.cpsat.embedding.plan_model import Frame
@@ -23,6 +22,7 @@ from cpsat_batch.cpsat.model.scope import (
 )
 from cpsat_batch.cpsat.model.variables import ModelTooLarge
 from cpsat_batch.cpsat.search.whole_search import PROVING
+from cpsat_batch.data.instance import Anchoring
 from cpsat_batch.errors import InputError
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.bounds.workload import lateness_bound
@@ -110,9 +110,9 @@ class CustomSearch:
     def _search_the_relaxation(self, hints: Sequence[Plan], search: Solver) -> None:
         """Search without the constraints, except for their limits on sizes. The result often needs little repair."""
         incumbent, problem = self._incumbent, self._problem
-        may_probe = is_small(problem) or (problem.is_plain and sum(self._scope.slots.values()) <= _MOST_SLOTS_PROBED)
+        may_probe = is_small(problem) or (problem.is_basic and sum(self._scope.slots.values()) <= _MOST_SLOTS_PROBED)
         sized, is_a_relaxation = self._with_allowed_sizes() if may_probe else (problem, True)
-        if sized is None or (sized.is_plain and lateness_bound(sized)):
+        if sized is None or (sized.is_basic and lateness_bound(sized)):
             if is_a_relaxation:
                 incumbent.declare_infeasible()
             return
@@ -148,7 +148,7 @@ class CustomSearch:
         if response.infeasible:  # but a later schedule may exist
             return None if least_cost_beyond(problem, whole.variables.latest) is None else problem, True
         recipes = [dict(by_machine) for by_machine in problem.recipes]
-        for item, batches in whole.variables.batches.items() if response.largest_values and problem.is_plain else ():
+        for item, batches in whole.variables.batches.items() if response.largest_values and problem.is_basic else ():
             for slots in zip(*(batch.slots for batch in batches), strict=True):
                 largest = max(1, *(response.largest_values[slot.size.index] for slot in slots))
                 if largest < problem.parts[item]:
@@ -165,7 +165,7 @@ class CustomSearch:
             if hint := incumbent.plan or hint:
                 whole.hint(hint)
             whole.model.minimize(whole.cost)
-            tuning = PROVING if incumbent.plan and problem.is_plain else "linearization_level: 0"
+            tuning = PROVING if incumbent.plan and problem.is_basic else "linearization_level: 0"
             response = run(
                 whole, budget, self._settings, tuning, on_plan=incumbent.offer, until=lambda: incumbent.settled
             )

@@ -6,8 +6,6 @@ from tempfile import TemporaryDirectory
 
 from ortools.sat.python.cp_model import CpModel
 
-from cpsat_batch.book.instance import Anchoring, Instance
-from cpsat_batch.book.schedule import Schedule
 from cpsat_batch.checking.checker import check
 from cpsat_batch.cpsat.embedding.batch_model import model_with_scope
 from cpsat_batch.cpsat.engine.safe_range import WARNING, in_safe_range
@@ -18,6 +16,8 @@ from cpsat_batch.cpsat.model.scope import (
     slots_for_the_best,
     slots_with_spares,
 )
+from cpsat_batch.data.instance import Anchoring, Instance
+from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.disk import write_bytes
 from cpsat_batch.ticks.conversion import Ticks

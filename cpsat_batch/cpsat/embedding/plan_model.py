@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from cpsat_batch.book.instance import Anchoring
-from cpsat_batch.book.shop import family_of
 from cpsat_batch.cpsat.embedding.batch_model import BatchModel, Past, Slot, SlotMaker, families_by_name
 from cpsat_batch.cpsat.model.deliveries import new_completion
 from cpsat_batch.cpsat.model.families import FamilyData
 from cpsat_batch.cpsat.search.window_model import WindowModel
+from cpsat_batch.data.instance import Anchoring
+from cpsat_batch.data.shop import family_of
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.problem import Load, Plan
 from heuristics.timing import setups

@@ -32,19 +32,19 @@ def decide(problem: Problem, budget: Budget, settings: CpSettings, tuning: str =
     """A schedule that keeps the hard dates, or the proof that there is none. If the budget ends first, neither."""
     bare = only_the_limits(problem)
     units = Reduced(bare)
-    if bare.is_plain:
+    if bare.is_basic:
         response = _count(units.problem, [0], lambda model: model.require_orders(0), budget, settings, tuning)
     else:
         response = _place(units.problem, budget, settings)
     if not response.plan:
         return SolverResponse(infeasible=response.infeasible)
     plan = units.restored(response.plan)
-    return SolverResponse(with_lots(bare, plan) if bare.is_plain and not problem.is_plain else plan)
+    return SolverResponse(with_lots(bare, plan) if bare.is_basic and not problem.is_basic else plan)
 
 
 def decide_from(problem: Problem, near: Plan, budget: Budget, settings: CpSettings) -> SolverResponse:
     """Like `decide`, for a tight problem. At the end it minimises the parts that are missing, from a late schedule."""
-    if not problem.is_plain:
+    if not problem.is_basic:
         return decide(problem, budget, settings)
     for tuning, share in (_WITHOUT_THE_LP, _SHARE_WITHOUT_THE_LP), ("", _SHARE_WITH_THE_LP):
         answer = decide(problem, budget.share(budget.left * share), settings, tuning)

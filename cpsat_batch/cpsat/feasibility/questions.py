@@ -40,7 +40,7 @@ def find_schedule(incumbent: Incumbent, budget: Budget, settings: CpSettings) ->
     """
     problem, turn = incumbent.problem, min(_LONGEST_FIRST_TURN, budget.left / 8)
     budget.spend()
-    near = (due_date_order(problem) if problem.is_plain else None) or ()
+    near = (due_date_order(problem) if problem.is_basic else None) or ()
     repair, plan = None, None
     while plan is None:
         budget.spend(_WORK_PER_TURN)
@@ -57,7 +57,7 @@ def find_schedule(incumbent: Incumbent, budget: Budget, settings: CpSettings) ->
     if plan is None:
         incumbent.declare_infeasible()
     else:
-        incumbent.offer(tighten(problem, plan) if problem.is_plain else plan)
+        incumbent.offer(tighten(problem, plan) if problem.is_basic else plan)
 
 
 def is_refuted(problem: Problem, budget: Budget, settings: CpSettings) -> bool:
@@ -108,7 +108,7 @@ def _is_overloaded(problem: Problem, budget: Budget, settings: CpSettings) -> bo
 
 def _conflict_of_the_tightest(problem: Problem, budget: Budget, settings: CpSettings) -> list[int]:
     """The pooled problem knows no releases and no whole orders, which often make a few orders infeasible."""
-    if problem.is_plain or not budget.left:
+    if problem.is_basic or not budget.left:
         return []
     outs = earliest_outs(problem)
 
@@ -130,13 +130,13 @@ def _cannot_fit(problem: Problem, kept: Collection[int], budget: Budget, setting
     alone = with_only(problem, kept)
     if lateness_bound(alone) or _is_overloaded(alone, budget, settings):
         return True
-    is_pooled_as_it_is = alone.is_plain and len(kept) <= _DUE_DATES_IN_A_RELAXATION
+    is_pooled_as_it_is = alone.is_basic and len(kept) <= _DUE_DATES_IN_A_RELAXATION
     if not is_pooled_as_it_is and decide(alone, budget, settings).infeasible:
         return True
     if not has_changeovers(problem):
         return False
     orders = tuple(
-        order if index in kept else order._replace(due=FOREVER) if problem.is_plain else order._replace(grace=FOREVER)
+        order if index in kept else order._replace(due=FOREVER) if problem.is_basic else order._replace(grace=FOREVER)
         for index, order in enumerate(problem.orders)
     )
     return decide(without_least_fills(replace(problem, orders=orders)), budget, settings).infeasible

@@ -46,7 +46,7 @@ def _new_batch(v: Variables, key: Key, counts: Domain) -> BatchVars:
     size = v.new_int(0, largest, f"{name}.size", lambda hint: hint[key].size)
     served = v.new_int(counts.min(), counts.max(), f"{name}.served", lambda hint: hint[key].served)
     start = end = out = v.new_int(*times, f"{name}.end", lambda hint: hint[key].end)
-    if v.problem.is_plain:
+    if v.problem.is_basic:
         return BatchVars(name, key, present, size, served, counts, start, end, out, {}, {}, [])
 
     start = v.new_int(*times, f"{name}.start", lambda hint: hint[key].start)

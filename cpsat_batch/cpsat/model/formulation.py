@@ -63,7 +63,7 @@ class Formulation:
         others = {index: value for index, value in zip(hints.vars, hints.values, strict=True) if index not in own}
         self.model.proto.clear_solution_hint()  # CP-SAT refuses a variable that is hinted twice
         self._add_hints(others)
-        if self.scope.first_out_first_served and not self.problem.is_plain:
+        if self.scope.first_out_first_served and not self.problem.is_basic:
             plan = with_lots(self.problem, plan)
         self._hint, self._hinted = Hint(self.problem, plan, self.variables.earliest), 0
         self.hint_the_rest()

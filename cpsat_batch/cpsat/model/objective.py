@@ -28,7 +28,7 @@ def coarseness_of(largest_cost: int) -> int:
 def flowtime(v: Variables) -> Iterator[Term]:
     """For each part, its weight times the time from its batch's start until it is both due and out."""
     problem = v.problem
-    if problem.is_plain:
+    if problem.is_basic:
         yield from ((problem.weights[item], item_flowtime(v, item)) for item in problem.demand)
         return
     stays = PerPart(v, "flowtime", partial(_new_stay, v), _stay)
@@ -66,7 +66,7 @@ def batch_and_running_costs(v: Variables) -> Iterator[Term]:
 
 
 def changeover_costs(v: Variables) -> Iterator[Term]:
-    for machine, before, after, taken in v.arcs if not v.problem.is_plain else ():
+    for machine, before, after, taken in v.arcs if not v.problem.is_basic else ():
         if after and (cost := v.problem.change(machine, before.family if before else None, after.family).cost):
             yield cost, taken
 

@@ -47,12 +47,12 @@ class Scope:
 
 def slots_to_fit(problem: Problem) -> dict[int, int]:
     """Where `dropping_is_harmless`, enough for a schedule, if there is any: fill an item's earliest batches first."""
-    return slots_for_full_loads(problem) if problem.is_plain else slots_for_the_best(problem)
+    return slots_for_full_loads(problem) if problem.is_basic else slots_for_the_best(problem)
 
 
 def slots_for_full_loads(problem: Problem) -> dict[int, int]:
     """On each family's smallest machine."""
-    if problem.is_plain:
+    if problem.is_basic:
         return {item: -(-parts // _least_capacity(problem, item)) for item, parts in problem.parts.items()}
     return {index: math.ceil(family.most_loads()) for index, family in families(problem).items()}
 
@@ -63,7 +63,7 @@ def slots_for_the_best(problem: Problem) -> dict[int, int]:
     Of two batches with room that serve the same due date, or the same order, the cheaper can take parts from the other
     until it is full or the other has none. So some best schedule has at most one such batch for each.
     """
-    if problem.is_plain:
+    if problem.is_basic:
         return {
             item: sum(-(-quantity // _least_capacity(problem, item)) for _, quantity in dues)
             for item, dues in problem.demand.items()
@@ -117,7 +117,7 @@ def slots_within(problem: Problem, cost: int) -> dict[int, int]:
 def slots_with_spares(problem: Problem) -> dict[int, int]:
     """For a model that gets constraints of the caller's, which may call for more and smaller batches."""
     most, full = slots_for_any(problem), slots_for_full_loads(problem)
-    packing = 1 if problem.is_plain else 2  # whole orders may leave batches half empty
+    packing = 1 if problem.is_basic else 2  # whole orders may leave batches half empty
     return {
         family: min(most[family], n + min(n + 2, _MOST_SPARE_SLOTS), packing * full[family] + _MOST_EMPTY_SLOTS)
         for family, n in slots_for_the_best(problem).items()
@@ -126,7 +126,7 @@ def slots_with_spares(problem: Problem) -> dict[int, int]:
 
 def is_small(problem: Problem) -> bool:
     """Whether one model of the whole problem is worth solving."""
-    orders = len(problem.demand) if problem.is_plain else sum(order.quantity > 0 for order in problem.orders)
+    orders = len(problem.demand) if problem.is_basic else sum(order.quantity > 0 for order in problem.orders)
     return orders <= _MOST_SLOTS_SOLVED_WHOLE and sum(slots_for_the_best(problem).values()) <= _MOST_SLOTS_SOLVED_WHOLE
 
 
@@ -158,7 +158,7 @@ def dropping_is_harmless(problem: Problem) -> bool:
 
 
 def has_lots_to_split(problem: Problem) -> bool:
-    return not problem.is_plain and any(order.quantity and not stays_whole(order) for order in problem.orders)
+    return not problem.is_basic and any(order.quantity and not stays_whole(order) for order in problem.orders)
 
 
 def has_changeovers(problem: Problem) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from heuristics.calendar import FOREVER, Calendar, Unstaffed
-from heuristics.problem import Change, Demand, Plan, Problem, Recipe, Station
+from heuristics.problem import Demand, Plan, Problem, Recipe, Station, Transition
 
 
 class Reduced:
@@ -71,7 +71,7 @@ class Reduced:
             batch_cost=station.batch_cost // self.cost_unit,
             running_cost=self._rate(station.running_cost),
             changeovers={
-                pair: Change(setup and self._time(setup), cost // self.cost_unit)
+                pair: Transition(setup and self._time(setup), cost // self.cost_unit)
                 for pair, (setup, cost) in station.changeovers.items()
             },
         )

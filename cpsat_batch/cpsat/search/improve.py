@@ -29,7 +29,7 @@ def improve(incumbent: Incumbent, budget: Budget, settings: CpSettings) -> None:
     shared = replace(settings, workers=workers, log=settings.log and _one_call_at_a_time(settings.log))
     windows = [WindowSearch(incumbent, shared, worker).run for worker in range(workers)]
     whole = WholeSearch(incumbent, settings) if is_small(problem) else None
-    turn = _FIRST_TURN_SECONDS if problem.is_plain else _FIRST_TURN_SECONDS_WITH_LOTS
+    turn = _FIRST_TURN_SECONDS if problem.is_basic else _FIRST_TURN_SECONDS_WITH_LOTS
     while whole and not incumbent.settled:
         budget.spend()
         whole.run(budget.share(turn))

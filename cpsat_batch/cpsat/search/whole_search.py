@@ -37,7 +37,7 @@ class WholeSearch:
         self._incumbent, self._settings, problem = incumbent, settings, incumbent.problem
         harmless, usual = dropping_is_harmless(problem), slots_for_the_best(problem)
         self._enough = Counter(usual if harmless else slots_for_any(problem))
-        if problem.is_plain:
+        if problem.is_basic:
             self._scope = Scope(usual, full_loads=harmless and not problem.has_unlike_speeds)
         else:
             self._enough &= Counter(slots_for_any(problem))
@@ -69,9 +69,9 @@ class WholeSearch:
 
         def offer(plan: Plan) -> None:
             plan = units.restored(plan)
-            incumbent.offer(tighten(incumbent.problem, plan) if incumbent.problem.is_plain else plan)
+            incumbent.offer(tighten(incumbent.problem, plan) if incumbent.problem.is_basic else plan)
 
-        tuning = PROVING if incumbent.problem.is_plain or scope.linear_products else _ENUMERATING
+        tuning = PROVING if incumbent.problem.is_basic or scope.linear_products else _ENUMERATING
         response = run(formulation, budget, self._settings, tuning, on_plan=offer, until=lambda: incumbent.settled)
         if response.plan:
             offer(response.plan)
@@ -86,6 +86,6 @@ class WholeSearch:
 
     def _hint(self) -> Plan:
         problem, plan = self._incumbent.problem, self._incumbent.plan or ()
-        if not plan or not problem.is_plain:
+        if not plan or not problem.is_basic:
             return plan
         return retime(problem, refill(problem, plan) if self._scope.full_loads else plan) or plan

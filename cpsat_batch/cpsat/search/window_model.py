@@ -118,7 +118,7 @@ class WindowModel:
     def plan(self, value: Callable[[LinearExpr], int]) -> Plan:
         """The window's batches."""
         free = self.free.plan(value)
-        free = with_lots(self.free.problem, free) if self.free.problem.is_plain else free
+        free = with_lots(self.free.problem, free) if self.free.problem.is_basic else free
         return (*free, *(load._replace(start=value(batch.start)) for load, batch in self.shifting.items()))
 
     def spliced(self, plan: Plan, batches: Plan) -> Plan | None:

@@ -55,7 +55,7 @@ class WindowSweep:
         while gone < count and not (until() or incumbent.settled):
             plan, began = incumbent.plan or (), budget.used
             budget.spend(_WORK_PER_WINDOW + len(plan) * _WORK_PER_BATCH)
-            only_shifts = not incumbent.problem.is_plain and self._rng.random() < _CHANCE_OF_ONLY_SHIFTING
+            only_shifts = not incumbent.problem.is_basic and self._rng.random() < _CHANCE_OF_ONLY_SHIFTING
             free, finished = 0 if only_shifts else round(self._free), False
             with suppress(ModelTooLarge):
                 finished = self._improve(incumbent, plan, round(first - gone) % len(plan), free, budget)
@@ -66,7 +66,7 @@ class WindowSweep:
     def _improve(self, incumbent: Incumbent, plan: Plan, centre: int, free: int, budget: Budget) -> bool:
         """Say whether the window was solved to the end."""
         problem = incumbent.problem
-        lotted = with_lots(problem, plan) if problem.is_plain else plan
+        lotted = with_lots(problem, plan) if problem.is_basic else plan
         if not (segments := segments_around(problem, lotted, lotted[centre], free, _MARGIN, self._rng)):
             return False
         window = WindowModel(problem, lotted, segments, budget.spend)
@@ -74,7 +74,7 @@ class WindowSweep:
         settings = replace(self._settings, workers=1, seed=self._rng.getrandbits(31))
         response = run(window, budget.share(3 * self.seconds), settings, self._tuning, proving=False)
         if response.plan and (spliced := window.spliced(incumbent.plan or (), response.plan)):
-            incumbent.offer(tighten(problem, spliced) if problem.is_plain else spliced)
+            incumbent.offer(tighten(problem, spliced) if problem.is_basic else spliced)
         return response.finished
 
     def _learn(self, finished: bool, took: float) -> None:
@@ -95,7 +95,7 @@ class WindowSearch:
 
     def __init__(self, incumbent: Incumbent, settings: CpSettings, worker: int) -> None:
         self._whole, self._rng = incumbent, random.Random(f"{settings.seed} {worker}")
-        self._sweep = WindowSweep(settings, self._rng, is_basic=incumbent.problem.is_plain)
+        self._sweep = WindowSweep(settings, self._rng, is_basic=incumbent.problem.is_basic)
         self._place = 1 - worker / settings.workers
         """Where the next section ends, as a share of the schedule."""
 
@@ -104,7 +104,7 @@ class WindowSearch:
         whole, problem = self._whole, self._whole.problem
         while not whole.settled:
             cost = whole.cost
-            if problem.is_plain and not problem.changeovers:
+            if problem.is_basic and not problem.changeovers:
                 self._improve_sections(budget, restart=False)
             else:
                 self._sweep.run(whole, budget)

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
-from cpsat_batch.book.exact import exact_arithmetic
-from cpsat_batch.book.instance import Instance, is_plain
-from cpsat_batch.book.schedule import UNMADE, Batch, Delivery, Schedule
-from cpsat_batch.book.shop import is_soft
 from cpsat_batch.checking.checker import check
 from cpsat_batch.checking.shop import Shop
+from cpsat_batch.data.exact import exact_arithmetic
+from cpsat_batch.data.instance import Instance, is_plain
+from cpsat_batch.data.schedule import UNMADE, Batch, Delivery, Schedule
+from cpsat_batch.data.shop import is_soft
 from cpsat_batch.errors import listed, quoted
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.plans.matching import Matching

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from operator import attrgetter
 
-from cpsat_batch.book.exact import Number
-from cpsat_batch.book.shop import ORDER_TERMS, Order, family_of
 from cpsat_batch.checking.shop import Shop
+from cpsat_batch.data.exact import Number
+from cpsat_batch.data.shop import ORDER_TERMS, Order, family_of
 from cpsat_batch.files.plans.stored import StoredOrder, StoredPlan, identity, twins
 from cpsat_batch.files.records import grouped
 

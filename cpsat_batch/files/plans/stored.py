@@ -4,12 +4,12 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, get_args
 
-from cpsat_batch.book.clock import Clock, TimeUnit
-from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.result import Result
-from cpsat_batch.book.schedule import Batch, LastBatch, Schedule, schedule_of
-from cpsat_batch.book.shop import ORDER_TERMS, Order
+from cpsat_batch.data.clock import Clock, TimeUnit
+from cpsat_batch.data.exact import Number
+from cpsat_batch.data.instance import Instance
+from cpsat_batch.data.result import Result
+from cpsat_batch.data.schedule import Batch, LastBatch, Schedule, schedule_of
+from cpsat_batch.data.shop import ORDER_TERMS, Order
 from cpsat_batch.errors import InputError, require_choice
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.rebasing import schedule_for

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from math import floor, log10
 
-from cpsat_batch.book.clock import SECONDS
+from cpsat_batch.data.clock import SECONDS
 from cpsat_batch.reports.dates import DAY, Interval, Ruler, short_day
 from cpsat_batch.reports.gantt.canvas import Canvas
 from cpsat_batch.reports.palette import MUTED, RULE

@@ -6,9 +6,9 @@ from io import BytesIO
 
 from matplotlib.backends.backend_pdf import PdfPages
 
-from cpsat_batch.book.exact import readable
-from cpsat_batch.book.instance import Instance, clock_of
-from cpsat_batch.book.result import Result
+from cpsat_batch.data.exact import readable
+from cpsat_batch.data.instance import Instance, clock_of
+from cpsat_batch.data.result import Result
 from cpsat_batch.reports.gantt.canvas import LINE, MARGIN, PAGE_HEIGHT, ROOM, SIZE, TITLE_END, WIDTH, Canvas
 from cpsat_batch.reports.gantt.lanes import Lanes, Legend
 from cpsat_batch.reports.gantt.lettering import Lettering

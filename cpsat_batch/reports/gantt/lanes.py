@@ -5,8 +5,8 @@ from statistics import median
 
 from matplotlib.colors import to_rgb
 
-from cpsat_batch.book.clock import UNIT_NAMES
-from cpsat_batch.book.instance import Instance, clock_of
+from cpsat_batch.data.clock import UNIT_NAMES
+from cpsat_batch.data.instance import Instance, clock_of
 from cpsat_batch.reports.abbreviations import abbreviations
 from cpsat_batch.reports.dates import Interval, Ruler
 from cpsat_batch.reports.gantt.axis import AXIS_HEIGHT, TimeAxis

@@ -5,8 +5,8 @@ from datetime import date
 from itertools import accumulate, zip_longest
 from typing import NamedTuple
 
-from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.result import Result
+from cpsat_batch.data.instance import Instance
+from cpsat_batch.data.result import Result
 from cpsat_batch.reports.dispatch import DayList, Entry, dispatch_caption, dispatch_columns, dispatch_lists
 from cpsat_batch.reports.gantt.canvas import MARGIN, PAGE_HEIGHT, ROOM, SIZE, WIDTH, Canvas
 from cpsat_batch.reports.gantt.lettering import Lettering

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from cpsat_batch.book.clock import UNIT_NAMES, Clock
-from cpsat_batch.book.result import Workload
+from cpsat_batch.data.clock import UNIT_NAMES, Clock
+from cpsat_batch.data.result import Workload
 from cpsat_batch.reports.dates import Ruler
 from cpsat_batch.reports.gantt.axis import AXIS_HEIGHT, TimeAxis, number_label
 from cpsat_batch.reports.gantt.canvas import MARGIN, WIDTH, Canvas

@@ -10,13 +10,13 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
-from cpsat_batch.book.clock import SECONDS, UNIT_NAMES, counted
-from cpsat_batch.book.exact import Number, readable
-from cpsat_batch.book.instance import Instance, clock_of, order_label, real_date, time_decimals, to_make
-from cpsat_batch.book.result import Result
-from cpsat_batch.book.schedule import Schedule
-from cpsat_batch.book.shop import Order
 from cpsat_batch.checking.checker import Verdict, check
+from cpsat_batch.data.clock import SECONDS, UNIT_NAMES, counted
+from cpsat_batch.data.exact import Number, readable
+from cpsat_batch.data.instance import Instance, clock_of, order_label, real_date, time_decimals, to_make
+from cpsat_batch.data.result import Result
+from cpsat_batch.data.schedule import Schedule
+from cpsat_batch.data.shop import Order
 from cpsat_batch.reports import palette
 from cpsat_batch.reports.abbreviations import abbreviations
 from cpsat_batch.reports.dates import Interval, Ruler

@@ -7,7 +7,7 @@ import numpy as np
 from heuristics.bounds.arrays import ArraysTooLarge, Floats, Ints
 from heuristics.bounds.paths.grids import Track
 from heuristics.bounds.paths.network import Kinds
-from heuristics.problem import Change, Problem
+from heuristics.problem import Problem, Transition
 
 MOST_STATES = 48
 _MOST_LISTED = 30_000
@@ -52,7 +52,7 @@ class Changes(NamedTuple):
         return cls(state, setups, _lags(kinds, state, setups, step), costs, True)
 
 
-def _listed(problem: Problem, track: Track, present: set[int]) -> dict[tuple[int, int], Change]:
+def _listed(problem: Problem, track: Track, present: set[int]) -> dict[tuple[int, int], Transition]:
     tables = problem.changeovers, problem.changeover_costs, track.pool.station.changeovers
     if max(map(len, tables)) > _MOST_LISTED:
         raise ArraysTooLarge
@@ -78,9 +78,9 @@ def _first(problem: Problem, track: Track, kinds: Kinds, cut: bool) -> tuple[Int
     return setups, costs
 
 
-def _least(kinds: Kinds, listed: dict[tuple[int, int], Change], families: int) -> tuple[Ints, Floats]:
+def _least(kinds: Kinds, listed: dict[tuple[int, int], Transition], families: int) -> tuple[Ints, Floats]:
     """By kind, the least setup and the least cost after any batch."""
-    into: dict[int, list[Change]] = {}
+    into: dict[int, list[Transition]] = {}
     for (_, family), change in listed.items():
         into.setdefault(family, []).append(change)
     setups, costs, rows = kinds.setup.copy(), np.zeros(len(kinds.family)), _rows(kinds) if into else {}

@@ -148,7 +148,7 @@ def part_costs(problem: Problem, demands: list[Demand], plan: Plan) -> Floats:
     costs: dict[tuple[int, ...], float] = {}
     parts: dict[tuple[int, ...], int] = {}
     previous: list[int | None] = [None] * len(problem.stations)
-    for load in with_lots(problem, plan) if problem.is_plain else plan:
+    for load in with_lots(problem, plan) if problem.is_basic else plan:
         station, end = problem.stations[load.machine], problem.end(load)
         change = problem.change(load.machine, previous[load.machine], load.item)
         shared = station.batch_cost + station.running_cost * (end - load.start) + change.cost

@@ -4,8 +4,8 @@ import pytest
 from ortools.sat.python import cp_model
 
 from cpsat_batch import Batch, BatchModel, InputError, Instance, Item, Machine, Order, Schedule, check, solve
-from tests.books import shipped, tiny_book
 from tests.brute_force import least_cost
+from tests.instances import shipped, tiny_instance
 
 COMPLETE = "The solution hint is complete and is feasible"
 ONE_ITEM = Instance([Machine("M", 4)], [Item("A", 10, 2)], [Order("A", 5, 100), Order("A", 2, 60)])
@@ -26,7 +26,7 @@ def hint_log(model):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_agrees_with_brute_force(seed):
-    book, anchoring = tiny_book(seed), ("strict", "free", "free")[seed % 3]
+    book, anchoring = tiny_instance(seed), ("strict", "free", "free")[seed % 3]
     rules = BatchModel(book, anchoring=anchoring, slots="all")
     rules.minimize_flowtime()
     completions = [rules.completion(order) for order in range(len(book.orders))]

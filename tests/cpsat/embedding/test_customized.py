@@ -4,8 +4,8 @@ from itertools import pairwise
 import pytest
 
 from cpsat_batch import InputError, Instance, Item, Machine, Order, solve
-from tests.books import shipped, tiny_book
 from tests.brute_force import least_cost
+from tests.instances import shipped, tiny_instance
 
 
 def at_most(parts):
@@ -31,7 +31,7 @@ def test_smaller_batches_are_forced_and_nothing_else_is_ever_shown():
 
 @pytest.mark.parametrize("seed", range(300, 316))
 def test_single_parts_agree_with_brute_force(seed):
-    book = tiny_book(seed)
+    book = tiny_instance(seed)
     items = [replace(i, capacity=1, machines=[replace(route, capacity=1) for route in i.machines]) for i in book.items]
     result, optimum = solve(book, customize=at_most(1), work_limit=20), least_cost(replace(book, items=items))
     assert (result.status, result.objective) == ("INFEASIBLE" if optimum is None else "OPTIMAL", optimum)
@@ -46,7 +46,7 @@ def test_more_batches_than_the_usual_slots_are_no_infeasibility():
     assert (result.status, result.objective) == ("OPTIMAL", 5 * 1 + 2 + 3 + 4 + 5 + 6)
 
 
-def test_a_constraint_can_make_the_book_infeasible():
+def test_a_constraint_can_make_the_instance_infeasible():
     result = solve(
         shipped("paper-micd"), customize=lambda rules: rules.model.add(rules.completion(0) <= 3), work_limit=20
     )
@@ -60,7 +60,7 @@ def test_a_batch_held_early_is_not_re_timed():
     assert (result.status, result.objective, result.batches[0].end) == ("OPTIMAL", 5 * 70, 40)
 
 
-def test_a_valid_start_is_kept_and_a_larger_book_improved():
+def test_a_valid_start_is_kept_and_a_larger_instance_improved():
     def one_operator(rules):
         rules.model.add_no_overlap(slot.setup_interval for slot in rules.slots)
 
@@ -72,7 +72,7 @@ def test_a_valid_start_is_kept_and_a_larger_book_improved():
 
 
 @pytest.mark.parametrize(("holds", "status"), [(True, "OPTIMAL"), (False, "INFEASIBLE")])
-def test_an_empty_book(holds, status):
+def test_an_empty_instance(holds, status):
     assert solve(Instance([], [], []), customize=lambda rules: rules.model.add(holds), work_limit=5).status == status
 
 

@@ -8,7 +8,7 @@ from ortools.sat.cp_model_pb2 import CpModelProto
 
 from cpsat_batch import Instance, Item, Machine, Order, read_instance, write_instance
 from cpsat_batch.cli.main import cli
-from tests.books import INSTANCES, shipped
+from tests.instances import INSTANCES, shipped
 
 MICD = INSTANCES / "paper-micd.json"
 PLAIN_OR_TOOLS = """
@@ -74,7 +74,7 @@ def test_mistakes_are_named_and_write_nothing(tmp_path, arguments, message):
     assert message in outcome.stderr
 
 
-def test_the_book_is_never_replaced(tmp_path):
+def test_the_instance_is_never_replaced(tmp_path):
     write_instance(book := tmp_path / "book.pb", shipped("paper-micd"))
     assert export(book, "-o", book).exit_code == 2
     assert read_instance(book) == shipped("paper-micd")

@@ -1,4 +1,4 @@
-"""`BatchModel`, `customize` and `export` on books with every rule."""
+"""`BatchModel`, `customize` and `export` on instances with every rule."""
 
 import random
 from collections import Counter
@@ -12,9 +12,9 @@ from ortools.sat.python import cp_model
 from cpsat_batch import Batch, BatchModel, Delivery, InputError, Instance, Item, Machine, Order, Schedule, check, solve
 from cpsat_batch.checking.calendars import Periods
 from cpsat_batch.cpsat.embedding.export import hinted_model
-from tests.books import shipped, tiny_book, tiny_shop
 from tests.brute_force import best
 from tests.cpsat.embedding.test_batch_model import COMPLETE, hint_log, solved
+from tests.instances import shipped, tiny_instance, tiny_shop
 
 ONE_SOFT_ORDER = Instance([Machine("M", 5)], [Item("A", 10)], [Order("A", 2, 20, late_cost=3)])
 
@@ -41,7 +41,7 @@ def assert_it_tells_what_the_checker_does(rules, solver, completions):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_any_solution_is_valid_at_its_cost_and_the_best_is_brute_forces(seed):
-    book, anchoring = (tiny_shop if seed % 8 else tiny_book)(seed), ("strict", "free", "free")[seed % 3]
+    book, anchoring = (tiny_shop if seed % 8 else tiny_instance)(seed), ("strict", "free", "free")[seed % 3]
     optimum, rules = best(book, anchoring), BatchModel(book, anchoring=anchoring, slots="all")
     rules.minimize_cost()
     completions = [rules.completion(order) for order in range(len(book.orders))]

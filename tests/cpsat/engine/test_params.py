@@ -3,7 +3,7 @@ from ortools.sat.python import cp_model
 
 from cpsat_batch import InputError, solve
 from cpsat_batch.cpsat.engine.params import parse_params, require_valid_params
-from tests.books import shipped
+from tests.instances import shipped
 
 
 def test_values_may_be_python_or_text():

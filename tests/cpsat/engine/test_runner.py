@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from cpsat_batch import solve
-from tests.books import ROOT, shipped
+from tests.instances import ROOT, shipped
 
 AN_HOUR = 3600
 AFTER_THE_MAIN_THREAD = """

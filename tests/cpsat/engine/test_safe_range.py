@@ -8,7 +8,7 @@ from cpsat_batch.cpsat.engine.runner import run
 from cpsat_batch.cpsat.engine.safe_range import SAFE_RANGE, in_safe_range
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from heuristics.budget import Budget
-from tests.books import ROOT
+from tests.instances import ROOT
 
 FAULTS = ROOT / "tests" / "samples" / "faults"
 

@@ -17,7 +17,7 @@ from heuristics.problem import Load
 from heuristics.start.construction import first_schedule
 from heuristics.timing import largest_lateness
 from tests import brute_force
-from tests.books import shipped, tiny_book, tiny_shop
+from tests.instances import shipped, tiny_instance, tiny_shop
 
 # Only A, B, A, B, C fits: B goes in two batches, though one would hold it.
 SHORT_CUTS = Instance(
@@ -32,7 +32,7 @@ def ample():
     return Budget(20, counts_work=True)
 
 
-@pytest.mark.parametrize("make", [tiny_book, partial(tiny_shop, with_fixed=False)], ids=["plain", "shop"])
+@pytest.mark.parametrize("make", [tiny_instance, partial(tiny_shop, with_fixed=False)], ids=["plain", "shop"])
 @pytest.mark.parametrize("seed", range(200, 240))
 def test_agrees_with_brute_force(seed, make):
     book, anchoring = make(seed), ("strict", "free")[seed % 2]
@@ -51,7 +51,7 @@ def test_agrees_with_brute_force(seed, make):
         assert brute_force.best(book, anchoring, only_these) is None
 
 
-def test_a_book_that_fits_only_with_a_needless_batch_is_not_called_infeasible():
+def test_an_instance_that_fits_only_with_a_needless_batch_is_not_called_infeasible():
     result = solve(SHORT_CUTS, mode="cpsat", work_limit=20)
     assert [batch.item for batch in result.batches].count("B") == 2
 
@@ -121,7 +121,7 @@ def test_the_only_sequence_that_fits_is_found():
     assert check(book, ticks.schedule(incumbent.plan)).valid
 
 
-def test_a_clash_of_two_releases_is_found_in_a_large_book():
+def test_a_clash_of_two_releases_is_found_in_a_large_instance():
     orders = [Order("AB"[day % 2], 3, 100 * day + 90, release=100 * day) for day in range(300)]
     orders += [Order("A", 1, 5015, release=5000), Order("B", 1, 5016, release=5001)]
     book = Instance([Machine("M", 2)], [Item("A", 10), Item("B", 10)], orders)

@@ -5,7 +5,7 @@ from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.start.construction import first_schedule
-from tests.books import shipped, tiny_shop
+from tests.instances import shipped, tiny_shop
 
 
 def refilled(ticks, plan):
@@ -28,7 +28,7 @@ def test_three_batches_pass_their_lots_round():
 
 def test_every_rule_is_kept():
     books = [Ticks(book, "free") for book in (*map(tiny_shop, range(220, 320)), shipped("works/works-1"))]
-    starts = [(ticks, first_schedule(ticks.problem)) for ticks in books if not ticks.problem.is_plain]
+    starts = [(ticks, first_schedule(ticks.problem)) for ticks in books if not ticks.problem.is_basic]
     gains = [ticks.problem.cost(plan) - refilled(ticks, plan) for ticks, plan in starts if plan]
     assert len(gains) > 40
     assert gains[-1] > 0

@@ -18,8 +18,8 @@ from heuristics.incumbent import Incumbent
 from heuristics.problem import Load
 from heuristics.start.construction import first_schedule
 from heuristics.timing import with_lots
-from tests.books import shipped, tiny_book
 from tests.brute_force import least_cost
+from tests.instances import shipped, tiny_instance
 
 COMPLETE = "The solution hint is complete and is feasible"
 
@@ -45,7 +45,7 @@ def proven(book, **options):
 
 @pytest.mark.parametrize("seed", range(100, 130))
 def test_proves_what_brute_force_finds(seed):
-    book, anchoring = tiny_book(seed), ("strict", "free", "free")[seed % 3]
+    book, anchoring = tiny_instance(seed), ("strict", "free", "free")[seed % 3]
     assert proven(book, anchoring=anchoring) == least_cost(book, anchoring)
 
 
@@ -69,7 +69,7 @@ def test_a_slow_machine_leaves_parts_to_a_fast_one():
 
 
 def window(problem, plan, centre, free):
-    plan = with_lots(problem, plan) if problem.is_plain else plan
+    plan = with_lots(problem, plan) if problem.is_basic else plan
     segments = segments_around(problem, plan, plan[centre], free, 2, random.Random(centre))
     model = WindowModel(problem, plan, segments, lambda: None)
     model.minimize_cost()
@@ -98,7 +98,7 @@ def test_a_window_takes_room_from_the_batches_before_it():
 
 
 @pytest.mark.parametrize("name", ["small/small-5", "three-ovens", "units/bulk-parts", "units/epoch-seconds"])
-def test_windows_improve_a_larger_book_and_claim_no_proof(name):
+def test_windows_improve_a_larger_instance_and_claim_no_proof(name):
     before, incumbent = improved(shipped(name), 0.3)
     assert incumbent.cost < before
     assert incumbent.bound == incumbent.problem.processing_bound

@@ -11,8 +11,8 @@ from cpsat_batch.cpsat.search.whole_search import WholeSearch
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
-from tests.books import INSTANCES, shipped, tiny_shop
 from tests.brute_force import least_cost
+from tests.instances import INSTANCES, shipped, tiny_shop
 
 
 def proven(book, anchoring="free"):

@@ -12,7 +12,7 @@ from heuristics.budget import Budget, OutOfBudget
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Load, Lot
 from heuristics.start.construction import first_schedule
-from tests.books import shipped, tiny_shop
+from tests.instances import shipped, tiny_shop
 
 
 def windows_alone(incumbent, budget, settings):

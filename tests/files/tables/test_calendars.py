@@ -18,9 +18,9 @@ from cpsat_batch import (
     solve,
     write_instance,
 )
-from cpsat_batch.book.instance import clock_of
-from tests.books import ROOT
+from cpsat_batch.data.instance import clock_of
 from tests.files.sheets import HEADER, due_dates, folder_of, read_columns, read_workbook, refusal, workbook
+from tests.instances import ROOT
 
 SAMPLES = ROOT / "tests" / "samples" / "planner"
 MONDAY = "2027-03-15"

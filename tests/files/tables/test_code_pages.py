@@ -1,8 +1,8 @@
 import pytest
 
 from cpsat_batch import read_instance
-from tests.books import ROOT
 from tests.files.sheets import HEADER, refusal, saved
+from tests.instances import ROOT
 
 
 def table_of(folder, names, encoding):

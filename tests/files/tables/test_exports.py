@@ -3,8 +3,8 @@
 import pytest
 
 from cpsat_batch import Item, read_instance
-from tests.books import ROOT
 from tests.files.sheets import HEADER, lines, read_export, read_text, refusal
+from tests.instances import ROOT
 
 SAMPLES = ROOT / "tests" / "samples" / "planner"
 

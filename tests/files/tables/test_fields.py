@@ -19,10 +19,10 @@ from cpsat_batch import (
     to_frames,
     write_instance,
 )
-from cpsat_batch.book.schedule import Delivery
+from cpsat_batch.data.schedule import Delivery
 from cpsat_batch.files.tables.columns import layout as catalogue
-from tests.books import ROOT, tiny_shop
 from tests.files.sheets import HEADER, folder_of, read_text, refusal
+from tests.instances import ROOT, tiny_shop
 
 RULES = ROOT / "tests" / "samples" / "rules"
 ITEMS = "item,recipe,processing_time\nA,Hard,60\nB,Hard,30\nC,,30"

@@ -9,9 +9,9 @@ import pytest
 from cpsat_batch import read_instance
 from cpsat_batch.files.tables.grid import markup, xlsx
 from cpsat_batch.files.tables.grid.workbooks import workbook_sheets
-from tests.books import ROOT
 from tests.files.sheets import folder_of, read_export, refusal, saved, workbook
 from tests.files.tables.test_workbook_kinds import KINDS, bytes_of, edited, orders_sheet, with_rows
+from tests.instances import ROOT
 
 SAMPLES = ROOT / "tests" / "samples" / "reading"
 W1 = [("W1", "FL-1", 40)]

@@ -8,8 +8,8 @@ import pytest
 
 from cpsat_batch import Order, from_frames, read_instance, to_frames, write_instance
 from cpsat_batch.files.records import to_record
-from tests.books import tiny_shop
 from tests.files.sheets import folder_of, lines, read_export, read_text, refusal, saved
+from tests.instances import tiny_shop
 
 EXPORT = "Ref,What,How many,Wanted,Size\nW1,FL-1,5,2027-03-17,XL"
 CHOICES = {"order": "ref", "item": "What", "quantity": "How many", "due": "D", "size": ""}

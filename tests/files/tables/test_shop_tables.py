@@ -1,4 +1,4 @@
-"""Books of several tables, and where their time begins."""
+"""Instances of several tables, and where their time begins."""
 
 import json
 from dataclasses import replace
@@ -21,10 +21,10 @@ from cpsat_batch import (
     write_instance,
 )
 from cpsat_batch.files.records import to_record
-from cpsat_batch.files.tables.book.horizon import Horizon
-from tests.books import INSTANCES, tiny_book
+from cpsat_batch.files.tables.instance.horizon import Horizon
 from tests.brute_force import least_cost
 from tests.files.sheets import HEADER, date_of, due_dates, folder_of, read_text, refusal, saved
+from tests.instances import INSTANCES, tiny_instance
 
 MONDAY = "2027-03-15"
 
@@ -133,7 +133,7 @@ def test_a_start_that_is_worked_out_leaves_room_for_the_best_schedule(seed):
         machines = [replace(machine, downtime=own) for machine, own in zip(instance.machines, stops, strict=True)]
         return replace(instance, machines=machines, orders=[replace(o, due=o.due + delay) for o in instance.orders])
 
-    instance = tiny_book(seed)
+    instance = tiny_instance(seed)
     record = {"changeovers": [], "first_setup_done": False} | to_record(instance)
     start = Horizon(record, {}).earliest()
     assert least_cost(delayed(instance, -start)) == least_cost(delayed(instance, 12 - start)) is not None

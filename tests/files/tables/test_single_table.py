@@ -3,8 +3,8 @@ from datetime import datetime
 import pytest
 
 from cpsat_batch import Item, Machine, Order, read_instance, solve
-from tests.books import INSTANCES, shipped
 from tests.files.sheets import HEADER, due_dates, read_text, refusal, saved
+from tests.instances import INSTANCES, shipped
 
 COATING = INSTANCES / "coating-orders.csv"
 TEXT = COATING.read_text()

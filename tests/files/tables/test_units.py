@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from cpsat_batch import read_instance
-from tests.books import ROOT
 from tests.files.sheets import folder_of, read_export, read_text, read_workbook, refusal, workbook
+from tests.instances import ROOT
 
 SAMPLES = ROOT / "tests" / "samples" / "planner"
 

@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from cpsat_batch import read_instance, solve
-from tests.books import ROOT
 from tests.files.sheets import folder_of, read_text, read_workbook, refusal, workbook
+from tests.instances import ROOT
 
 SAMPLES = ROOT / "tests" / "samples"
 USUAL = {"item": "A", "qty": 5, "due": 900, "duration": 60, "capacity": 100}

@@ -22,8 +22,8 @@ from cpsat_batch.files.tables.grid.sheet import Day, Listing, SparseCells, Unrea
 from cpsat_batch.files.tables.grid.workbook_writer import format_workbook
 from cpsat_batch.files.tables.grid.workbooks import workbook_sheets
 from cpsat_batch.files.tables.grid.xlsx_rows import matched_rows
-from tests.books import ROOT
 from tests.files.sheets import HEADER, refusal, saved, workbook
+from tests.instances import ROOT
 
 KINDS = sorted((Path(__file__).parent / "workbooks").iterdir())
 SAMPLES = ROOT / "tests" / "samples" / "planner"

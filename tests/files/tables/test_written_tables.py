@@ -21,8 +21,8 @@ from cpsat_batch import (
     write_instance,
     write_result,
 )
-from tests.books import INSTANCES, shipped, tiny_book
 from tests.files.sheets import refusal, saved
+from tests.instances import INSTANCES, shipped, tiny_instance
 
 TABLES = [".csv", ".tsv", ".xlsx"]
 START = datetime(2027, 3, 15, 6)
@@ -80,7 +80,7 @@ def test_a_written_instance_reads_back(tmp_path, book, target):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_every_rule_survives_a_workbook_and_a_folder(tmp_path, seed):
-    book = replace(tiny_book(seed), start=START if seed % 2 else None, time_unit=["s", "min", "h", "d"][seed % 4])
+    book = replace(tiny_instance(seed), start=START if seed % 2 else None, time_unit=["s", "min", "h", "d"][seed % 4])
     target = tmp_path / ("book.xlsx" if seed % 3 else "folder")
     write_instance(target, book)
     assert read_instance(target) == book

@@ -8,7 +8,7 @@ from heuristics.beam.workers import AttemptTask, Workers
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.start.paper import a2
-from tests.books import shipped
+from tests.instances import shipped
 
 
 def outcome_in_a_process(while_at_work):

@@ -5,9 +5,9 @@ from functools import cache
 
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.calendar import FOREVER, Calendar, Unstaffed
-from heuristics.problem import Change, Lot, Recipe
-from tests.books import tiny_book, tiny_shop
+from heuristics.problem import Lot, Recipe, Transition
 from tests.brute_force import best
+from tests.instances import tiny_instance, tiny_shop
 
 
 @cache
@@ -15,7 +15,7 @@ def solved(seeds):
     """(problem, best plan) of each instance that fits."""
     found = []
     for seed in seeds:
-        for instance in tiny_shop(seed), tiny_book(seed):
+        for instance in tiny_shop(seed), tiny_instance(seed):
             anchoring = "free" if seed % 5 else "strict"
             if optimum := best(instance, anchoring):
                 ticks = Ticks(instance, anchoring)
@@ -57,7 +57,7 @@ def scaled(problem, plan, time=1, parts=1, cost=1):
             unstaffed=Unstaffed(times(old.unstaffed.starts), times(old.unstaffed.ends)),
             batch_cost=old.batch_cost * charge,
             running_cost=old.running_cost * parts * cost,
-            changeovers={pair: Change(*times([c.setup]), c.cost * charge) for pair, c in old.changeovers.items()},
+            changeovers={pair: Transition(*times([c.setup]), c.cost * charge) for pair, c in old.changeovers.items()},
         )
 
     larger = replace(

@@ -29,7 +29,7 @@ class Witness(Incumbent):
 def poor_starts():
     """(problem, a valid plan that is seldom the best, the optimum). A method may cap its bound at the plan's cost."""
     for problem, best in solved(range(60)):
-        plan = as_early_as_possible(problem, best) if problem.is_plain else first_schedule(problem)
+        plan = as_early_as_possible(problem, best) if problem.is_basic else first_schedule(problem)
         if plan:
             yield problem, plan, problem.cost(best)
 
@@ -46,7 +46,7 @@ METHODS = {
 def test_no_bound_is_above_the_optimum(method):
     met = 0
     for problem, plan, optimum in poor_starts():
-        if problem.is_plain or method in ("paths", "cpsat"):
+        if problem.is_basic or method in ("paths", "cpsat"):
             witness = Witness(problem, plan)
             with suppress(OutOfBudget):
                 METHODS[method](witness, Budget(1, counts_work=True))

@@ -13,9 +13,9 @@ from heuristics.bounds.paths.lagrangian_bound import LagrangianBound
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.start.construction import first_schedule
-from tests.books import shipped
 from tests.brute_force import best
 from tests.heuristics.bounds.solved import scaled, solved
+from tests.instances import shipped
 
 SEEDS = range(int(os.environ.get("BOUND_SEEDS", "60")))
 

@@ -5,8 +5,8 @@ import pytest
 from cpsat_batch import Downtime, Instance, Item, Machine, Order
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.bounds.workload import WorkloadInTicks, lateness_bound, workloads
-from tests.books import tiny_shop
 from tests.brute_force import least_lateness
+from tests.instances import tiny_shop
 
 
 @pytest.mark.parametrize("seeds", [range(first, first + 50) for first in range(0, 200, 50)])

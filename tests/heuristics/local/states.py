@@ -1,4 +1,4 @@
-"""Chains on tiny and on real-sized books."""
+"""Chains on tiny and on real-sized instances."""
 
 from functools import cache
 
@@ -7,7 +7,7 @@ from cpsat_batch.ticks.conversion import Ticks
 from heuristics.local.chain import Chain, as_plan
 from heuristics.local.core.shop import FlatShop
 from heuristics.start.sequencing import completions
-from tests.books import shipped
+from tests.instances import shipped
 
 
 @cache

@@ -8,9 +8,9 @@ import pytest
 
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget
-from tests.books import ROOT, tiny_shop
 from tests.brute_force import best
 from tests.heuristics.local.states import assert_agrees_with_the_checker, chains, ticks_of
+from tests.instances import ROOT, tiny_shop
 
 SHOPS = "works/works-2", "works/works-3", "changeovers/changeovers-2"
 

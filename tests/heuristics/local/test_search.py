@@ -12,9 +12,9 @@ from heuristics.local.search import LocalSearch
 from heuristics.start.construction import first_schedule
 from heuristics.start.sequencing import completions
 from heuristics.threads import side_by_side
-from tests.books import shipped, tiny_shop
 from tests.brute_force import least_cost
 from tests.heuristics.local.states import ticks_of
+from tests.instances import shipped, tiny_shop
 
 
 def test_it_finds_nearly_every_optimum_of_tiny_shops():

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from cpsat_batch import Changeover, Downtime, InputError, Instance, Item, Machine, Order, solve
-from tests.books import shipped
+from tests.instances import shipped
 
 # (item, parts, time from the batch's start to the due date), from the due date backward.
 TABLE_2 = [(2, 20, 10), (1, 20, 35), (3, 20, 72), (1, 10, 101), (3, 5, 138)]
@@ -88,7 +88,7 @@ def test_the_first_setup_may_be_done(mode):
     assert [batch.start for batch in solve(replace(book, first_setup_done=True), mode=mode).batches] == [0, 15]
 
 
-def test_a2_may_fail_on_a_book_that_fits():
+def test_a2_may_fail_on_an_instance_that_fits():
     result = solve(shipped("paper-mimd-tight"), mode="a2")
     assert result.status == "UNKNOWN"
     assert "try mode auto" in result.reason

@@ -88,7 +88,7 @@ def what_comes_out_first_serves_what_is_due_first(v: Variables) -> None:
 
 
 def _with_lots(v: Variables) -> Iterator[tuple[FamilyData, list[BatchVars]]]:
-    return ((v.families[family], batches) for family, batches in v.batches.items() if not v.problem.is_plain)
+    return ((v.families[family], batches) for family, batches in v.batches.items() if not v.problem.is_basic)
 
 
 def _fill_limits(v: Variables, family: FamilyData, machine: int) -> _FillLimits:

@@ -15,7 +15,7 @@ _Times = tuple[int, int]
 def batches_come_out_by_their_hard_dates(v: Variables) -> None:
     """Without lots, a batch that reaches back into the parts of an earlier due date is anchored to that date."""
     for family, batches in v.batches.items():
-        if not v.problem.is_plain:
+        if not v.problem.is_basic:
             for index, order in v.families[family].orders.items():
                 v.pause()
                 if (limit := order.due + order.grace) < v.last_ends[family]:

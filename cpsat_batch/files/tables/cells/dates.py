@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import Literal
 
-from cpsat_batch.book.instance import DateOrder
+from cpsat_batch.data.instance import DateOrder
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.tables.cells.numbers import Ambiguous, readings
 from cpsat_batch.files.tables.grid.sheet import Cell, Value, shown

@@ -5,8 +5,8 @@ from datetime import timedelta
 from decimal import Decimal
 from functools import lru_cache
 
-from cpsat_batch.book.clock import SECONDS, TimeUnit
-from cpsat_batch.book.exact import Number, decimals, shift_point, tidy
+from cpsat_batch.data.clock import SECONDS, TimeUnit
+from cpsat_batch.data.exact import Number, decimals, shift_point, tidy
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import DecimalMark
 from cpsat_batch.files.tables.cells.numbers import NUMERAL, Ambiguous, in_ascii, parse_number

@@ -4,7 +4,7 @@ import math
 import re
 from decimal import Context, Decimal
 
-from cpsat_batch.book.exact import DIGITS, Number, plain, tidy
+from cpsat_batch.data.exact import DIGITS, Number, plain, tidy
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import DecimalMark
 from cpsat_batch.files.tables.grid.sheet import Unreadable, Value, shown

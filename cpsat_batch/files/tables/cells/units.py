@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from cpsat_batch.book.fields import Basis
+from cpsat_batch.data.fields import Basis
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.cells.numbers import Ambiguous
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from cpsat_batch.book.fields import Kind
+from cpsat_batch.data.fields import Kind
 from cpsat_batch.files.tables.cells.durations import UNITS, unit_in
 from cpsat_batch.files.tables.cells.units import MEASURES, measure_in
 from cpsat_batch.files.tables.columns.layout import BATCHES, INSTANCE_TABLES, KINDS, ORDERS, TableLayout, key_of

@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from cpsat_batch.book.fields import Field, Fields, fields_of
-from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.schedule import Batch
-from cpsat_batch.book.shop import ORDER_TERMS, Changeover, Item, Machine, Order, Route
+from cpsat_batch.data.fields import Field, Fields, fields_of
+from cpsat_batch.data.instance import Instance
+from cpsat_batch.data.schedule import Batch
+from cpsat_batch.data.shop import ORDER_TERMS, Changeover, Item, Machine, Order, Route
 
 
 def _columns(owner: type, *keys: str) -> Fields:

@@ -6,9 +6,9 @@ from dataclasses import replace
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 
-from cpsat_batch.book.clock import TimeUnit
-from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import DateOrder
+from cpsat_batch.data.clock import TimeUnit
+from cpsat_batch.data.exact import Number
+from cpsat_batch.data.instance import DateOrder
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.tables.cells.dates import (
     date_orders,

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
-from cpsat_batch.book.clock import TimeUnit
+from cpsat_batch.data.clock import TimeUnit
 from cpsat_batch.errors import InputError, quoted, unknown
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.tables.cells.durations import unit_in

@@ -8,8 +8,8 @@ from fractions import Fraction
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from cpsat_batch.book.clock import SECONDS, UNIT_NAMES, TimeUnit
-from cpsat_batch.book.exact import Number, plain, shift_point, tidy, to_number, to_whole
+from cpsat_batch.data.clock import SECONDS, UNIT_NAMES, TimeUnit
+from cpsat_batch.data.exact import Number, plain, shift_point, tidy, to_number, to_whole
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import DecimalMark
 from cpsat_batch.files.tables.cells.dates import looks_like_date

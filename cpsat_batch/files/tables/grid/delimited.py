@@ -11,8 +11,8 @@ from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 
-from cpsat_batch.book.clock import date_text
-from cpsat_batch.book.exact import plain
+from cpsat_batch.data.clock import date_text
+from cpsat_batch.data.exact import plain
 from cpsat_batch.errors import InputError, blaming
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.disk import read_bytes

@@ -6,7 +6,7 @@ from datetime import timedelta
 from decimal import Decimal
 from pathlib import PurePath
 
-from cpsat_batch.book.validation import MAX_ORDERS
+from cpsat_batch.data.validation import MAX_ORDERS
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.tables.cells.numbers import readings
 from cpsat_batch.files.tables.columns.layout import INSTANCE_TABLES, ORDERS

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import Literal
 
-from cpsat_batch.book.exact import Number, plain, shift_point
+from cpsat_batch.data.exact import Number, plain, shift_point
 from cpsat_batch.files.tables.cells.durations import UNITS, in_seconds
 from cpsat_batch.files.tables.cells.numbers import from_float
 from cpsat_batch.files.tables.cells.units import MEASURES

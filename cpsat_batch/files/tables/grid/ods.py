@@ -7,7 +7,7 @@ from itertools import chain
 from typing import IO, NamedTuple
 from xml.etree.ElementTree import Element
 
-from cpsat_batch.book.exact import Number, decimals
+from cpsat_batch.data.exact import Number, decimals
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.tables.cells.durations import iso_duration
 from cpsat_batch.files.tables.cells.numbers import from_float, readings

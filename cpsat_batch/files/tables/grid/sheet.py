@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from cpsat_batch.book.exact import plain
+from cpsat_batch.data.exact import plain
 from cpsat_batch.errors import InputError, quoted
 
 _YES = ("yes", "y", "true", "1", "x", "ja", "j", "wahr", "oui", "sí", "si", "✓", "✔", "是", "はい")

@@ -16,8 +16,8 @@ from openpyxl.worksheet._writer import WorksheetWriter
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.writer.excel import ExcelWriter
 
-from cpsat_batch.book.clock import date_text
-from cpsat_batch.book.exact import DIGITS, decimals, plain
+from cpsat_batch.data.clock import date_text
+from cpsat_batch.data.exact import DIGITS, decimals, plain
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.tables.columns.table import column_letter
 from cpsat_batch.files.tables.grid.sheet import Listing, Value, escaped

@@ -10,8 +10,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from cpsat_batch.book.clock import date_text
-from cpsat_batch.book.exact import Number, plain, tidy
+from cpsat_batch.data.clock import date_text
+from cpsat_batch.data.exact import Number, plain, tidy
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.plans.stored import Twin
 

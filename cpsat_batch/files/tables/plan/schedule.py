@@ -8,11 +8,11 @@ from functools import cache
 from itertools import compress
 from typing import NamedTuple
 
-from cpsat_batch.book.exact import Number, exact_arithmetic
-from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.schedule import Batch, BatchState
-from cpsat_batch.book.shop import family_of
 from cpsat_batch.checking.checker import check
+from cpsat_batch.data.exact import Number, exact_arithmetic
+from cpsat_batch.data.instance import Instance
+from cpsat_batch.data.schedule import Batch, BatchState
+from cpsat_batch.data.shop import family_of
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.plans.allotment import schedule_from_plan

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import datetime
 
-from cpsat_batch.book.exact import Number
-from cpsat_batch.book.instance import Instance
-from cpsat_batch.book.schedule import Batch
-from cpsat_batch.book.shop import family_of
+from cpsat_batch.data.exact import Number
+from cpsat_batch.data.instance import Instance
+from cpsat_batch.data.schedule import Batch
+from cpsat_batch.data.shop import family_of
 from cpsat_batch.errors import InputError, quoted, unknown
 from cpsat_batch.files.plans.stored import StoredLot, StoredOrder
 from cpsat_batch.files.tables.columns.names import Known, names

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import NamedTuple
 
-from cpsat_batch.book.exact import Number
-from cpsat_batch.book.schedule import Batch
+from cpsat_batch.data.exact import Number
+from cpsat_batch.data.schedule import Batch
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.plans.stored import Edits
 from cpsat_batch.files.tables.columns.table import Table
