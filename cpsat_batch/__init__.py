@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from cpsat_batch.data.instance import Instance
     from cpsat_batch.data.result import Change, Progress, Result, Status, Workload
     from cpsat_batch.data.schedule import Batch, CheckedBatch, Costs, Delivery, LastBatch, LateOrder, Schedule
-    from cpsat_batch.data.shop import Changeover, Downtime, Item, Machine, Order, Route
+    from cpsat_batch.data.shop import Changeover, Downtime, Item, Machine, Order, Route, Step
     from cpsat_batch.errors import InputError
     from cpsat_batch.files.formats import read_instance, read_result, read_schedule, write_instance
     from cpsat_batch.files.frames import from_frames, to_frames
@@ -36,7 +36,7 @@ _MODULES = {
     "outputs": ("write_result",),
     "data.result": ("Change", "Progress", "Result", "Status", "Workload"),
     "data.schedule": ("Batch", "CheckedBatch", "Costs", "Delivery", "LastBatch", "LateOrder", "Schedule"),
-    "data.shop": ("Changeover", "Downtime", "Item", "Machine", "Order", "Route"),
+    "data.shop": ("Changeover", "Downtime", "Item", "Machine", "Order", "Route", "Step"),
     "replanning.replan": ("Replan", "replan"),
     "solving.progress": ("Improvement",),
     "solving.solve": ("solve",),
@@ -66,6 +66,7 @@ __all__ = [
     "Schedule",
     "Slot",
     "Status",
+    "Step",
     "Verdict",
     "Violation",
     "Workload",

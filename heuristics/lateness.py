@@ -34,7 +34,15 @@ def _without_costs(problem: Problem) -> Problem:
         for s in problem.stations
     )
     orders = tuple(order._replace(weight=None, late_cost=0, late_fee=0) for order in problem.orders)
-    return replace(problem, weights=(0,) * len(problem.weights), orders=orders, stations=stations, changeover_costs={})
+    return replace(
+        problem,
+        weights=(0,) * len(problem.weights),
+        orders=orders,
+        stations=stations,
+        changeover_costs={},
+        makespan_cost=0,
+        makespan_floor=0,
+    )
 
 
 class LeastLate:

@@ -2,9 +2,12 @@
 
 A family goes by the index of one of its items. Stock, finishing times and batches that have begun are already
 folded into the quantities, due dates and calendars.
+
+Each step of an item is an item here, and each step of an order is an order, linked to its `previous` and `next`. The
+last steps have the indexes of the instance's items and orders, and the other steps come after those.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -26,6 +29,19 @@ class Recipe(NamedTuple):
     """For the machine's first batch."""
     last_end: int = FOREVER
     """The latest end as the machine's last batch. Only a window sets it, to leave room for the changeover after it."""
+    per_part: int = 0
+    """A batch lasts its longest `duration`, which may then be 0, plus this for each part."""
+    is_unlimited: bool = False
+    """Its parts add nothing to the fill. `capacity` then has room for all of its family."""
+
+
+class Arrival(NamedTuple):
+    """Parts from a batch of the step before that has begun. They are taken first out, first in, like any others."""
+
+    ready: int
+    expires: int
+    """The latest start of their next step; `FOREVER` if there is no longest wait, or if it has run out already."""
+    quantity: int
 
 
 class Demand(NamedTuple):
@@ -42,6 +58,24 @@ class Demand(NamedTuple):
     """The most that it may be late: 0 for a hard due date, and up to `FOREVER`."""
     late_cost: int = 0
     late_fee: int = 0
+    uses: tuple[int, ...] = ()
+    """What one part takes of each of the stations' limits. Empty if it takes nothing."""
+    min_lot: int = 1
+    """At most the quantity."""
+    finishing: int = 0
+    """From coming out until its parts are ready. It is set only before another step, or with a makespan cost."""
+    previous: int = -1
+    next: int = -1
+    """If there is one, `due` is only a hint, and lateness is free. Only a first step's start costs holding."""
+    max_wait: int = FOREVER
+    """From coming out of the step before until the start."""
+    arrivals: tuple[Arrival, ...] = ()
+    """Sorted."""
+    waiting: int = 0
+    """Parts that passed the step before long ago. They make up what a batch can't get otherwise, at any time.
+
+    The quantity is the sum of these, the arrivals and the quantity of the step before.
+    """
 
 
 class Lot(NamedTuple):
@@ -72,6 +106,7 @@ class Transition(NamedTuple):
     setup: int | None = None
     """None leaves the batch its own setup."""
     cost: int = 0
+    forbidden: bool = False
 
 
 @dataclass(frozen=True)
@@ -86,6 +121,8 @@ class Station:
     """The family that it ran last. `Recipe.first_setup` has the time of the changeover from it."""
     changeovers: Mapping[tuple[int, int], Transition] = field(default_factory=dict)
     """Its own, by (previous family, family), in place of those for all machines."""
+    limits: tuple[int, ...] = ()
+    """One for each limit that any station has, perhaps `FOREVER`. Empty if it has none."""
 
 
 @dataclass(frozen=True)
@@ -111,6 +148,11 @@ class Problem:
     """No setup begins earlier, but a fixed batch's. Without those it is in the calendars, and 0 here."""
     late_ends: Mapping[Load, int] = field(default_factory=dict)
     """Of fixed batches that have begun and run long. They are folded away before a solver gets the problem."""
+    forbidden: frozenset[tuple[int, int]] = frozenset()
+    """Changeovers, by (previous family, family)."""
+    makespan_cost: int = 0
+    makespan_floor: int = 0
+    """When the batches that have begun are ready."""
 
     def __post_init__(self) -> None:
         items = len(self.recipes)
@@ -122,14 +164,11 @@ class Problem:
         """`previous` is None before the machine's first batch, whose setup is then its `Recipe.first_setup`."""
         station = self.stations[machine]
         if previous is None:
-            return (
-                Transition()
-                if station.initial is None
-                else Transition(None, self.change(machine, station.initial, family).cost)
-            )
+            is_fresh = station.initial is None
+            return Transition() if is_fresh else self.change(machine, station.initial, family)._replace(setup=None)
         pair = previous, family
         return station.changeovers.get(pair) or Transition(
-            self.changeovers.get(pair), self.changeover_costs.get(pair, 0)
+            self.changeovers.get(pair), self.changeover_costs.get(pair, 0), pair in self.forbidden
         )
 
     def setup(self, machine: int, previous: int | None, item: int) -> int:
@@ -162,7 +201,11 @@ class Problem:
     def end(self, load: Load) -> int:
         if not load.lots:
             return load.start + self.recipes[load.item][load.machine].duration
-        return load.start + max(self.recipes[item][load.machine].duration for item in self.items(load))
+        longest = per_part = 0
+        for order, parts in load.lots:
+            recipe = self.recipes[self.orders[order].item][load.machine]
+            longest, per_part = max(longest, recipe.duration), per_part + parts * recipe.per_part
+        return load.start + longest + per_part
 
     def out(self, load: Load) -> int:
         """When the batch is unloaded."""
@@ -171,10 +214,37 @@ class Problem:
 
     def fill(self, load: Load) -> Fraction:
         sizes = [(self.orders[order].item, self.orders[order].size * parts) for order, parts in load.lots]
-        shares = (
-            Fraction(n, self.recipes[item][load.machine].capacity) for item, n in sizes or [(load.item, load.size)]
-        )
-        return sum(shares, Fraction(0))
+        recipes = ((n, self.recipes[item][load.machine]) for item, n in sizes or [(load.item, load.size)])
+        return sum((Fraction(n, recipe.capacity) for n, recipe in recipes if not recipe.is_unlimited), Fraction(0))
+
+    def room(self, order: int, machine: int, lots: Sequence[Lot] = ()) -> int:
+        """The most parts of the order that fit beside these lots, by the fill, the limits and the longest durations."""
+        demand, load = self.orders[order], Load(0, machine, 0, 0, tuple(lots))
+        if not (recipe := self.recipes[demand.item].get(machine)):
+            return 0
+        most = FOREVER if recipe.is_unlimited else recipe.capacity // demand.size
+        longest, duration = self.max_durations[demand.item], recipe.duration
+        if lots:
+            if not recipe.is_unlimited:
+                most = int((1 - self.fill(load)) * recipe.capacity // demand.size)
+            items = list(self.items(load))
+            longest = min(longest, *(self.max_durations[item] for item in items))
+            duration = self.end(load) + max(0, duration - max(self.recipes[item][machine].duration for item in items))
+        if recipe.per_part or duration > longest:
+            most = min(most, (longest - duration) // (recipe.per_part or 1))
+        for limit, (total, each) in enumerate(zip(self.stations[machine].limits, demand.uses, strict=False)):
+            if each:
+                used = sum(parts * uses[limit] for other, parts in lots if (uses := self.orders[other].uses))
+                most = min(most, (total - used) // each)
+        return max(0, most)
+
+    def makespan(self, loads: Iterable[Load]) -> int:
+        """When the last part is ready. Finishing times count only if there is a makespan cost."""
+        latest = self.makespan_floor
+        for load in loads:
+            if finishing := [order.finishing for index, _ in load.lots if (order := self.orders[index]).next < 0]:
+                latest = max(latest, self.out(load) + max(finishing))
+        return latest
 
     def cost(self, plan: Iterable[Load]) -> int:
         """Of a schedule of all the parts. In a basic problem it is the flowtime, and a late part counts as on time."""
@@ -185,16 +255,18 @@ class Problem:
 
     def cost_of_lots(self, loads: Iterable[Load]) -> int:
         """Of batches that have their lots, as if the machines ran no others."""
-        total, late = 0, set()
+        loads, late = sorted(loads), set()
+        total = self.makespan_cost and self.makespan_cost * self.makespan(loads)
         previous: list[int | None] = [None] * len(self.stations)
-        for load in sorted(loads):
+        for load in loads:
             station, end = self.stations[load.machine], self.end(load)
             total += station.batch_cost + station.running_cost * (end - load.start)
             total += self.change(load.machine, previous[load.machine], load.item).cost
             previous[load.machine], out = load.item, self.out(load) if self.late_ends else station.unstaffed.out(end)
             for index, parts in load.lots:
                 order = self.orders[index]
-                total += parts * self.weight(order) * (max(out, order.due) - load.start)
+                leaves, enters = max(out, order.due) if order.next < 0 else 0, load.start if order.previous < 0 else 0
+                total += parts * self.weight(order) * (leaves - enters)
                 if out > order.due:
                     total += parts * order.late_cost * (out - order.due)
                     late.add(index)
@@ -209,6 +281,19 @@ class Problem:
     def is_basic(self) -> bool:
         """Whether an item's parts are alike and the cost is their flowtime, so that batches need no lots."""
         return BASIC.covers(self)
+
+    @cached_property
+    def chains(self) -> list[list[int]]:
+        """For each order with several steps, their indexes in turn."""
+        chains = [[index] for index, order in enumerate(self.orders) if order.previous < 0 <= order.next]
+        for chain in chains:
+            while (following := self.orders[chain[-1]].next) >= 0:
+                chain.append(following)
+        return chains
+
+    @cached_property
+    def has_steps(self) -> bool:
+        return bool(self.chains)
 
     @cached_property
     def demand(self) -> dict[int, list[tuple[int, int]]]:
@@ -235,13 +320,14 @@ class Problem:
 
     @cached_property
     def fastest(self) -> list[int]:
-        """By item, the shortest duration."""
-        return [min((recipe.duration for recipe in by_machine.values()), default=0) for by_machine in self.recipes]
+        """By item, the shortest duration of a batch with one part."""
+        return [min((r.duration + r.per_part for r in by_machine.values()), default=0) for by_machine in self.recipes]
 
     @cached_property
     def processing_bound(self) -> int:
-        """The flowtime if no part ever waited and each ran on its fastest machine."""
-        return sum(self.weight(order) * order.quantity * self.fastest[order.item] for order in self.orders)
+        """The cost if no part ever waited and each ran on its fastest machine."""
+        times = ((o, self.fastest[o.item] + (o.finishing if o.next >= 0 else 0)) for o in self.orders)
+        return self.makespan_cost * self.makespan_floor + sum(self.weight(o) * o.quantity * time for o, time in times)
 
     @cached_property
     def full_loads_suffice(self) -> bool:

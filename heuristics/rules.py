@@ -27,6 +27,16 @@ _WORDS = {
     "machine_changeovers": "changeovers of one machine",
     "changeover_costs": "changeover costs",
     "fixed": "fixed batches",
+    "per_part": "a time per part",
+    "is_unlimited": "machines without a capacity",
+    "uses": "further limits on a batch",
+    "limits": "further limits on a batch",
+    "min_lot": "a least lot",
+    "forbidden": "forbidden changeovers",
+    **dict.fromkeys(["makespan_cost", "makespan_floor"], "a makespan cost"),
+    "finishing": "finishing times with steps or a makespan cost",
+    **dict.fromkeys(["previous", "next", "arrivals", "waiting"], "steps"),
+    "max_wait": "a longest wait between steps",
 }
 """For messages. Any other rule goes by the name of its field."""
 
@@ -52,13 +62,18 @@ _LOADS = frozenset({"families", "size", "whole", "min_fill"})
 _TIMES = frozenset({"release", "grace", "unstaffed", "machine_changeovers", "fixed"})
 _COSTS = frozenset({"weight", "late_cost", "late_fee", "batch_cost", "running_cost", "changeover_costs"})
 _SHOP = _BASIC | _LOADS | _TIMES | _COSTS
-"""Don't add to these sets. Give a new rule to one solver at a time, as in `_SHOP | {"min_lot"}`."""
+_LOAD_RULES = frozenset({"per_part", "is_unlimited", "uses", "limits", "min_lot", "forbidden"})
+_MAKESPAN = frozenset({"makespan_cost", "makespan_floor", "finishing"})
+_STEPS = frozenset({"previous", "next", "finishing", "max_wait", "arrivals", "waiting"})
+_EVERY_RULE = _SHOP | _LOAD_RULES | _MAKESPAN | _STEPS
+"""Don't add to these sets. Give a new rule to one solver at a time, as in `_EVERY_RULE | {"crews"}`."""
 
 BASIC = Coverage("a solver for basic problems", _BASIC)
 """With only these rules an item's parts are alike, and the cost is their flowtime."""
 BEAM = Coverage("the beam search", _BASIC)
-CONSTRUCTIONS = Coverage("the construction of a first schedule", _SHOP)
-LOCAL_SEARCH = Coverage("the local search", _SHOP)
+CONSTRUCTIONS = Coverage("the construction of a first schedule", _EVERY_RULE)
+FILLING = Coverage("the constructions that fill one batch after another", _SHOP | _MAKESPAN)
+LOCAL_SEARCH = Coverage("the local search", _EVERY_RULE)
 SLOT_MODEL = Coverage("the CP-SAT model", _SHOP)
 WINDOWS = Coverage("CP-SAT's large neighbourhood search", _SHOP)
 REFILLING = Coverage("CP-SAT's refilling", _SHOP)
@@ -73,6 +88,8 @@ def in_use(problem: "Problem") -> Iterator[str]:
     yield from _changed([order for order in problem.orders if order.quantity])
     yield from _changed(list({recipe for by_machine in problem.recipes for recipe in by_machine.values()}))
     yield from ("machine_changeovers" if rule == "changeovers" else rule for rule in _changed(problem.stations))
+    if any(change.forbidden for station in problem.stations for change in station.changeovers.values()):
+        yield "forbidden"
     yield from (rule for rule in _changed([problem]) if rule not in ("stations", "families"))
 
 

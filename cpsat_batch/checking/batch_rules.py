@@ -12,7 +12,6 @@ from cpsat_batch.checking.shop import Shop
 from cpsat_batch.data.exact import Number, readable, shift_point
 from cpsat_batch.data.instance import order_label
 from cpsat_batch.data.schedule import Batch
-from cpsat_batch.data.shop import family_of
 from cpsat_batch.errors import quoted
 
 Faults = Iterator[tuple[Run, str]]
@@ -26,15 +25,20 @@ def why_it_cannot_run(shop: Shop, batch: Batch) -> tuple[str, str] | None:
     if batch.machine not in shop.machines:
         return "machine", "the instance has no such machine"
     if not batch.serves:
+        if any(item.steps for item in items):
+            return "lots", "it names no orders; with steps, every batch must list its lots"
         can_run = shop.process(items[0].name, batch.machine) or any(shop.process(i.name, batch.machine) for i in items)
         return None if can_run else ("route", "the item may not run on this machine")
-    for order, quantity in batch.serves:
+    for lot in batch.serves:
+        order, quantity = lot
         if not 0 <= order < len(shop.orders):
             return "lots", f"it serves the order at index {order}, and the instance has no such order"
         if quantity < 1:
             return "lots", f"its lot for order {quoted(order_label(shop.instance, order))} has {quantity:,} parts"
-        if not shop.process(item := shop.orders[order].item, batch.machine):
-            return "route", f"item {quoted(item)} may not run on this machine"
+        if not 0 <= lot.step < len(shop.operations[item := shop.orders[order].item]):
+            return "lots", f"it has a lot at the step with index {lot.step}, and item {quoted(item)} has no such step"
+        if not shop.process(item, batch.machine, lot.step):
+            return "route", f"{shop.operation(lot).label} may not run on this machine"
         if shop.is_plain and item != items[0].name:
             return "lots", f"its lot for order {quoted(order_label(shop.instance, order))} is of item {quoted(item)}"
     return None
@@ -42,9 +46,9 @@ def why_it_cannot_run(shop: Shop, batch: Batch) -> tuple[str, str] | None:
 
 def one_family(shop: Shop, runs: Sequence[Run]) -> Faults:
     for run in runs:
-        if len(run.items) > 1 and len(families := sorted(set(map(family_of, run.items)))) > 1:
+        if len(run.operations) > 1 and len(families := sorted({own.family for own in run.operations})) > 1:
             yield run, f"it mixes the families {' and '.join(map(quoted, families))}"
-        elif run.batch.item != run.family and all(item.name != run.batch.item for item in run.items):
+        elif run.batch.item != run.family and all(own.item.name != run.batch.item for own in run.operations):
             yield run, f"its lots are of the family {quoted(run.family)}"
 
 
@@ -52,24 +56,42 @@ def within_capacity(shop: Shop, runs: Sequence[Run]) -> Faults:
     for run in runs:
         if (parts := run.batch.quantity) < 1:
             yield run, "it is empty"
+        elif run.capacity is None:
+            continue
         elif run.used > run.capacity and run.used == parts:
             yield run, f"it holds {parts:,} parts, {parts - run.capacity:,} over the capacity of {run.capacity:,}"
         elif run.used > run.capacity:
             yield run, f"it is {_percent(run, up=True)} full, of a capacity of {run.capacity:,}"
 
 
+def within_limits(shop: Shop, runs: Sequence[Run]) -> Faults:
+    for run in runs:
+        for name, most in run.machine.limits.items():
+            used = sum(
+                lot.quantity * shop.operation(lot).uses_of(shop.orders[lot.order]).get(name, 0) for lot in run.lots
+            )
+            if used > most:
+                yield run, f"its parts take {readable(used)} of {quoted(name)}, and the limit is {readable(most)}"
+
+
+def may_follow(shop: Shop, runs: Sequence[Run]) -> Faults:
+    for run in runs:
+        if run.changeover and run.changeover.forbidden:
+            yield run, f"it follows {quoted(run.changeover.from_item)}, and that changeover is forbidden"
+
+
 def full_enough(shop: Shop, runs: Sequence[Run]) -> Faults:
     for run in runs:
-        if (least := run.machine.min_fill) and run.used < least * run.capacity:
+        if (least := run.machine.min_fill) and run.used < least * (run.capacity or 1):
             yield run, f"it is {_percent(run, up=False)} full, and the least is {readable(shift_point(least, 2))}%"
 
 
 def not_too_long(shop: Shop, runs: Sequence[Run]) -> Faults:
     duration = shop.clock.duration
     for run in runs:
-        for item in run.items:
-            if (most := item.max_processing_time) and (taken := run.end - run.batch.start) > most:
-                yield run, f"it takes {duration(taken)}, and item {quoted(item.name)} stands at most {duration(most)}"
+        for operation in run.operations:
+            if (most := operation.work.max_processing_time) and (taken := run.end - run.batch.start) > most:
+                yield run, f"it takes {duration(taken)}, and {operation.label} stands at most {duration(most)}"
 
 
 def after_releases(shop: Shop, runs: Sequence[Run]) -> Faults:
@@ -149,7 +171,7 @@ def spans_no_due_date(shop: Shop, runs: Sequence[Run]) -> Faults:
 
 def _percent(run: Run, *, up: bool) -> str:
     """Rounded away from the limit, so that a batch that is too full never reads 100%."""
-    tenths = Fraction(run.used) * 1000 / run.capacity
+    tenths = Fraction(run.used) * 1000 / (run.capacity or 1)
     rounded: Number = -(-tenths // 1) if up else tenths // 1
     return f"{readable(shift_point(rounded, -1))}%"
 
@@ -157,6 +179,8 @@ def _percent(run: Run, *, up: bool) -> str:
 BATCH_RULES: dict[str, Rule] = {
     "family": one_family,
     "capacity": within_capacity,
+    "limits": within_limits,
+    "forbidden": may_follow,
     "min_fill": full_enough,
     "max_processing_time": not_too_long,
     "release": after_releases,
@@ -170,4 +194,4 @@ BATCH_RULES: dict[str, Rule] = {
     "anchoring": spans_no_due_date,
 }
 ALWAYS = frozenset({"family", "end", "start", "overlap"})
-WARNINGS = "capacity", "min_fill", "max_processing_time", "release", "downtime", "unstaffed"
+WARNINGS = "capacity", "limits", "forbidden", "min_fill", "max_processing_time", "release", "downtime", "unstaffed"

@@ -17,6 +17,7 @@ from cpsat_batch.data.clock import counted
 from cpsat_batch.data.exact import Number, exact_arithmetic, shift_point
 from cpsat_batch.data.instance import Anchoring, Instance, order_label, real_date
 from cpsat_batch.data.schedule import UNMADE, Batch, CheckedBatch, Costs, LateOrder, Schedule, numbered
+from cpsat_batch.data.shop import due_of
 from cpsat_batch.errors import listed, quoted, require_choice
 
 _FILL_PLACES = 9
@@ -45,7 +46,7 @@ class Verdict:
     costs: Costs = field(default_factory=Costs)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    """The rules that batches break which have begun. Those are facts, so the schedule is still valid."""
+    """What leaves the schedule valid, but needs a look, such as a rule that a batch which has begun breaks."""
 
     @property
     def valid(self) -> bool:
@@ -82,10 +83,10 @@ class _Inspection:
             key=lambda violation: (self.batches[violation.batch or 0].start, violation.batch),
         )
         of_orders = sorted(
-            self._broken_by_orders(), key=lambda violation: (shop.orders[violation.order or 0].due, violation.order)
+            self._broken_by_orders(), key=lambda violation: (due_of(shop.orders[violation.order or 0]), violation.order)
         )
         others = *self._wrong_lots(), *self._parts_without_an_order(), *self._fixed_batches_not_kept()
-        late = (self.deliveries.after(index, shop.orders[index].due) for index in sorted(self.deliveries.late))
+        late = (self.deliveries.after(index, due_of(shop.orders[index])) for index in sorted(self.deliveries.late))
         return Verdict(
             (*of_batches, *of_orders, *others),
             costs.total,
@@ -107,7 +108,9 @@ class _Inspection:
         for name, rule in ORDER_RULES.items():
             for index, cause in rule(shop, self.deliveries):
                 order = shop.orders[index]
-                where = f"item {quoted(order.item)}, due {shop.clock.moment(real_date(shop.instance, order.due))}"
+                where = f"item {quoted(order.item)}"
+                if order.due is not None:
+                    where += f", due {shop.clock.moment(real_date(shop.instance, order.due))}"
                 message = f"order {quoted(order_label(shop.instance, index))} ({where}): {cause}"
                 yield Violation(name, message, order=index, cause=cause)
 
@@ -160,6 +163,9 @@ class _Inspection:
             )
 
     def _warnings(self) -> Iterator[str]:
+        named = (name for change in self.shop.instance.changeovers for name in (change.from_item, change.to_item))
+        if unused := [quoted(name) for name in dict.fromkeys(named) if name not in self.shop.families]:
+            yield f"No step has the family {listed(unused)}, so its changeovers are not used. Check the spelling."
         begun = [run for run in self.runs if run.has_begun]
         for name in WARNINGS if begun else ():
             for run, cause in BATCH_RULES[name](self.shop, begun):
@@ -187,7 +193,7 @@ def _checked(run: Run) -> CheckedBatch:
         run.end,
         run.capacity,
         tuple(run.lots),
-        _fill(run.used, run.capacity),
+        _fill(run.used, run.capacity) if run.capacity else None,
         batch.number,
         batch.pinned,
     )

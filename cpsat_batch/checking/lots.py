@@ -7,6 +7,7 @@ from functools import cache
 from cpsat_batch.checking.shop import Shop
 from cpsat_batch.data.exact import Number
 from cpsat_batch.data.schedule import Batch, Delivery, added_up
+from cpsat_batch.data.shop import due_of
 
 
 def lots_of(shop: Shop, batches: Mapping[int, Batch]) -> dict[int, Sequence[Delivery]]:
@@ -49,12 +50,13 @@ def _stated(shop: Shop, batches: Mapping[int, Batch]) -> dict[int, Sequence[Deli
 
 def _first_out(shop: Shop, batches: Mapping[int, Batch], indexes: list[int]) -> list[int]:
     @cache
-    def duration(name: str, machine: str) -> Number:
-        return max(process[0] for item in shop.called(name) if (process := shop.process(item.name, machine)))
+    def duration(name: str, machine: str, parts: int) -> Number:
+        processes = filter(None, (shop.process(item.name, machine) for item in shop.called(name)))
+        return max(process.processing_time + parts * process.time_per_part for process in processes)
 
     def out(index: int) -> tuple[Number, Number, int]:
         batch = batches[index]
-        end = batch.start + duration(batch.item, batch.machine)
+        end = batch.start + duration(batch.item, batch.machine, batch.quantity)
         return shop.unstaffed[batch.machine].after(end), batch.start, -index
 
     return sorted(indexes, key=out)
@@ -65,7 +67,7 @@ class _WaitingOrders:
 
     def __init__(self, shop: Shop, orders: Iterable[int], open_parts: list[int]) -> None:
         self._shop, self._open = shop, open_parts
-        self._all = sorted(orders, key=lambda index: shop.orders[index].due)[::-1]
+        self._all = sorted(orders, key=lambda index: due_of(shop.orders[index]))[::-1]
         self._is_mixed = len({shop.orders[index].item for index in self._all}) > 1
         self._by_machine: dict[str, list[int]] = {}
 

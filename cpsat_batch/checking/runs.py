@@ -7,8 +7,9 @@ from fractions import Fraction
 
 from cpsat_batch.checking.shop import Shop
 from cpsat_batch.data.exact import Number, tidy
+from cpsat_batch.data.operations import Operation
 from cpsat_batch.data.schedule import Batch, Delivery
-from cpsat_batch.data.shop import Item, Machine, family_of
+from cpsat_batch.data.shop import Changeover, Machine, due_of
 
 Identity = tuple[str, Number, tuple[Delivery, ...]]
 
@@ -21,10 +22,10 @@ class Run:
     batch: Batch
     machine: Machine
     lots: Sequence[Delivery]
-    items: Sequence[Item]
+    operations: Sequence[Operation]
     family: str
-    capacity: int
-    """The least among its items."""
+    capacity: int | None
+    """The least among its operations."""
     used: Number | Fraction
     """Of that capacity."""
     duration: Number
@@ -33,7 +34,8 @@ class Run:
     """After its processing time, or later if it has begun and runs long."""
     out: Number
     """When it is unloaded: at its end, or when staff are back."""
-    changeover_cost: Number
+    changeover: Changeover | None
+    """From the family before it."""
     fixed: Batch | None
     """The instance's fixed batch that it is."""
     has_begun: bool
@@ -41,7 +43,7 @@ class Run:
 
 def identity(batch: Batch, lots: Sequence[Delivery]) -> Identity:
     """What a schedule must keep of a fixed batch."""
-    return batch.machine, batch.start, tuple(sorted(lots))
+    return batch.machine, batch.start, tuple(sorted(lots, key=lambda lot: (*lot, lot.step)))
 
 
 def has_its_lots(shop: Shop, run: Run) -> bool:
@@ -52,7 +54,7 @@ def has_its_lots(shop: Shop, run: Run) -> bool:
     dates = [Counter[Number](), Counter[Number]()]
     for parts_by_date, lots in zip(dates, (stated, run.lots), strict=True):
         for order, parts in lots:
-            parts_by_date[shop.orders[order].due] += parts
+            parts_by_date[due_of(shop.orders[order])] += parts
     return dates[0] == dates[1]
 
 
@@ -62,12 +64,13 @@ def runs_of(shop: Shop, batches: Mapping[int, Batch], lots: Mapping[int, Sequenc
     last = {machine.name: machine.initial_item for machine in shop.instance.machines}
     for index, batch in batches.items():
         name, start = batch.machine, batch.start
-        items, duration, setup, capacity, used = _load(shop, batch, lots[index])
-        family, previous, cost = family_of(items[0]), last[name], None
-        if previous is None:
-            setup = 0 if shop.instance.first_setup_done else setup
-        elif changeover := shop.changeover(name, previous, family):
-            setup, cost = setup if changeover.setup_time is None else changeover.setup_time, changeover.cost
+        operations, duration, setup, capacity, used = _load(shop, batch, lots[index])
+        family, previous = operations[0].family, last[name]
+        changeover = None if previous is None else shop.changeover(name, previous, family)
+        if previous is None and shop.instance.first_setup_done:
+            setup = 0
+        elif changeover and changeover.setup_time is not None:
+            setup = changeover.setup_time
         last[name] = family
         given = fixed.get(identity(batch, lots[index])) if fixed else None
         has_begun = given is not None and start <= shop.now
@@ -77,7 +80,7 @@ def runs_of(shop: Shop, batches: Mapping[int, Batch], lots: Mapping[int, Sequenc
             batch,
             shop.machines[name],
             lots[index],
-            items,
+            operations,
             family,
             capacity,
             used,
@@ -85,7 +88,7 @@ def runs_of(shop: Shop, batches: Mapping[int, Batch], lots: Mapping[int, Sequenc
             start if has_begun else tidy(start - setup),
             end,
             shop.unstaffed[name].after(end),
-            cost or 0,
+            changeover,
             given,
             has_begun,
         )
@@ -93,33 +96,33 @@ def runs_of(shop: Shop, batches: Mapping[int, Batch], lots: Mapping[int, Sequenc
 
 def _load(
     shop: Shop, batch: Batch, lots: Sequence[Delivery]
-) -> tuple[Sequence[Item], Number, Number, int, Number | Fraction]:
-    """Its items, their longest processing and setup times, their least capacity, and how much of that they use."""
+) -> tuple[Sequence[Operation], Number, Number, int | None, Number | Fraction]:
+    """Its operations, its duration, their longest setup, their least capacity, and how much of that they use."""
     if len(lots) == 1 and lots[0].quantity == batch.quantity:  # most batches, so it has a short way
-        order = shop.orders[lots[0].order]
-        alone = shop.alone[order.item]
-        duration, setup, capacity = shop.process(order.item, batch.machine) or (0, 0, 0)
-        return alone, duration, setup, capacity, batch.quantity * (order.size or alone[0].size)
-    sizes: dict[str, Number] = {}
-    unassigned = batch.quantity
-    for index, quantity in lots:
-        order = shop.orders[index]
-        sizes[order.item] = sizes.get(order.item, 0) + quantity * (order.size or shop.items[order.item].size)
-        unassigned -= quantity
-    if unassigned > 0 or not sizes:  # parts that nobody ordered take room too
-        spare = next(iter(sizes), None) or next(
-            item.name for item in shop.called(batch.item) if shop.process(item.name, batch.machine)
+        order, operation = shop.orders[lots[0].order], shop.operation(lots[0])
+        duration, setup, capacity, per_part = shop.process(order.item, batch.machine, operation.step) or (0, 0, 0, 0)
+        size = batch.quantity * (order.size or operation.size) if capacity else 0
+        return (operation,), duration + batch.quantity * per_part, setup, capacity, size
+    parts: dict[Operation, int] = {}
+    sizes: dict[Operation, Number] = {}
+    for lot in lots:
+        operation = shop.operation(lot)
+        parts[operation] = parts.get(operation, 0) + lot.quantity
+        sizes[operation] = sizes.get(operation, 0) + lot.quantity * (shop.orders[lot.order].size or operation.size)
+    if (unassigned := batch.quantity - sum(parts.values())) > 0 or not parts:  # parts that nobody ordered take room too
+        able = (
+            shop.operations[item.name][0] for item in shop.called(batch.item) if shop.process(item.name, batch.machine)
         )
-        sizes[spare] = sizes.get(spare, 0) + unassigned * shop.items[spare].size
-    if len(sizes) == 1:
-        ((name, size),) = sizes.items()
-        process = shop.process(name, batch.machine)
-        assert process
-        return shop.alone[name], *process, size
-    durations, setups, capacities = zip(*(shop.process(name, batch.machine) or () for name in sizes), strict=True)
-    least = min(capacities)
-    used = sum(
-        Fraction(size) * least / capacity if capacity > least else size if isinstance(size, int) else Fraction(size)
-        for size, capacity in zip(sizes.values(), capacities, strict=True)
-    )
-    return [shop.items[name] for name in sizes], max(durations), max(setups), least, used
+        spare = next(iter(parts), None) or next(able)
+        parts[spare], sizes[spare] = parts.get(spare, 0) + unassigned, sizes.get(spare, 0) + unassigned * spare.size
+    processes = {op: own for op in parts if (own := shop.process(op.item.name, batch.machine, op.step))}
+    duration = max(own.processing_time for own in processes.values())
+    duration += sum(parts[operation] * own.time_per_part for operation, own in processes.items())
+    limited = [(sizes[operation], own.capacity) for operation, own in processes.items() if own.capacity]
+    least = min((capacity for _, capacity in limited), default=None)
+    used = sum(_scaled(size, least or 0, capacity) for size, capacity in limited)
+    return list(parts), duration, max(own.setup_time for own in processes.values()), least, used
+
+
+def _scaled(size: Number, least: int, capacity: int) -> int | Fraction:
+    return size if isinstance(size, int) and capacity == least else Fraction(size) * least / capacity

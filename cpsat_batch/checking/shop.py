@@ -4,8 +4,10 @@ from collections import defaultdict
 from functools import cache
 
 from cpsat_batch.checking.calendars import Periods
-from cpsat_batch.data.instance import Anchoring, Instance, clock_of, is_plain, to_make
-from cpsat_batch.data.shop import Changeover, Item, Process, family_of, process_of
+from cpsat_batch.data.instance import Anchoring, Instance, after_stock, clock_of, is_plain, to_make
+from cpsat_batch.data.operations import Operation, Process, operations_of, still_to_pass
+from cpsat_batch.data.schedule import Delivery
+from cpsat_batch.data.shop import Changeover, Item
 
 
 class Shop:
@@ -13,24 +15,32 @@ class Shop:
         self.instance, self.orders, self.clock = instance, instance.orders, clock_of(instance)
         self.now = instance.now or 0
         self.items = {item.name: item for item in instance.items}
-        self.alone = {item.name: (item,) for item in instance.items}
+        self.operations = operations = operations_of(instance.items)
         self.is_plain = is_plain(instance)
         self.machines = {machine.name: machine for machine in instance.machines}
         self.families: dict[str, list[Item]] = defaultdict(list)
         for item in instance.items:
-            self.families[family_of(item)].append(item)
+            for family in dict.fromkeys(operation.family for operation in operations[item.name]):
+                self.families[family].append(item)
         self.stops = {machine.name: Periods(machine.downtime) for machine in instance.machines}
         self.unstaffed = {machine.name: Periods.joined(machine.unstaffed) for machine in instance.machines}
-        self.anchors = sorted({order.due for order in instance.orders}) if anchoring == "strict" else []
-        self.to_make = to_make(instance)
+        self.anchors = sorted({o.due for o in instance.orders if o.due is not None}) if anchoring == "strict" else []
+        self.to_make, self._after_stock = to_make(instance), after_stock(instance)
         self._changeovers = {(c.machine, c.from_item, c.to_item): c for c in instance.changeovers}
-        items, machines = self.items, self.machines
+        machines = self.machines
 
         @cache
-        def process(item: str, machine: str) -> Process | None:
-            return process_of(items[item], machines[machine])
+        def process(item: str, machine: str, step: int = 0) -> Process | None:
+            return operations[item][step].process_on(machines[machine])
 
         self.process = process
+
+    def operation(self, lot: Delivery) -> Operation:
+        return self.operations[self.orders[lot.order].item][lot.step]
+
+    def to_pass(self, order: int, step: int) -> int:
+        """The order's parts that have to go through this step."""
+        return still_to_pass(self.orders[order], self._after_stock[order], step)
 
     def called(self, name: str) -> list[Item]:
         """The items that a batch of this name may hold: a family's, or else the one item."""

@@ -11,12 +11,15 @@ from operator import attrgetter
 from types import UnionType
 from typing import Any, Literal, NamedTuple, TypeVar, Union, dataclass_transform, get_args, get_origin
 
-from cpsat_batch.data.exact import DIGITS, plain, to_number, to_whole
+from cpsat_batch.data.exact import DIGITS, Number, plain, to_number, to_whole
 from cpsat_batch.errors import InputError, quoted, require_choice
 
 T = TypeVar("T")
-Kind = Literal["name", "flag", "choice", "date", "list", "count", "size", "share", "duration", "moment", "cost", "rate"]
-"""A moment counts from time 0. A cost is paid once, and a rate for each unit of time."""
+Kind = Literal[
+    "name", "flag", "choice", "date", "list",
+    "count", "counts", "size", "amounts", "share", "duration", "moment", "cost", "rate",
+]  # fmt: skip
+"""Amounts are sizes by name. A moment counts from time 0. A cost is paid once, and a rate for each unit of time."""
 Basis = Literal["part", "batch", "order"]
 
 TIMES: tuple[Kind, ...] = ("moment", "duration")
@@ -28,6 +31,31 @@ _KINDS_OF_TYPES: dict[object, Kind] = {
     datetime: "date",
     Sequence: "list",
 }
+
+
+class Amounts(Mapping[str, Number]):
+    """A dict that can't be changed, so that the part that has it can be hashed."""
+
+    def __init__(self, amounts: Mapping[str, Number]) -> None:
+        self._amounts = dict(amounts)
+
+    def __getitem__(self, name: str) -> Number:
+        return self._amounts[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._amounts)
+
+    def __len__(self) -> int:
+        return len(self._amounts)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._amounts.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._amounts)
+
+
+NO_AMOUNTS = Amounts({})
 
 
 class Field(NamedTuple):
@@ -101,6 +129,7 @@ def check_fields(part: object, owner: Any) -> None:
 @cache
 def _checks(owner: Any) -> list[tuple[str, object, Callable[[Any], object]]]:
     checks = {"name": _text, "list": _entries, "flag": _other, "choice": _other, "date": _other}
+    checks |= {"amounts": _amounts, "counts": _counts}
     return [(name, f.default, partial(checks.get(f.kind, _number), name, f)) for name, f in fields_of(owner).items()]
 
 
@@ -114,6 +143,21 @@ def _number(name: str, field: Field, value: Any) -> object:
     if number < 0 and not field.is_signed:
         raise InputError(f"{name} must be at least 0, not {plain(number)}")
     return number
+
+
+def _amounts(name: str, field: Field, values: Any) -> object:
+    if not isinstance(values, Mapping):
+        raise InputError(f"{name} must be a dict of names and numbers, like {{'litres': 3}}, not {quoted(values)}")
+    for key in values:
+        _text(f"a name in {name}", field, key)
+    numbers: Any = {key: _number(f"{name}[{quoted(key)}]", field, value) for key, value in values.items()}
+    return Amounts(numbers) or NO_AMOUNTS
+
+
+def _counts(name: str, field: Field, values: Any) -> object:
+    if not isinstance(values, Iterable) or isinstance(values, str | Mapping):
+        raise InputError(f"{name} must be a list of whole numbers, not {quoted(values)}")
+    return tuple(_number(f"{name}[{index}]", Field("count"), value) for index, value in enumerate(values))
 
 
 def _text(name: str, field: Field, value: Any) -> object:

@@ -14,11 +14,51 @@ UNMADE = "scrapped", "not run"
 """The states of a batch whose parts still have to be made."""
 
 
-class Delivery(NamedTuple):
-    """A lot: the parts of a batch that go to one order, which is an index into `Instance.orders`."""
-
+class _Pair(NamedTuple):
     order: int
     quantity: int
+
+
+class Delivery(_Pair):
+    """A lot: the parts of a batch that go to one order, which is an index into `Instance.orders`.
+
+    It unpacks as `order, quantity`. Its `step` is an index into the steps of the order's item.
+    """
+
+    __slots__ = ()
+    step: int = 0
+
+    def __new__(cls, order: int, quantity: int, step: int = 0) -> "Delivery":
+        if not step:
+            return tuple.__new__(Delivery, (order, quantity))
+        lot = tuple.__new__(_AtALaterStep, (order, quantity))
+        vars(lot)["step"] = step
+        return lot
+
+    def _replace(self, **fields: int) -> "Delivery":
+        return Delivery(**{"order": self.order, "quantity": self.quantity, "step": self.step} | fields)
+
+
+class _AtALaterStep(Delivery):
+    """A class of its own, so that a lot at the first step stays as small and as quick as a tuple."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Delivery) and self.step == other.step and tuple(self) == tuple(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash((*self, self.step))
+
+    def __repr__(self) -> str:
+        return f"Delivery(order={self.order}, quantity={self.quantity}, step={self.step})"
+
+    def __reduce__(self) -> tuple[type[Delivery], tuple[int, ...]]:
+        return Delivery, (*self, self.step)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a Delivery can't be changed")
 
 
 @declaring()
@@ -42,8 +82,9 @@ class Batch:
 
     def __post_init__(self) -> None:
         check_fields(self, Batch)
-        if self.serves and any(type(order) is not int or type(parts) is not int for order, parts in self.serves):
-            lots = (Delivery(to_whole(o, "serves: order"), to_whole(n, "serves: quantity")) for o, n in self.serves)
+        if any(not type(lot.order) is type(lot.quantity) is type(lot.step) is int for lot in self.serves):
+            names = "order", "quantity", "step"
+            lots = (Delivery(*(to_whole(getattr(lot, n), f"serves: {n}") for n in names)) for lot in self.serves)
             object.__setattr__(self, "serves", tuple(lots))
 
 
@@ -67,10 +108,10 @@ class CheckedBatch:
     setup_start: Number
     start: Number
     end: Number
-    capacity: int
+    capacity: int | None
     serves: tuple[Delivery, ...] = ()
     fill: Number | None = field(default=None, compare=False)
-    """The share of the capacity that it uses. None in a result that was stored without it."""
+    """The share of the capacity that it uses. None if there is no capacity, or in a result stored without it."""
     number: int | None = field(default=None, compare=False)
     """None if it is the batch's place in the schedule, counted from 1."""
     pinned: bool = field(default=False, compare=False)
@@ -88,6 +129,7 @@ class Costs:
     batch_costs: Number = 0
     running_costs: Number = 0
     changeover_costs: Number = 0
+    makespan_costs: Number = 0
 
     @property
     def total(self) -> Number:
@@ -105,12 +147,12 @@ class LateOrder:
     lateness: Number
 
 
-def added_up(lots: Iterable[Delivery]) -> list[tuple[int, int]]:
-    """The parts for each order, sorted by order. A batch may list an order more than once."""
-    parts: Counter[int] = Counter()
-    for order, quantity in lots:
-        parts[order] += quantity
-    return sorted(parts.items())
+def added_up(lots: Iterable[Delivery]) -> list[Delivery]:
+    """One lot for each order and step, sorted by those. A batch may list them more than once."""
+    parts: Counter[tuple[int, int]] = Counter()
+    for lot in lots:
+        parts[lot.order, lot.step] += lot.quantity
+    return [Delivery(order, quantity, step) for (order, step), quantity in sorted(parts.items())]
 
 
 @dataclass(frozen=True, slots=True)

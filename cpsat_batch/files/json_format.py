@@ -7,7 +7,7 @@ import json
 import re
 from collections import Counter
 from decimal import Decimal, InvalidOperation
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice
 from typing import Any
 
@@ -16,7 +16,7 @@ from google.protobuf.descriptor import Descriptor, FieldDescriptor
 from cpsat_batch.data.exact import plain, tidy
 from cpsat_batch.data.validation import MAX_ORDERS, check_order_count
 from cpsat_batch.errors import InputError, blaming, quoted, require_choice, unknown
-from cpsat_batch.files.messages import descriptor_of, restore_exact
+from cpsat_batch.files.messages import descriptor_of, is_map, restore_exact
 from cpsat_batch.files.records import Record
 from cpsat_batch.v1 import scheduling_pb2 as pb
 
@@ -60,13 +60,16 @@ def format_json(record: Record, message: Descriptor) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
+_quoted_name = lru_cache(maxsize=256)(json.dumps)
+
+
 def _inline(value: object) -> str:
     if type(value) is int:
         return str(value)
     if isinstance(value, Decimal):
         return plain(value)
     if isinstance(value, dict):
-        return "{" + ", ".join(f'"{name}": {_inline(part)}' for name, part in value.items()) + "}"
+        return "{" + ", ".join(f"{_quoted_name(name)}: {_inline(part)}" for name, part in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_inline, value)) + "]"
     return json.dumps(value)
@@ -92,15 +95,30 @@ def checked_record(value: object, message: Descriptor) -> Record:
     """Of parsed JSON that has only the message's fields, each of the right type."""
     if not isinstance(value, dict):
         raise InputError(f"expected an object {{...}}, not {_described(value)}")
-    fields, record = _fields_by_key(message), {}
+    fields, record = _fields_by_key(message), Record()
     for key, part in value.items():
         if (field := fields.get(key)) is None:
             raise InputError(unknown("field", str(key), message.fields_by_name))
         if key == getattr(value, "repeated", None) or field.name in record:
             raise InputError(f"duplicate field {quoted(key)}")
-        if part is not None:
+        if part is not None and is_map(field):
+            record[field.name] = _amounts(part, field)
+        elif part is not None:
             record[field.name] = _entries(part, field) if field.is_repeated else _single(part, field)
     return restore_exact(record)
+
+
+def _amounts(value: object, field: FieldDescriptor) -> dict[str, object]:
+    if not isinstance(value, dict):
+        raise InputError(f'{field.name} must be an object like {{"litres": 3}}, not {_described(value)}')
+    if repeated := getattr(value, "repeated", None):
+        raise InputError(f"{field.name}: duplicate name {quoted(repeated)}")
+    assert field.message_type
+    amounts = {}
+    for name, number in value.items():
+        with blaming(f"{field.name}[{quoted(name)}]"):
+            amounts[name] = _scalar(number, field.message_type.fields_by_name["value"])
+    return amounts
 
 
 def _single(value: object, field: FieldDescriptor) -> object:

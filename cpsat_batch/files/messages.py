@@ -18,6 +18,7 @@ from cpsat_batch.files.records import Record, instance_from_record, result_from_
 from cpsat_batch.v1 import scheduling_pb2 as pb
 
 M = TypeVar("M", bound=Message)
+_MAPS = "limits", "uses"
 _LENGTH_DELIMITED = 2
 _FIXED_WIDTHS = {1: 8, 5: 4}
 
@@ -45,6 +46,10 @@ def from_proto(message: pb.Instance | pb.Result) -> Instance | Result:
 
 def descriptor_of(kind: type[Message]) -> Descriptor:
     return cast(Descriptor, kind.DESCRIPTOR)
+
+
+def is_map(field: Any) -> bool:
+    return field.name in _MAPS
 
 
 def parse_binary(data: bytes, kind: type[Message]) -> Record:
@@ -78,7 +83,9 @@ def _fill(message: M, record: Record) -> M:
     fields = message.DESCRIPTOR.fields_by_name
     for name, value in record.items():
         field = fields[name]
-        if field.message_type and not field.is_repeated:
+        if is_map(field):
+            getattr(message, name).update({key: float(number) for key, number in value.items()})
+        elif field.message_type and not field.is_repeated:
             _fill(getattr(message, name), value).SetInParent()
         elif field.message_type:
             for part in value:
@@ -99,7 +106,9 @@ def _record(message: Message) -> Record:
         raise InputError(f"unknown field number {strangers[0].field_number} in {message.DESCRIPTOR.full_name}")
     record: dict[str, Any] = {}
     for field, value in message.ListFields():
-        if field.message_type and not field.is_repeated:
+        if is_map(field):
+            record[field.name] = {key: _number(value[key], field.name) for key in sorted(value)}
+        elif field.message_type and not field.is_repeated:
             record[field.name] = _record(value)
         elif field.message_type:
             record[field.name] = []

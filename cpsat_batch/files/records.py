@@ -9,9 +9,10 @@ from functools import cache
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from cpsat_batch.data.clock import TimeUnit
+from cpsat_batch.data.fields import Amounts
 from cpsat_batch.data.instance import Anchoring, Instance
 from cpsat_batch.data.result import Progress, Result
-from cpsat_batch.data.schedule import Batch, Costs, Delivery, Schedule
+from cpsat_batch.data.schedule import Batch, CheckedBatch, Costs, Delivery, Schedule
 from cpsat_batch.data.shop import Downtime
 from cpsat_batch.data.validation import check_order_count
 from cpsat_batch.errors import InputError, quoted, require_choice
@@ -23,6 +24,7 @@ _DEFAULTS: dict[object, Record] = {
     Instance: {"machines": (), "items": (), "orders": ()},
     Downtime: {"start": 0},
     Batch: {"start": 0},
+    CheckedBatch: {"capacity": None},
     Delivery: {"order": 0},
     Progress: {"objective": None},
 }
@@ -48,12 +50,14 @@ def schedule_from_record(record: Record) -> Schedule:
 
 def to_record(value: Any) -> Record:
     """Of an instance, a schedule, a result or a part of one. Fields at their default are left out."""
-    kind: type = type(value)
+    kind: type = Delivery if isinstance(value, Delivery) else type(value)
     nested, record = _nested(kind), {}
     for name, default in _fields(kind).items():
         field = getattr(value, name)
         if field is not None and field != default:
             record[name] = [to_record(part) for part in field] if name in nested else field
+            if isinstance(field, Amounts):
+                record[name] = dict(field)
     if isinstance(value, Instance | Result) and value.start:
         record["start"] = value.start.isoformat()
     if isinstance(value, Result):
@@ -91,7 +95,7 @@ def _fields(kind: Any) -> Mapping[str, object]:
     """The default of each field, or `MISSING`."""
     if dataclasses.is_dataclass(kind):
         return {field.name: field.default for field in dataclasses.fields(kind)}
-    return dict.fromkeys(kind._fields, dataclasses.MISSING)
+    return dict.fromkeys(kind._fields, dataclasses.MISSING) | ({"step": 0} if kind is Delivery else {})
 
 
 @cache

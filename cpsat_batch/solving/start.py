@@ -2,6 +2,7 @@
 
 from cpsat_batch.checking.checker import Verdict, check
 from cpsat_batch.data.instance import Anchoring, Instance, is_plain, to_make
+from cpsat_batch.data.operations import operations_of
 from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.data.validation import full_loads
 from cpsat_batch.errors import InputError
@@ -27,7 +28,7 @@ _SECONDS_WORTH_A_WARNING = 1
 
 def overrun_warning(instance: Instance, time_limit: float) -> str | None:
     """For an instance so large that building and checking one schedule takes clearly longer than the limit."""
-    batches = full_loads(instance.machines, instance.items, instance.orders, to_make(instance)).total()
+    batches = full_loads(instance.machines, operations_of(instance.items), instance.orders, to_make(instance)).total()
     each = _SECONDS_PER_BASIC_BATCH if is_plain(instance) else _SECONDS_PER_OTHER_BATCH
     seconds = batches * each + len(instance.orders) * _SECONDS_PER_ORDER
     if not 0 <= time_limit < seconds - _SECONDS_WORTH_A_WARNING:

@@ -9,30 +9,36 @@ from itertools import accumulate
 
 from cpsat_batch.data.exact import Number
 from cpsat_batch.data.instance import Anchoring, Instance, is_plain
-from cpsat_batch.data.schedule import Batch, CheckedBatch, Delivery, Schedule, added_up
-from cpsat_batch.data.shop import family_of
+from cpsat_batch.data.schedule import Batch, CheckedBatch, Delivery, Schedule
 from cpsat_batch.ticks.folding import begun_batches, folded, missed_dates
 from cpsat_batch.ticks.scale import Scale, require_within_reach
 from cpsat_batch.ticks.translation import Translation
 from heuristics.lateness import plan_for
-from heuristics.problem import Load, Lot, Plan, Problem
+from heuristics.problem import Load, Plan, Problem
 from heuristics.timing import with_lots
 
 
 class Ticks:
-    """Machines, items and orders keep their positions."""
+    """Machines keep their positions, and so do the last steps of the items and of the orders."""
 
     def __init__(self, instance: Instance, anchoring: Anchoring) -> None:
         self.instance, self.scale = instance, Scale.of(instance)
-        translation = Translation(instance, self.scale)
+        self._translation = translation = Translation(instance, self.scale)
+        self.operations, self.order_steps = translation.operations, translation.order_steps
+        """By the problem's item, and by its order: what they are in the instance."""
+        self.order_index = translation.order_index
         self.machine_index, self.item_index = translation.machine_index, translation.item_index
         self.unfolded = unfolded = translation.problem(anchoring)
         self.problem = folded(unfolded)
         self.family_index = {name: self.problem.families[item] for name, item in translation.family_index.items()}
         self.begun = begun_batches(unfolded)
         """In every schedule, and in no plan."""
-        finishing = {i: self.of(item.finishing_time) for i, item in enumerate(instance.items) if item.finishing_time}
-        self.sunk_cost = unfolded.cost_of_lots(self.begun) + sum(
+        finishing = {
+            index: self.of(operation.work.finishing_time)
+            for index, operation in enumerate(self.operations)
+            if operation.work.finishing_time and operation.is_last
+        }
+        self.sunk_cost = replace(unfolded, makespan_cost=0).cost_of_lots(self.begun) + sum(
             unfolded.weight(order) * order.quantity * finishing[order.item]
             for order in unfolded.orders
             if order.item in finishing
@@ -91,13 +97,14 @@ class Ticks:
         return [batch for batch in batches if (batch.machine, batch.start) not in begun]
 
     def _load(self, batch: Batch | CheckedBatch) -> Load:
-        lots = tuple(Lot(*lot) for lot in added_up(batch.serves))
+        lots = self._translation.lots(batch.serves)
         family = self.problem.families[self.problem.orders[lots[0].order].item]
         return Load(self.of(batch.start), self.machine_index[batch.machine], family, batch.quantity, lots)
 
     def _batch(self, load: Load) -> Batch:
-        machine, family = self.instance.machines[load.machine].name, family_of(self.instance.items[load.item])
-        serves = () if self._instance_is_plain else tuple(Delivery(*lot) for lot in load.lots)
+        machine, family = self.instance.machines[load.machine].name, self.operations[load.item].family
+        steps, lots = self.order_steps, () if self._instance_is_plain else load.lots
+        serves = tuple(Delivery(steps[index][0], parts, steps[index][1]) for index, parts in lots)
         start = self.time(load.start)
         return Batch(machine, family, load.size, start, serves=self._fixed_lots.get((machine, start), serves))
 
@@ -111,8 +118,11 @@ def cheapest_rounding(problem: Problem, loads: Sequence[Load], raised: Sequence[
     """
     if problem.is_basic or not any(raised):
         return list(loads)
-    linear = replace(problem, orders=tuple(order._replace(late_fee=0) for order in problem.orders))
+    linear = replace(problem, orders=tuple(order._replace(late_fee=0) for order in problem.orders), makespan_cost=0)
     savings: Counter[Fraction] = Counter()
+    if problem.makespan_cost and (makespan := problem.makespan(loads)) > problem.makespan_floor:
+        last = (amount for load, amount in zip(loads, raised, strict=True) if problem.makespan([load]) == makespan)
+        savings.update({amount: problem.makespan_cost for amount in [min(last)] if amount})
     for load, amount in zip(loads, raised, strict=True):
         if amount:
             savings[amount] += linear.cost_of_lots([load]) - linear.cost_of_lots([_earlier(load)])

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from heuristics.bounds.relaxation import hard_date
 from heuristics.calendar import FOREVER
-from heuristics.problem import Demand, Plan, Problem, Recipe
+from heuristics.problem import Arrival, Demand, Plan, Problem, Recipe
 
 T = TypeVar("T")
 
@@ -28,7 +28,7 @@ def missed_dates(problem: Problem) -> dict[int, int]:
 
 def folded(problem: Problem) -> Problem:
     """The same schedules, less the batches that have begun, at the same cost, less theirs."""
-    for fold in _without_the_past, _with_first_changeovers, _with_ordered_families, _with_item_terms:
+    for fold in _without_the_past, _with_first_changeovers, _with_ordered_families, _with_load_rules, _with_item_terms:
         problem = fold(problem)
     return problem
 
@@ -49,6 +49,7 @@ def _without_the_past(problem: Problem) -> Problem:
             orders[index] = order._replace(
                 quantity=order.quantity - parts, late_fee=0 if fee_is_paid else order.late_fee
             )
+    _add_arrivals(problem, begun, orders)
     return replace(
         problem,
         calendars=tuple(calendar.between(at, FOREVER) for calendar, at in zip(problem.calendars, free, strict=True)),
@@ -57,7 +58,61 @@ def _without_the_past(problem: Problem) -> Problem:
         fixed=pending,
         late_ends={},
         now=problem.now if pending else 0,
+        makespan_floor=problem.makespan(begun) if problem.makespan_cost else 0,
     )
+
+
+def _add_arrivals(problem: Problem, begun: Plan, orders: list[Demand]) -> None:
+    """What the batches that have begun leave between two steps."""
+    lots = defaultdict(list)
+    for load in begun if problem.has_steps else ():
+        for index, parts in load.lots:
+            lots[index].append((load, parts))
+    for index, order in enumerate(orders if lots else ()):
+        if order.previous < 0:
+            continue
+        queue, waiting = sorted((problem.out(load), parts) for load, parts in lots[order.previous]), order.waiting
+        for load, needed in lots[index]:
+            while needed and queue and (queue[0][0] <= load.start or needed > waiting):
+                out, parts = queue.pop(0)
+                queue[:0] = [(out, parts - needed)] * (parts > needed)
+                needed = max(0, needed - parts)
+            waiting = max(0, waiting - needed)
+        finishing, wait = orders[order.previous].finishing, order.max_wait
+        arrivals = (
+            Arrival(out + finishing, out + wait if problem.now <= out + wait and wait < FOREVER else FOREVER, parts)
+            for out, parts in queue
+        )
+        orders[index] = order._replace(arrivals=tuple(arrivals), waiting=waiting)
+
+
+def _with_load_rules(problem: Problem) -> Problem:
+    """A least lot may mean a whole order. A capacity that holds a whole family is as good as none."""
+    orders, recipes = problem.orders, problem.recipes
+    if any(order.min_lot > 1 for order in orders):
+        orders = tuple(_with_simplest_lots(order, may_be_whole=not problem.fixed) for order in orders)
+    if any(recipe.is_unlimited for own in recipes for recipe in own.values()):
+        ordered = ((problem.families[item], recipes[item]) for item in problem.demand)
+        limited = {(family, m) for family, own in ordered for m, recipe in own.items() if not recipe.is_unlimited}
+        recipes = tuple(
+            {
+                m: r if (family, m) in limited or problem.stations[m].min_fill else r._replace(is_unlimited=False)
+                for m, r in own.items()
+            }
+            for family, own in zip(problem.families, recipes, strict=True)
+        )
+    return (
+        problem
+        if orders is problem.orders and recipes is problem.recipes
+        else replace(problem, orders=orders, recipes=recipes)
+    )
+
+
+def _with_simplest_lots(order: Demand, *, may_be_whole: bool) -> Demand:
+    least = max(1, min(order.min_lot, order.quantity))
+    if order.whole or (may_be_whole and least > 1 and order.quantity < 2 * least):
+        return order._replace(whole=True, min_lot=1)
+    return order._replace(min_lot=least)
 
 
 def _with_first_changeovers(problem: Problem) -> Problem:
@@ -90,6 +145,7 @@ def _with_ordered_families(problem: Problem) -> Problem:
         families=tuple(map(named, problem.families)),
         changeovers=renamed(problem.changeovers),
         changeover_costs=renamed(problem.changeover_costs),
+        forbidden=frozenset((named(previous), named(family)) for previous, family in problem.forbidden),
         stations=tuple(
             replace(s, initial=None if s.initial is None else named(s.initial), changeovers=renamed(s.changeovers))
             for s in problem.stations
@@ -110,7 +166,9 @@ def _with_item_terms(problem: Problem) -> Problem:
     counted_in_parts = set()
     for item, sizes in own_sizes.items():
         smallest, longest = min(sizes), problem.max_durations[item]
-        usable = {m: r for m, r in recipes[item].items() if r.capacity >= smallest and r.duration <= longest}
+        usable = {
+            m: r for m, r in recipes[item].items() if r.capacity >= smallest and r.duration + r.per_part <= longest
+        }
         is_alone = len(sizes) == members[problem.families[item]] == 1
         if is_alone and smallest > 1 and not any(problem.stations[machine].min_fill for machine in usable):
             usable = {machine: _in_parts(recipe, smallest) for machine, recipe in usable.items()}

@@ -105,7 +105,7 @@ def _with_shortest_setups(problem: Problem, item: int) -> dict[int, Recipe]:
 
 
 def _most_lenient(one: Recipe, other: Recipe) -> Recipe:
-    return Recipe(*map(min, one, other))._replace(capacity=max(one.capacity, other.capacity))
+    return Recipe._make(map(min, one, other))._replace(capacity=max(one.capacity, other.capacity))
 
 
 def _less_idle_nights(problem: Problem, machine: int) -> Calendar:

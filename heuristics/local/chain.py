@@ -5,7 +5,6 @@ import math
 from collections.abc import Sequence
 
 from heuristics.budget import Budget
-from heuristics.calendar import FOREVER
 from heuristics.compiled import why_uncompiled
 from heuristics.local.core.annealer import Annealer, Tally
 from heuristics.local.core.distance import Reference
@@ -25,8 +24,8 @@ class Chain:
     """Only one thread at a time may use it."""
 
     def __init__(self, shop: FlatShop, loads: Sequence[Load], seed: int, reference: Reference | None = None) -> None:
-        self.shop, self._mix = shop, MoveMix()
-        self.annealer = Annealer(shop, loads, seed, reference)
+        self.shop, self.annealer = shop, Annealer(shop, loads, seed, reference)
+        self._mix = MoveMix(self.annealer.kinds)
         self.usual_cost = max(1.0, self.annealer.cost / len(loads))
         """Of a batch."""
         self.penalty = self._first_penalty = self.usual_cost / shop.usual_length
@@ -99,7 +98,5 @@ def timed(problem: Problem, loads: Sequence[Load]) -> Plan | None:
     """The batches in this order on each machine, at their best times; None if they break a rule."""
     if not loads:
         return ()
-    fixed = set(problem.fixed)
-    on_time = [load if load in fixed else load._replace(start=-FOREVER) for load in loads]
-    annealer = Annealer(FlatShop(problem, loads), on_time, 0)
+    annealer = Annealer(FlatShop(problem, loads), loads, 0, is_rough=True)
     return None if annealer.violations else as_plan(problem, annealer.plan())

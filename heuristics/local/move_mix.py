@@ -4,9 +4,7 @@ from itertools import accumulate
 from operator import add
 
 from heuristics.local.core.annealer import WHEEL, Tally
-from heuristics.local.core.moves import KINDS
 
-_KINDS = len(KINDS)
 _STEPS_PER_LESSON = 400_000
 _MEMORY = 0.8
 _FLOOR = 0.1
@@ -19,8 +17,8 @@ class MoveMix:
     Half of success is cost saved, and half is moves kept that cost more: those are how the search gets anywhere new.
     """
 
-    def __init__(self) -> None:
-        self._recent = Tally([1.0] * _KINDS, [1.0] * _KINDS, [0.0] * _KINDS, [0.0] * _KINDS, 0)
+    def __init__(self, kinds: int) -> None:
+        self._recent = Tally([1.0] * kinds, [1.0] * kinds, [0.0] * kinds, [0.0] * kinds, 0)
         self._steps_to_lesson = 0.0
 
     def learn(self, tally: Tally) -> list[int] | None:
@@ -38,11 +36,12 @@ class MoveMix:
     def wheel(self) -> list[int]:
         """Each kind has at least one slot, so that it can come back."""
         work, tried, uphill, gain, _ = self._recent
+        kinds = len(work)
         all_uphill, all_gain = sum(uphill) or 1, sum(gain) or 1
-        rates = [(uphill[kind] / all_uphill + gain[kind] / all_gain) / work[kind] for kind in range(_KINDS)]
-        floor = _FLOOR * sum(rates) / _KINDS or 1
-        draws = [(rates[kind] + floor) * tried[kind] / work[kind] for kind in range(_KINDS)]
-        spare, wheel = (WHEEL - _KINDS) / sum(draws), list(range(_KINDS))
+        rates = [(uphill[kind] / all_uphill + gain[kind] / all_gain) / work[kind] for kind in range(kinds)]
+        floor = _FLOOR * sum(rates) / kinds or 1
+        draws = [(rates[kind] + floor) * tried[kind] / work[kind] for kind in range(kinds)]
+        spare, wheel = (WHEEL - kinds) / sum(draws), list(range(kinds))
         for kind, total in enumerate(accumulate(draws)):
-            wheel += [kind] * (_KINDS + round(total * spare) - len(wheel))
+            wheel += [kind] * (kinds + round(total * spare) - len(wheel))
         return wheel

@@ -9,7 +9,7 @@ from heuristics.calendar import FOREVER
 from heuristics.incumbent import Incumbent
 from heuristics.problem import Load, Plan, Problem
 from heuristics.start.paper import ratio
-from heuristics.start.sequencing import backward_sequence, forward_sequence, sequences
+from heuristics.start.sequencing import backward_sequence, sequence, sequences
 from heuristics.start.shortlist import Shortlist
 from heuristics.timing import retime
 
@@ -25,7 +25,7 @@ def due_date_order(problem: Problem, budget: Budget | None = None) -> Plan | Non
     """
     if not problem.is_basic:
         unlimited = replace(problem, orders=tuple(order._replace(grace=FOREVER) for order in problem.orders))
-        return _timed(unlimited, forward_sequence(problem, problem.fixed, budget))
+        return _timed(unlimited, sequence(problem, problem.fixed, budget, is_backward=False))
     unmade = {item: dues[::-1] for item, dues in problem.demand.items()}
     queue = sorted((dues[-1][0], item) for item, dues in unmade.items())
     free = [0] * len(problem.calendars)

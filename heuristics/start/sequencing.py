@@ -5,11 +5,15 @@ Both rules return None if an order fits no machine. When the budget is used up t
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import zip_longest
+from operator import le
 
 from heuristics.budget import Budget
 from heuristics.calendar import FOREVER
 from heuristics.problem import Demand, Load, Problem
+from heuristics.rules import FILLING
 from heuristics.start.backlog import Backlog, Filled
+from heuristics.start.insertion import by_insertion
 from heuristics.timing import with_lots
 
 _ORDERS_COMPARED = 6
@@ -18,9 +22,17 @@ _MACHINES_TRIED = 4
 
 def sequences(problem: Problem, placed: Sequence[Load], budget: Budget | None = None) -> Iterator[list[Load]]:
     """Each holds the placed batches, which include the fixed ones, and new ones for all other parts."""
-    for rule in (backward_sequence, forward_sequence) if problem.has_holding_costs else (forward_sequence,):
-        if (loads := rule(problem, placed, budget)) is not None:
+    for is_backward in (True, False) if problem.has_holding_costs else (False,):
+        if (loads := sequence(problem, placed, budget, is_backward=is_backward)) is not None:
             yield loads
+
+
+def sequence(
+    problem: Problem, placed: Sequence[Load], budget: Budget | None, *, is_backward: bool
+) -> list[Load] | None:
+    if not FILLING.covers(problem):
+        return by_insertion(problem, placed, budget, backward=is_backward)
+    return (backward_sequence if is_backward else forward_sequence)(problem, placed, budget)
 
 
 def completions(problem: Problem, loads: Sequence[Load], budget: Budget | None = None) -> list[list[Load]]:
@@ -44,7 +56,11 @@ def _can_stay(problem: Problem, load: Load, left: Sequence[int]) -> bool:
     if any(parts > left[index] or (parts < left[index] and problem.orders[index].whole) for index, parts in load.lots):
         return False
     duration = problem.end(load) - load.start
-    return problem.fill(load) <= 1 and all(duration <= problem.max_durations[item] for item in items)
+    uses = ([parts * use for use in problem.orders[index].uses] for index, parts in load.lots)
+    is_within_limits = all(map(le, map(sum, zip_longest(*uses, fillvalue=0)), problem.stations[load.machine].limits))
+    return (
+        is_within_limits and problem.fill(load) <= 1 and all(duration <= problem.max_durations[item] for item in items)
+    )
 
 
 def backward_sequence(problem: Problem, placed: Sequence[Load], budget: Budget | None = None) -> list[Load] | None:

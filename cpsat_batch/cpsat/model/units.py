@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from heuristics.calendar import FOREVER, Calendar, Unstaffed
 from heuristics.problem import Demand, Plan, Problem, Recipe, Station, Transition
@@ -51,8 +52,9 @@ class Reduced:
         )
 
     def _recipe(self, recipe: Recipe) -> Recipe:
-        duration, capacity, *others = recipe
-        return Recipe(self._time(duration), capacity, *map(self._time, others))
+        times = "duration", "setup", "first_setup", "last_end", "per_part"
+        scaled: dict[str, Any] = {name: self._time(getattr(recipe, name)) for name in times}
+        return recipe._replace(**scaled)
 
     def _order(self, order: Demand) -> Demand:
         return order._replace(
@@ -71,8 +73,8 @@ class Reduced:
             batch_cost=station.batch_cost // self.cost_unit,
             running_cost=self._rate(station.running_cost),
             changeovers={
-                pair: Transition(setup and self._time(setup), cost // self.cost_unit)
-                for pair, (setup, cost) in station.changeovers.items()
+                pair: Transition(setup and self._time(setup), cost // self.cost_unit, forbidden)
+                for pair, (setup, cost, forbidden) in station.changeovers.items()
             },
         )
 

@@ -72,7 +72,7 @@ def _first(problem: Problem, track: Track, kinds: Kinds, cut: bool) -> tuple[Int
         return np.zeros_like(setups), costs
     if track.previous is not None or track.pool.station.initial is not None:
         for kind, family in enumerate(kinds.family.tolist()):
-            setup, costs[kind] = problem.change(track.pool.machine, track.previous, family)
+            setup, costs[kind], _ = problem.change(track.pool.machine, track.previous, family)
             if track.previous is not None:
                 setups[kind] = kinds.setup[kind] if setup is None else setup
     return setups, costs

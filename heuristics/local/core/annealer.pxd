@@ -24,7 +24,8 @@ cdef class Annealer:
     cdef Neighbours near
     cdef Moves _moves
     cdef Snapshot _best, _mark
-    cdef Int _wheel_size, _valid, _credit, _first, _last
+    cdef readonly Int kinds
+    cdef Int _path_length, _wheel_size, _valid, _credit, _first, _last
     cdef Ints _wheel
     cdef Floats _temperatures
 
@@ -38,6 +39,7 @@ cdef class Annealer:
     @cython.locals(is_proposed=bint)
     cdef void _anneal(self, Int work, double temperature, double penalty) noexcept nogil
     cdef Int _any_batch(self) noexcept nogil
+    cdef Int _on_a_critical_path(self, Int batch) noexcept nogil
     cdef bint _is_wanted(self, Int batch, Int wish) noexcept nogil
     cdef double _allowance(self, double temperature) noexcept nogil
     cdef bint _leaves_room(self) noexcept nogil

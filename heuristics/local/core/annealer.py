@@ -6,8 +6,9 @@ from typing import NamedTuple
 from heuristics.local.core.batches import Batches
 from heuristics.local.core.dice import Dice
 from heuristics.local.core.distance import Distance, Reference
+from heuristics.local.core.links import Links
 from heuristics.local.core.memory import Memory
-from heuristics.local.core.moves import KINDS, Moves
+from heuristics.local.core.moves import Moves
 from heuristics.local.core.neighbours import Neighbours
 from heuristics.local.core.sequences import Sequences
 from heuristics.local.core.shop import FlatShop
@@ -40,25 +41,36 @@ class Tally(NamedTuple):
 class Annealer:
     """One state. A step of work is about the re-timing of one batch, or the copy of one lot."""
 
-    def __init__(self, shop: FlatShop, loads: Sequence[Load], seed: int, reference: Reference | None = None) -> None:
-        """The loads have lots, hold all the parts and keep the capacities. They may break any rule about time."""
+    def __init__(
+        self,
+        shop: FlatShop,
+        loads: Sequence[Load],
+        seed: int,
+        reference: Reference | None = None,
+        is_rough: bool = False,
+    ) -> None:
+        """The loads have lots, hold all the parts and keep the capacities. They may break any other rule.
+
+        If their starts are rough, those only give the order of the batches.
+        """
         self._memory = memory = Memory()
         self.shop, self.batches = shop, Batches(shop)
         self.sequences = Sequences(self.batches)
         self.distance = Distance(self.sequences, reference or Reference())
-        self.timing = Timing(self.sequences, self.distance)
+        links = Links(self.sequences)
+        self.timing = Timing(links, self.distance)
         self.dice = Dice(seed)
-        self.near = Neighbours(self.sequences, self.distance, self.dice)
+        self.near = Neighbours(links, self.distance, self.dice)
         self._moves = Moves(self.near)
         self._best, self._mark = Snapshot(self.timing), Snapshot(self.timing)
-        self._mark.write(loads)
-        self._mark.restore()
+        self.kinds, self._path_length = self._moves.kinds, 4
+        self._load(loads, is_rough)
         self.focus(-shop.never, shop.never)
-        self._wheel = memory.ints([slot % len(KINDS) for slot in range(WHEEL)])
-        self._work = memory.ints([0] * len(KINDS))
-        self._tried = memory.ints([0] * len(KINDS))
-        self._uphill = memory.ints([0] * len(KINDS))
-        self._gain = memory.floats([0] * len(KINDS))
+        self._wheel = memory.ints([slot % self.kinds for slot in range(WHEEL)])
+        self._work = memory.ints([0] * self.kinds)
+        self._tried = memory.ints([0] * self.kinds)
+        self._uphill = memory.ints([0] * self.kinds)
+        self._gain = memory.floats([0] * self.kinds)
         self._temperatures = memory.floats([0] * 64)
         self._wheel_size, self._valid, self._credit = WHEEL, 0, 0
         self._note_if_best()
@@ -111,9 +123,7 @@ class Annealer:
 
     def adopt(self, other: "Annealer") -> None:
         """Take on the state of another on the same shop, and mark it."""
-        self._mark.length = 0
-        for machine in range(self.shop.machines):
-            self._mark.append(other.sequences, machine)
+        self._mark.copy(other.sequences)
         self.back_to_mark()
         self._note_if_best()
 
@@ -134,7 +144,7 @@ class Annealer:
 
     def run(self, work: int, temperatures: Sequence[float], penalty: float) -> Tally:
         """Up to 64 temperatures share the work. `penalty` is the cost of a tick of violation."""
-        for kind in range(len(KINDS)):
+        for kind in range(self.kinds):
             self._work[kind] = self._tried[kind] = self._uphill[kind] = 0
             self._gain[kind] = 0
         self._valid, stages = 0, len(temperatures)
@@ -143,7 +153,7 @@ class Annealer:
         with cython.nogil:
             for stage in range(stages):
                 self._anneal(1 + work // stages, self._temperatures[stage], penalty)
-        kinds = range(len(KINDS))
+        kinds = range(self.kinds)
         tried: list[float] = [self._tried[kind] for kind in kinds]
         return Tally(
             [self._work[kind] for kind in kinds],
@@ -152,6 +162,17 @@ class Annealer:
             [self._gain[kind] for kind in kinds],
             self._valid / max(1, sum(tried)),
         )
+
+    def _load(self, loads: Sequence[Load], is_rough: bool) -> None:
+        """With steps or a makespan cost, either way of reading the starts may give the better times."""
+        tried = []
+        for holds_starts in [False, True] if self.shop.has_steps or self.shop.makespan_cost else [not is_rough]:
+            self._mark.write(loads, holds_starts)
+            self._mark.restore()
+            tried.append((self.timing.violations, self.timing.cost))
+        if tried[0] < tried[len(tried) - 1]:
+            self._mark.write(loads, False)
+            self._mark.restore()
 
     def _anneal(self, work: int, temperature: float, penalty: float) -> None:
         while work > 0:
@@ -188,12 +209,37 @@ class Annealer:
             if batch >= 0 and self._is_wanted(batch, wish):
                 break
             batch = self.near.any_batch(self._first, self._last)
+        if not (self.shop.has_steps or self.shop.makespan_cost):
+            return batch
+        if wish >= 2 or batch < 0 or (self.distance.is_on and not self.timing.violations):
+            return batch
+        if wish == 0 and self.timing.makespan.last_batch >= 0:
+            batch = self.timing.makespan.last_batch
+        elif not self._is_wanted(batch, wish):
+            return batch
+        batch = self._on_a_critical_path(batch) if self.shop.has_steps else batch
+        return batch if self.batches.pinned_at[batch] < 0 else -1
+
+    def _on_a_critical_path(self, batch: int) -> int:
+        """Any of those that hold it up. The path's length is guessed from the last ones."""
+        hops = self.dice.below(self._path_length if self.dice.below(4) else 2)
+        for hop in range(hops):
+            blocker = self.timing.network.blocker(batch)
+            if blocker < 0:
+                self._path_length = (self._path_length + hop + 3) >> 1
+                return batch
+            batch = blocker
+        self._path_length += 2 * hops > self._path_length
         return batch
 
     def _is_wanted(self, batch: int, wish: int) -> bool:
         if wish and self.timing.violations:
             return self.timing.violation[batch] > 0
-        return self.distance.has_changed(batch) if self.distance.is_on else self.timing.could_cost_less(batch)
+        if self.distance.is_on:
+            return self.distance.has_changed(batch)
+        if self.shop.has_steps:
+            return self.sequences.out[batch] > self.batches.first_due[batch]
+        return self.timing.could_cost_less(batch)
 
     def _allowance(self, temperature: float) -> float:
         for index in range(self.sequences.inserted_count):

@@ -24,6 +24,7 @@ cdef class BatchMoves:
     cdef Int first_of_family_run(self, Int batch) noexcept nogil
     cdef Int last_of_family_run(self, Int batch) noexcept nogil
     cdef Int last_of_any_run(self, Int batch) noexcept nogil
+    cdef bint _move_the_horizon(self, Int batch) noexcept nogil
     cdef bint _redraft(self, Int batch, Int target) noexcept nogil
     cdef Int _last_by(self, Int batch, Int time) noexcept nogil
     cdef Int _an_order(self, Int batch) noexcept nogil

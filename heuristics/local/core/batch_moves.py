@@ -86,6 +86,8 @@ class BatchMoves:
         """
         if self.near.distance.is_on and self.dice.below(2):
             return self._redraft(batch, self.batches.target[batch])
+        if self.shop.makespan_cost and self.shop.has_holding_costs and self.dice.below(2):
+            return self._move_the_horizon(batch)
         due = self.batches.first_due[batch]
         if self.batches.deadline[batch] <= due or not self.shop.has_holding_costs:
             return False
@@ -123,6 +125,17 @@ class BatchMoves:
                 break
             batch = self.sequences.after[batch]
         return batch
+
+    def _move_the_horizon(self, batch: int) -> bool:
+        choice, horizon = self.dice.below(4), self.sequences.horizon
+        if choice == 0:
+            horizon = min(self.batches.last_due[batch], self.shop.never >> 1) + self.batches.finishing[batch]
+        elif choice == 1:
+            horizon = self.sequences.out[batch] + self.batches.finishing[batch]
+        else:
+            horizon += self.dice.offset(self.shop.usual_length)
+        self.sequences.horizon = min(max(horizon, 0), self.shop.never >> 1)
+        return self.sequences.horizon != self.sequences.kept_horizon
 
     def _redraft(self, batch: int, target: int) -> bool:
         draft = self.batches.without(batch, -1, 0)

@@ -14,7 +14,7 @@ class Batches:
         # A move drafts at most 128 batches, with a copy of each lot and the pieces of those that it splits.
         most_batches, most_lots = shop.most_batches + 128, 2 * shop.most_lots + 4096
         self._memory = memory = Memory()
-        self.shop, self.count = shop, shop.machines + most_batches
+        self.shop, self.count, self.most_lots = shop, shop.machines + most_batches, most_lots
         self._spare_batches = memory.ints(range(self.count - 1, shop.machines - 1, -1))
         self._spare_lots = memory.ints(range(most_lots - 1, -1, -1))
         self.batches_left = self._batches_kept = most_batches
@@ -24,6 +24,7 @@ class Batches:
         self.order = memory.ints(zeros)
         self.parts = memory.ints(zeros)
         self.next_lot = memory.ints(zeros)
+        self.owner = memory.ints(zeros)
         self.share = memory.floats(zeros)
 
         zeros = [0] * self.count
@@ -33,6 +34,8 @@ class Batches:
         self.lots = memory.ints(zeros)
         self.fill = memory.floats(zeros)
         self.duration = memory.ints(zeros)
+        self._longest = memory.ints(zeros)
+        self._used = memory.ints(zeros * shop.limits)
         self.max_duration = memory.ints(zeros)
         self.own_setup = memory.ints(zeros)
         self.first_setup = memory.ints(zeros)
@@ -40,6 +43,8 @@ class Batches:
         self.first_due = memory.ints(zeros)
         self.last_due = memory.ints(zeros)
         self.deadline = memory.ints(zeros)
+        self.wanted_out = memory.ints(zeros)
+        self.finishing = memory.ints(zeros)
         self.target = memory.ints(zeros)
         self.pinned_at = memory.ints([-1] * self.count)
         self.origin = memory.ints([-1] * self.count)
@@ -56,26 +61,38 @@ class Batches:
         self.machine[batch], self.family[batch] = machine, family
         self.first_lot[batch] = self.pinned_at[batch] = self.origin[batch] = -1
         self.lots[batch] = self.duration[batch] = self.own_setup[batch] = self.first_setup[batch] = 0
-        self.release[batch] = self.keeps_time[batch] = 0
-        self.max_duration[batch] = self.first_due[batch] = self.deadline[batch] = self.shop.never
+        self.release[batch] = self.keeps_time[batch] = self._longest[batch] = self.finishing[batch] = 0
+        self.max_duration[batch] = self.first_due[batch] = self.deadline[batch] = self.wanted_out[batch] = (
+            self.shop.never
+        )
         self.last_due[batch] = self.target[batch] = -self.shop.never
         self.fill[batch] = self.weight[batch] = self._weighted_due[batch] = 0
         self._late_rate[batch] = self._late_offset[batch] = 0
+        for limit in range(self.shop.limits):
+            self._used[batch * self.shop.limits + limit] = 0
         return batch
 
     def room(self, batch: int, order: int, parts: int) -> int:
         """How many of these parts the batch can take: all or none, unless the order may be split."""
         route = self.shop.route(order, self.machine[batch])
-        if route < 0 or self.shop.duration[route] > self.max_duration[batch]:
+        if route < 0:
             return 0
-        if self.duration[batch] > self.shop.max_duration[order]:
-            return 0
+        duration = self.duration[batch] + max(0, self.shop.duration[route] - self._longest[batch])
+        spare_time = min(self.max_duration[batch], self.shop.max_duration[order]) - duration
         share, free = self.shop.size[order] * self.shop.fill_per_size[route], 1 + 1e-13 - self.fill[batch]
-        if parts * share <= free:
-            return parts
-        if free < share or not self.shop.may_split[order]:
+        if spare_time < 0 or free < share:
             return 0
-        return int(free / share)
+        most = parts if parts * share <= free else int(free / share)
+        if self.shop.per_part[route]:
+            most = min(most, spare_time // self.shop.per_part[route])
+        limits = self.shop.limits
+        for limit in range(limits):
+            if self.shop.use[order * limits + limit]:
+                left = self.shop.limit[self.machine[batch] * limits + limit] - self._used[batch * limits + limit]
+                most = min(most, max(0, left) // self.shop.use[order * limits + limit])
+        if most == parts:
+            return parts
+        return max(0, min(most, parts - self.shop.min_lot[order])) if self.shop.may_split[order] else 0
 
     def add(self, batch: int, order: int, parts: int) -> None:
         """Parts of an order that the batch has no lot for, and has room for."""
@@ -84,18 +101,23 @@ class Batches:
         lot = self._spare_lots[self.lots_left]
         self.order[lot], self.parts[lot], self.next_lot[lot] = order, 0, self.first_lot[batch]
         self.share[lot] = self.shop.size[order] * self.shop.fill_per_size[route]
-        self.first_lot[batch] = lot
+        self.first_lot[batch], self.owner[lot] = lot, batch
         self.lots[batch] += 1
-        self.duration[batch] = max(self.duration[batch], self.shop.duration[route])
+        longer = max(0, self.shop.duration[route] - self._longest[batch])
+        self._longest[batch] += longer
+        self.duration[batch] += longer
         self.max_duration[batch] = min(self.max_duration[batch], self.shop.max_duration[order])
         self.own_setup[batch] = max(self.own_setup[batch], self.shop.setup[route])
         self.first_setup[batch] = max(self.first_setup[batch], self.shop.first_setup[route])
         self.release[batch] = max(self.release[batch], self.shop.release[order])
-        self.first_due[batch] = min(self.first_due[batch], self.shop.due[order])
-        self.last_due[batch] = max(self.last_due[batch], self.shop.due[order])
-        self.deadline[batch] = min(self.deadline[batch], self.shop.deadline[order])
-        self._late_offset[batch] += self.shop.lot_fee[order]
-        self._grow(batch, lot, parts)
+        if self.shop.next[order] < 0:
+            self.first_due[batch] = min(self.first_due[batch], self.shop.due[order])
+            self.last_due[batch] = max(self.last_due[batch], self.shop.due[order])
+            self.deadline[batch] = min(self.deadline[batch], self.shop.deadline[order])
+            self.wanted_out[batch] = min(self.wanted_out[batch], self.shop.wanted_out[order])
+            self.finishing[batch] = max(self.finishing[batch], self.shop.finishing[order])
+            self._late_offset[batch] += self.shop.lot_fee[order]
+        self._grow(batch, lot, parts, route)
 
     def merge(self, batch: int, order: int, parts: int) -> None:
         """Like `add`, but the batch may have a lot for the order."""
@@ -103,7 +125,7 @@ class Batches:
         while lot >= 0 and self.order[lot] != order:
             lot = self.next_lot[lot]
         if lot >= 0:
-            self._grow(batch, lot, parts)
+            self._grow(batch, lot, parts, self.shop.route(order, self.machine[batch]))
         else:
             self.add(batch, order, parts)
 
@@ -160,8 +182,16 @@ class Batches:
             lot = self.next_lot[lot]
         return cost
 
+    def shortfall(self, batch: int) -> float:
+        """The sum of the shares that its lots lack of their least size."""
+        total, lot = 0.0, self.first_lot[batch]
+        while lot >= 0:
+            total += max(0.0, 1 - self.parts[lot] / (1.0 * self.shop.min_lot[self.order[lot]]))
+            lot = self.next_lot[lot]
+        return total
+
     def lots_in_use(self) -> int:
-        return 2 * self.shop.most_lots + 4096 - self.lots_left
+        return self.most_lots - self.lots_left
 
     def drop_drafts(self) -> None:
         self.batches_left, self.lots_left = self._batches_kept, self._lots_kept
@@ -180,12 +210,18 @@ class Batches:
         self.batches_left += 1
         self.keep_drafts()
 
-    def _grow(self, batch: int, lot: int, parts: int) -> None:
+    def _grow(self, batch: int, lot: int, parts: int, route: int) -> None:
         order = self.order[lot]
         due = self.shop.due[order] - self.shop.calendars.origin
         self.parts[lot] += parts
         self.fill[batch] += parts * self.share[lot]
-        self.weight[batch] += parts * self.shop.weight[order]
+        self.duration[batch] += parts * self.shop.per_part[route]
+        for limit in range(self.shop.limits):
+            self._used[batch * self.shop.limits + limit] += parts * self.shop.use[order * self.shop.limits + limit]
+        if self.shop.previous[order] < 0:
+            self.weight[batch] += parts * self.shop.weight[order]
+        if self.shop.next[order] >= 0:
+            return
         self._weighted_due[batch] += parts * self.shop.weight[order] * due
         self._late_rate[batch] += parts * self.shop.late_rate[order]
         self._late_offset[batch] -= parts * self.shop.late_rate[order] * due

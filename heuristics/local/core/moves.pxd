@@ -4,11 +4,12 @@ from heuristics.local.core.batch_moves cimport BatchMoves
 from heuristics.local.core.lot_moves cimport LotMoves
 from heuristics.local.core.memory cimport Int, Ints, Memory
 from heuristics.local.core.refill cimport Refill
+from heuristics.local.core.rerouting cimport Rerouting
 from heuristics.local.core.resizing cimport Resizing
 from heuristics.local.core.sliding cimport Sliding
 
 cdef Int RELOCATE, SWAP, JOIN_FAMILY, SWAP_TAILS, RETARGET, SHIFT, EXCHANGE, EJECT, SPLIT, DISPLACE, UNITE, PART, REFILL
-cdef Int ONE_BATCH, FAMILY_RUN, ANY_RUN
+cdef Int REROUTE, ONE_BATCH, FAMILY_RUN, ANY_RUN
 
 
 @cython.final
@@ -19,6 +20,8 @@ cdef class Moves:
     cdef LotMoves _lot_moves
     cdef Refill _refill
     cdef Resizing _resizing
+    cdef Rerouting _rerouting
+    cdef Int kinds
 
     # By kind
     cdef Ints _move, _variant, _slides

@@ -7,12 +7,14 @@ from heuristics.local.core.lot_moves import LotMoves
 from heuristics.local.core.memory import Memory
 from heuristics.local.core.neighbours import Neighbours
 from heuristics.local.core.refill import Refill
+from heuristics.local.core.rerouting import Rerouting
 from heuristics.local.core.resizing import Resizing
 from heuristics.local.core.sliding import Sliding
 
 RELOCATE, SWAP, JOIN_FAMILY, SWAP_TAILS, RETARGET, SHIFT, EXCHANGE, EJECT, SPLIT, DISPLACE, UNITE, PART, REFILL = range(
     13
 )
+REROUTE = 13
 ONE_BATCH, FAMILY_RUN, ANY_RUN = range(3)
 
 KINDS = [
@@ -22,6 +24,11 @@ KINDS = [
     *product((REFILL,), range(2 * 2 * 6), (False, True)),
 ]
 """Each is a move, its variant, and whether its new batches slide. A refill may drop a slot, add one, by 6 rules."""
+KINDS_WITH_STEPS = [
+    *[kind for kind in KINDS if not kind[2]],
+    *product((REROUTE,), [variant for variant in range(3 * 3 * 4) if variant >> 2 != 2], (False,)),
+]
+"""A rerouting has 3 ways for its first lot, 3 amounts and 2 flags. A whole batch can't join another."""
 
 
 class Moves:
@@ -30,15 +37,19 @@ class Moves:
         self.sliding, self._batch_moves = Sliding(neighbours.sequences), BatchMoves(neighbours)
         self._lot_moves, self._refill = LotMoves(neighbours, self.sliding), Refill(neighbours, self.sliding)
         self._resizing = Resizing(neighbours, self.sliding)
-        self._move = memory.ints([kind[0] for kind in KINDS])
-        self._variant = memory.ints([kind[1] for kind in KINDS])
-        self._slides = memory.ints([kind[2] for kind in KINDS])
+        self._rerouting, kinds = Rerouting(neighbours), KINDS_WITH_STEPS if neighbours.shop.has_steps else KINDS
+        self.kinds = len(kinds)
+        self._move = memory.ints([kind[0] for kind in kinds])
+        self._variant = memory.ints([kind[1] for kind in kinds])
+        self._slides = memory.ints([kind[2] for kind in kinds])
 
     def propose(self, kind: int, batch: int) -> bool:
         """Make the move in the sequences, and say whether there was one to make."""
         move, variant, self.sliding.is_on = self._move[kind], self._variant[kind], self._slides[kind] == 1
         if move == REFILL:
             return self._refill.propose(batch, variant & 1 == 1, variant & 2 == 2, variant >> 2)
+        if move == REROUTE:
+            return self._rerouting.propose(batch, variant // 12, (variant >> 2) % 3, variant & 1 == 1, variant & 2 == 2)
         if move == SHIFT:
             return self._lot_moves.shift(batch)
         if move == EXCHANGE:

@@ -5,15 +5,16 @@ from itertools import groupby
 
 from heuristics.local.core.dice import Dice
 from heuristics.local.core.distance import Distance
+from heuristics.local.core.links import Links
 from heuristics.local.core.memory import Memory
-from heuristics.local.core.sequences import Sequences
 
 
 class Neighbours:
     """All choices are for a move that has changed nothing yet. -1 means that none was found."""
 
-    def __init__(self, sequences: Sequences, distance: Distance, dice: Dice) -> None:
+    def __init__(self, links: Links, distance: Distance, dice: Dice) -> None:
         self._memory = memory = Memory()
+        self.links, sequences, self.keeps_to_links = links, links.sequences, True
         self.sequences, self.batches, self.shop, self.dice = sequences, sequences.batches, sequences.shop, dice
         self.distance, problem = distance, self.shop.problem
         orders, count = problem.orders, len(problem.orders)
@@ -66,6 +67,8 @@ class Neighbours:
 
     def time(self, batch: int, order: int) -> int:
         """Near where the batch is, where the order wants to be, or anywhere."""
+        if self.shop.has_steps and self.keeps_to_links and self.dice.below(8):
+            return self._time_between_steps(batch)
         choice, time = self.dice.below(16), self.sequences.start[batch]
         if choice < 3:
             time = max(self.shop.release[order], self.shop.due[order] - self.batches.duration[batch])
@@ -114,6 +117,17 @@ class Neighbours:
             if near != batch and self._is_relative(near, batch):
                 return near
         return -1
+
+    def _time_between_steps(self, batch: int) -> int:
+        """Any other place would drag those steps along, or make a cycle."""
+        lot, start = self.any_lot(batch), self.sequences.start[batch]
+        reach = self.dice.offset(self.shop.usual_length)
+        first, last = start - max(reach, -reach), start + max(reach, -reach)
+        if self.links.mates[2 * lot]:
+            first = self.sequences.start[self.links.owner(self.links.mate[2 * lot])]
+        if self.links.mates[2 * lot + 1]:
+            last = self.sequences.start[self.links.owner(self.links.mate[2 * lot + 1])]
+        return first + self.dice.up_to(max(0, last - first))
 
     def _with_a_like_order(self, batch: int, order: int) -> int:
         offset, first, size = self.dice.below(3) * self.shop.orders, self._family_first[order], self._family_size[order]

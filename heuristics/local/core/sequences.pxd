@@ -13,9 +13,10 @@ cdef class Sequences:
     cdef readonly Calendars calendars
     cdef readonly Batches batches
     cdef Int heads, size, inserted_count, removed_count
+    cdef Int horizon, kept_horizon  # with a makespan cost: no part is held back to be ready later than this
 
     # By batch
-    cdef Ints before, after, start, is_linked
+    cdef Ints before, after, start, setup, out, is_linked
     cdef Ints place  # in `members`
     # Lists of batches
     cdef Ints members, inserted, removed
@@ -28,6 +29,7 @@ cdef class Sequences:
     cdef void remove(self, Int batch) noexcept nogil
     cdef void undo(self) noexcept nogil
     cdef void keep(self) noexcept nogil
+    cdef Int wanted_out(self, Int batch) noexcept nogil
     cdef Int last_by(self, Int machine, Int time) noexcept nogil
     cdef bint _is_near(self, Int batch, Int machine, Int bucket) noexcept nogil
     cdef void _enrol(self, Int batch) noexcept nogil

@@ -18,6 +18,9 @@ class Sequences:
         self.after = memory.ints(range(batches.count))
         self.start = memory.ints([-self.shop.never] * batches.count)
         self.size = self.inserted_count = self.removed_count = 0
+        self.horizon = self.kept_horizon = self.shop.never
+        self.setup = memory.ints(zeros)
+        self.out = memory.ints(zeros)
         self.members = memory.ints(zeros)
         self.place = memory.ints([-1] * batches.count)
         self.inserted = memory.ints(zeros)
@@ -41,6 +44,7 @@ class Sequences:
         self._unlink(batch)
 
     def undo(self) -> None:
+        self.horizon = self.kept_horizon
         while self.removed_count:
             self.removed_count -= 1
             self._link(self.removed[self.removed_count])
@@ -51,6 +55,7 @@ class Sequences:
         self.batches.drop_drafts()
 
     def keep(self) -> None:
+        self.kept_horizon = self.horizon
         self.batches.keep_drafts()
         for index in range(self.removed_count):
             batch = self.removed[index]
@@ -65,6 +70,11 @@ class Sequences:
             else:
                 self.batches.recycle(batch)
         self.inserted_count = self.removed_count = 0
+
+    def wanted_out(self, batch: int) -> int:
+        """With holding costs, the batch comes out then if it can."""
+        time = min(max(self.batches.wanted_out[batch], self.batches.target[batch]), self.batches.deadline[batch])
+        return min(time, self.horizon - self.batches.finishing[batch])
 
     def last_by(self, machine: int, time: int) -> int:
         """The machine's last batch that starts by then, or its head. For a move that has changed nothing yet."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from heuristics.calendar import FOREVER
 from heuristics.local.core.calendars import Calendars
 from heuristics.local.core.memory import Memory
-from heuristics.problem import Load, Problem
+from heuristics.problem import Arrival, Load, Problem
 
 
 class Index:
@@ -49,9 +49,13 @@ class FlatShop:
         self._list_routes(problem)
         self._list_changeovers(problem)
         self._list_orders(problem)
+        self._list_limits(problem)
+        self._list_steps(problem)
         lots = sum([len(load.lots) for load in loads])
         self.most_batches, self.most_lots = 2 * len(loads) + lots + 64, 2 * (lots + len(loads)) + 64
         self.usual_length = max(1, sum([problem.end(load) - load.start for load in loads]) // len(loads))
+        self.makespan_cost, self.makespan_floor = problem.makespan_cost, problem.makespan_floor
+        self.span = max(starts) - min(starts) + self.usual_length
 
     def holds(self, loads: Sequence[Load]) -> bool:
         """Whether a state on this shop has room for them."""
@@ -63,6 +67,9 @@ class FlatShop:
         if self._routes_from[row + 1] - self._routes_from[row] == self.machines:
             return self._routes_from[row] + machine
         return self._routes.find(row, machine)
+
+    def duration_of(self, route: int, parts: int) -> int:
+        return self.duration[route] + parts * self.per_part[route]
 
     def route_count(self, order: int) -> int:
         return self._routes_from[self._row[order] + 1] - self._routes_from[self._row[order]]
@@ -119,13 +126,14 @@ class FlatShop:
         self.duration = memory.ints([recipe.duration for recipe in recipes])
         self.setup = memory.ints([recipe.setup for recipe in recipes])
         self.first_setup = memory.ints([recipe.first_setup for recipe in recipes])
-        self.fill_per_size = memory.floats([1 / recipe.capacity for recipe in recipes])
+        self.per_part = memory.ints([recipe.per_part for recipe in recipes])
+        self.fill_per_size = memory.floats([1e-60 if r.is_unlimited else 1 / r.capacity for r in recipes])
 
     def _list_changeovers(self, problem: Problem) -> None:
         memory, families = self._memory, len(problem.recipes)
         listed = {
-            pair: (problem.changeovers.get(pair), problem.changeover_costs.get(pair, 0))
-            for pair in [*problem.changeovers, *problem.changeover_costs]
+            pair: (problem.changeovers.get(pair), problem.changeover_costs.get(pair, 0), pair in problem.forbidden)
+            for pair in [*problem.changeovers, *problem.changeover_costs, *sorted(problem.forbidden)]
         }
         self._families, self._has_shared_changeovers = families, len(listed) > 0
         for machine, station in enumerate(problem.stations, 1):
@@ -135,6 +143,8 @@ class FlatShop:
         self._changeovers = Index([pair[0] for pair in listed], [pair[1] for pair in listed])
         self.changeover_time = memory.ints([-1 if change[0] is None else change[0] for change in listed.values()])
         self.changeover_cost = memory.floats([change[1] for change in listed.values()])
+        self.is_forbidden = memory.ints([change[2] for change in listed.values()])
+        self.has_forbidden = any([change[2] for change in listed.values()])  # noqa: C419 - Cython has no generators here
 
     def _list_orders(self, problem: Problem) -> None:
         memory, orders = self._memory, problem.orders
@@ -146,7 +156,11 @@ class FlatShop:
         self.deadline = memory.ints([min(order.due + order.grace, FOREVER) for order in orders])
         self.size = memory.floats([order.size for order in orders])
         self.weight = memory.floats([problem.weight(order) for order in orders])
-        self.late_rate = memory.floats([problem.weight(order) + order.late_cost for order in orders])
+        self.late_rate = memory.floats([(problem.weight(o) + o.late_cost) * (o.next < 0) for o in orders])
+        # Beside orders with dates, one that may be late for nothing need only be out by the horizon.
+        is_open = [o.grace >= FOREVER and not (o.late_cost or o.late_fee) and o.due <= 0 for o in orders]
+        has_horizon = problem.makespan_cost and any([o.due > 0 and o.next < 0 for o in orders])  # noqa: C419
+        self.wanted_out = memory.ints([FOREVER if has_horizon and is_open[i] else o.due for i, o in enumerate(orders)])
         splits = [order.quantity > 1 and not order.whole for order in orders]
         self.may_split = memory.ints(splits)
         # The fee of an order in one batch is that batch's. One that may be split pays once for all its late lots.
@@ -155,3 +169,34 @@ class FlatShop:
         self.shared_fee = memory.floats(shared_fees)
         self.has_shared_fees = any(shared_fees)
         self.has_holding_costs = problem.has_holding_costs
+
+    def _list_limits(self, problem: Problem) -> None:
+        memory, orders = self._memory, problem.orders
+        self.limits = limits = max([len(station.limits) for station in problem.stations])
+        self.limit = memory.ints([n for station in problem.stations for n in station.limits or [FOREVER] * limits])
+        self.use = memory.ints([n for order in orders for n in order.uses or [0] * limits])
+        self.min_lot = memory.ints([order.min_lot for order in orders])
+        self.has_min_lots = max([order.min_lot for order in orders]) > 1
+
+    def _list_steps(self, problem: Problem) -> None:
+        memory, orders = self._memory, problem.orders
+        self.has_steps = problem.has_steps
+        self.previous = memory.ints([order.previous for order in orders])
+        self.next = memory.ints([order.next for order in orders])
+        self.finishing = memory.ints([order.finishing for order in orders])
+        self.longest_finishing = max([order.finishing for order in orders])
+        self.max_wait = memory.ints([order.max_wait for order in orders])
+        waits = [sum([orders[step].max_wait < FOREVER for step in chain]) for chain in problem.chains]
+        self.longest_wait_chain = max(waits, default=0)
+        arrivals, firsts = [], [0]
+        for order in orders:
+            waiting = [Arrival(0, FOREVER, order.waiting)] * (order.waiting > 0)
+            arrivals += [*order.arrivals, *waiting] if order.max_wait < FOREVER else [*waiting, *order.arrivals]
+            firsts.append(len(arrivals))
+        self.arrivals_from = memory.ints(firsts)
+        self.arrival_ready = memory.ints([arrival.ready for arrival in arrivals])
+        self.arrival_expires = memory.ints([arrival.expires for arrival in arrivals])
+        self.arrival_parts = memory.ints([arrival.quantity for arrival in arrivals])
+        # Batches count time from the calendars' origin, which parts that are in the shop already don't make up for.
+        in_the_shop = sum([problem.weight(o) * o.quantity * ((o.next < 0) - (o.previous < 0)) for o in orders])
+        self.base_cost = float(in_the_shop * int(self.calendars.origin)) if in_the_shop else 0

@@ -13,9 +13,11 @@ cdef class Snapshot:
     cdef readonly Sequences sequences
     cdef Timing timing
     cdef Ints _numbers
-    cdef Int length
+    cdef Int length, horizon
+    cdef bint holds_starts
     cdef double cost, score
 
     cdef void take(self) noexcept nogil
-    cdef void append(self, Sequences source, Int machine) noexcept nogil
+    cdef void copy(self, Sequences source) noexcept nogil
+    cdef void _append(self, Sequences source, Int machine) noexcept nogil
     cdef void restore(self) noexcept nogil

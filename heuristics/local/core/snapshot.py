@@ -19,14 +19,16 @@ class Snapshot:
         self.timing, self.sequences, self.batches = timing, timing.sequences, timing.batches
         self._numbers = memory.ints([0] * (7 * self.batches.count + 2 * self.sequences.shop.most_lots))
         self.length, self.cost, self.score = 0, float("inf"), 1e300
+        self.horizon, self.holds_starts = self.sequences.shop.never, True
 
-    def write(self, loads: Sequence[Load]) -> None:
-        """In their order. Where a load is late, it may stay so."""
+    def write(self, loads: Sequence[Load], holds_starts: bool) -> None:
+        """In their order. With `holds_starts`, a load that is late may stay so, and none waits longer than it does."""
         shop, place = self.sequences.shop, 0
-        fixed = set(shop.problem.fixed)
+        fixed, self.holds_starts = set(shop.problem.fixed), holds_starts
+        self.horizon = shop.problem.makespan(loads) if shop.makespan_cost else shop.never
         for load, (origin, keeps_time) in zip(loads, self.timing.distance.origins(loads), strict=True):
             out = self.timing.calendars.out(load.machine, shop.problem.end(load))
-            is_late = any([out > shop.due[lot.order] for lot in load.lots])  # noqa: C419 - Cython has no generators here
+            is_late = holds_starts and any([out > shop.due[lot.order] for lot in load.lots])  # noqa: C419 - Cython has no generators here
             head = (
                 load.machine,
                 load.start,
@@ -51,12 +53,16 @@ class Snapshot:
         return tuple(sorted(loads))
 
     def take(self) -> None:
-        self.length, self.cost, self.score = 0, self.timing.cost, self.timing.score()
-        for machine in range(self.sequences.heads):
-            self.append(self.sequences, machine)
+        self.cost, self.score = self.timing.cost, self.timing.score()
+        self.copy(self.sequences)
 
-    def append(self, source: Sequences, machine: int) -> None:
-        """A machine's batches, from this state or from another of the same shop and size."""
+    def copy(self, source: Sequences) -> None:
+        """This state, or another of the same shop and size."""
+        self.length, self.horizon, self.holds_starts = 0, source.horizon, True
+        for machine in range(source.heads):
+            self._append(source, machine)
+
+    def _append(self, source: Sequences, machine: int) -> None:
         place, batch = self.length, source.after[machine]
         while batch != machine:
             self._numbers[place], self._numbers[place + 1] = machine, source.start[batch]
@@ -80,7 +86,9 @@ class Snapshot:
         for index in range(self.sequences.size):
             self.sequences.remove(self.sequences.members[index])
         self.timing.keep_all()
-        self.timing.cost = self.timing.total_distance = 0  # and with it any rounding error
+        shop_cost = self.batches.shop.base_cost + self.batches.shop.makespan_cost * self.timing.makespan.time
+        self.timing.cost, self.timing.total_distance = shop_cost, 0  # and with it any rounding error
+        self.sequences.horizon = self.sequences.kept_horizon = self.horizon
         place = 0
         while place < self.length:
             machine = self._numbers[place]
@@ -93,5 +101,9 @@ class Snapshot:
                 self.batches.add(draft, self._numbers[place + 7 + 2 * lot], self._numbers[place + 8 + 2 * lot])
             self.timing.distance.assign(draft, self._numbers[place + 5] >> 1, self._numbers[place + 5] & 1 == 1)
             self.sequences.insert(draft, self.sequences.before[machine])
+            if self.batches.shop.has_steps:
+                self.sequences.start[draft] = self._numbers[place + 1]
             place += 7 + 2 * self._numbers[place + 6]
+        self.timing.holds_starts = self.holds_starts
         self.timing.keep_all()
+        self.timing.holds_starts = False

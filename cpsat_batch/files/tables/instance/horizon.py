@@ -8,7 +8,8 @@ from functools import lru_cache
 from cpsat_batch.data.clock import counted
 from cpsat_batch.data.exact import Number
 from cpsat_batch.data.instance import processes
-from cpsat_batch.data.shop import ORDER_TERMS, Item, Process, family_of
+from cpsat_batch.data.operations import Process
+from cpsat_batch.data.shop import ORDER_TERMS, Item, family_of
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.records import Record, grouped, instance_from_record
 from cpsat_batch.files.tables.instance.calendars import KINDS, Kind
