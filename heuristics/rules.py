@@ -78,7 +78,7 @@ SLOT_MODEL = Coverage("the CP-SAT model", _SHOP)
 WINDOWS = Coverage("CP-SAT's large neighbourhood search", _SHOP)
 REFILLING = Coverage("CP-SAT's refilling", _SHOP)
 FEASIBILITY = Coverage("the search for a feasible schedule", _SHOP)
-WORKLOAD_BOUND = Coverage("the workload bound", _SHOP)
+WORKLOAD_BOUND = Coverage("the workload bound", _EVERY_RULE)
 LAGRANGIAN_BOUND = Coverage("the Lagrangian bound", _SHOP)
 
 

@@ -6,7 +6,7 @@ from cpsat_batch.ticks.conversion import Ticks
 from heuristics import rules
 from heuristics.calendar import FOREVER
 
-_IN_EVERY_SEARCH = rules.CONSTRUCTIONS, rules.LOCAL_SEARCH, rules.SLOT_MODEL, rules.FEASIBILITY
+_IN_EVERY_SEARCH = rules.CONSTRUCTIONS, rules.LOCAL_SEARCH
 """Any search may need them for its first schedule. The portfolio leaves out other solvers that don't know a rule."""
 
 
@@ -36,6 +36,6 @@ def require_covered(ticks: Ticks, mode: str, *, customized: bool = False) -> Non
         less = ", less the finishing times" * any(item.finishing_time for item in ticks.instance.items)
         raise InputError(f"mode a1 needs one common due date, and this instance has {dates}{less}; use a2 or auto")
     needed = [rules.WORKLOAD_BOUND, *(_IN_EVERY_SEARCH if mode in SEARCH_MODES else ())]
-    for coverage in [*needed, rules.WINDOWS] if mode == "cpsat" or customized else needed:
+    for coverage in [*needed, rules.SLOT_MODEL] if mode == "cpsat" or customized else needed:
         if refusal := coverage.refusal(problem):
             raise InputError(f"mode {mode} can't solve this instance, because {refusal}")

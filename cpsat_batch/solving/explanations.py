@@ -1,23 +1,24 @@
 """Why an instance is infeasible, in a planner's words: the proof, the orders that it names, and what to do."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import time
-from fractions import Fraction
+from typing import TypeVar
 
 from cpsat_batch.checking.checker import Violation, check
 from cpsat_batch.data.clock import counted
-from cpsat_batch.data.exact import exact_arithmetic, readable
-from cpsat_batch.data.instance import Anchoring, Instance, clock_of, order_label, real_date, to_make
+from cpsat_batch.data.instance import Anchoring, Instance, clock_of, order_label, real_date
 from cpsat_batch.data.result import Workload
 from cpsat_batch.data.schedule import Schedule
-from cpsat_batch.data.shop import family_of, hard_date_of
+from cpsat_batch.data.shop import Item, Step, hard_date_of
 from cpsat_batch.errors import quoted
 from cpsat_batch.solving.options import Options
 from cpsat_batch.ticks.conversion import Ticks
-from heuristics.bounds.lone_orders import earliest_outs, least_lot, shortest_setup, without_a_machine
-from heuristics.bounds.relaxation import hard_date, open_calendar, open_quantities
+from heuristics.bounds.relaxation import hard_dates, open_quantities
 from heuristics.bounds.workload import workloads
+from heuristics.calendar import FOREVER
+
+Work = TypeVar("Work", Item, Step)
 
 MOST_NAMED = 12
 _MOST_VIOLATIONS_SHOWN = 5
@@ -48,8 +49,11 @@ def with_advice(explanation: Explanation, instance: Instance, options: Options) 
 
 def order_in_words(instance: Instance, index: int) -> str:
     order, moment = instance.orders[index], clock_of(instance).moment
-    deadline = "" if order.deadline is None else f", deadline {moment(real_date(instance, order.deadline))}"
-    terms = f"{order.quantity:,} of item {quoted(order.item)}, due {moment(real_date(instance, order.due))}{deadline}"
+    dates = {"due": order.due, "deadline": order.deadline}
+    terms = f"{order.quantity:,} of item {quoted(order.item)}"
+    terms += "".join(
+        f", {name} {moment(real_date(instance, date))}" for name, date in dates.items() if date is not None
+    )
     return f"{quoted(order_label(instance, index))} ({terms})"
 
 
@@ -59,6 +63,11 @@ def order_names(instance: Instance, orders: Sequence[int]) -> str:
     if more := len(orders) - len(names):
         names.append(f"{more:,} more")
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def in_the_instance(ticks: Ticks, orders: Iterable[int]) -> tuple[int, ...]:
+    """The instance's orders for some of the problem's, of which each step is one."""
+    return tuple(sorted({ticks.order_steps[index][0] for index in orders}))
 
 
 def _about_dates(instance: Instance, conflict: Sequence[int]) -> Iterable[str]:
@@ -86,78 +95,16 @@ def _are(instance: Instance, orders: Sequence[int]) -> str:
     )
 
 
-def order_without_a_machine(ticks: Ticks) -> Explanation | None:
-    problem = ticks.problem
-    if problem.is_basic and all(problem.recipes[item] for item in problem.demand):
-        return None
-    return _naming(ticks, without_a_machine(problem), _why_no_machine, hopeless=True)
-
-
-def order_without_time(ticks: Ticks) -> Explanation | None:
-    outs = earliest_outs(ticks.problem)
-    orders = [index for index, out in outs.items() if out > hard_date(ticks.problem.orders[index])]
-    return _naming(ticks, orders, lambda ticks, index: _why_no_time(ticks, index, outs[index]), hopeless=False)
-
-
-def _naming(ticks: Ticks, orders: list[int], why: Callable[[Ticks, int], str], *, hopeless: bool) -> Explanation | None:
-    if not orders:
-        return None
-    first, *others = orders
-    with exact_arithmetic():
-        reason = f"Order {order_in_words(ticks.instance, first)} can't be met: {why(ticks, first)}."
-    if others:
-        reason += f" Nor can {order_names(ticks.instance, others)}."
-    return Explanation(reason, tuple(orders), hopeless)
-
-
-def _why_no_machine(ticks: Ticks, index: int) -> str:
-    problem, order = ticks.unfolded, ticks.instance.orders[index]
-    demand = problem.orders[index]
-    item, recipes = ticks.instance.items[demand.item], problem.recipes[demand.item].values()
-    size, largest = order.size or item.size, max(recipe.capacity for recipe in recipes)
-    capacity = int(largest * Fraction(size) / demand.size)
-    room = f"and no machine that can run it holds more than {capacity:,}"
-    if demand.size > largest:
-        return f"one part has the size {readable(size)}, {room}"
-    if least_lot(demand) > largest:
-        needed = readable(size * demand.quantity)
-        return f"it must stay whole, which takes a capacity of {needed}, {room}; without `whole` it can be split"
-    if all(r.duration > problem.max_durations[demand.item] for r in recipes if r.capacity >= least_lot(demand)):
-        longest = clock_of(ticks.instance).duration(item.max_processing_time or 0)
-        return f"its max_processing_time is {longest}, and every machine that holds it takes longer"
-    return (
-        f"all the open orders of {quoted(family_of(item))} together are below the min_fill of every machine that "
-        "can take it; lower that, or order more"
-    )
-
-
-def _why_no_time(ticks: Ticks, index: int, out: int) -> str:
-    problem, clock, order = ticks.problem, clock_of(ticks.instance), ticks.instance.orders[index]
-    demand = problem.orders[index]
-    finishing, limit = ticks.instance.items[demand.item].finishing_time, hard_date(demand)
-    earliest = clock.moment(ticks.time(out) + finishing)
-    if order.release is not None and demand.release:
-        return f"it is released at {clock.moment(order.release)}, and can't be ready before {earliest}"
-    recipes = {m: recipe for m, recipe in problem.recipes[demand.item].items() if recipe.capacity >= least_lot(demand)}
-    length = min(recipe.duration + shortest_setup(problem, m, demand.item) for m, recipe in recipes.items())
-    open_times = [open_calendar(problem, machine).between(0, limit) for machine in recipes]
-    longest = max((b - a for c in open_times for a, b in zip(c.opens, c.closes, strict=True)), default=0)
-    if longest < length <= limit - ticks.unfolded.now:  # there is time enough, but not in one piece
-        return (
-            f"a batch of item {quoted(order.item)} takes at least {clock.duration(ticks.time(length))} with its setup, "
-            "but until then no machine that can run it is open for so long without a stop "
-            f"(the longest time is {clock.duration(ticks.time(longest))})"
-        )
-    after = f", with {clock.duration(finishing)} of finishing," if finishing else ""
-    return f"no batch of its item can be ready{after} before {earliest}"
-
-
 def fixed_explanation(ticks: Ticks, anchoring: Anchoring) -> Explanation | None:
     """Only violations that no other batch could remove."""
     instance = ticks.instance
     if not instance.fixed:
         return None
-    faults = [*_violations(_with_shortest_setups(instance), anchoring), *_split_orders(instance)]
+    quantities = open_quantities(ticks.problem)
+    unfinished = in_the_instance(ticks, (index for index, parts in enumerate(quantities) if parts))
+    faults = _violations(_with_shortest_setups(instance), anchoring, set(unfinished))
+    faults = [fault for fault in faults if not (unfinished and fault.rule == "forbidden")]
+    faults += [*_parts_that_never_were(ticks, anchoring), *_split_orders(ticks)]
     if broken := [fault for fault in faults if fault.rule != "due"]:
         return _of_violations(instance, broken, "The fixed batches can't be kept", _ADVICE_ON_FIXED, hopeless=True)
     return _of_violations(instance, faults, "The fixed batches miss a hard date", hopeless=False) if faults else None
@@ -167,33 +114,50 @@ def _fixed_setups_explanation(ticks: Ticks, anchoring: Anchoring) -> Explanation
     """Once a search has proven that no batch in between shortens the setups enough."""
     instance = ticks.instance
     everything = [Violation("fixed", "their setups don't fit", batch=index) for index in range(len(instance.fixed))]
-    faults = _violations(instance, anchoring) or everything
+    faults = _violations(instance, anchoring, range(len(instance.orders))) or everything
     return _of_violations(instance, faults, "The fixed batches can't be kept", _ADVICE_ON_FIXED, hopeless=True)
 
 
-def _violations(instance: Instance, anchoring: Anchoring) -> list[Violation]:
+def _violations(instance: Instance, anchoring: Anchoring, unfinished: Container[int | None]) -> list[Violation]:
+    """Of the fixed batches alone. The batches that an unfinished order still gets may link its steps."""
     batches = [replace(batch, end=None, setup_start=None) for batch in instance.fixed]
-    violations = check(instance, Schedule(batches), anchoring=anchoring).violations
-    return [violation for violation in violations if violation.rule not in ("quantity", "whole")]
+    return [
+        violation
+        for violation in check(instance, Schedule(batches), anchoring=anchoring).violations
+        if violation.rule not in ("quantity", "whole")
+        and not (violation.rule in ("steps", "max_wait") and violation.order in unfinished)
+    ]
+
+
+def _parts_that_never_were(ticks: Ticks, anchoring: Anchoring) -> list[Violation]:
+    """No batch that is still to come can feed one that has begun."""
+    instance = ticks.instance
+    if not (ticks.begun and ticks.problem.has_steps):
+        return []
+    batches = [
+        batch if batch.start <= (instance.now or 0) else replace(batch, state="not run") for batch in instance.fixed
+    ]
+    return [v for v in check(instance, Schedule(batches), anchoring=anchoring).violations if v.rule == "steps"]
 
 
 def _with_shortest_setups(instance: Instance) -> Instance:
     """Where a changeover can replace a setup, a batch put before the fixed one may make it as short as nothing."""
     if all(changeover.setup_time is None for changeover in instance.changeovers):
         return instance
-    items = [
-        replace(item, setup_time=0, machines=[replace(route, setup_time=None) for route in item.machines])
-        for item in instance.items
-    ]
+    items = [replace(_without_setups(item), steps=list(map(_without_setups, item.steps))) for item in instance.items]
     return replace(instance, items=items, changeovers=())
 
 
-def _split_orders(instance: Instance) -> Iterable[Violation]:
-    wanted = to_make(instance)
-    for order, parts in (lot for batch in instance.fixed for lot in batch.serves):
-        if instance.orders[order].whole and parts < wanted[order]:
-            words = f"they split order {order_in_words(instance, order)}, which must stay whole"
-            yield Violation("whole", words, order=order)
+def _without_setups(work: Work) -> Work:
+    return replace(work, setup_time=0, machines=[replace(route, setup_time=None) for route in work.machines])
+
+
+def _split_orders(ticks: Ticks) -> Iterable[Violation]:
+    orders = ticks.unfolded.orders
+    lots = (lot for load in ticks.unfolded.fixed for lot in load.lots)
+    for order in in_the_instance(ticks, (i for i, parts in lots if orders[i].whole and parts < orders[i].quantity)):
+        words = f"they split order {order_in_words(ticks.instance, order)}, which must stay whole"
+        yield Violation("whole", words, order=order)
 
 
 def _of_violations(
@@ -224,9 +188,11 @@ def overload(ticks: Ticks) -> Explanation | None:
         return None
     needed, short = ticks.time(worst.needed), ticks.time(worst.needed - worst.available)
     exact = problem.is_basic and len(problem.calendars) == 1 and not problem.changeovers
-    dates = {index: hard_date(problem.orders[index]) for index, n in enumerate(open_quantities(problem)) if n}
-    conflict = tuple(index for index, date in dates.items() if date <= worst.due)
-    as_due = all(ticks.of(instance.orders[index].due) == dates[index] for index in conflict)
+    dates, quantities = hard_dates(problem), open_quantities(problem)
+    urgent = [index for index, date in enumerate(dates) if quantities[index] and date <= worst.due]
+    conflict = in_the_instance(ticks, urgent)
+    dues = (instance.orders[ticks.order_steps[index][0]].due for index in urgent)
+    as_due = all(due is not None and ticks.of(due) == dates[index] for index, due in zip(urgent, dues, strict=True))
     return Explanation(
         f"The orders {'due' if as_due else 'that must come out of a machine'} by {clock.moment(ticks.time(worst.due))} "
         f"need {'' if exact else 'at least '}{counted(worst.batches, 'batch')} and {clock.duration(needed)}, "
@@ -236,9 +202,9 @@ def overload(ticks: Ticks) -> Explanation | None:
     )
 
 
-def conflict_explanation(ticks: Ticks, anchoring: Anchoring, conflict: Sequence[int], *, hopeless: bool) -> Explanation:
-    """For a conflict that a search has proven. An empty one means that the fixed batches alone are infeasible."""
-    instance, problem = ticks.instance, ticks.problem
+def conflict_explanation(ticks: Ticks, anchoring: Anchoring, found: Sequence[int], *, hopeless: bool) -> Explanation:
+    """For orders of the problem that a search has proven to be in conflict. With none, the fixed batches alone are."""
+    instance, problem, conflict = ticks.instance, ticks.problem, in_the_instance(ticks, found)
     if not conflict:
         return _fixed_setups_explanation(ticks, anchoring)
     named = [order_in_words(instance, index) for index in conflict[:MOST_NAMED]]
@@ -247,6 +213,13 @@ def conflict_explanation(ticks: Ticks, anchoring: Anchoring, conflict: Sequence[
     lead = "This order can't be met" if len(conflict) == 1 else "These orders can't all be met"
     where = "in any sequence and on any machine" + ", however late" * hopeless
     where += ", beside the fixed batches" * bool(problem.fixed)
-    machines = {machine for index in conflict for machine in problem.recipes[problem.orders[index].item]}
+    concerned = set(conflict)
+    steps = [
+        o for o, (order, _) in zip(problem.orders, ticks.order_steps, strict=True) if o.quantity and order in concerned
+    ]
+    machines = {machine for step in steps for machine in problem.recipes[step.item]}
     where += ", in batches that reach the min_fill" * any(problem.stations[machine].min_fill for machine in machines)
-    return Explanation(f"{lead}, {where}: {'; '.join(named)}.", tuple(conflict), hopeless)
+    where += ", in lots that reach the min_lot" * any(ticks.operations[step.item].item.min_lot for step in steps)
+    where += ", within the max_wait" * any(step.max_wait < FOREVER for step in steps)
+    where += ", without a forbidden changeover" * ("forbidden" in problem.rules)
+    return Explanation(f"{lead}, {where}: {'; '.join(named)}.", conflict, hopeless)

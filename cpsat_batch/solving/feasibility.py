@@ -1,12 +1,7 @@
 """The steps that decide feasibility: a check of the fixed batches, the quick proofs, and then a search."""
 
-from cpsat_batch.solving.explanations import (
-    conflict_explanation,
-    fixed_explanation,
-    order_without_a_machine,
-    order_without_time,
-    overload,
-)
+from cpsat_batch.solving.explanations import conflict_explanation, fixed_explanation, overload
+from cpsat_batch.solving.order_reasons import order_waiting_too_long, order_without_a_machine, order_without_time
 from cpsat_batch.solving.start import has_start_on_time
 from cpsat_batch.solving.state import SolveState
 from cpsat_batch.ticks.scale import is_within_reach, require_within_reach
@@ -17,12 +12,14 @@ from heuristics.problem import Problem
 
 def rule_out_the_impossible(run: SolveState) -> None:
     """Before any start: the solvers assume that the fixed batches are valid and that each order has a machine."""
-    fixed = fixed_explanation(run.ticks, run.options.anchoring)
-    if explanation := fixed if fixed and fixed.hopeless else order_without_a_machine(run.ticks) or fixed:
+    ticks = run.ticks
+    fixed = fixed_explanation(ticks, run.options.anchoring)
+    is_broken = fixed is not None and fixed.hopeless
+    if explanation := fixed if is_broken else order_without_a_machine(ticks) or order_waiting_too_long(ticks) or fixed:
         run.rule_out(explanation)
     if not run.is_hopeless and (run.options.allow_late or any(order.grace >= FOREVER for order in run.problem.orders)):
-        ticks = run.ticks
-        finishing = max((ticks.of(ticks.instance.items[item].finishing_time) for item in run.problem.demand), default=0)
+        operations = (ticks.operations[item] for item in run.problem.demand)
+        finishing = max((ticks.of(own.work.finishing_time) for own in operations if own.is_last), default=0)
         if not is_within_reach(run.instance, ticks.scale, serial_makespan(run.problem) + finishing):
             require_within_reach(run.instance, ticks.scale, makespan_bound(run.problem) + finishing)
 

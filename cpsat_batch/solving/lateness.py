@@ -10,6 +10,7 @@ from cpsat_batch.solving.feasibility import name_the_conflict
 from cpsat_batch.solving.options import PAPER_MODES
 from cpsat_batch.solving.portfolio import Portfolio
 from cpsat_batch.solving.state import SolveState
+from heuristics import rules
 from heuristics.bounds.workload import lateness_bound
 from heuristics.budget import Budget, OutOfBudget
 from heuristics.calendar import FOREVER
@@ -136,8 +137,9 @@ class LatenessSearch:
         local_share = min(1, len(late.plan or ()) / _BATCHES_FOR_A_WHOLE_TURN)
         while late.least < late.lateness and budget.left:
             self.descend(budget, local_share * turn)
-            self._raise_the_bound(budget, turn)
-            self._bisect(budget, 2 * turn)
+            if rules.FEASIBILITY.covers(late.problem):
+                self._raise_the_bound(budget, turn)
+                self._bisect(budget, 2 * turn)
             turn *= 2
 
     def descend(self, budget: Budget, turn: float) -> None:

@@ -98,17 +98,19 @@ class Portfolio:
     def find_schedule(self, incumbent: Incumbent, budget: Budget, drafts: Sequence[list[Load]] = ()) -> None:
         """The local search goes first, unless the mode is cpsat: it mostly ends before OR-Tools would have loaded."""
         problem = incumbent.problem
-        if self._options.mode != "cpsat" and budget.left:
+        may_prove = rules.FEASIBILITY.covers(problem)
+        if (self._options.mode != "cpsat" or not may_prove) and budget.left:
             drafts = drafts or completions(problem, problem.fixed)
             turn = _FIRST_REPAIR_SECONDS_PER_BATCH * max(map(len, drafts), default=0)
-            share = budget.share(min(turn, budget.left * _SHARE_FOR_A_FIRST_REPAIR))
+            share = budget.share(min(turn, budget.left * _SHARE_FOR_A_FIRST_REPAIR)) if may_prove else budget
             if (plan := self._repair_drafts(problem, drafts, share)) is not None:
                 incumbent.offer(plan)
                 return
         budget.spend()
-        from cpsat_batch.cpsat.feasibility import questions
+        if may_prove:
+            from cpsat_batch.cpsat.feasibility import questions
 
-        questions.find_schedule(incumbent, budget, self.cp_settings())
+            questions.find_schedule(incumbent, budget, self.cp_settings())
 
     def repair(self, problem: Problem, loads: Sequence[Load], budget: Budget) -> Plan | None:
         """A valid schedule like these batches, which include the fixed ones and may lack parts or break rules."""
@@ -120,7 +122,8 @@ class Portfolio:
         if problem.full_loads_suffice and self._beam_turns(incumbent, budget)(budget):
             return
         with_beam = rules.BEAM.covers(problem) and not problem.full_loads_suffice
-        turn, may_prove = _FIRST_TURN_SECONDS_PER_BATCH * len(incumbent.plan or ()), is_small(problem)
+        turn = _FIRST_TURN_SECONDS_PER_BATCH * len(incumbent.plan or ())
+        may_prove = rules.SLOT_MODEL.covers(problem) and is_small(problem)
         while may_prove and turn < budget.left and _can_import_cpsat(budget, budget.left - turn):
             self._shared(incumbent, budget.share(turn), with_beam=with_beam)
             turn *= _GROWTH_OF_TURNS
@@ -139,7 +142,7 @@ class Portfolio:
         problem, rivals = incumbent.problem, [Rival(_lagrangian_bound(incumbent))]
         if with_beam:
             rivals.append(Rival(self._beam_turns(incumbent, budget), takes_all_cores=True, turn=_LONG_TURN))
-        may_refill = self._options.mode != "local" and has_lots_to_split(problem) and rules.REFILLING.covers(problem)
+        may_refill = self._options.mode != "local" and rules.REFILLING.covers(problem) and has_lots_to_split(problem)
         if may_refill and _can_import_cpsat(budget, budget.left * _LONG_TURN):
             refilling = cache(partial(self._refilling_turns, incumbent))
             rivals += [Rival(_import_cpsat), Rival(lambda turn: refilling()(turn), takes_all_cores=True, polishes=True)]

@@ -79,7 +79,7 @@ def pools(problem: Problem) -> Iterator[Pool | None]:
         near = calendar.between(problem.now, FOREVER)
         periods = near.opens, near.closes, station.unstaffed.starts, station.unstaffed.ends
         opens, closes, away_from, away_until = (np.array([*times, FOREVER], np.int64) for times in periods)
-        duration, capacity, setup, first_setup, _ = zip(*recipes, strict=True)
+        duration, capacity, setup, first_setup, *_ = zip(*recipes, strict=True)
         by_item = np.array(duration), np.array(setup), np.array(first_setup), np.array(capacity, np.float64)
         alike.append(Pool(machine, 1, station, opens, closes, away_from, away_until, *by_item))
         yield alike[-1]

@@ -6,17 +6,32 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 from heuristics.calendar import FOREVER, Calendar
 from heuristics.problem import Demand, Plan, Problem, Recipe
 from heuristics.timing import deadlines
 
 _FINEST_SHARE = 10_000
+_ON_ITS_OWN = {
+    name: Demand._field_defaults[name] for name in ("min_lot", "previous", "next", "max_wait", "arrivals", "waiting")
+}
 
 
 def hard_date(order: Demand) -> int:
     """By when its batches must have come out; `FOREVER` if there is no limit."""
     return FOREVER if order.grace >= FOREVER else order.due + order.grace
+
+
+def hard_dates(problem: Problem) -> list[int]:
+    """By order. An earlier step must leave the time that the later ones take at their fastest."""
+    orders, dates = problem.orders, list(map(hard_date, problem.orders))
+    for chain in problem.chains:
+        for later, earlier in pairwise(reversed(chain)):
+            if dates[later] < FOREVER:
+                start = dates[later] - problem.fastest[orders[later].item]
+                dates[earlier] = min(dates[earlier], start - orders[earlier].finishing)
+    return dates
 
 
 def open_quantities(problem: Problem) -> list[int]:
@@ -41,21 +56,31 @@ def without_changeovers(problem: Problem) -> Problem:
     """Each item has its shortest setup, so no added batch can make room for another."""
     recipes = tuple(_with_shortest_setups(problem, item) for item in range(len(problem.recipes)))
     stations = tuple(replace(station, changeovers={}) for station in problem.stations)
-    return replace(problem, recipes=recipes, stations=stations, changeovers={}, changeover_costs={})
+    return replace(
+        problem, recipes=recipes, stations=stations, changeovers={}, changeover_costs={}, forbidden=frozenset()
+    )
 
 
 def with_only(problem: Problem, kept: Collection[int]) -> Problem:
-    """These orders and the fixed batches. The least fills go if an order left out could have helped to reach one."""
-    orders = tuple(
-        order if index in kept else order._replace(quantity=order.quantity - open_parts)
-        for index, (order, open_parts) in enumerate(zip(problem.orders, open_quantities(problem), strict=True))
-    )
-    families = {problem.families[problem.orders[index].item] for index in kept}
-    lost = (
-        new != old and problem.families[old.item] in families for new, old in zip(orders, problem.orders, strict=True)
-    )
-    easier = replace(without_changeovers(problem), orders=orders)
-    return without_least_fills(easier) if any(lost) else easier
+    """These orders with all their steps, and the fixed batches. It serves only to decide feasibility.
+
+    An order that is left out could have helped to reach a least fill, or made a batch longer so that its parts wait
+    less for their next step. In its family, those rules go.
+    """
+    kept = {*kept, *(index for chain in problem.chains if any(step in kept for step in chain) for index in chain)}
+    orders, families, lost = list(problem.orders), problem.families, set()
+    for index, open_parts in enumerate(open_quantities(problem)):
+        if index not in kept:
+            order = orders[index]
+            orders[index] = order._replace(quantity=order.quantity - open_parts, **_ON_ITS_OWN)
+            lost.update([families[order.item]] if open_parts else [])
+    for index in kept:
+        order = orders[index]
+        if order.previous >= 0 and families[orders[order.previous].item] in lost:
+            arrivals = tuple(arrival._replace(expires=FOREVER) for arrival in order.arrivals)
+            orders[index] = order._replace(max_wait=FOREVER, arrivals=arrivals)
+    easier = replace(without_changeovers(problem), orders=tuple(orders))
+    return without_least_fills(easier) if any(families[orders[index].item] in lost for index in kept) else easier
 
 
 def without_least_fills(problem: Problem) -> Problem:
@@ -65,11 +90,10 @@ def without_least_fills(problem: Problem) -> Problem:
 def pooled(problem: Problem) -> Problem:
     """A basic problem whose items are the families, and whose parts are shares of a batch that can be cut at will.
 
-    It has the orders with a hard date, and no releases. A family runs as fast as its fastest item.
+    It has the orders with a hard date, and no releases. A family runs as fast as one part of its fastest item.
     """
-    quantities = [
-        n if hard_date(o) < FOREVER else 0 for o, n in zip(problem.orders, open_quantities(problem), strict=True)
-    ]
+    dates = hard_dates(problem)
+    quantities = [n if date < FOREVER else 0 for date, n in zip(dates, open_quantities(problem), strict=True)]
     members = defaultdict(set)
     for order, quantity in zip(problem.orders, quantities, strict=True):
         if quantity:
@@ -83,12 +107,16 @@ def pooled(problem: Problem) -> Problem:
         for item, capacity in largest.items():
             shares[item] = Fraction(whole_batch, capacity)
             for machine, recipe in alone[item].items():
-                own = Recipe(recipe.duration, -(-recipe.capacity * whole_batch // capacity), *recipe[2:])
+                room = -(-recipe.capacity * whole_batch // capacity)
+                own = recipe._replace(duration=recipe.duration + recipe.per_part, capacity=room, per_part=0)
                 other = recipes[family].get(machine)
                 recipes[family][machine] = _most_lenient(own, other) if other else own
+        for machine, recipe in recipes[family].items():
+            if recipe.is_unlimited:  # parts that add nothing to the fill come on top of a full batch
+                recipes[family][machine] = recipe._replace(capacity=2 * recipe.capacity, is_unlimited=False)
     orders = tuple(
-        Demand(problem.families[order.item], int(n * order.size * shares.get(order.item, 0)), hard_date(order))
-        for order, n in zip(problem.orders, quantities, strict=True)
+        Demand(problem.families[order.item], int(n * order.size * shares.get(order.item, 0)), date)
+        for order, n, date in zip(problem.orders, quantities, dates, strict=True)
         if n
     )
     calendars = tuple(_less_idle_nights(problem, machine) for machine in range(len(problem.calendars)))
@@ -105,7 +133,8 @@ def _with_shortest_setups(problem: Problem, item: int) -> dict[int, Recipe]:
 
 
 def _most_lenient(one: Recipe, other: Recipe) -> Recipe:
-    return Recipe._make(map(min, one, other))._replace(capacity=max(one.capacity, other.capacity))
+    capacity, is_unlimited = max(one.capacity, other.capacity), one.is_unlimited or other.is_unlimited
+    return Recipe._make(map(min, one, other))._replace(capacity=capacity, is_unlimited=is_unlimited)
 
 
 def _less_idle_nights(problem: Problem, machine: int) -> Calendar:
@@ -114,6 +143,7 @@ def _less_idle_nights(problem: Problem, machine: int) -> Calendar:
     if not away.starts:
         return calendar
     longest = max((own[machine].duration for own in problem.recipes if machine in own), default=0)
+    longest += sum(n * r.per_part for item, n in problem.parts.items() if (r := problem.recipes[item].get(machine)))
     idle = [(start + longest, end) for start, end in zip(away.starts, away.ends, strict=True) if start + longest < end]
     return Calendar.around([*idle, *_stops(calendar)]) if idle else calendar
 

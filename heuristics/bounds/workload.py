@@ -73,14 +73,12 @@ def serial_makespan(problem: Problem) -> int:
     longest_changeover = max([0, *problem.changeovers.values(), *changeovers])
     periods = (*(calendar.opens for calendar in problem.calendars), *(s.unstaffed.ends for s in problem.stations))
     busy = [*(times[-1] for times in periods if times), *map(problem.end, problem.fixed), problem.now]
-    return max(*busy, *(order.release for order in problem.orders), 0) + sum(
-        parts
-        * (
-            longest_changeover
-            + max((r.duration + r.setup + r.first_setup for r in problem.recipes[item].values()), default=0)
-        )
-        for item, parts in problem.parts.items()
-    )
+    busy += [max([order.release, *(arrival.ready for arrival in order.arrivals)]) for order in problem.orders]
+    slowest = [
+        max((r.duration + r.per_part + r.setup + r.first_setup for r in own.values()), default=0)
+        for own in problem.recipes
+    ]
+    return max(busy) + sum(o.quantity * (longest_changeover + slowest[o.item] + o.finishing) for o in problem.orders)
 
 
 def _as_basic(problem: Problem) -> Problem:

@@ -8,7 +8,7 @@ from cpsat_batch import Changeover, Downtime, Instance, Item, Machine, Order, ch
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.cpsat.feasibility.fitting import decide, with_fewest_late
 from cpsat_batch.cpsat.feasibility.questions import find_schedule, small_conflict
-from cpsat_batch.solving.explanations import order_without_a_machine
+from cpsat_batch.solving.order_reasons import order_without_a_machine
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget, OutOfBudget
 from heuristics.incumbent import Incumbent
