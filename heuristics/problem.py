@@ -343,6 +343,12 @@ class Problem:
         return any(order.quantity and self.weight(order) for order in self.orders)
 
     @cached_property
+    def has_only_a_makespan_cost(self) -> bool:
+        own = (change.cost for station in self.stations for change in station.changeovers.values())
+        prices = {"late_cost", "late_fee", "batch_cost", "running_cost", "changeover_costs"}
+        return bool(self.makespan_cost) and not (self.has_holding_costs or prices.intersection(self.rules) or any(own))
+
+    @cached_property
     def has_unlike_speeds(self) -> bool:
         return any(len({recipe.duration for recipe in self.recipes[item].values()}) > 1 for item in self.demand)
 

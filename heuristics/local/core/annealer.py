@@ -61,7 +61,7 @@ class Annealer:
         self.timing = Timing(links, self.distance)
         self.dice = Dice(seed)
         self.near = Neighbours(links, self.distance, self.dice)
-        self._moves = Moves(self.near)
+        self._moves = Moves(self.near, self.timing.network.tails)
         self._best, self._mark = Snapshot(self.timing), Snapshot(self.timing)
         self.kinds, self._path_length = self._moves.kinds, 4
         self._load(loads, is_rough)
@@ -176,8 +176,8 @@ class Annealer:
 
     def _anneal(self, work: int, temperature: float, penalty: float) -> None:
         while work > 0:
-            kind, batch = self._wheel[self.dice.below(self._wheel_size)], self._any_batch()
             lots_left, self.timing.steps, self._moves.sliding.steps = self.batches.lots_left, 4, 0
+            kind, batch = self._wheel[self.dice.below(self._wheel_size)], self._any_batch()
             is_proposed = batch >= 0 and self._moves.propose(kind, batch) and self._leaves_room()
             spent = lots_left - self.batches.lots_left
             heat = temperature
@@ -211,9 +211,14 @@ class Annealer:
             batch = self.near.any_batch(self._first, self._last)
         if not (self.shop.has_steps or self.shop.makespan_cost):
             return batch
+        if wish == 2 and self.timing.network.tails.is_on:
+            wish = 0
         if wish >= 2 or batch < 0 or (self.distance.is_on and not self.timing.violations):
             return batch
-        if wish == 0 and self.timing.makespan.last_batch >= 0:
+        if (
+            not (wish and (self.timing.violations or not self.timing.network.tails.is_on))
+            and self.timing.makespan.last_batch >= 0
+        ):
             batch = self.timing.makespan.last_batch
         elif not self._is_wanted(batch, wish):
             return batch
@@ -222,7 +227,8 @@ class Annealer:
 
     def _on_a_critical_path(self, batch: int) -> int:
         """Any of those that hold it up. The path's length is guessed from the last ones."""
-        hops = self.dice.below(self._path_length if self.dice.below(4) else 2)
+        hops = self.dice.below(self._path_length if self.dice.below(16) else 2)
+        self.timing.steps += hops >> 1
         for hop in range(hops):
             blocker = self.timing.network.blocker(batch)
             if blocker < 0:

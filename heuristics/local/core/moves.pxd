@@ -4,12 +4,13 @@ from heuristics.local.core.batch_moves cimport BatchMoves
 from heuristics.local.core.lot_moves cimport LotMoves
 from heuristics.local.core.memory cimport Int, Ints, Memory
 from heuristics.local.core.refill cimport Refill
+from heuristics.local.core.reinsertion cimport Reinsertion
 from heuristics.local.core.rerouting cimport Rerouting
 from heuristics.local.core.resizing cimport Resizing
 from heuristics.local.core.sliding cimport Sliding
 
 cdef Int RELOCATE, SWAP, JOIN_FAMILY, SWAP_TAILS, RETARGET, SHIFT, EXCHANGE, EJECT, SPLIT, DISPLACE, UNITE, PART, REFILL
-cdef Int REROUTE, ONE_BATCH, FAMILY_RUN, ANY_RUN
+cdef Int REROUTE, REINSERT, ONE_BATCH, FAMILY_RUN, ANY_RUN
 
 
 @cython.final
@@ -21,6 +22,7 @@ cdef class Moves:
     cdef Refill _refill
     cdef Resizing _resizing
     cdef Rerouting _rerouting
+    cdef Reinsertion _reinsertion
     cdef Int kinds
 
     # By kind

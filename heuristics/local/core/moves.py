@@ -7,14 +7,16 @@ from heuristics.local.core.lot_moves import LotMoves
 from heuristics.local.core.memory import Memory
 from heuristics.local.core.neighbours import Neighbours
 from heuristics.local.core.refill import Refill
+from heuristics.local.core.reinsertion import Reinsertion
 from heuristics.local.core.rerouting import Rerouting
 from heuristics.local.core.resizing import Resizing
 from heuristics.local.core.sliding import Sliding
+from heuristics.local.core.tails import Tails
 
 RELOCATE, SWAP, JOIN_FAMILY, SWAP_TAILS, RETARGET, SHIFT, EXCHANGE, EJECT, SPLIT, DISPLACE, UNITE, PART, REFILL = range(
     13
 )
-REROUTE = 13
+REROUTE, REINSERT = 13, 14
 ONE_BATCH, FAMILY_RUN, ANY_RUN = range(3)
 
 KINDS = [
@@ -29,15 +31,18 @@ KINDS_WITH_STEPS = [
     *product((REROUTE,), [variant for variant in range(3 * 3 * 4) if variant >> 2 != 2], (False,)),
 ]
 """A rerouting has 3 ways for its first lot, 3 amounts and 2 flags. A whole batch can't join another."""
+KINDS_WITH_TAILS = [*KINDS_WITH_STEPS, *product((REINSERT,), (0, 1) * 8, (False,))]
+"""Those are listed several times, as they are worth a larger share from the start."""
 
 
 class Moves:
-    def __init__(self, neighbours: Neighbours) -> None:
+    def __init__(self, neighbours: Neighbours, tails: Tails) -> None:
         self._memory = memory = Memory()
         self.sliding, self._batch_moves = Sliding(neighbours.sequences), BatchMoves(neighbours)
         self._lot_moves, self._refill = LotMoves(neighbours, self.sliding), Refill(neighbours, self.sliding)
         self._resizing = Resizing(neighbours, self.sliding)
         self._rerouting, kinds = Rerouting(neighbours), KINDS_WITH_STEPS if neighbours.shop.has_steps else KINDS
+        self._reinsertion, kinds = Reinsertion(neighbours, tails), KINDS_WITH_TAILS if tails.is_on else kinds
         self.kinds = len(kinds)
         self._move = memory.ints([kind[0] for kind in kinds])
         self._variant = memory.ints([kind[1] for kind in kinds])
@@ -48,6 +53,8 @@ class Moves:
         move, variant, self.sliding.is_on = self._move[kind], self._variant[kind], self._slides[kind] == 1
         if move == REFILL:
             return self._refill.propose(batch, variant & 1 == 1, variant & 2 == 2, variant >> 2)
+        if move == REINSERT:
+            return self._reinsertion.propose(batch, variant == 1)
         if move == REROUTE:
             return self._rerouting.propose(batch, variant // 12, (variant >> 2) % 3, variant & 1 == 1, variant & 2 == 2)
         if move == SHIFT:

@@ -8,6 +8,7 @@ from heuristics.local.core.links cimport Links
 from heuristics.local.core.memory cimport Int, Ints, Memory
 from heuristics.local.core.sequences cimport Sequences
 from heuristics.local.core.shop cimport FlatShop
+from heuristics.local.core.tails cimport Tails
 
 
 @cython.final
@@ -19,6 +20,7 @@ cdef class Network:
     cdef Sequences sequences
     cdef Links links
     cdef Distance distance
+    cdef readonly Tails tails
     cdef Heap _forward, _backward
     cdef bint _has_backward_pass, _delays, _is_going_backward
     cdef Int saved_count, steps, _move, _no_limit, _limits_set
@@ -35,13 +37,15 @@ cdef class Network:
     cdef void begin(self, bint holds_starts) noexcept nogil
     cdef void disturb(self, Int batch) noexcept nogil
     @cython.locals(may_delay=bint)
-    cdef bint retime(self, bint must_finish, bint may_violate) noexcept nogil
+    cdef bint retime(self, bint must_finish, bint may_violate, double last_end) noexcept nogil
     cdef Int start(self, Int batch) noexcept nogil
     cdef Int violation(self, Int batch) noexcept nogil
     @cython.locals(found=Int)
     cdef Int blocker(self, Int batch) noexcept nogil
     cdef void keep(self) noexcept nogil
     cdef void undo(self) noexcept nogil
+    @cython.locals(key=Int)
+    cdef Int _last_change(self) noexcept nogil
     cdef void _forget(self) noexcept nogil
     cdef void _save(self, Int batch) noexcept nogil
     cdef void _enrol(self, Int draft, bint holds_start) noexcept nogil

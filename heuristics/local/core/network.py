@@ -11,6 +11,7 @@ from heuristics.local.core.distance import Distance
 from heuristics.local.core.heap import Heap
 from heuristics.local.core.links import Links
 from heuristics.local.core.memory import Memory
+from heuristics.local.core.tails import Tails
 
 
 class Network:
@@ -20,6 +21,7 @@ class Network:
         self.batches, self.shop, self.calendars = links.batches, links.shop, links.sequences.calendars
         zeros = [0] * (self.batches.count * self.shop.has_steps)
         self._forward, self._backward = Heap(len(zeros)), Heap(len(zeros))
+        self.tails = Tails(links)
         self._has_backward_pass = self.shop.has_holding_costs
         self._delays = self.shop.longest_wait_chain > 0 and not self._has_backward_pass
         self._no_limit = self.shop.never if self._has_backward_pass else -self.shop.never
@@ -64,8 +66,12 @@ class Network:
         self._push_backward(batch)
         self._push_backward(self.sequences.before[batch])
 
-    def retime(self, must_finish: bool, may_violate: bool) -> bool:
-        """Says whether there are times. If it `must_finish`, a cycle is cut, and counts as a violation."""
+    def retime(self, must_finish: bool, may_violate: bool, last_end: float) -> bool:
+        """Says whether there are times. If it `must_finish`, a cycle is cut, and counts as a violation.
+
+        With tails, it gives up once the makespan is sure to exceed `last_end`.
+        """
+        unchanged_from = self._last_change() if self.tails.is_on else self.shop.never
         most_visits = 2 + min(self.sequences.inserted_count, 40)
         while self._forward.size:
             batch = self._forward.pop()
@@ -78,8 +84,10 @@ class Network:
                     return False
                 self._overdue[batch] = self.shop.usual_length
                 self._earliest_out[batch] = self._earliest[batch] + self.batches.duration[batch]
+            if self._key[batch] > unchanged_from and self._earliest[batch] + self.tails.length[batch] > last_end:
+                return False
         self._is_going_backward = True
-        for index in range(self.saved_count):
+        for index in range(self.saved_count if self._has_backward_pass else 0):
             if self._awaits_backward[self.saved[index]]:
                 self._revisit(self.saved[index])
         while self._backward.size:
@@ -123,6 +131,10 @@ class Network:
         return found
 
     def keep(self) -> None:
+        for index in range(self.saved_count if self.tails.is_on else 0):
+            if self._awaits_backward[self.saved[index]]:
+                self.tails.disturb(self.saved[index])
+        self.steps = self.tails.update()
         self.links.keep()
         self._forget()
 
@@ -136,6 +148,14 @@ class Network:
         self.links.undo()
         self._forward.clear()
         self._forget()
+
+    def _last_change(self) -> int:
+        """The tails of the batches with a later key still hold."""
+        key = 0
+        for index in range(self.saved_count):
+            if self._awaits_backward[self.saved[index]]:
+                key = max(key, self._key[self.saved[index]])
+        return key
 
     def _forget(self) -> None:
         self._move += 1
@@ -164,6 +184,8 @@ class Network:
         self._earliest[draft], self._limit[draft] = start, self._no_limit
         self._latest[draft], self._latest_out[draft] = self.batches.pinned_at[draft], -self.shop.never
         self._is_loaded[draft] = self._overdue[draft] = 0
+        if self.tails.is_on:
+            self.tails.length[draft] = 0
         self._save(draft)
         if holds_start and self.shop.longest_wait_chain:
             self._limit[draft], self._is_loaded[draft], self._times_limited[draft] = start, 1, 1
@@ -185,7 +207,7 @@ class Network:
 
     def _push_backward(self, batch: int) -> None:
         """For later, as the order of that pass follows from the forward pass."""
-        if self._has_backward_pass and batch >= self.sequences.heads:
+        if (self._has_backward_pass or self.tails.is_on) and batch >= self.sequences.heads:
             self._save(batch)
             self._awaits_backward[batch] = 1
 
@@ -233,7 +255,7 @@ class Network:
             start, self._overdue[batch] = pinned_at, start - pinned_at
         out = self.calendars.out(machine, start + duration)
         if start != self._earliest[batch] or out != self._earliest_out[batch]:
-            if self._latest[batch] <= max(start, self._earliest[batch]):
+            if self._has_backward_pass and self._latest[batch] <= max(start, self._earliest[batch]):
                 self._push_backward(batch)
             self._earliest[batch], self._earliest_out[batch] = start, out
             if self.sequences.after[batch] != machine:

@@ -42,7 +42,7 @@ cdef class Timing:
     cdef double change(self, double penalty) noexcept nogil
     cdef double score(self) noexcept nogil
     cdef bint _time_the_machines(self, double penalty, double most) noexcept nogil
-    @cython.locals(has_times=bint, is_disturbed=bint)
+    @cython.locals(has_times=bint, may_violate=bint, is_disturbed=bint)
     cdef bint _time_the_network(self, double most) noexcept nogil
     cdef void _disturb_the_last(self) noexcept nogil
     cdef Int _changeover(self, Int batch) noexcept nogil

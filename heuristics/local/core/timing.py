@@ -76,6 +76,7 @@ class Timing:
             self.distance.keep()
         if self.shop.has_steps:
             self.network.keep()
+            self.steps += self.network.steps
         self.makespan.keep()
         self.sequences.keep()
         self._forget()
@@ -137,7 +138,10 @@ class Timing:
         self.network.begin(self.holds_starts)
         for index in range(self._disturbed_count):
             self.network.disturb(self._disturbed[index])
-        has_times = self.network.retime(most >= 1e300, most >= 1e300 or self.violations > 0)
+        may_violate, last_end = most >= 1e300 or self.violations > 0, 1e300
+        if self.network.tails.is_on and not (may_violate or self.distance.is_on):
+            last_end = self.makespan.time + most / self.shop.makespan_cost
+        has_times = self.network.retime(most >= 1e300, may_violate, last_end)
         self.steps += self.network.steps + 4 * self.network.links.touched_count
         for index in range(self.network.saved_count if has_times else 0):
             batch = self.network.saved[index]
@@ -188,7 +192,7 @@ class Timing:
         if following >= self.sequences.heads:
             if self.sequences.is_linked[following]:
                 self._disturb(following)
-        elif self.shop.has_holding_costs:
+        elif self.shop.has_holding_costs or self.shop.has_steps:
             self._disturb(self.sequences.before[following])
 
     def _disturb(self, batch: int) -> None:
