@@ -100,10 +100,8 @@ def waits_are_kept(shop: Shop, deliveries: Deliveries) -> Faults:
         if (most := operation.max_wait) is not None and not run.has_begun:
             waits = [run.batch.start - out for out in outs if out + most >= shop.now]
             if waits and (wait := max(waits)) > most:
-                yield (
-                    index,
-                    f"{_at(operation)}its parts wait {duration(wait)} for {_name(run)}, and max_wait is {duration(most)}",
-                )
+                cause = f"its parts wait {duration(wait)} for {_name(run)}, and the max_wait is {duration(most)}"
+                yield index, _at(operation) + cause
 
 
 def _flows(shop: Shop, deliveries: Deliveries) -> Iterator[tuple[int, Operation, Run, list[Number], int]]:

@@ -11,6 +11,8 @@ _LADDER = [3 / 1.7**rung for rung in range(14, -1, -1)]
 _HOT_SHARE = 0.3
 """Of the cost that the whole ladder adds."""
 _RANGE = 60
+_JOB_SHOP_HOT_SHARE, _JOB_SHOP_RANGE = 0.5, 12
+"""With steps and no holding costs, a move changes the cost much or not at all. Such a search freezes early."""
 _SHALLOWEST = 8
 _MOST_BATCHES = 120
 
@@ -41,8 +43,12 @@ def measure(chain: Chain, budget: Budget, steps: int, depth: float) -> Temperatu
     annealer.focus(-FOREVER, FOREVER)
     annealer.back_to_mark()
     chain.penalty = penalty
-    hot = usual * _temperature_at(costs, _HOT_SHARE)
-    return Temperatures(max(usual * _temperature_at(costs, _HOT_SHARE * depth), hot / _SHALLOWEST), hot / _RANGE)
+    is_job_shop = chain.shop.has_steps and not chain.shop.has_holding_costs
+    share, span = (_JOB_SHOP_HOT_SHARE, _JOB_SHOP_RANGE) if is_job_shop else (_HOT_SHARE, _RANGE)
+    hot = usual * _temperature_at(costs, share)
+    return Temperatures(
+        max(usual * _temperature_at(costs, share * depth), hot / min(span / 4, _SHALLOWEST)), hot / span
+    )
 
 
 def _temperature_at(costs: list[float], share: float) -> float:

@@ -6,6 +6,7 @@ from heuristics.local.core.distance cimport Distance
 from heuristics.local.core.memory cimport Floats, Int, Ints, Memory
 from heuristics.local.core.moves cimport Moves
 from heuristics.local.core.neighbours cimport Neighbours
+from heuristics.local.core.picking cimport Picking
 from heuristics.local.core.sequences cimport Sequences
 from heuristics.local.core.shop cimport FlatShop
 from heuristics.local.core.snapshot cimport Snapshot
@@ -23,9 +24,10 @@ cdef class Annealer:
     cdef readonly Dice dice
     cdef Neighbours near
     cdef Moves _moves
+    cdef Picking _picking
     cdef Snapshot _best, _mark
     cdef readonly Int kinds
-    cdef Int _path_length, _wheel_size, _valid, _credit, _first, _last
+    cdef Int _wheel_size, _valid, _credit, _first, _last
     cdef Ints _wheel
     cdef Floats _temperatures
 
@@ -38,9 +40,6 @@ cdef class Annealer:
 
     @cython.locals(is_proposed=bint)
     cdef void _anneal(self, Int work, double temperature, double penalty) noexcept nogil
-    cdef Int _any_batch(self) noexcept nogil
-    cdef Int _on_a_critical_path(self, Int batch) noexcept nogil
-    cdef bint _is_wanted(self, Int batch, Int wish) noexcept nogil
     cdef double _allowance(self, double temperature) noexcept nogil
     cdef bint _leaves_room(self) noexcept nogil
     cdef void _note_if_best(self) noexcept nogil

@@ -10,6 +10,7 @@ from heuristics.local.core.links import Links
 from heuristics.local.core.memory import Memory
 from heuristics.local.core.moves import Moves
 from heuristics.local.core.neighbours import Neighbours
+from heuristics.local.core.picking import Picking
 from heuristics.local.core.sequences import Sequences
 from heuristics.local.core.shop import FlatShop
 from heuristics.local.core.snapshot import Snapshot
@@ -63,7 +64,7 @@ class Annealer:
         self.near = Neighbours(links, self.distance, self.dice)
         self._moves = Moves(self.near, self.timing.network.tails)
         self._best, self._mark = Snapshot(self.timing), Snapshot(self.timing)
-        self.kinds, self._path_length = self._moves.kinds, 4
+        self.kinds, self._picking = self._moves.kinds, Picking(self.near, self.timing)
         self._load(loads, is_rough)
         self.focus(-shop.never, shop.never)
         self._wheel = memory.ints([slot % self.kinds for slot in range(WHEEL)])
@@ -177,7 +178,7 @@ class Annealer:
     def _anneal(self, work: int, temperature: float, penalty: float) -> None:
         while work > 0:
             lots_left, self.timing.steps, self._moves.sliding.steps = self.batches.lots_left, 4, 0
-            kind, batch = self._wheel[self.dice.below(self._wheel_size)], self._any_batch()
+            kind, batch = self._wheel[self.dice.below(self._wheel_size)], self._picking.batch(self._first, self._last)
             is_proposed = batch >= 0 and self._moves.propose(kind, batch) and self._leaves_room()
             spent = lots_left - self.batches.lots_left
             heat = temperature
@@ -201,51 +202,6 @@ class Annealer:
             self._valid += not self.timing.violations
             self._credit = min(self._credit + spent, 16 * self._best.length + 16)
         self._note_if_best()
-
-    def _any_batch(self) -> int:
-        """One that breaks a rule is likelier, and so is one that could cost less or has left the earlier plan."""
-        batch, wish = self.near.any_batch(self._first, self._last), self.dice.below(4)
-        for _ in range(8 if wish < 2 else 0):
-            if batch >= 0 and self._is_wanted(batch, wish):
-                break
-            batch = self.near.any_batch(self._first, self._last)
-        if not (self.shop.has_steps or self.shop.makespan_cost):
-            return batch
-        if wish == 2 and self.timing.network.tails.is_on:
-            wish = 0
-        if wish >= 2 or batch < 0 or (self.distance.is_on and not self.timing.violations):
-            return batch
-        if (
-            not (wish and (self.timing.violations or not self.timing.network.tails.is_on))
-            and self.timing.makespan.last_batch >= 0
-        ):
-            batch = self.timing.makespan.last_batch
-        elif not self._is_wanted(batch, wish):
-            return batch
-        batch = self._on_a_critical_path(batch) if self.shop.has_steps else batch
-        return batch if self.batches.pinned_at[batch] < 0 else -1
-
-    def _on_a_critical_path(self, batch: int) -> int:
-        """Any of those that hold it up. The path's length is guessed from the last ones."""
-        hops = self.dice.below(self._path_length if self.dice.below(16) else 2)
-        self.timing.steps += hops >> 1
-        for hop in range(hops):
-            blocker = self.timing.network.blocker(batch)
-            if blocker < 0:
-                self._path_length = (self._path_length + hop + 3) >> 1
-                return batch
-            batch = blocker
-        self._path_length += 2 * hops > self._path_length
-        return batch
-
-    def _is_wanted(self, batch: int, wish: int) -> bool:
-        if wish and self.timing.violations:
-            return self.timing.violation[batch] > 0
-        if self.distance.is_on:
-            return self.distance.has_changed(batch)
-        if self.shop.has_steps:
-            return self.sequences.out[batch] > self.batches.first_due[batch]
-        return self.timing.could_cost_less(batch)
 
     def _allowance(self, temperature: float) -> float:
         for index in range(self.sequences.inserted_count):

@@ -40,8 +40,6 @@ cdef class Network:
     cdef bint retime(self, bint must_finish, bint may_violate, double last_end) noexcept nogil
     cdef Int start(self, Int batch) noexcept nogil
     cdef Int violation(self, Int batch) noexcept nogil
-    @cython.locals(found=Int)
-    cdef Int blocker(self, Int batch) noexcept nogil
     cdef void keep(self) noexcept nogil
     cdef void undo(self) noexcept nogil
     @cython.locals(key=Int)

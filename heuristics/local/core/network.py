@@ -111,25 +111,6 @@ class Network:
             lot = self.batches.next_lot[lot]
         return total
 
-    def blocker(self, batch: int) -> int:
-        """The batch before it on a critical path; -1 if nothing but its release holds it up."""
-        found, time, lot = -1, self.batches.release[batch] - 1, self.batches.first_lot[batch]
-        other = self.sequences.before[batch]
-        if other >= self.sequences.heads:
-            free = self._earliest[other] + self.batches.duration[other] + self.sequences.setup[batch]
-            if free > time:
-                found, time = other, free
-        while lot >= 0:
-            giver = self.links.mate[2 * lot]
-            for _ in range(self.links.mates[2 * lot]):
-                other = self.links.owner(giver)
-                ready = self._earliest_out[other] + self.shop.finishing[self.batches.order[giver >> 1]]
-                if ready + ((self._move + batch) & 1) > time:  # ties go either way
-                    found, time = other, ready
-                giver = self.links.following[giver]
-            lot = self.batches.next_lot[lot]
-        return found
-
     def keep(self) -> None:
         for index in range(self.saved_count if self.tails.is_on else 0):
             if self._awaits_backward[self.saved[index]]:
