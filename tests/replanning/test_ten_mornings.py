@@ -79,7 +79,7 @@ class Fortnight:
         cut, cancelled = rng.sample([o for o in self.open.values() if o.due > morning(day + 3) and o.quantity > 1], 2)
         self.take_off(cut.name, cut.quantity // 2)
         del self.open[cancelled.name]
-        self.open |= {order.name: order for order in (self.shop.order(day) for _ in range(7))}
+        self.open |= {order.name: order for order in (self.shop.order(day) for _ in range(8))}
         if day in BREAKDOWN:
             stop = Downtime(morning(day), morning(day) + 10 * HOUR)
             self.shop.machines[0] = replace(self.shop.machines[0], downtime=[stop])
