@@ -1,17 +1,14 @@
 """The flowtime and the other costs. Each function for a cost gives rates, with the variables that they are paid for."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator
-from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from cpsat_batch.cpsat.model.families import FamilyData, stays_whole
+from cpsat_batch.cpsat.model.families import stays_whole
 from cpsat_batch.cpsat.model.hints import Hint, HintedBatch
 from cpsat_batch.cpsat.model.variables import LARGEST_SUM, BatchVars, SlotVars, Variables
-from heuristics.problem import Problem
 
 Term = tuple[int, IntVar]
 
@@ -32,14 +29,11 @@ def flowtime(v: Variables) -> Iterator[Term]:
         yield from ((problem.weights[item], item_flowtime(v, item)) for item in problem.demand)
         return
     stays = PerPart(v, "flowtime", partial(_new_stay, v), _stay)
-    for number, family in v.families.items():
-        terms = []
+    for family in v.families.values():
         for index, order in family.orders.items():
             if weight := problem.weight(order):
                 parts, total = stays.total(index, problem.fastest[order.item])
-                terms.append((weight * parts, total))
-        bound_by_the_heaviest_last(v, number, terms)
-        yield from terms
+                yield weight * parts, total
 
 
 def late_costs_and_fees(v: Variables) -> Iterator[Term]:
@@ -136,42 +130,6 @@ def item_flowtime(v: Variables, item: int) -> IntVar:
     sizes = [more - fewer for fewer, more in pairwise(served)]
     v.model.add(waits >= LinearExpr.weighted_sum([last_end - batch.end for batch in batches], sizes))
     return flowtime
-
-
-def bound_by_the_heaviest_last(v: Variables, number: int, flowtime: list[tuple[int, IntVar]]) -> None:
-    """Implied, but linear: a family's parts wait no less than if its last batches held all the weight they can."""
-    problem, family, batches = v.problem, v.families[number], v.batches[number]
-    rates, totals = [rate for rate, _ in flowtime], [total for _, total in flowtime]
-    if not family.recipes or not flowtime or 4 * sum(rates) * family.parts * max(v.latest, 1) > LARGEST_SUM:
-        return
-    held = [0, *_most_weight(problem, family, len(batches))]
-    if_out_at_zero = sum(
-        problem.weight(order) * order.quantity * (order.due + problem.fastest[order.item])
-        for order in family.orders.values()
-    )
-    saved = LinearExpr.weighted_sum([batch.out for batch in batches], [b - a for a, b in pairwise(held)])
-    v.model.add(LinearExpr.weighted_sum(totals, rates) >= if_out_at_zero - saved)
-
-
-def _most_weight(problem: Problem, family: FamilyData, batches: int) -> Iterator[int]:
-    """In one batch, in two, and so on: a fractional knapsack, with each part on its roomiest machine."""
-    goods = []
-    for order in family.orders.values():
-        capacity = max((recipe.capacity for recipe in problem.recipes[order.item].values()), default=1)
-        goods.append(
-            (Fraction(problem.weight(order) * capacity, order.size), Fraction(order.quantity * order.size, capacity))
-        )
-    goods.sort()
-    weight = Fraction(0)
-    for _ in range(batches):
-        room = Fraction(1)
-        while goods and room:
-            density, share = goods.pop()
-            weight += density * min(share, room)
-            if share > room:
-                goods.append((density, share - room))
-            room -= min(share, room)
-        yield math.floor(weight)
 
 
 def _wait(v: Variables, batch: BatchVars) -> IntVar:
