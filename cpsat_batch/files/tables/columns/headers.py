@@ -34,7 +34,6 @@ HEADER_DEPTH = 100
 CHOSEN = -1
 """The rank of a column that the user named."""
 
-_LONGEST = 200
 _PER = re.compile(r"(?:[ _](?:per|pro|je)[ _]|/).*|annual|(?:year|month|week|dai)ly|jährlich")
 _KEYS = {key for layout in (*INSTANCE_TABLES, BATCHES) for key in layout.meanings}
 
@@ -172,7 +171,7 @@ def is_open_quantity(text: str, system: System) -> bool:
 
 def keys_of_header(text: str) -> tuple[str, str]:
     """With its brackets, and without."""
-    return key_of(text[:_LONGEST]) or text, spellings(text)[0].key
+    return key_of(text[:_LONGEST_NAME]) or text, spellings(text)[0].key
 
 
 def _headings(index: int, text: str, layout: TableLayout, system: System) -> Iterator[tuple[str, Heading]]:
