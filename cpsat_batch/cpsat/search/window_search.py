@@ -33,7 +33,6 @@ _SPLICING_SECONDS_PER_BATCH = 2e-5
 _WORK_PER_WINDOW, _WORK_PER_BATCH = 0.002, 2e-5
 _EVEN_ATTEMPTS = 5
 """The first attempts give all orders the same least fill."""
-_WORK_PER_BATCH = 2e-5
 
 
 class WindowSweep:

@@ -30,7 +30,6 @@ _LAST_STEPS_REMEMBERED = 150
 _SHARE_OF_LOSS = 0.1
 _SHARE_OF_PROMISE = 0.1
 _LEAST_GAIN = 5e-5
-_BETTER_PLAN = 0.9
 _SECONDS_PER_WORK = 8e-9
 _WORK_AT_A_TIME, _MOST_BYTES = (5_000, 1_500_000) if why_uncompiled(__package__) else (1_000_000, 150_000_000)
 _ROUNDING = 1e-10
@@ -45,7 +44,6 @@ class LagrangianBound:
         self.bound = 0
         """Its own best."""
         self._work = self._search()
-        self._priced_from = math.inf
 
     def run(self, budget: Budget) -> bool:
         """Raise the incumbent's bound until the budget ends. Says whether another run could do more."""
@@ -107,18 +105,13 @@ class LagrangianBound:
         tolerance = _SHARE_OF_LOSS * loss + _LEAST_GAIN
         history = deque([-math.inf], maxlen=_STEPS_REMEMBERED if loss else _LAST_STEPS_REMEMBERED)
         while max(ascent.bound - history[0], ascent.promise * _SHARE_OF_PROMISE) > tolerance * self._target:
-            if (cheaper := self._target / self._priced_from) < _BETTER_PLAN:
-                ascent.length *= cheaper**2  # a poor first schedule made the gap, and so the steps, too long
-                trial = self._from_plan(relaxation.pricing)
-            else:
-                trial = ascent.trial()
+            trial = ascent.trial()
             ascent.learn(trial, (yield from relaxation.evaluate(trial)))
             self._raise(ascent.bound)
             history.append(ascent.bound)
 
     def _from_plan(self, pricing: Pricing) -> Floats:
         """Halfway between what a part costs alone and what it costs in the schedule."""
-        self._priced_from = self._target
         in_plan = part_costs(self.problem, self._demands, self.incumbent.plan or ())
         return pricing.multipliers((self._alone + in_plan) / 2)
 
