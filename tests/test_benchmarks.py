@@ -62,17 +62,17 @@ every_peer = pytest.mark.parametrize(
 @every_peer
 def test_a_peer_agrees_with_brute_force(peer):
     books = [tiny_instance(seed, all_rules=all_rules) for seed in SEEDS for all_rules in (False, True)]
-    cases = [(book, anchoring) for book in books for anchoring in ("free", "strict")]
+    cases = [(instance, anchoring) for instance in books for anchoring in ("free", "strict")]
     statuses = Counter()
-    for (book, anchoring), row in zip(cases, peer_rows(peer, cases), strict=True):
+    for (instance, anchoring), row in zip(cases, peer_rows(peer, cases), strict=True):
         if row is None:
             assert peer != "mip"
             continue
         statuses[row.status] += 1
-        optimum = optimum_of(book, anchoring)
+        optimum = optimum_of(instance, anchoring)
         if peer == "m2" and anchoring == "free":
-            assert (row.objective, row.bound, row.proven) == (optimum_of(book, "strict"), None, False)
-        elif peer == "cabs" and any(route.processing_time for item in book.items for route in item.machines):
+            assert (row.objective, row.bound, row.proven) == (optimum_of(instance, "strict"), None, False)
+        elif peer == "cabs" and any(route.processing_time for item in instance.items for route in item.machines):
             assert row.status is not RowStatus.BROKEN
             assert row.bound is None or row.bound == optimum
         else:
@@ -84,8 +84,8 @@ def test_a_peer_agrees_with_brute_force(peer):
 @every_peer
 def test_a_peer_keeps_a_real_shops_rules_or_refuses_the_instance(peer):
     books = [tiny_shop(seed, with_fixed=False) for seed in range(0, 180, 3)]
-    rows = peer_rows(peer, [(book, "strict") for book in books])
-    answered = [(row, optimum_of(book, "strict")) for book, row in zip(books, rows, strict=True) if row]
+    rows = peer_rows(peer, [(instance, "strict") for instance in books])
+    answered = [(row, optimum_of(instance, "strict")) for instance, row in zip(books, rows, strict=True) if row]
     assert 2 < len(answered) < len(books)
     for row, optimum in answered:
         assert row.status is not RowStatus.BROKEN
@@ -112,12 +112,14 @@ def oven_book():
 
 
 def test_ovensched_names_what_its_problem_lacks():
-    def beyond(book):
-        return beyond_the_ovens(book, Ticks(book, "free").problem)
+    def beyond(instance):
+        return beyond_the_ovens(instance, Ticks(instance, "free").problem)
 
-    book = oven_book()
-    assert beyond(book) == []
-    assert beyond(replace(book, orders=[replace(book.orders[0], late_fee=1), *book.orders[1:]])) == ["unlike late fees"]
+    instance = oven_book()
+    assert beyond(instance) == []
+    assert beyond(replace(instance, orders=[replace(instance.orders[0], late_fee=1), *instance.orders[1:]])) == [
+        "unlike late fees"
+    ]
     assert {"holding costs", "orders that may be split", "unstaffed time"} < set(beyond(shipped("works/works-1")))
 
 

@@ -13,12 +13,12 @@ RULES = {
 }
 
 
-def near(book, batches):
+def near(instance, batches):
     """Schedules one change away: a batch is dropped, shifted, put on another machine, or joined to another."""
     for place, batch in enumerate(batches):
         others = batches[:place] + batches[place + 1 :]
         yield others
-        for machine in book.machines:
+        for machine in instance.machines:
             for start in range(max(0, batch.start - 8), batch.start + 9):
                 yield (*others, replace(batch, machine=machine.name, start=start))
     for a, b in permutations(batches, 2):
@@ -27,28 +27,28 @@ def near(book, batches):
             yield (*(batch for batch in batches if batch not in (a, b)), joined)
 
 
-def loosened(book):
+def loosened(instance):
     """The same orders under fewer rules. Its best schedule shows what a broken rule could gain."""
     return replace(
-        book,
-        machines=[replace(machine, min_fill=0, downtime=()) for machine in book.machines],
-        orders=[replace(order, whole=False) for order in book.orders],
+        instance,
+        machines=[replace(machine, min_fill=0, downtime=()) for machine in instance.machines],
+        orders=[replace(order, whole=False) for order in instance.orders],
     )
 
 
 def test_the_checker_and_the_brute_force_agree_in_both_directions():
     decisive = set()
     for seed in range(150):
-        for book in tiny_instance(seed), tiny_shop(seed):
+        for instance in tiny_instance(seed), tiny_shop(seed):
             anchoring = "free" if seed % 5 else "strict"
-            if optimum := best(book, anchoring):
-                verdict = check(book, optimum.schedule, anchoring=anchoring)
-                assert (verdict.violations, verdict.objective) == ((), optimum.cost), book
-            for found in filter(None, [optimum, best(loosened(book))]):
-                for batches in near(book, found.schedule.batches):
-                    verdict = check(book, Schedule(batches), anchoring=anchoring)
+            if optimum := best(instance, anchoring):
+                verdict = check(instance, optimum.schedule, anchoring=anchoring)
+                assert (verdict.violations, verdict.objective) == ((), optimum.cost), instance
+            for found in filter(None, [optimum, best(loosened(instance))]):
+                for batches in near(instance, found.schedule.batches):
+                    verdict = check(instance, Schedule(batches), anchoring=anchoring)
                     if optimum is None or verdict.objective < optimum.cost:
-                        assert not verdict.valid, (book, batches)
+                        assert not verdict.valid, (instance, batches)
                         broken = {violation.rule for violation in verdict.violations}
                         decisive |= broken if len(broken) == 1 else set()
     # Had the checker lacked any one of these rules, an assertion above would have failed.

@@ -77,7 +77,7 @@ def test_each_machines_first_setup_may_be_done():
 
 
 def test_decimals_are_exact_whatever_the_hosts_precision():
-    book = Instance([Machine("M", 1)], [Item("A", 0.2, 0.1, weight=1.001)], [Order("A", 1, 1000.3)])
+    instance = Instance([Machine("M", 1)], [Item("A", 0.2, 0.1, weight=1.001)], [Order("A", 1, 1000.3)])
     with localcontext(prec=2):
-        verdict = check(book, Schedule([Batch("M", "A", 1, 1000.1)]))
+        verdict = check(instance, Schedule([Batch("M", "A", 1, 1000.1)]))
     assert (verdict.valid, verdict.objective) == (True, Decimal("0.2002"))

@@ -46,8 +46,8 @@ MIXED = Batch("F1", "Harden", 30, 90, serves=[Delivery(0, 10), Delivery(1, 20)])
 PINS = Batch("F1", "Pin", 30, 290, serves=[Delivery(2, 30)])
 
 
-def broken(*batches, book=SHOP):
-    return {violation.rule: violation.message for violation in check(book, Schedule(batches)).violations}
+def broken(*batches, instance=SHOP):
+    return {violation.rule: violation.message for violation in check(instance, Schedule(batches)).violations}
 
 
 def with_lots(batch, *lots, **fields):
@@ -96,21 +96,21 @@ def test_a_batch_may_start_just_as_the_staff_leave():
 
 
 def test_only_a_fixed_batch_may_begin_before_now():
-    book = replace(SHOP, now=85)
-    assert "its setup starts 3 minutes before now" in broken(MIXED, PINS, book=book)["now"]
-    assert not broken(MIXED, PINS, book=replace(book, fixed=[MIXED]))
+    instance = replace(SHOP, now=85)
+    assert "its setup starts 3 minutes before now" in broken(MIXED, PINS, instance=instance)["now"]
+    assert not broken(MIXED, PINS, instance=replace(instance, fixed=[MIXED]))
 
 
 def test_a_fixed_batch_must_be_kept():
-    book = replace(SHOP, fixed=[MIXED])
-    assert list(broken(replace(MIXED, start=91), PINS, book=book)) == ["fixed"]
-    assert not broken(replace(MIXED, serves=MIXED.serves[::-1]), PINS, book=book)
-    assert not broken(replace(MIXED, serves=()), PINS, book=book)
+    instance = replace(SHOP, fixed=[MIXED])
+    assert list(broken(replace(MIXED, start=91), PINS, instance=instance)) == ["fixed"]
+    assert not broken(replace(MIXED, serves=MIXED.serves[::-1]), PINS, instance=instance)
+    assert not broken(replace(MIXED, serves=()), PINS, instance=instance)
 
 
 def test_a_batch_that_has_begun_is_a_fact():
     early = replace(MIXED, start=0)
-    assert set(broken(early, PINS, book=replace(SHOP, now=1))) == {"release", "start", "now"}
+    assert set(broken(early, PINS, instance=replace(SHOP, now=1))) == {"release", "start", "now"}
     verdict = check(replace(SHOP, now=1, fixed=[early]), Schedule([early, PINS]))
     assert (verdict.valid, verdict.batches[0].setup_start, verdict.costs.changeover_costs) == (True, 0, 11)
 
@@ -131,10 +131,10 @@ def test_a_batch_that_names_an_item_holds_only_that_item():
 
 
 def test_in_a_plain_instance_the_times_alone_decide_the_lots():
-    book = Instance([Machine("M", 5)], [Item("A", 10)], [Order("A", 5, 20), Order("A", 5, 50)])
+    instance = Instance([Machine("M", 5)], [Item("A", 10)], [Order("A", 5, 20), Order("A", 5, 50)])
     crossed = [Batch("M", "A", 5, 10, serves=[Delivery(1, 5)]), Batch("M", "A", 5, 40, serves=[Delivery(0, 5)])]
-    assert not broken(*crossed, book=book)
-    assert check(book, Schedule(crossed)).notes[0].startswith("the stated lots of batch 1, 2 were replaced")
+    assert not broken(*crossed, instance=instance)
+    assert check(instance, Schedule(crossed)).notes[0].startswith("the stated lots of batch 1, 2 were replaced")
 
 
 @pytest.mark.parametrize(
@@ -148,12 +148,12 @@ def test_in_a_plain_instance_the_times_alone_decide_the_lots():
 )
 def test_impossible_lots_are_a_fault_in_a_plain_instance_too(tmp_path, lots, cause):
     orders = [Order("A", 5, 20), Order("A", 5, 50), Order("B", 5, 90)]
-    book = Instance([Machine("M", 5)], [Item("A", 10), Item("B", 10)], orders)
+    instance = Instance([Machine("M", 5)], [Item("A", 10), Item("B", 10)], orders)
     first = Batch("M", "A", 5, 10, serves=[Delivery(*lot) for lot in lots])
     schedule = Schedule([first, Batch("M", "A", 5, 40, serves=[Delivery(1, 5)]), Batch("M", "B", 5, 80)])
     (tmp_path / "plan.json").write_bytes(encode(schedule, ".json"))
-    for given in schedule, read_schedule(tmp_path / "plan.json", book):
-        assert any(v.rule == "lots" and cause in v.cause for v in check(book, given).violations)
+    for given in schedule, read_schedule(tmp_path / "plan.json", instance):
+        assert any(v.rule == "lots" and cause in v.cause for v in check(instance, given).violations)
 
 
 def test_a_plan_keeps_its_own_numbers():
@@ -170,8 +170,8 @@ def test_a_plan_as_it_stands_claims_nothing(start, status):
 
 
 def test_it_agrees_with_the_brute_force_on_the_cost_of_the_best_schedules():
-    solved = [(book, found) for book in map(tiny_shop, range(60)) if (found := best(book))]
+    solved = [(instance, found) for instance in map(tiny_shop, range(60)) if (found := best(instance))]
     assert len(solved) > 20
-    for book, found in solved:
-        verdict = check(book, found.schedule)
+    for instance, found in solved:
+        verdict = check(instance, found.schedule)
         assert (verdict.violations, Fraction(verdict.objective)) == ((), found.cost)

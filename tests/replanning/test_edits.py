@@ -30,14 +30,14 @@ def edit(path, number, **cells):
         return
     dates = {name: MONDAY.start + timedelta(minutes=cells[name]) for name in TIMES if name in cells}
     if path.suffix == ".xlsx":
-        instance = openpyxl.load_workbook(path)
-        header, *rows = instance["batches"].rows
+        book = openpyxl.load_workbook(path)
+        header, *rows = book["batches"].rows
         row = next(row for row in rows if row[0].value == number)
         for name, value in (cells | dates).items():
             row[[cell.value for cell in header].index(name)].value = value
         if not cells:
-            instance["batches"].delete_rows(row[0].row)
-        instance.save(path)
+            book["batches"].delete_rows(row[0].row)
+        book.save(path)
         return
     rows = list(csv.DictReader(path.read_text().splitlines()))
     with path.open("w", newline="") as file:
@@ -155,9 +155,9 @@ def test_an_edit_that_cant_hold_is_an_error(table, number, cells, cause):
 @pytest.mark.parametrize(("column", "cause"), [("end", "end"), ("as_written", "must not be edited")])
 def test_a_cell_that_cant_be_read_is_an_error(tmp_path, column, cause):
     path = stored(tmp_path, "xlsx")
-    instance = openpyxl.load_workbook(path)
-    instance["batches"].cell(2, [cell.value for cell in instance["batches"][1]].index(column) + 1, "[1, 2]")
-    instance.save(path)
+    book = openpyxl.load_workbook(path)
+    book["batches"].cell(2, [cell.value for cell in book["batches"][1]].index(column) + 1, "[1, 2]")
+    book.save(path)
     with pytest.raises(InputError, match=f"row 2, .*{cause}"):
         replan(BOOK, path, now=400)
 

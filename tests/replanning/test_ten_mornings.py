@@ -42,12 +42,12 @@ class Fortnight:
         return read_result(copy)
 
     def type_into_the_plan(self, batch, **cells):
-        instance = load_workbook(self.folder / "plan.xlsx")
-        header, *rows = instance["batches"].rows
+        book = load_workbook(self.folder / "plan.xlsx")
+        header, *rows = book["batches"].rows
         row = next(row for row in rows if row[0].value == batch.number)
         for name, value in cells.items():
             row[[cell.value for cell in header].index(name)].value = value
-        instance.save(self.folder / "plan.xlsx")
+        book.save(self.folder / "plan.xlsx")
 
     def work(self, result, day):
         """Until that day's morning. Returns the batches that ran and were scrapped, or are still in their machine."""

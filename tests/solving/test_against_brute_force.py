@@ -63,8 +63,8 @@ def test_the_papers_algorithms(seed):
     instance = tiny_instance(seed, all_rules=False)
     last_due = max(order.due for order in instance.orders)
     common_due = replace(instance, orders=[replace(order, due=last_due) for order in instance.orders])
-    for book, mode in (instance, "a2"), (common_due, "a1"):
-        assert_true_claims(book, "strict", solve(book, mode=mode, anchoring="strict"), least_cost(book, "strict"))
+    for given, mode in (instance, "a2"), (common_due, "a1"):
+        assert_true_claims(given, "strict", solve(given, mode=mode, anchoring="strict"), least_cost(given, "strict"))
 
 
 def hurried(instance):

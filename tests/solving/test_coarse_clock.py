@@ -20,16 +20,16 @@ def use_clock(monkeypatch, clock):
 
 
 @pytest.mark.parametrize(
-    ("book", "mode"),
+    ("name", "mode"),
     [
         *(("paper-micd", mode) for mode in ("a1", "a2")),
         *((PLAIN, mode) for mode in ("auto", "beam", "local", "cpsat")),
         *((SHOP, mode) for mode in ("auto", "local", "cpsat")),
     ],
 )
-def test_every_mode_with_the_clock_of_windows(monkeypatch, book, mode):
+def test_every_mode_with_the_clock_of_windows(monkeypatch, name, mode):
     use_clock(monkeypatch, lambda fine=time.perf_counter: int(fine() * 64) / 64)
-    result = solve(instance := shipped(book), mode=mode, time_limit=0.3, workers=1 + (book == SHOP))
+    result = solve(instance := shipped(name), mode=mode, time_limit=0.3, workers=1 + (name == SHOP))
     assert check(instance, result.schedule).objective == result.objective >= result.bound
 
 

@@ -23,22 +23,22 @@ from tests.instances import ROOT, shipped
 
 @pytest.mark.parametrize("mode", ["auto", "cpsat", "beam", "a2"])
 def test_an_overload_is_given_in_batches_and_minutes(mode):
-    book = shipped("paper-mimd-late")
-    result = solve(book, mode=mode)
+    instance = shipped("paper-mimd-late")
+    result = solve(instance, mode=mode)
     assert result.status == "INFEASIBLE"
     assert result.reason == (
         "The orders due by 450 need 12 batches and 550 minutes, 100 more than there are. "
         "They are '#13', '#14', '#15', '#16', '#17' and '#18'. --allow-late gives the least late schedule."
     )
-    assert result.conflict == tuple(index for index, order in enumerate(book.orders) if order.due <= 450)
+    assert result.conflict == tuple(index for index, order in enumerate(instance.orders) if order.due <= 450)
 
 
 @pytest.mark.parametrize("mode", ["auto", "cpsat", "beam"])
 def test_the_largest_lateness_is_the_least_possible(mode):
-    book = shipped("paper-mimd-late")
-    result = solve(book, mode=mode, allow_late=True, work_limit=0.3)
+    instance = shipped("paper-mimd-late")
+    result = solve(instance, mode=mode, allow_late=True, work_limit=0.3)
     assert (result.status, result.max_lateness, result.lateness_proven) == ("LATE", 100, True)
-    verdict = check(book, result.schedule)
+    verdict = check(instance, result.schedule)
     assert {violation.rule for violation in verdict.violations} == {"due"}
     assert result.late_orders == verdict.late_orders
 
@@ -50,8 +50,8 @@ def test_an_instance_that_fits_is_not_made_late():
 
 def test_a_batch_longer_than_any_open_stretch_is_named():
     nights = [Downtime(day * 24 + 8, day * 24 + 24) for day in range(5)]
-    book = Instance([Machine("M", 5, nights)], [Item("Die", 8, 1)], [Order("Die", 1, 100, "SO-1")], time_unit="h")
-    reason = solve(book).reason
+    instance = Instance([Machine("M", 5, nights)], [Item("Die", 8, 1)], [Order("Die", 1, 100, "SO-1")], time_unit="h")
+    reason = solve(instance).reason
     assert "item 'Die' takes at least 9 hours with its setup" in reason
     assert "the longest time is 8 hours" in reason
 
@@ -60,11 +60,11 @@ def test_orders_that_need_the_same_machine_are_named():
     only_first = [Route("M1")]
     items = [Item("A", 10, machines=only_first), Item("B", 10, machines=only_first), Item("C", 1)]
     orders = [Order("C", 1, 15), Order("A", 1, 15, "one"), Order("B", 1, 15, "two"), Order("A", 1, 90)]
-    book = Instance([Machine("M1", 1), Machine("M2", 1)], items, orders)
-    result = solve(book)
+    instance = Instance([Machine("M1", 1), Machine("M2", 1)], items, orders)
+    result = solve(instance)
     assert (result.status, result.conflict) == ("INFEASIBLE", (1, 2))
     assert "'one'" in result.reason
-    assert solve(book, time_limit=0).status == "UNKNOWN"
+    assert solve(instance, time_limit=0).status == "UNKNOWN"
 
 
 OVEN, GEAR = Machine("Oven", 10), Item("Gear", 60, 5)
@@ -81,8 +81,8 @@ OVEN, GEAR = Machine("Oven", 10), Item("Gear", 60, 5)
     ],
 )
 def test_an_order_that_no_machine_takes_is_named_at_once(machine, item, terms, cause, allow_late):
-    book = Instance([machine], [item, Item("Pin", 1)], [Order("Pin", 9, 900), Order("Gear", 4, 500, "W2", **terms)])
-    result = solve(book, time_limit=0, allow_late=allow_late)
+    instance = Instance([machine], [item, Item("Pin", 1)], [Order("Pin", 9, 900), Order("Gear", 4, 500, "W2", **terms)])
+    result = solve(instance, time_limit=0, allow_late=allow_late)
     assert (result.status, result.conflict) == ("INFEASIBLE", (1,))
     assert result.reason.startswith("Order 'W2'")
     assert cause in result.reason
@@ -90,10 +90,10 @@ def test_an_order_that_no_machine_takes_is_named_at_once(machine, item, terms, c
 
 
 def test_an_order_released_after_its_due_date_is_named_and_may_be_late():
-    book = Instance([OVEN], [GEAR], [Order("Gear", 4, 500, "W1", release=600)])
-    reason = solve(book, time_limit=0).reason
+    instance = Instance([OVEN], [GEAR], [Order("Gear", 4, 500, "W1", release=600)])
+    reason = solve(instance, time_limit=0).reason
     assert "it is released at 600, and can't be ready before 660. --allow-late" in reason
-    late = solve(book, allow_late=True)
+    late = solve(instance, allow_late=True)
     assert (late.status, late.max_lateness, late.lateness_proven) == ("LATE", 160, True)
     assert "--allow-late" not in late.reason
 
@@ -113,29 +113,29 @@ def with_fixed(start, *, machine=OVEN, due=500, **fields):
 
 
 @pytest.mark.parametrize(
-    ("book", "cause"),
+    ("instance", "cause"),
     [
         (with_fixed(100, machine=Machine("Oven", 3)), "1 over the capacity of 3"),
         (with_fixed(100, machine=Machine("Oven", 10, [Downtime(150, 200)])), "10 minutes into the downtime"),
         (with_fixed(3, changeovers=[Changeover("Pin", "Gear", 0)]), "its setup starts 2 minutes before work can begin"),
     ],
 )
-def test_a_fixed_batch_that_breaks_a_rule_is_named_with_the_rule(book, cause):
+def test_a_fixed_batch_that_breaks_a_rule_is_named_with_the_rule(instance, cause):
     for allow_late in False, True:
-        result = solve(book, allow_late=allow_late, work_limit=5)
+        result = solve(instance, allow_late=allow_late, work_limit=5)
         assert (result.status, result.conflict) == ("INFEASIBLE", (0,))
         assert cause in result.reason
 
 
 def test_a_running_batch_that_will_be_late_makes_no_other_order_late():
-    book = with_fixed(100, due=150, now=120)
-    assert "The fixed batches miss a hard date: order 'W1'" in solve(book).reason
-    result = solve(book, allow_late=True)
+    instance = with_fixed(100, due=150, now=120)
+    assert "The fixed batches miss a hard date: order 'W1'" in solve(instance).reason
+    result = solve(instance, allow_late=True)
     assert (result.status, result.max_lateness, result.lateness_proven) == ("LATE", 10, True)
     assert ([late.order for late in result.late_orders], result.objective) == ([0], 4 * 60 + 4 * 60)
 
 
 def test_mode_beam_counts_late_orders_when_a_batch_has_begun():
-    book = read_instance(ROOT / "tests/samples/faults/beam-late.json")
-    result = solve(book, mode="beam", allow_late=True, work_limit=5)
+    instance = read_instance(ROOT / "tests/samples/faults/beam-late.json")
+    result = solve(instance, mode="beam", allow_late=True, work_limit=5)
     assert (result.status, result.max_lateness, result.lateness_proven) == ("LATE", 21, True)

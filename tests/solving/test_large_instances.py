@@ -19,9 +19,9 @@ def wide_book(family, due):
 def test_out_of_time_a_construction_compares_few_machines(monkeypatch, family, due, status):
     setups, setup = [], Problem.setup
     monkeypatch.setattr(Problem, "setup", lambda *arguments: setups.append(1) or setup(*arguments))
-    result = solve(book := wide_book(family, due), time_limit=0, allow_late=True)
+    result = solve(instance := wide_book(family, due), time_limit=0, allow_late=True)
     assert result.status == status
-    assert {violation.rule for violation in check(book, result.schedule).violations} <= {"due"}
+    assert {violation.rule for violation in check(instance, result.schedule).violations} <= {"due"}
     assert len({batch.machine for batch in result.batches}) == 600
     assert len(setups) < 150 * len(result.batches)
 
@@ -34,7 +34,7 @@ def test_the_command_says_at_once_how_long_a_huge_instance_takes(monkeypatch, tm
         raise InputError("the solve has begun")
 
     monkeypatch.setattr("cpsat_batch.solving.solve.SolveState", stop)
-    book = Instance([Machine("M", 1)], [Item("A", 1, 0)], [Order("A", 200_000, 300_000)])
-    write_instance(path := tmp_path / "book.json", book)
+    instance = Instance([Machine("M", 1)], [Item("A", 1, 0)], [Order("A", 200_000, 300_000)])
+    write_instance(path := tmp_path / "book.json", instance)
     before, _ = run("solve", path, limit).stderr.split("the solve has begun")
     assert ("200,000 batches. Building and checking a first schedule takes about 6 s" in before) == is_warned

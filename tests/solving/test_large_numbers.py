@@ -38,7 +38,7 @@ def mapped(value, change, name=""):
 def large_case(seed):
     """An instance, and a schedule that was best before its numbers were scaled and lost their common factor."""
     rng = random.Random(seed)
-    while not (known := best(book := rng.choice([tiny_instance, tiny_shop])(rng.getrandbits(32)))):
+    while not (known := best(instance := rng.choice([tiny_instance, tiny_shop])(rng.getrandbits(32)))):
         pass
     kind, factor = rng.choice([*SCALED, "decimals"]), 10 ** rng.randint(1, 12)
 
@@ -51,22 +51,22 @@ def large_case(seed):
             return value - noise if name in SHORTER else value + noise
         return value + noise if kind in ("weights", "decimals") and name == "weight" else value
 
-    book, schedule = mapped(book, scaled), mapped(known.schedule, scaled)
+    instance, schedule = mapped(instance, scaled), mapped(known.schedule, scaled)
     try:
-        rough = mapped(book, uneven)
+        rough = mapped(instance, uneven)
     except InputError:  # the stock now goes to an order that a fixed batch serves
-        rough = book
-    return rough if seed % 5 and check(rough, schedule).valid else book, schedule
+        rough = instance
+    return rough if seed % 5 and check(rough, schedule).valid else instance, schedule
 
 
 def statuses_of_true_claims(seed, modes, work):
-    book, schedule = large_case(seed)
-    known = check(book, schedule)
+    instance, schedule = large_case(seed)
+    known = check(instance, schedule)
     assert known.valid
     results = []
     for mode in modes:
         try:
-            results.append(solve(book, mode=mode, work_limit=work, seed=seed))
+            results.append(solve(instance, mode=mode, work_limit=work, seed=seed))
         except InputError as error:
             assert mode in ("beam", "a1", "a2")
             assert "doesn't cover" in str(error) or "one common due date" in str(error)
@@ -76,7 +76,7 @@ def statuses_of_true_claims(seed, modes, work):
         assert all(point.bound <= least for point in result.progress)
         if result.schedule:
             assert result.bound <= least
-            assert check(book, result.schedule).objective == result.objective
+            assert check(instance, result.schedule).objective == result.objective
     return [(result.mode, result.status.value) for result in results]
 
 
@@ -87,9 +87,9 @@ def test_no_mode_makes_a_false_claim(seed):
 
 @pytest.mark.parametrize("late", [{}, {"late_cost": 1}])
 def test_work_that_would_outlast_every_number_is_refused(late):
-    book = Instance([Machine("M", 10)], [Item("A", 10**14)], [Order("A", 200_000, 100, **late)])
+    instance = Instance([Machine("M", 10)], [Item("A", 10**14)], [Order("A", 200_000, 100, **late)])
     with pytest.raises(InputError, match=r"too large.*more than 15 digits"):
-        solve(book, allow_late=not late)
+        solve(instance, allow_late=not late)
 
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ def test_a_plan_keeps_the_fixed_batch_however_it_lists_the_parts():
 
 @pytest.mark.parametrize("seed", [116, 137, 224, 248, 341, 386])
 def test_random_instances_agree_with_brute_force(seed):
-    book = tiny_shop(seed)
-    assert any(len(dict(batch.serves)) < len(batch.serves) for batch in book.fixed)
+    instance = tiny_shop(seed)
+    assert any(len(dict(batch.serves)) < len(batch.serves) for batch in instance.fixed)
     for mode in "cpsat", "auto":
-        assert solve(book, mode=mode, work_limit=20).objective == least_cost(book)
+        assert solve(instance, mode=mode, work_limit=20).objective == least_cost(instance)

@@ -16,17 +16,17 @@ def places(result):
 
 @pytest.mark.parametrize("seed", range(400, 416))
 def test_a_changed_instance_gets_its_optimum_and_an_unchanged_one_its_old_plan(seed):
-    book = tiny_shop(seed, with_fixed=False)
-    book = replace(
-        book, orders=[replace(o, name=f"W{i}", late_cost=1, deadline=None) for i, o in enumerate(book.orders)]
+    instance = tiny_shop(seed, with_fixed=False)
+    instance = replace(
+        instance, orders=[replace(o, name=f"W{i}", late_cost=1, deadline=None) for i, o in enumerate(instance.orders)]
     )
-    book = replace(book, machines=[replace(machine, min_fill=0, capacity=9) for machine in book.machines])
-    book = replace(book, items=[replace(item, machines=(), capacity=None) for item in book.items])
-    monday = solve(book, work_limit=20)
-    again = solve(replan(book, monday, now=book.now or 0), work_limit=20, seed=1)
+    instance = replace(instance, machines=[replace(machine, min_fill=0, capacity=9) for machine in instance.machines])
+    instance = replace(instance, items=[replace(item, machines=(), capacity=None) for item in instance.items])
+    monday = solve(instance, work_limit=20)
+    again = solve(replan(instance, monday, now=instance.now or 0), work_limit=20, seed=1)
     assert (again.objective, places(again), again.changes) == (monday.objective, places(monday), ())
 
-    today = replan(replace(book, orders=[Order("A", 1, 40, "RUSH", late_fee=9), *book.orders]), monday, now=9)
+    today = replan(replace(instance, orders=[Order("A", 1, 40, "RUSH", late_fee=9), *instance.orders]), monday, now=9)
     result = solve(today, work_limit=20)
     assert check(today.instance, result.schedule).valid
     assert (result.status, Fraction(result.objective)) == ("OPTIMAL", least_cost(today.instance))

@@ -28,12 +28,12 @@ def test_the_papers_examples_are_proven(mode, name, anchoring, optimum):
 
 
 def test_the_size_of_the_numbers_changes_nothing():
-    book = shipped("paper-mimd")
+    instance = shipped("paper-mimd")
     epoch, tick, dozen = 1_800_000_000, Decimal("0.001"), 12_000
     scaled = Instance(
         [Machine("M", 50 * dozen)],
-        [Item(item.name, item.processing_time * tick, item.setup_time * tick, weight=0.25) for item in book.items],
-        [Order(order.item, order.quantity * dozen, epoch + order.due * tick) for order in book.orders],
+        [Item(item.name, item.processing_time * tick, item.setup_time * tick, weight=0.25) for item in instance.items],
+        [Order(order.item, order.quantity * dozen, epoch + order.due * tick) for order in instance.orders],
     )
     result = solve(scaled, time_limit=AN_HOUR)
     assert (result.status, result.objective) == ("OPTIMAL", 267_675 * dozen * tick / 4)
@@ -41,10 +41,10 @@ def test_the_size_of_the_numbers_changes_nothing():
 
 @pytest.mark.parametrize("mode", [*SEARCHES, "a2", "a1"])
 @pytest.mark.parametrize(
-    "book", [Instance([], [], []), Instance([Machine("M", 1)], [Item("A", 5)], [Order("A", 0, 1)])]
+    "instance", [Instance([], [], []), Instance([Machine("M", 1)], [Item("A", 5)], [Order("A", 0, 1)])]
 )
-def test_nothing_to_make_is_an_empty_schedule(mode, book):
-    result = solve(book, mode=mode)
+def test_nothing_to_make_is_an_empty_schedule(mode, instance):
+    result = solve(instance, mode=mode)
     assert (result.status, result.objective, result.batches) == ("OPTIMAL", 0, ())
 
 
@@ -78,12 +78,12 @@ def test_a_work_limit_repeats_the_schedule(mode, name):
 
 
 def test_each_improvement_is_better_and_checked():
-    book, seen = shipped("small/small-4"), []
-    result = solve(book, time_limit=AN_HOUR, on_improvement=seen.append)
+    instance, seen = shipped("small/small-4"), []
+    result = solve(instance, time_limit=AN_HOUR, on_improvement=seen.append)
     objectives, bounds = [step.objective for step in seen], [step.bound for step in seen]
     assert (objectives, bounds) == (sorted(objectives, reverse=True), sorted(bounds))
     assert (objectives[0], objectives[-1], bounds[-1]) == (result.a2_objective, result.objective, result.bound)
-    assert [check(book, step.schedule).objective for step in seen] == objectives
+    assert [check(instance, step.schedule).objective for step in seen] == objectives
 
 
 def when_workers_are_up(action):
@@ -119,8 +119,8 @@ def test_a_computer_with_little_memory_gets_no_workers(monkeypatch):
 def test_threads_dont_disturb_each_other_and_nothing_is_printed(capfd):
     books = [shipped(name) for name in ("paper-mimd", "small/small-2", "rules/rules-03")] * 2
     with ThreadPoolExecutor(len(books)) as pool:
-        together = list(pool.map(lambda book: solve(book, work_limit=1).batches, books))
-    assert together == [solve(book, work_limit=1).batches for book in books[:3]] * 2
+        together = list(pool.map(lambda instance: solve(instance, work_limit=1).batches, books))
+    assert together == [solve(instance, work_limit=1).batches for instance in books[:3]] * 2
     assert capfd.readouterr() == ("", "")
 
 
@@ -153,8 +153,8 @@ def test_a_wrong_argument_is_named(options, message):
 
 
 def test_an_initial_schedule_may_have_finer_times_than_the_instance():
-    book = shipped("paper-mimd")
-    best = solve(book, time_limit=AN_HOUR).batches
+    instance = shipped("paper-mimd")
+    best = solve(instance, time_limit=AN_HOUR).batches
     initial = Schedule([Batch(b.machine, b.item, b.quantity, b.start - Decimal("0.5")) for b in best])
-    result = solve(replace(book, name="again"), initial=initial, time_limit=0)
+    result = solve(replace(instance, name="again"), initial=initial, time_limit=0)
     assert (result.initial_objective, result.objective) == (267_675 + Decimal("0.5") * 1665, 267_675)

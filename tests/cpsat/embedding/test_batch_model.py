@@ -26,17 +26,17 @@ def hint_log(model):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_agrees_with_brute_force(seed):
-    book, anchoring = tiny_instance(seed), ("strict", "free", "free")[seed % 3]
-    rules = BatchModel(book, anchoring=anchoring, slots="all")
+    instance, anchoring = tiny_instance(seed), ("strict", "free", "free")[seed % 3]
+    rules = BatchModel(instance, anchoring=anchoring, slots="all")
     rules.minimize_flowtime()
-    completions = [rules.completion(order) for order in range(len(book.orders))]
+    completions = [rules.completion(order) for order in range(len(instance.orders))]
     solver, status, _ = solved(rules.model)
 
-    optimum = least_cost(book, anchoring)
+    optimum = least_cost(instance, anchoring)
     assert status == (cp_model.INFEASIBLE if optimum is None else cp_model.OPTIMAL)
     if optimum is None:
         return
-    verdict = check(book, rules.schedule(solver), anchoring=anchoring)
+    verdict = check(instance, rules.schedule(solver), anchoring=anchoring)
     assert verdict.valid
     assert verdict.objective == solver.value(rules.flowtime) == optimum
     for order, completion in enumerate(completions):
@@ -52,11 +52,11 @@ def test_agrees_with_brute_force(seed):
 
 
 def test_a_hint_covers_variables_made_after_it_and_keeps_the_callers():
-    book = shipped("paper-mimd")
-    rules = BatchModel(book)
+    instance = shipped("paper-mimd")
+    rules = BatchModel(instance)
     rules.model.add_hint(rules.model.new_int_var(0, 9, "own"), 7)
     for _ in range(2):
-        rules.hint(solve(book, mode="a2").schedule)
+        rules.hint(solve(instance, mode="a2").schedule)
     rules.minimize_flowtime()
     rules.completion(3)
     assert f"{COMPLETE}. Its objective value is 346300" in hint_log(rules.model)
@@ -79,10 +79,10 @@ def test_two_share_a_model_and_leave_its_objective_alone():
 
 
 def test_slots_are_visible_and_can_be_raised():
-    book = Instance([Machine("M", 10)], [Item("A", 1), Item("Unordered", 1)], [Order("A", 10, 100)])
+    instance = Instance([Machine("M", 10)], [Item("A", 1), Item("Unordered", 1)], [Order("A", 10, 100)])
     statuses = []
     for slots, count in (None, 4), (1, 4), ({"A": 6}, 6), (10**9, 10), ("all", 10):
-        rules = BatchModel(book, slots=slots)
+        rules = BatchModel(instance, slots=slots)
         assert (rules.slot_counts, len(rules.slots)) == ({"A": count, "Unordered": 0}, count)
         assert rules.has_all_slots == (count == 10)
         for slot in rules.slots:

@@ -22,18 +22,20 @@ def test_a_constraint_that_changes_nothing_keeps_the_optimum():
 
 
 def test_smaller_batches_are_forced_and_nothing_else_is_ever_shown():
-    book, seen = shipped("paper-micd"), []
-    result = solve(book, customize=at_most(15), work_limit=20, on_improvement=seen.append)
-    smaller_oven = solve(replace(book, machines=[Machine("M1", 15)]), mode="cpsat", work_limit=20)
+    instance, seen = shipped("paper-micd"), []
+    result = solve(instance, customize=at_most(15), work_limit=20, on_improvement=seen.append)
+    smaller_oven = solve(replace(instance, machines=[Machine("M1", 15)]), mode="cpsat", work_limit=20)
     assert (result.status, result.objective) == ("OPTIMAL", smaller_oven.objective) == ("OPTIMAL", 5210)
     assert {max(batch.quantity for batch in each.schedule.batches) for each in seen if each.schedule} == {15}
 
 
 @pytest.mark.parametrize("seed", range(300, 316))
 def test_single_parts_agree_with_brute_force(seed):
-    book = tiny_instance(seed)
-    items = [replace(i, capacity=1, machines=[replace(route, capacity=1) for route in i.machines]) for i in book.items]
-    result, optimum = solve(book, customize=at_most(1), work_limit=20), least_cost(replace(book, items=items))
+    instance = tiny_instance(seed)
+    items = [
+        replace(i, capacity=1, machines=[replace(route, capacity=1) for route in i.machines]) for i in instance.items
+    ]
+    result, optimum = solve(instance, customize=at_most(1), work_limit=20), least_cost(replace(instance, items=items))
     assert (result.status, result.objective) == ("INFEASIBLE" if optimum is None else "OPTIMAL", optimum)
 
 
@@ -41,8 +43,8 @@ def test_more_batches_than_the_usual_slots_are_no_infeasibility():
     def six_batches(rules):
         rules.model.add(sum(slot.present for slot in rules.slots) >= 6)
 
-    book = Instance([Machine("M", 10)], [Item("A", 1)], [Order("A", 10, 100)])
-    result = solve(book, customize=six_batches, work_limit=20)
+    instance = Instance([Machine("M", 10)], [Item("A", 1)], [Order("A", 10, 100)])
+    result = solve(instance, customize=six_batches, work_limit=20)
     assert (result.status, result.objective) == ("OPTIMAL", 5 * 1 + 2 + 3 + 4 + 5 + 6)
 
 
@@ -55,8 +57,8 @@ def test_a_constraint_can_make_the_instance_infeasible():
 
 
 def test_a_batch_held_early_is_not_re_timed():
-    book = Instance([Machine("M", 5)], [Item("A", 10)], [Order("A", 5, 100)])
-    result = solve(book, customize=lambda rules: rules.model.add(rules.completion(0) <= 40), work_limit=20)
+    instance = Instance([Machine("M", 5)], [Item("A", 10)], [Order("A", 5, 100)])
+    result = solve(instance, customize=lambda rules: rules.model.add(rules.completion(0) <= 40), work_limit=20)
     assert (result.status, result.objective, result.batches[0].end) == ("OPTIMAL", 5 * 70, 40)
 
 

@@ -75,6 +75,6 @@ def test_mistakes_are_named_and_write_nothing(tmp_path, arguments, message):
 
 
 def test_the_instance_is_never_replaced(tmp_path):
-    write_instance(book := tmp_path / "book.pb", shipped("paper-micd"))
-    assert export(book, "-o", book).exit_code == 2
-    assert read_instance(book) == shipped("paper-micd")
+    write_instance(instance := tmp_path / "book.pb", shipped("paper-micd"))
+    assert export(instance, "-o", instance).exit_code == 2
+    assert read_instance(instance) == shipped("paper-micd")

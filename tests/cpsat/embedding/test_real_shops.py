@@ -20,12 +20,12 @@ ONE_SOFT_ORDER = Instance([Machine("M", 5)], [Item("A", 10)], [Order("A", 2, 20,
 
 
 def assert_it_tells_what_the_checker_does(rules, solver, completions):
-    book = rules.instance
-    verdict = check(book, rules.schedule(solver), anchoring=rules.anchoring)
+    instance = rules.instance
+    verdict = check(instance, rules.schedule(solver), anchoring=rules.anchoring)
     assert verdict.valid
     assert solver.value(rules.cost) * rules.flowtime_unit == verdict.objective
     assert solver.value(rules.flowtime) * rules.flowtime_unit == verdict.costs.flowtime
-    staff = {machine.name: Periods.joined(machine.unstaffed) for machine in book.machines}
+    staff = {machine.name: Periods.joined(machine.unstaffed) for machine in instance.machines}
     checked, told = Counter(), Counter()
     for batch in verdict.batches:
         for order, parts in batch.serves:
@@ -41,14 +41,14 @@ def assert_it_tells_what_the_checker_does(rules, solver, completions):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_any_solution_is_valid_at_its_cost_and_the_best_is_brute_forces(seed):
-    book, anchoring = (tiny_shop if seed % 8 else tiny_instance)(seed), ("strict", "free", "free")[seed % 3]
-    optimum, rules = best(book, anchoring), BatchModel(book, anchoring=anchoring, slots="all")
+    instance, anchoring = (tiny_shop if seed % 8 else tiny_instance)(seed), ("strict", "free", "free")[seed % 3]
+    optimum, rules = best(instance, anchoring), BatchModel(instance, anchoring=anchoring, slots="all")
     rules.minimize_cost()
-    completions = [rules.completion(order) for order in range(len(book.orders))]
+    completions = [rules.completion(order) for order in range(len(instance.orders))]
     lots = [parts for slot in rules.slots for parts in slot.lots.values()]
     solver, status, _ = solved(rules.model, linearization_level=0)
     if optimum is None:
-        assert status == cp_model.INFEASIBLE or book.fixed  # those that have begun may be at fault
+        assert status == cp_model.INFEASIBLE or instance.fixed  # those that have begun may be at fault
         return
     assert Fraction(solver.value(rules.cost) * rules.flowtime_unit) == optimum.cost
     assert_it_tells_what_the_checker_does(rules, solver, completions)
@@ -63,9 +63,9 @@ def test_any_solution_is_valid_at_its_cost_and_the_best_is_brute_forces(seed):
 
 def test_a_slot_names_its_family_and_counts_parts():
     items = [Item("Gear", 10, family="Hot", size=2), Item("Shaft", 12, family="Hot", size=5)]
-    book = Instance([Machine("M", 21)], items, [Order("Gear", 30, 90), Order("Shaft", 3, 80)])
-    rules = BatchModel(book, slots={"Hot": 20})
-    assert rules.slot_counts == BatchModel(book, slots={"Shaft": 20}).slot_counts
+    instance = Instance([Machine("M", 21)], items, [Order("Gear", 30, 90), Order("Shaft", 3, 80)])
+    rules = BatchModel(instance, slots={"Hot": 20})
+    assert rules.slot_counts == BatchModel(instance, slots={"Shaft": 20}).slot_counts
     assert rules.slot_counts == {"Gear": 9, "Shaft": 9, "Hot": 9}  # no more fit before 90
     assert {(slot.item, slot.capacity, tuple(slot.lots)) for slot in rules.slots} == {("Hot", 10, (0, 1))}
 
@@ -78,8 +78,8 @@ def test_a_rule_on_lots_keeps_two_orders_apart():
             rules.model.add(slot.lots[0] == 0).only_enforce_if(~first)
 
     items = [Item("A", 10, family="X"), Item("B", 10, family="X")]
-    book = Instance([Machine("M", 5)], items, [Order("A", 3, 50), Order("B", 2, 50)])
-    result = solve(book, customize=apart, work_limit=20)
+    instance = Instance([Machine("M", 5)], items, [Order("A", 3, 50), Order("B", 2, 50)])
+    result = solve(instance, customize=apart, work_limit=20)
     assert (result.status, result.objective) == ("OPTIMAL", 3 * 10 + 2 * 20)
 
 
@@ -97,22 +97,22 @@ def test_a_callers_rule_can_call_for_a_time_past_the_horizon():
 
 @pytest.mark.parametrize("name", ["mixed/mixed-09", "mixed/mixed-21"])
 def test_the_export_is_hinted_and_minimises_the_cost(name):
-    result = solve(book := shipped(name), mode="cpsat", work_limit=20)
-    model, notes = hinted_model(book, "free", result.schedule, 20)
+    result = solve(instance := shipped(name), mode="cpsat", work_limit=20)
+    model, notes = hinted_model(instance, "free", result.schedule, 20)
     assert f"{COMPLETE}. Its objective value is {result.objective}" in hint_log(model)
     assert (solved(model)[0].objective_value, notes) == (result.objective, [])
 
 
 def test_large_numbers_are_warned_of():
-    book = replace(ONE_SOFT_ORDER, items=[Item("A", 10, weight=10**9)])
-    rules = BatchModel(book)
+    instance = replace(ONE_SOFT_ORDER, items=[Item("A", 10, weight=10**9)])
+    rules = BatchModel(instance)
     with pytest.warns(RuntimeWarning, match="false OPTIMAL"):
         rules.minimize_flowtime()
     with pytest.warns(RuntimeWarning, match="false OPTIMAL"):
         BatchModel(replace(ONE_SOFT_ORDER, orders=[Order("A", 2, 10**10)]))
     assert (
         "false OPTIMAL"
-        in hinted_model(book, "free", Schedule([Batch("M", "A", 2, 5, serves=[Delivery(0, 2)])]), None)[1][0]
+        in hinted_model(instance, "free", Schedule([Batch("M", "A", 2, 5, serves=[Delivery(0, 2)])]), None)[1][0]
     )
 
 

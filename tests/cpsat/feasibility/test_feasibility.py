@@ -35,20 +35,20 @@ def ample():
 @pytest.mark.parametrize("make", [tiny_instance, partial(tiny_shop, with_fixed=False)], ids=["plain", "shop"])
 @pytest.mark.parametrize("seed", range(200, 240))
 def test_agrees_with_brute_force(seed, make):
-    book, anchoring = make(seed), ("strict", "free")[seed % 2]
-    ticks, fits = Ticks(book, anchoring), brute_force.best(book, anchoring) is not None
+    instance, anchoring = make(seed), ("strict", "free")[seed % 2]
+    ticks, fits = Ticks(instance, anchoring), brute_force.best(instance, anchoring) is not None
     if order_without_a_machine(ticks) or not ticks.problem.demand:
         assert fits == (not ticks.problem.demand)
         return
     problem, incumbent = ticks.problem, Incumbent(ticks.problem)
     find_schedule(incumbent, ample(), CpSettings())
     assert incumbent.infeasible == (not fits)
-    assert incumbent.infeasible or check(book, ticks.schedule(incumbent.plan), anchoring=anchoring).valid
+    assert incumbent.infeasible or check(instance, ticks.schedule(incumbent.plan), anchoring=anchoring).valid
 
     if not fits:
-        conflict, dates = small_conflict(problem, ample(), CpSettings()), brute_force.hard_dates(book)
+        conflict, dates = small_conflict(problem, ample(), CpSettings()), brute_force.hard_dates(instance)
         only_these = [date if index in conflict else math.inf for index, date in enumerate(dates)]
-        assert brute_force.best(book, anchoring, only_these) is None
+        assert brute_force.best(instance, anchoring, only_these) is None
 
 
 def test_an_instance_that_fits_only_with_a_needless_batch_is_not_called_infeasible():
@@ -86,15 +86,15 @@ def test_a_long_stop_in_a_real_shop_is_decided_and_its_lateness_proven():
 def test_a_year_with_too_much_work_for_its_large_machine_is_infeasible():
     machines = [Machine("Large", 100), Machine("Small", 10)]
     orders = [Order("AB"[day % 2], 150, 1000 + 10 * day) for day in range(2000)]
-    book = Instance(machines, [Item("A", 10), Item("B", 10)], orders)
-    find_schedule(incumbent := Incumbent(Ticks(book, "free").problem), ample(), CpSettings())
+    instance = Instance(machines, [Item("A", 10), Item("B", 10)], orders)
+    find_schedule(incumbent := Incumbent(Ticks(instance, "free").problem), ample(), CpSettings())
     assert incumbent.infeasible
 
 
 def test_orders_that_need_not_be_late_are_not():
-    book = Instance([Machine("M", 1, [Downtime(90, 95)])], [Item(name, 10) for name in "ABC"], [])
-    book = replace(book, orders=[Order("A", 5, 10), Order("B", 1, 60), Order("C", 1, 70)])
-    problem = Ticks(book, "free").problem
+    instance = Instance([Machine("M", 1, [Downtime(90, 95)])], [Item(name, 10) for name in "ABC"], [])
+    instance = replace(instance, orders=[Order("A", 5, 10), Order("B", 1, 60), Order("C", 1, 70)])
+    problem = Ticks(instance, "free").problem
     needlessly_late = tuple(
         Load(start, 0, item, 1) for start, item in zip(range(0, 70, 10), [0] * 5 + [2, 1], strict=True)
     )
@@ -115,17 +115,17 @@ def alternating_days(days):
 
 
 def test_the_only_sequence_that_fits_is_found():
-    ticks = Ticks(book := alternating_days(45), "free")
+    ticks = Ticks(instance := alternating_days(45), "free")
     assert first_schedule(ticks.problem) is None
     find_schedule(incumbent := Incumbent(ticks.problem), ample(), CpSettings())
-    assert check(book, ticks.schedule(incumbent.plan)).valid
+    assert check(instance, ticks.schedule(incumbent.plan)).valid
 
 
 def test_a_clash_of_two_releases_is_found_in_a_large_instance():
     orders = [Order("AB"[day % 2], 3, 100 * day + 90, release=100 * day) for day in range(300)]
     orders += [Order("A", 1, 5015, release=5000), Order("B", 1, 5016, release=5001)]
-    book = Instance([Machine("M", 2)], [Item("A", 10), Item("B", 10)], orders)
-    problem = Ticks(book, "free").problem
+    instance = Instance([Machine("M", 2)], [Item("A", 10), Item("B", 10)], orders)
+    problem = Ticks(instance, "free").problem
     find_schedule(incumbent := Incumbent(problem), ample(), CpSettings())
     assert incumbent.infeasible
     assert small_conflict(problem, ample(), CpSettings()) == (300, 301)

@@ -20,14 +20,14 @@ def refilled(ticks, plan):
 def test_three_batches_pass_their_lots_round():
     """The heavy order belongs last, and the order that is there can't go first."""
     orders = [Order("A", 2, 20, weight=1), Order("A", 2, 30, release=10, weight=1), Order("A", 2, 30, weight=5)]
-    book = Instance([Machine("M", 2)], [Item("A", 10)], orders)
+    instance = Instance([Machine("M", 2)], [Item("A", 10)], orders)
     batches = [Batch("M", "A", 2, start, serves=[Delivery(order, 2)]) for start, order in [(0, 2), (10, 0), (20, 1)]]
-    ticks = Ticks(book, "free")
+    ticks = Ticks(instance, "free")
     assert refilled(ticks, ticks.plan(Schedule(batches))) == 2 * 20 + 2 * 20 + 2 * 5 * 10
 
 
 def test_every_rule_is_kept():
-    books = [Ticks(book, "free") for book in (*map(tiny_shop, range(220, 320)), shipped("works/works-1"))]
+    books = [Ticks(instance, "free") for instance in (*map(tiny_shop, range(220, 320)), shipped("works/works-1"))]
     starts = [(ticks, first_schedule(ticks.problem)) for ticks in books if not ticks.problem.is_basic]
     gains = [ticks.problem.cost(plan) - refilled(ticks, plan) for ticks, plan in starts if plan]
     assert len(gains) > 40

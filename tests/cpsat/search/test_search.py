@@ -24,29 +24,29 @@ from tests.instances import shipped, tiny_instance
 COMPLETE = "The solution hint is complete and is feasible"
 
 
-def improved(book, work, anchoring="free", **settings):
+def improved(instance, work, anchoring="free", **settings):
     """CP-SAT alone, without the bound that `solve` adds."""
-    ticks, budget = Ticks(book, anchoring), Budget(work, counts_work=True)
+    ticks, budget = Ticks(instance, anchoring), Budget(work, counts_work=True)
     incumbent = Incumbent(ticks.problem, first_schedule(ticks.problem))
     if incumbent.plan is None:
         find_schedule(incumbent, budget, CpSettings())
     before = incumbent.cost
     with suppress(OutOfBudget):
         improve(incumbent, budget, CpSettings(**settings))
-    assert incumbent.infeasible or check(book, ticks.schedule(incumbent.plan), anchoring=anchoring).valid
+    assert incumbent.infeasible or check(instance, ticks.schedule(incumbent.plan), anchoring=anchoring).valid
     return before, incumbent
 
 
-def proven(book, **options):
-    incumbent = improved(book, 20, **options)[1]
+def proven(instance, **options):
+    incumbent = improved(instance, 20, **options)[1]
     assert incumbent.infeasible or incumbent.bound == incumbent.cost
     return incumbent.cost
 
 
 @pytest.mark.parametrize("seed", range(100, 130))
 def test_proves_what_brute_force_finds(seed):
-    book, anchoring = tiny_instance(seed), ("strict", "free", "free")[seed % 3]
-    assert proven(book, anchoring=anchoring) == least_cost(book, anchoring)
+    instance, anchoring = tiny_instance(seed), ("strict", "free", "free")[seed % 3]
+    assert proven(instance, anchoring=anchoring) == least_cost(instance, anchoring)
 
 
 def test_the_papers_first_example_is_proven_from_a_complete_hint():
@@ -64,8 +64,8 @@ def test_a_needless_batch_is_found_where_it_is_a_short_cut():
 
 def test_a_slow_machine_leaves_parts_to_a_fast_one():
     item = Item("A", 2, machines=[Route("Fast"), Route("Slow", processing_time=5)])
-    book = Instance([Machine("Fast", 3), Machine("Slow", 10)], [item], [Order("A", 8, 50)])
-    assert proven(book) == 3 * 2 + 3 * 4 + 2 * 5
+    instance = Instance([Machine("Fast", 3), Machine("Slow", 10)], [item], [Order("A", 8, 50)])
+    assert proven(instance) == 3 * 2 + 3 * 4 + 2 * 5
 
 
 def window(problem, plan, centre, free):
@@ -115,15 +115,15 @@ def test_counted_work_repeats():
 
 @pytest.mark.parametrize("name", ["small/small-4", "three-ovens"])
 def test_new_constructions_are_valid_and_differ(name):
-    ticks = Ticks(book := shipped(name), "free")
+    ticks = Ticks(instance := shipped(name), "free")
     plans = [plan for seed in range(6) if (plan := rebuilt(ticks.problem, 1, random.Random(seed), Budget(60)))]
     assert len(set(plans)) >= 3
-    assert all(check(book, ticks.schedule(plan)).valid for plan in plans)
+    assert all(check(instance, ticks.schedule(plan)).valid for plan in plans)
 
 
 def test_rounded_weights_still_improve_and_prove_nothing():
-    book = shipped("rules/rules-05")
-    heavy = replace(book, items=[replace(item, weight=item.weight * 10**14 + 1) for item in book.items])
+    instance = shipped("rules/rules-05")
+    heavy = replace(instance, items=[replace(item, weight=item.weight * 10**14 + 1) for item in instance.items])
     heavy = replace(heavy, orders=[*heavy.orders, Order("C", 1, 10**6)])
     before, incumbent = improved(heavy, 0.5)
     assert incumbent.cost < before
@@ -131,8 +131,8 @@ def test_rounded_weights_still_improve_and_prove_nothing():
 
 
 def test_numbers_beyond_any_model_keep_the_start():
-    book = Instance([Machine("M", 10**14)], [Item("A", 10**12)], [Order("A", 3 * 10**14, 10**14)])
-    before, incumbent = improved(book, 0.1)
+    instance = Instance([Machine("M", 10**14)], [Item("A", 10**12)], [Order("A", 3 * 10**14, 10**14)])
+    before, incumbent = improved(instance, 0.1)
     assert (incumbent.cost, incumbent.settled) == (before, False)
 
 

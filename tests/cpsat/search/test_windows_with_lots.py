@@ -19,13 +19,13 @@ def windows_alone(incumbent, budget, settings):
     WindowSearch(incumbent, settings, 0).run(budget)
 
 
-def improved(book, work, plan=None, search=improve):
+def improved(instance, work, plan=None, search=improve):
     """The start's cost and the incumbent. Each schedule on the way is checked."""
-    ticks = Ticks(book, "free")
+    ticks = Ticks(instance, "free")
     incumbent = Incumbent(ticks.problem, plan or first_schedule(ticks.problem))
 
     def judge():
-        verdict = check(book, ticks.schedule(incumbent.plan))
+        verdict = check(instance, ticks.schedule(incumbent.plan))
         assert (verdict.violations, verdict.objective) == ((), ticks.cost(incumbent.cost))
 
     before = incumbent.cost
@@ -50,7 +50,7 @@ def test_a_construction_is_much_improved_and_counted_work_repeats(name):
 
 def test_the_heavier_parts_get_the_later_batch_and_a_fixed_one_stays():
     items = [Item("Light", 10, family="X"), Item("Heavy", 10, weight=9, family="X")]
-    book = Instance([Machine("M", 2)], items, [Order("Light", 3, 100), Order("Heavy", 2, 100)])
-    book = replace(book, fixed=[Batch("M", "X", 1, 80, serves=[Delivery(0, 1)])])
+    instance = Instance([Machine("M", 2)], items, [Order("Light", 3, 100), Order("Heavy", 2, 100)])
+    instance = replace(instance, fixed=[Batch("M", "X", 1, 80, serves=[Delivery(0, 1)])])
     plan = [Load(70, 0, 0, 2, (Lot(1, 2),)), Load(80, 0, 0, 1, (Lot(0, 1),)), Load(90, 0, 0, 2, (Lot(0, 2),))]
-    assert improved(book, 0.1, plan)[1].cost == 2 * 30 + 20 + 2 * 9 * 10
+    assert improved(instance, 0.1, plan)[1].cost == 2 * 30 + 20 + 2 * 9 * 10

@@ -75,11 +75,11 @@ def test_stops(tmp_path, kind, table, first):
 
 def test_a_workbooks_cell_has_a_time_if_it_shows_one(tmp_path):
     stops = [[date(2027, 3, 15), date(2027, 3, 15)], [date(2027, 3, 17), datetime(2027, 3, 18)], [time(9), time(9, 15)]]
-    instance = workbook(
+    book = workbook(
         orders=[HEADER.split(","), ["A", 5, date(2027, 3, 19), 10, 50], ["A", 5, datetime(2027, 3, 20)]],
         downtime=[["start", "end"], *stops],
     )
-    instance = read_workbook(tmp_path, instance, start=MONDAY, due_time="16:00")
+    instance = read_workbook(tmp_path, book, start=MONDAY, due_time="16:00")
     assert {"15 00:00 - 16 00:00", "17 00:00 - 18 00:00", "19 09:00 - 19 09:15"} < set(periods(instance))
     assert due_dates(instance) == [datetime(2027, 3, 19, 16), datetime(2027, 3, 20)]
 

@@ -167,14 +167,12 @@ def test_a_formula_that_was_calculated_may_be_zero():
 
 def test_what_is_hidden_counts_unless_something_visible_rivals_it(tmp_path):
     rows = [["order", "item", "qty", "due", "Ship date"], ["W1", "FL-1", 40, 900, 800]]
-    instance = workbook(orders=rows, notes=[["Ask Ann"]])
-    instance["orders"].sheet_state = "hidden"
-    instance["orders"].column_dimensions["C"].hidden = True
-    assert read_orders(tmp_path, bytes_of(instance)) == W1
-    instance["orders"].column_dimensions["D"].hidden = True
-    assert "hidden column 'due' and the visible column 'Ship date'" in refusal(
-        read_orders, tmp_path, bytes_of(instance)
-    )
+    book = workbook(orders=rows, notes=[["Ask Ann"]])
+    book["orders"].sheet_state = "hidden"
+    book["orders"].column_dimensions["C"].hidden = True
+    assert read_orders(tmp_path, bytes_of(book)) == W1
+    book["orders"].column_dimensions["D"].hidden = True
+    assert "hidden column 'due' and the visible column 'Ship date'" in refusal(read_orders, tmp_path, bytes_of(book))
 
 
 def test_each_kind_tells_its_hidden_sheets():

@@ -55,15 +55,15 @@ def test_a_capacity_without_a_unit_is_said_to_take_that_of_the_sizes(tmp_path):
 
 
 def test_a_number_format_gives_the_unit(tmp_path):
-    instance = workbook(
+    book = workbook(
         orders=[
             ["item", "qty", "due", "duration", "weight", "capacity", "min fill (%)"],
             ["A", 5, 900, 60, 250, 2, 0.3],
         ]
     )
     for cell, pattern in ("E2", '0 "g"'), ("F2", '0.0 "kg"'), ("G2", "0%"):
-        instance["orders"][cell].number_format = pattern
-    read = read_workbook(tmp_path, instance)
+        book["orders"][cell].number_format = pattern
+    read = read_workbook(tmp_path, book)
     assert (read.items[0].size, read.machines[0].min_fill) == (Decimal("0.25"), Decimal("0.3"))
 
 

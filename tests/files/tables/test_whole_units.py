@@ -86,9 +86,9 @@ def test_minutes_and_seconds(tmp_path):
 
 def read_formatted(tmp_path, field, pattern):
     row = USUAL | {"order": 12}
-    instance = workbook(orders=[list(row), list(row.values())])
-    instance.active.cell(2, list(row).index(field) + 1).number_format = pattern
-    return read_workbook(tmp_path, instance)
+    book = workbook(orders=[list(row), list(row.values())])
+    book.active.cell(2, list(row).index(field) + 1).number_format = pattern
+    return read_workbook(tmp_path, book)
 
 
 @pytest.mark.parametrize(
@@ -156,9 +156,9 @@ def test_a_matrix_that_means_something_else(tmp_path, corner, cause):
 
 def test_a_merged_entry_of_a_matrix_holds_for_each_pair(tmp_path):
     orders = [list(USUAL), *([item, 5, 900, 60, 100] for item in "ABC")]
-    instance = workbook(orders=orders, changeovers=[[None, "B", "C"], ["A", 30]])
-    instance["changeovers"].merge_cells("B2:C2")
-    assert {(c.to_item, c.setup_time) for c in read_workbook(tmp_path, instance).changeovers} == {("B", 30), ("C", 30)}
+    book = workbook(orders=orders, changeovers=[[None, "B", "C"], ["A", 30]])
+    book["changeovers"].merge_cells("B2:C2")
+    assert {(c.to_item, c.setup_time) for c in read_workbook(tmp_path, book).changeovers} == {("B", 30), ("C", 30)}
 
 
 @pytest.mark.parametrize("mark", ["-", "n/a"])

@@ -27,8 +27,8 @@ KINDS = sorted((Path(__file__).parent / "workbooks").iterdir())
 SAMPLES = ROOT / "tests" / "samples" / "planner"
 
 
-def bytes_of(instance):
-    instance.save(buffer := io.BytesIO())
+def bytes_of(book):
+    book.save(buffer := io.BytesIO())
     return buffer.getvalue()
 
 
@@ -97,11 +97,11 @@ def test_strict_ooxml_and_its_dates():
     ],
 )
 def test_a_sheet_reads_the_same_however_its_xml_is_written(change):
-    instance = workbook(orders=[["R&D <1>", " é ", 1.5], [None, "=1+1", True], [datetime(2027, 3, 17), "", "#REF!"]])
-    instance.active.merge_cells("A1:A2")
-    instance.active.row_dimensions[2].hidden = True
-    instance.active["C1"].number_format = instance.active["E1"].number_format = '0 "kg"'
-    data, member = bytes_of(instance), "xl/worksheets/sheet1.xml"
+    book = workbook(orders=[["R&D <1>", " é ", 1.5], [None, "=1+1", True], [datetime(2027, 3, 17), "", "#REF!"]])
+    book.active.merge_cells("A1:A2")
+    book.active.row_dimensions[2].hidden = True
+    book.active["C1"].number_format = book.active["E1"].number_format = '0 "kg"'
+    data, member = bytes_of(book), "xl/worksheets/sheet1.xml"
     assert orders_sheet(data).rows[0] == (1, ["R&D <1>", "é", Decimal("1.5")])
     assert orders_sheet(edited(data, member, change)) == orders_sheet(data)
 
@@ -140,10 +140,10 @@ def test_number_formats(pattern, number, cell, unit):
 
 
 def test_a_number_stored_as_text_keeps_its_formats_unit():
-    instance = workbook(orders=[["1,5", "2", "none"]])
-    for cell, unit in zip(instance.active[1], ("h", "kg", "h"), strict=True):
+    book = workbook(orders=[["1,5", "2", "none"]])
+    for cell, unit in zip(book.active[1], ("h", "kg", "h"), strict=True):
         cell.number_format = f'0.0 "{unit}"'
-    sheet = orders_sheet(bytes_of(instance))
+    sheet = orders_sheet(bytes_of(book))
     assert (sheet.rows, sheet.units) == ([(1, ["1,5 h", "2", "none"])], {(1, 0): "h", (1, 1): "kg"})
 
 

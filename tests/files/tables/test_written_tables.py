@@ -72,18 +72,20 @@ def test_a_written_schedule_reads_back_and_passes_the_check(tmp_path, book, suff
 
 
 @pytest.mark.parametrize("target", ["book.csv", "book.tsv", "book.xlsx", "folder", "book.json", "book.pb"])
-@pytest.mark.parametrize("book", BOOKS.values(), ids=BOOKS)
-def test_a_written_instance_reads_back(tmp_path, book, target):
-    write_instance(tmp_path / target, book())
-    assert read_instance(tmp_path / target) == book()
+@pytest.mark.parametrize("instance", BOOKS.values(), ids=BOOKS)
+def test_a_written_instance_reads_back(tmp_path, instance, target):
+    write_instance(tmp_path / target, instance())
+    assert read_instance(tmp_path / target) == instance()
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_every_rule_survives_a_workbook_and_a_folder(tmp_path, seed):
-    book = replace(tiny_instance(seed), start=START if seed % 2 else None, time_unit=["s", "min", "h", "d"][seed % 4])
+    instance = replace(
+        tiny_instance(seed), start=START if seed % 2 else None, time_unit=["s", "min", "h", "d"][seed % 4]
+    )
     target = tmp_path / ("book.xlsx" if seed % 3 else "folder")
-    write_instance(target, book)
-    assert read_instance(target) == book
+    write_instance(target, instance)
+    assert read_instance(target) == instance
 
 
 def test_what_a_format_cant_hold_is_an_error(tmp_path):

@@ -28,7 +28,7 @@ def heat_and_check(ticks, steps):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_running_cost_is_the_checkers_under_every_rule(seed):
-    while not (best(book := tiny_shop(seed)) and (ticks := Ticks(book, "free")).problem.demand):
+    while not (best(instance := tiny_shop(seed)) and (ticks := Ticks(instance, "free")).problem.demand):
         seed += 1000
     heat_and_check(ticks, 5_000)
 

@@ -28,11 +28,11 @@ def test_it_finds_nearly_every_optimum_of_tiny_shops():
 
 
 def test_a_work_limit_repeats_and_a_seed_varies():
-    book = shipped("works/works-3")
-    first, again, other = (solve(book, mode="local", work_limit=0.3, seed=seed) for seed in (1, 1, 2))
+    instance = shipped("works/works-3")
+    first, again, other = (solve(instance, mode="local", work_limit=0.3, seed=seed) for seed in (1, 1, 2))
     assert (first.batches, first.bound) == (again.batches, again.bound)
     assert first.batches != other.batches
-    assert first.objective < 0.9 * solve(book, mode="local", time_limit=0).objective
+    assert first.objective < 0.9 * solve(instance, mode="local", time_limit=0).objective
 
 
 def test_threads_share_one_search():

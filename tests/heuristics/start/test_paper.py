@@ -33,9 +33,9 @@ TABLE_5 = {
 }
 
 
-def by_interval(book, mode):
-    dues, intervals = sorted({order.due for order in book.orders}), {}
-    for batch in reversed(solve(book, mode=mode).batches):
+def by_interval(instance, mode):
+    dues, intervals = sorted({order.due for order in instance.orders}), {}
+    for batch in reversed(solve(instance, mode=mode).batches):
         due = dues[bisect_left(dues, batch.end)]
         intervals.setdefault(due, []).append((int(batch.item), batch.quantity, due - batch.start))
     return intervals
@@ -54,38 +54,38 @@ def test_table_4():
 
 
 def test_table_5():
-    book = shipped("paper-mimd")
-    for due, rows in by_interval(book, "a2").items():
+    instance = shipped("paper-mimd")
+    for due, rows in by_interval(instance, "a2").items():
         made = Counter()
         for item, parts, _ in rows:
             made[item] += parts
-        ordered = sum(order.quantity for order in book.orders if order.due == due)
+        ordered = sum(order.quantity for order in instance.orders if order.due == due)
         assert (made[1], made[2], made[3], made.total() - ordered) == TABLE_5[due]
 
 
 def test_one_item_runs_its_full_batches_last():
-    book = Instance([Machine("M", 20)], [Item("1", 10, 5)], [Order("1", 45, 100)])
-    assert by_interval(book, "a1") == {100: [(1, 20, 10), (1, 20, 25), (1, 5, 40)]}
+    instance = Instance([Machine("M", 20)], [Item("1", 10, 5)], [Order("1", 45, 100)])
+    assert by_interval(instance, "a1") == {100: [(1, 20, 10), (1, 20, 25), (1, 5, 40)]}
 
 
 def test_one_item_carries_what_an_interval_cannot_hold():
-    book = Instance([Machine("M", 20)], [Item("1", 10, 5)], [Order("1", 45, 100), Order("1", 10, 70)])
-    assert by_interval(book, "a2") == {100: [(1, 20, 10), (1, 20, 25)], 70: [(1, 15, 10)]}
+    instance = Instance([Machine("M", 20)], [Item("1", 10, 5)], [Order("1", 45, 100), Order("1", 10, 70)])
+    assert by_interval(instance, "a2") == {100: [(1, 20, 10), (1, 20, 25)], 70: [(1, 15, 10)]}
 
 
 @pytest.mark.parametrize("mode", ["a1", "a2"])
 @pytest.mark.parametrize(("weight", "last"), [(1, "1"), (2, "2")])
 def test_ties_keep_the_items_order_and_weights_break_them(mode, weight, last):
     items = [Item("1", 10), Item("2", 10, weight=weight)]
-    book = Instance([Machine("M", 5)], items, [Order("2", 5, 50), Order("1", 5, 50)])
-    assert solve(book, mode=mode).batches[-1].item == last
+    instance = Instance([Machine("M", 5)], items, [Order("2", 5, 50), Order("1", 5, 50)])
+    assert solve(instance, mode=mode).batches[-1].item == last
 
 
 @pytest.mark.parametrize("mode", ["a1", "a2"])
 def test_the_first_setup_may_be_done(mode):
-    book = Instance([Machine("M", 5)], [Item("1", 10, 5)], [Order("1", 10, 25)])
-    assert solve(book, mode=mode).status == "INFEASIBLE"
-    assert [batch.start for batch in solve(replace(book, first_setup_done=True), mode=mode).batches] == [0, 15]
+    instance = Instance([Machine("M", 5)], [Item("1", 10, 5)], [Order("1", 10, 25)])
+    assert solve(instance, mode=mode).status == "INFEASIBLE"
+    assert [batch.start for batch in solve(replace(instance, first_setup_done=True), mode=mode).batches] == [0, 15]
 
 
 def test_a2_may_fail_on_an_instance_that_fits():
