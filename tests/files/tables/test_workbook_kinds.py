@@ -9,6 +9,7 @@ import zipfile
 from datetime import datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
+from xml.etree.ElementTree import Element
 
 import pytest
 
@@ -20,6 +21,7 @@ from cpsat_batch.files.tables.grid.number_formats import number_format
 from cpsat_batch.files.tables.grid.sheet import Day, Listing, SparseCells, Unreadable, filled
 from cpsat_batch.files.tables.grid.workbook_writer import format_workbook
 from cpsat_batch.files.tables.grid.workbooks import workbook_sheets
+from cpsat_batch.files.tables.grid.xlsx_rows import matched_rows
 from tests.files.sheets import HEADER, refusal, saved, workbook
 from tests.instances import ROOT
 
@@ -96,12 +98,14 @@ def test_strict_ooxml_and_its_dates():
         lambda xml: xml.decode().encode("utf-16"),
     ],
 )
-def test_a_sheet_reads_the_same_however_its_xml_is_written(change):
+def test_the_quick_reading_and_the_parser_agree(change):
     book = workbook(orders=[["R&D <1>", " é ", 1.5], [None, "=1+1", True], [datetime(2027, 3, 17), "", "#REF!"]])
     book.active.merge_cells("A1:A2")
     book.active.row_dimensions[2].hidden = True
     book.active["C1"].number_format = book.active["E1"].number_format = '0 "kg"'
     data, member = bytes_of(book), "xl/worksheets/sheet1.xml"
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        assert len(list(matched_rows(archive.open(member), Element("rest")))) == 3
     assert orders_sheet(data).rows[0] == (1, ["R&D <1>", "é", Decimal("1.5")])
     assert orders_sheet(edited(data, member, change)) == orders_sheet(data)
 

@@ -6,7 +6,8 @@ time and memory for every empty cell. The few parts that hold values are simple,
 
 import posixpath
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from datetime import datetime
 from functools import cache, cached_property
 from typing import IO
@@ -32,8 +33,15 @@ from cpsat_batch.files.tables.grid.number_formats import (
     number_format,
 )
 from cpsat_batch.files.tables.grid.sheet import Cell, MergedRange, Sheet, cleaned, unescaped
+from cpsat_batch.files.tables.grid.xlsx_rows import (
+    TRUE,
+    StoredRow,
+    UnusualXml,
+    matched_rows,
+    parsed_rows,
+    text_of,
+)
 
-_TRUE = ("1", "true")
 _GENERAL = NumberFormat()
 _RANGE = re.compile(r"([A-Za-z]*)(\d*)(?::([A-Za-z]*)(\d*))?")
 _PLACEHOLDERS = ("", "0", "0.0")
@@ -46,7 +54,7 @@ class Xlsx:
         main = next(iter(self._parts("", "officeDocument").values()), "xl/workbook.xml")
         workbook, worksheets = whole(self._open(main)), self._parts(main, "worksheet")
         self._main, self._namespace = main, namespace_of(workbook)
-        is_mac = any(options.get("date1904") in _TRUE for options in workbook.iterfind("{*}workbookPr"))
+        is_mac = any(options.get("date1904") in TRUE for options in workbook.iterfind("{*}workbookPr"))
         self._epoch = MAC_EPOCH if is_mac else WINDOWS_EPOCH
         self._sheets = {
             sheet.attrib["name"]: worksheets[link]
@@ -65,21 +73,24 @@ class Xlsx:
         part = self._sheets[title]
         if self._has_more_rows(part, most_rows):
             raise too_many_rows(most_rows).at(Filling(title).place)
-        return self._sheet(title)
+        with suppress(UnusualXml):
+            return self._sheet(title, matched_rows)
+        return self._sheet(title, parsed_rows)
 
-    def _sheet(self, title: str, is_calculated: bool = True) -> Sheet:
+    def _sheet(
+        self, title: str, rows_of: Callable[[IO[bytes], Element], Iterator[StoredRow]], is_calculated: bool = True
+    ) -> Sheet:
         filling, number, rest = Filling(title), 0, Element("rest")
         with_label = {style: form for style, form in self._formats.items() if form.adds_text}
         value_of, has_doubts = cache(self._value), False
-        for row in streamed(self._open(self._sheets[title]), "{*}worksheet/{*}sheetData", rest):
-            if (number := int(float(row.get("r") or number + 1))) > MOST_ROWS:  # empty ones, which were not counted
+        for stated, is_hidden, stored in rows_of(self._open(self._sheets[title]), rest):
+            if (number := int(float(stated or number + 1))) > MOST_ROWS:  # empty ones, which were not counted
                 raise too_many_rows(MOST_ROWS).at(filling.place)
             cells: dict[int, Cell] = {}
-            column, namespace = -1, namespace_of(row)
-            for element in row:
-                letters, style, kind, has_formula, text = _stored(element, namespace)
+            column = -1
+            for letters, style, kind, formula, text in stored:
                 column = _column_index(letters) if letters else column + 1
-                if has_formula and text in _PLACEHOLDERS and kind != "s":
+                if formula and text in _PLACEHOLDERS and kind != "s":
                     has_doubts = True
                     # One that gives empty text is marked "str".
                     if not (text or kind == "str") or not (self._is_calculated and is_calculated):
@@ -89,12 +100,12 @@ class Xlsx:
                     cells[column] = (
                         filling.labelled(number, column, cell, with_label[style]) if style in with_label else cell
                     )
-            filling.add_row(number, cells, row.get("hidden") in _TRUE)
+            filling.add_row(number, cells, is_hidden)
         if has_doubts and is_calculated and any(map(_asks_for_calculation, rest.iterfind("*/{*}sheetCalcPr"))):
-            return self._sheet(title, is_calculated=False)
+            return self._sheet(title, rows_of, is_calculated=False)
         filling.spans = [_span(merge.attrib["ref"]) for merge in rest.iterfind("*/{*}mergeCells/{*}mergeCell")]
         for columns in rest.iterfind("*/{*}cols/{*}col"):
-            if columns.get("hidden") in _TRUE:
+            if columns.get("hidden") in TRUE:
                 first = int(columns.attrib["min"]) - 1
                 filling.hide_columns(first, int(columns.attrib["max"]) - first)
         return filling.sheet()
@@ -107,7 +118,7 @@ class Xlsx:
             case "s":
                 return self._strings[int(text)]
             case "b":
-                return text in _TRUE
+                return text in TRUE
             case "e":
                 return error_cell(text)
             case "d" if text[4:5] == "-":
@@ -130,7 +141,7 @@ class Xlsx:
     def _strings(self) -> list[str | None]:
         parts = self._parts(self._main, "sharedStrings").values()
         entries = (entry for part in parts for entry in streamed(self._open(part), "{*}sst"))
-        return [self._cleaned(_text_of(entry, self._namespace)) for entry in entries]
+        return [self._cleaned(text_of(entry, self._namespace)) for entry in entries]
 
     @cached_property
     def _formats(self) -> dict[str, NumberFormat]:
@@ -171,24 +182,8 @@ def member_key(name: str) -> str:
     return posixpath.normpath(unquote(name).replace("\\", "/")).lstrip("/").lower()
 
 
-def _text_of(element: Element, namespace: str) -> str:
-    """Plain, or in runs of several styles. The reading aid of a Japanese name is no part of it."""
-    tag = f"{namespace}t"
-    if len(element) == 1 and element[0].tag == tag:
-        return element[0].text or ""
-    return "".join(part.findtext(tag) or "" for part in (element, *element.findall(f"{namespace}r")))
-
-
-def _stored(cell: Element, namespace: str) -> tuple[str, str, str, bool, str]:
-    """Its column's letters, style and type, whether it has a formula, and its value or text. Each text may be empty."""
-    text, formula = cell.findtext(f"{namespace}v"), cell.find(f"{namespace}f") is not None
-    if not text and (inline := cell.find(f"{namespace}is")) is not None:
-        text = _text_of(inline, namespace)
-    return cell.get("r", "").rstrip("0123456789"), cell.get("s", ""), cell.get("t", ""), formula, text or ""
-
-
 def _asks_for_calculation(options: Element) -> bool:
-    return options.get("fullCalcOnLoad") in _TRUE or options.get("calcCompleted", "1") not in _TRUE
+    return options.get("fullCalcOnLoad") in TRUE or options.get("calcCompleted", "1") not in TRUE
 
 
 def _span(reference: str) -> MergedRange:
