@@ -42,12 +42,12 @@ class Fortnight:
         return read_result(copy)
 
     def type_into_the_plan(self, batch, **cells):
-        instance = load_workbook(self.folder / "plan.xlsx")
-        header, *rows = instance["batches"].rows
+        book = load_workbook(self.folder / "plan.xlsx")
+        header, *rows = book["batches"].rows
         row = next(row for row in rows if row[0].value == batch.number)
         for name, value in cells.items():
             row[[cell.value for cell in header].index(name)].value = value
-        instance.save(self.folder / "plan.xlsx")
+        book.save(self.folder / "plan.xlsx")
 
     def work(self, result, day):
         """Until that day's morning. Returns the batches that ran and were scrapped, or are still in their machine."""
@@ -79,7 +79,7 @@ class Fortnight:
         cut, cancelled = rng.sample([o for o in self.open.values() if o.due > morning(day + 3) and o.quantity > 1], 2)
         self.take_off(cut.name, cut.quantity // 2)
         del self.open[cancelled.name]
-        self.open |= {order.name: order for order in (self.shop.order(day) for _ in range(7))}
+        self.open |= {order.name: order for order in (self.shop.order(day) for _ in range(8))}
         if day in BREAKDOWN:
             stop = Downtime(morning(day), morning(day) + 10 * HOUR)
             self.shop.machines[0] = replace(self.shop.machines[0], downtime=[stop])
