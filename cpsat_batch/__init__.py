@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from cpsat_batch.checking.checker import Verdict, Violation, check
     from cpsat_batch.cpsat.embedding.batch_model import BatchModel, Slot
     from cpsat_batch.data.instance import Instance
-    from cpsat_batch.data.result import Change, Progress, Result, Status, Workload
+    from cpsat_batch.data.result import Change, Progress, Result, Routing, Status, Workload
     from cpsat_batch.data.schedule import Batch, CheckedBatch, Costs, Delivery, LastBatch, LateOrder, Schedule
     from cpsat_batch.data.shop import Changeover, Downtime, Item, Machine, Order, Route, Step
     from cpsat_batch.errors import InputError
@@ -34,7 +34,7 @@ _MODULES = {
     "files.messages": ("from_proto", "to_proto"),
     "data.instance": ("Instance",),
     "outputs": ("write_result",),
-    "data.result": ("Change", "Progress", "Result", "Status", "Workload"),
+    "data.result": ("Change", "Progress", "Result", "Routing", "Status", "Workload"),
     "data.schedule": ("Batch", "CheckedBatch", "Costs", "Delivery", "LastBatch", "LateOrder", "Schedule"),
     "data.shop": ("Changeover", "Downtime", "Item", "Machine", "Order", "Route", "Step"),
     "replanning.replan": ("Replan", "replan"),
@@ -63,6 +63,7 @@ __all__ = [
     "Replan",
     "Result",
     "Route",
+    "Routing",
     "Schedule",
     "Slot",
     "Status",

@@ -9,7 +9,8 @@ from typing import Literal, get_origin
 from cpsat_batch.data.clock import TimeUnit
 from cpsat_batch.data.exact import Number, exact_arithmetic, tidy
 from cpsat_batch.data.instance import Anchoring, Instance, is_plain
-from cpsat_batch.data.schedule import CheckedBatch, Costs, LastBatch, LateOrder, Schedule, schedule_of
+from cpsat_batch.data.operations import operations_of
+from cpsat_batch.data.schedule import Batch, CheckedBatch, Costs, LastBatch, LateOrder, Schedule, schedule_of
 from cpsat_batch.data.shop import Order, hard_date_of
 from cpsat_batch.errors import InputError
 
@@ -65,6 +66,17 @@ class Change:
     old_start: Number | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Routing:
+    """The names of an item's steps."""
+
+    item: str
+    steps: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "steps", tuple(self.steps))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """A checked schedule and what is proven about it, or the reason why there is none."""
@@ -103,6 +115,13 @@ class Result:
     changes: tuple[Change, ...] = ()
     violations: tuple[str, ...] = ()
     last_batches: tuple[LastBatch, ...] = ()
+    routings: tuple[Routing, ...] = ()
+    """Of the ordered items that have steps, so that a lot's step can be understood after the routing has changed."""
+    overdue_batches: tuple[Batch, ...] = ()
+    """For the next replan: the lots that have begun, and whose parts can't keep their `max_wait`.
+
+    They are not in `batches`, and the orders' `steps_done` include them.
+    """
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", Status(self.status))
@@ -140,9 +159,16 @@ def of_instance(result: Result, instance: Instance) -> Result:
         start=instance.start,
         time_zone=instance.time_zone,
         orders=tuple(instance.orders),
+        routings=routings_of(instance),
         plain=is_plain(instance),
         hard_lateness=max(hard_overruns(instance.orders, result.late_orders).values(), default=0),
     )
+
+
+def routings_of(instance: Instance) -> tuple[Routing, ...]:
+    ordered = {order.item for order in instance.orders}
+    operations = operations_of([item for item in instance.items if item.steps and item.name in ordered])
+    return tuple(Routing(item, [operation.name for operation in own]) for item, own in operations.items())
 
 
 def hard_overruns(orders: Sequence[Order], late_orders: Iterable[LateOrder]) -> dict[int, Number]:

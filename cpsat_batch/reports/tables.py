@@ -7,15 +7,14 @@ from functools import cache
 
 from cpsat_batch.data.clock import UNIT_NAMES
 from cpsat_batch.data.exact import Number, exact_arithmetic, tidy
-from cpsat_batch.data.instance import Instance, clock_of, is_plain, order_label, real_date, to_make
+from cpsat_batch.data.instance import Instance, clock_of, order_label, real_date, to_make
 from cpsat_batch.data.result import Result
 from cpsat_batch.data.schedule import LastBatch
-from cpsat_batch.files.plans.stored import twins
 from cpsat_batch.files.tables.grid.delimited import format_delimited
-from cpsat_batch.files.tables.grid.sheet import Listing, Value, escaped
+from cpsat_batch.files.tables.grid.sheet import Listing, Value
 from cpsat_batch.files.tables.instance.listings import time_cells, with_units
-from cpsat_batch.files.tables.plan.lots import WrittenLot, lots_text, moment_text
-from cpsat_batch.files.tables.plan.schedule import LAST_RUN
+from cpsat_batch.files.tables.plan.cells import LAST_RUN, Cells, PlanCells
+from cpsat_batch.files.tables.plan.lots import moment_text
 from cpsat_batch.files.tables.plan.written import AsWritten, digest
 from cpsat_batch.reports.plan import ShownBatch, ShownLot, by_machine, is_as_given, result_batches
 from cpsat_batch.reports.summary import (
@@ -36,7 +35,6 @@ Row = tuple[Value | None, ...]
 
 _LONGEST_TEXT = 4000
 """Characters in a cell that is only for reading."""
-_LONGEST_CELL = 32_000
 Figure = tuple[str, Value, str | None]
 
 
@@ -46,7 +44,9 @@ def result_table(instance: Instance, result: Result, suffix: str) -> bytes:
     # One table has no other place for the last batches. They matter only if the next batch depends on them.
     has_setups, now = instance.changeovers or instance.first_setup_done, instance.now or 0
     last = [batch for batch in result.last_batches if suffix != ".xlsx" and (has_setups or batch.end > now)]
-    listing = _batches_sheet(instance, batches, last)
+    cells = PlanCells(instance, result)
+    steps_done = list(cells.steps_done_rows())
+    listing = _batches_sheet(instance, result, cells, batches, last, steps_done if suffix != ".xlsx" else [])
     if instance.start:
         listing = with_units(listing, instance.time_unit)
     if suffix != ".xlsx":
@@ -64,36 +64,53 @@ def result_table(instance: Instance, result: Result, suffix: str) -> bytes:
             about["changes"] = _changes_sheet(result, at)
         if result.last_batches:
             about["last_batches"] = _last_batches_sheet(result, at)
+        if steps_done:
+            about["steps_done"] = Listing([*steps_done[0]], [[*row.values()] for row in steps_done], ["as_written"])
         if result.workload:
             about["workload"] = _workload_sheet(result, at)
     return format_workbook(plan | about if batches else about | plan)
 
 
-def _batches_sheet(instance: Instance, batches: Sequence[ShownBatch], last: Sequence[LastBatch] = ()) -> Listing:
-    """The batches come machine by machine. Each of `last` gets a row without parts."""
+def _batches_sheet(
+    instance: Instance,
+    result: Result,
+    cells: PlanCells,
+    batches: Sequence[ShownBatch],
+    last: Sequence[LastBatch],
+    steps_done: Sequence[Cells],
+) -> Listing:
+    """The batches come machine by machine. After them come the rows that only the next replan needs."""
     times = [time for b in batches for time in (b.setup_start, b.start, b.end, b.unload)]
+    times += [time for b in result.overdue_batches for time in (b.start, b.end) if time is not None]
+    times += [instance.now or 0] if steps_done else []
     at = time_cells(clock_of(instance), [*times, *(time for b in last for time in (b.start, b.end))])
 
     def text(time: Number) -> str:
         return moment_text(date if isinstance(date := at[time], datetime) else time)
 
+    lots_of = {(b.number or place, b.machine, b.start): b.serves for place, b in enumerate(result.batches, 1)}
     rows: list[Row] = []
-    for before, b, lots in zip([None, *batches], batches, _lots_cells(instance, batches), strict=False):
+    for before, b in zip([None, *batches], batches, strict=False):
+        lots = cells.lots(serves := lots_of[b.number, b.machine, b.start])
         orders = _listed([f"{lot.name} ({lot.quantity}{' late' if lot.late else ''})" for lot in b.lots])
         run = [before.recipe, text(before.start), text(before.end)] if before and before.machine == b.machine else []
         record = AsWritten(
             b.machine, b.recipe, b.quantity, text(b.start), text(b.end), b.state, digest(lots), digest(orders), run
-        )
+        )._replace(routings=cells.routings(serves))
         facts = b.number, b.machine, b.recipe, b.quantity, b.capacity, at[b.setup_start], at[b.start], at[b.end]
         rows.append(
             (*facts, orders, _share(b.fill), at[b.unload], b.state or None, lots, b.pinned or None, str(record))
         )
-    rows += [
-        (b.number, b.machine, b.item, 0, None, None, at[b.start], at[b.end], *[None] * 3, LAST_RUN, *[None] * 3)
-        for b in last
-    ]
-    header = "batch", "machine", "item", "quantity", "capacity", "setup_start", "start", "end", "orders"
-    return Listing((*header, "fill", "unload", "state", "lots", "pinned", "as_written"), rows, hidden=["as_written"])
+    carried = list(cells.overdue_rows(at.__getitem__))
+    for run_last in last:
+        row: Cells = {"batch": run_last.number, "machine": run_last.machine, "item": run_last.item, "quantity": 0}
+        carried.append(row | {"start": at[run_last.start], "end": at[run_last.end], "state": LAST_RUN})
+    carried += [row | dict.fromkeys(("start", "end"), at[instance.now or 0]) for row in steps_done]
+    header = (
+        *("batch", "machine", "item", "quantity", "capacity", "setup_start", "start", "end", "orders"),
+        *("fill", "unload", "state", "lots", "pinned", "as_written"),
+    )
+    return Listing(header, [*rows, *(tuple(map(row.get, header)) for row in carried)], hidden=["as_written"])
 
 
 def _last_batches_sheet(result: Result, at: TimeCell) -> Listing:
@@ -137,20 +154,6 @@ def _orders_sheet(instance: Instance, result: Result, batches: Sequence[ShownBat
     header = "order", "item", "quantity", "due", "status", "first_start", "ready", late_by, "batches", "from_stock"
     width = len(header) - (not any(item.stock for item in instance.items))
     return Listing(header[:width], [row[:width] for row in rows])
-
-
-def _lots_cells(instance: Instance, batches: Sequence[ShownBatch]) -> Iterator[str | None]:
-    """All of a batch's lots or, past what a workbook's cell holds, none: a part would be read back as the whole."""
-    dues = time_cells(clock_of(instance), (lot.due for batch in batches for lot in batch.lots))
-    ranks = {} if is_plain(instance) else twins(instance.orders)
-
-    def written(lot: ShownLot) -> WrittenLot:
-        due = date if isinstance(date := dues[lot.due], datetime) else lot.due
-        return WrittenLot(lot.quantity, lot.item, instance.orders[lot.order].name, due, ranks.get(lot.order))
-
-    for batch in batches:
-        text = lots_text(map(written, batch.lots))
-        yield text if len(escaped(text)) <= _LONGEST_CELL else None
 
 
 def _listed(entries: list[str]) -> str:

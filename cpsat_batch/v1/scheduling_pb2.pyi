@@ -224,7 +224,7 @@ class Order(_message.Message):
     def __init__(self, name: _Optional[str] = ..., item: _Optional[str] = ..., quantity: _Optional[int] = ..., due: _Optional[float] = ..., release: _Optional[float] = ..., size: _Optional[float] = ..., weight: _Optional[float] = ..., whole: bool = ..., late_cost: _Optional[float] = ..., late_fee: _Optional[float] = ..., deadline: _Optional[float] = ..., uses: _Optional[_Mapping[str, float]] = ..., steps_done: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("status", "objective", "bound", "gap", "reason", "conflict", "workload", "late_orders", "max_lateness", "lateness_proven", "a2_objective", "initial_objective", "instance", "time_unit", "start", "mode", "anchoring", "seconds", "interrupted", "notes", "batches", "progress", "exact", "costs", "time_zone", "orders", "plain", "replanned", "changes", "violations", "hard_lateness", "hard_lateness_proven", "last_batches")
+    __slots__ = ("status", "objective", "bound", "gap", "reason", "conflict", "workload", "late_orders", "max_lateness", "lateness_proven", "a2_objective", "initial_objective", "instance", "time_unit", "start", "mode", "anchoring", "seconds", "interrupted", "notes", "batches", "progress", "exact", "costs", "time_zone", "orders", "plain", "replanned", "changes", "violations", "hard_lateness", "hard_lateness_proven", "last_batches", "routings", "overdue_batches")
     class Status(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = ()
         STATUS_UNSPECIFIED: _ClassVar[Result.Status]
@@ -274,6 +274,8 @@ class Result(_message.Message):
     HARD_LATENESS_FIELD_NUMBER: _ClassVar[int]
     HARD_LATENESS_PROVEN_FIELD_NUMBER: _ClassVar[int]
     LAST_BATCHES_FIELD_NUMBER: _ClassVar[int]
+    ROUTINGS_FIELD_NUMBER: _ClassVar[int]
+    OVERDUE_BATCHES_FIELD_NUMBER: _ClassVar[int]
     status: Result.Status
     objective: float
     bound: float
@@ -307,7 +309,17 @@ class Result(_message.Message):
     hard_lateness: float
     hard_lateness_proven: bool
     last_batches: _containers.RepeatedCompositeFieldContainer[LastBatch]
-    def __init__(self, status: _Optional[_Union[Result.Status, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., reason: _Optional[str] = ..., conflict: _Optional[_Iterable[int]] = ..., workload: _Optional[_Iterable[_Union[Workload, _Mapping]]] = ..., late_orders: _Optional[_Iterable[_Union[LateOrder, _Mapping]]] = ..., max_lateness: _Optional[float] = ..., lateness_proven: bool = ..., a2_objective: _Optional[float] = ..., initial_objective: _Optional[float] = ..., instance: _Optional[str] = ..., time_unit: _Optional[str] = ..., start: _Optional[str] = ..., mode: _Optional[str] = ..., anchoring: _Optional[str] = ..., seconds: _Optional[float] = ..., interrupted: bool = ..., notes: _Optional[_Iterable[str]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., progress: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., exact: _Optional[_Iterable[str]] = ..., costs: _Optional[_Union[Costs, _Mapping]] = ..., time_zone: _Optional[str] = ..., orders: _Optional[_Iterable[_Union[Order, _Mapping]]] = ..., plain: bool = ..., replanned: bool = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., violations: _Optional[_Iterable[str]] = ..., hard_lateness: _Optional[float] = ..., hard_lateness_proven: bool = ..., last_batches: _Optional[_Iterable[_Union[LastBatch, _Mapping]]] = ...) -> None: ...
+    routings: _containers.RepeatedCompositeFieldContainer[Routing]
+    overdue_batches: _containers.RepeatedCompositeFieldContainer[Batch]
+    def __init__(self, status: _Optional[_Union[Result.Status, str]] = ..., objective: _Optional[float] = ..., bound: _Optional[float] = ..., gap: _Optional[float] = ..., reason: _Optional[str] = ..., conflict: _Optional[_Iterable[int]] = ..., workload: _Optional[_Iterable[_Union[Workload, _Mapping]]] = ..., late_orders: _Optional[_Iterable[_Union[LateOrder, _Mapping]]] = ..., max_lateness: _Optional[float] = ..., lateness_proven: bool = ..., a2_objective: _Optional[float] = ..., initial_objective: _Optional[float] = ..., instance: _Optional[str] = ..., time_unit: _Optional[str] = ..., start: _Optional[str] = ..., mode: _Optional[str] = ..., anchoring: _Optional[str] = ..., seconds: _Optional[float] = ..., interrupted: bool = ..., notes: _Optional[_Iterable[str]] = ..., batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ..., progress: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., exact: _Optional[_Iterable[str]] = ..., costs: _Optional[_Union[Costs, _Mapping]] = ..., time_zone: _Optional[str] = ..., orders: _Optional[_Iterable[_Union[Order, _Mapping]]] = ..., plain: bool = ..., replanned: bool = ..., changes: _Optional[_Iterable[_Union[Change, _Mapping]]] = ..., violations: _Optional[_Iterable[str]] = ..., hard_lateness: _Optional[float] = ..., hard_lateness_proven: bool = ..., last_batches: _Optional[_Iterable[_Union[LastBatch, _Mapping]]] = ..., routings: _Optional[_Iterable[_Union[Routing, _Mapping]]] = ..., overdue_batches: _Optional[_Iterable[_Union[Batch, _Mapping]]] = ...) -> None: ...
+
+class Routing(_message.Message):
+    __slots__ = ("item", "steps")
+    ITEM_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    item: str
+    steps: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, item: _Optional[str] = ..., steps: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Costs(_message.Message):
     __slots__ = ("flowtime", "late_costs", "late_fees", "batch_costs", "running_costs", "changeover_costs", "exact", "makespan_costs")

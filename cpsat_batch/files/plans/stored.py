@@ -9,7 +9,7 @@ from cpsat_batch.data.exact import Number
 from cpsat_batch.data.instance import Instance
 from cpsat_batch.data.result import Result
 from cpsat_batch.data.schedule import Batch, LastBatch, Schedule, schedule_of
-from cpsat_batch.data.shop import ORDER_TERMS, Order
+from cpsat_batch.data.shop import ORDER_TERMS, Order, due_of
 from cpsat_batch.errors import InputError, require_choice
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.rebasing import schedule_for
@@ -17,7 +17,10 @@ from cpsat_batch.files.records import Record, grouped, parse_start, parts_from_r
 
 Twin = tuple[int, int]
 """Which of how many, from 1."""
-_RANKED_BY = sorted(ORDER_TERMS, key=lambda name: (name != "size", name == "whole"))
+_RANKED_BY = sorted(
+    (name for name in ORDER_TERMS if name not in ("uses", "steps_done")),
+    key=lambda name: (name != "size", name == "whole"),
+)
 """Stored plans hold the ranks, so the size stays first and `whole` last."""
 
 
@@ -163,8 +166,8 @@ def twins(orders: Sequence[Order]) -> dict[int, Twin]:
 
 def _rank_key(order: Order) -> tuple[object, ...]:
     values = (getattr(order, name) for name in _RANKED_BY)
-    return *((value is not None, value or 0) for value in values), order.quantity
+    return *((value is not None, value or 0) for value in values), sorted(order.uses.items()), order.quantity
 
 
 def identity(order: Order) -> tuple[Hashable, ...]:
-    return order.name, order.item, order.due
+    return order.name, order.item, due_of(order)

@@ -27,11 +27,10 @@ from cpsat_batch.files.tables.columns.opening import note_unused, open_table, sh
 from cpsat_batch.files.tables.columns.table import Faults, Table, rows_text
 from cpsat_batch.files.tables.columns.values import counts
 from cpsat_batch.files.tables.grid.sheet import Cell, Sheets, parse_name, parse_yes_or_no
+from cpsat_batch.files.tables.plan.cells import LAST_RUN
 from cpsat_batch.files.tables.plan.served import Served
 from cpsat_batch.files.tables.plan.written import Original, compared, deleted, on_the_lots_sheet, recorded
 
-LAST_RUN = "last run"
-"""The state of a row that has no parts, and only says what its machine ran last."""
 _TYPED_STATES: dict[str, BatchState] = {"done": "done", "scrapped": "scrapped", "notrun": "not run"}
 _WRITTEN_STATES = "begun", "fixed", "new", "moved", "refilled", LAST_RUN
 _LOTS = TableLayout(

@@ -6,7 +6,7 @@ The column `as_written` records it. Older workbooks have most of it on their she
 import json
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import NamedTuple
@@ -35,9 +35,11 @@ class AsWritten(NamedTuple):
     orders: str
     before: Sequence[str]
     """The family, start and end of the machine's batch before it, if there is one."""
+    routings: Mapping[str, Sequence[str]] | None = None
+    """The steps of each item that the batch finishes."""
 
     def __str__(self) -> str:
-        return json.dumps(self, ensure_ascii=False, separators=(",", ":"))
+        return json.dumps(self if self.routings else self[:-1], ensure_ascii=False, separators=(",", ":"))
 
 
 def digest(text: str | None) -> str:
