@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import accumulate
 
-from ortools.sat.python.cp_model import Domain, IntVar
+from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
 from cpsat_batch.cpsat.model.families import stays_whole
 from cpsat_batch.cpsat.model.hints import Hint, Key
@@ -25,12 +25,12 @@ def _counts(v: Variables, index: int) -> Iterator[Domain]:
     """For each batch, the parts that it and the later ones can hold. Full loads leave few such counts."""
     family, slots = v.families[index], v.scope.slots[index]
     parts, capacities = family.parts, set(family.capacities.values()) or {0}
-    listed, totals = set(), []
+    listed, totals, is_optional = set(), [], not v.scope.optional.isdisjoint(family.orders)
     if v.scope.full_loads:
         listed, totals = {0}, list(accumulate(quantity for _, quantity in reversed(v.problem.demand[index])))
     for number in range(1, slots + 1):
         most = min(parts, number * max(capacities))
-        least = min(most, max(number, parts - (slots - number) * max(capacities)))
+        least = 0 if is_optional else min(most, max(number, parts - (slots - number) * max(capacities)))
         if listed:
             full = {min(parts, count + capacity) for count in listed for capacity in capacities}
             listed = {count for count in full.union(totals) if least <= count <= most}
@@ -61,13 +61,13 @@ def _new_batch(v: Variables, key: Key, counts: Domain) -> BatchVars:
 
 
 def _new_lot(v: Variables, batch_name: str, key: Key, index: int, largest: int) -> LotVars:
-    order, name = v.problem.orders[index], f"{batch_name}.order#{index}"
+    order, name = v.problem.orders[index], f"{batch_name}.{v.names.order(index)}"
     present = v.new_bool(f"{name}.present", lambda hint: hint.lot(key, index) > 0)
     if stays_whole(order):
         return LotVars(present, order.quantity * present)
     fitting = max((recipe.capacity // order.size for recipe in v.problem.recipes[order.item].values()), default=0)
     parts = v.new_int(0, min(order.quantity, fitting, largest), f"{name}.parts", lambda hint: hint.lot(key, index))
-    v.model.add(parts >= present)
+    v.model.add(parts >= order.min_lot * present)
     v.model.add(parts <= parts.domain.max() * present)
     return LotVars(present, parts)
 
@@ -89,9 +89,8 @@ def _new_slot(v: Variables, batch: BatchVars, machine: int) -> SlotVars:
         largest = min(family.capacities[machine], family.parts)
         present = v.new_bool(f"{name}.present", lambda hint: hint.runs(key, machine))
         size = v.new_int(0, largest, f"{name}.size", lambda hint: hint[key].size * hint.runs(key, machine))
-    durations = {item: recipe.duration for item, recipe in recipes.items()}
     setups = [t for item, r in recipes.items() for t in (r.first_setup, *v.problem.setup_range(machine, item))]
-    duration, shortest, quickest = v.longest(batch, durations), min(setups), min(durations.values())
+    duration, shortest = _duration(v, batch, machine, present, name), min(setups)
     start = end - duration if isinstance(duration, int) else batch.start
 
     def hinted_setup(hint: Hint) -> int:
@@ -99,9 +98,6 @@ def _new_slot(v: Variables, batch: BatchVars, machine: int) -> SlotVars:
 
     def hinted_begin(hint: Hint) -> int:
         return hint[key].begin if hint.runs(key, machine) else v.earliest
-
-    def hinted_length(hint: Hint) -> int:
-        return hint[key].end - hint[key].begin if hint.runs(key, machine) else shortest + quickest
 
     setup: int | IntVar = shortest
     begin = start - shortest
@@ -112,8 +108,35 @@ def _new_slot(v: Variables, batch: BatchVars, machine: int) -> SlotVars:
         model.add(begin == v.earliest).only_enforce_if(~present)
     length = setup + duration
     if not isinstance(setup, int) and not isinstance(duration, int):  # an interval's size may have only one variable
-        length = v.new_int(shortest + quickest, max(setups) + max(durations.values()), f"{name}.length", hinted_length)
-        model.add(length == shortest + quickest).only_enforce_if(~present)
+        least = shortest + duration.domain.min()
+        length = v.new_int(
+            least,
+            max(setups) + duration.domain.max(),
+            f"{name}.length",
+            lambda hint: hint[key].end - hint[key].begin if hint.runs(key, machine) else least,
+        )
+        model.add(length == least).only_enforce_if(~present)
         model.add(begin + setup == start).only_enforce_if(present)
     busy = model.new_optional_interval_var(begin, length, end, present, f"{v.names.prefix}{name}.busy")
     return SlotVars(name, key, machine, present, size, begin, setup, start, duration, end, busy)
+
+
+def _duration(v: Variables, batch: BatchVars, machine: int, present: IntVar, name: str) -> int | IntVar:
+    """The longest processing time among the batch's items, plus the time for each of its parts."""
+    key, family = batch.key, v.families[batch.key[0]]
+    recipes = family.recipes[machine]
+    longest = v.longest(batch, {item: recipe.duration for item, recipe in recipes.items()})
+    if not any(recipe.per_part for recipe in recipes.values()):
+        return longest
+    least, most = family.durations(machine)
+    duration = v.new_int(
+        least,
+        most,
+        f"{name}.duration",
+        lambda hint: hint[key].end - hint[key].start if hint.runs(key, machine) else least,
+    )
+    paces = [recipes[order.item].per_part if order.item in recipes else 0 for order in family.orders.values()]
+    each_part = LinearExpr.weighted_sum([lot.parts for lot in batch.lots.values()], paces)
+    v.model.add(duration == longest + each_part).only_enforce_if(present)
+    v.model.add(duration == least).only_enforce_if(~present)
+    return duration

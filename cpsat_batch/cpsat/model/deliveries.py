@@ -35,12 +35,12 @@ def counted_lots(v: Variables, index: int) -> list[LinearExpr]:
 
 def new_completion(v: Variables, index: int, not_before: int) -> IntVar:
     """When the order's last batch comes out; `not_before` is for batches that the model doesn't hold."""
-    name = f"order#{index}.completion"
+    name = f"{v.names.order(index)}.completion"
     if not v.problem.orders[index].quantity:
         return v.new_int(not_before, not_before, name, lambda hint: not_before)
     if not_before <= v.earliest:
         return _new_last_out(v, index, name)
-    last_out = _new_last_out(v, index, f"order#{index}.last_out")
+    last_out = _new_last_out(v, index, f"{v.names.order(index)}.last_out")
     most = max(not_before, last_out.domain.max())
     completion = v.new_int(not_before, most, name, lambda hint: max(not_before, hint.last_out(index)))
     v.model.add_max_equality(completion, [last_out, not_before])

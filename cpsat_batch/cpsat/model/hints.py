@@ -1,11 +1,12 @@
 """A schedule in the model's terms, from which each variable reads its hinted value."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 from cpsat_batch.cpsat.model.families import later_parts
+from cpsat_batch.cpsat.model.handovers import Handovers
 from heuristics.problem import Plan, Problem
 from heuristics.timing import setups
 
@@ -35,6 +36,7 @@ class Hint:
         """In the order of the plan."""
         self.last_batch: dict[int, HintedBatch] = {}
         """By order, where the batches have lots."""
+        self._taken: dict[int, dict[tuple[Hashable, Hashable], int]] = {}
         self._served: Counter[int] = Counter()
         numbers: Counter[int] = Counter()
         setup, ends = setups(problem, plan), [problem.end(load) for load in plan]
@@ -79,6 +81,25 @@ class Hint:
 
     def items(self, key: Key) -> set[int]:
         return {self.problem.orders[order].item for order in self[key].lots}
+
+    def handovers(self, order: int) -> dict[tuple[Hashable, Hashable], int]:
+        """The order's parts, by the batch or the arrival that they come from, and by the batch that takes them."""
+        if order not in self._taken:
+            taken = self._handovers.into(order).items()
+            self._taken[order] = {(self.key_of(origin), self.key_of(load)): n for (origin, load), n in taken}
+        return self._taken[order]
+
+    def key_of(self, load: Hashable) -> Hashable:
+        """What isn't one of the schedule's batches is its own key."""
+        return self._keys.get(load, load)
+
+    @cached_property
+    def _keys(self) -> dict[Hashable, Key]:
+        return dict(zip(self.plan, self.keys, strict=True))
+
+    @cached_property
+    def _handovers(self) -> Handovers:
+        return Handovers(self.problem, self.plan)
 
     def opening(self, machine: int, if_idle: int) -> int:
         return self.batches[self.sequences[machine][0]].begin if self.sequences[machine] else if_idle

@@ -1,13 +1,15 @@
 """The flowtime and the other costs. Each function for a cost gives rates, with the variables that they are paid for."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import pairwise
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from cpsat_batch.cpsat.model.families import stays_whole
+from cpsat_batch.cpsat.model.deliveries import new_completion
+from cpsat_batch.cpsat.model.families import is_linked, stays_whole
 from cpsat_batch.cpsat.model.hints import Hint, HintedBatch
+from cpsat_batch.cpsat.model.per_part import PerPart
 from cpsat_batch.cpsat.model.variables import LARGEST_SUM, BatchVars, SlotVars, Variables
 
 Term = tuple[int, IntVar]
@@ -23,7 +25,7 @@ def coarseness_of(largest_cost: int) -> int:
 
 
 def flowtime(v: Variables) -> Iterator[Term]:
-    """For each part, its weight times the time from its batch's start until it is both due and out."""
+    """For each part, its weight times the time from its first batch's start until it is both due and out of its last."""
     problem = v.problem
     if problem.is_basic:
         yield from ((problem.weights[item], item_flowtime(v, item)) for item in problem.demand)
@@ -31,9 +33,14 @@ def flowtime(v: Variables) -> Iterator[Term]:
     stays = PerPart(v, "flowtime", partial(_new_stay, v), _stay)
     for family in v.families.values():
         for index, order in family.orders.items():
-            if weight := problem.weight(order):
+            if (weight := problem.weight(order)) and not is_linked(order):
                 parts, total = stays.total(index, problem.fastest[order.item])
                 yield weight * parts, total
+    entries = PerPart(v, "entry", partial(_new_entry, v), lambda batch, _: batch.start - v.earliest)
+    exits = PerPart(v, "exit", partial(_new_exit, v), lambda batch, due: max(due, batch.out) - v.earliest)
+    for chain in problem.chains:
+        if (last := problem.orders[chain[-1]]).quantity and (weight := problem.weight(last)):
+            yield weight, _new_route_flowtime(v, chain, entries, exits)
 
 
 def late_costs_and_fees(v: Variables) -> Iterator[Term]:
@@ -65,7 +72,25 @@ def changeover_costs(v: Variables) -> Iterator[Term]:
             yield cost, taken
 
 
-COSTS = late_costs_and_fees, batch_and_running_costs, changeover_costs
+def makespan_cost(v: Variables) -> Iterator[Term]:
+    problem = v.problem
+    if not problem.makespan_cost:
+        return
+    floor = problem.makespan_floor
+    ready = [
+        (v.times_of_whole(index)[1] if stays_whole(order) else new_completion(v, index, 0), order.finishing)
+        for index, order in enumerate(problem.orders)
+        if order.quantity and order.next < 0
+    ]
+    most = max([floor, *(out.domain.max() + finishing for out, finishing in ready)])
+    makespan = v.new_int(floor, most, "makespan", lambda hint: problem.makespan(hint.plan))
+    v.model.add_max_equality(makespan, [floor, *(out + finishing for out, finishing in ready)])
+    for batches in v.batches.values():
+        v.model.add(makespan >= batches[0].out)  # implied, and known before the lots are chosen
+    yield problem.makespan_cost, makespan
+
+
+COSTS = late_costs_and_fees, batch_and_running_costs, changeover_costs, makespan_cost
 """Those beside the flowtime."""
 
 
@@ -80,6 +105,41 @@ def _new_stay(v: Variables, batch: BatchVars, due: int) -> IntVar:
     return stay
 
 
+def _new_entry(v: Variables, batch: BatchVars, due: int) -> IntVar:
+    most = v.last_ends[batch.key[0]] - v.earliest
+    entry = v.new_int(0, most, f"{batch.name}.entry_for_{due}", lambda hint: hint[batch.key].start - v.earliest)
+    v.model.add(entry == batch.start - v.earliest)
+    return entry
+
+
+def _new_exit(v: Variables, batch: BatchVars, due: int) -> IntVar:
+    most, name = max(due, v.last_ends[batch.key[0]]) - v.earliest, f"{batch.name}.exit_for_{due}"
+    leaves = v.new_int(0, most, name, lambda hint: max(due, hint[batch.key].out) - v.earliest)
+    v.model.add_max_equality(leaves, [due - v.earliest, batch.out - v.earliest])
+    return leaves
+
+
+def _new_route_flowtime(v: Variables, chain: list[int], entries: PerPart, exits: PerPart) -> IntVar:
+    """The times at which an order's parts leave, less those at which they enter. Parts under way entered at 0."""
+    problem, steps = v.problem, [v.problem.orders[index] for index in chain]
+    first, last = steps[0], steps[-1]
+    under_way = (last.quantity - first.quantity) * v.earliest
+    leaving, left = exits.total(chain[-1], max(0, last.due - v.earliest))
+    entering, entered = entries.total(chain[0], 0) if first.quantity else (0, left)
+    least = sum(step.quantity * (problem.fastest[step.item] + step.finishing * (step.next >= 0)) for step in steps)
+
+    def hinted(hint: Hint) -> int:
+        return sum(
+            batch.lots.get(chain[-1], 0) * max(last.due, batch.out) - batch.lots.get(chain[0], 0) * batch.start
+            for batch in hint.batches.values()
+        )
+
+    most = max(least, leaving * left.domain.max() + under_way)
+    total = v.new_int(least, most, f"{v.names.order(chain[-1])}.flowtime", hinted)
+    v.model.add(total == leaving * left - entering * entered + under_way)
+    return total
+
+
 def _tardiness(batch: HintedBatch, due: int) -> int:
     return max(0, batch.out - due)
 
@@ -92,7 +152,8 @@ def _new_tardiness(v: Variables, batch: BatchVars, due: int) -> IntVar:
 
 
 def _new_is_late(v: Variables, index: int, tardiness: IntVar) -> IntVar:
-    is_late = v.new_bool(f"order#{index}.late", lambda hint: hint.last_batch[index].out > v.problem.orders[index].due)
+    due = v.problem.orders[index].due
+    is_late = v.new_bool(f"{v.names.order(index)}.late", lambda hint: hint.last_batch[index].out > due)
     v.model.add(tardiness > 0).only_enforce_if(is_late)
     v.model.add(tardiness == 0).only_enforce_if(~is_late)
     return is_late
@@ -139,87 +200,3 @@ def _wait(v: Variables, batch: BatchVars) -> IntVar:
     wait = v.new_int(0, most, f"{batch.name}.wait", lambda hint: hint[key].size * (last_end - hint[key].end))
     v.model.add_multiplication_equality(wait, batch.size, last_end - batch.end)
     return wait
-
-
-class PerPart:
-    """A time that each part of an order pays for. It depends on the part's batch and due date, so it needs products."""
-
-    def __init__(
-        self,
-        v: Variables,
-        name: str,
-        new: Callable[[BatchVars, int], IntVar],
-        hinted: Callable[[HintedBatch, int], int],
-    ) -> None:
-        self._v, self._name, self._new, self._hinted = v, name, new, hinted
-        self._times: dict[tuple[BatchVars, int], IntVar] = {}
-        self._binary: dict[tuple[BatchVars, int], list[IntVar]] = {}
-
-    def total(self, index: int, least: int) -> tuple[int, IntVar]:
-        """Over the order's parts, as a factor and a variable. No part's time is below `least`."""
-        v, order, name = self._v, self._v.problem.orders[index], f"order#{index}.{self._name}"
-        times = {batch: self._time(batch, order.due) for batch in v.batches[v.problem.families[order.item]]}
-        most = max(least, *(time.domain.max() for time in times.values()))
-        if stays_whole(order):  # which needs no products
-            each = v.new_int(least, most, name, lambda hint: self._hinted(hint.last_batch[index], order.due))
-            for batch, time in times.items():
-                v.model.add(each == time).only_enforce_if(batch.lots[index].present)
-            return order.quantity, each
-        total = v.new_int(
-            order.quantity * least,
-            order.quantity * most,
-            name,
-            lambda hint: sum(self._of_lot(hint[batch.key], index) for batch in times),
-        )
-        v.model.add(total == sum(self._new_product(batch, index, time, least) for batch, time in times.items()))
-        return 1, total
-
-    def _time(self, batch: BatchVars, due: int) -> IntVar:
-        if (batch, due) not in self._times:
-            self._times[batch, due] = self._new(batch, due)
-        return self._times[batch, due]
-
-    def _of_lot(self, batch: HintedBatch, index: int) -> int:
-        return batch.lots.get(index, 0) * self._hinted(batch, self._v.problem.orders[index].due)
-
-    def _new_product(self, batch: BatchVars, index: int, time: IntVar, least: int) -> IntVar:
-        v, parts, name = self._v, batch.lots[index].parts, f"{batch.name}.order#{index}.{self._name}"
-        most = min(v.problem.orders[index].quantity, batch.size.domain.max()) * time.domain.max()
-        product = v.new_int(0, most, name, lambda hint: self._of_lot(hint[batch.key], index))
-        v.model.add_multiplication_equality(product, parts, time)
-        if least:
-            v.model.add(product >= least * parts)  # implied, but linear
-        if v.scope.linear_products:
-            digits = self._digits(batch, v.problem.orders[index].due)
-            shares = [self._new_share(batch, index, place, digit) for place, digit in enumerate(digits)]
-            v.model.add(product == sum(2**place * share for place, share in enumerate(shares)))
-        return product
-
-    def _digits(self, batch: BatchVars, due: int) -> list[IntVar]:
-        """Of the time, in binary."""
-        v, time = self._v, self._times[batch, due]
-        if (batch, due) not in self._binary:
-            self._binary[batch, due] = digits = [
-                v.new_bool(f"{time.name}.bit#{place}", partial(self._hinted_digit, batch, due, place))
-                for place in range(time.domain.max().bit_length())
-            ]
-            v.model.add(time == sum(2**place * digit for place, digit in enumerate(digits)))
-        return self._binary[batch, due]
-
-    def _hinted_digit(self, batch: BatchVars, due: int, place: int, hint: Hint) -> bool:
-        return bool(self._hinted(hint[batch.key], due) >> place & 1)
-
-    def _new_share(self, batch: BatchVars, index: int, place: int, digit: IntVar) -> IntVar:
-        """The lot's parts if the digit is 1."""
-        v, parts, order = self._v, batch.lots[index].parts, self._v.problem.orders[index]
-        most = min(order.quantity, batch.size.domain.max())
-        share = v.new_int(
-            0,
-            most,
-            f"{digit.name}.order#{index}",
-            lambda hint: hint.lot(batch.key, index) * self._hinted_digit(batch, order.due, place, hint),
-        )
-        v.model.add(share == parts).only_enforce_if(digit)
-        v.model.add(share >= parts - most * (1 - digit))
-        v.model.add(share <= most * digit)
-        return share

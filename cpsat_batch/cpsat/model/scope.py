@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
 
 from cpsat_batch.cpsat.model.families import FamilyData, families, stays_whole
 from heuristics.calendar import FOREVER
-from heuristics.problem import Plan, Problem
+from heuristics.problem import Demand, Plan, Problem
 
 _MOST_TRIPLES_COMPARED = 50_000
 _MOST_SLOTS_SOLVED_WHOLE = 24
@@ -32,6 +32,8 @@ class Scope:
     """The same schedules, in a larger model whose LP finds the best lots once the times are chosen."""
     sequences: bool = False
     """Every machine gets a circuit through its slots, also where the setups among them don't need one."""
+    optional: frozenset[int] = frozenset()
+    """Orders of which any number of parts may be made. Only for a model with lots, and without a cost."""
 
     def has(self, slots: Mapping[int, int]) -> bool:
         return all(self.slots[family] >= count for family, count in slots.items())
@@ -58,10 +60,20 @@ def slots_for_full_loads(problem: Problem) -> dict[int, int]:
 
 
 def slots_for_the_best(problem: Problem) -> dict[int, int]:
-    """Where `dropping_is_harmless`, enough for a best schedule.
+    """Where `dropping_is_harmless`, enough for a best schedule."""
+    slots = usual_slots(problem)
+    if problem.has_steps or "per_part" in problem.rules:
+        most = slots_for_any(problem)
+        slots |= {index: most[index] for index, f in families(problem).items() if f.has_steps or f.has_time_per_part}
+    return slots
+
+
+def usual_slots(problem: Problem) -> dict[int, int]:
+    """Enough for a best schedule if parts can move between a family's batches, and emptied batches can be dropped.
 
     Of two batches with room that serve the same due date, or the same order, the cheaper can take parts from the other
-    until it is full or the other has none. So some best schedule has at most one such batch for each.
+    until it is full or the other has none. So some best schedule has at most one such batch for each. Parts can't move
+    like that if they make a batch longer, or if another step depends on their times.
     """
     if problem.is_basic:
         return {
@@ -97,7 +109,7 @@ def slots_within(problem: Problem, cost: int) -> dict[int, int]:
     Each batch has its machine's costs. Each due date can have one batch next to it on each machine, or one on either
     side if it is soft. Further batches are ever farther off, and each makes at least one part wait or be late.
     """
-    slots, spare = slots_for_any(problem), cost - problem.processing_bound
+    slots, spare = slots_for_any(with_deadlines_within(problem, cost)), cost - problem.processing_bound
     for index, family in families(problem).items():
         shortest = {machine: _shortest_batch(problem, family, machine) for machine in family.recipes}
         if not shortest:
@@ -114,26 +126,44 @@ def slots_within(problem: Problem, cost: int) -> dict[int, int]:
     return slots
 
 
+def with_deadlines_within(problem: Problem, cost: int) -> Problem:
+    """It keeps every schedule of at most that cost. Only steps and a makespan cost need this to shorten the horizon."""
+    if not (problem.has_steps or problem.makespan_cost):
+        return problem
+    spare = cost - problem.processing_bound
+
+    def limited(order: Demand) -> Demand:
+        graces = [order.grace]
+        if order.late_cost:
+            graces.append(spare // order.late_cost)
+        if problem.makespan_cost:
+            graces.append(problem.makespan_floor + spare // problem.makespan_cost - order.finishing - order.due)
+        return order._replace(grace=max(0, min(graces)))
+
+    return replace(problem, orders=tuple(limited(order) if order.next < 0 else order for order in problem.orders))
+
+
 def slots_with_spares(problem: Problem) -> dict[int, int]:
     """For a model that gets constraints of the caller's, which may call for more and smaller batches."""
     most, full = slots_for_any(problem), slots_for_full_loads(problem)
     packing = 1 if problem.is_basic else 2  # whole orders may leave batches half empty
     return {
         family: min(most[family], n + min(n + 2, _MOST_SPARE_SLOTS), packing * full[family] + _MOST_EMPTY_SLOTS)
-        for family, n in slots_for_the_best(problem).items()
+        for family, n in usual_slots(problem).items()
     }
 
 
-def is_small(problem: Problem) -> bool:
-    """Whether one model of the whole problem is worth solving."""
+def is_small(problem: Problem, slots: Callable[[Problem], Mapping[int, int]] = slots_for_the_best) -> bool:
+    """Whether one model of the whole problem is worth solving; by default for a proof."""
     orders = len(problem.demand) if problem.is_basic else sum(order.quantity > 0 for order in problem.orders)
-    return orders <= _MOST_SLOTS_SOLVED_WHOLE and sum(slots_for_the_best(problem).values()) <= _MOST_SLOTS_SOLVED_WHOLE
+    return orders <= _MOST_SLOTS_SOLVED_WHOLE and sum(slots(problem).values()) <= _MOST_SLOTS_SOLVED_WHOLE
 
 
 def dropping_is_harmless(problem: Problem) -> bool:
     """Whether every schedule stays valid, and costs no more, when an emptied batch is left out. If in doubt, False.
 
     With changeovers, the setup after the missing batch may get longer or cost more, or it may run into a stop.
+    The batch may also be a bridge between two families whose changeover is forbidden.
     """
     if not has_changeovers(problem):
         return True
@@ -142,17 +172,16 @@ def dropping_is_harmless(problem: Problem) -> bool:
     for machine, (calendar, station) in enumerate(zip(problem.calendars, problem.stations, strict=True)):
         items = {item: problem.families[item] for item in problem.demand if machine in problem.recipes[item]}
         for before, dropped, after in product([None, *set(items.values())], items, items):
-            duration = problem.recipes[dropped][machine].duration
+            into, out_of = problem.change(machine, before, items[dropped]), problem.change(machine, items[dropped], items[after])
+            if into.forbidden or out_of.forbidden:
+                continue
+            direct, recipe = problem.change(machine, before, items[after]), problem.recipes[dropped][machine]
+            duration = recipe.duration + recipe.per_part
             room = problem.setup(machine, items[dropped], after)
             if len(calendar.opens) == 1 and not station.unstaffed.starts:
                 room += problem.setup(machine, before, dropped) + duration
-            saved = station.batch_cost + station.running_cost * duration
-            saved += problem.change(machine, before, items[dropped]).cost
-            saved += problem.change(machine, items[dropped], items[after]).cost
-            if (
-                problem.setup(machine, before, after) > room
-                or problem.change(machine, before, items[after]).cost > saved
-            ):
+            saved = station.batch_cost + station.running_cost * duration + into.cost + out_of.cost
+            if direct.forbidden or problem.setup(machine, before, after) > room or direct.cost > saved:
                 return False
     return True
 
@@ -162,12 +191,13 @@ def has_lots_to_split(problem: Problem) -> bool:
 
 
 def has_changeovers(problem: Problem) -> bool:
-    return bool(problem.changeovers or problem.changeover_costs or any(s.changeovers for s in problem.stations))
+    shared = problem.changeovers or problem.changeover_costs or problem.forbidden
+    return bool(shared or any(s.changeovers for s in problem.stations))
 
 
 def _most_full_batches(problem: Problem, family: FamilyData) -> int:
-    """Those that have no room for another part of one of their orders, or that `min_fill` keeps from giving any."""
-    shares = [family.largest_share(order) for order in family.orders.values() if not stays_whole(order)]
+    """Those that have no room for another least lot of one of their orders, or that `min_fill` keeps from giving any."""
+    shares = [family.largest_share(o) * o.min_lot for o in family.orders.values() if not stays_whole(o)]
     if not shares:
         return 0
     least_fills = (problem.stations[machine].min_fill for machine in family.recipes)
@@ -176,8 +206,7 @@ def _most_full_batches(problem: Problem, family: FamilyData) -> int:
 
 def _shortest_batch(problem: Problem, family: FamilyData, machine: int) -> tuple[int, int]:
     """The least setup after another batch, and the least duration."""
-    recipes = family.recipes[machine]
-    return min(problem.setup_range(machine, item)[0] for item in recipes), min(r.duration for r in recipes.values())
+    return min(problem.setup_range(machine, item)[0] for item in family.recipes[machine]), family.durations(machine)[0]
 
 
 def _least_capacity(problem: Problem, item: int) -> int:
@@ -189,6 +218,9 @@ def horizon(problem: Problem, scope: Scope, by_family: Mapping[int, FamilyData])
 
     After the last due date, release and fixed start, a batch only gains by coming out earlier. Each can be moved to
     the next period that is open and staffed for the longest batch, where it also comes out the moment that it ends.
+
+    With steps, a batch can't move alone. But once the calendars have ended too, all that follows a time in which
+    nothing happens can move earlier together.
     """
     orders = [order for family in by_family.values() for order in family.orders.values()]
     last_limit = max((family.last_limit for family in by_family.values()), default=0)
@@ -198,6 +230,8 @@ def horizon(problem: Problem, scope: Scope, by_family: Mapping[int, FamilyData])
     last_event = max(
         problem.horizon, problem.now, scope.last_start, *fixed_starts, *(order.release for order in orders)
     )
+    if any(family.has_steps for family in by_family.values()):
+        return min(last_limit, _end_of_the_calendars(problem, last_event) + _all_work(problem, scope, by_family))
     latest = last_event
     for machine in range(len(problem.calendars)):
         own = {index: family for index, family in by_family.items() if machine in family.recipes}
@@ -211,31 +245,49 @@ def horizon(problem: Problem, scope: Scope, by_family: Mapping[int, FamilyData])
 
 def least_cost_beyond(problem: Problem, latest: int) -> int | None:
     """Of a schedule with a batch that comes out after that time; None if the hard dates allow none."""
-    cut = (order for order in problem.orders if order.quantity and order.due + order.grace > latest)
+    cut = (o for o in problem.orders if o.quantity and o.next < 0 and o.due + o.grace > latest)
     extra = min((order.late_fee + order.late_cost * (latest + 1 - order.due) for order in cut), default=None)
-    return None if extra is None else problem.processing_bound + extra
+    longer = max(0, latest + 1 - problem.makespan_floor)
+    return None if extra is None else problem.processing_bound + extra + problem.makespan_cost * longer
 
 
 def without_idle_start(problem: Problem, scope: Scope, hint: Plan) -> Problem:
     """Leave out the time that no schedule needs once its batches wait for nothing, which may be decades of seconds."""
+    if problem.makespan_cost:
+        return problem
     first_limit = min(
         *(dues[0][0] for dues in problem.demand.values()),
         *(load.start for load in (*problem.fixed[:1], *hint[:1])),
         *(close for calendar in problem.calendars for close in calendar.closes[:1]),
         *(start for station in problem.stations for start in station.unstaffed.starts[:1]),
+        *(arrival.expires for order in problem.orders for arrival in order.arrivals),
         FOREVER,
     )
-    work = sum(
-        scope.slots[index] * max((_longest_batch(problem, family, machine) for machine in family.recipes), default=0)
-        for index, family in families(problem).items()
-    )
+    work = _all_work(problem, scope, families(problem))
     return replace(problem, calendars=tuple(c.between(first_limit - work, FOREVER) for c in problem.calendars))
+
+
+def _all_work(problem: Problem, scope: Scope, by_family: Mapping[int, FamilyData]) -> int:
+    """The longest that all the slots can take one after another, with their setups and finishing times."""
+    total = 0
+    for index, family in by_family.items():
+        longest = max((_longest_batch(problem, family, machine) for machine in family.recipes), default=0)
+        total += scope.slots[index] * (longest + max(order.finishing for order in family.orders.values()))
+    return total
+
+
+def _end_of_the_calendars(problem: Problem, not_before: int) -> int:
+    """From then on, no machine opens or closes, staff are always there, and all parts under way have arrived."""
+    times = [time for calendar in problem.calendars for time in (*calendar.opens[-1:], *calendar.closes[-1:])]
+    times += (end for station in problem.stations for end in station.unstaffed.ends[-1:])
+    times += (arrival.ready for order in problem.orders for arrival in order.arrivals)
+    return max([not_before, *(time for time in times if time < FOREVER)])
 
 
 def _longest_batch(problem: Problem, family: FamilyData, machine: int) -> int:
     recipes = family.recipes[machine]
     setup = max(max(recipe.first_setup, problem.setup_range(machine, item)[1]) for item, recipe in recipes.items())
-    return setup + max(recipe.duration for recipe in recipes.values())
+    return setup + family.durations(machine)[1]
 
 
 def _end_of_a_free_period(problem: Problem, machine: int, not_before: int, length: int) -> int:

@@ -6,13 +6,16 @@ from dataclasses import replace
 from typing import Any
 
 from heuristics.calendar import FOREVER, Calendar, Unstaffed
-from heuristics.problem import Demand, Plan, Problem, Recipe, Station, Transition
+from heuristics.problem import Arrival, Demand, Plan, Problem, Recipe, Station, Transition
+
+_RECIPE_TIMES = "duration", "setup", "first_setup", "last_end", "per_part"
 
 
 class Reduced:
     """It has the same optimum, because for any choice of batches some best timing lies on the common grid.
 
-    The grid also holds the starts of the hint.
+    The grid also holds the starts of the hint. A batch may have to end just inside unstaffed time, so that its parts
+    come out late enough for a longest wait. Such a problem keeps its ticks.
     """
 
     def __init__(self, problem: Problem, hint: Plan = ()) -> None:
@@ -49,11 +52,12 @@ class Reduced:
             max_durations=self._all(problem.max_durations),
             fixed=self.plan(problem.fixed),
             now=self._time(problem.now),
+            makespan_cost=self._rate(problem.makespan_cost),
+            makespan_floor=self._time(problem.makespan_floor),
         )
 
     def _recipe(self, recipe: Recipe) -> Recipe:
-        times = "duration", "setup", "first_setup", "last_end", "per_part"
-        scaled: dict[str, Any] = {name: self._time(getattr(recipe, name)) for name in times}
+        scaled: dict[str, Any] = {name: self._time(getattr(recipe, name)) for name in _RECIPE_TIMES}
         return recipe._replace(**scaled)
 
     def _order(self, order: Demand) -> Demand:
@@ -64,6 +68,9 @@ class Reduced:
             grace=self._time(order.grace),
             late_cost=self._rate(order.late_cost),
             late_fee=order.late_fee // self.cost_unit,
+            finishing=self._time(order.finishing),
+            max_wait=self._time(order.max_wait),
+            arrivals=tuple(Arrival(self._time(ready), self._time(expires), n) for ready, expires, n in order.arrivals),
         )
 
     def _station(self, station: Station) -> Station:
@@ -81,19 +88,21 @@ class Reduced:
 
 def _times(problem: Problem) -> Iterator[int]:
     """A longest duration isn't among them, as it can be rounded down."""
-    yield from (problem.now, *problem.changeovers.values())
+    yield from (problem.now, problem.makespan_floor, *problem.changeovers.values())
+    if any(order.max_wait < FOREVER for order in problem.orders) and any(s.unstaffed.starts for s in problem.stations):
+        yield 1
     for calendar, station in zip(problem.calendars, problem.stations, strict=True):
         yield from (*calendar.opens, *calendar.closes, *station.unstaffed.starts, *station.unstaffed.ends)
         yield from (change.setup or 0 for change in station.changeovers.values())
     for own in problem.recipes:
-        for duration, _, *others in own.values():
-            yield from (duration, *others)
+        yield from (getattr(recipe, name) for recipe in own.values() for name in _RECIPE_TIMES)
     for order in problem.orders:
-        yield from (order.due, order.release, order.grace)
+        yield from (order.due, order.release, order.grace, order.finishing, order.max_wait)
+        yield from (time for ready, expires, _ in order.arrivals for time in (ready, expires))
 
 
 def _rates(problem: Problem) -> Iterator[int]:
-    yield from (*problem.weights, *(station.running_cost for station in problem.stations))
+    yield from (problem.makespan_cost, *problem.weights, *(station.running_cost for station in problem.stations))
     yield from (rate or 0 for order in problem.orders for rate in (order.weight, order.late_cost))
 
 

@@ -1,7 +1,7 @@
 """The variables. A family's batches are numbered from its last, 0, backward, and each has a slot on each machine."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -28,6 +28,11 @@ class Names:
     """By item, the name of its family."""
     machines: Sequence[object]
     prefix: str = ""
+    steps: Mapping[int, tuple[int, int]] = field(default_factory=dict)
+    """The instance's order and step, for each order that is one of several steps."""
+
+    def order(self, index: int) -> str:
+        return "order#{}.step#{}".format(*self.steps[index]) if index in self.steps else f"order#{index}"
 
 
 class LotVars(NamedTuple):
@@ -108,6 +113,7 @@ class Variables:
         self._beyond: dict[tuple[Key, int], IntVar] = {}
         self._longest: dict[tuple[Key, tuple[tuple[int, int], ...]], IntVar] = {}
         self._openings: dict[int, IntVar] = {}
+        self._whole_times: dict[int, tuple[IntVar, IntVar]] = {}
         self.batches: dict[int, list[BatchVars]] = {family: [] for family in self.families}
         self.on_machine: list[list[SlotVars]] = [[] for _ in problem.calendars]
         self.arcs: list[ArcVar] = []
@@ -122,6 +128,11 @@ class Variables:
 
     def batch_of(self, slot: SlotVars) -> BatchVars:
         return self.batches[slot.family][slot.key[1]]
+
+    def batches_for(self, order: int) -> list[BatchVars]:
+        """Those that may hold its parts."""
+        item, quantity, *_ = self.problem.orders[order]
+        return self.batches[self.problem.families[item]] if quantity else []
 
     def new_int(self, least: int, most: int, name: str, value: Callable[[Hint], int]) -> IntVar:
         self.pause()
@@ -163,6 +174,20 @@ class Variables:
             longer = [least + (time - least) * batch.holds[item] for item, time in times.items() if time > least]
             self.model.add_max_equality(self._longest[known], longer)
         return self._longest[known]
+
+    def times_of_whole(self, index: int) -> tuple[IntVar, IntVar]:
+        """When the one batch of an order that stays whole starts, and when it comes out."""
+        if index not in self._whole_times:
+            item, name = self.problem.orders[index].item, self.names.order(index)
+            times = self.earliest, self.last_ends[self.problem.families[item]]
+            start = self.new_int(*times, f"{name}.start", lambda hint: hint.last_batch[index].start)
+            out = self.new_int(*times, f"{name}.out", lambda hint: hint.last_batch[index].out)
+            self.model.add(out >= start + self.problem.fastest[item])  # implied, and known before the batch is chosen
+            for batch in self.batches_for(index):
+                self.model.add(start == batch.start).only_enforce_if(batch.lots[index].present)
+                self.model.add(out == batch.out).only_enforce_if(batch.lots[index].present)
+            self._whole_times[index] = start, out
+        return self._whole_times[index]
 
     def opening(self, machine: int) -> IntVar:
         """No later than the machine's first setup."""

@@ -14,6 +14,7 @@ from cpsat_batch.cpsat.model.scope import (
     slots_for_full_loads,
     slots_for_the_best,
     slots_within,
+    with_deadlines_within,
     without_idle_start,
 )
 from cpsat_batch.cpsat.model.units import Reduced
@@ -62,7 +63,8 @@ class WholeSearch:
         incumbent, units = self._incumbent, Reduced(self._incumbent.problem, hint)
         hint = units.plan(hint)
         scope = replace(scope, last_start=0).holding(hint)
-        formulation = Formulation(without_idle_start(units.problem, scope, hint), scope, budget.spend)
+        problem = with_deadlines_within(units.problem, units.problem.cost(hint)) if hint else units.problem
+        formulation = Formulation(without_idle_start(problem, scope, hint), scope, budget.spend)
         formulation.model.minimize(formulation.cost)
         if hint:
             formulation.hint(hint)

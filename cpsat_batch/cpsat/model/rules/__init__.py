@@ -1,6 +1,6 @@
 """The rules of a schedule, one function each. A rule that a problem doesn't have adds nothing to its model."""
 
-from cpsat_batch.cpsat.model.rules import counts, lots, setups, times
+from cpsat_batch.cpsat.model.rules import counts, lots, setups, steps, times
 
 RULES = (
     counts.a_batch_runs_on_one_machine,
@@ -11,6 +11,7 @@ RULES = (
     lots.lots_make_up_batches_and_orders,
     lots.items_keep_to_their_machines,
     lots.the_fill_keeps_its_limits,
+    lots.further_limits_are_kept,
     lots.a_batch_takes_its_longest_processing_time,
     lots.no_item_stays_in_too_long,
     lots.what_comes_out_first_serves_what_is_due_first,
@@ -21,4 +22,5 @@ RULES = (
     times.batches_come_out_when_staff_are_there,
     times.fixed_batches_are_kept_and_no_other_begins_before_now,
     setups.setups_follow_the_previous_batch,
+    steps.parts_flow_from_step_to_step,
 )

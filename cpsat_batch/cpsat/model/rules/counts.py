@@ -28,13 +28,15 @@ def sizes_keep_the_capacity(v: Variables) -> None:
 
 def the_ordered_parts_are_made(v: Variables) -> None:
     for family, batches in v.batches.items():
-        parts = v.families[family].parts
+        parts, needs_all = v.families[family].parts, v.scope.optional.isdisjoint(v.families[family].orders)
         v.model.add(batches[0].served == batches[0].size)
         for later, batch in pairwise(batches):
             v.pause()
             v.model.add(batch.served == later.served + batch.size)
-            v.model.add(later.served == parts).only_enforce_if(~batch.present)
-        v.model.add(batches[-1].served == parts)
+            if needs_all:
+                v.model.add(later.served == parts).only_enforce_if(~batch.present)
+        if needs_all:
+            v.model.add(batches[-1].served == parts)
 
 
 def batches_are_numbered_from_the_last(v: Variables) -> None:

@@ -30,7 +30,9 @@ def lots_make_up_batches_and_orders(v: Variables) -> None:
             v.model.add(batch.size == LinearExpr.sum([lot.parts for lot in batch.lots.values()]))
             v.model.add_bool_and([~lot.present for lot in batch.lots.values()]).only_enforce_if(~batch.present)
         for index, order in family.orders.items():
-            if stays_whole(order):
+            if index in v.scope.optional:
+                v.model.add(LinearExpr.sum([batch.lots[index].parts for batch in batches]) <= order.quantity)
+            elif stays_whole(order):
                 v.model.add_exactly_one(batch.lots[index].present for batch in batches)
             else:
                 v.model.add(LinearExpr.sum([batch.lots[index].parts for batch in batches]) == order.quantity)
@@ -63,6 +65,19 @@ def the_fill_keeps_its_limits(v: Variables) -> None:
                 v.model.add_linear_constraint(taken, least, most).only_enforce_if(chosen)
 
 
+def further_limits_are_kept(v: Variables) -> None:
+    for family, batches in _with_lots(v):
+        users = {index: order for index, order in family.orders.items() if order.uses}
+        for place, machine in enumerate(family.recipes):
+            for limit, total in enumerate(v.problem.stations[machine].limits):
+                if sum(order.quantity * order.uses[limit] for order in users.values()) <= total:
+                    continue
+                uses = [min(order.uses[limit], total + 1) for order in users.values()]
+                for batch in batches:
+                    used = LinearExpr.weighted_sum([batch.lots[index].parts for index in users], uses)
+                    v.model.add(used <= total).only_enforce_if(batch.slots[place].present)
+
+
 def a_batch_takes_its_longest_processing_time(v: Variables) -> None:
     for _, batches in _with_lots(v):
         for batch in batches:
@@ -72,7 +87,7 @@ def a_batch_takes_its_longest_processing_time(v: Variables) -> None:
 
 def no_item_stays_in_too_long(v: Variables) -> None:
     for family, batches in _with_lots(v):
-        longest = max((recipe.duration for own in family.recipes.values() for recipe in own.values()), default=0)
+        longest = max((family.durations(machine)[1] for machine in family.recipes), default=0)
         for batch in batches:
             for item, holds in batch.holds.items():
                 if (limit := v.problem.max_durations[item]) < longest:
@@ -92,10 +107,10 @@ def _with_lots(v: Variables) -> Iterator[tuple[FamilyData, list[BatchVars]]]:
 
 
 def _fill_limits(v: Variables, family: FamilyData, machine: int) -> _FillLimits:
-    recipes = family.recipes[machine]
+    recipes = {item: recipe for item, recipe in family.recipes[machine].items() if not recipe.is_unlimited}
     capacities = [recipe.capacity for recipe in recipes.values()]
     common = math.lcm(*capacities)
-    whole = min(common, max(_FINEST_FILL, *capacities))
+    whole = min(common, max([_FINEST_FILL, *capacities]))
     takes = tuple(
         min(whole + 1, order.size * whole // recipes[order.item].capacity) if order.item in recipes else 0
         for order in family.orders.values()

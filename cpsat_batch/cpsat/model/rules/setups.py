@@ -1,4 +1,4 @@
-"""Setups that depend on what ran before, and on what a batch holds."""
+"""Setups that depend on what ran before and on what a batch holds, and changeovers that are forbidden."""
 
 from collections.abc import Iterator
 
@@ -25,8 +25,9 @@ def setups_follow_the_previous_batch(v: Variables) -> None:
 def _sequence_matters(v: Variables, machine: int, recipes: dict[int, Recipe]) -> bool:
     problem = v.problem
     setups = (problem.setup_range(machine, item) for item in recipes)
-    has_costs = problem.changeover_costs or any(c.cost for c in problem.stations[machine].changeovers.values())
-    return bool(recipes) and bool(v.scope.sequences or has_costs or any(least < most for least, most in setups))
+    own = problem.stations[machine].changeovers.values()
+    has_terms = problem.changeover_costs or problem.forbidden or any(c.cost or c.forbidden for c in own)
+    return bool(recipes) and bool(v.scope.sequences or has_terms or any(least < most for least, most in setups))
 
 
 def _mark_the_first_batch(v: Variables, machine: int) -> None:
@@ -54,8 +55,11 @@ def _chain_the_batches(v: Variables, machine: int) -> None:
         arcs += [(0, node, first), (node, 0, last), (node, node, ~slot.present)]
         v.model.add_implication(idle, ~slot.present)
         v.model.add(slot.setup == _setup_after(v, None, slot)).only_enforce_if(first)
-        setups = {family: _setup_after(v, family, slot) for family in present}
-        for before in _possible_predecessors(v, slot):
+        if v.problem.change(machine, None, slot.family).forbidden:
+            v.model.add(first == 0)
+        allowed = (family for family in present if not v.problem.change(machine, family, slot.family).forbidden)
+        setups = {family: _setup_after(v, family, slot) for family in allowed}
+        for before in (other for other in _possible_predecessors(v, slot) if other.family in setups):
             arcs.append((nodes[before], node, follows := _arc(v, machine, before, slot)))
             if not isinstance(slot.setup, int):
                 v.model.add(slot.setup == setups[before.family]).only_enforce_if(follows)
