@@ -2,7 +2,7 @@
 
 import numbers
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
@@ -22,9 +22,9 @@ from cpsat_batch.cpsat.model.variables import LARGEST_SUM, ModelTooLarge, Names,
 from cpsat_batch.data.exact import Number, plain, shift_point, to_number
 from cpsat_batch.data.instance import Anchoring, Instance, is_plain
 from cpsat_batch.data.schedule import Schedule
-from cpsat_batch.data.shop import family_of
 from cpsat_batch.errors import InputError, quoted, require_choice, unknown
 from cpsat_batch.ticks.conversion import Ticks
+from heuristics.problem import Load, Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Slot:
     """A batch that a machine may run. Times are in ticks, and mean something only if it is `present`."""
 
     item: str
-    """The family, which for an item without one is its name."""
+    """The family, which for an item without one is its name, and for a step without one `Item/step`."""
     machine: str
     number: int
     """0 for the family's batch that comes out last, 1 for the one before, and so on. One machine at most runs each."""
@@ -48,19 +48,27 @@ class Slot:
     """From `start` to `end`."""
     setup_interval: IntervalVar
     """From `setup_start` to `start`."""
-    _new_lots: Callable[[], Mapping[int, LinearExpr]] = field(default=dict, repr=False)
+    _new_lots: Callable[[], Mapping[tuple[int, int], LinearExpr]] = field(default=dict, repr=False)
 
     @cached_property
     def lots(self) -> Mapping[int, LinearExpr]:
         """Its parts for each order of the family, by index into `instance.orders`; 0 if the slot isn't present."""
+        lots: dict[int, LinearExpr] = {}
+        for (order, _), parts in self.lots_by_step.items():
+            lots[order] = lots[order] + parts if order in lots else parts
+        return MappingProxyType(lots)
+
+    @cached_property
+    def lots_by_step(self) -> Mapping[tuple[int, int], LinearExpr]:
+        """The same by order and step. A step is an index into the item's steps, and 0 for an item without any."""
         return MappingProxyType(self._new_lots())
 
 
 class SlotMaker:
     """Lots take variables of their own, so they are made only when asked for."""
 
-    def __init__(self, formulation: Formulation) -> None:
-        self._formulation, self._v = formulation, formulation.variables
+    def __init__(self, formulation: Formulation, order_steps: Sequence[tuple[int, int]]) -> None:
+        self._formulation, self._v, self._order_steps = formulation, formulation.variables, order_steps
         self._counted: dict[int, list[LinearExpr]] = {}
 
     def public(self, slot: SlotVars) -> Slot:
@@ -82,8 +90,8 @@ class SlotMaker:
             _new_lots=lambda: self._lots(slot),
         )
 
-    def _lots(self, slot: SlotVars) -> dict[int, LinearExpr]:
-        lots = {order: self._lot(slot, order) for order in self._v.families[slot.family].orders}
+    def _lots(self, slot: SlotVars) -> dict[tuple[int, int], LinearExpr]:
+        lots = {self._order_steps[order]: self._lot(slot, order) for order in self._v.families[slot.family].orders}
         self._formulation.hint_the_rest()
         return lots
 
@@ -98,7 +106,7 @@ class SlotMaker:
         def hinted(hint: Hint) -> int:
             return hint.lot(slot.key, order) * hint.runs(slot.key, slot.machine)
 
-        here = v.new_int(0, v.problem.orders[order].quantity, f"{slot.name}.order#{order}.parts", hinted)
+        here = v.new_int(0, v.problem.orders[order].quantity, f"{slot.name}.{v.names.order(order)}.parts", hinted)
         v.model.add(here == parts).only_enforce_if(slot.present)
         v.model.add(here == 0).only_enforce_if(~slot.present)
         return here
@@ -152,13 +160,14 @@ class BatchModel:
     ) -> None:
         self.instance: Instance = ticks.instance
         self.anchoring: Anchoring = anchoring
-        families = [family_of(item) for item in ticks.instance.items]
-        names = Names(families, [machine.name for machine in ticks.instance.machines], prefix)
+        families = [operation.family for operation in ticks.operations]
+        steps = {index: ticks.order_steps[index] for chain in ticks.problem.chains for index in chain}
+        names = Names(families, [machine.name for machine in ticks.instance.machines], prefix, steps)
         scope = replace(scope, first_out_first_served=is_plain(ticks.instance))
         self._ticks, self._past, self._may_warn = ticks, Past(ticks), False
         self._formulation = Formulation(ticks.problem, scope, pause, model, names)
         self._completions: dict[int, IntVar] = {}
-        v, maker = self._formulation.variables, SlotMaker(self._formulation)
+        v, maker = self._formulation.variables, SlotMaker(self._formulation, ticks.order_steps)
         self.model: CpModel = self._formulation.model
         self.horizon: int = v.latest
         """No batch comes out later, in ticks. Without soft due dates it is the last due date."""
@@ -166,7 +175,7 @@ class BatchModel:
         self.slot_counts: Mapping[str, int] = MappingProxyType(
             {name: scope.slots.get(family, 0) for name, family in families_by_name(ticks).items()}
         )
-        """By family, and by item for its family: the most batches that it can have."""
+        """By family, and by item without steps for its family: the most batches that it can have."""
         self.has_all_slots: bool = scope.has(slots_for_any(ticks.problem))
         """If not, the solver's OPTIMAL, INFEASIBLE and bound hold only for schedules within `slot_counts`."""
 
@@ -177,7 +186,7 @@ class BatchModel:
 
     @cached_property
     def cost(self) -> LinearExpr:
-        """The total cost, in the same unit: the flowtime and any late, batch, running and changeover costs."""
+        """The total cost, in the same unit: the flowtime and all the other costs that the instance has."""
         return self._objective("cost", self._formulation.cost, self._ticks.sunk_cost)
 
     @property
@@ -194,7 +203,7 @@ class BatchModel:
         self._minimize(self.cost)
 
     def completion(self, order: int) -> IntVar:
-        """When the last part of `instance.orders[order]` comes out, in ticks; 0 for an order of no parts."""
+        """When the last part of `instance.orders[order]` comes out of its last step, in ticks; 0 if it has none."""
         count = len(self.instance.orders)
         if not isinstance(order, numbers.Integral) or not 0 <= int(order) < count:
             raise InputError(f"order must be an index into the instance's {count:,} orders, not {quoted(order)}")
@@ -227,7 +236,8 @@ class BatchModel:
         v = self._formulation.variables
         for family, needed in v.scope.holding(plan).slots.items():
             if needed > v.scope.slots[family]:
-                kind = "family" if self.instance.items[family].family else "item"
+                operation = self._ticks.operations[family]
+                kind = "family" if operation.item.family or operation.item.steps else "item"
                 raise InputError(
                     f"the hint has {needed:,} batches of {kind} {quoted(v.names.families[family])}, and the model "
                     f"{v.scope.slots[family]:,} slots for it; raise slots"
@@ -278,7 +288,10 @@ def model_with_scope(
 
 
 def _scope(ticks: Ticks, slots: int | Mapping[str, int] | str | None) -> Scope:
-    most, counts, families = slots_for_any(ticks.problem), slots_with_spares(ticks.problem), families_by_name(ticks)
+    most, counts = slots_for_any(ticks.problem), slots_with_spares(ticks.problem)
+    families = {name: [family] for name, family in families_by_name(ticks).items()}
+    for operation in (operation for operation in ticks.operations if operation.item.steps):
+        families.setdefault(operation.item.name, []).append(ticks.family_index[operation.family])
     if slots == "all":
         return Scope(most)
     wanted = slots if isinstance(slots, Mapping) else {} if slots is None else dict.fromkeys(families, slots)
@@ -287,13 +300,25 @@ def _scope(ticks: Ticks, slots: int | Mapping[str, int] | str | None) -> Scope:
             raise InputError(f"slots: {unknown('item', str(name), families)}")
         if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
             raise InputError(f"slots must be whole numbers from 1 up, or 'all', not {quoted(count)}")
-        if (family := families[name]) in counts:
+        for family in counts.keys() & families[name]:
             counts[family] = max(counts[family], min(int(count), most[family]))
     return Scope(counts)
 
 
 def families_by_name(ticks: Ticks) -> dict[str, int]:
-    return {name: ticks.problem.families[item] for name, item in ticks.item_index.items()} | ticks.family_index
+    items = ((name, item) for name, item in ticks.item_index.items() if not ticks.instance.items[item].steps)
+    return {name: ticks.problem.families[item] for name, item in items} | ticks.family_index
+
+
+def flowtime_of(problem: Problem, loads: Iterable[Load]) -> int:
+    """Of batches with lots. A part counts from the start of its first step, and until it leaves after its last."""
+    total = 0
+    for load in loads:
+        out = problem.out(load)
+        for order, parts in ((problem.orders[index], parts) for index, parts in load.lots):
+            leaves, enters = max(out, order.due) * (order.next < 0), load.start * (order.previous < 0)
+            total += parts * problem.weight(order) * (leaves - enters)
+    return total
 
 
 class Past:
@@ -301,13 +326,12 @@ class Past:
 
     def __init__(self, ticks: Ticks) -> None:
         problem = ticks.unfolded
-        self.flowtime = ticks.sunk_cost - problem.cost_of_lots(ticks.begun)
+        finishing = ticks.sunk_cost - replace(problem, makespan_cost=0).cost_of_lots(ticks.begun)
+        self.flowtime = finishing + flowtime_of(problem, ticks.begun)
         """Of those batches, and of the finishing times."""
         self.last_outs: dict[int, int] = {}
         """By order, when the last of those batches with parts for it comes out."""
         for load in ticks.begun:
             out = problem.out(load)
-            for index, parts in load.lots:
-                order = problem.orders[index]
-                self.flowtime += parts * problem.weight(order) * (max(out, order.due) - load.start)
+            for index, _ in load.lots:
                 self.last_outs[index] = max(out, self.last_outs.get(index, 0))

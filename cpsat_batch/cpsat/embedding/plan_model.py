@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from cpsat_batch.cpsat.embedding.batch_model import BatchModel, Past, Slot, SlotMaker, families_by_name
+from cpsat_batch.cpsat.embedding.batch_model import BatchModel, Past, Slot, SlotMaker, families_by_name, flowtime_of
 from cpsat_batch.cpsat.model.deliveries import new_completion
 from cpsat_batch.cpsat.model.families import FamilyData
 from cpsat_batch.cpsat.search.window_model import WindowModel
 from cpsat_batch.data.instance import Anchoring
-from cpsat_batch.data.shop import family_of
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.problem import Load, Plan
 from heuristics.timing import setups
@@ -54,7 +53,7 @@ class PlanModel(BatchModel):
             if load not in free:
                 batches[load.item].append((self._outs[load], partial(self._known_batch, load, setup)))
         if window:
-            maker = SlotMaker(window.free)
+            maker = SlotMaker(window.free, frame.ticks.order_steps)
             for family, own in window.free.variables.batches.items():
                 out = max(self._outs[load] for load in free if load.item == family)
                 for batch in own:
@@ -73,11 +72,7 @@ class PlanModel(BatchModel):
 
     @cached_property
     def flowtime(self) -> LinearExpr:
-        problem, total = self._ticks.problem, self._frame.past.flowtime
-        for load, out in self._outs.items():
-            lots = ((problem.orders[order], parts) for order, parts in load.lots)
-            total += sum(parts * problem.weight(order) * (max(out, order.due) - load.start) for order, parts in lots)
-        return self._total(total)
+        return self._total(self._frame.past.flowtime + flowtime_of(self._ticks.problem, self._plan))
 
     @cached_property
     def cost(self) -> LinearExpr:
@@ -115,12 +110,14 @@ class PlanModel(BatchModel):
         if load in self.kept:
             present, size = self.kept[load], model.new_int_var(0, load.size, "")
             model.add(size == load.size * present)
-        slot = self._slot(present, size, end, setup, duration, lambda: {o: n * present for o, n in load.lots})
+        steps = self._ticks.order_steps
+        slot = self._slot(present, size, end, setup, duration, lambda: {steps[o]: n * present for o, n in load.lots})
         return self._batch(load.item, {load.machine: slot}, number)
 
     def _batch(self, family: int, slots: Mapping[int, Slot], number: int) -> list[Slot]:
         """With its name and number in the whole schedule, and with an absent slot on each other machine."""
-        data, name = self._frame.families[family], family_of(self.instance.items[family])
+        data, name = self._frame.families[family], self._ticks.operations[family].family
+        steps = self._ticks.order_steps
         end = next((slot.end for slot in slots.values()), self._zero)
 
         def named(machine: int, slot: Slot) -> Slot:
@@ -130,7 +127,7 @@ class PlanModel(BatchModel):
                 machine=self.instance.machines[machine].name,
                 number=number,
                 capacity=data.capacities[machine],
-                _new_lots=lambda: {**dict.fromkeys(data.orders, self._zero), **slot.lots},
+                _new_lots=lambda: {**{steps[order]: self._zero for order in data.orders}, **slot.lots_by_step},
             )
 
         return [named(m, slots.get(m) or self._slot(self._zero, self._zero, end, 0, 0, dict)) for m in data.recipes]
@@ -142,7 +139,7 @@ class PlanModel(BatchModel):
         end: IntVar,
         setup: int,
         duration: int,
-        lots: Callable[[], Mapping[int, LinearExpr]],
+        lots: Callable[[], Mapping[tuple[int, int], LinearExpr]],
     ) -> Slot:
         start, new_interval = end - duration, self.model.new_optional_fixed_size_interval_var
         intervals = new_interval(start, duration, present, ""), new_interval(start - setup, setup, present, "")

@@ -6,7 +6,7 @@ from cpsat_batch.cpsat.engine.runner import SolverResponse, run
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.cpsat.feasibility.periods import PeriodModel
 from cpsat_batch.cpsat.model.formulation import Formulation
-from cpsat_batch.cpsat.model.scope import Scope, dropping_is_harmless, slots_for_any, slots_to_fit
+from cpsat_batch.cpsat.model.scope import Scope, dropping_is_harmless, slots_for_any, slots_to_fit, usual_slots
 from cpsat_batch.cpsat.model.units import Reduced
 from cpsat_batch.cpsat.model.variables import ModelTooLarge
 from heuristics.budget import Budget, OutOfBudget
@@ -28,14 +28,19 @@ _LP_WITHOUT_PRESOLVE = (
 _MOST_SLOTS = 120
 
 
-def decide(problem: Problem, budget: Budget, settings: CpSettings, tuning: str = "") -> SolverResponse:
-    """A schedule that keeps the hard dates, or the proof that there is none. If the budget ends first, neither."""
+def decide(
+    problem: Problem, budget: Budget, settings: CpSettings, tuning: str = "", optional: frozenset[int] = frozenset()
+) -> SolverResponse:
+    """A schedule that keeps the hard dates, or the proof that there is none. If the budget ends first, neither.
+
+    The `optional` orders, which have no hard date, may be made in part or not at all.
+    """
     bare = only_the_limits(problem)
     units = Reduced(bare)
     if bare.is_basic:
         response = _count(units.problem, [0], lambda model: model.require_orders(0), budget, settings, tuning)
     else:
-        response = _place(units.problem, budget, settings)
+        response = _place(units.problem, optional, budget, settings)
     if not response.plan:
         return SolverResponse(infeasible=response.infeasible)
     plan = units.restored(response.plan)
@@ -94,12 +99,22 @@ def _count(
     return run(model, budget, settings, tuning)
 
 
-def _place(problem: Problem, budget: Budget, settings: CpSettings) -> SolverResponse:
-    slots = slots_to_fit(problem) if dropping_is_harmless(problem) else slots_for_any(problem)
-    if sum(slots.values()) > _MOST_SLOTS:
+def _place(problem: Problem, optional: frozenset[int], budget: Budget, settings: CpSettings) -> SolverResponse:
+    """Where a proof needs a slot for each part, a schedule is sought with the usual number first."""
+    enough = slots_to_fit(problem) if dropping_is_harmless(problem) else slots_for_any(problem)
+    few = {family: min(count, enough[family]) for family, count in usual_slots(problem).items()}
+    if 2 * sum(few.values()) <= sum(enough.values()):
+        share = budget if sum(enough.values()) > _MOST_SLOTS else budget.share(budget.left / 2)
+        if plan := _place_in(problem, Scope(few, optional=optional), share, settings).plan:
+            return SolverResponse(plan)
+    return _place_in(problem, Scope(enough, optional=optional), budget, settings)
+
+
+def _place_in(problem: Problem, scope: Scope, budget: Budget, settings: CpSettings) -> SolverResponse:
+    if sum(scope.slots.values()) > _MOST_SLOTS:
         return SolverResponse()
     try:
-        formulation = Formulation(problem, Scope(slots), budget.spend)
+        formulation = Formulation(problem, scope, budget.spend)
     except (OutOfBudget, ModelTooLarge):
         return SolverResponse()
     return run(formulation, budget, settings, _WITHOUT_THE_LP)

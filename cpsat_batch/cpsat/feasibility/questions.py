@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from cpsat_batch.cpsat.engine.settings import CpSettings
 from cpsat_batch.cpsat.feasibility.fitting import decide, decide_from
+from cpsat_batch.cpsat.model.families import unlinked
 from cpsat_batch.cpsat.model.scope import has_changeovers
 from heuristics.bounds.lone_orders import earliest_outs
 from heuristics.bounds.relaxation import (
@@ -67,7 +68,10 @@ def is_refuted(problem: Problem, budget: Budget, settings: CpSettings) -> bool:
 
 
 def small_conflict(problem: Problem, budget: Budget, settings: CpSettings) -> tuple[int, ...]:
-    """As few orders as possible that can't all be met. It is empty if the fixed batches alone are infeasible."""
+    """As few orders as possible that can't all be met. It is empty if the fixed batches alone are infeasible.
+
+    An order with several steps goes by its last, which has the instance's index.
+    """
 
     def fails(orders: Collection[int]) -> bool:
         return _cannot_fit(problem, orders, budget.share(budget.left / 8), settings)
@@ -75,7 +79,11 @@ def small_conflict(problem: Problem, budget: Budget, settings: CpSettings) -> tu
     if problem.fixed and fails(()):
         return ()
     orders = _conflict_of_the_tightest(problem, budget.share(budget.left / 4), settings)
-    orders = orders or [index for index, parts in enumerate(open_quantities(problem)) if parts]
+    last_steps = {step: chain[-1] for chain in problem.chains for step in chain}
+    steps_to_plan = (index for index, parts in enumerate(open_quantities(problem)) if parts or index in last_steps)
+    orders = orders or sorted(
+        {last_steps.get(index, index) for index in steps_to_plan if problem.orders[index].quantity}
+    )
     if any(station.min_fill for station in problem.stations):  # which binds only on a family with all its orders
         families = defaultdict(list)
         for index in orders:
@@ -115,7 +123,7 @@ def _conflict_of_the_tightest(problem: Problem, budget: Budget, settings: CpSett
     def slack(index: int) -> float:
         order = problem.orders[index]
         recipes = problem.recipes[order.item].values()
-        pace = sum(recipe.capacity / (recipe.setup + recipe.duration) for recipe in recipes)
+        pace = sum(r.capacity / (r.setup + r.duration + r.capacity * r.per_part) for r in recipes)
         return hard_date(order) - outs[index] - order.quantity * order.size / pace
 
     by_slack = sorted(outs, key=slack)
@@ -126,7 +134,7 @@ def _conflict_of_the_tightest(problem: Problem, budget: Budget, settings: CpSett
 
 
 def _cannot_fit(problem: Problem, kept: Collection[int], budget: Budget, settings: CpSettings) -> bool:
-    """The other orders may still be made, because a batch between two others can shorten their changeover."""
+    """The other orders may still be made, because a batch between two others can shorten or allow their changeover."""
     alone = with_only(problem, kept)
     if lateness_bound(alone) or _is_overloaded(alone, budget, settings):
         return True
@@ -135,8 +143,10 @@ def _cannot_fit(problem: Problem, kept: Collection[int], budget: Budget, setting
         return True
     if not has_changeovers(problem):
         return False
-    orders = tuple(
-        order if index in kept else order._replace(due=FOREVER) if problem.is_basic else order._replace(grace=FOREVER)
-        for index, order in enumerate(problem.orders)
-    )
-    return decide(without_least_fills(replace(problem, orders=orders)), budget, settings).infeasible
+    if problem.is_basic:
+        orders = tuple(o if index in kept else o._replace(due=FOREVER) for index, o in enumerate(problem.orders))
+        return decide(replace(problem, orders=orders), budget, settings).infeasible
+    steps = {*kept, *(step for chain in problem.chains if chain[-1] in kept for step in chain)}
+    others = frozenset(range(len(problem.orders))) - steps
+    orders = tuple(unlinked(o)._replace(grace=FOREVER) if i in others else o for i, o in enumerate(problem.orders))
+    return decide(without_least_fills(replace(problem, orders=orders)), budget, settings, optional=others).infeasible

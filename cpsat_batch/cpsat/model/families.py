@@ -87,6 +87,10 @@ def is_linked(order: Demand) -> bool:
     return order.previous >= 0 or order.next >= 0
 
 
+def unlinked(order: Demand) -> Demand:
+    return order._replace(previous=-1, next=-1, max_wait=FOREVER, arrivals=(), waiting=0)
+
+
 def _last_out(problem: Problem, order: Demand) -> int:
     """Its hard date or, if other steps follow, the last time from which they can keep theirs."""
     if order.next < 0:

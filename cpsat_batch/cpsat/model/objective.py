@@ -25,7 +25,7 @@ def coarseness_of(largest_cost: int) -> int:
 
 
 def flowtime(v: Variables) -> Iterator[Term]:
-    """For each part, its weight times the time from its first batch's start until it is both due and out of its last."""
+    """For each part, its weight times the time from its first start until it is both due and finally out."""
     problem = v.problem
     if problem.is_basic:
         yield from ((problem.weights[item], item_flowtime(v, item)) for item in problem.demand)

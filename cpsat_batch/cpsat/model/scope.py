@@ -172,7 +172,10 @@ def dropping_is_harmless(problem: Problem) -> bool:
     for machine, (calendar, station) in enumerate(zip(problem.calendars, problem.stations, strict=True)):
         items = {item: problem.families[item] for item in problem.demand if machine in problem.recipes[item]}
         for before, dropped, after in product([None, *set(items.values())], items, items):
-            into, out_of = problem.change(machine, before, items[dropped]), problem.change(machine, items[dropped], items[after])
+            into, out_of = (
+                problem.change(machine, before, items[dropped]),
+                problem.change(machine, items[dropped], items[after]),
+            )
             if into.forbidden or out_of.forbidden:
                 continue
             direct, recipe = problem.change(machine, before, items[after]), problem.recipes[dropped][machine]
@@ -196,7 +199,7 @@ def has_changeovers(problem: Problem) -> bool:
 
 
 def _most_full_batches(problem: Problem, family: FamilyData) -> int:
-    """Those that have no room for another least lot of one of their orders, or that `min_fill` keeps from giving any."""
+    """Those without room for another least lot of one of their orders, or that `min_fill` keeps from giving any."""
     shares = [family.largest_share(o) * o.min_lot for o in family.orders.values() if not stays_whole(o)]
     if not shares:
         return 0

@@ -14,10 +14,12 @@ from typing import NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, Domain, LinearExpr
 
+from cpsat_batch.cpsat.model.families import is_linked, unlinked
 from cpsat_batch.cpsat.model.formulation import Formulation
 from cpsat_batch.cpsat.model.objective import Term, coarseness_of, largest_sum
 from cpsat_batch.cpsat.model.scope import Scope, has_changeovers, slots_for_the_best
 from cpsat_batch.cpsat.model.variables import SlotVars
+from cpsat_batch.cpsat.search.window_links import WindowLinks
 from heuristics.calendar import FOREVER, Calendar
 from heuristics.lateness import plan_for
 from heuristics.problem import Demand, Load, Lot, Plan, Problem, Recipe, Station
@@ -44,7 +46,9 @@ def segments_around(
 
     A segment ends at a fixed batch. The result is empty if no batch near the centre can change.
     """
-    others = sorted({m for item in problem.items(centre) for m in problem.recipes[item]} - {centre.machine})
+    linked = (step for index, _ in centre.lots for step in (problem.orders[index].previous, problem.orders[index].next))
+    items = {*problem.items(centre), *(problem.orders[step].item for step in linked if step >= 0)}
+    others = sorted({machine for item in items for machine in problem.recipes[item]} - {centre.machine})
     machines = [
         centre.machine,
         *rng.sample(others, min(len(others), rng.randrange(_MOST_MACHINES + 1), _MOST_MACHINES - 1)),
@@ -88,7 +92,7 @@ class WindowModel:
         shifting = sorted(load for segment in segments.values() for load in (*segment.early, *segment.late))
         self._old = {*self.free_loads, *shifting}
         self._setups = dict(zip(plan, setups(problem, plan), strict=True))
-        self._calendars = self._open_time()
+        self._calendars, self._has_bans = self._open_time(), "forbidden" in problem.rules
         self.closing = max(
             station.unstaffed.out(max(calendar.closes, default=0))
             for station, calendar in zip(problem.stations, self._calendars, strict=True)
@@ -104,7 +108,9 @@ class WindowModel:
         self.free = self._free_batches(spare_slots, pause)
         shifts = self._shifting_batches(shifting, pause)
         self.shifting = {load: shifts.variables.batches[number][0] for number, load in enumerate(shifting)}
-        self._terms = [*self.free.terms, *shifts.terms]
+        self._links = WindowLinks(problem, plan, self._old, self.free.variables, self.shifting)
+        self._links.keep_the_steps()
+        self._terms = [*self.free.terms, *shifts.terms, *self._links.makespan_cost(self.closing)]
         for machine, segment in segments.items():
             self._terms += self._link(machine, segment)
         self.free.hint_the_rest()
@@ -131,18 +137,20 @@ class WindowModel:
         problem = self.problem
         old = set(plan_for(problem, tuple(self._old)))
         loads = tuple(sorted([*(load for load in plan if load not in old), *plan_for(problem, batches)]))
-        if not old.issubset(plan) or largest_lateness(problem, loads):
+        if not old.issubset(plan) or largest_lateness(problem, loads) or not self._links.hold_in(loads):
             return None
         free_from, fixed = [0] * len(problem.calendars), set(problem.fixed)
+        previous: dict[int, int] = {}
         for load, setup in zip(loads, setups(problem, loads), strict=True):
             begin, end, machine = load.start - setup, problem.end(load), load.machine
             if (
                 begin < max(free_from[machine], 0 if load in fixed else problem.now)
                 or not problem.calendars[machine].is_open(begin, end)
                 or problem.stations[machine].unstaffed.clash(begin, load.start) is not None
+                or (self._has_bans and problem.change(machine, previous.get(machine), load.item).forbidden)
             ):
                 return None
-            free_from[machine] = end
+            free_from[machine], previous[machine] = end, load.item
         return loads
 
     def _open_time(self) -> tuple[Calendar, ...]:
@@ -157,8 +165,18 @@ class WindowModel:
         return tuple(calendars)
 
     def _order(self, index: int, parts: int) -> Demand:
-        """All dates after the window are alike to it. Moving them to its end changes the cost by a constant."""
+        """All dates after the window are alike to it. Moving them to its end changes the cost by a constant.
+
+        So does making each step an order of its own. The first is held until that end, and the last from its due date.
+        """
         order = self.problem.orders[index]
+        if is_linked(order) or self.problem.makespan_cost:  # a weight of its own also gives it lots in the model
+            weight = self.problem.weight(order)
+            if order.next >= 0:
+                order = order._replace(due=self.closing)
+            elif order.previous >= 0:
+                order = order._replace(late_cost=order.late_cost + weight)
+            order = unlinked(order)._replace(weight=weight if order.previous < 0 else 0)
         due, fee = min(order.due, self.closing), 0 if index in self._late_anyway else order.late_fee
         return order._replace(quantity=parts, due=due, grace=min(order.grace, self.closing - due), late_fee=fee)
 
@@ -186,6 +204,7 @@ class WindowModel:
             stations=tuple(stations),
             fixed=(),
             now=0,
+            makespan_cost=0,
         )
         used, enough = Counter(load.item for load in self.free_loads), slots_for_the_best(part)
         slots = {family: count + max(spare_slots or 0, count < enough[family]) for family, count in used.items()}
@@ -236,6 +255,8 @@ class WindowModel:
         previous, costs = early[-1] if early else before, []
         for last, is_last in lasts:
             family = last.family if last else previous.item if previous else None
+            if problem.change(machine, family, following.item).forbidden:
+                model.add(is_last == 0)
             setup = max(problem.setup(machine, family, item) for item in problem.items(following))
             end = last.end if last else self._slot(early[-1]).end if early else problem.end(before) if before else 0
             model.add(end + setup <= start).only_enforce_if(is_last)

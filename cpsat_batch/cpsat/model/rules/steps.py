@@ -102,7 +102,9 @@ def sink_of(v: Variables, index: int, batch: BatchVars) -> Sink:
 
 def source_of(lot: Sink, out: LinearExpr | int, finishing: int, max_wait: int) -> Source:
     """A lot of the step before, once it is out."""
-    return Source(lot.key, lot.name, lot.parts, lot.most, out + finishing, out + max_wait if max_wait < FOREVER else None)
+    return Source(
+        lot.key, lot.name, lot.parts, lot.most, out + finishing, out + max_wait if max_wait < FOREVER else None
+    )
 
 
 def _source(v: Variables, index: int, batch: BatchVars, out: IntVar | None = None) -> Source:
