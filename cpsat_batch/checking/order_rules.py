@@ -115,7 +115,7 @@ def _flows(shop: Shop, deliveries: Deliveries) -> Iterator[tuple[int, Operation,
         before, operation = shop.operations[shop.orders[index].item][step - 1 : step + 1]
         queue = sorted(((run.out, parts) for run, parts in deliveries.lots.get((index, step - 1), ())), reverse=True)
         spare = shop.to_pass(index, step) - shop.to_pass(index, step - 1)
-        for run, needed in lots:
+        for run, needed in sorted(lots, key=lambda lot: not lot[0].has_begun):  # another may start at now too
             outs, by = [], run.batch.start - (0 if run.has_begun else before.work.finishing_time)
             while needed and queue and queue[-1][0] <= by:
                 out, parts = queue.pop()

@@ -13,6 +13,7 @@ from cpsat_batch.data.schedule import Batch, CheckedBatch, Delivery, Schedule
 from cpsat_batch.ticks.folding import begun_batches, folded, missed_dates
 from cpsat_batch.ticks.scale import Scale, require_within_reach
 from cpsat_batch.ticks.translation import Translation
+from heuristics.calendar import FOREVER
 from heuristics.lateness import plan_for
 from heuristics.problem import Load, Plan, Problem
 from heuristics.timing import with_lots
@@ -103,8 +104,8 @@ class Ticks:
 
     def _batch(self, load: Load) -> Batch:
         machine, family = self.instance.machines[load.machine].name, self.operations[load.item].family
-        steps, lots = self.order_steps, () if self._instance_is_plain else load.lots
-        serves = tuple(Delivery(steps[index][0], parts, steps[index][1]) for index, parts in lots)
+        lots = () if self._instance_is_plain else sorted((self.order_steps[index], n) for index, n in load.lots)
+        serves = tuple(Delivery(order, parts, step) for (order, step), parts in lots)
         start = self.time(load.start)
         return Batch(machine, family, load.size, start, serves=self._fixed_lots.get((machine, start), serves))
 
@@ -112,7 +113,7 @@ class Ticks:
 def cheapest_rounding(problem: Problem, loads: Sequence[Load], raised: Sequence[Fraction]) -> list[Load]:
     """A caller's schedule may start its batches between two ticks, and each was `raised` to the next.
 
-    The result is as valid as that schedule, and costs no more.
+    The result is as valid as that schedule. It costs no more, unless a batch `_waits_for_staff`.
     Putting back by a tick all those that were raised by more than some amount keeps every rule. Over all amounts that
     costs on average what the schedule did, as between two ticks the cost is linear and no fee is added.
     """
@@ -121,14 +122,23 @@ def cheapest_rounding(problem: Problem, loads: Sequence[Load], raised: Sequence[
     linear = replace(problem, orders=tuple(order._replace(late_fee=0) for order in problem.orders), makespan_cost=0)
     savings: Counter[Fraction] = Counter()
     if problem.makespan_cost and (makespan := problem.makespan(loads)) > problem.makespan_floor:
-        last = (amount for load, amount in zip(loads, raised, strict=True) if problem.makespan([load]) == makespan)
-        savings.update({amount: problem.makespan_cost for amount in [min(last)] if amount})
+        last = [(load, by) for load, by in zip(loads, raised, strict=True) if problem.makespan([load]) == makespan]
+        if all(by and problem.makespan([_earlier(load)]) < makespan for load, by in last):
+            savings[min(by for _, by in last)] = problem.makespan_cost
     for load, amount in zip(loads, raised, strict=True):
         if amount:
             savings[amount] += linear.cost_of_lots([load]) - linear.cost_of_lots([_earlier(load)])
-    amounts = [Fraction(1), *sorted(savings, reverse=True)]
+    kept = max((by for load, by in zip(loads, raised, strict=True) if _waits_for_staff(problem, load)), default=0)
+    amounts = [Fraction(1), *sorted((amount for amount in savings if amount > kept), reverse=True)]
     _, least = max(zip(accumulate(savings[amount] for amount in amounts), amounts, strict=True))
     return [_earlier(load) if amount >= least else load for load, amount in zip(loads, raised, strict=True)]
+
+
+def _waits_for_staff(problem: Problem, load: Load) -> bool:
+    """Whether a tick earlier it would come out before the staff leave, which starts a longest wait much sooner."""
+    following = (problem.orders[index].next for index, _ in load.lots)
+    has_limit = any(index >= 0 and problem.orders[index].max_wait < FOREVER for index in following)
+    return has_limit and problem.out(_earlier(load)) < problem.out(load) - 1
 
 
 def _earlier(load: Load) -> Load:

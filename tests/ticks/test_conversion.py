@@ -6,11 +6,26 @@ from itertools import count
 
 import pytest
 
-from cpsat_batch import Batch, Changeover, Delivery, Instance, Item, Machine, Order, Schedule, check, solve
+from cpsat_batch import (
+    Batch,
+    Changeover,
+    Delivery,
+    Downtime,
+    Instance,
+    Item,
+    Machine,
+    Order,
+    Route,
+    Schedule,
+    Step,
+    check,
+    solve,
+)
+from cpsat_batch.data.fields import TIMES, fields_of
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.timing import largest_lateness
-from tests.brute_force import best
-from tests.instances import tiny_shop
+from tests.brute_force import any_schedule, best
+from tests.instances import tiny_loads, tiny_shop, tiny_steps
 
 OVEN = [Machine("M", 10)]
 
@@ -72,3 +87,50 @@ def test_rounding_keeps_a_schedule_valid_and_no_dearer(seed):
     verdict = check(instance, ticks.schedule(ticks.plan(schedule)))
     assert verdict.valid
     assert verdict.objective <= check(instance, schedule).objective
+
+
+def with_times_multiplied(part, factor):
+    changes = {}
+    for name, field in fields_of(type(part)).items():
+        if field.kind in TIMES and getattr(part, name):
+            changes[name] = getattr(part, name) * factor
+        elif field.kind == "list":
+            changes[name] = [with_times_multiplied(inner, factor) for inner in getattr(part, name)]
+    return replace(part, **changes) if changes else part
+
+
+@pytest.mark.parametrize("make", [tiny_loads, tiny_steps])
+def test_a_plans_cost_is_the_checkers_with_load_rules_steps_and_decimals(make):
+    with_begun = 0
+    for seed in range(70):
+        if not (schedule := any_schedule(instance := make(seed))):
+            continue
+        factor = (1, Decimal("0.25"), Decimal("1.001"))[seed % 4 % 3]
+        instance, schedule = with_times_multiplied(instance, factor), with_times_multiplied(schedule, factor)
+        ticks, verdict = Ticks(instance, "free"), check(instance, schedule)
+        plan = ticks.plan(verdict.batches)
+        assert (verdict.valid, ticks.cost(ticks.problem.cost(plan))) == (True, verdict.objective), seed
+        assert set(check(instance, ticks.schedule(plan)).batches) == set(verdict.batches), seed
+        with_begun += bool(ticks.begun)
+    assert with_begun > 5
+
+
+def rounded(instance, *batches):
+    assert check(instance, Schedule(batches)).valid
+    ticks = Ticks(instance, "free")
+    return check(instance, ticks.schedule(ticks.plan(Schedule(batches))))
+
+
+def test_rounding_gains_no_makespan_from_a_batch_that_waits_for_staff():
+    oven = Machine("M", 10, unstaffed=[Downtime(8, 12)])
+    instance = Instance([oven], [Item("A", 6, family="X")], [Order("A", 1, 20)], makespan_cost=3)
+    verdict = rounded(instance, Batch("M", "X", 1, Decimal("5.5"), serves=[Delivery(0, 1)]))
+    assert verdict.objective == (20 - 6) + 3 * 12
+
+
+def test_rounding_doesnt_start_a_longest_wait_before_the_night():
+    machines = [Machine("M", 10, unstaffed=[Downtime(8, 20)]), Machine("N", 10)]
+    steps = [Step("a", 6, machines=[Route("M")]), Step("b", 1, machines=[Route("N")], max_wait=1)]
+    instance = Instance(machines, [Item("A", steps=steps)], [Order("A", 1, 0, late_cost=5)])
+    first = Batch("M", "A/a", 1, Decimal("2.5"), serves=[Delivery(0, 1)])
+    assert rounded(instance, first, Batch("N", "A/b", 1, Decimal("20.5"), serves=[Delivery(0, 1, 1)])).valid

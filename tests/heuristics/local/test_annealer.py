@@ -8,11 +8,11 @@ import pytest
 
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget
-from tests.brute_force import best
+from tests.brute_force import any_schedule, best
 from tests.heuristics.local.states import assert_agrees_with_the_checker, chains, ticks_of
-from tests.instances import ROOT, tiny_shop
+from tests.instances import ROOT, tiny_loads, tiny_shop, tiny_steps
 
-SHOPS = "works/works-2", "works/works-3", "changeovers/changeovers-2"
+SHOPS = "works/works-2", "works/works-3", "changeovers/changeovers-2", "plants/plants-1"
 
 
 def heat_and_check(ticks, steps):
@@ -33,6 +33,18 @@ def test_the_running_cost_is_the_checkers_under_every_rule(seed):
     heat_and_check(ticks, 5_000)
 
 
+@pytest.mark.parametrize("make", [tiny_loads, tiny_steps])
+@pytest.mark.parametrize("seed", range(30))
+def test_the_running_cost_is_the_checkers_with_load_rules_and_steps(seed, make):
+    heat_and_check(feasible(make, seed), 5_000)
+
+
+def feasible(make, seed):
+    while not (any_schedule(instance := make(seed)) and (ticks := Ticks(instance, "free")).problem.demand):
+        seed += 1000
+    return ticks
+
+
 @pytest.mark.parametrize("name", SHOPS)
 def test_the_running_cost_is_the_checkers_in_a_real_shop(name):
     heat_and_check(ticks_of(name), 200_000)
@@ -51,4 +63,8 @@ def test_pure_python_makes_the_same_moves_as_the_binary():
 def after_a_run():
     first, second = chains(ticks_of("works/works-1"), 2)
     tallies = [chain.annealer.run(30_000, [0.3 * chain.usual_cost, 0], chain.penalty) for chain in (first, second)]
-    return tallies, first.annealer.plan(), second.annealer.plan()
+    others = [chains(feasible(make, seed))[0] for make in (tiny_loads, tiny_steps) for seed in range(5)]
+    others += chains(ticks_of("plants/plants-1"))
+    for chain in others:
+        tallies.append(chain.annealer.run(250 * chain.annealer.batch_count, [chain.usual_cost, 0], chain.penalty))
+    return tallies, [chain.annealer.plan() for chain in (first, second, *others)]
