@@ -7,6 +7,7 @@ import pytest
 
 from cpsat_batch import InputError, Status, check, solve
 from tests.brute_force import hard_dates, least_cost, least_late
+from tests.claims import case_of, findings, hurried, truth_of
 from tests.instances import tiny_instance, tiny_shop
 
 WORK = 20
@@ -67,12 +68,18 @@ def test_the_papers_algorithms(seed):
         assert_true_claims(given, "strict", solve(given, mode=mode, anchoring="strict"), least_cost(given, "strict"))
 
 
-def hurried(instance):
-    def sooner(order):
-        due = order.due * 2 // 3
-        return replace(order, due=due, deadline=order.deadline and max(due, order.deadline * 2 // 3))
+@pytest.mark.parametrize("rules", ["loads", "steps"])
+@pytest.mark.parametrize("seed", range(15))
+def test_every_mode_with_load_rules_and_steps(rules, seed):
+    own = case_of(rules, seed)
+    assert list(findings(own, truth_of(own), WORK)) == []
 
-    return replace(instance, orders=list(map(sooner, instance.orders)))
+
+def test_a_false_claim_is_noticed():
+    own = case_of("steps", 2)._replace(modes=("cpsat",))
+    *_, cost = truth_of(own)
+    for lie, claim in (None, "feasibility"), ((0, 0, cost - 1), "bound"), ((0, 0, cost + 1), "brute force"):
+        assert [(found.kind, found.text.split(":")[0]) for found in findings(own, lie, WORK)] == [("false", claim)]
 
 
 @pytest.mark.parametrize("seed", range(200, 290))
