@@ -26,6 +26,7 @@ _LP_WITHOUT_PRESOLVE = (
 )
 """In a large model an overload shows in the first LP, long before presolve would end."""
 _MOST_SLOTS = 120
+_NEED_MANY_SLOTS = frozenset({"previous", "per_part", "forbidden"})
 
 
 def decide(
@@ -103,7 +104,7 @@ def _place(problem: Problem, optional: frozenset[int], budget: Budget, settings:
     """Where a proof needs a slot for each part, a schedule is sought with the usual number first."""
     enough = slots_to_fit(problem) if dropping_is_harmless(problem) else slots_for_any(problem)
     few = {family: min(count, enough[family]) for family, count in usual_slots(problem).items()}
-    if 2 * sum(few.values()) <= sum(enough.values()):
+    if _NEED_MANY_SLOTS.intersection(problem.rules) and 2 * sum(few.values()) <= sum(enough.values()):
         share = budget if sum(enough.values()) > _MOST_SLOTS else budget.share(budget.left / 2)
         if plan := _place_in(problem, Scope(few, optional=optional), share, settings).plan:
             return SolverResponse(plan)
