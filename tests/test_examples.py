@@ -21,8 +21,9 @@ def test_power_cap(capsys):
     assert "13.5-16 h, 120 kW" in output
 
 
-def test_three_stages(capsys):
-    output = output_of("three_stages", capsys)
-    assert f"Flowtime through all three stages: {1 * (300 - 197) + 3 * (300 - 206) + 6 * (300 - 234)}\n" in output
-    for operation in "234-258 Lathe: 6 of Hub", "258-288 Oven: 6 of Hub", "288-300 Bench: SO-1":
-        assert operation in output
+def test_double_temper(capsys):
+    output = output_of("double_temper", capsys)
+    first, second = 6 * 5 + 30 + 2 * 40, 4 * 5 + 30 + 2 * 40  # each order's route, if it never waits
+    assert f"With mixed tempers: {6 * first + 4 * second}\n" in output
+    assert f"With the tempers apart: {6 * (first + 40) + 4 * second}\n" in output
+    assert "260-300 Temperer: First temper for order 1\n" in output

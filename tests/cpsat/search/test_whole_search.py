@@ -12,19 +12,8 @@ from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from tests.brute_force import least_cost
+from tests.cpsat.proofs import proven
 from tests.instances import INSTANCES, shipped, tiny_shop
-
-
-def proven(instance, anchoring="free"):
-    """From no schedule at all; None if there is none."""
-    ticks = Ticks(instance, anchoring)
-    incumbent = Incumbent(ticks.problem, None if ticks.problem.demand else ())
-    WholeSearch(incumbent, CpSettings()).run(Budget(30, counts_work=True))
-    if incumbent.infeasible:
-        return None
-    verdict = check(instance, ticks.schedule(incumbent.plan), anchoring=anchoring)
-    assert (verdict.valid, verdict.objective) == (True, ticks.cost(incumbent.bound))
-    return Fraction(verdict.objective)
 
 
 @pytest.mark.parametrize("seed", range(500, 540))
