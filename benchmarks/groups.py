@@ -14,7 +14,17 @@ from cpsat_batch.study.task import NamedInstance
 
 INSTANCES = Path(__file__).parents[1] / "instances"
 _USUAL_SECONDS = 10
-_OTHER_SECONDS = {"paper": 2, "small": 2, "units": 2, "rules": 5, "mixed": 5, "large": 30, "huge": 60}
+_OTHER_SECONDS = {
+    "paper": 2,
+    "small": 2,
+    "units": 2,
+    "rules": 5,
+    "mixed": 5,
+    "loads": 5,
+    "large": 30,
+    "plants": 30,
+    "huge": 60,
+}
 
 
 class Record(NamedTuple):

@@ -24,7 +24,19 @@ from cpsat_batch.study.run import Journal, Study
 from cpsat_batch.study.scores import score
 from cpsat_batch.study.task import Mode, Settings, Task
 
-DEFAULT_GROUPS = "paper", "small", "medium", "large", "shop", "mixed", "works", "changeovers"
+DEFAULT_GROUPS = (
+    "paper",
+    "small",
+    "medium",
+    "large",
+    "shop",
+    "mixed",
+    "works",
+    "changeovers",
+    "loads",
+    "steps",
+    "plants",
+)
 LIBRARY_PEERS = {"didp-cabs": ("cabs", "didppy"), "highs-mip": ("mip", "highspy"), "paper-m2": ("m2", "ortools")}
 """Each one's module in `peers`, and the library that it needs."""
 OVEN_PEERS = tuple(f"ovensched-{method}" for method in ovensched.METHODS)

@@ -25,7 +25,7 @@ from cpsat_batch.study.supervisor import judge, run_task
 from cpsat_batch.study.task import Mode, NamedInstance, Row, RowStatus, Settings, Task, Unsupported
 from cpsat_batch.ticks.conversion import Ticks
 from tests.brute_force import least_cost
-from tests.instances import ROOT, shipped, tiny_instance, tiny_shop
+from tests.instances import ROOT, shipped, tiny_instance, tiny_loads, tiny_shop, tiny_steps
 
 SEEDS = range(12)
 optimum_of = cache(least_cost)
@@ -84,9 +84,11 @@ def test_a_peer_agrees_with_brute_force(peer):
 @every_peer
 def test_a_peer_keeps_a_real_shops_rules_or_refuses_the_instance(peer):
     books = [tiny_shop(seed, with_fixed=False) for seed in range(0, 180, 3)]
-    rows = peer_rows(peer, [(instance, "strict") for instance in books])
+    books += [make(seed, with_fixed=False) for make in (tiny_loads, tiny_steps) for seed in range(0, 60, 3)]
+    *rows, plant = peer_rows(peer, [(instance, "strict") for instance in [*books, shipped("plants/plants-1")]])
     answered = [(row, optimum_of(instance, "strict")) for instance, row in zip(books, rows, strict=True) if row]
     assert 2 < len(answered) < len(books)
+    assert plant is None
     for row, optimum in answered:
         assert row.status is not RowStatus.BROKEN
         assert not row.proven or row.objective == optimum
@@ -121,6 +123,11 @@ def test_ovensched_names_what_its_problem_lacks():
         "unlike late fees"
     ]
     assert {"holding costs", "orders that may be split", "unstaffed time"} < set(beyond(shipped("works/works-1")))
+    assert {"steps", "a least lot"} < set(beyond(shipped("plants/plants-1")))
+    assert beyond(replace(instance, makespan_cost=1)) == ["a makespan cost"]
+    assert beyond(replace(instance, changeovers=[Changeover("Hot", "Cold", forbidden=True)])) == [
+        "forbidden changeovers"
+    ]
 
 
 @pytest.mark.skipif(not os.environ.get(ovensched.PYTHON_VARIABLE), reason="it takes a Python of its own")

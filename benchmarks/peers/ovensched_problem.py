@@ -3,10 +3,19 @@
 from typing import Any
 
 from cpsat_batch.data.exact import decimals
-from cpsat_batch.data.instance import Instance
+from cpsat_batch.data.instance import Instance, has_steps
 from cpsat_batch.data.shop import Item, Route
 from heuristics.calendar import FOREVER
 from heuristics.problem import Demand, Problem, Transition
+from heuristics.rules import Coverage
+
+_OVENS = Coverage(
+    "ovensched",
+    frozenset({"changeovers", "changeover_costs", "initial", "max_durations", "now", "families", "size", "whole"})
+    | {"release", "grace", "weight", "late_fee", "running_cost"}
+    # These are refused below, in more exact words.
+    | {"late_cost", "machine_changeovers", "unstaffed", "min_fill", "batch_cost", "fixed"},
+)
 
 
 def beyond_the_ovens(instance: Instance, problem: Problem) -> list[str]:
@@ -30,8 +39,10 @@ def beyond_the_ovens(instance: Instance, problem: Problem) -> list[str]:
         "batch costs": any(station.batch_cost for station in stations),
         "unlike running costs": len({station.running_cost for station in stations}) > 1,
         "fixed batches": bool(instance.fixed),
+        "machines without a capacity": any(machine.capacity is None for machine in instance.machines),
+        "steps": has_steps(instance),
     }
-    return [rule for rule, applies in rules.items() if applies]
+    return list(dict.fromkeys([*(rule for rule, applies in rules.items() if applies), *_OVENS.unknown(problem)]))
 
 
 def in_their_terms(instance: Instance, problem: Problem, jobs: list[int]) -> dict[str, Any]:
@@ -42,7 +53,7 @@ def in_their_terms(instance: Instance, problem: Problem, jobs: list[int]) -> dic
     horizon = _horizon(problem, max((change.setup or 0 for row in changes for change in row), default=0))
     sizes = {job: instance.orders[job].size or instance.items[problem.orders[job].item].size for job in jobs}
     grain = 10 ** max(map(decimals, sizes.values()))
-    capacities = [machine.capacity * grain for machine in instance.machines]
+    capacities = [(machine.capacity or 0) * grain for machine in instance.machines]
     return {
         "jobs": [
             {

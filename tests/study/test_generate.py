@@ -7,7 +7,8 @@ from click.testing import CliRunner
 
 from cpsat_batch import check, read_instance, solve
 from cpsat_batch.cli.commands import cli
-from cpsat_batch.study.generate import Rules, forward_schedule, generate
+from cpsat_batch.study.generate import Rules, generate
+from cpsat_batch.study.simple_schedule import forward_schedule
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.bounds.workload import workloads
 
@@ -85,6 +86,23 @@ def test_each_option_adds_its_rule_and_no_other(option, fields):
     assert used(option) - used() == fields
 
 
+@pytest.mark.parametrize(
+    ("option", "fields"),
+    [
+        ("--volume", {"limits", "uses", "litres"}),
+        ("--min-lot=5", {"min_lot"}),
+        ("--time-per-part", {"time_per_part"}),
+        ("--forbidden=0.3", {"forbidden"}),
+        ("--makespan", {"makespan_cost", "weight", "due"}),
+    ],
+)
+def test_and_so_does_each_load_rule(option, fields):
+    def used(*options):
+        return set(re.findall(r'"(\w+)":', run("--recipes=5", *options).stdout))
+
+    assert used(option) ^ used() == fields
+
+
 def test_a_seed_gives_the_same_shop_in_every_release():
     assert hashlib.sha256(run(*ALL_RULES).stdout_bytes).hexdigest()[:16] == "76ba973a81fd17fc"
 
@@ -97,6 +115,37 @@ def test_the_schedule_that_sets_a_shops_dates_keeps_its_rules(seed):
     assert verdict.valid and not verdict.late_orders
 
 
+@pytest.mark.parametrize("seed", range(32))
+def test_and_so_it_does_with_load_rules_and_steps(seed):
+    def chosen(bit):
+        return bool(seed >> bit & 1)
+
+    rules = Rules(
+        *(6 if seed % 3 else None, seed % 5 > 1, 0.5, chosen(0)),
+        volume=chosen(1),
+        min_lot=(None, 3, 99)[seed // 2 % 3],
+        time_per_part=chosen(2),
+        forbidden=0.2 * (seed % 3 > 0),
+        makespan=chosen(3),
+        steps=chosen(4),
+    )
+    shape = {"items": 6, "due_dates": 4, "machines": 1 + seed % 5, "capacity": (20, 3)[seed % 7 == 0], "tightness": 1}
+    instance = generate(**SHAPE | shape | {"seed": seed}, rules=rules)
+    assert check(instance, forward_schedule(instance, rules.unstaffed_nights)).violations == ()
+    assert any(changeover.forbidden for changeover in instance.changeovers) == bool(rules.forbidden)
+
+
+def test_a_plant_with_steps_can_be_solved(tmp_path):
+    options = "--steps", "--volume", "--min-lot=5", "--due-dates=3", "--machines=2", *ALL_RULES[:-1]
+    assert run(*options, "-o", tmp_path / "plant.json").exit_code == 0
+    assert hashlib.sha256((tmp_path / "plant.json").read_bytes()).hexdigest()[:16] == "cb1ce571528eb27d"
+    instance = read_instance(tmp_path / "plant.json")
+    routings = {tuple(step.name for step in item.steps) for item in instance.items}
+    assert routings == {("Turn", "Wash", "Harden", "Temper"), ("Turn", "Wash", "Harden", "Temper", "Grind")}
+    simple = check(instance, forward_schedule(instance, True)).objective
+    assert solve(instance, mode="local", work_limit=0.1).objective < simple
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -105,6 +154,9 @@ def test_the_schedule_that_sets_a_shops_dates_keeps_its_rules(seed):
         (["--releases", 1.5], "the share of releases must be"),
         (["--soft-dates", "nan"], "the share of soft dates must be"),
         (["--recipes", 6], "6 recipes need at least as many items"),
+        (["--forbidden", 2], "the share of forbidden changeovers must be"),
+        (["--forbidden", 0.5], "no changeover can be forbidden in this instance; give more --recipes"),
+        (["--makespan", "--costs"], "leave out --costs and --soft-dates"),
         (["--items", 0], "--items"),
         (["--items", 10**6, "--due-dates", 10**6], "more than the limit"),
         (["--machines", 10**9], "more than the limit"),
