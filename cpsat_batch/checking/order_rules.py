@@ -113,17 +113,33 @@ def _flows(shop: Shop, deliveries: Deliveries) -> Iterator[tuple[int, Operation,
         if not step:
             continue
         before, operation = shop.operations[shop.orders[index].item][step - 1 : step + 1]
-        queue = sorted(((run.out, parts) for run, parts in deliveries.lots.get((index, step - 1), ())), reverse=True)
-        spare = shop.to_pass(index, step) - shop.to_pass(index, step - 1)
-        for run, needed in sorted(lots, key=lambda lot: not lot[0].has_begun):  # another may start at now too
-            outs, by = [], run.batch.start - (0 if run.has_begun else before.work.finishing_time)
-            while needed and queue and queue[-1][0] <= by:
-                out, parts = queue.pop()
-                queue += [(out, parts - needed)] * (parts > needed)
-                outs.append(out)
-                needed = max(0, needed - parts)
+        made = [(run.out, parts) for run, parts in deliveries.lots.get((index, step - 1), ())]
+        take, spare = first_out_first_in(made), shop.to_pass(index, step) - shop.to_pass(index, step - 1)
+        for run, wanted in sorted(lots, key=lambda lot: not lot[0].has_begun):  # another may start at now too
+            taken = take(wanted, run.batch.start - (0 if run.has_begun else before.work.finishing_time))
+            outs, needed = [made[which][0] for which, _ in taken], wanted - sum([parts for _, parts in taken])
             yield index, operation, run, outs, max(0, needed - spare)
             spare = max(0, spare - needed)
+
+
+def first_out_first_in(made: Sequence[tuple[Number, int]]) -> Callable[[int, Number], list[tuple[int, int]]]:
+    """`made` has when each lot comes out, and its parts.
+
+    Each call of the result takes up to some parts that are out by a time, and gives (index into `made`, parts).
+    """
+    queue = sorted(((out, index, parts) for index, (out, parts) in enumerate(made)), reverse=True)
+
+    def take(needed: int, by: Number) -> list[tuple[int, int]]:
+        taken = []
+        while needed > 0 and queue and queue[-1][0] <= by:
+            out, index, parts = queue.pop()
+            if parts > needed:
+                queue.append((out, index, parts - needed))
+            taken.append((index, min(parts, needed)))
+            needed -= parts
+        return taken
+
+    return take
 
 
 def _at(operation: Operation) -> str:
