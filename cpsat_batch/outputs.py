@@ -3,7 +3,8 @@
 from datetime import date, datetime
 from pathlib import Path
 
-from cpsat_batch.data.instance import Instance
+from cpsat_batch.checking.checker import check
+from cpsat_batch.data.instance import Instance, with_objective
 from cpsat_batch.data.result import Result
 from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.errors import InputError, quoted
@@ -51,6 +52,7 @@ def require_dates(instance: Instance) -> None:
 def render(
     suffix: str, instance: Instance, result: Result, initial: Schedule | None = None, day: date | None = None
 ) -> bytes:
+    instance = _as_solved(instance, result)
     if suffix in _TABLES:
         from cpsat_batch.reports.tables import result_table
 
@@ -68,3 +70,11 @@ def render(
         compares = result.mode not in ("a2", "check") and not result.replanned
         return html_page(instance, result, a2_schedule(instance) if compares else None, "A2", day)
     return encode(result, suffix)
+
+
+def _as_solved(instance: Instance, result: Result) -> Instance:
+    """After `solve(instance, objective="makespan")`, the caller's instance still has the prices that didn't count."""
+    only_makespan = result.objective and result.costs and result.costs.makespan_costs == result.objective
+    if only_makespan and result.schedule and check(instance, result.schedule).objective != result.objective:
+        return with_objective(instance, "makespan")
+    return instance

@@ -77,14 +77,14 @@ def command(
 def _findings(instance: "Instance", verdict: "Verdict") -> Iterator[str]:
     from cpsat_batch.data.clock import counted
     from cpsat_batch.data.exact import readable
-    from cpsat_batch.data.instance import is_flowtime_alone
-    from cpsat_batch.reports.summary import cost_in_words, cost_terms
+    from cpsat_batch.reports.objective import Measure, cost_terms
 
     if not verdict.valid:
         yield f"Not valid: {counted(len(verdict.violations), 'violation')}"
         yield from (f"  {violation.message}" for violation in verdict.violations)
         return
-    name = "total actual flowtime" if is_flowtime_alone(instance) else "total cost"
+    measure = Measure(instance)
+    name = "total actual flowtime" if measure.name == "flowtime" else measure.name
     late = f", {counted(len(verdict.late_orders), 'late order')}" if verdict.late_orders else ""
-    yield f"Valid: {counted(len(verdict.batches), 'batch')}, {name} {cost_in_words(verdict.objective)}{late}"
+    yield f"Valid: {counted(len(verdict.batches), 'batch')}, {name} {measure.words(verdict.objective)}{late}"
     yield from (f"  {term}: {readable(cost)}" for term, cost in cost_terms(instance, verdict.costs))

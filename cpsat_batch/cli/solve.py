@@ -94,6 +94,7 @@ def _time_limit(options: dict[str, Any]) -> float:
 
 
 def _solve(instance: "Instance | Replan", log: bool, mode: str, **options: Any) -> "Result":
+    from cpsat_batch.data.instance import Instance
     from cpsat_batch.reports.live import live_progress
     from cpsat_batch.solving.plugins import OWN_MODES
     from cpsat_batch.solving.solve import solve
@@ -105,9 +106,10 @@ def _solve(instance: "Instance | Replan", log: bool, mode: str, **options: Any) 
         if show:
             show(improvement)
 
+    planned = instance if isinstance(instance, Instance) else instance.instance
     if mode in OWN_MODES:  # only an exception can stop a user's heuristic
         interrupts.hold()
-    with hosting(mode), live_progress(enabled=not log) as show:
+    with hosting(mode), live_progress(planned, enabled=not log) as show:
         result = solve(
             instance,
             mode=mode,

@@ -142,19 +142,22 @@ def _records(frame: "DataFrame") -> list[dict[str, Any]]:
 
 
 def result_listings(result: Result) -> dict[str, Listing]:
-    """A delivery names its batch by its row among the batches, from 0."""
+    """A delivery names its batch by its row among the batches, from 0. Any other inner list or dict is one cell."""
     record = to_record(result)
     whole = {name: getattr(result, name) for name in _scalars(descriptor_of(pb.Result))} | {
         "status": result.status.value
     }
-    deliveries = [(index, *delivery) for index, batch in enumerate(result.batches) for delivery in batch.serves]
+    deliveries = [(index, *lot, lot.step) for index, batch in enumerate(result.batches) for lot in batch.serves]
     listings = {SUMMARY: Listing(list(whole), [list(whole.values())])}
     for name, kind in _PARTS.items():
-        header = _scalars(kind)
-        listings[name] = Listing(header, [[part.get(field) for field in header] for part in record.get(name, ())])
+        parts = record.get(name, ())
+        inner = [field for part in parts for field in part if (name, field) != ("batches", "serves")]
+        header = list(dict.fromkeys([*_scalars(kind), *inner]))
+        listings[name] = Listing(header, [[part.get(field) for field in header] for part in parts])
     terms = [term.name for term in fields(Costs)]
     listings[_COSTS] = Listing(terms, [[getattr(result.costs, term) for term in terms]] if result.costs else [])
-    listings[_DELIVERIES] = Listing(("batch", "order", "quantity"), deliveries)
+    columns = "batch", "order", "quantity", *["step"] * bool(result.routings or any(row[3] for row in deliveries))
+    listings[_DELIVERIES] = Listing(columns, [row[: len(columns)] for row in deliveries])
     for name, column in _SINGLE_COLUMNS.items():
         listings[name] = Listing([column], [[value] for value in record.get(name, ())])
     return listings
@@ -190,4 +193,8 @@ def _plain(value: object) -> object:
     """As JSON would give it."""
     if isinstance(value, float):
         return Decimal(repr(value))
+    if isinstance(value, dict):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
     return value.isoformat() if isinstance(value, datetime) else value

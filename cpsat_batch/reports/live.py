@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from cpsat_batch.data.exact import readable
-from cpsat_batch.reports.summary import cost_in_words, percent, useful_bound
+from cpsat_batch.data.instance import Instance
+from cpsat_batch.reports.objective import Measure
+from cpsat_batch.reports.summary import percent
 
 if TYPE_CHECKING:
     from cpsat_batch.solving.progress import Improvement
@@ -20,14 +21,15 @@ _SECONDS_BETWEEN_DRAWS = 0.1
 
 
 @contextmanager
-def live_progress(enabled: bool) -> Iterator[Callable[["Improvement"], None] | None]:
+def live_progress(instance: Instance, enabled: bool) -> Iterator[Callable[["Improvement"], None] | None]:
     """Yields the callback for `on_improvement`, or None unless standard error is a terminal."""
     if not (enabled and sys.stderr.isatty()):
         yield None
         return
     latest: deque[Improvement | None] = deque([None], maxlen=1)
     finished = threading.Event()
-    drawing = threading.Thread(target=_draw, args=(latest, finished), name="cpsat-batch progress", daemon=True)
+    arguments = Measure(instance), latest, finished
+    drawing = threading.Thread(target=_draw, args=arguments, name="cpsat-batch progress", daemon=True)
     drawing.start()
     try:
         yield latest.append
@@ -37,15 +39,15 @@ def live_progress(enabled: bool) -> Iterator[Callable[["Improvement"], None] | N
             drawing.join()
 
 
-def progress_line(seconds: float, latest: "Improvement | None") -> str:
+def progress_line(measure: Measure, seconds: float, latest: "Improvement | None") -> str:
     if latest is None or latest.objective is None or latest.gap is None:
         return f"{seconds:.1f} s  looking for a first schedule"
-    best = f"{seconds:.1f} s  best {cost_in_words(latest.objective)}"
-    bound = useful_bound(latest.objective, latest.bound)
-    return best if bound is None else f"{best}  bound {readable(bound)}  gap {percent(latest.gap, 2)}"
+    best = f"{seconds:.1f} s  {'finish time' if measure.price else 'best'} {measure.words(latest.objective)}"
+    bound = measure.bound(latest.objective, latest.bound)
+    return best if bound is None else f"{best}  bound {measure.text(bound)}  gap {percent(latest.gap, 2)}"
 
 
-def _draw(latest: "deque[Improvement | None]", finished: threading.Event) -> None:
+def _draw(measure: Measure, latest: "deque[Improvement | None]", finished: threading.Event) -> None:
     """In a thread of its own, so that a solver's thread only leaves its latest figures."""
     began = time.monotonic()
     if finished.wait(_QUIET_SECONDS):
@@ -62,6 +64,6 @@ def _draw(latest: "deque[Improvement | None]", finished: threading.Event) -> Non
     ) as live:
         console.show_cursor()  # or a killed process would leave the shell without one
         while not finished.is_set():
-            spinner.update(text=Text(progress_line(time.monotonic() - began, latest[0])))
+            spinner.update(text=Text(progress_line(measure, time.monotonic() - began, latest[0])))
             live.update(spinner, refresh=True)
             finished.wait(_SECONDS_BETWEEN_DRAWS)

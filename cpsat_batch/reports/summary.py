@@ -2,21 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import fields
 from datetime import datetime
-from decimal import ROUND_FLOOR, ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
 from cpsat_batch.data.clock import SECONDS, UNIT_NAMES, Clock, counted
-from cpsat_batch.data.exact import Number, readable, shift_point
-from cpsat_batch.data.instance import Instance, clock_of, is_flowtime_alone
+from cpsat_batch.data.exact import Number, readable
+from cpsat_batch.data.instance import Instance, clock_of, has_steps
 from cpsat_batch.data.result import Change, Result, Status, hard_overruns
-from cpsat_batch.data.schedule import Costs
 from cpsat_batch.data.shop import is_soft
-from cpsat_batch.reports.plan import fill_of, is_as_given, recipe_word
+from cpsat_batch.reports.objective import Measure
+from cpsat_batch.reports.plan import ShownBatch, fill_of, has_due_dates, is_as_given, recipe_word, result_batches
 
-_DIGITS = 5
-_LARGEST_USEFUL_GAP = 0.9
+_PROOFS = {"flowtime": "has a smaller flowtime", "total cost": "costs less", "finish time": "finishes sooner"}
 
 
 class Headline(NamedTuple):
@@ -29,6 +26,8 @@ def meaning(instance: Instance, result: Result) -> str:
     """What the status says to a planner."""
     count = len(result.late_orders)
     late = f"{counted(count, 'order')} {'is' if count == 1 else 'are'} late"
+    if result.status is Status.INFEASIBLE and not _is_about_dates(instance):
+        return "No schedule keeps all the rules."
     if result.status is Status.INFEASIBLE:
         return f"No schedule meets all the {'hard ' if any(map(is_soft, instance.orders)) else ''}due dates."
     if result.status is Status.UNKNOWN:
@@ -41,9 +40,19 @@ def meaning(instance: Instance, result: Result) -> str:
         return "There is nothing to make."
     timing = f"{late}, as {'its soft due date allows' if count == 1 else 'their soft due dates allow'}."
     if result.status is Status.FEASIBLE or is_as_given(result):
-        return timing if count else "Every order is on time."
-    proof = "No schedule has a smaller flowtime." if is_flowtime_alone(instance) else "No schedule costs less."
+        return timing if count else f"Every order is {'on time' if has_due_dates(instance) else 'planned'}."
+    proof = f"No schedule {_PROOFS[Measure(instance).name]}."
     return f"{proof} {timing}" if count else proof
+
+
+def _is_about_dates(instance: Instance) -> bool:
+    """With the rules below, an instance can be infeasible whatever its due dates are."""
+    return has_due_dates(instance) and not (
+        has_steps(instance)
+        or any(machine.limits for machine in instance.machines)
+        or any(item.min_lot for item in instance.items)
+        or any(changeover.forbidden for changeover in instance.changeovers)
+    )
 
 
 def headlines(instance: Instance, result: Result) -> list[Headline]:
@@ -94,11 +103,11 @@ def largest_lateness(instance: Instance, result: Result) -> tuple[Number, str]:
     return max(overruns.values()), ", ".join(remarks)
 
 
-def shown_bound(result: Result) -> Number | None:
+def shown_bound(measure: Measure, result: Result) -> Number | None:
     """None where a gap would mean nothing. For a late schedule, only the processing times give a bound."""
     if result.objective is None or result.status is Status.LATE or is_as_given(result):
         return None
-    return useful_bound(result.objective, result.bound)
+    return measure.bound(result.objective, result.bound)
 
 
 def settings_in_force(instance: Instance, result: Result) -> Iterator[Headline]:
@@ -112,8 +121,33 @@ def settings_in_force(instance: Instance, result: Result) -> Iterator[Headline]:
         yield Headline("Margin", margin, "an order is late unless it is ready this long before its due date")
 
 
-def mean_fill(result: Result) -> float:
-    return sum(map(fill_of, result.batches)) / len(result.batches)
+def mean_fills(instance: Instance, result: Result) -> Iterator[tuple[str, float, str]]:
+    """Each with its label and what it is a share of. Batches that nothing limits don't count."""
+    if fills := [fill for batch in result.batches if (fill := fill_of(batch)) is not None]:
+        yield "Mean fill", sum(fills) / len(fills), "of a batch's capacity"
+    batches = result_batches(instance, result) if any(machine.limits for machine in instance.machines) else []
+    if any(batch.limits for batch in batches):
+        shares = [share for batch in batches if (share := batch.fullness) is not None]
+        yield "Mean fill with limits", sum(shares) / len(shares), "of the capacity or limit that a batch fills most"
+
+
+def limits_in_words(batch: ShownBatch) -> str:
+    """'litres 880 of 900 (98%), hooks 4 of 10 (40%)'."""
+    return ", ".join(
+        f"{limit.name} {readable(limit.used)} of {readable(limit.most)} ({percent(limit.share, 0)})"
+        for limit in batch.limits
+    )
+
+
+def step_in_words(name: str) -> str:
+    """'Harden', or 'step 20': a bare number would read as parts."""
+    return f"step {name}" if name.isdigit() else name
+
+
+def finish_time(instance: Instance, result: Result) -> Number | None:
+    """When the last part is ready, if that has a price."""
+    lots = (lot for batch in result_batches(instance, result) for lot in batch.lots) if instance.makespan_cost else ()
+    return max((lot.ready for lot in lots if lot.ready is not None), default=None)
 
 
 def percent(share: float, places: int = 1) -> str:
@@ -135,9 +169,15 @@ def _lateness(instance: Instance, result: Result) -> Iterator[Headline]:
 
 
 def _quality(instance: Instance, result: Result, objective: Number) -> Iterator[Headline]:
-    yield Headline(objective_name(instance).capitalize(), cost_in_words(objective), objective_unit(instance))
-    if (bound := shown_bound(result)) is not None:
-        yield Headline("Bound", readable(bound), "no schedule can do better")
+    measure, clock = Measure(instance), clock_of(instance)
+    if not measure.price:
+        yield Headline(measure.name.capitalize(), measure.words(objective), measure.unit)
+    elif (finish := finish_time(instance, result)) is not None:
+        yield _finish(clock, finish)
+    if (bound := shown_bound(measure, result)) is not None:
+        yield Headline(
+            "Bound", measure.text(bound), f"no schedule can {'finish sooner' if measure.price else 'do better'}"
+        )
         yield Headline(
             "Gap", percent(result.gap or 0, 2), "at most this can still be saved" if result.gap else "proven"
         )
@@ -145,7 +185,17 @@ def _quality(instance: Instance, result: Result, objective: Number) -> Iterator[
     for name, other in others.items():
         if other:
             label = f"Saving over {name}" if objective <= other else f"Excess over {name}"
-            yield Headline(label, percent(abs(float(other - objective)) / float(other)), f"from {cost_in_words(other)}")
+            yield Headline(label, percent(abs(float(other - objective)) / float(other)), f"from {measure.words(other)}")
+    if not measure.price and (finish := finish_time(instance, result)) is not None:
+        yield _finish(clock, finish)
+
+
+def _finish(clock: Clock, time: Number) -> Headline:
+    when = f"{clock.date(time):%A}" if clock.has_date(time) else ""
+    remark = (
+        f"the last part is ready on a {when}" if when else f"{UNIT_NAMES[clock.unit]}s until the last part is ready"
+    )
+    return Headline("Finish time", clock.moment(time), remark)
 
 
 def _shop(instance: Instance, result: Result) -> Iterator[Headline]:
@@ -161,51 +211,22 @@ def _shop(instance: Instance, result: Result) -> Iterator[Headline]:
         yield when("Next setup", first, "")
     elif first is not None:
         yield when("First setup", first, "production starts on a ")
-    parts = counted(sum(batch.quantity for batch in batches), "part")
+    parts = counted(_parts_made(instance, result), "part")
     begun = sum(batch.start <= (instance.now or 0) for batch in instance.fixed)
     settled = [f"{n:,} {state}" for n, state in ((begun, "begun"), (len(instance.fixed) - begun, "fixed")) if n]
     yield Headline("Batches", f"{len(batches):,}", "; ".join([parts, *settled]))
-    yield Headline("Mean fill", percent(mean_fill(result), 0), "of a batch's capacity")
+    yield from (Headline(label, percent(share, 0), remark) for label, share, remark in mean_fills(instance, result))
     if result.replanned:
         yield Headline("Changes", f"{len(result.changes):,}", changes_in_words(result))
     yield from settings_in_force(instance, result)
 
 
-def rounded(cost: Number, rounding: str = ROUND_HALF_UP) -> Number:
-    """To five digits, or to a whole number if that has more: 27,618 and 276.18."""
-    places = max(0, _DIGITS - 1 - Decimal(cost).adjusted())
-    return shift_point(int(Decimal(shift_point(cost, places)).to_integral_value(rounding)), -places)
-
-
-def cost_in_words(cost: Number) -> str:
-    return readable(rounded(cost))
-
-
-def useful_bound(objective: Number, bound: Number | None) -> Number | None:
-    """Rounded down, so that it is still a bound. None if it is so low that it says nothing about the schedule."""
-    if bound is None or bound == objective:
-        return bound and rounded(bound)
-    return None if float(bound) < (1 - _LARGEST_USEFUL_GAP) * float(objective) else rounded(bound, ROUND_FLOOR)
-
-
-def objective_name(instance: Instance) -> str:
-    return "flowtime" if is_flowtime_alone(instance) else "total cost"
-
-
-def objective_unit(instance: Instance) -> str:
-    """Empty for a total cost: the instance doesn't name its currency."""
-    if not is_flowtime_alone(instance):
-        return ""
-    weights = {item.weight for item in instance.items} | {order.weight for order in instance.orders}
-    return f"{'weighted ' if weights - {1, None} else ''}part-{UNIT_NAMES[instance.time_unit]}s"
-
-
-def cost_terms(instance: Instance, costs: Costs | None) -> list[tuple[str, Number]]:
-    """Those that aren't zero, rounded. None where flowtime is the only one, or the result was stored without them."""
-    if costs is None or is_flowtime_alone(instance):
-        return []
-    terms = ((field.name.replace("_", " "), getattr(costs, field.name)) for field in fields(costs))
-    return [("holding (flowtime)" if name == "flowtime" else name, rounded(cost)) for name, cost in terms if cost]
+def _parts_made(instance: Instance, result: Result) -> int:
+    """Each counts once, at its last step."""
+    last = {item.name: len(item.steps) - 1 for item in instance.items}
+    lots = (lot for batch in result.batches for lot in batch.serves)
+    unfinished = sum(lot.quantity for lot in lots if lot.step < last[instance.orders[lot.order].item])
+    return sum(batch.quantity for batch in result.batches) - unfinished
 
 
 def changes_in_words(result: Result) -> str:

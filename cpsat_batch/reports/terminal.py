@@ -11,24 +11,28 @@ import click
 
 from cpsat_batch.data.clock import counted
 from cpsat_batch.data.exact import Number, readable
-from cpsat_batch.data.instance import Instance, clock_of, order_label, real_date
+from cpsat_batch.data.instance import Instance, clock_of, order_label
 from cpsat_batch.data.result import Result, Status
+from cpsat_batch.data.shop import due_of
 from cpsat_batch.reports.dates import day_of, long_day
 from cpsat_batch.reports.dispatch import NO_WORK
-from cpsat_batch.reports.plan import ShownBatch, by_machine, recipe_word, result_batches
+from cpsat_batch.reports.objective import cost_terms
+from cpsat_batch.reports.plan import ShownBatch, by_machine, recipe_word, result_batches, shown_due
 from cpsat_batch.reports.summary import (
     cautions,
     change_table,
     changes_within_a_day,
-    cost_terms,
     headlines,
     meaning,
     percent,
     run_in_words,
+    step_in_words,
 )
 from cpsat_batch.reports.terminal_text import aligned, printable, wrapped
 
 _MOST_ROWS = 20
+_WHERE_NEEDED = "Fill", "Limits", "Start by"
+"""The columns that a machine has only if it uses them."""
 _COLOURS = {Status.OPTIMAL: "green", Status.FEASIBLE: "green", Status.INFEASIBLE: "red", Status.INVALID: "red"}
 
 
@@ -84,17 +88,19 @@ def print_batches(instance: Instance, result: Result, stream: TextIO, day: date 
         batches = [b for b in batches if day in (day_of(clock, time) for time in (b.setup_start, b.start, b.unload))]
         screen.write(["", screen.style(long_day(day), bold=True) + ("" if batches else f": {NO_WORK}")])
 
-    def later(time: Callable[[ShownBatch], Number]) -> Callable[[ShownBatch], str]:
-        return lambda batch: _after(moment(batch.setup_start), moment(time(batch)))
+    def later(time: Callable[[ShownBatch], Number | None]) -> Callable[[ShownBatch], str]:
+        return lambda batch: "" if (own := time(batch)) is None else _after(moment(batch.setup_start), moment(own))
 
     columns: dict[str, tuple[str, Callable[[ShownBatch], str]]] = {
         "Batch": (">", lambda batch: str(batch.number)),
         "State": ("<", lambda batch: batch.state),
         recipe_word(instance).capitalize(): ("<", lambda batch: printable(batch.recipe)),
         "Parts": (">", lambda batch: f"{batch.quantity:,}"),
-        "Fill": (">", lambda batch: percent(batch.fill, 0)),
+        "Fill": (">", lambda batch: "" if batch.fill is None else percent(batch.fill, 0)),
+        "Limits": ("<", lambda batch: printable(", ".join(f"{n.name} {percent(n.share, 0)}" for n in batch.limits))),
         "Setup": (side, lambda batch: moment(batch.setup_start)),
         "Start": (side, later(lambda batch: batch.start)),
+        "Start by": (side, later(lambda batch: batch.start_by)),
         "End": (side, later(lambda batch: batch.end)),
         "Unload": (side, later(lambda batch: batch.unload)),
         "Orders": ("", lambda batch: printable(", ".join(_lots(batch)))),
@@ -103,11 +109,12 @@ def print_batches(instance: Instance, result: Result, stream: TextIO, day: date 
         del columns["State"]
     if not any(batch.end < batch.unload for batch in batches):
         del columns["Unload"]
-    sides = "".join(side for side, _ in columns.values())
     for machine, own in by_machine(instance, batches).items() if batches else ():
         title = f"{screen.style(printable(machine), bold=True)}: {counted(len(own), 'batch') if own else 'idle'}"
-        rows = [tuple(cell(batch) for _, cell in columns.values()) for batch in own]
-        screen.write(["", title, *(screen.table([tuple(columns), *rows], sides) if rows else ())])
+        cells = {name: list(map(cell, own)) for name, (_, cell) in columns.items()}
+        cells = {name: texts for name, texts in cells.items() if name not in _WHERE_NEEDED or any(texts)}
+        rows, sides = zip(*cells.values(), strict=True), "".join(columns[name][0] for name in cells)
+        screen.write(["", title, *(screen.table([tuple(cells), *rows], sides) if own else ())])
 
 
 def _figures(instance: Instance, result: Result) -> Iterator[tuple[str, str, str]]:
@@ -118,10 +125,10 @@ def _figures(instance: Instance, result: Result) -> Iterator[tuple[str, str, str
 
 
 def _conflict(instance: Instance, result: Result, screen: _Screen) -> list[str]:
-    moment, orders = clock_of(instance).moment, [(index, instance.orders[index]) for index in result.conflict]
+    orders = [(index, instance.orders[index]) for index in result.conflict]
     rows = [
-        (order_label(instance, index), order.item, f"{order.quantity:,}", moment(real_date(instance, order.due)))
-        for index, order in sorted(orders, key=lambda entry: entry[1].due)
+        (order_label(instance, index), order.item, f"{order.quantity:,}", _due(instance, index))
+        for index, order in sorted(orders, key=lambda entry: due_of(entry[1]))
     ]
     return screen.first_rows(("Order in conflict", "Item", "Parts", "Due"), rows, "<<>")
 
@@ -131,10 +138,13 @@ def _late_orders(instance: Instance, result: Result, screen: _Screen) -> list[st
     for late in sorted(result.late_orders, key=lambda late: late.lateness, reverse=True):
         order = instance.orders[late.order]
         parts = f"{late.quantity:,} of {order.quantity:,}"
-        due = clock.moment(real_date(instance, order.due))
-        times = due, clock.moment(late.completion), clock.duration(late.lateness)
+        times = _due(instance, late.order), clock.moment(late.completion), clock.duration(late.lateness)
         rows.append((order_label(instance, late.order), order.item, parts, *times))
     return screen.first_rows(("Late order", "Item", "Late parts", "Due", "Ready", "Late by"), rows, "<<>>>")
+
+
+def _due(instance: Instance, order: int) -> str:
+    return "" if (due := shown_due(instance, order)) is None else clock_of(instance).moment(due)
 
 
 def _changes(instance: Instance, result: Result, screen: _Screen) -> list[str]:
@@ -147,11 +157,12 @@ def _changes(instance: Instance, result: Result, screen: _Screen) -> list[str]:
 
 
 def _lots(batch: ShownBatch) -> Iterator[str]:
-    """'SO-1 (20 Gear) LATE', less what the batch's own columns say."""
+    """'SO-1 (20 Gear, Harden) LATE', less what the batch's own columns say."""
     for lot in batch.lots:
         share = f" ({lot.quantity:,})" if lot.quantity != batch.quantity else ""
-        if lot.item != batch.recipe:
-            share = f" ({lot.quantity:,} {lot.item})"
+        if batch.recipe not in (lot.item, f"{lot.item}/{lot.step_name}"):
+            step = f", {step_in_words(lot.step_name)}" if lot.step_name not in ("", batch.recipe) else ""
+            share = f" ({lot.quantity:,} {lot.item}{step})"
         yield lot.name + share + (" LATE" if lot.late else "")
 
 
@@ -161,4 +172,4 @@ def _after(setup: str, moment: str) -> str:
     if not dated:
         return moment
     days = (date.fromisoformat(day) - date.fromisoformat(setup.partition(" ")[0])).days
-    return f"{time} +{days}d" if days else time
+    return f"{time} {days:+}d" if days else time

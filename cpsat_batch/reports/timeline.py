@@ -9,10 +9,10 @@ from statistics import median
 from cpsat_batch.checking.calendars import Periods
 from cpsat_batch.data.clock import SECONDS
 from cpsat_batch.data.exact import DIGITS, Number
-from cpsat_batch.data.instance import Instance, clock_of, real_date
+from cpsat_batch.data.instance import Instance, clock_of, has_steps, real_date
 from cpsat_batch.data.shop import Downtime, Machine
 from cpsat_batch.reports.dates import DAY, Interval, Ruler
-from cpsat_batch.reports.plan import ShownBatch, recipe_word
+from cpsat_batch.reports.plan import ShownBatch, by_machine, recipe_word
 
 _BATCHES_ACROSS_A_ROW = 45
 _MOST_ROWS = 32
@@ -27,7 +27,9 @@ def extent(instance: Instance, batches: Sequence[ShownBatch]) -> Interval:
 
 
 def due_dates(instance: Instance) -> list[Number]:
-    return sorted({real_date(instance, order.due) for order in instance.orders if order.quantity})
+    return sorted(
+        {real_date(instance, order.due) for order in instance.orders if order.quantity and order.due is not None}
+    )
 
 
 def stops(machine: Machine) -> list[Interval]:
@@ -42,15 +44,17 @@ def joined(periods: Sequence[Downtime]) -> list[Interval]:
 def signs(instance: Instance, batches: Sequence[ShownBatch]) -> list[tuple[str, str]]:
     """(kind, words) of each sign that a chart of these batches uses."""
     late = any(batch.late for batch in batches)
+    height = "its fill or its fullest limit" if any(batch.limits for batch in batches) else "its fill"
+    has_room = any(batch.fullness not in (None, 1) for batch in batches)
     every = (
-        ("fill", f"Batch: {recipe_word(instance)} (parts), coloured up to its fill", True),
+        ("fill", f"Batch: {recipe_word(instance)} (parts){f', coloured up to {height}' * has_room}", True),
         ("setup", "Setup", any(batch.setup_start < batch.start for batch in batches)),
         ("held", "Waits to be unloaded", any(batch.end < batch.unload for batch in batches)),
         ("unstaffed", "Unstaffed", any(machine.unstaffed for machine in instance.machines)),
         ("downtime", "Downtime", any(machine.downtime for machine in instance.machines)),
         ("now", "Now", instance.now is not None),
         ("settled", "Begun or fixed", any(batch.is_settled for batch in batches)),
-        ("due", "Due date", True),
+        ("due", "Due date", bool(due_dates(instance))),
         ("missed", "Missed due date", late),
         ("late", "Batch with late parts", late),
     )
@@ -58,12 +62,22 @@ def signs(instance: Instance, batches: Sequence[ShownBatch]) -> list[tuple[str, 
 
 
 def parts_in_shop(batches: Sequence[ShownBatch]) -> list[tuple[Number, int]]:
-    """(time, parts from then on). A part arrives with its batch, and leaves when it is both due and ready."""
+    """(time, parts from then on). A part arrives with its first step, and leaves when it is both due and ready.
+
+    One that has passed its first step before the plan is there from time 0.
+    """
     changes: Counter[Number] = Counter()
+    under_way: Counter[int] = Counter()
     for batch in batches:
         for lot in batch.lots:
-            changes[batch.start] += lot.quantity
-            changes[max(lot.ready, lot.due)] -= lot.quantity
+            if not lot.step:
+                changes[batch.start] += lot.quantity
+                under_way[lot.order] -= lot.quantity
+            if lot.ready is not None:
+                changes[lot.ready if lot.due is None else max(lot.ready, lot.due)] -= lot.quantity
+                under_way[lot.order] += lot.quantity
+    if parts := (+under_way).total():
+        changes[0] += parts
     times = sorted(changes)
     return list(zip(times, accumulate(changes[moment] for moment in times), strict=True))
 
@@ -77,7 +91,10 @@ def rows(
     """
     most = max(1, min(_MOST_ROWS, most_lanes // len(instance.machines)))
     first, last = extent(instance, batches)
-    wanted = _BATCHES_ACROSS_A_ROW * median(float(batch.end - batch.start) for batch in batches)
+    wanted = _BATCHES_ACROSS_A_ROW * _usual_length(batches)
+    if has_steps(instance):  # a wash is far shorter than a hardening cycle, and needs a label too
+        shortest = min(_usual_length(own) for own in by_machine(instance, batches).values() if own)
+        wanted = min(wanted, max(wanted / 3, 2 * _BATCHES_ACROSS_A_ROW * shortest))
     ruler = Ruler.over(clock_of(instance), (first, last))
     busy = [(float(batch.setup_start), float(batch.unload)) for batch in batches]
     dues = [float(due) for due in _landmarks(instance)]
@@ -99,6 +116,10 @@ def rows(
             return [(origin + index * length, origin + index * length + shown) for index in sorted(used)]
     margin = (last - first) / 100
     return [(first - margin, last + margin)]
+
+
+def _usual_length(batches: Sequence[ShownBatch]) -> float:
+    return median(float(batch.end - batch.start) for batch in batches)
 
 
 def _landmarks(instance: Instance) -> list[Number]:

@@ -4,9 +4,23 @@ from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 
-from cpsat_batch import Batch, Downtime, Instance, Item, Machine, Order, Progress, Result, Schedule, Status, check
+from cpsat_batch import (
+    Batch,
+    Downtime,
+    Instance,
+    Item,
+    Machine,
+    Order,
+    Progress,
+    Result,
+    Route,
+    Schedule,
+    Status,
+    Step,
+    check,
+)
 from cpsat_batch.checking.standing import as_it_stands
-from cpsat_batch.data.result import Change
+from cpsat_batch.data.result import Change, of_instance
 from cpsat_batch.data.schedule import Delivery
 
 MONDAY = datetime(2100, 3, 15, 6)
@@ -110,6 +124,39 @@ def replanned():
         Change("dropped", 13, "Vacuum", "Punch", 10, 4),
     ]
     return instance, replace(result, replanned=True, changes=changes)
+
+
+def gears(order="WO-1", item="Gear", harden="Harden", limit="litres", **changes):
+    """30 gears are turned, hardened and tempered. 6 are turned already, and WO-2 has no due date.
+
+    Batch 3 takes 14 from batch 1 and the 6 from stock. Batch 4 takes batch 2's 10, and the pins.
+    """
+    lathe, furnace, temperer = ([Route(name)] for name in ("Lathe", "Furnace", "Temperer"))
+    steps = [
+        Step("Turn", time_per_part=5, setup_time=10, machines=lathe),
+        Step(harden, 240, 20, machines=furnace, family="H860", finishing_time=20),
+        Step("Temper", 120, machines=temperer, family="T180", max_wait=400, finishing_time=30),
+    ]
+    pins = Item("Pin", 240, machines=furnace, family="H860", size=10)
+    instance = Instance(
+        machines=[Machine("Lathe"), Machine("Furnace", 200, limits={limit: 100}), Machine("Temperer", 300)],
+        items=[Item(item, size=5, uses={limit: 5}, steps=steps), pins],
+        orders=[
+            Order(item, 30, 800, order, late_fee=50, steps_done=[6]),
+            Order("Pin", 10, name="WO-2", uses={limit: 1}),
+        ],
+        start=MONDAY,
+        makespan_cost=2,
+    )
+    batches = [
+        Batch("Lathe", f"{item}/Turn", 14, 10, serves=[Delivery(0, 14)]),
+        Batch("Lathe", f"{item}/Turn", 10, 90, serves=[Delivery(0, 10)]),
+        Batch("Furnace", "H860", 20, 100, serves=[Delivery(0, 20, 1)]),
+        Batch("Furnace", "H860", 20, 360, serves=[Delivery(0, 10, 1), Delivery(1, 10)]),
+        Batch("Temperer", "T180", 30, 660, serves=[Delivery(0, 30, 2)]),
+    ]
+    instance = replace(instance, **changes)
+    return instance, of_instance(result_of(instance, batches), instance)
 
 
 def checked(instance, batches):

@@ -30,8 +30,8 @@ def test_a_mixed_batch_that_is_held_overnight():
     assert mixed.cells == ("14", "20:00", "21:00", "Wed 31 Mar 06:00", "Carburise", "75%")
     assert mixed.remarks[3:] == ("cycle ends Wed 31 Mar 03:00", "cycle 6 h", "90 parts")
     assert mixed.lots == (
-        (("WO-2", "Cam", "50", "Wed 31 Mar 12:00"), False),
-        (("WO-3", "Gear", "40", "Wed 31 Mar 06:00 LATE"), True),
+        (("WO-2", "Cam", "50", "Wed 31 Mar 12:00"), False, ()),
+        (("WO-3", "Gear", "40", "Wed 31 Mar 06:00 LATE"), True, ()),
     )
     assert wednesday.before == ["06:00  Unload batch 14 (Carburise), loaded Tue 30 Mar 21:00"]
 

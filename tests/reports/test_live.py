@@ -6,6 +6,8 @@ import pytest
 
 from cpsat_batch import Progress
 from cpsat_batch.reports.live import live_progress, progress_line
+from cpsat_batch.reports.objective import Measure
+from tests.reports.samples import two_ovens
 
 
 class Terminal(io.StringIO):
@@ -29,7 +31,7 @@ class Terminal(io.StringIO):
 @pytest.mark.parametrize(("kind", "enabled"), [(io.StringIO, True), (Terminal, False)])
 def test_it_is_silent_in_a_pipe_or_when_off(monkeypatch, kind, enabled):
     monkeypatch.setattr(sys, "stderr", kind())
-    with live_progress(enabled) as on_improvement:
+    with live_progress(two_ovens()[0], enabled) as on_improvement:
         assert on_improvement is None
     assert sys.stderr.getvalue() == ""
 
@@ -39,7 +41,7 @@ def test_it_ticks_and_then_clears_its_line(monkeypatch):
     monkeypatch.setattr(sys, "stderr", terminal)
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setenv("COLUMNS", "80")
-    with live_progress(enabled=True) as on_improvement:
+    with live_progress(two_ovens()[0], enabled=True) as on_improvement:
         assert terminal.shows("looking for a first schedule")
         on_improvement(Progress(0.3, 4000, 3000))
         assert terminal.shows("best 4,000  bound 3,000  gap 25.00%", times=2)
@@ -48,4 +50,4 @@ def test_it_ticks_and_then_clears_its_line(monkeypatch):
 
 
 def test_a_bound_without_a_schedule_shows_no_gap():
-    assert progress_line(1.26, Progress(1, None, 10)) == "1.3 s  looking for a first schedule"
+    assert progress_line(Measure(two_ovens()[0]), 1.26, Progress(1, None, 10)) == "1.3 s  looking for a first schedule"

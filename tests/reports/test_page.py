@@ -6,7 +6,7 @@ import pytest
 
 from cpsat_batch import Batch, Instance, Schedule, solve
 from tests.instances import shipped
-from tests.reports.samples import AWKWARD_NAMES, awkward, hardening, long_instance, replanned, two_ovens
+from tests.reports.samples import AWKWARD_NAMES, awkward, gears, hardening, long_instance, replanned, two_ovens
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -142,9 +142,8 @@ def test_a_year_of_batches_needs_few_elements(open_page):
 
 def test_print_has_the_whole_chart_and_whole_tables(open_page):
     page = open_page(*long_instance(100))
-    page.evaluate(
-        "addEventListener('beforeprint', () => { window.rows = document.querySelector('tbody').rows.length })"
-    )
+    rows = "document.querySelector('#batches tbody').rows.length"
+    page.evaluate(f"addEventListener('beforeprint', () => {{ window.rows = {rows} }})")
     assert page.pdf().startswith(b"%PDF")
     assert page.evaluate("window.rows") == 100
     assert page.locator("#plan .printed svg").count() == 3
@@ -187,3 +186,55 @@ def test_times_are_local_when_the_clocks_change(open_page):
     ticks = page.locator("#plan .gantt .tick").all_text_contents()
     assert ticks[ticks.index("Sun 28 Mar") :][:3] == ["Sun 28 Mar", "03:00", "06:00"]
     assert page.locator("#plan .gantt .day").text_content() == "Sat 27 Mar 2027"
+
+
+def test_an_order_is_followed_from_the_keyboard(open_page):
+    page = open_page(*gears())
+    page.locator("#plan .gantt").focus()
+    page.keyboard.type("/wo")
+    assert words(page, ".matches") == "WO-1 30 parts of Gear, due Mon 2100-03-15 19:20 WO-2 10 parts of Pin"
+    for key in "ArrowDown", "Enter", "n", "n", "n", "n":
+        page.keyboard.press(key)
+    assert "Ready Mon 2100-03-15 19:30, 10 min late. Steps that parts have passed already: Turn (6)." in words(
+        page, ".route"
+    )
+    assert [row[:6] for row in table(page, "plan")[2:]] == [
+        ["Harden", "3", "Furnace", "20", "batch 1 (14), stock between steps (6)", "20 min"],
+        ["Harden", "4", "Furnace", "10", "batch 2", "3 h 40 min"],
+        ["Temper", "5", "Temperer", "30", "batch 3 (20), batch 4 (10)", "5 h 20 min"],
+    ]
+    assert page.locator(".gantt .handover").get_attribute("d").count("M") == 4
+    assert words(page, '.route [aria-current="true"]').startswith("Harden 4 ")
+    assert "Parts 20, 75% of the capacity litres 60 of 100 (60%)" in words(page, "#plan .details")
+    page.keyboard.press("f")
+    assert words(page, ".route [role=status]") == "WO-2: 10 parts of Pin. Ready Mon 2100-03-15 16:00."
+    assert page.locator(".gantt .dimmed .batch").all_text_contents() == ["1", "2", "3", "5"]
+    page.keyboard.press("Escape")
+    page.keyboard.press("Escape")
+    assert (words(page, ".route"), page.locator(".gantt .dimmed *[d^=M]").count()) == ("", 0)
+
+
+def test_steps_and_limits_in_the_tables_stay_text(open_page):
+    script, image = AWKWARD_NAMES[:2]
+    page = open_page(*gears(order=script, item="__proto__", harden=image, limit=image))
+    assert [row[3:] for row in table(page, "orders")] == [
+        ["Mon 2100-03-15 19:20", "Mon 2100-03-15 19:30", "10 min late", "1, 2 → 3, 4 → 5"],
+        ["", "Mon 2100-03-15 16:00", "", "4"],
+    ]
+    assert [row[4:6] for row in table(page, "batches")[1:3]] == [["", ""], ["50%", f"{image} 100%"]]
+    page.locator("#orders .order").first.click()
+    page.locator(".route .link").get_by_text("3").click()
+    assert f"{script}, __proto__, {image}: 20 of 30 parts" in words(page, "#plan .details")
+    page.get_by_label("Machine").select_option("Furnace")
+    assert "From stock between steps (6 parts) To Temperer, batch 5, at 17:00" in words(page, ".lists")
+    assert (page.locator("script").count(), page.locator("img").count()) == (2, 0)
+
+
+def test_the_load_names_the_bottleneck_and_leads_to_a_day(open_page):
+    page = open_page(*hardening())
+    assert words(page, "#load .verdict") == (
+        "The bottleneck is Quench. It is the busiest machine, at 31% of its open time (11 of 35 h)."
+    )
+    assert words(page, "#load tbody tr:first-child").endswith("50% 8 of 16 h 2 batches 16% 3 of 19 h 1 batch")
+    page.locator("#load").get_by_text("Tue 30 Mar").click()
+    expect(page.locator("#plan output")).to_have_text("Tue 2100-03-30 08:00 to Wed 2100-03-31 00:00")

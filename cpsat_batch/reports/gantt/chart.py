@@ -8,22 +8,24 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 from cpsat_batch.data.exact import readable
 from cpsat_batch.data.instance import Instance, clock_of
+from cpsat_batch.data.operations import operations_of
 from cpsat_batch.data.result import Result
 from cpsat_batch.reports.gantt.canvas import LINE, MARGIN, PAGE_HEIGHT, ROOM, SIZE, TITLE_END, WIDTH, Canvas
 from cpsat_batch.reports.gantt.lanes import Lanes, Legend
 from cpsat_batch.reports.gantt.lettering import Lettering
 from cpsat_batch.reports.gantt.lists import dispatch_pages
 from cpsat_batch.reports.gantt.workload import draw_workload
+from cpsat_batch.reports.objective import cost_terms, is_makespan_alone
 from cpsat_batch.reports.palette import LATE, MUTED
 from cpsat_batch.reports.plan import result_batches
-from cpsat_batch.reports.summary import cautions, changes_in_words, cost_terms, headlines, meaning
+from cpsat_batch.reports.summary import cautions, changes_in_words, headlines, meaning
 from cpsat_batch.reports.timeline import MOST_LANES_ON_PAPER, rows
 
 _DPI = 160
 _TALLEST_PIXELS = 16_000
 _MOST_LOTS_IN_OWN_FONT = 300
 _PAGE_END = PAGE_HEIGHT - MARGIN / 2
-_LEFT_OUT = "Bound", "Changes", "Quantities"
+_LEFT_OUT = "Changes", "Quantities"
 _MOST_CAUTION_LINES = 12
 _FONT_MISSING = (
     "Some characters are written as their codes, since no font on this computer has them. "
@@ -37,7 +39,9 @@ def gantt_chart(instance: Instance, result: Result, suffix: str, day: date | Non
     With a `day`, a PDF has only that day's dispatch lists.
     """
     named = instance.machines, instance.items, instance.orders if suffix == ".pdf" else ()
-    names = (*(each.name for group in named for each in group), *(item.family or "" for item in instance.items))
+    names = [each.name for group in named for each in group]
+    names += [own.family + own.name for steps in operations_of(instance.items).values() for own in steps]
+    names += [limit for machine in instance.machines for limit in machine.limits]
     is_long = suffix == ".pdf" and sum(len(batch.serves) for batch in result.batches) > _MOST_LOTS_IN_OWN_FONT
     lettering, output = Lettering([instance.name, *names, *cautions(instance, result)], is_long), BytesIO()
     if suffix == ".pdf":
@@ -108,9 +112,8 @@ def _draw_heading(canvas: Canvas, instance: Instance, result: Result) -> float:
 
 
 def _paragraphs(instance: Instance, result: Result) -> Iterator[str]:
-    figures = (
-        f"{figure.label} {figure.value}" for figure in headlines(instance, result) if figure.label not in _LEFT_OUT
-    )
+    left_out = _LEFT_OUT if is_makespan_alone(instance) else (*_LEFT_OUT, "Bound")
+    figures = (f"{label} {value}" for label, value, _ in headlines(instance, result) if label not in left_out)
     yield f"{result.status}: {meaning(instance, result).rstrip('.')}"
     yield "  ·  ".join(figures)
     if terms := cost_terms(instance, result.costs):

@@ -12,14 +12,26 @@ from cpsat_batch.reports.dates import Interval, Ruler
 from cpsat_batch.reports.gantt.axis import AXIS_HEIGHT, TimeAxis
 from cpsat_batch.reports.gantt.canvas import LINE, MARGIN, ROOM, SIZE, WIDTH, Box, Canvas
 from cpsat_batch.reports.gantt.lettering import Lettering
-from cpsat_batch.reports.palette import ACCENT, DOWNTIME, INK, LATE, MUTED, RULE, SETUP, UNSTAFFED, recipe_colours
+from cpsat_batch.reports.palette import (
+    ACCENT,
+    DOWNTIME,
+    INK,
+    LATE,
+    MUTED,
+    RULE,
+    SETUP,
+    UNSTAFFED,
+    legend_names,
+    recipe_colours,
+    recipe_forms,
+)
 from cpsat_batch.reports.plan import ShownBatch, by_machine, recipe_word
 from cpsat_batch.reports.timeline import due_dates, joined, signs, stops
 
 _ABOVE = 8
 """Points for the due dates' pointers."""
 _NAME_SIZE, _WIDEST_NAME = 8, 120
-_NARROWEST_OUTLINED = 2.5
+_NARROWEST, _NARROWEST_OUTLINED = 0.6, 2.5
 _SMALLEST_LABEL = 6
 _NUMBER_SIZE, _LOWEST_NUMBERED = 5.5, 28
 _SWATCH, _GAP, _GREY = 15, 12, "#b3bcc7"
@@ -35,7 +47,8 @@ class Lanes:
     ) -> None:
         self.ruler, self.now = Ruler.over(clock_of(instance), (spans[0][0], spans[-1][1])), instance.now
         self.colours = recipe_colours(instance, (batch.recipe for batch in batches))
-        self.recipes = abbreviations(self.colours)
+        self.legend_names = legend_names(instance, self.colours)
+        self.recipes = recipe_forms(self.legend_names)
         self.bars = [
             [(tuple(map(float, (b.setup_start, b.start, b.end, b.unload))), b) for b in own]
             for own in by_machine(instance, batches).values()
@@ -50,7 +63,7 @@ class Lanes:
             DOWNTIME: [stops(machine) for machine in instance.machines],
         }
         self.dues = [float(due) for due in due_dates(instance)]
-        self.missed = {float(lot.due) for batch in batches for lot in batch.lots if lot.late}
+        self.missed = {float(lot.due) for batch in batches for lot in batch.lots if lot.late and lot.due is not None}
         self.left = MARGIN + max(16, *(lettering.width(name, _NAME_SIZE) for name in self.names)) + 8
         all_lanes = len(self.names) * len(spans)
         self.lane_height = 72 if all_lanes <= 3 else 56 if all_lanes <= 12 else 40 if len(self.names) <= 10 else 20
@@ -107,14 +120,14 @@ class Lanes:
                 if begin < left:
                     setups.append((begin, top + 0.35 * height, left, top + 0.65 * height))
                 if left < right:
-                    drawn.append(((left, top, right, top + height), batch))
+                    drawn.append(((left, top, max(right, left + _NARROWEST), top + height), batch))
                 if right < out:
                     held.append(((right, top + 0.44 * height, out, top + 0.56 * height), self.colours[batch.recipe]))
         boxes, colours = [box for box, _ in drawn], [self.colours[batch.recipe] for _, batch in drawn]
         canvas.boxes(setups, SETUP)
         canvas.boxes([box for box, _ in held], [colour for _, colour in held], MUTED, 0.35)
         canvas.boxes(boxes, [_tint(colour) for colour in colours])
-        canvas.boxes([(a, low - height * min(1, batch.fill), b, low) for (a, _, b, low), batch in drawn], colours)
+        canvas.boxes([(a, low - height * min(1, own.fullness or 1), b, low) for (a, _, b, low), own in drawn], colours)
         canvas.boxes([box for box in boxes if box[2] - box[0] >= _NARROWEST_OUTLINED], "none", MUTED, 0.35)
         canvas.boxes([(a, low, b, low + height / 12) for (a, _, b, low), batch in drawn if batch.is_settled], INK)
         canvas.boxes([box for box, batch in drawn if batch.late], "none", LATE, 1.4)
@@ -167,10 +180,11 @@ class Legend:
 
     def __init__(self, canvas: Canvas, instance: Instance, batches: Sequence[ShownBatch], lanes: Lanes) -> None:
         self._lettering, word = canvas.lettering, recipe_word(instance)
-        names = (
-            (self._lettering.longest(lanes.recipes[n], SIZE, ROOM / 2), "recipe", c) for n, c in lanes.colours.items()
-        )
-        self._lines = self._flowed([(f"{word.capitalize()}s", "note", _GREY), *names])
+        colours = {name: lanes.colours[family] for family, name in lanes.legend_names.items()}
+        forms = abbreviations(colours)
+        names = ((self._lettering.longest(forms[name], SIZE, ROOM / 2), "recipe", c) for name, c in colours.items())
+        kinds = {f"{word}s" if family == name else "items" for family, name in lanes.legend_names.items()}
+        self._lines = self._flowed([(" and ".join(sorted(kinds)).capitalize(), "note", _GREY), *names])
         if more := sum(map(len, self._lines[_MOST_LINES:])):
             more += len(self._lines[_MOST_LINES - 1])
             self._lines[_MOST_LINES - 1 :] = [[(f"and {more:,} more {word}s", "note", _GREY)]]

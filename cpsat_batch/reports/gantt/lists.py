@@ -26,6 +26,8 @@ class _Cell(NamedTuple):
     size: float = _TEXT_SIZE
     colour: str = INK
     bold: bool = False
+    is_wide: bool = False
+    """It runs on over the columns to its right."""
 
 
 class _Block(NamedTuple):
@@ -77,7 +79,8 @@ class _DispatchTable:
         for entry in entries:
             for row in _rows(entry):
                 for column, cell in row.items():
-                    wanted[column] = max(wanted[column], lettering.width(cell.text, cell.size, cell.bold) + 0.1)
+                    if not cell.is_wide:
+                        wanted[column] = max(wanted[column], lettering.width(cell.text, cell.size, cell.bold) + 0.1)
         self.widths = _shared_out(wanted, ROOM - _TICK - _GUTTER * len(wanted))
         self.lefts = list(accumulate((width + _GUTTER for width in self.widths), initial=MARGIN + 3.0))
 
@@ -120,9 +123,10 @@ class _DispatchTable:
         """In several blocks if it has more lines than a page, each with the batch's number."""
         columns: list[list[_Cell]] = [[] for _ in self.titles]
         for row in _rows(entry):
-            level = max(len(columns[column]) for column in row) if min(row, default=0) else 0  # a lot's cells align
+            level = max(map(len, columns[min(row) :])) if min(row) else 0  # a lot's cells align
             for column, cell in row.items():
-                lines = self.lettering.wrapped(cell.text, cell.size, self.widths[column], cell.bold)
+                room = self.lefts[-1] - self.lefts[column] if cell.is_wide else self.widths[column]
+                lines = self.lettering.wrapped(cell.text, cell.size, room, cell.bold)
                 columns[column] += [_Cell("")] * (level - len(columns[column]))
                 columns[column] += [cell._replace(text=line, bold=cell.bold and cell.text.isascii()) for line in lines]
         for first in range(0, max(map(len, columns)), _MOST_LINES):
@@ -131,12 +135,13 @@ class _DispatchTable:
 
 
 def _rows(entry: Entry) -> Iterator[dict[int, _Cell]]:
-    """Cells by column: the batch, its remarks, then each lot."""
+    """Cells by column: the batch, its remarks, then each lot and its notes."""
     yield {column: _Cell(text, bold=column in _BOLD) for column, text in enumerate(entry.cells)}
     yield {column: _Cell(text, SIZE, MUTED) for column, text in enumerate(entry.remarks)}
     for lot in entry.lots:
         cells = enumerate(lot.cells, len(entry.cells))
         yield {column: _Cell(text, colour=LATE if lot.late else INK, bold=lot.late) for column, text in cells}
+        yield from ({len(entry.cells): _Cell(note, SIZE, is_wide=True)} for note in lot.notes)
 
 
 def _shared_out(wanted: Sequence[float], room: float) -> list[float]:

@@ -43,8 +43,9 @@ const timeOfDay = (date) =>
 const dayAndMonth = (date) => `${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`;
 const shortDay = (date) => `${WEEKDAYS[date.getUTCDay()]} ${dayAndMonth(date)}`;
 
-/** "Mon 2027-03-15 08:00" where there are dates, else "1,250". */
+/** "Mon 2027-03-15 08:00" where there are dates, else "1,250". Empty if there is no such time. */
 function moment(time) {
+  if (!Number.isFinite(time)) return "";
   if (!dated) return rounded(time);
   const date = dateOf(time);
   return `${WEEKDAYS[date.getUTCDay()]} ${date.toISOString().slice(0, -14)} ${timeOfDay(date)}`;

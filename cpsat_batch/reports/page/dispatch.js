@@ -8,14 +8,19 @@ function dayList(machine, { title, before, entries, after }) {
   const tick = (rowspan) => html("td", { class: "Done", rowspan }, html("i"));
   const sentence = (text) =>
     html("tbody", {}, html("tr", {}, html("td"), html("td", { colspan: columns.length - 1 }, text), tick(1)));
+  const noteCell = (notes, colspan) =>
+    html("td", { class: "notes", colspan }, notes.map((note) => html("small", {}, note)));
   const batch = ([cells, remarks, lots]) => {
+    const lot = ([texts, late, notes]) => [
+      texts.map((text, index) => html("td", { class: `${columns[cells.length + index]}${late ? " bad" : ""}` }, text)),
+      ...(notes.length ? [[noteCell(notes, texts.length)]] : []),
+    ];
+    const rows = lots.flatMap(lot);
     const own = cells.map((text, index) =>
-      html("td", { class: columns[index], rowspan: lots.length }, text, html("small", {}, remarks[index])),
+      html("td", { class: columns[index], rowspan: rows.length }, text, html("small", {}, remarks[index])),
     );
-    const lot = ([texts, late]) =>
-      texts.map((text, index) => html("td", { class: `${columns[cells.length + index]}${late ? " bad" : ""}` }, text));
-    const row = (line, index) => html("tr", {}, index ? lot(line) : [...own, ...lot(line), tick(lots.length)]);
-    return html("tbody", {}, lots.map(row));
+    const row = (line, index) => html("tr", {}, index ? line : [...own, ...line, tick(rows.length)]);
+    return html("tbody", {}, rows.map(row));
   };
   const heading = [html("small", { class: "machine" }, caption), html("span", { class: "machine" }, machine), title];
   const titles = [...columns, "Done"].map((name) => html("th", { class: name, scope: "col" }, name));
@@ -46,9 +51,7 @@ function showDispatchLists() {
     const short = (day) => dayList(machine, { ...day, entries: day.entries.slice(0, MOST_BATCHES_ON_SCREEN) });
     find(".lists", section).replaceChildren(...shown.map(short));
     find("output", section).value = cut ? `A list shows ${MOST_BATCHES_ON_SCREEN} batches here, and all in print.` : "";
-    find(".previous", section).disabled = first === 0;
-    find(".next", section).disabled = first + DAYS_A_PAGE >= days.length;
-    find(".previous", section).hidden = find(".next", section).hidden = days.length <= DAYS_A_PAGE;
+    turnPager(section, first, DAYS_A_PAGE, days.length);
   };
   filled(choice, { change: () => draw(0) }, all.map(([machine]) => html("option", {}, machine)));
   find(".previous", section).addEventListener("click", () => draw(first - DAYS_A_PAGE));

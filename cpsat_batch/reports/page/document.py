@@ -13,27 +13,19 @@ from typing import Any
 from cpsat_batch.checking.checker import Verdict, check
 from cpsat_batch.data.clock import SECONDS, UNIT_NAMES, counted
 from cpsat_batch.data.exact import Number, readable
-from cpsat_batch.data.instance import Instance, clock_of, order_label, real_date, time_decimals, to_make
+from cpsat_batch.data.instance import Instance, clock_of, order_label, time_decimals, to_make
+from cpsat_batch.data.operations import operations_of
 from cpsat_batch.data.result import Result
 from cpsat_batch.data.schedule import Schedule
-from cpsat_batch.data.shop import Order
 from cpsat_batch.reports import palette
 from cpsat_batch.reports.abbreviations import abbreviations
 from cpsat_batch.reports.dates import Interval, Ruler
 from cpsat_batch.reports.dispatch import dispatch_caption, dispatch_columns, dispatch_lists
-from cpsat_batch.reports.palette import recipe_colours
-from cpsat_batch.reports.plan import ShownBatch, recipe_word, result_batches, shown_batches
-from cpsat_batch.reports.summary import (
-    cautions,
-    change_table,
-    cost_in_words,
-    cost_terms,
-    headlines,
-    meaning,
-    objective_name,
-    objective_unit,
-    run_in_words,
-)
+from cpsat_batch.reports.machine_load import ShopLoad, shop_load
+from cpsat_batch.reports.objective import Measure, cost_terms
+from cpsat_batch.reports.palette import legend_names, recipe_colours, recipe_forms
+from cpsat_batch.reports.plan import ShownBatch, ShownLot, recipe_word, result_batches, shown_batches, shown_due
+from cpsat_batch.reports.summary import cautions, change_table, headlines, meaning, run_in_words
 from cpsat_batch.reports.terminal_text import printable
 from cpsat_batch.reports.timeline import MOST_LANES_ON_PAPER, extent, joined, parts_in_shop, rows, signs, stops
 
@@ -45,7 +37,9 @@ _SCRIPTS = (
     "view",
     "lanes",
     "gestures",
+    "follow",
     "gantt",
+    "load",
     "plot",
     "plots",
     "table",
@@ -81,7 +75,8 @@ def html_page(
         ),
         baseline_name=_text(baseline_name),
         baseline_figures=_text(_baseline_in_words(instance, verdict)) if verdict else "",
-        objective=f"In {unit}" if (unit := objective_unit(instance)) else "The total cost",
+        objective=_objective_in_words(instance),
+        load_title="Load by machine and day" if instance.start else "Load by machine",
         style="\n".join([f":root {{ {colours} }}", *(_asset(f"{name}.css") for name in _STYLES)]),
         data=data.replace("<", "\\u003c"),  # so that no name can end the element
         script=script,
@@ -95,8 +90,17 @@ def _sizes_in_words(instance: Instance, result: Result) -> str:
     return f"{', '.join(counted(len(group), noun) for noun, group in sizes.items())} · {run_in_words(result)}"
 
 
+def _objective_in_words(instance: Instance) -> str:
+    measure = Measure(instance)
+    if measure.price:
+        origin = measure.text(0) if instance.start else "time 0"
+        return f"The finish time, in {UNIT_NAMES[instance.time_unit]}s after {origin}"
+    return f"In {measure.unit}" if measure.unit else "The total cost"
+
+
 def _baseline_in_words(instance: Instance, baseline: Verdict) -> str:
-    cost = f"{objective_name(instance).capitalize()} {cost_in_words(baseline.objective)} {objective_unit(instance)}"
+    measure = Measure(instance)
+    cost = f"{measure.name.capitalize()} {measure.words(baseline.objective)} {measure.unit}"
     late = f", with {counted(len(baseline.late_orders), 'order')} late" if baseline.late_orders else ""
     return f"{cost.rstrip()} in {counted(len(baseline.batches), 'batch')}{late}."
 
@@ -117,37 +121,65 @@ def _page_data(
     if baseline and plans:
         plans.append((baseline_name, shown_batches(instance, baseline.batches)))
     batches = [batch for _, own in plans for batch in own]
-    colours = recipe_colours(instance, (batch.recipe for batch in batches))
-    recipes, machines = abbreviations(colours), abbreviations(machine.name for machine in instance.machines)
-    span = extent(instance, batches) if plans else None
-    times = [0.0, *(span or ()), *(float(real_date(instance, order.due)) for order in instance.orders)]
+    names, machines = (
+        legend_names(instance, (b.recipe for b in batches)),
+        abbreviations(m.name for m in instance.machines),
+    )
+    span, measure = extent(instance, batches) if plans else None, Measure(instance)
+    dues = [shown_due(instance, index) for index in range(len(instance.orders))]
+    times = [0.0, *(span or ()), *(float(due) for due in dues if due is not None)]
+    items = {item.name: index for index, item in enumerate(instance.items)}
 
-    def dates(order: Order) -> tuple[Number, Number]:
-        return real_date(instance, order.due), order.due
+    def plotted(cost: Number | None) -> Number | None:
+        return measure.value(cost) if measure.price and cost is not None else cost
 
     data = {
         "clock": _clock(instance, (min(times), max(times))),
         "span": span,
         "now": instance.now,
-        "words": {"recipe": recipe_word(instance), "objective": objective_name(instance)},
+        "words": {"recipe": recipe_word(instance), "objective": measure.name},
+        "objectiveIsTime": bool(measure.price),
         "machines": [
             {"name": m.name, "forms": machines[m.name], "downtime": stops(m), "unstaffed": joined(m.unstaffed)}
             for m in instance.machines
         ],
-        "recipes": [{"name": name, "forms": recipes[name], "colour": colour} for name, colour in colours.items()],
-        "orders": [
-            (order_label(instance, index), order.item, order.quantity, order.quantity - parts, *dates(order))
-            for index, (order, parts) in enumerate(zip(instance.orders, to_make(instance), strict=True))
+        **_recipes(instance, names),
+        "items": [
+            {"name": name, "steps": [step.name for step in steps if step.name]}
+            for name, steps in operations_of(instance.items).items()
         ],
-        "plans": [_plan(instance, name, own, list(colours)) for name, own in plans],
+        "orders": [
+            (
+                order_label(instance, index),
+                items[o.item],
+                o.quantity,
+                o.quantity - parts,
+                dues[index],
+                o.due,
+                o.steps_done,
+            )
+            for index, (o, parts) in enumerate(zip(instance.orders, to_make(instance), strict=True))
+        ],
+        "plans": [_plan(instance, name, own, list(names)) for name, own in plans],
+        "load": _load(shop_load(instance, plans[0][1])) if plans else None,
         "dispatch": _dispatch(instance, result, day),
         "changes": change_table(instance, result.changes),
         "conflict": result.conflict,
         "workload": [(entry.due, entry.batches, entry.needed, entry.available) for entry in result.workload],
-        "progress": [(point.seconds, point.objective, point.bound) for point in result.progress],
+        "progress": [(point.seconds, plotted(point.objective), plotted(point.bound)) for point in result.progress],
         "seconds": result.seconds,
     }
     return _with_printable_text(data)
+
+
+def _recipes(instance: Instance, names: dict[str, str]) -> dict[str, Any]:
+    colours, forms = recipe_colours(instance, names), recipe_forms(names)
+    groups = {name: colours[family] for family, name in names.items()}
+    places = {name: index for index, name in enumerate(groups)}
+    return {
+        "colourGroups": [{"name": name, "colour": colour} for name, colour in groups.items()],
+        "recipes": [{"name": family, "forms": forms[family], "group": places[name]} for family, name in names.items()],
+    }
 
 
 def _plan(instance: Instance, name: str, batches: Sequence[ShownBatch], recipes: Sequence[str]) -> dict[str, Any]:
@@ -157,15 +189,39 @@ def _plan(instance: Instance, name: str, batches: Sequence[ShownBatch], recipes:
         "name": name,
         "batches": [
             (
-                (b.number, lanes[b.machine], places[b.recipe], b.quantity, b.capacity, b.fill, b.state, b.is_settled),
+                (b.number, lanes[b.machine], places[b.recipe], b.quantity, b.state, b.is_settled),
+                (b.capacity, b.fill, b.fullness, [(*limit, limit.share) for limit in b.limits]),
                 (b.setup_start, b.start, b.end, b.unload),
-                [(lot.order, lot.quantity, lot.ready) for lot in b.lots],
+                list(map(_lot, b.lots)),
             )
             for b in batches
         ],
         "stock": parts_in_shop(batches),
         "rows": rows(instance, batches, MOST_LANES_ON_PAPER),
         "signs": signs(instance, batches),
+    }
+
+
+def _lot(lot: ShownLot) -> tuple[Any, ...]:
+    own = lot.order, lot.quantity, lot.ready
+    if not lot.flow:
+        return own
+    sources = [(link.place, link.parts) for link in lot.flow.sources]
+    return *own, lot.step, sources, lot.flow.from_stock, lot.flow.start_by
+
+
+def _load(load: ShopLoad) -> dict[str, Any] | None:
+    """Each machine has its total, and then its days."""
+    if not load.bottleneck:
+        return None
+    days = [(period.begin, period.end) for period in load.periods if period.day]
+    return {
+        "days": days,
+        "bottleneck": load.machines.index(load.bottleneck),
+        "byMachine": [
+            [(use.busy, use.open, use.share, len(use.batches)) for use in (own.total, *own.by_period[: len(days)])]
+            for own in load.machines
+        ],
     }
 
 

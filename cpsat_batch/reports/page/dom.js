@@ -32,6 +32,12 @@ function reveal(id, template) {
   return section;
 }
 
+function turnPager(section, first, perPage, count) {
+  find(".previous", section).disabled = first === 0;
+  find(".next", section).disabled = first + perPage >= count;
+  find(".previous", section).hidden = find(".next", section).hidden = count <= perPage;
+}
+
 function whenWidthChanges(element, action) {
   let width = 0;
   new ResizeObserver(() => {

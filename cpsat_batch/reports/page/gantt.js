@@ -3,14 +3,16 @@
 const PRINT_WIDTH = 1240;
 const MOST_LANES_ON_A_PAGE = 24;
 const MOST_RECIPES_IN_LEGEND = 80;
+const ROOM_FOR_A_ROUTE = 440;
 const HINT =
   "Choose a batch for its details. Drag to move; pinch, or hold Ctrl and scroll, to zoom. " +
-  "The arrow keys go from batch to batch, and + and − zoom.";
+  "The arrow keys go from batch to batch, + and − zoom, F follows the batch's order, and / searches for one.";
 
 class Gantt {
   constructor(id, plan, view) {
     const section = reveal(id, "gantt");
-    Object.assign(this, { section, plan, view, element: find(".gantt", section), selected: null, only: null });
+    Object.assign(this, { section, plan, view, element: find(".gantt", section) });
+    Object.assign(this, { selected: null, only: null, followed: null });
     this.element.setAttribute("aria-label", `Gantt chart: ${plan.name}. ${HINT}`);
     this.slider = find(".scroll input", section);
     this.slider.addEventListener("input", () => view.show(view.first + this.slider.value * view.room, view.length));
@@ -19,6 +21,7 @@ class Gantt {
     find(".zoom-all", section).addEventListener("click", () => view.showAll());
     this.drawLegend();
     this.select(null);
+    offerSearch(this);
     followPointers(this);
     followKeys(this);
     view.listeners.push(() => this.draw());
@@ -30,10 +33,16 @@ class Gantt {
     return machines.length <= 4 ? 96 : machines.length <= 10 ? 56 : 30;
   }
 
+  /** Lower while an order is followed, so that its steps are on the screen too. */
+  get laneHeightOnScreen() {
+    const room = Math.floor((innerHeight - ROOM_FOR_A_ROUTE) / machines.length);
+    return this.followed ? clamp(room, 26, this.laneHeight) : this.laneHeight;
+  }
+
   draw() {
     const { section, view, element } = this;
     if (!element.clientWidth) return; // printing
-    this.lanes = new Lanes(this.plan, view.from, view.to, element.clientWidth, this.laneHeight);
+    this.lanes = new Lanes(this.plan, view.from, view.to, element.clientWidth, this.laneHeightOnScreen);
     element.replaceChildren(this.lanes.draw(this));
     const [from, to] = view.whole ? data.span : [view.from, view.to];
     find("output", section).value =
@@ -46,7 +55,7 @@ class Gantt {
   drawForPrint() {
     const each = Math.ceil(machines.length / Math.ceil(machines.length / MOST_LANES_ON_A_PAGE));
     const height = Math.min(this.laneHeight, 82, (machines.length > 10 ? 720 : 560) / each);
-    const groups = machines.filter(({ lane }) => lane % each === 0).map(({ lane }) => machines.slice(lane, lane + each));
+    const groups = multiples(0, machines.length - 1, each).map((lane) => machines.slice(lane, lane + each));
     const rows = this.plan.rows.flatMap(([from, to]) =>
       groups.map((group) => new Lanes(this.plan, from, to, PRINT_WIDTH, height, group).draw()),
     );
@@ -54,19 +63,20 @@ class Gantt {
   }
 
   drawLegend() {
-    const buttons = recipes.slice(0, MOST_RECIPES_IN_LEGEND).map((recipe) => {
+    const buttons = colourGroups.slice(0, MOST_RECIPES_IN_LEGEND).map((group) => {
       const click = (event) => {
-        this.only = this.only === recipe ? null : recipe;
+        this.only = this.only === group ? null : group;
         for (const button of buttons)
           button.setAttribute("aria-pressed", button === event.currentTarget && !!this.only);
         this.draw();
       };
-      const title = `Highlight this ${words.recipe}`;
-      return html("button", { click, "aria-pressed": false, title }, recipeName(recipe));
+      const title = "Highlight its batches";
+      return html("button", { click, "aria-pressed": false, title }, recipeName(group));
     });
+    const more = colourGroups.length - buttons.length;
     filled(find(".legend", this.section), {}, [
       buttons.map((button) => html("li", {}, button)),
-      recipes.length > buttons.length ? html("li", {}, `and ${number(recipes.length - buttons.length)} more`) : [],
+      more ? html("li", {}, `and ${number(more)} more`) : [],
       html(
         "li",
         { class: "signs" },
@@ -90,6 +100,7 @@ class Gantt {
       batch && [
         `Batch ${batch.number}: ${batch.recipe.name}${batch.late ? " (late)" : ""}`,
         loadInWords(batch),
+        ...batch.limits.map((limit) => `${limit[0]}: ${limitInWords(limit)}`),
         `${moment(batch.start)} to ${moment(batch.end)}`,
       ],
     );
@@ -97,8 +108,37 @@ class Gantt {
 
   select(batch) {
     this.selected = batch;
-    find(".details", this.section).replaceChildren(batch ? batchDetails(batch) : html("p", {}, HINT));
+    find(".details", this.section).replaceChildren(batch ? batchDetails(this, batch) : html("p", {}, HINT));
+    this.markSelectedStep();
     this.draw();
+  }
+
+  /** Highlights an order's batches, shows them all and lists them. Null ends that. */
+  follow(order) {
+    this.followed = order;
+    const batches = order ? this.plan.lotsOf(order).map(({ batch }) => batch) : [];
+    if (batches.length) {
+      const from = -largest(batches.map(({ setup }) => -setup), -Infinity);
+      const end = largest(batches.map(({ unload }) => unload), -Infinity);
+      const to = order.due > end && order.due - end < end - from ? order.due : end; // a near due date is shown too
+      this.view.centre((from + to) / 2, Math.max(1.15 * (to - from), 8 * this.view.usualBatch));
+    }
+    find(".route", this.section).replaceChildren(...(order ? routeOf(this, order) : []));
+    this.select(order && !batches.includes(this.selected) ? null : this.selected);
+    this.bringIntoView();
+  }
+
+  markSelectedStep() {
+    const lots = this.followed ? this.plan.lotsOf(this.followed) : [];
+    const rows = this.section.querySelectorAll(".route tbody tr");
+    rows.forEach((row, index) => row.setAttribute("aria-current", lots[index].batch === this.selected));
+    const [row, frame] = [find('.route [aria-current="true"]', this.section), find(".route .frame", this.section)];
+    if (row) frame.scrollTop = row.offsetTop - frame.clientHeight / 2; // the page itself stays where it is
+  }
+
+  bringIntoView() {
+    this.element.focus({ preventScroll: true });
+    this.section.scrollIntoView({ block: this.section.offsetHeight > innerHeight ? "start" : "nearest" });
   }
 
   /** Chooses a batch, and moves and zooms until it can be seen. */
@@ -112,23 +152,30 @@ class Gantt {
   }
 }
 
-/** "5 of 10 parts (50%)" where the capacity is a count of parts, else "5 parts, 80% full". */
-const loadInWords = ({ quantity, capacity, fill }) =>
-  Math.abs(fill * capacity - quantity) < 1e-3
+/** "5 of 10 parts (50%)" where the capacity is a count of parts, else "5 parts, 80% full", or "5 parts". */
+function loadInWords({ quantity, capacity, fill, limits }) {
+  if (fill === null) return counted(quantity, "part");
+  return Math.abs(fill * capacity - quantity) < 1e-3
     ? `${number(quantity)} of ${counted(capacity, "part")} (${percent(fill)})`
-    : `${counted(quantity, "part")}, ${percent(fill)} full`;
+    : `${counted(quantity, "part")}, ${percent(fill)} ${limits.length ? "of the capacity" : "full"}`;
+}
 
-function batchDetails(batch) {
+const limitInWords = ([, used, most, share]) => `${number(used)} of ${number(most)} (${percent(share)})`;
+
+function lotDetails(chart, lot) {
+  const { order, parts, ready, late, startBy, batch } = lot;
+  const what = [order.item === batch.recipe.name ? "" : order.item, stepName(lot)].filter(Boolean);
+  const facts = [`${number(parts)} of ${counted(order.quantity, "part")}`];
+  if (startBy !== null) facts.push(`to start by ${moment(startBy)}`);
+  if (order.due < Infinity) facts.push(`due ${moment(order.due)}`);
+  if (late) facts.push(bad(`${interval(ready - order.lateAfter)} late`));
+  else if (ready !== null) facts.push(order.due < Infinity ? readiness(order.due - ready) : `ready ${moment(ready)}`);
+  return html("dd", {}, withCommas([orderLink(chart, order), ...what]), ": ", withCommas(facts));
+}
+
+function batchDetails(chart, batch) {
   const fact = (name, value) => html("div", {}, html("dt", {}, name), html("dd", {}, value));
-  const lots = batch.serves.map(({ order, parts, ready, late }) =>
-    html(
-      "dd",
-      {},
-      `${order.name}${order.item === batch.recipe.name ? "" : `, ${order.item}`}: `,
-      `${number(parts)} of ${counted(order.quantity, "part")}, due ${moment(order.due)}, `,
-      late ? html("span", { class: "bad" }, `${interval(ready - order.lateAfter)} late`) : readiness(order.due - ready),
-    ),
-  );
+  const lots = batch.serves.map((lot) => lotDetails(chart, lot));
   return html(
     "dl",
     {},
@@ -136,6 +183,7 @@ function batchDetails(batch) {
     fact("Machine", batch.machine.name),
     fact(capitalized(words.recipe), recipeName(batch.recipe)),
     fact("Parts", loadInWords(batch).replace(/ parts?/, "")),
+    batch.limits.map((limit) => fact(limit[0], limitInWords(limit))),
     fact(
       "Setup",
       batch.setup < batch.start ? `${moment(batch.setup)} (${interval(batch.start - batch.setup)})` : "none",

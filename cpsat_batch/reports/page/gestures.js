@@ -63,6 +63,14 @@ function followKeys(chart) {
     return nearestBatch(busy[busy.indexOf(lane()) + step] ?? [], (chart.selected.start + chart.selected.end) / 2);
   };
   const go = (batch) => batch && chart.goTo(batch);
+  const alongOrder = (step) => {
+    const own = [...new Set(chart.followed ? plan.lotsOf(chart.followed).map(({ batch }) => batch) : [])];
+    return own.includes(chart.selected) ? own[own.indexOf(chart.selected) + step] : own.at(step > 0 ? 0 : -1);
+  };
+  const followNext = () => {
+    const own = [...new Set(chart.selected?.serves.map(({ order }) => order))];
+    if (own.length) chart.follow(own[(own.indexOf(chart.followed) + 1) % own.length]);
+  };
   const actions = {
     ArrowLeft: () => go(along(-1)),
     ArrowRight: () => go(along(1)),
@@ -70,15 +78,20 @@ function followKeys(chart) {
     ArrowDown: () => go(across(1)),
     Home: () => go(lane()[0]),
     End: () => go(lane().at(-1)),
-    Escape: () => chart.select(null),
+    Escape: () => (chart.selected || !chart.followed ? chart.select(null) : chart.follow(null)),
+    n: () => go(alongOrder(1)),
+    p: () => go(alongOrder(-1)),
+    f: followNext,
+    "/": () => find(".search input", chart.section).focus(),
     "+": () => chart.zoom(2),
     "=": () => chart.zoom(2),
     "-": () => chart.zoom(0.5),
     0: () => view.showAll(),
   };
   element.addEventListener("keydown", (event) => {
-    if (event.ctrlKey || event.metaKey || event.altKey || !actions[event.key]) return;
+    const action = actions[event.key] ?? actions[event.key.toLowerCase()];
+    if (event.ctrlKey || event.metaKey || event.altKey || !action) return;
     event.preventDefault();
-    actions[event.key]();
+    action();
   });
 }

@@ -1,6 +1,7 @@
 // Draws a stretch of a plan, with a lane for each machine.
 
 const LABEL_SIZE = 10;
+const NARROWEST_BAR = 1;
 const ABOVE_LANES = 10;
 const BELOW_LANES = dated ? 38 : 26;
 
@@ -33,8 +34,8 @@ class Lanes {
     return near && x >= this.left ? batch : null;
   }
 
-  /** With `only`, the other recipes fade. */
-  draw({ selected, only } = {}) {
+  /** With `only` one colour, or a `followed` order, the other batches fade. */
+  draw({ selected, only, followed } = {}) {
     const x = (time) => this.x(time);
     const batches = this.shown
       .map(({ lane }) => this.plan.lanes[lane])
@@ -44,8 +45,9 @@ class Lanes {
           firstWhere(lane, ({ setup }) => setup >= this.to),
         ),
       );
-    const byRecipe = new Map(batches.map(({ recipe }) => [recipe, []]));
-    for (const batch of batches) byRecipe.get(batch.recipe).push(batch);
+    const lots = followed ? this.plan.lotsOf(followed) : [];
+    const own = new Set(lots.map(({ batch }) => batch));
+    const stands = (batch) => (followed ? own.has(batch) : !only || only === batch.recipe.group);
     const edges = [...this.shown.map(({ lane }) => this.top(lane)), this.bottom];
     const outlines = (chosen) => chosen.map((batch) => box(...this.corners(batch)));
     const now = data.now !== null && data.now >= this.from && data.now <= this.to;
@@ -62,14 +64,39 @@ class Lanes {
       ),
       drawTicks(timeTicks(this.from, this.to, this.right - this.left), x, ABOVE_LANES, this.bottom, this.width),
       drawFirstDay(this.from, this.to, this.left, this.bottom),
-      this.dueDates(),
-      [...byRecipe].map(([recipe, own]) =>
-        svg("g", { class: only && only !== recipe ? "dimmed" : "" }, this.bars(recipe, own)),
-      ),
-      shapes("late", outlines(batches.filter(({ late }) => late))),
+      this.dueDates(followed),
+      svg("g", { class: "dimmed" }, this.layer(batches.filter((batch) => !stands(batch)))),
+      svg("g", {}, this.layer(batches.filter(stands))),
+      shapes("followed", outlines(batches.filter((batch) => own.has(batch) && !batch.late))),
+      this.links(lots),
       shapes("now", now ? [`M${x(data.now)} 0V${this.bottom}`] : []),
       shapes("selected", outlines(batches.filter((batch) => batch === selected))),
     );
+  }
+
+  layer(batches) {
+    const byColour = new Map(batches.map(({ recipe }) => [recipe.group, []]));
+    for (const batch of batches) byColour.get(batch.recipe.group).push(batch);
+    const late = batches.filter((batch) => batch.late).map((batch) => box(...this.corners(batch)));
+    return [...[...byColour].flatMap(([group, own]) => this.bars(group, own)), shapes("late", late)];
+  }
+
+  /** A line from each batch that the lots' parts come out of, with a dot where they go in. */
+  links(lots) {
+    const [lines, dots] = [[], []];
+    const x = (time) => this.left + (time - this.from) * this.scale;
+    for (const { batch, sources } of lots) {
+      for (const { batch: source } of sources) {
+        if (source.unload > this.to || batch.start < this.from) continue;
+        const [y1, y2] = [source, batch].map(({ machine }) => this.top(machine.lane + 0.5));
+        const [x1, x2] = [x(source.unload), x(batch.start)];
+        const at = (edge) => `${edge} ${y1 + ((y2 - y1) * (edge - x1)) / (x2 - x1)}`;
+        const begin = x1 < this.left ? at(this.left) : `${x1} ${y1}`;
+        lines.push(`M${begin}L${x2 > this.right ? at(this.right) : `${x2} ${y2}`}`);
+        if (x2 <= this.right) dots.push(`M${x2} ${y2}h0`);
+      }
+    }
+    return [shapes("handover", lines), shapes("handover-end", dots)];
   }
 
   periods(kind) {
@@ -82,8 +109,8 @@ class Lanes {
     );
   }
 
-  dueDates() {
-    const dues = dueDates.filter((due) => due >= this.from && due <= this.to);
+  dueDates(followed) {
+    const dues = (followed ? [followed.due] : dueDates).filter((due) => due >= this.from && due <= this.to);
     const places = (times) => [...new Set(times.map((time) => Math.round(2 * this.x(time)) / 2))];
     const pointers = (times) => places(times).map((x) => `M${x} ${ABOVE_LANES}l-4 -7h8z`);
     const sparse = dues.length < (this.right - this.left) / 12;
@@ -95,7 +122,9 @@ class Lanes {
   }
 
   corners({ machine: { lane }, start, end }) {
-    return [this.x(start), this.top(lane + 0.1), this.x(end), this.top(lane + 0.9)];
+    const [left, right] = [this.x(start), this.x(end)];
+    const isOnShow = start < this.to && end > this.from;
+    return [left, this.top(lane + 0.1), isOnShow ? Math.max(right, left + NARROWEST_BAR) : right, this.top(lane + 0.9)];
   }
 
   bars({ colour }, batches) {
@@ -103,7 +132,7 @@ class Lanes {
     for (const batch of batches) {
       const [left, top, right, bottom] = this.corners(batch);
       const height = bottom - top;
-      loads.push(box(left, bottom - height * Math.min(1, batch.fill), right, bottom));
+      loads.push(box(left, bottom - height * Math.min(1, batch.fullness ?? 1), right, bottom));
       if (this.x(batch.unload) > right)
         held.push(box(right, top + 0.44 * height, this.x(batch.unload), top + 0.56 * height));
       if (batch.settled) settled.push(box(left, bottom, right, bottom + height / 14));

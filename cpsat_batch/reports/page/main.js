@@ -3,6 +3,7 @@
 function showPlans() {
   const view = new View(data.span, plans[0].batches);
   const [chart] = plans.map((plan, index) => new Gantt(index ? "baseline" : "plan", plan, view));
+  if (data.load) showLoad(chart);
   plotProgress();
   plotStock(view);
   if (data.changes[1].length) tabulateChanges(...data.changes);
@@ -19,4 +20,4 @@ if (workload.length) {
   plotWorkload();
   tabulateWorkload();
 }
-if (dueDates.length) tabulateOrders(chart);
+if (orders.some(({ quantity }) => quantity)) tabulateOrders(chart);

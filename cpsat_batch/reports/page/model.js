@@ -1,54 +1,60 @@
-// The rows of data.py as objects that refer to each other.
+// The rows of document.py as objects that refer to each other.
 
-const { recipes, words } = data;
+const { colourGroups, words } = data;
+const recipes = data.recipes.map((recipe) => {
+  const group = colourGroups[recipe.group];
+  return { ...recipe, group, colour: group.colour };
+});
 const machines = data.machines.map((machine, lane) => ({ ...machine, lane }));
-const orders = data.orders.map(([name, item, quantity, stock, due, lateAfter], index) => ({
-  index,
-  name,
-  item,
-  quantity,
-  stock,
-  due,
-  lateAfter, // the due date, less the shop's margin
-  ready: -Infinity,
-  batches: [],
+const orders = data.orders.map(([name, item, quantity, stock, due, lateAfter, stepsDone], index) => ({
+  ...{ index, name, quantity, stock, stepsDone },
+  item: data.items[item].name,
+  steps: data.items[item].steps,
+  due: due ?? Infinity,
+  lateAfter: lateAfter ?? Infinity, // the due date, less the shop's margin
 }));
-const dueDates = [...new Set(orders.filter((order) => order.quantity).map((order) => order.due))].sort((a, b) => a - b);
+const dues = orders.filter(({ quantity, due }) => quantity && due < Infinity).map(({ due }) => due);
+const dueDates = [...new Set(dues)].sort((a, b) => a - b);
 const workload = data.workload.map(([due, batches, needed, available]) => ({ due, batches, needed, available }));
 
-function readBatch([[number, machine, recipe, quantity, capacity, fill, state, settled], times, lots]) {
+/** A lot is `ready` only at its last step. Its `sources` are the batches that its parts come from. */
+function readBatch([[number, machine, recipe, quantity, state, settled], room, times, lots]) {
+  const [capacity, fill, fullness, limits] = room;
   const [setup, start, end, unload] = times;
-  const serves = lots.map(([order, parts, ready]) => ({
+  const batch = { number, quantity, state, settled, capacity, fill, fullness, limits, setup, start, end, unload };
+  const serves = lots.map(([order, parts, ready, step = 0, sources = [], fromStock = 0, startBy = null]) => ({
+    ...{ batch, parts, ready, step, sources, fromStock, startBy },
     order: orders[order],
-    parts,
-    ready,
-    late: ready > orders[order].lateAfter,
+    late: ready !== null && ready > orders[order].lateAfter,
   }));
-  return {
-    ...{ number, quantity, capacity, fill, state, settled, setup, start, end, unload, serves },
-    machine: machines[machine],
-    recipe: recipes[recipe],
-    late: serves.some(({ late }) => late),
-  };
+  const late = serves.some((lot) => lot.late);
+  return Object.assign(batch, { machine: machines[machine], recipe: recipes[recipe], serves, late });
 }
 
 function readPlan(plan) {
   const batches = plan.batches.map(readBatch);
   const lanes = machines.map(() => []);
   for (const batch of batches) lanes[batch.machine.lane].push(batch);
-  const missed = new Set(
-    batches.flatMap(({ serves }) => serves.filter(({ late }) => late).map(({ order }) => order.due)),
-  );
-  return { ...plan, batches, lanes, missed };
+  const lots = batches.flatMap(({ serves }) => serves).sort((a, b) => a.step - b.step);
+  const byOrder = orders.map(() => []);
+  for (const lot of lots) {
+    lot.sources = lot.sources.map(([place, parts]) => ({ batch: batches[place], parts }));
+    byOrder[lot.order.index].push(lot);
+  }
+  const missed = new Set(lots.filter(({ late }) => late).map(({ order }) => order.due));
+  return { ...plan, batches, lanes, missed, lotsOf: (order) => byOrder[order.index] };
 }
 
 const plans = data.plans.map(readPlan);
-for (const batch of plans[0]?.batches ?? []) {
-  for (const { order, ready } of batch.serves) {
-    order.batches.push(batch);
-    order.ready = Math.max(order.ready, ready);
-  }
+
+/** When the last of an order's lots is ready, or null. */
+function readyTime(lots) {
+  const times = lots.map(({ ready }) => ready).filter((ready) => ready !== null);
+  return times.length ? largest(times, -Infinity) : null;
 }
+
+/** "Harden", or "step 20", or nothing for an item without steps. */
+const stepName = ({ order, step }) => (order.steps[step] ?? "").replace(/^\d+$/, "step $&");
 
 /** The first index at which `test` holds, in a list where it then holds to the end. */
 function firstWhere(list, test) {

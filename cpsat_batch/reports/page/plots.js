@@ -22,10 +22,11 @@ function plotStock(view) {
   const section = reveal("stock");
   const crowded = plans.some(({ stock }) => stock.length > MOST_STEPS);
   if (crowded) find(".lead", section).append(` Each step is the mean over 1/${AVERAGED_STEPS} of the plan.`);
+  const onShow = (stock) => [[view.first, stepAt(stock, view.first) ?? 0], ...stock.filter(([at]) => at > view.first)];
   const series = plans.map(({ name, stock }, index) => ({
     name: `${name} (peak ${number(largest(stock.map(([, parts]) => parts)))})`,
     colour: index ? GREY : ACCENT,
-    points: crowded ? averaged(stock, view.first, view.last) : [[view.first, 0], ...stock],
+    points: crowded ? averaged(onShow(stock), view.first, view.last) : onShow(stock),
     shape: "area",
   }));
   const partsAt = (index, time) => counted(Math.round(stepAt(series[index].points, time)), "part");
@@ -58,7 +59,8 @@ function plotProgress() {
       shape: "steps",
     },
   ];
-  const valueAt = (points, seconds) => (seconds < points[0][0] ? "none yet" : number(stepAt(points, seconds)));
+  const inWords = data.objectiveIsTime ? moment : number;
+  const valueAt = (points, seconds) => (seconds < points[0][0] ? "none yet" : inWords(stepAt(points, seconds)));
   new Plot(reveal("progress"), {
     series,
     from: 0,

@@ -61,9 +61,7 @@ class Table {
     const { section, matching } = this;
     this.first = first;
     this.fill(first, ROWS_A_PAGE);
-    find(".previous", section).disabled = first === 0;
-    find(".next", section).disabled = first + ROWS_A_PAGE >= matching.length;
-    find(".previous", section).hidden = find(".next", section).hidden = matching.length <= ROWS_A_PAGE;
+    turnPager(section, first, ROWS_A_PAGE, matching.length);
   }
 
   fill(first, count) {
@@ -86,4 +84,9 @@ const numberColumn = (title, key, format = number, cell = null) => ({
   text: (row) => format(key(row)),
   cell,
 });
-const timeColumn = (title, key) => ({ title, kind: dated ? "time" : "number", key, text: (row) => moment(key(row)) });
+const timeColumn = (title, time) => ({
+  title,
+  kind: dated ? "time" : "number",
+  key: (row) => time(row) ?? Infinity,
+  text: (row) => moment(time(row)),
+});

@@ -8,20 +8,26 @@ const withCommas = (parts) => parts.flatMap((part, index) => (index ? [", ", par
 function batchLink(chart, batch) {
   const click = () => {
     chart.goTo(batch);
-    chart.element.focus({ preventScroll: true });
-    chart.section.scrollIntoView({ block: "nearest" });
+    chart.bringIntoView();
   };
   return html("button", { class: "link", title: "Show in the chart", click }, String(batch.number));
 }
 
 function tabulateBatches(chart) {
-  const share = (batch, { item }, parts) =>
-    item !== batch.recipe.name ? ` (${number(parts)} ${item})` : parts !== batch.quantity ? ` (${number(parts)})` : "";
-  const deliveries = (batch) =>
-    batch.serves.map(({ order, parts, late }) => `${order.name}${share(batch, order, parts)}${late ? " late" : ""}`);
+  const share = (lot) => {
+    const { order, parts, step, batch } = lot;
+    if ([order.item, `${order.item}/${order.steps[step]}`].includes(batch.recipe.name))
+      return parts === batch.quantity ? "" : ` (${number(parts)})`;
+    const name = order.steps[step] === batch.recipe.name ? "" : stepName(lot);
+    return ` (${number(parts)} ${order.item}${name && `, ${name}`})`;
+  };
+  const remark = (lot) => `${share(lot)}${lot.late ? " late" : ""}`;
   const ifAny = (test, column) => (chart.plan.batches.some(test) ? [column] : []);
-  const marked = (batch) =>
-    withCommas(deliveries(batch).map((text, index) => (batch.serves[index].late ? bad(text) : text)));
+  const marked = ({ serves }) =>
+    withCommas(
+      serves.map((lot) => html("span", { class: lot.late ? "bad" : "" }, orderLink(chart, lot.order), remark(lot))),
+    );
+  const limits = (batch) => batch.limits.map(([name, , , used]) => `${name} ${percent(used)}`).join(", ");
   new Table("batches", chart.plan.lanes.flat(), [
     numberColumn(
       "Batch",
@@ -40,7 +46,11 @@ function tabulateBatches(chart) {
       ({ recipe }) => recipeName(recipe),
     ),
     numberColumn("Parts", ({ quantity }) => quantity),
-    numberColumn("Fill", ({ fill }) => fill, percent),
+    ...ifAny(
+      ({ fill }) => fill !== null,
+      numberColumn("Fill", ({ fill }) => fill, (fill) => (fill === null ? "" : percent(fill))),
+    ),
+    ...ifAny(limits, { ...textColumn("Limits", limits), key: (batch) => batch.fullness }),
     timeColumn("Setup", ({ setup }) => setup),
     timeColumn("Start", ({ start }) => start),
     timeColumn("End", ({ end }) => end),
@@ -48,20 +58,20 @@ function tabulateBatches(chart) {
       ({ end, unload }) => end < unload,
       timeColumn("Unload", ({ unload }) => unload),
     ),
-    textColumn("Orders", (batch) => deliveries(batch).join(", "), marked),
+    textColumn("Orders", ({ serves }) => serves.map((lot) => lot.order.name + remark(lot)).join(", "), marked),
   ]);
 }
 
 /** `chart` is missing where there is no schedule. */
 function tabulateOrders(chart) {
   const columns = [
-    textColumn("Order", ({ name }) => name),
+    textColumn("Order", ({ name }) => name, chart ? (order) => orderLink(chart, order) : null),
     textColumn("Item", ({ item }) => item),
     numberColumn("Parts", ({ quantity }) => quantity),
     ...(orders.some(({ stock }) => stock) ? [numberColumn("From stock", ({ stock }) => stock)] : []),
-    timeColumn("Due", ({ due }) => due),
+    ...(dueDates.length ? [timeColumn("Due", ({ due }) => due)] : []),
   ];
-  const rows = orders.filter(({ quantity }) => quantity).sort((a, b) => a.due - b.due);
+  const rows = orders.filter(({ quantity }) => quantity).sort((a, b) => a.due - b.due || 0);
   const conflict = new Set(data.conflict);
   const blame = ({ index }) => (conflict.has(index) ? "among those that can't all be met" : "");
   if (chart) columns.push(...deliveryColumns(chart));
@@ -70,19 +80,25 @@ function tabulateOrders(chart) {
 }
 
 function deliveryColumns(chart) {
-  const margin = ({ due, lateAfter, ready }) => (ready > lateAfter ? lateAfter : due) - ready;
+  const { lotsOf } = chart.plan;
+  const ready = (order) => readyTime(lotsOf(order));
+  const margin = (order, time = ready(order) ?? -Infinity) =>
+    (time > order.lateAfter ? order.lateAfter : order.due) - time;
   const inWords = (time) => (time < 0 ? `${interval(-time)} late` : time ? `${interval(time)} early` : "on time");
   const unmade = ({ stock, quantity }) => (stock === quantity ? "from stock" : "not planned");
-  const verdict = (order) => (order.batches.length ? inWords(margin(order)) : unmade(order));
-  const links = ({ batches }) =>
-    withCommas([
-      ...batches.slice(0, MOST_BATCHES_LINKED).map((batch) => batchLink(chart, batch)),
-      ...(batches.length > MOST_BATCHES_LINKED ? [`and ${number(batches.length - MOST_BATCHES_LINKED)} more`] : []),
-    ]);
+  const verdict = (order) =>
+    ready(order) === null ? unmade(order) : order.due < Infinity ? inWords(margin(order)) : "";
+  const marked = (order) => (margin(order) < 0 ? bad : String)(verdict(order));
+  const before = (lots, index) => (index ? (lots[index].step > lots[index - 1].step ? " → " : ", ") : "");
+  const links = (order, lots = lotsOf(order)) => [
+    ...lots.slice(0, MOST_BATCHES_LINKED).flatMap(({ batch }, index) => [before(lots, index), batchLink(chart, batch)]),
+    lots.length > MOST_BATCHES_LINKED ? `, and ${number(lots.length - MOST_BATCHES_LINKED)} more` : "",
+  ];
+  const hasMargins = dueDates.length || orders.some((order) => order.quantity && verdict(order));
   return [
-    { ...timeColumn("Ready", ({ ready }) => ready), text: ({ ready }) => (ready > -Infinity ? moment(ready) : "") },
-    { ...numberColumn("Margin", margin, String, (order) => (margin(order) < 0 ? bad : String)(verdict(order))), text: verdict },
-    textColumn("Batches", ({ batches }) => batches.map((batch) => batch.number).join(", "), links),
+    timeColumn("Ready", ready),
+    ...(hasMargins ? [{ ...numberColumn("Margin", margin, String, marked), text: verdict }] : []),
+    textColumn("Batches", (order) => lotsOf(order).map(({ batch }) => batch.number).join(", "), links),
   ];
 }
 

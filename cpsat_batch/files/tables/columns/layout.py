@@ -278,7 +278,8 @@ BATCHES = TableLayout(
     },
     {"machine": _MACHINE, "date": "day,datum", "end": _TO, "pinned": "pin,locked,firm,fixiert"}
     | {"batch": "batch no,batch number", "order": "order no,order number,work order,job", "due": "due date"}
-    | dict.fromkeys(("setup_start", "capacity", "orders", "lots", "fill", "unload", "state", "as_written"), ""),
+    | dict.fromkeys(("setup_start", "capacity", "orders", "lots", "fill", "unload", "state", "as_written"), "")
+    | {"limits": ""},
 )
 
 

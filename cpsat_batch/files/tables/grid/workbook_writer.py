@@ -20,7 +20,7 @@ from cpsat_batch.data.clock import date_text
 from cpsat_batch.data.exact import DIGITS, decimals, plain
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.tables.columns.table import column_letter
-from cpsat_batch.files.tables.grid.sheet import Listing, Value, escaped
+from cpsat_batch.files.tables.grid.sheet import Day, Listing, Value, escaped
 
 _MOST_CHARACTERS = 32_767
 _MOST_ROWS = 1_048_575
@@ -124,6 +124,8 @@ def _content(value: Value | None) -> tuple[Any, str | None]:
     if isinstance(value, datetime):
         if value.tzinfo or value.microsecond % 1000 or value.year < _FIRST_YEAR:
             return date_text(value), "@"
+        if isinstance(value, Day):
+            return datetime(value.year, value.month, value.day), "yyyy-mm-dd"
         return value, "yyyy-mm-dd hh:mm" + (":ss.000" if value.microsecond else ":ss" if value.second else "")
     if isinstance(value, timedelta):
         return value, "[hh]:mm"
