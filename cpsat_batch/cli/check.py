@@ -60,7 +60,9 @@ def command(
         instance = today.instance
     verdict = check(instance, reader.schedule(schedule_path, instance), anchoring=anchoring)
     one_day = chosen_day(day, instance, reader.date_order)
-    result = replace(as_it_stands(instance, verdict, anchoring), last_batches=today.last_batches if today else ())
+    result = as_it_stands(instance, verdict, anchoring)
+    if today:
+        result = replace(result, last_batches=today.last_batches, overdue_batches=today.overdue_batches)
     with OutputWriter() as writer:
         for path in quickest_first(outputs):
             with writer.attempt(path):

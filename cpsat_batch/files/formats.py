@@ -147,7 +147,7 @@ def read_plan(path: PathLike, instance: Instance, conventions: Conventions, *, i
     with blaming(conventions.source):
         content = read_content(path, pb.Result, conventions)
         if isinstance(content, dict):
-            return plan_from_record(content, instance, conventions)
+            return plan_from_record(content, instance, conventions, is_current=is_current)
         from cpsat_batch.files.tables.plan.schedule import plan_from_sheets
 
         return plan_from_sheets(content, instance, conventions, is_current=is_current)

@@ -43,18 +43,19 @@ def _place(batch: Batch | CheckedBatch) -> tuple[str, Number]:
 
 
 def _shared_parts(earlier: Sequence[Earlier], batches: Sequence[tuple[int, CheckedBatch]]) -> Counter[tuple[int, int]]:
-    """An order's n-th part in one plan is its n-th in the other."""
+    """An order's n-th part in one plan is its n-th in the other, at each step."""
     waiting = defaultdict(list)
     for old in reversed(earlier):
-        for line, parts in old.lots:
-            waiting[line].append((old.index, parts))
+        for lot in old.lots:
+            waiting[lot.order, lot.step].append((old.index, lot.quantity))
     shared: Counter[tuple[int, int]] = Counter()
     for place, new in batches:
-        for line, rest in new.serves:
-            while rest and waiting[line]:
-                index, parts = waiting[line].pop()
+        for lot in new.serves:
+            rest, queue = lot.quantity, waiting[lot.order, lot.step]
+            while rest and queue:
+                index, parts = queue.pop()
                 if parts > rest:
-                    waiting[line].append((index, parts - rest))
+                    queue.append((index, parts - rest))
                 shared[place, index] += min(parts, rest)
                 rest -= min(parts, rest)
     return shared
@@ -99,6 +100,6 @@ class _Likeness:
 
     def of(self, lots: Sequence[Delivery]) -> Hashable:
         parts: Counter[Hashable] = Counter()
-        for line, quantity in lots:
-            parts[self._orders[line].due if self._is_plain else line] += quantity
+        for lot in lots:
+            parts[self._orders[lot.order].due if self._is_plain else (lot.order, lot.step)] += lot.quantity
         return frozenset(parts.items())

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from cpsat_batch.checking.shop import Shop
-from cpsat_batch.data.exact import Number, tidy
+from cpsat_batch.data.exact import Number
 from cpsat_batch.errors import InputError, listed, unknown
 from cpsat_batch.replanning.earlier import Earlier
 
@@ -16,14 +16,14 @@ _RAN = "done", "scrapped"
 class History:
     """Sets each batch's times, and whether it is fixed, has begun, and counts.
 
-    `booked_until` is None if the orders give their whole quantities, and not only what is open.
+    With open quantities, a batch that is out by `booked_until` doesn't count.
     """
 
-    def __init__(self, shop: Shop, earlier: Sequence[Earlier], frozen_until: Number, booked_until: Number | None):
+    def __init__(self, shop: Shop, earlier: Sequence[Earlier], frozen_until: Number, booked_until: Number):
         self._shop, self._frozen_until, self._booked_until = shop, frozen_until, booked_until
         self._setups: dict[str, set[Number]] = defaultdict(lambda: {0})
-        for item in shop.instance.items:
-            self._setups[item.family or item.name] |= {item.setup_time, *(r.setup_time or 0 for r in item.machines)}
+        for own in (operation for operations in shop.operations.values() for operation in operations):
+            self._setups[own.family] |= {own.work.setup_time, *(route.setup_time or 0 for route in own.work.machines)}
         for changeover in shop.instance.changeovers:
             self._setups[changeover.to_item].add(changeover.setup_time or 0)
         self._errors: list[str] = []
@@ -89,13 +89,12 @@ class History:
             old.end = stated
         if batch.state == "done" or (batch.state == "scrapped" and batch.start > shop.now):
             old.end = min(old.end, shop.now)
-        is_booked = self._booked_until is not None and old.has_begun and old.out(shop) <= self._booked_until
-        old.counts = not (is_booked or batch.state == "scrapped") and batch.quantity > 0
+        old.is_booked = old.has_begun and old.out(shop) <= self._booked_until
+        is_subtracted = old.is_booked and shop.instance.quantities == "open"
+        old.counts = not (is_subtracted or batch.state == "scrapped") and batch.quantity > 0
         takes = f"takes {shop.clock.duration(old.duration)}"
         if old.counts and old.end < usual_end:
-            self._refuse(
-                old, f"{takes}, so it can't be finished by {shop.clock.moment(old.end)}; give it an earlier start"
-            )
+            self._refuse(old, old.too_short(shop))
         elif stated is not None and stated != old.end and batch.state not in _RAN:
             if not old.edits.end:
                 self._retimed.append(str(old.number))
@@ -113,8 +112,7 @@ class History:
             if long and old.batch.start < long.end and old.batch.state not in _RAN:
                 busy = f"batch {long.number} was in the machine until {shop.clock.moment(long.end)}"
                 if long.end >= shop.now and not old.edits.moved:
-                    old.is_fixed, old.has_begun, old.counts = False, False, True
-                    old.batch, old.end = replace(old.batch, pinned=False), tidy(old.batch.start + old.duration)
+                    old.plan_again()
                     self.notes.append(f"{old.label(shop)} waits for batch {long.number}, so it is planned again.")
                 else:
                     self._refuse(

@@ -6,12 +6,15 @@ from dataclasses import replace
 
 from cpsat_batch.checking.checker import Violation, check
 from cpsat_batch.checking.shop import Shop
-from cpsat_batch.data.instance import Instance, order_label
-from cpsat_batch.data.schedule import Batch, Schedule
+from cpsat_batch.data.clock import counted
+from cpsat_batch.data.exact import Number
+from cpsat_batch.data.instance import Instance, has_steps, order_label
+from cpsat_batch.data.schedule import Batch, CheckedBatch, Delivery, Schedule
 from cpsat_batch.errors import InputError, listed, quoted
 from cpsat_batch.replanning.earlier import Earlier
+from cpsat_batch.replanning.supply import Supply, place_of
 
-_MAY_BE_AVOIDED = frozenset({"start", "overlap", "downtime", "unstaffed"})
+_MAY_BE_AVOIDED = frozenset({"start", "overlap", "downtime", "unstaffed", "forbidden"})
 """These depend on the setup, and so on the batch before."""
 
 
@@ -25,12 +28,15 @@ def with_fixed(instance: Instance, earlier: Sequence[Earlier], notes: list[str])
     causes = {
         old.index: "its lots can no longer run on that machine" for old in ours if old.cannot_run and not old.has_begun
     }
-    causes |= dict(_split_orders(Shop(instance), ours))
+    causes |= dict(_wrong_sizes(Shop(instance), ours))
     while True:
         if not causes:
             today = replace(instance, fixed=[*instance.fixed, *(old.as_it_is_left() for old in ours if old.lots)])
             verdict = check(today, Schedule(today.fixed))
             causes = _impossible(today, verdict.violations, [old for old in ours if old.lots], earlier)
+        if not causes and has_steps(today):
+            faults = supply_of(Shop(today), verdict.batches, ours).faults
+            causes = {old.index: cause for old in ours if old.lots and (cause := faults.get(place_of(old.batch)))}
         if not causes:
             if late := [v.order for v in verdict.violations if v.rule == "due" and v.order is not None]:
                 orders = listed(quoted(order_label(today, line)) for line in late)
@@ -45,11 +51,37 @@ def with_fixed(instance: Instance, earlier: Sequence[Earlier], notes: list[str])
                 notes.append(f"{old.label(shop)} is frozen, but is planned again: {causes[old.index]}.")
         ours = [old for old in ours if old.is_fixed]
         causes = {old.index: causes[old.index] for old in blamed if old.is_fixed and old.cannot_run}
-        causes |= dict(_split_orders(Shop(instance), ours))
+        causes |= dict(_wrong_sizes(Shop(instance), ours))
 
 
-def whole_schedule(instance: Instance, earlier: Sequence[Earlier]) -> list[Batch]:
-    return [*instance.fixed, *(old.as_it_is_left() for old in earlier if old.lots and not old.is_fixed)]
+def freeze_earlier_steps(earlier: Sequence[Earlier], frozen_until: Number) -> None:
+    """A long setup may freeze a batch before the batches that bring its parts."""
+    needed_by: dict[tuple[int, int], Number] = {}
+    for old in reversed(earlier):
+        if old.setup_start >= frozen_until and old.batch.state != "not run":
+            old.is_fixed |= any(old.end <= needed_by.get((lot.order, lot.step), old.batch.start) for lot in old.lots)
+        for lot in old.lots if old.is_frozen else ():
+            needed_by.setdefault((lot.order, lot.step - 1), old.batch.start)
+
+
+def supply_of(shop: Shop, fixed: Sequence[CheckedBatch], earlier: Sequence[Earlier]) -> Supply:
+    frozen = {place_of(old.batch) for old in earlier if old.is_frozen}
+    return Supply(shop, fixed, frozen, {place_of(old.batch) for old in earlier if old.batch.pinned})
+
+
+def whole_schedule(instance: Instance, earlier: Sequence[Earlier], rushed: Sequence[Batch] = ()) -> list[Batch]:
+    """The fixed batches come first. The others lose the parts that the `rushed` ones have taken."""
+    taken: Counter[tuple[int, int]] = Counter()
+    for lot in (lot for batch in rushed for lot in batch.serves):
+        taken[lot.order, lot.step] += lot.quantity
+
+    def rest(lots: Sequence[Delivery]) -> Iterator[Delivery]:
+        for lot in lots:
+            taken[lot.order, lot.step] -= (parts := min(lot.quantity, taken[lot.order, lot.step]))
+            yield from [lot._replace(quantity=lot.quantity - parts)] * (parts < lot.quantity)
+
+    free = (replace(old, lots=tuple(rest(old.lots))) if rushed else old for old in earlier if not old.is_fixed)
+    return [*instance.fixed, *(old.as_it_is_left() for old in free if old.lots)]
 
 
 def _impossible(
@@ -64,17 +96,28 @@ def _impossible(
     return {ours[(fault.batch or 0) - first].index: fault.cause for fault in reversed(faults)}
 
 
-def _split_orders(shop: Shop, ours: Sequence[Earlier]) -> Iterator[tuple[int, str]]:
-    for old in ours:
-        for line, parts in old.lots:
-            if shop.orders[line].whole and parts < (needed := shop.to_make[line]):
-                label = quoted(order_label(shop.instance, line))
-                yield old.index, f"order {label} must stay whole, but the batch holds {parts:,} of the {needed:,} parts"
+def _wrong_sizes(shop: Shop, ours: Sequence[Earlier]) -> Iterator[tuple[int, str]]:
+    """Lots that split a whole order, or that are, or leave, less than a `min_lot`. Those that have begun are exempt."""
+    begun, fixed, last = Counter[tuple[int, int]](), Counter[tuple[int, int]](), {}
+    for batch in [*shop.instance.fixed, *(old.as_it_is_left() for old in ours if old.lots)]:
+        for lot in batch.serves:
+            (begun if batch.start <= shop.now else fixed)[lot.order, lot.step] += lot.quantity
+    for old, lot in ((own, lot) for own in ours if not own.has_begun for lot in own.lots):
+        key, parts, label = (lot.order, lot.step), lot.quantity, quoted(order_label(shop.instance, lot.order))
+        needed, least = shop.to_pass(*key), shop.operation(lot).item.min_lot or 0
+        if shop.orders[lot.order].whole and parts < needed:
+            yield old.index, f"order {label} must stay whole, but the batch holds {parts:,} of the {needed:,} parts"
+        elif parts < min(least, needed - begun[key]):
+            yield old.index, f"its lot for order {label} has {counted(parts, 'part')}, and the min_lot is {least:,}"
+        elif 0 < (rest := needed - begun[key] - fixed[key]) < least and (old.is_frozen or key not in last):
+            last[key] = old.index, f"it leaves {counted(rest, 'part')} of order {label}, and the min_lot is {least:,}"
+    yield from last.values()
 
 
 def _with_orders_that_are_already_split(instance: Instance, begun: Sequence[Earlier], notes: list[str]) -> Instance:
     shop = Shop(instance)
-    split = Counter(line for old in begun for line, n in old.lots if shop.orders[line].whole and n < shop.to_make[line])
+    lots = (lot for old in begun for lot in old.lots if shop.orders[lot.order].whole)
+    split = dict.fromkeys(lot.order for lot in lots if lot.quantity < shop.to_pass(lot.order, lot.step))
     if not split:
         return instance
     orders = listed(quoted(order_label(instance, line)) for line in split)

@@ -10,7 +10,7 @@ from cpsat_batch.data.instance import Instance
 from cpsat_batch.data.schedule import Batch, Delivery, LastBatch
 from cpsat_batch.data.shop import Downtime, Item, Machine, Order, Route
 from cpsat_batch.errors import quoted
-from cpsat_batch.replanning.earlier import Earlier
+from cpsat_batch.replanning.earlier import Earlier, duration_of
 
 NO_ORDER = "no order"
 
@@ -52,23 +52,26 @@ class MachineStates:
         if not begun:
             self.notes += self._doubts(machine, lane[0]) if lane else ()
             return machine
+        for old in kept:  # with fewer parts, or without its longest item, it still ran as long
+            old.duration = old.duration if old.is_given else duration_of(shop, machine.name, old.lots)
         last = begun[-1]
         if before := [old for old in begun if not kept or old.end < kept[0].end]:
             machine = replace(machine, initial_item=self._as_initial_item(before[-1]))
         if last.lots and sum(lot.quantity for lot in last.lots) == last.batch.quantity:
             return machine
-        if last.end > shop.now and last.batch.quantity:
+        if last.end > shop.now and sum(lot.quantity for lot in (*last.lots, *last.overdue)) < last.batch.quantity:
             loss = "has lost some of its orders" if last.lots else "has no order left" if last.counts else "is scrapped"
             self.notes.append(f"{last.label(shop)} {loss}, but it runs until {shop.clock.moment(last.end)}.")
         if last.end == last.batch.start:
             self.notes.append(f"{last.label(shop)} is assumed to have ended, because its end is not known.")
         if last.lots:
-            last.duration = self._duration_by_its_lots(last)  # without its longest item, it still runs as long
-        elif kept and self._is_a_change(kept[-1].family, last.family) and last.batch.start <= shop.now:
+            return machine
+        if kept and self._is_a_change(kept[-1].family, last.family) and last.batch.start <= shop.now:
             self._give_an_order(last)
         else:
             start = min(last.batch.start, last.end)
-            self.last_batches.append(LastBatch(machine.name, last.family, start, last.end, last.number))
+            if not last.overdue:
+                self.last_batches.append(LastBatch(machine.name, last.family, start, last.end, last.number))
             if last.end > shop.now:
                 machine = replace(machine, downtime=[*machine.downtime, Downtime(shop.now, last.end)])
         return machine
@@ -107,10 +110,6 @@ class MachineStates:
     def _is_a_change(self, family: str | None, other: str) -> bool:
         return family != other and bool({family, other} & self._changing)
 
-    def _duration_by_its_lots(self, old: Earlier) -> Number:
-        processes = (self._shop.process(self._shop.orders[line].item, old.batch.machine) for line, _ in old.lots)
-        return max(process.processing_time for process in processes if process)
-
     def _as_initial_item(self, old: Earlier) -> str | None:
         """No changeover names a family that has left the instance, but after it the first setup is not done."""
         if old.family not in self._shop.families:
@@ -121,18 +120,24 @@ class MachineStates:
 
     def _give_an_order(self, old: Earlier) -> None:
         item = self._add_item(old)
-        out = self._shop.unstaffed[old.batch.machine].after(old.batch.start + item.processing_time)
+        out = self._shop.unstaffed[old.batch.machine].after(old.batch.start + (duration := self._length(old)))
         parts = old.batch.quantity or 1
-        old.lots, old.duration = (Delivery(len(self._orders), parts),), item.processing_time
+        old.lots, old.duration = (Delivery(len(self._orders), parts),), duration
         self._orders.append(Order(item.name, parts, tidy(out), NO_ORDER))
         self.notes.append(
             f"{old.label(self._shop)} is kept under the name 'no order', because the next changeover depends on it."
         )
 
+    def _length(self, old: Earlier) -> Number:
+        """The shortest processing time stands in for one that is not known."""
+        times = (own.work.processing_time for operations in self._shop.operations.values() for own in operations)
+        return tidy(old.end - old.batch.start) or min(filter(None, times), default=1)
+
     def _add_item(self, old: Earlier) -> Item:
         name = f"{old.family} in batch {old.number}"
         while name in self._items:
             name += "'"
-        duration = tidy(old.end - old.batch.start) or min(item.processing_time for item in self._items.values())
-        self._items[name] = Item(name, duration, weight=0, machines=[Route(old.batch.machine)], family=old.family)
+        self._items[name] = Item(
+            name, self._length(old), weight=0, machines=[Route(old.batch.machine)], family=old.family
+        )
         return self._items[name]

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from os import PathLike as AnyPath
@@ -10,21 +10,24 @@ from os import PathLike as AnyPath
 from cpsat_batch.checking.shop import Shop
 from cpsat_batch.data.exact import Number, exact_arithmetic, to_number
 from cpsat_batch.data.instance import DateOrder, Instance, clock_of, order_label
-from cpsat_batch.data.result import Result, Status
-from cpsat_batch.data.schedule import CheckedBatch, LastBatch, Schedule
+from cpsat_batch.data.result import Result, Status, routings_of
+from cpsat_batch.data.schedule import Batch, CheckedBatch, Delivery, LastBatch, Schedule
 from cpsat_batch.errors import InputError, blaming, quoted
 from cpsat_batch.files.conventions import Conventions, DecimalMark, OnNote
 from cpsat_batch.files.disk import PathLike
 from cpsat_batch.files.formats import read_plan
 from cpsat_batch.files.options import now_of, parse_share
-from cpsat_batch.files.plans.stored import StoredPlan, plan_from_result, plan_of
+from cpsat_batch.files.plans.routings import StepMatching
+from cpsat_batch.files.plans.stored import Stored, StoredPlan, plan_from_result, plan_of
 from cpsat_batch.files.rebasing import ScheduleClock, seconds_between, with_now, with_start
 from cpsat_batch.replanning.carrying import carry_lots
 from cpsat_batch.replanning.changes import with_changes
 from cpsat_batch.replanning.earlier import Earlier, earlier_batches
 from cpsat_batch.replanning.edits import History
-from cpsat_batch.replanning.fixing import whole_schedule, with_fixed
+from cpsat_batch.replanning.fixing import freeze_earlier_steps, whole_schedule, with_fixed
 from cpsat_batch.replanning.machines import NO_ORDER, MachineStates
+from cpsat_batch.replanning.progress import Progress
+from cpsat_batch.replanning.waits import Waits
 from heuristics.budget import Budget
 
 _WORK_TO_REARRANGE, _WORK_TO_KEEP_WITHIN = 0.2, 2
@@ -35,14 +38,18 @@ class Replan:
     """What `solve` needs to replace a plan. Write the result's reports with this `instance`."""
 
     instance: Instance
-    """Today's instance, with `now`, `fixed`, and what each machine is running and last ran."""
+    """Today's instance, with `now`, `fixed`, `steps_done`, and what each machine is running and last ran."""
     schedule: Schedule
     """What is left of the earlier plan, for today's orders. It may be incomplete or break rules."""
     notes: tuple[str, ...]
     _earlier: tuple[Earlier, ...] = field(repr=False)
     last_batches: tuple[LastBatch, ...] = ()
     """What the machines ran last, where that batch drops out of the plan."""
+    overdue_batches: tuple[Batch, ...] = ()
+    """The lots that have begun, and whose parts can't keep their `max_wait`. They count as `steps_done`."""
     _booked_until: Number | None = field(default=None, repr=False)
+    _to_begin: Mapping[int, Sequence[int]] = field(default_factory=dict, repr=False)
+    """By each order with work in progress, and by step: the open parts that have not begun it."""
 
     def finish(self, result: Result, *, rearrange: bool = True) -> Result:
         """A result for `instance`, with the batches' numbers and the changes.
@@ -54,27 +61,39 @@ class Replan:
             work = _WORK_TO_KEEP_WITHIN if self.instance.keep_within else _WORK_TO_REARRANGE
             result = close_to_the_earlier_plan(self, result, Budget(work, counts_work=True))
         result = replace(result, notes=(*self.notes, *result.notes), replanned=True, last_batches=self.last_batches)
+        result = replace(result, overdue_batches=self.overdue_batches)
         if result.objective is None:
             return result
         with exact_arithmetic():
-            batches, changes = with_changes(self.instance, self._earlier, result.batches)
+            batches, changes = with_changes(self.instance, self._earlier, list(map(_with_deliveries, result.batches)))
         if result.status is not Status.INVALID:
             self._require_each_part_once(batches)
         return replace(result, batches=batches, changes=changes)
 
     def _require_each_part_once(self, batches: Sequence[CheckedBatch]) -> None:
         """Counted apart from the matching of lots: with open quantities, a batch that is booked makes nothing."""
-        shop, made = Shop(self.instance), Counter[int]()
+        shop, made = Shop(self.instance), Counter[tuple[int, int]]()
         ours = {old.number for old in self._earlier if old.has_begun and not old.is_given}
         for batch in batches:
             out = shop.unstaffed[batch.machine].after(batch.end)
-            is_booked = self._booked_until is not None and out <= self._booked_until and batch.number in ours
-            for line, parts in batch.serves:
-                made[line] += 0 if is_booked and shop.orders[line].name != NO_ORDER else parts
-        for line, needed in enumerate(shop.to_make):
-            if made[line] != needed:
-                label = quoted(order_label(self.instance, line))
-                raise InputError(f"the new plan makes {made[line]:,} parts for order {label}, which needs {needed:,}")
+            is_booked = self._booked_until is not None and out <= self._booked_until
+            for lot in batch.serves:
+                is_past = lot.order in self._to_begin or (is_booked and shop.orders[lot.order].name != NO_ORDER)
+                made[lot.order, lot.step] += 0 if is_past and batch.number in ours else lot.quantity
+        for line, order in enumerate(shop.orders):
+            for step, operation in enumerate(shop.operations[order.item]):
+                needed = self._to_begin[line][step] if line in self._to_begin else shop.to_pass(line, step)
+                if (parts := made[line, step]) != needed:
+                    label = quoted(order_label(self.instance, line))
+                    label += f" at step {quoted(operation.name)}" if operation.name else ""
+                    raise InputError(f"the new plan makes {parts:,} parts for order {label}, which needs {needed:,}")
+
+
+def _with_deliveries(batch: CheckedBatch) -> CheckedBatch:
+    """A caller's own result may have plain pairs as its lots."""
+    if all(isinstance(lot, Delivery) for lot in batch.serves):
+        return batch
+    return replace(batch, serves=tuple(Delivery(*lot, getattr(lot, "step", 0)) for lot in batch.serves))
 
 
 def close_to_the_earlier_plan(today: Replan, result: Result, budget: Budget, cores: int = 1, seed: int = 0) -> Result:
@@ -127,14 +146,20 @@ def replan(
     return today
 
 
-def _today(
-    instance: Instance, plan: StoredPlan, frozen: Number, unbooked: Number | None, conventions: Conventions
-) -> Replan:
+def _today(instance: Instance, plan: StoredPlan, frozen: Number, unbooked: Number, conventions: Conventions) -> Replan:
     shop = Shop(instance)
-    booked_until = None if unbooked is None else shop.now - unbooked
-    earlier = earlier_batches(shop, plan)
-    notes = [*History(shop, earlier, shop.now + frozen, booked_until).notes, *carry_lots(shop, plan, earlier)]
-    states = MachineStates(shop, earlier, plan.deleted)
+    steps, booked_until = StepMatching(shop, plan), shop.now - unbooked
+    earlier = earlier_batches(shop, plan, steps)
+    notes = History(shop, earlier, shop.now + frozen, booked_until).notes
+    given = {(batch.machine, batch.start) for batch in instance.fixed}
+    for old in earlier:
+        if (place := (old.batch.machine, old.batch.start)) in given:
+            old.is_given, old.is_booked = True, False
+            given.remove(place)
+    progress = Progress(shop, plan, steps, earlier)
+    shop = Shop(progress.instance()) if progress.parcels else shop
+    notes += [*carry_lots(shop, plan, steps, earlier, progress), *progress.notes]
+    freeze_earlier_steps(earlier, shop.now + frozen)
     kept = [old for old in earlier if old.is_fixed and old.lots]
     first = min((old.batch.start if old.has_begun else old.setup_start for old in kept), default=0)
     if first < 0 and instance.start is not None:
@@ -143,19 +168,37 @@ def _today(
         today = _today(instance, plan.later_by(lead), frozen, unbooked, conventions)
         moved = f"Time 0 is moved back to {clock_of(instance).moment(0)}, for the batches that began before it."
         return replace(today, notes=(*today.notes, moved))
-    notes += states.notes
-    instance = with_fixed(states.instance(), earlier, notes)
-    schedule = Schedule(whole_schedule(instance, earlier))
-    sentences = tuple(note[0].upper() + note[1:] for note in notes)
-    return Replan(instance, schedule, sentences, tuple(earlier), tuple(states.last_batches), booked_until)
+    waits = Waits(progress, earlier)
+    while True:
+        settled = [replace(old) for old in earlier]
+        states = MachineStates(shop, settled, plan.deleted)
+        fixed = with_fixed(states.instance(), settled, notes)
+        for old, own in zip(earlier, settled, strict=True):
+            old.is_fixed = own.is_fixed
+        if not waits.settle(fixed := waits.applied_to(fixed)):
+            break
+        shop = Shop(progress.instance())
+    return Replan(
+        fixed,
+        Schedule(whole_schedule(fixed, settled, waits.rushed)),
+        tuple(dict.fromkeys(note[0].upper() + note[1:] for note in (*waits.notes(fixed), *notes, *states.notes))),
+        tuple(settled),
+        tuple(states.last_batches),
+        tuple(old.overdue_batch() for old in earlier if old.overdue),
+        booked_until if instance.quantities == "open" else None,
+        progress.to_begin(),
+    )
 
 
-def _unbooked(booked_until: object, instance: Instance, conventions: Conventions) -> Number | None:
-    """How long before now the order list ends. None if it has whole quantities, and so instances nothing."""
+def _unbooked(booked_until: object, instance: Instance, conventions: Conventions) -> Number:
+    """How long before now the order list ends."""
     if booked_until is None:
-        return 0 if instance.quantities == "open" else None
-    if instance.quantities != "open":
-        raise InputError("booked_until is for a list of open quantities; if this is one, give --quantities open too")
+        return 0
+    if instance.quantities != "open" and not any(order.steps_done for order in instance.orders):
+        raise InputError(
+            "booked_until is for a list of open quantities or with steps_done; "
+            "if its quantities are open, give --quantities open too"
+        )
     if isinstance(time := now_of(booked_until, conventions, "booked_until"), datetime):
         if instance.start is None:
             raise InputError("booked_until is a date, but the instance has no dates; give a number")
@@ -169,7 +212,9 @@ def _stored(plan: object, instance: Instance, conventions: Conventions) -> Store
     if isinstance(plan, Result):
         stored = plan_from_result(plan, instance, conventions)
     elif isinstance(plan, Schedule):
-        stored = plan_of(plan, instance.orders, clock_of(instance), instance, conventions)
+        stored = plan_of(
+            Stored(plan, instance.orders, routings_of(instance)), clock_of(instance), instance, conventions
+        )
     elif isinstance(plan, str | AnyPath):
         stored = read_plan(plan, instance, conventions)
     else:

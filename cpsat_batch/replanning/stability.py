@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import cached_property
 
 from cpsat_batch.checking.checker import check
+from cpsat_batch.checking.shop import Shop
 from cpsat_batch.data.clock import counted
 from cpsat_batch.data.exact import Number
 from cpsat_batch.data.instance import Instance, is_plain
@@ -124,8 +125,16 @@ class Stability:
 
     @cached_property
     def _cost_of_the_past(self) -> Number:
-        begun = [batch for batch in self.instance.fixed if batch.start <= (self.instance.now or 0)]
-        return check(self.instance, Schedule(begun)).objective
+        """With the holding until now of the parts that are between two steps, and the makespan until now."""
+        shop = Shop(self.instance)
+        verdict = check(self.instance, Schedule([batch for batch in self.instance.fixed if batch.start <= shop.now]))
+        between = [shop.to_make[line] - shop.to_pass(line, 0) for line in range(len(shop.orders))]
+        for lot in (lot for batch in verdict.batches for lot in batch.serves):
+            between[lot.order] += lot.quantity * ((lot.step == 0) - shop.operation(lot).is_last)
+        weights = (shop.items[order.item].weight if order.weight is None else order.weight for order in shop.orders)
+        holding = shop.now * sum(weight * parts for weight, parts in zip(weights, between, strict=True))
+        makespan = max(0, (self.instance.makespan_cost or 0) * shop.now - verdict.costs.makespan_costs)
+        return min(verdict.objective + holding + makespan, self.cheapest.objective or 0)
 
     @property
     def _shift(self) -> Number:

@@ -37,7 +37,7 @@ def by_insertion(
 
     With `backward`, a parcel is placed as late as it can be on time. If it can't, it is placed as early as it can be.
     """
-    construction = _Construction(problem, placed, budget)
+    construction = Construction(problem, placed, budget)
     parcels = []
     for chain in [*problem.chains, *([i] for i, o in enumerate(problem.orders) if o.previous < 0 and o.next < 0)]:
         if (own := construction.parcels(chain)) is None:
@@ -50,7 +50,7 @@ def by_insertion(
     return sorted(entry.load for timeline in construction.timelines for entry in timeline.entries)
 
 
-class _Construction:
+class Construction:
     def __init__(self, problem: Problem, placed: Sequence[Load], budget: Budget | None) -> None:
         self.problem, self._shortlist = problem, Shortlist(budget)
         self.timelines = [Timeline(problem, machine) for machine in range(len(problem.calendars))]
@@ -82,7 +82,7 @@ class _Construction:
         for low, high in pairwise([0, max(left)] if is_whole else sorted({0, *left})):
             for steps in _runs([step for step, parts in enumerate(left) if parts > low]):
                 size = high - low if is_whole else min(rooms[step] for step in steps)
-                for parts in _cut(high - low, size, orders[chain[steps[0]]].min_lot):
+                for parts in cut(high - low, size, orders[chain[steps[0]]].min_lot):
                     lots = [Lot(chain[step], left[step] if is_whole else parts) for step in steps]
                     enters = [step == steps[0] or (is_whole and left[step] > left[step - 1]) for step in steps]
                     ready = [self._ready(lot.order) if new else 0 for lot, new in zip(lots, enters, strict=True)]
@@ -169,7 +169,7 @@ def _runs(numbers: Sequence[int]) -> Iterator[Sequence[int]]:
     return (numbers[first:end] for first, end in pairwise(cuts) if first < end)
 
 
-def _cut(parts: int, size: int, least: int) -> list[int]:
+def cut(parts: int, size: int, least: int) -> list[int]:
     """Full parcels and a rest, or even ones if that rest would be too small."""
     full, rest = divmod(parts, size)
     if not rest or rest >= least:

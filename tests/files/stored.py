@@ -21,7 +21,9 @@ from cpsat_batch import (
     Progress,
     Result,
     Route,
+    Routing,
     Status,
+    Step,
     Workload,
 )
 
@@ -120,4 +122,31 @@ REPLAN_RESULT = replace(
     hard_lateness=30,
     hard_lateness_proven=True,
     last_batches=(LastBatch("F2", "Carburise", 10, Decimal("399.5"), 6),),
+)
+
+_HARDEN = Step("Harden", 240, 15, 0.5, 90, [Route("F1", time_per_part=0.25)], "H860", 6, {"litres": 4}, 400, 20)
+
+STEPS_INSTANCE = Instance(
+    [Machine("Lathe"), Machine("F1", 600, limits={"litres": 900.5})],
+    [
+        Item("Gear", uses={"litres": 3}, min_lot=10, steps=[_HARDEN, Step("Temper", 120, max_wait=90)]),
+        Item("Pin", time_per_part=2, machines=[Route("Lathe")]),
+    ],
+    [Order("Gear", 150, 2400, "SO-1", uses={"litres": 2.5}, steps_done=[40, 10]), Order("Pin", 5)],
+    [Changeover("H860", "Pin", forbidden=True)],
+    now=300,
+    makespan_cost=0.5,
+)
+
+STEPS_RESULT = Result(
+    status=Status.FEASIBLE,
+    objective=900,
+    bound=0,
+    batches=(CheckedBatch("Lathe", "Gear/Temper", 30, 400, 400, 520, None, (Delivery(0, 30, 1),), number=4),),
+    costs=Costs(640, makespan_costs=260),
+    orders=STEPS_INSTANCE.orders,
+    plain=False,
+    replanned=True,
+    routings=(Routing("Gear", ["Harden", "Temper"]),),
+    overdue_batches=(Batch("F1", "H860", 30, 10, Decimal("257.5"), 10, [Delivery(0, 30)], 2),),
 )

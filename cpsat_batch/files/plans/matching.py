@@ -7,13 +7,13 @@ from operator import attrgetter
 
 from cpsat_batch.checking.shop import Shop
 from cpsat_batch.data.exact import Number
-from cpsat_batch.data.shop import ORDER_TERMS, Order, family_of
+from cpsat_batch.data.shop import ORDER_TERMS, Order, due_of, family_of
 from cpsat_batch.files.plans.stored import StoredOrder, StoredPlan, identity, twins
 from cpsat_batch.files.records import grouped
 
 Timed = tuple[Number, int]
 """A time, and an index that says whose it is."""
-_timeless_terms = attrgetter(*(name for name, field in ORDER_TERMS.items() if field.kind != "moment"))
+_timeless_terms = attrgetter(*(name for name, f in ORDER_TERMS.items() if f.kind != "moment" and name != "steps_done"))
 
 
 class Matching:
@@ -24,16 +24,20 @@ class Matching:
 
     def __init__(self, shop: Shop, plan: StoredPlan) -> None:
         self._shop, self._orders = shop, shop.orders
-        self.planned: Counter[StoredOrder] = Counter()
+        self.planned: Counter[StoredOrder] = Counter(dict.fromkeys((lot.order for lot in plan.steps_done), 0))
+        """The parts at the step that has the most."""
+        at_step: Counter[tuple[StoredOrder, int]] = Counter()
         self._last_start: dict[StoredOrder, Number] = {}
         for batch, lots in zip(plan.batches, plan.lots, strict=True):
-            for order, parts in lots:
+            for order, parts, place in lots:
                 if not order.is_blank:
-                    self.planned[order] += parts
+                    at_step[order, place] += parts
+                    self.planned[order] = max(self.planned[order], at_step[order, place])
                     self._last_start[order] = max(batch.start, self._last_start.get(order, batch.start))
         self.lines: dict[StoredOrder, list[int]] = {}
-        self.guessed = {order for order in self.planned if not order.name and order.due is None}
-        self._free = sorted(range(len(self._orders)), key=lambda line: self._orders[line].due)
+        self.guessed = {order for order in self._last_start if not order.name and order.due is None}
+        self._dues = list(map(due_of, self._orders))
+        self._free = sorted(range(len(self._orders)), key=self._dues.__getitem__)
         steps = self._unchanged, self._twins, self._by_name_and_date, self._by_name, self._by_date, self._by_quantity
         for step in steps:
             if len(self.lines) < len(self.planned):
@@ -52,7 +56,7 @@ class Matching:
 
     def _unchanged(self) -> Iterator[tuple[StoredOrder, list[int]]]:
         """Lines that agree in name, item and date still differ in their terms, or else in nothing."""
-        for orders, lines in self._groups(lambda r: r.terms and (r.due, _terms(r.terms)), lambda o: (o.due, _terms(o))):
+        for orders, lines in self._groups(lambda r: r.terms and (r.due, _terms(r.terms)), _due_and_terms):
             orders.sort(key=lambda order: order.line or 0)
             to_make = [line for line in lines if self._shop.to_make[line]] or lines
             yield from ((order, [line]) for order, line in zip(orders, to_make, strict=False))
@@ -76,15 +80,15 @@ class Matching:
             for item, same in grouped(orders, lambda order: order.item).items():
                 own = by_item.get(item, [])
                 dated = grouped([order for order in same if order.due is not None], lambda order: order.due or 0)
-                by_due = grouped(own, lambda line: self._orders[line].due)
-                for (old, _), (new, _) in _nearest_pairs([(due, 0) for due in sorted(dated)], [(d, 0) for d in by_due]):
+                by_due = grouped(own, self._dues.__getitem__)
+                for (old, _), (new, _) in nearest_pairs([(due, 0) for due in sorted(dated)], [(d, 0) for d in by_due]):
                     yield from ((order, by_due[new]) for order in dated[old])
                 pool = lines if item in self._shop.families else own
                 yield from ((order, pool) for order in same if order.due is None and pool)
 
     def _by_date(self) -> Iterator[tuple[StoredOrder, list[int]]]:
         """Two different names are two orders, though."""
-        for orders, lines in self._groups(lambda r: (r.item, r.due), lambda o: (o.item, o.due)):
+        for orders, lines in self._groups(lambda r: (r.item, r.due), lambda o: (o.item, due_of(o))):
             nameless = [line for line in lines if not self._orders[line].name]
             yield from ((order, pool) for order in orders if (pool := nameless if order.name else lines))
 
@@ -94,8 +98,8 @@ class Matching:
         unknown = sorted(self.guessed, key=lambda order: (self._last_start[order], order.line or 0))
         for key, orders in grouped(unknown, lambda order: (self._family(order.item), self.planned[order])).items():
             starts = [(self._last_start[order], place) for place, order in enumerate(orders)]
-            dues = [(self._orders[line].due, line) for line in free.get(key, ())]
-            for (_, place), (_, line) in _nearest_pairs(starts, dues):
+            dues = [(self._dues[line], line) for line in free.get(key, ())]
+            for (_, place), (_, line) in nearest_pairs(starts, dues):
                 yield orders[place], [line]
 
     def _groups(
@@ -112,18 +116,23 @@ class Matching:
         return order.name, self._family(order.item)
 
     def _family(self, name: str) -> str:
-        return family_of(self._shop.items[name]) if name in self._shop.items else name
+        item = self._shop.items.get(name)
+        return family_of(item) if item and not item.steps else name
+
+
+def _due_and_terms(order: Order) -> Hashable:
+    return due_of(order), _terms(order)
 
 
 def _terms(order: Order, *, with_quantity: bool = True) -> Hashable:
-    waits = None if order.release is None else order.due - order.release
+    waits = None if order.release is None else (order.due or 0) - order.release
     return order.name, order.item, with_quantity and order.quantity, waits, _timeless_terms(order)
 
 
-def _nearest_pairs(old: Sequence[Timed], new: Sequence[Timed]) -> Iterator[tuple[Timed, Timed]]:
+def nearest_pairs(old: Sequence[Timed], new: Sequence[Timed]) -> Iterator[tuple[Timed, Timed]]:
     """Both are in order of time, and the pairs keep that order. Each of the shorter side gets a partner."""
     if len(old) > len(new):
-        yield from ((first, second) for second, first in _nearest_pairs(new, old))
+        yield from ((first, second) for second, first in nearest_pairs(new, old))
         return
     least = 0
     for place, entry in enumerate(old):

@@ -1,7 +1,6 @@
 """The cells and rows of a plan's table that are written for the next replan."""
 
 import json
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime
 
@@ -10,7 +9,8 @@ from cpsat_batch.data.instance import Instance, clock_of, is_plain, real_date
 from cpsat_batch.data.result import Result, routings_of
 from cpsat_batch.data.schedule import Delivery
 from cpsat_batch.data.shop import NEVER
-from cpsat_batch.files.plans.stored import twins
+from cpsat_batch.files.plans.stored import steps_done_before, twins
+from cpsat_batch.files.records import grouped
 from cpsat_batch.files.tables.grid.sheet import Value, escaped
 from cpsat_batch.files.tables.instance.listings import time_cells
 from cpsat_batch.files.tables.plan.lots import WrittenLot, lots_text, moment_text
@@ -69,16 +69,11 @@ class PlanCells:
             }
 
     def steps_done_rows(self) -> Iterator[Cells]:
-        """Without the parts that an overdue batch's row accounts for."""
-        overdue: Counter[tuple[int, int]] = Counter()
-        for lot in (lot for batch in self._result.overdue_batches for lot in batch.serves):
-            overdue[lot.order, lot.step] += lot.quantity
-        for line, order in enumerate(self._instance.orders):
-            counts = [parts - overdue[line, step] for step, parts in enumerate(order.steps_done)]
-            if lots := [Delivery(line, parts, step) for step, parts in enumerate(counts) if parts > 0]:
-                routing = json.dumps(self._routings.get(order.item, ()), ensure_ascii=False)
-                row: Cells = {"item": order.item, "quantity": 0, "state": STEPS_DONE}
-                yield row | {"lots": self.lots(lots), "as_written": routing}
+        orders = self._instance.orders
+        done = steps_done_before(orders, self._result.overdue_batches)
+        for line, lots in grouped(done, lambda lot: lot.order).items():
+            routing = json.dumps(self._routings.get(item := orders[line].item, [""]), ensure_ascii=False)
+            yield {"item": item, "quantity": 0, "state": STEPS_DONE, "lots": self.lots(lots), "as_written": routing}
 
     def _written(self, lot: Delivery) -> WrittenLot:
         order = self._instance.orders[lot.order]

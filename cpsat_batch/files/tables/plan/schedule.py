@@ -9,10 +9,11 @@ from itertools import compress
 from typing import NamedTuple
 
 from cpsat_batch.checking.checker import check
+from cpsat_batch.checking.shop import Shop
 from cpsat_batch.data.exact import Number, exact_arithmetic
-from cpsat_batch.data.instance import Instance
+from cpsat_batch.data.instance import Instance, has_steps
+from cpsat_batch.data.operations import operations_of
 from cpsat_batch.data.schedule import Batch, BatchState
-from cpsat_batch.data.shop import family_of
 from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.plans.allotment import schedule_from_plan
@@ -27,17 +28,23 @@ from cpsat_batch.files.tables.columns.opening import note_unused, open_table, sh
 from cpsat_batch.files.tables.columns.table import Faults, Table, rows_text
 from cpsat_batch.files.tables.columns.values import counts
 from cpsat_batch.files.tables.grid.sheet import Cell, Sheets, parse_name, parse_yes_or_no
-from cpsat_batch.files.tables.plan.cells import LAST_RUN
-from cpsat_batch.files.tables.plan.served import Served
+from cpsat_batch.files.tables.plan.cells import LAST_RUN, OVERDUE, STEPS_DONE
+from cpsat_batch.files.tables.plan.served import Served, families_called
 from cpsat_batch.files.tables.plan.written import Original, compared, deleted, on_the_lots_sheet, recorded
 
 _TYPED_STATES: dict[str, BatchState] = {"done": "done", "scrapped": "scrapped", "notrun": "not run"}
-_WRITTEN_STATES = "begun", "fixed", "new", "moved", "refilled", LAST_RUN
+_WRITTEN_STATES = "begun", "fixed", "new", "moved", "refilled", LAST_RUN, OVERDUE
 _LOTS = TableLayout(
     "lots",
     "",
     {"start": "load", "end": "unload"} | dict.fromkeys(("machine", "batch", "recipe", "order", "parts"), ""),
     {},
+)
+
+
+_WITH_STEPS = replace(BATCHES, optional={**BATCHES.optional, "step": "operation,op"})
+_STEPS_DONE = TableLayout(
+    "steps_done", "", {"lots": ""}, dict.fromkeys(("item", "quantity", "state", "as_written"), "")
 )
 
 
@@ -49,16 +56,24 @@ class PlanRow(NamedTuple):
     batch: Batch
     lots: Sequence[StoredLot]
     edits: Edits
+    is_overdue: bool = False
 
 
 def plan_from_sheets(sheets: Sheets, instance: Instance, conventions: Conventions, *, is_current: bool) -> StoredPlan:
     """A batch's end and setup follow from its start, so an edit needn't keep them up."""
     faults, unused = Faults(), list[str]()
     name = sheet_called(sheets, BATCHES) or sheet_with_columns(sheets, BATCHES, list(sheets.loaders))
-    table = open_table(sheets.loaders[name](), BATCHES, conventions, faults, unused)
+    table = open_table(
+        sheets.loaders[name](), _WITH_STEPS if has_steps(instance) else BATCHES, conventions, faults, unused
+    )
     if table.columns and "machine" not in table.columns and len(instance.machines) != 1:
         faults.add(table.place, "no column for machine; add one that says where each batch runs")
     note_unused(unused, conventions)
+    is_done = [_state_text(cell) == STEPS_DONE for cell in table.cells("state")]
+    done = table.only([index for index, mark in enumerate(is_done) if mark])
+    table = table.only([index for index, mark in enumerate(is_done) if not mark]) if done.rows else table
+    if _STEPS_DONE.name in sheets.loaders:
+        done = open_table(sheets.loaders[_STEPS_DONE.name](), _STEPS_DONE, conventions, faults, [])
     table, clock = _with_dates_joined(table), ScheduleClock(instance)
 
     def other_table(title: str, layout: TableLayout) -> Table:
@@ -70,12 +85,19 @@ def plan_from_sheets(sheets: Sheets, instance: Instance, conventions: Convention
 
     with exact_arithmetic():
         batches = _batches(table, instance, clock)
-        rows, gone = _rows(table, batches, instance, other_table)
+        rows, gone, served = _rows(table, batches, instance, other_table)
+        steps_done = served.steps_done(done) if done.rows else []
         faults.raise_any()
         is_last = [_state_text(cell) == LAST_RUN for cell in table.cells("state")]
         last = [*compress(batches, is_last), *_batches(other_table("last_batches", BATCHES), instance, clock)]
-        plan = _plan_from_rows([row for row, skip in zip(rows, is_last, strict=True) if not skip], table, instance)
-        plan = replace(plan, last_batches=[replace(batch, quantity=0) for batch in last], deleted=gone)
+        rows = [row for row, skip in zip(rows, is_last, strict=True) if not (skip or (is_current and row.is_overdue))]
+        plan = replace(
+            _plan_from_rows(rows, table, Shop(instance)),
+            last_batches=[replace(batch, quantity=0) for batch in last],
+            deleted=gone,
+            routings=served.routings,
+            steps_done=steps_done,
+        )
         clock.report(conventions)
         if conventions.on_note and is_current:
             _note_stale_times(table, batches, plan, instance)
@@ -84,8 +106,8 @@ def plan_from_sheets(sheets: Sheets, instance: Instance, conventions: Convention
 
 def _rows(
     table: Table, batches: Sequence[Batch], instance: Instance, other_table: Callable[[str, TableLayout], Table]
-) -> tuple[list[PlanRow], list[Batch]]:
-    """With their lots and edits, and the batches whose rows were deleted."""
+) -> tuple[list[PlanRow], list[Batch], Served]:
+    """With their lots and edits, the batches whose rows were deleted, and what read the lots."""
     clock, name_of = ScheduleClock(instance), _name_finder(instance)
 
     @cache
@@ -107,18 +129,21 @@ def _rows(
         for label, due in zip(orders.cells("order"), times(orders, "due"), strict=True)
         if due is not None
     }
-    lots = Served(instance, time_of, dues).by_row(table, batches, times(table, "due"), originals)
+    served = Served(instance, time_of, dues)
+    lots = served.by_row(table, batches, times(table, "due"), originals)
     slack, rows = clock.time(60) if instance.start else 0, []
     for index, (batch, original, (own, are_edited)) in enumerate(zip(batches, originals, lots, strict=True)):
         edits = Edits(table.rows[index], lots=are_edited)
+        state = _state_text(table.cells("state")[index])
         if original:
             batch, edits = compared(batch, original, edits, slack)
-        elif _state_text(table.cells("state")[index]) == "begun" and batch.setup_start == batch.start:
+        elif state == OVERDUE or (state == "begun" and batch.setup_start == batch.start):
             edits = edits._replace(moved=False)
         elif is_recorded and batch.setup_start is None:
             edits = edits._replace(moved=True)
-        rows.append(PlanRow(table.rows[index], replace(batch, state=_state(table, index, original)), own, edits))
-    return rows, deleted(list(listed.values()), list(filter(None, originals)))
+        batch = replace(batch, state=_state(table, index, original))
+        rows.append(PlanRow(table.rows[index], batch, own, edits, OVERDUE in (state, original and original.state)))
+    return rows, deleted(list(listed.values()), list(filter(None, originals))), served
 
 
 def _state(table: Table, index: int, original: Original | None) -> BatchState | None:
@@ -199,9 +224,10 @@ def _times(table: Table, field: str, instance: Instance, clock: ScheduleClock) -
 
 def _name_finder(instance: Instance) -> Callable[[str, str], str]:
     """For the kinds "machine" and "item". A name that fits nothing is left for the checker to report."""
+    operations = operations_of(instance.items)
     known = {
         "machine": Known("machine", [machine.name for machine in instance.machines]),
-        "item": Known("item", [name for item in instance.items for name in (family_of(item), item.name)]),
+        "item": Known("item", [name for item, own in operations.items() for op in own for name in (op.family, item)]),
     }
     return cache(lambda kind, name: known[kind].find(name) or name)
 
@@ -222,51 +248,68 @@ def _note_stale_times(table: Table, batches: Sequence[Batch], plan: StoredPlan, 
         table.note(f"{rows_text(stale)}: {' and '.join(fields)} were calculated again from start")
 
 
-def _plan_from_rows(rows: Sequence[PlanRow], table: Table, instance: Instance) -> StoredPlan:
+def _plan_from_rows(rows: Sequence[PlanRow], table: Table, shop: Shop) -> StoredPlan:
     """In the order of the batches' numbers. Rows that were added, or copied with their number, go last."""
-    families = {item.name: family_of(item) for item in instance.items}
-    families |= {family: family for family in list(families.values())}
     if zeros := [row.number for row in rows if not row.batch.quantity]:
         table.note(f"skipped {rows_text(zeros)} with a quantity of zero")
-    rows = _with_fitting_lots([row for row in rows if row.batch.quantity], table, families)
-    rows = _without_repeated_numbers(_merged(rows, "order" in table.columns, families), table)
+    rows = _with_fitting_lots([row for row in rows if row.batch.quantity], table, shop)
+    rows = _without_repeated_numbers(_merged(rows, "order" in table.columns, shop), table)
     rows = sorted(rows, key=lambda row: (row.batch.number is None, row.batch.number))
     batches, lots, edits = ([getattr(row, field) for row in rows] for field in ("batch", "lots", "edits"))
     return StoredPlan(batches, lots, edits, times_are_hints=True)
 
 
-def _with_fitting_lots(rows: Sequence[PlanRow], table: Table, families: dict[str, str]) -> list[PlanRow]:
+def _with_fitting_lots(rows: Sequence[PlanRow], table: Table, shop: Shop) -> list[PlanRow]:
     """The columns item and quantity count, so an edit needn't keep up the lots."""
+
+    def is_foreign(lot: StoredLot, families: set[str], edits: Edits) -> bool:
+        """Where a step's family has changed since, the lot still tells what ran."""
+        operations = shop.operations.get(lot.order.item, ())
+        if len(operations) > 1 and not edits.resized:
+            return False
+        own = {operation.family for operation in operations} or families_called(shop, lot.order.item)
+        return bool(own) and not own & families
+
     fitting, edited = [], []
-    for number, batch, lots, edits in rows:
-        family = families.get(batch.item)
-        is_stale = family and lots and all(families.get(lot.order.item, family) != family for lot in lots)
+    for row in rows:
+        number, batch, lots, edits, _ = row
+        own = families_called(shop, batch.item)
+        is_stale = own and lots and all(is_foreign(lot, own, edits) for lot in lots)
         if is_stale or (lots and sum(lot.quantity for lot in lots) != batch.quantity):
             edited += [number] if "lots" in table.columns else []
-        fitting.append(PlanRow(number, batch, fitted(batch, () if is_stale else lots), edits))
+        fitting.append(row._replace(lots=fitted(batch, () if is_stale else lots)))
     if edited:
         table.note(f"{rows_text(edited)}: the lots don't agree with the item and the quantity, so they were changed")
     return fitting
 
 
-def _merged(rows: Sequence[PlanRow], are_lots: bool, families: dict[str, str]) -> list[PlanRow]:
-    """Rows of one family in one place are the lots of a batch, if they name orders or differ in their items."""
-    together = grouped(rows, lambda r: (r.batch.machine, r.batch.start, families.get(r.batch.item, r.batch.item)))
+def _merged(rows: Sequence[PlanRow], are_lots: bool, shop: Shop) -> list[PlanRow]:
+    """Rows of one family in one place are the lots of a batch, if they name orders or differ in their items.
+
+    So is the row of a batch's overdue lots.
+    """
+
+    def family(row: PlanRow) -> str:
+        own = () if row.batch.item in shop.families else shop.operations.get(row.batch.item, ())
+        return own[min(row.lots[0].step, len(own) - 1)].family if own else row.batch.item
+
+    together = grouped(rows, lambda row: (row.batch.machine, row.batch.start, family(row)))
     merged = []
     for same in together.values():
-        first = same[0].batch
-        if len(same) == 1 or not (are_lots or any(row.batch.item != first.item for row in same)):
+        lead = max(same, key=lambda row: bool(row.edits.end))
+        first = lead.batch
+        if len(same) == 1 or not (are_lots or any(row.batch.item != first.item or row.is_overdue for row in same)):
             merged += same
             continue
         batch = replace(
             first,
-            item=families.get(first.item, first.item),
+            item=family(lead),
             quantity=sum(row.batch.quantity for row in same),
             pinned=any(row.batch.pinned for row in same),
         )
         if len({row.batch.state for row in same}) > 1:
             raise InputError(f"{rows_text([row.number for row in same])} are one batch, so they need the same state")
-        merged.append(same[0]._replace(batch=batch, lots=[lot for row in same for lot in row.lots]))
+        merged.append(lead._replace(batch=batch, lots=[lot for row in same for lot in row.lots]))
     return sorted(merged, key=lambda row: row.number)
 
 

@@ -20,6 +20,8 @@ from cpsat_batch.files.tables.columns.values import counts
 from cpsat_batch.files.tables.grid.sheet import Value, parse_name
 from cpsat_batch.files.tables.plan.lots import parse_moment
 
+_NOT_TO_EDIT = "this cell records what the row was, and must not be edited; empty it"
+
 
 class AsWritten(NamedTuple):
     """The cell `as_written` is this, as a JSON list. The times are written as in `lots`."""
@@ -58,6 +60,7 @@ class Original:
     digests: tuple[str, str] | None = None
     lots: Sequence[tuple[str, int]] = ()
     """Where there are no digests: each order's label, and its parts."""
+    routings: Mapping[str, Sequence[str]] | None = None
 
     def has_edited(self, cells: tuple[str | None, str | None], listed: tuple[object, object]) -> tuple[bool, bool]:
         """Of the cells `lots` and `orders`, which are also given as `comparable` lists. An empty one is no edit."""
@@ -87,11 +90,26 @@ def recorded(
             was = AsWritten(*json.loads(parse_name(cell)))
             batch = replace(empty(was.machine, was.item, was.start, was.end), quantity=was.quantity)
             before = empty(was.machine, *was.before) if was.before else None
+            routings = {item: _steps(steps) for item, steps in dict(was.routings or {}).items()}
         except (ValueError, TypeError, ArithmeticError, RecursionError):
-            raise InputError("this cell records what the row was, and must not be edited; empty it") from None
-        return Original(batch, was.state, None, before, (was.lots, was.orders))
+            raise InputError(_NOT_TO_EDIT) from None
+        return Original(batch, was.state, None, before, (was.lots, was.orders), routings=routings)
 
     return table.read("as_written", original)
+
+
+def recorded_steps(cell: Value) -> Sequence[str]:
+    """The cell `as_written` of a row of steps done has only the routing."""
+    try:
+        return _steps(json.loads(parse_name(cell)))
+    except (ValueError, RecursionError):
+        raise InputError(_NOT_TO_EDIT) from None
+
+
+def _steps(value: object) -> Sequence[str]:
+    if not (isinstance(value, list) and value and all(isinstance(name, str) for name in value)):
+        raise ValueError
+    return value
 
 
 def on_the_lots_sheet(
@@ -126,7 +144,7 @@ def compared(batch: Batch, original: Original, edits: Edits, slack: Number) -> t
         batch = replace(batch, end=was.end)
     moved = (batch.machine, batch.start) != (was.machine, was.start)
     # The end of a batch that had begun may be one that was typed into an earlier plan, and it still holds.
-    end = None if original.state == "begun" and not (end or moved) else end
+    end = None if original.state in ("begun", "overdue") and not (end or moved) else end
     return batch, edits._replace(moved=moved, resized=(batch.item, batch.quantity) != (was.item, was.quantity), end=end)
 
 

@@ -1,0 +1,157 @@
+"""Parts that can't start their next step within its `max_wait`. They start as soon as they can, in fixed batches."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from cpsat_batch.checking.checker import check
+from cpsat_batch.checking.shop import Shop
+from cpsat_batch.data.clock import counted
+from cpsat_batch.data.exact import Number
+from cpsat_batch.data.instance import Instance, has_steps, order_label
+from cpsat_batch.data.schedule import Batch, Delivery, Schedule
+from cpsat_batch.errors import quoted
+from cpsat_batch.files.records import grouped
+from cpsat_batch.replanning.earlier import Earlier
+from cpsat_batch.replanning.fixing import supply_of, whole_schedule
+from cpsat_batch.replanning.progress import MOST_LISTED, Progress
+from cpsat_batch.replanning.supply import Waiting, place_of
+
+if TYPE_CHECKING:
+    from cpsat_batch.replanning.soonest import Outlook, Planner
+
+
+class Waits:
+    """A wait stays a rule only where some batches are known that keep it: the earlier plan's, or new ones."""
+
+    def __init__(self, progress: Progress, earlier: Sequence[Earlier]) -> None:
+        self._progress, self._earlier = progress, earlier
+        self._sources = {place_of(old.batch): old for old in earlier if old.is_fixed and not old.is_given}
+        self.rushed: list[Batch] = []
+        self._releases: dict[int, Number] = {}
+        self._late: list[tuple[Waiting, Number | None]] = []
+        self._expired: list[tuple[Waiting, Number | None]] = []
+        self._freed: list[str] = []
+
+    def applied_to(self, instance: Instance) -> Instance:
+        if not (self.rushed or self._releases):
+            return instance
+        orders = [
+            replace(order, release=max(order.release or 0, self._releases[line])) if line in self._releases else order
+            for line, order in enumerate(instance.orders)
+        ]
+        return replace(instance, orders=orders, fixed=[*instance.fixed, *self.rushed])
+
+    def settle(self, instance: Instance) -> bool:
+        """Whether anything had to give way, so that the instance must be made again."""
+        if not has_steps(instance):
+            return False
+        shop = Shop(instance)
+        supply = supply_of(shop, check(instance, Schedule(instance.fixed)).batches, self._earlier)
+        self._expired = [(own, start) for own, start in supply.overdue if (own.line, own.step) not in self._listed]
+        whole = whole_schedule(instance, self._earlier, self.rushed)
+        doubtful, others = _without_a_valid_plan(shop, supply.waiting, whole)
+        if not doubtful:
+            return False
+        from cpsat_batch.replanning.soonest import Planner
+
+        planner = Planner(instance)
+        outlooks = [planner.outlook(doubtful, others, overdue_first=False)]
+        if outlooks[0].missed or outlooks[0].stuck:
+            outlooks += [planner.outlook(supply.waiting, (), overdue_first=first) for first in (False, True)]
+        outlook = min(outlooks, key=lambda own: _harm(own, shop.now))
+        if outlook.missed and self._give_way(shop, planner, outlook.missed, outlook):
+            return True
+        self._expired += [(own, None) for own in outlook.stuck if own.start_by < shop.now]
+        stuck = [own for own in outlook.stuck if own.start_by >= shop.now]
+        return bool(stuck) and not planner.finds_a_plan(whole) and self._give_way(shop, planner, stuck, None)
+
+    @property
+    def _listed(self) -> set[tuple[int, int]]:
+        return {(own.line, own.step) for own, _ in self._late}
+
+    def _source(self, waiting: Waiting) -> Earlier | None:
+        return self._sources.get(waiting.source) if waiting.source else None
+
+    def _give_way(self, shop: Shop, planner: "Planner", missed: Sequence[Waiting], outlook: "Outlook | None") -> bool:
+        """A frozen batch gives way before parts do. The solver decides about the waits after a pinned one."""
+        sourced = [(own, old) for own in missed if (old := self._source(own))]
+        if frozen := {old.index: (own, old) for own, old in sourced if old.is_frozen}:
+            for own, old in frozen.values():
+                old.is_fixed, step = False, quoted(shop.operations[shop.orders[own.line].item][own.step].name)
+                self._freed.append(
+                    f"{old.label(shop)} is frozen, but is planned again: "
+                    f"its parts would miss the max_wait before step {step}."
+                )
+            return True
+        late = [own for own, old in sourced if old.has_begun]
+        late += [own for own in missed if own.start_by < shop.now and not self._source(own)]
+        # Batches take the parts that came out first, so the order's other waiting parts need their places too.
+        steps = {(own.line, own.step) for own in late}
+        batches = outlook.batches if outlook else ()
+        rushed = [batch for batch in batches if any((lot.order, lot.step) in steps for lot in batch.serves)]
+        starts = {id(own): start for own, start in outlook.starts} if outlook else {}
+        self.rushed += rushed
+        self._late += [(own, starts.get(id(own))) for own in late]
+        before = [old.overdue for old in self._earlier]
+        for own in late:
+            if own.start_by >= shop.now and (old := self._source(own)):
+                self._progress.give_up(old, Delivery(own.line, own.parts, own.step - 1))
+                lots = [lot for b in (*shop.instance.fixed, *rushed) for lot in b.serves if lot.order == own.line]
+                has_more = sum(lot.quantity for lot in lots if lot.step == own.step) < shop.to_pass(own.line, own.step)
+                # Parts in steps_done count as ready, so only a release keeps a batch from taking these too soon.
+                if own.ready > shop.now and has_more and planner.could_start_before(own):
+                    self._releases[own.line] = max(own.ready, self._releases.get(own.line, 0))
+        return bool(rushed) or before != [old.overdue for old in self._earlier]
+
+    def notes(self, instance: Instance) -> Iterator[str]:
+        yield from self._freed
+        if not (late := [*self._late, *self._expired]):
+            return
+        shop = Shop(instance)
+        alike = grouped(late, lambda entry: (entry[0].start_by, entry[0].line, entry[0].step))
+        for (start_by, line, step), own in sorted(alike.items())[:MOST_LISTED]:
+            parts = counted(sum(waiting.parts for waiting, _ in own), "part")
+            name, old = shop.operations[shop.orders[line].item][step].name, self._source(own[0][0])
+            starts = sorted({start for _, start in own if start is not None})
+            plan = f"They start as soon as they can, at {' and '.join(map(shop.clock.moment, starts))}."
+            if any(start is None for _, start in own):
+                plan = "They can't all start alone, so some wait for other parts. Pin a batch to start them sooner."
+            yield (
+                f"The max_wait can't be kept for {parts} of order {quoted(order_label(instance, line))}"
+                f"{f' from batch {old.number}' if old else ''}: step {quoted(name)} had to start by "
+                f"{shop.clock.moment(start_by)}. {plan} "
+                "If they must be made again, give that batch the state 'scrapped'."
+            )
+        if more := sorted(alike)[MOST_LISTED:]:
+            orders = ", ".join(dict.fromkeys(quoted(order_label(instance, line)) for _, line, _ in more))
+            yield f"The max_wait can't be kept for parts of these orders either: {orders}."
+
+
+def _without_a_valid_plan(
+    shop: Shop, waiting: Sequence[Waiting], whole: Sequence[Batch]
+) -> tuple[list[Waiting], list[Batch]]:
+    """The parts that the earlier plan no longer starts in time, and its batches for the others."""
+    if not waiting:
+        return [], []
+    tied = set()
+    for own in waiting:
+        for operation in shop.operations[shop.orders[own.line].item][own.step :]:
+            if operation.max_wait is None:
+                break
+            tied.add((own.line, operation.step))
+    lines = {own.line for own in waiting if own.start_by < shop.now}
+    for fault in check(shop.instance, Schedule(whole)).violations:
+        if fault.batch is not None:
+            lines |= {lot.order for lot in whole[fault.batch].serves if (lot.order, lot.step) in tied}
+        elif fault.order is not None and fault.rule != "due":
+            lines.add(fault.order)
+    tied = {(line, step) for line, step in tied if line not in lines}
+    others = [b for b in whole[len(shop.instance.fixed) :] if any((lot.order, lot.step) in tied for lot in b.serves)]
+    return [own for own in waiting if own.line in lines], others
+
+
+def _harm(outlook: "Outlook", now: Number) -> tuple[int, Number]:
+    """The parts that lose a wait which still runs, and then how long after their limits all the parts start."""
+    lost = sum(own.parts for own in (*outlook.missed, *outlook.stuck) if own.start_by >= now)
+    return lost, sum(own.parts * max(0, start - own.start_by) for own, start in outlook.starts)
