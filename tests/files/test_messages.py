@@ -23,9 +23,19 @@ from cpsat_batch import (
 )
 from cpsat_batch.files.formats import encode
 from cpsat_batch.files.frames import result_from_rows, result_listings
+from cpsat_batch.files.messages import is_map
 from cpsat_batch.v1 import scheduling_pb2 as pb
 from tests.files.sheets import refusal, saved
-from tests.files.stored import INSTANCE, REPLAN_INSTANCE, REPLAN_RESULT, RESULT, SHOP_INSTANCE, SHOP_RESULT
+from tests.files.stored import (
+    INSTANCE,
+    REPLAN_INSTANCE,
+    REPLAN_RESULT,
+    RESULT,
+    SHOP_INSTANCE,
+    SHOP_RESULT,
+    STEPS_INSTANCE,
+    STEPS_RESULT,
+)
 from tests.instances import ROOT, shipped
 
 STORED = Path(__file__).parent / "v1"
@@ -60,6 +70,12 @@ def test_stored_files_of_a_replan_keep_opening_whole(suffix):
     assert repr(read_result(STORED / f"replan-result{suffix}")) == repr(REPLAN_RESULT)
 
 
+@pytest.mark.parametrize("suffix", [".json", ".pb"])
+def test_stored_files_with_steps_and_load_rules_keep_opening_whole(suffix):
+    assert repr(read_instance(STORED / f"steps-instance{suffix}")) == repr(STEPS_INSTANCE)
+    assert repr(read_result(STORED / f"steps-result{suffix}")) == repr(STEPS_RESULT)
+
+
 def test_a_results_schedule_has_lots_only_if_its_instance_is_not_plain():
     assert RESULT.schedule.batches[0] == Batch("M2", "B", 5, 0, 2, 0)
     assert SHOP_RESULT.schedule.batches[0].serves == ((1, 40),)
@@ -85,7 +101,7 @@ def test_the_stored_files_use_every_field():
     def used(message):
         for field, value in message.ListFields():
             yield field.full_name
-            for part in (value if field.is_repeated else [value]) if field.message_type else ():
+            for part in (value if field.is_repeated else [value]) if field.message_type and not is_map(field) else ():
                 yield from used(part)
 
     kinds = {"instance": pb.Instance, "result": pb.Result}

@@ -11,7 +11,7 @@ TUESDAY_AT_EIGHT = 1560
 
 
 def load(start, *lots, machine="Oven", item="Hub", **more):
-    return Batch(machine, item, sum(n for _, n in lots), start, serves=[Delivery(*lot) for lot in lots], **more)
+    return Batch(machine, item, sum(lot[1] for lot in lots), start, serves=[Delivery(*lot) for lot in lots], **more)
 
 
 def planned(instance, *batches):
