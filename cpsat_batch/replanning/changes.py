@@ -5,11 +5,11 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 
-from cpsat_batch.data.exact import Number
 from cpsat_batch.data.instance import Instance, is_plain
 from cpsat_batch.data.result import Change
 from cpsat_batch.data.schedule import Batch, CheckedBatch, Delivery
 from cpsat_batch.replanning.earlier import Earlier
+from cpsat_batch.replanning.supply import place_of
 
 
 def counterparts(instance: Instance, earlier: Sequence[Earlier], batches: Sequence[CheckedBatch]) -> dict[int, Earlier]:
@@ -25,21 +25,29 @@ def counterparts(instance: Instance, earlier: Sequence[Earlier], batches: Sequen
             if place not in found and (same := waiting.get((new.item, of_new(new)))):
                 found[place] = left.pop(same.pop())
 
-    fixed = {_place(batch) for batch in instance.fixed}
-    pair(lambda old: _place(old.batch), lambda new: _place(new) in fixed and _place(new))
-    pair(lambda old: (*_place(old.batch), old.batch.quantity), lambda new: (*_place(new), new.quantity))
+    fixed = {place_of(batch) for batch in instance.fixed}
+    pair(lambda old: place_of(old.batch), lambda new: place_of(new) in fixed and place_of(new))
+    pair(
+        lambda old: (place_of(old.batch), _size(old.batch, old.lots)),
+        lambda new: (place_of(new), _size(new, new.serves)),
+    )
     pair(lambda old: alike.of(old.lots), lambda new: alike.of(new.serves))
-    pair(lambda old: (old.batch.start, old.batch.quantity), lambda new: (new.start, new.quantity))
-    pair(lambda old: _place(old.batch), _place)
+    pair(lambda old: (old.batch.start, _size(old.batch, old.lots)), lambda new: (new.start, _size(new, new.serves)))
+    pair(lambda old: (place_of(old.batch), _steps(old.lots)), lambda new: (place_of(new), _steps(new.serves)))
     shared = _shared_parts(list(left.values()), [(p, new) for p, new in enumerate(batches) if p not in found])
     for (place, index), _ in shared.most_common():
         if place not in found and index in left:
             found[place] = left.pop(index)
+    pair(lambda old: place_of(old.batch), place_of)
     return found
 
 
-def _place(batch: Batch | CheckedBatch) -> tuple[str, Number]:
-    return batch.machine, batch.start
+def _steps(lots: Sequence[Delivery]) -> frozenset[int]:
+    return frozenset(lot.step for lot in lots if lot.step)
+
+
+def _size(batch: Batch | CheckedBatch, lots: Sequence[Delivery]) -> Hashable:
+    return batch.quantity, _steps(lots)
 
 
 def _shared_parts(earlier: Sequence[Earlier], batches: Sequence[tuple[int, CheckedBatch]]) -> Counter[tuple[int, int]]:

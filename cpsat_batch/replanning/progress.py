@@ -277,7 +277,8 @@ class Progress:
             return quoted(order_label(shop.instance, line))
 
         begun = [line for line, parcels in self.parcels.items() if any(parcel.booked for parcel in parcels)]
-        if changed := dict.fromkeys(i for line in begun if (i := shop.orders[line].item) in self._steps.changed):
+        items = {shop.orders[line].item for line in self.parcels}
+        if changed := [item for item in self._steps.changed if item in items]:
             yield (
                 f"The routing of item {listed(map(quoted, changed))} has changed. Its parts go on after the steps that "
                 "they have passed, and skip any new step before those. If that is wrong, give the orders' steps_done."

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from cpsat_batch.data.exact import Number
 from cpsat_batch.data.instance import Instance
 from cpsat_batch.data.schedule import Batch
+from cpsat_batch.data.shop import NEVER
 from cpsat_batch.replanning.supply import Waiting
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget
@@ -56,9 +57,14 @@ class Planner:
         for load in self._problem.fixed:
             self._left.subtract(dict(load.lots))
 
-    def outlook(self, waiting: Sequence[Waiting], others: Sequence[Batch], *, overdue_first: bool) -> Outlook:
-        """The parts whose limit is nearest go first. Without `overdue_first`, those that miss it anyway go last."""
-        pieces, stuck = self._pieces(sorted(waiting, key=lambda own: own.start_by))
+    def outlook(
+        self, waiting: Sequence[Waiting], others: Sequence[Batch], *, overdue_first: bool = False, small: bool = False
+    ) -> Outlook:
+        """The parts whose limit is nearest go first. Without `overdue_first`, those that miss it anyway go last.
+
+        They go in lots for the largest machine or, if `small`, for the smallest.
+        """
+        pieces, stuck = self._pieces(sorted(waiting, key=lambda own: own.start_by), small)
         now = self._ticks.instance.now or 0
         last = {id(piece) for piece in pieces if piece.start_by < now}
         while True:
@@ -75,11 +81,11 @@ class Planner:
             else:
                 last |= missed
 
-    def could_start_before(self, waiting: Waiting) -> bool:
-        """Whether a machine has room for the step before these parts are ready."""
-        construction, index = _Soonest(self._problem, self._problem.fixed, None), self._index(waiting)
-        is_placed = construction.place(Parcel([Lot(index, 1)], [0], 0, is_urgent=True), backward=False)
-        return is_placed and construction.first_start < self._ticks.of(waiting.ready)
+    def first_start(self, waiting: Waiting, ready: Number) -> Number:
+        """Of one part that is ready then, if no other waited."""
+        construction = _Soonest(self._problem, self._problem.fixed, None)
+        parcel = Parcel([Lot(self._index(waiting), 1)], [self._ticks.of(ready)], 0, is_urgent=True)
+        return self._ticks.time(construction.first_start) if construction.place(parcel, backward=False) else NEVER
 
     def finds_a_plan(self, earlier: Sequence[Batch]) -> bool:
         """One that keeps every rule but the due dates."""
@@ -103,7 +109,7 @@ class Planner:
         order = self._problem.orders[index]
         return order.quantity if order.whole else order.min_lot
 
-    def _pieces(self, waiting: Sequence[Waiting]) -> tuple[list[Waiting], list[Waiting]]:
+    def _pieces(self, waiting: Sequence[Waiting], small: bool) -> tuple[list[Waiting], list[Waiting]]:
         """Each fits into a batch. The others must wait for more parts, or the order's last lot would be too small."""
         problem, free = self._problem, Counter[int]()
         for own in waiting:
@@ -114,9 +120,8 @@ class Planner:
         pieces, stuck = [], []
         for own in waiting:
             steps = self._tied_steps(own)
-            room = min(
-                max((problem.room(i, m) for m in problem.recipes[problem.orders[i].item]), default=0) for i in steps
-            )
+            rooms = ([problem.room(i, m) for m in problem.recipes[problem.orders[i].item]] for i in steps)
+            room = min((min if small else max)(filter(None, of_step), default=0) for of_step in rooms)
             parts = min(own.parts, free[steps[0]]) if room else 0
             free[steps[0]] -= parts
             pieces += [replace(own, parts=size) for size in (cut(parts, room, self._least(steps[0])) if parts else ())]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import TYPE_CHECKING
 
 from cpsat_batch.checking.checker import check
@@ -56,15 +57,19 @@ class Waits:
         from cpsat_batch.replanning.soonest import Planner
 
         planner = Planner(instance)
-        outlooks = [planner.outlook(doubtful, others, overdue_first=False)]
-        if outlooks[0].missed or outlooks[0].stuck:
-            outlooks += [planner.outlook(supply.waiting, (), overdue_first=first) for first in (False, True)]
+        outlooks = [planner.outlook(doubtful, others)]
+        for small, first in product((False, True), repeat=2) if outlooks[0].missed or outlooks[0].stuck else ():
+            outlooks.append(planner.outlook(supply.waiting, (), overdue_first=first, small=small))
         outlook = min(outlooks, key=lambda own: _harm(own, shop.now))
-        if outlook.missed and self._give_way(shop, planner, outlook.missed, outlook):
+        missed, stuck = outlook.missed, [own for own in outlook.stuck if own.start_by >= shop.now]
+        running = [own for own in missed if own.start_by >= shop.now]
+        may_be_kept = all(planner.first_start(own, own.ready) <= own.start_by for own in running)
+        if (running or stuck) and may_be_kept and planner.finds_a_plan(whole):
+            missed, stuck = [own for own in missed if own.start_by < shop.now], []
+        if self._give_way(shop, planner, missed, outlook):
             return True
         self._expired += [(own, None) for own in outlook.stuck if own.start_by < shop.now]
-        stuck = [own for own in outlook.stuck if own.start_by >= shop.now]
-        return bool(stuck) and not planner.finds_a_plan(whole) and self._give_way(shop, planner, stuck, None)
+        return self._give_way(shop, planner, stuck, None)
 
     @property
     def _listed(self) -> set[tuple[int, int]]:
@@ -100,7 +105,7 @@ class Waits:
                 lots = [lot for b in (*shop.instance.fixed, *rushed) for lot in b.serves if lot.order == own.line]
                 has_more = sum(lot.quantity for lot in lots if lot.step == own.step) < shop.to_pass(own.line, own.step)
                 # Parts in steps_done count as ready, so only a release keeps a batch from taking these too soon.
-                if own.ready > shop.now and has_more and planner.could_start_before(own):
+                if own.ready > shop.now and has_more and planner.first_start(own, shop.now) < own.ready:
                     self._releases[own.line] = max(own.ready, self._releases.get(own.line, 0))
         return bool(rushed) or before != [old.overdue for old in self._earlier]
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from cpsat_batch import Delivery, InputError, Item, Machine, Order, Route, Step, replan, write_result
+from cpsat_batch import Delivery, InputError, Item, Machine, Order, Route, Schedule, Step, check, replan, write_result
 from tests.replanning.gears import (
     BATCHES,
     FORMATS,
@@ -27,6 +27,10 @@ from tests.replanning.gears import (
 from tests.replanning.week import load, planned, said
 
 ORDERED = replace(GEARS, quantities="ordered")
+
+
+def broken_rules(today, batch):
+    return [fault.rule for fault in check(today.instance, Schedule([*today.instance.fixed, batch])).violations]
 
 
 def saved(folder, suffix, today):
@@ -61,7 +65,8 @@ def test_a_finishing_time_still_runs():
 def test_a_running_batch_does_not_seem_to_have_taken_the_parts_that_wait():
     slow = with_steps(TURN, HARDEN, replace(TEMPER, max_wait=500))
     plan = planned(slow, at(0, 0, 100), at(1, 100, 40), at(1, 300, 60), at(2, 550, 40), at(2, 700, 60))
-    assert max(starts(solved(replan(slow, plan, now=600)).batches, 2)) == 500 + 500
+    today = replan(slow, plan, now=600)
+    assert [broken_rules(today, at(2, start, 60)) for start in (1000, 1001)] == [[], ["max_wait"]]
 
 
 @pytest.mark.parametrize(
@@ -97,7 +102,8 @@ def test_steps_done_in_the_order_list_is_the_truth(done, steps, is_behind):
 
 def test_a_running_batch_and_a_running_wait_count_beside_steps_done():
     assert to_come(replan(ordering(60, steps_done=[60]), PLAN, now=1100)) == [0, 0, 60]
-    assert starts(solved(replan(ordering(60, steps_done=[60, 60]), PLAN, now=1205)).batches, 2) == [1260]
+    today = replan(ordering(60, steps_done=[60, 60]), PLAN, now=1205)
+    assert [broken_rules(today, at(2, start, 60)) for start in (1209, 1260, 1261)] == [["steps"], [], ["max_wait"]]
 
 
 @pytest.mark.parametrize("instance", [ordering(100, steps_done=[100]), ordering(100, ORDERED, steps_done=[100])])
@@ -190,7 +196,8 @@ def test_a_wait_that_can_be_kept_on_another_machine_is_kept():
         TURN, HARDEN, replace(TEMPER, machines=[Route(m) for m in ("Temperer", "Spare", "Old")]), instance=spare
     )
     today = replan(broken("Temperer", 1000, 1500, spare), PLAN, now=1205)
-    assert (today.notes, starts(solved(today).batches, 2)) == ((), [1260, 1260])
+    tempered = [(batch.machine, batch.start <= 1260) for batch in solved(today).batches[1:]]
+    assert (today.notes, sorted(tempered)) == ((), [("Old", True), ("Spare", True)])
 
 
 def test_parts_that_must_wait_for_a_least_lot_are_listed():

@@ -15,6 +15,7 @@ from cpsat_batch.data.shop import due_of
 from cpsat_batch.errors import InputError, quoted, unknown
 from cpsat_batch.files.plans.routings import can_run
 from cpsat_batch.files.plans.stored import StoredLot, StoredOrder
+from cpsat_batch.files.records import grouped
 from cpsat_batch.files.tables.columns.names import Known, names
 from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.grid.sheet import Value, parse_name
@@ -57,6 +58,7 @@ class Served:
         for routings in (own.routings for own in was if own and own.routings):
             self.routings |= {self._item(item): steps for item, steps in routings.items()}
         written = [lots or [] for lots in table.read("lots", self._written)]
+        written = _with_due_dates(written)
         steps = names(table, "step", required=False)
         single, texts = (names(table.quiet(), field, required=False) for field in ("order", "orders"))
         labels = [self._labels(text or "", batch.quantity) for text, batch in zip(texts, batches, strict=True)]
@@ -217,6 +219,18 @@ class Served:
         if due is None or (isinstance(due, datetime) and self._instance.start is None):
             return None
         return self._time_of(due) - (self._instance.applied_margin or 0)
+
+
+def _with_due_dates(rows: list[list[_Lot]]) -> list[list[_Lot]]:
+    """A lot that was typed without its date is for the order that the other rows call by that name."""
+    if all(lot.order.due is not None for lots in rows for lot in lots):
+        return rows
+    dated = dict.fromkeys(lot.order for lots in rows for lot in lots if lot.order.name and lot.order.due is not None)
+    known = grouped(dated, lambda order: StoredOrder(order.item, order.name))
+    return [
+        [lot._replace(order=own[0]) if len(own := known.get(lot.order, ())) == 1 else lot for lot in lots]
+        for lots in rows
+    ]
 
 
 def families_called(shop: Shop, name: str) -> set[str]:
