@@ -17,7 +17,7 @@ class Incumbent:
 
     def __init__(self, problem: Problem, plan: Iterable[Load] | None = None) -> None:
         self.problem = problem
-        self.bound = problem.processing_bound
+        self.bound = first_bound(problem)
         self._bounds = [self.bound]  # rising; kept so that one can be taken back
         self.infeasible = False
         self.listeners: list[Callable[[], None]] = []
@@ -75,6 +75,12 @@ class Incumbent:
     def _announce(self) -> None:
         for listener in self.listeners:
             listener()
+
+
+def first_bound(problem: Problem) -> int:
+    """Arrivals are held from time 0 here. Without that, the bound of the instance itself could fall below 0."""
+    arrivals = ((order, arrival) for order in problem.orders if order.arrivals for arrival in order.arrivals)
+    return problem.processing_bound + sum(problem.weight(o) * own.quantity * own.ready for o, own in arrivals)
 
 
 def _warn(claim: str, cost: int) -> None:

@@ -8,6 +8,7 @@ from cpsat_batch.data.result import Progress, Result, Status, of_instance
 from cpsat_batch.solving.explanations import Explanation, with_advice, workload_table
 from cpsat_batch.solving.options import PAPER_MODES
 from cpsat_batch.solving.state import SolveState
+from heuristics.incumbent import first_bound
 from heuristics.lateness import LeastLate
 from heuristics.problem import Plan
 
@@ -29,7 +30,7 @@ def _on_time(run: SolveState, plan: Plan) -> Result:
 
 def _late(run: SolveState, late: LeastLate, plan: Plan) -> Result:
     verdict = run.verdict(run.ticks.schedule(plan), may_be_late=True)
-    result = _with_schedule(run, Status.LATE, verdict, bound := run.ticks.cost(run.problem.processing_bound))
+    result = _with_schedule(run, Status.LATE, verdict, bound := run.ticks.cost(first_bound(run.problem)))
     run.recorder.add(Progress(run.recorder.seconds, verdict.objective, bound), lambda: result.schedule)
     is_least = late.lateness <= late.least
     # An order with a soft due date may be later still, and of that nothing is proven.

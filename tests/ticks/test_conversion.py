@@ -115,6 +115,14 @@ def test_a_plans_cost_is_the_checkers_with_load_rules_steps_and_decimals(make):
     assert with_begun > 5
 
 
+@pytest.mark.parametrize("due", [200, 50])
+def test_the_bound_counts_the_time_of_parts_between_two_steps(due):
+    item, begun = Item("A", steps=[Step("a", 10), Step("b", 5)]), Batch("M", "A/a", 2, 100, serves=[Delivery(0, 2)])
+    instance = Instance(OVEN, [item], [Order("A", 2, due)], now=100, fixed=[begun])
+    result = solve(instance, mode="local", time_limit=0, allow_late=True)
+    assert 2 * (10 + 5) <= result.bound <= result.objective == 2 * (max(due, 115) - 100)
+
+
 def rounded(instance, *batches):
     assert check(instance, Schedule(batches)).valid
     ticks = Ticks(instance, "free")
