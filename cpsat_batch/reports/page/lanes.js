@@ -156,7 +156,7 @@ class Lanes {
 
   /** The number in a corner; the recipe and the parts across if they fit, else upright, else what has room. */
   labels({ number: place, recipe: { name, forms }, quantity }, left, top, right, bottom) {
-    const numbered = bottom - top >= 44 && 1.2 * textWidth(String(place), LABEL_SIZE) <= right - left - 3;
+    const numbered = bottom - top >= 32 && 1.2 * textWidth(String(place), LABEL_SIZE) <= right - left - 3;
     const corner = numbered ? [label(left + 2, top + 7, String(place), "start", { class: "batch" })] : [];
     if (numbered) top += LABEL_SIZE;
     const [x, y, width, height] = [(left + right) / 2, (top + bottom) / 2, right - left - 3, bottom - top - 3];

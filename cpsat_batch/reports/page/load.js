@@ -1,6 +1,6 @@
-// The load by machine and day of machine_load.py: on screen two weeks at a time, on paper all of it.
+// The load by machine and day of machine_load.py: on screen some days at a time, on paper all of it.
 
-const LOAD_DAYS_A_PAGE = 14;
+const LOAD_DAYS_A_PAGE = 12;
 
 const hours = new Intl.NumberFormat("en", { maximumFractionDigits: 1 }).format;
 const busyInWords = (busy, open) =>

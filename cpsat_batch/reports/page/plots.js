@@ -22,7 +22,11 @@ function plotStock(view) {
   const section = reveal("stock");
   const crowded = plans.some(({ stock }) => stock.length > MOST_STEPS);
   if (crowded) find(".lead", section).append(` Each step is the mean over 1/${AVERAGED_STEPS} of the plan.`);
-  const onShow = (stock) => [[view.first, stepAt(stock, view.first) ?? 0], ...stock.filter(([at]) => at > view.first)];
+  const onShow = (stock) => [
+    [view.first, stepAt(stock, view.first) ?? 0],
+    ...stock.filter(([at]) => at > view.first && at < view.last),
+    [view.last, stepAt(stock, view.last)],
+  ];
   const series = plans.map(({ name, stock }, index) => ({
     name: `${name} (peak ${number(largest(stock.map(([, parts]) => parts)))})`,
     colour: index ? GREY : ACCENT,
