@@ -172,10 +172,11 @@ def _today(instance: Instance, plan: StoredPlan, frozen: Number, unbooked: Numbe
     while True:
         settled = [replace(old) for old in earlier]
         states = MachineStates(shop, settled, plan.deleted)
-        fixed = with_fixed(states.instance(), settled, notes)
+        fixed = with_fixed(waits.with_releases(states.instance()), settled, notes)
+        fixed = replace(fixed, fixed=[*fixed.fixed, *waits.rushed]) if waits.rushed else fixed
         for old, own in zip(earlier, settled, strict=True):
             old.is_fixed = own.is_fixed
-        if not waits.settle(fixed := waits.applied_to(fixed)):
+        if not waits.settle(fixed):
             break
         shop = Shop(progress.instance())
     return Replan(

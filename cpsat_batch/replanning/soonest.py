@@ -113,7 +113,8 @@ class Planner:
         """Each fits into a batch. The others must wait for more parts, or the order's last lot would be too small."""
         problem, free = self._problem, Counter[int]()
         for own in waiting:
-            free[self._index(own)] += own.parts
+            index = self._index(own)
+            free[index] = min(free[index] + own.parts, self._left[index])
         for index, parts in free.items():
             if 0 < self._left[index] - parts < self._least(index):
                 free[index] = max(0, self._left[index] - self._least(index))

@@ -34,14 +34,13 @@ class Waits:
         self._expired: list[tuple[Waiting, Number | None]] = []
         self._freed: list[str] = []
 
-    def applied_to(self, instance: Instance) -> Instance:
-        if not (self.rushed or self._releases):
-            return instance
-        orders = [
-            replace(order, release=max(order.release or 0, self._releases[line])) if line in self._releases else order
-            for line, order in enumerate(instance.orders)
-        ]
-        return replace(instance, orders=orders, fixed=[*instance.fixed, *self.rushed])
+    def with_releases(self, instance: Instance) -> Instance:
+        """Parts in `steps_done` count as ready, so only a release keeps a batch from taking them too soon."""
+        orders = list(instance.orders)
+        for line, ready in self._releases.items():
+            starts = (batch.start for batch in self.rushed for lot in batch.serves if lot.order == line)
+            orders[line] = replace(orders[line], release=max(orders[line].release or 0, min([ready, *starts])))
+        return replace(instance, orders=orders) if self._releases else instance
 
     def settle(self, instance: Instance) -> bool:
         """Whether anything had to give way, so that the instance must be made again."""
@@ -99,12 +98,13 @@ class Waits:
         self.rushed += rushed
         self._late += [(own, starts.get(id(own))) for own in late]
         before = [old.overdue for old in self._earlier]
+        running = {(own.line, own.step) for own, _ in (outlook.starts if outlook else ()) if own.start_by >= shop.now}
         for own in late:
-            if own.start_by >= shop.now and (old := self._source(own)):
+            # Parts whose wait has run out stay in their batch, unless they would take the place of younger ones.
+            if (own.start_by >= shop.now or (own.line, own.step) in running) and (old := self._source(own)):
                 self._progress.give_up(old, Delivery(own.line, own.parts, own.step - 1))
                 lots = [lot for b in (*shop.instance.fixed, *rushed) for lot in b.serves if lot.order == own.line]
                 has_more = sum(lot.quantity for lot in lots if lot.step == own.step) < shop.to_pass(own.line, own.step)
-                # Parts in steps_done count as ready, so only a release keeps a batch from taking these too soon.
                 if own.ready > shop.now and has_more and planner.first_start(own, shop.now) < own.ready:
                     self._releases[own.line] = max(own.ready, self._releases.get(own.line, 0))
         return bool(rushed) or before != [old.overdue for old in self._earlier]

@@ -190,6 +190,20 @@ def test_only_the_lots_that_cannot_keep_their_wait_leave_a_running_batch(tmp_pat
     assert (running.number, set(running.serves)) == (2, {Delivery(0, 40, 1), Delivery(1, 20)})
 
 
+def test_overdue_parts_do_not_make_younger_ones_miss_their_wait():
+    plan = planned(GEARS, at(0, 0, 100), at(1, 100, 40), at(1, 300, 60), at(2, 320, 40), at(2, 520, 60))
+    today = replan(GEARS, typed(4, plan, state="not run"), now=510)
+    assert [(b.start, b.quantity) for b in solved(today).batches if b.machine == "Temperer"] == [(510, 60), (610, 40)]
+    assert [note[:39] for note in today.notes if "max_wait" in note] == ["The max_wait can't be kept for 40 parts"]
+
+
+def test_no_batch_takes_overdue_parts_before_they_are_out():
+    today = replan(
+        broken("Temperer", 1150, 1500, ordering(70, steps_done=[70, 10], due=0, late_cost=1)), PLAN, now=1010
+    )
+    assert starts(solved(today).batches, 2)[0] == 1500
+
+
 def test_a_wait_that_can_be_kept_on_another_machine_is_kept():
     spare = replace(ordering(60), machines=[*MACHINES, Machine("Spare", 30), Machine("Old", 30)])
     spare = with_steps(

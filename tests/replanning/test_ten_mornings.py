@@ -110,7 +110,7 @@ def test_no_part_is_lost_or_doubled_on_any_morning(tmp_path, seed):
 
 
 class FortnightWithSteps(Fortnight):
-    """`waiting` has, for each order and step, the lots that came out of it: when, how many parts, and if they are good."""
+    """`waiting` has the lots that came out of each order's steps: when, how many parts, and if they are good."""
 
     def __init__(self, folder, shop):
         super().__init__(folder, shop)
