@@ -3,13 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
+from cpsat_batch.checking.checker import check
+from cpsat_batch.checking.shop import Shop
 from cpsat_batch.data.exact import Number
-from cpsat_batch.data.instance import Instance
-from cpsat_batch.data.schedule import Batch
+from cpsat_batch.data.schedule import Batch, Schedule
 from cpsat_batch.data.shop import NEVER
-from cpsat_batch.replanning.supply import Waiting
+from cpsat_batch.replanning.supply import Supply, Waiting
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget
 from heuristics.calendar import FOREVER
@@ -50,8 +52,8 @@ class _Soonest(Construction):
 
 
 class Planner:
-    def __init__(self, instance: Instance) -> None:
-        self._ticks = Ticks(instance, "free")
+    def __init__(self, ticks: Ticks) -> None:
+        self._ticks = ticks
         self._problem: Problem = self._ticks.problem
         self._left = Counter({index: order.quantity for index, order in enumerate(self._problem.orders)})
         for load in self._problem.fixed:
@@ -81,6 +83,20 @@ class Planner:
             else:
                 last |= missed
 
+    def best_outlook(self, waiting: Sequence[Waiting]) -> Outlook:
+        outlooks = []
+        for small, first in product((False, True), repeat=2):
+            outlooks.append(outlook := self.outlook(waiting, (), overdue_first=first, small=small))
+            if not (outlook.missed or outlook.stuck):
+                break
+        return min(outlooks, key=self.harm)
+
+    def harm(self, outlook: Outlook) -> tuple[int, Number]:
+        """The parts that lose a wait which still runs, and then how long after their limits all the parts start."""
+        now = self._ticks.instance.now or 0
+        lost = sum(own.parts for own in (*outlook.missed, *outlook.stuck) if own.start_by >= now)
+        return lost, sum(own.parts * max(0, start - own.start_by) for own, start in outlook.starts)
+
     def first_start(self, waiting: Waiting, ready: Number) -> Number:
         """Of one part that is ready then, if no other waited."""
         construction = _Soonest(self._problem, self._problem.fixed, None)
@@ -91,7 +107,8 @@ class Planner:
         """One that keeps every rule but the due dates."""
         problem = replace(self._problem, orders=tuple(order._replace(grace=FOREVER) for order in self._problem.orders))
         budget = Budget(_WORK_TO_FIND_A_PLAN, counts_work=True)
-        drafts = completions(problem, self._ticks.loads(earlier), budget)
+        starts = self._ticks.loads(earlier), with_waiting_parts(self._ticks)
+        drafts = [draft for loads in starts for draft in completions(problem, loads, budget)]
         return bool(drafts) and Repair(problem, drafts, 0).run(budget) is not None
 
     def _index(self, waiting: Waiting) -> int:
@@ -149,3 +166,11 @@ class Planner:
             is_too_empty = problem.fill(load) < problem.stations[load.machine].min_fill
             yield from (index for index, parts in load.lots if is_too_empty or parts < self._least(index))
         yield from (index for load in loads for index, _ in load.lots if 0 < rest[index] < self._least(index))
+
+
+def with_waiting_parts(ticks: Ticks) -> Sequence[Load]:
+    """For a construction to go on from: the fixed batches, and those that keep the `max_wait` of their parts."""
+    instance = ticks.instance
+    waiting = Supply(Shop(instance), check(instance, Schedule(instance.fixed)).batches, (), ()).waiting
+    batches = Planner(ticks).best_outlook(waiting).batches if waiting else ()
+    return sorted((*ticks.problem.fixed, *ticks.loads(batches)))

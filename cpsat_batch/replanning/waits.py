@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import product
 from typing import TYPE_CHECKING
 
 from cpsat_batch.checking.checker import check
@@ -54,12 +53,12 @@ class Waits:
         if not doubtful:
             return False
         from cpsat_batch.replanning.soonest import Planner
+        from cpsat_batch.ticks.conversion import Ticks
 
-        planner = Planner(instance)
-        outlooks = [planner.outlook(doubtful, others)]
-        for small, first in product((False, True), repeat=2) if outlooks[0].missed or outlooks[0].stuck else ():
-            outlooks.append(planner.outlook(supply.waiting, (), overdue_first=first, small=small))
-        outlook = min(outlooks, key=lambda own: _harm(own, shop.now))
+        planner = Planner(Ticks(instance, "free"))
+        outlook = planner.outlook(doubtful, others)
+        if outlook.missed or outlook.stuck:
+            outlook = min(outlook, planner.best_outlook(supply.waiting), key=planner.harm)
         missed, stuck = outlook.missed, [own for own in outlook.stuck if own.start_by >= shop.now]
         running = [own for own in missed if own.start_by >= shop.now]
         may_be_kept = all(planner.first_start(own, own.ready) <= own.start_by for own in running)
@@ -90,10 +89,7 @@ class Waits:
             return True
         late = [own for own, old in sourced if old.has_begun]
         late += [own for own in missed if own.start_by < shop.now and not self._source(own)]
-        # Batches take the parts that came out first, so the order's other waiting parts need their places too.
-        steps = {(own.line, own.step) for own in late}
-        batches = outlook.batches if outlook else ()
-        rushed = [batch for batch in batches if any((lot.order, lot.step) in steps for lot in batch.serves)]
+        rushed = _up_to({(own.line, own.step) for own in late}, outlook.batches if outlook else ())
         starts = {id(own): start for own, start in outlook.starts} if outlook else {}
         self.rushed += rushed
         self._late += [(own, starts.get(id(own))) for own in late]
@@ -156,7 +152,14 @@ def _without_a_valid_plan(
     return [own for own in waiting if own.line in lines], others
 
 
-def _harm(outlook: "Outlook", now: Number) -> tuple[int, Number]:
-    """The parts that lose a wait which still runs, and then how long after their limits all the parts start."""
-    lost = sum(own.parts for own in (*outlook.missed, *outlook.stuck) if own.start_by >= now)
-    return lost, sum(own.parts * max(0, start - own.start_by) for own, start in outlook.starts)
+def _up_to(steps: set[tuple[int, int]], batches: Sequence[Batch]) -> list[Batch]:
+    """The batches with lots at these orders' steps, and those that bring any of their parts.
+
+    A batch takes the parts that came out first, so all of an order's waiting parts need their places.
+    """
+    while True:
+        own = [batch for batch in batches if any((lot.order, lot.step) in steps for lot in batch.serves)]
+        earlier = {(lot.order, step) for batch in own for lot in batch.serves for step in range(lot.step)}
+        if earlier <= steps:
+            return own
+        steps = steps | earlier

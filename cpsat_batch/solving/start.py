@@ -1,5 +1,7 @@
 """The first step: schedules that come before any search. They are the paper's, a construction's or the caller's."""
 
+from collections.abc import Sequence
+
 from cpsat_batch.checking.checker import Verdict, check
 from cpsat_batch.data.instance import Anchoring, Instance, is_plain, to_make
 from cpsat_batch.data.operations import operations_of
@@ -117,7 +119,12 @@ def _is_on_time(run: SolveState, plan: Plan) -> bool:
 def _drafts(run: SolveState, budget: Budget) -> list[list[Load]]:
     """Stops after the first one that takes much of the time."""
     drafts, began, left = [], run.budget.used, run.budget.left
-    for loads in sequences(run.problem, run.problem.fixed, budget):
+    placed: Sequence[Load] = run.problem.fixed
+    if run.problem.has_steps and run.instance.fixed:
+        from cpsat_batch.replanning.soonest import with_waiting_parts
+
+        placed = with_waiting_parts(run.ticks)
+    for loads in sequences(run.problem, placed, budget):
         drafts.append(loads)
         if run.budget.used - began > max(_QUICK_SECONDS, left * _SHARE_FOR_A_DRAFT):
             break
