@@ -26,7 +26,8 @@ from heuristics.timing import refill, retime, tighten
 
 PROVING = "linearization_level: 2"
 """The LP's cuts on completion times are what raises the bound."""
-_ENUMERATING = "linearization_level: 0"
+_ENUMERATING = 'linearization_level: 0 extra_subsolvers: "no_lp"'
+"""Several workers ignore the level, and two would otherwise run only a search with the LP."""
 _MOST_PARTS_ENUMERATED = 12
 """Up to this many parts in an order, trying every lot size is faster than an LP."""
 
