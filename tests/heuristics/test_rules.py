@@ -6,7 +6,7 @@ from cpsat_batch import BatchModel, InputError, Instance, Item, Machine, Order, 
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics import problem as problems
 from heuristics import rules
-from tests.instances import shipped, tiny_shop
+from tests.instances import shipped, tiny_shop, tiny_steps
 
 COVERAGES = [value for value in vars(rules).values() if isinstance(value, rules.Coverage)]
 
@@ -56,5 +56,6 @@ def test_the_beam_search_names_each_rule_that_it_does_not_know():
 
 
 def test_every_declared_rule_is_a_field_that_some_instance_uses():
-    used = {rule for seed in range(200) for rule in Ticks(tiny_shop(seed), "free").problem.rules}
+    instances = (make(seed) for make in (tiny_shop, tiny_steps) for seed in range(80))
+    used = {rule for instance in instances for rule in Ticks(instance, "free").problem.rules}
     assert rules.LOCAL_SEARCH.known - used == {"last_end"}  # only a window sets it
