@@ -60,7 +60,8 @@ class MachineStates:
         if last.lots and sum(lot.quantity for lot in last.lots) == last.batch.quantity:
             return machine
         if last.end > shop.now and sum(lot.quantity for lot in (*last.lots, *last.overdue)) < last.batch.quantity:
-            loss = "has lost some of its orders" if last.lots else "has no order left" if last.counts else "is scrapped"
+            has_lots = last.lots or last.overdue
+            loss = "has lost some of its orders" if has_lots else "has no order left" if last.counts else "is scrapped"
             self.notes.append(f"{last.label(shop)} {loss}, but it runs until {shop.clock.moment(last.end)}.")
         if last.end == last.batch.start:
             self.notes.append(f"{last.label(shop)} is assumed to have ended, because its end is not known.")

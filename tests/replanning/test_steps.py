@@ -56,6 +56,18 @@ def test_nothing_is_lost_when_old_batches_have_dropped_out(tmp_path, suffix, ins
     assert 1210 <= starts(solved(today).batches, 2)[0] <= 1260
 
 
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_an_order_that_is_finished_stays_so_in_a_plan_without_batches(tmp_path, suffix):
+    path = saved(tmp_path, suffix, replan(ORDERED, PLAN, now=1500))
+    assert replan(ORDERED, path, now=1600).instance.orders[0].steps_done == (100, 100, 100)
+
+
+def test_a_batch_that_is_done_has_passed_its_step():
+    assert replan(ordering(60), typed(3, state="done"), now=400).instance.orders[0].steps_done == (60,)
+    with pytest.raises(InputError, match=r"batch 2 .* can't be finished by 250; give it an earlier start"):
+        replan(GEARS, typed(2, state="done"), now=250)
+
+
 def test_a_finishing_time_still_runs():
     cooling = with_steps(TURN, HARDEN, replace(TEMPER, max_wait=None), instance=ordering(60, due=0, late_cost=1))
     assert starts(solved(replan(cooling, PLAN, now=1205)).batches, 2) == [1210]

@@ -126,9 +126,9 @@ class FortnightWithSteps(Fortnight):
         if scrapped:
             self.type_into_the_plan(scrapped, state="scrapped")
         if long:
-            self.type_into_the_plan(long, end=date(now + HOUR))
+            self.type_into_the_plan(long, end=date(late_end := max(now, moment(result, long.end)) + HOUR))
         for batch in ran:
-            start, out = moment(result, batch.start), now + HOUR if batch is long else moment(result, batch.end)
+            start, out = moment(result, batch.start), late_end if batch is long else moment(result, batch.end)
             for lot in batch.serves:
                 order = result.orders[lot.order]
                 good = self.load(order, lot, start) * (batch is not scrapped)
@@ -158,7 +158,7 @@ class FortnightWithSteps(Fortnight):
         rng = self.shop.rng
         later = [order for order in self.open.values() if order.quantity > 1]
         begun = sorted(later, key=lambda order: not any(self.begun(order.name, step) for step in range(4)))
-        cut, cancelled = rng.sample(begun[:4], 2)
+        cut, cancelled = rng.sample(begun[-4:] if day in BREAKDOWN else begun[:4], 2)
         self.take_off(cut.name, cut.quantity // 2)
         del self.open[cancelled.name]
         for order in cut, cancelled:
@@ -169,7 +169,7 @@ class FortnightWithSteps(Fortnight):
                     room -= lot[1]
         self.open |= {order.name: order for order in (self.shop.order(day) for _ in range(5))}
         if day in BREAKDOWN:
-            stop = Downtime(morning(day), morning(day) + 10 * HOUR)
+            stop = Downtime(morning(day), morning(day) + 14 * HOUR)
             self.shop.machines[-1] = replace(self.shop.machines[-1], downtime=[stop])
 
     def begun(self, name, step):

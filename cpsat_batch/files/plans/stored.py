@@ -214,7 +214,7 @@ def _with_overdue_lots(stored: Stored) -> Schedule:
 
 def _routings(stored: Stored, today: Mapping[str, Sequence[str]]) -> dict[str, Sequence[str]]:
     """An item that has steps today had none if the plan has its orders, and shows no sign of steps."""
-    own: dict[str, Sequence[str]] = {routing.item: routing.steps for routing in stored.routings}
+    own: dict[str, Sequence[str]] = {routing.item: routing.steps for routing in stored.routings if routing.steps}
     if not own and any(lot.step for batch in stored.schedule.batches for lot in batch.serves):
         return {}
     return {order.item: [""] for order in stored.orders if order.item in today} | own
