@@ -228,7 +228,7 @@ def _with_due_dates(rows: list[list[_Lot]]) -> list[list[_Lot]]:
     dated = dict.fromkeys(lot.order for lots in rows for lot in lots if lot.order.name and lot.order.due is not None)
     known = grouped(dated, lambda order: StoredOrder(order.item, order.name))
     return [
-        [lot._replace(order=own[0]) if len(own := known.get(lot.order, ())) == 1 else lot for lot in lots]
+        [lot._replace(order=own[0]) if len(own := known.get(lot.order, [])) == 1 else lot for lot in lots]
         for lots in rows
     ]
 
