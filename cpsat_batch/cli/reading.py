@@ -14,7 +14,7 @@ from cpsat_batch.errors import InputError
 from cpsat_batch.reports.terminal_text import printable
 
 if TYPE_CHECKING:
-    from cpsat_batch.data.instance import DateOrder, Instance, Quantities
+    from cpsat_batch.data.instance import DateOrder, Instance, Objective, Quantities
     from cpsat_batch.data.schedule import Schedule
     from cpsat_batch.files.conventions import DecimalMark
     from cpsat_batch.replanning.replan import Replan
@@ -41,6 +41,7 @@ class Reader:
     quantities: "Quantities | None" = None
     only: tuple[str, ...] = ()
     skip_unknown_items: bool = False
+    objective: "Objective" = "cost"
 
     def instance(self, path: str) -> "Instance":
         from cpsat_batch.errors import blaming
@@ -73,6 +74,12 @@ class Reader:
 def reading_options(command: Callable[..., None]) -> Callable[..., None]:
     """Add the options, and hand the command a `reader` in their place."""
 
+    @click.option(
+        "--objective",
+        type=click.Choice(["cost", "makespan"]),
+        default="cost",
+        help="makespan: get all the work done soonest. Orders then need no due date.  [default: cost]",
+    )
     @click.option("--shop", metavar="FILE", help="Machines, items and calendars, if INSTANCE has only orders.")
     @click.option(
         "--column", "columns", multiple=True, metavar="FIELD=HEADER", help="Which column holds a field. Repeatable."

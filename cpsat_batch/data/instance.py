@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args
 from cpsat_batch.data.clock import Clock, TimeUnit, zone_named
 from cpsat_batch.data.exact import Number, decimals, exact_arithmetic, tidy
 from cpsat_batch.data.fields import TIMES, Field, check_fields, columns_in, declared, declaring, fields_of
-from cpsat_batch.data.operations import Process, operations_of, still_to_pass
+from cpsat_batch.data.operations import operations_of, still_to_pass
 from cpsat_batch.data.schedule import Batch
 from cpsat_batch.data.shop import ORDER_TERMS, Changeover, Item, Machine, Order, due_of
 from cpsat_batch.data.validation import (
@@ -158,9 +158,3 @@ def time_decimals(instance: Instance) -> int:
 
 def _finest_time(instance: Instance) -> Number:
     return max(values_in(instance, lambda field: field.kind in TIMES and field.is_scheduled), key=decimals, default=0)
-
-
-def processes(instance: Instance) -> dict[str, dict[str, Process]]:
-    """Of an instance without steps: by item name, then by the name of each machine that may run it."""
-    machines = {machine.name: machine for machine in instance.machines}
-    return {name: own[0].processes(machines) for name, own in operations_of(instance.items).items()}

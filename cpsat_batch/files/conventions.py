@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Literal, get_args
 
-from cpsat_batch.data.instance import DateOrder, Quantities
+from cpsat_batch.data.instance import DateOrder, Objective, Quantities
 from cpsat_batch.errors import InputError, quoted, require_choice
 
 DecimalMark = Literal["point", "comma"]
@@ -33,8 +33,10 @@ class Conventions:
     only: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     """By header, the values of the orders to keep. One text may list several, with commas between them."""
     skip_unknown_items: bool = False
+    objective: Objective = "cost"
 
     def __post_init__(self) -> None:
+        require_choice("objective", self.objective, get_args(Objective))
         if self.date_order is not None:
             require_choice("date_order", self.date_order, get_args(DateOrder))
         if self.decimal is not None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cpsat_batch.data.exact import Number
-from cpsat_batch.data.instance import DateOrder, Instance, Quantities
+from cpsat_batch.data.instance import DateOrder, Instance, Objective, Quantities, with_objective
 from cpsat_batch.data.result import Result
 from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.errors import InputError, blaming
@@ -54,6 +54,7 @@ def read_instance(
     quantities: Quantities | None = None,
     only: Mapping[str, str | Sequence[str]] | None = None,
     skip_unknown_items: bool = False,
+    objective: Objective = "cost",
 ) -> Instance:
     """Read JSON, `.pb`, one table, a workbook or a folder of CSV files. The path "-" is standard input.
 
@@ -62,7 +63,8 @@ def read_instance(
     With a `shop`, the machines, items and calendars come from that file. `columns` gives a field's header, and
     `due_time` the time of day of a due date that has none. `now` and `quantities` replace the instance's.
     `only` keeps the orders with one of the given values under each header, and `skip_unknown_items` those whose item
-    the shop has.
+    the shop has. With the `objective` "makespan", the time until all is done is the only cost, and orders need no
+    due date.
     """
     conventions = Conventions(
         date_order,
@@ -75,6 +77,7 @@ def read_instance(
         quantities=quantities,
         only={} if only is None else only,
         skip_unknown_items=skip_unknown_items,
+        objective=objective,
     )
     with blaming(conventions.source):
         content = read_content(path, pb.Instance, conventions)
@@ -93,7 +96,7 @@ def instance_from_content(
         instance = _instance_of_tables(content, conventions, start, now, shop)
     for warning in misspelt_families(instance) if conventions.on_note else ():
         replace(conventions, source=conventions.source if shop is None else label_of(shop)).note(warning)
-    return instance
+    return with_objective(instance, conventions.objective)
 
 
 def _instance_of_record(record: Record, conventions: Conventions, start: object, now: object) -> Instance:
@@ -101,6 +104,8 @@ def _instance_of_record(record: Record, conventions: Conventions, start: object,
         raise InputError("this file is not a table, so it has no headers for --column to name")
     if conventions.due_time is not None:
         conventions.note("--due-time is not used: this file is not a table, and each of its due dates has a time")
+    if conventions.objective == "makespan":
+        record = record | {"makespan_cost": 1}
     instance = instance_from_record(selected(record, conventions))
     conventions = replace(conventions, date_order=conventions.date_order or instance.date_order)
     if earliest := start_of(start, conventions):

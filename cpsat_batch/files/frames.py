@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from cpsat_batch.data.exact import Number, tidy
-from cpsat_batch.data.instance import DateOrder, Instance, Quantities
+from cpsat_batch.data.instance import DateOrder, Instance, Objective, Quantities
 from cpsat_batch.data.result import Result
 from cpsat_batch.data.schedule import Costs
 from cpsat_batch.errors import InputError, quoted, unknown
@@ -60,6 +60,7 @@ def from_frames(
     quantities: Quantities | None = None,
     only: Mapping[str, str | Sequence[str]] | None = None,
     skip_unknown_items: bool = False,
+    objective: Objective = "cost",
 ) -> Instance | Result:
     """The inverse of `to_frames`: a result if a frame is called "summary", and otherwise an instance.
 
@@ -82,14 +83,16 @@ def from_frames(
         quantities=quantities,
         only={} if only is None else only,
         skip_unknown_items=skip_unknown_items,
+        objective=objective,
     )
     if SUMMARY in named:
         if start is not None:
             raise InputError("start is an option for instances; a result's is in its summary")
         if any(option is not None for option in (shop, columns, due_time, now)):
             raise InputError("shop, columns, due_time and now are options for instances, and these frames are a result")
-        if quantities or only or skip_unknown_items:
-            raise InputError("quantities, only and skip_unknown_items are for instances, and these frames are a result")
+        if quantities or only or skip_unknown_items or objective != "cost":
+            options = "quantities, only, skip_unknown_items and objective"
+            raise InputError(f"{options} are for instances, and these frames are a result")
         return result_from_rows({name: _records(frame) for name, frame in named.items()})
     sheets = Sheets("frame", {str(name): partial(_sheet, str(name), frame) for name, frame in named.items()})
     return instance_from_content(sheets, conventions, start, now, shop)

@@ -169,11 +169,17 @@ def _described(value: object) -> str:
 def check_json_orders(data: bytes) -> None:
     """Counts them in the bytes, so that too many are refused before they fill the memory.
 
-    Only an order has the key "due", and inside a text its quotes would be escaped.
+    Only an order has the key "due". It may lack that, but it has an "item", as otherwise only a fixed batch does, and
+    that has "serves". Inside a text, the quotes of a key would be escaped.
     """
     encoding = json.detect_encoding(data)
     if not encoding.startswith("utf-8"):
         data = data.replace(b"\0", b"")
-    if data.count(b'"due"') > MAX_ORDERS:
-        keys = islice(re.finditer(rb'"due"\s*:', data), MAX_ORDERS + 1)
-        check_order_count(sum(1 for _ in keys), is_exact=False)
+
+    def count(key: bytes, most: int | None = None) -> int:
+        return sum(1 for _ in islice(re.finditer(key + rb"\s*:", data), most))
+
+    for key in b'"due"', b'"item"':
+        if data.count(key) > MAX_ORDERS:
+            others = count(b'"serves"') if key == b'"item"' else 0
+            check_order_count(count(key, MAX_ORDERS + others + 1) - others, is_exact=False)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from cpsat_batch.data.instance import Instance
-from cpsat_batch.data.shop import family_of
+from cpsat_batch.data.operations import operations_of
 from cpsat_batch.errors import quoted
 
 _SHORTEST_WORD = 4
@@ -18,11 +18,16 @@ _LIKE_DIGITS = re.compile(r"(?<=\d)[Ool]|[Ool](?=\d)")
 
 def misspelt_families(instance: Instance) -> Iterator[str]:
     """A warning for each. The name that changeovers or more items use is taken to be the right one."""
-    uses = Counter(family_of(item) for item in instance.items)
-    stated = {item.family for item in instance.items}
+    operations = [operation for own in operations_of(instance.items).values() for operation in own]
+    uses = Counter(operation.family for operation in operations)
+    stated = {operation.work.family for operation in operations}
     ruled = {name for own in instance.changeovers for name in (own.from_item, own.to_item)}
     groups: dict[str, list[str]] = {}
-    for name in (name for name in uses if len(name) <= _LONGEST_NAME and (name in stated or name in ruled)):
+    for name in (
+        name
+        for name in (*uses, *sorted(ruled - uses.keys()))
+        if len(name) <= _LONGEST_NAME and (name in stated or name in ruled)
+    ):
         key = _key(name)
         for rest in {key, *(key[:n] + key[n + 1 :] for n, character in enumerate(key) if character.isalpha())}:
             groups.setdefault(rest, []).append(name)
@@ -30,9 +35,9 @@ def misspelt_families(instance: Instance) -> Iterator[str]:
     for pair in sorted(pairs):
         right, wrong = sorted(pair, key=lambda name: (name not in ruled, -uses[name], -len(_key(name))))
         if wrong not in ruled and (right in ruled or uses[wrong] == 1) and _is_slip(wrong, right):
-            item = next(item.name for item in instance.items if item.family == wrong)
+            user = next(operation.label for operation in operations if operation.family == wrong)
             yield (
-                f"warning: the family {quoted(wrong)} of item {quoted(item)} looks misspelt; did you mean "
+                f"warning: the family {quoted(wrong)} of {user} looks misspelt; did you mean "
                 f"{quoted(right)}? As written, they are two families that share no batch and no changeovers"
             )
 

@@ -148,7 +148,8 @@ def _keep_costs_in_balance(record: Record, wanted: TimeUnit, unit: TimeUnit, con
     """A rate of 1 an hour has no decimal form per minute. So the rates stay, and what is paid once grows like them."""
     factor = SECONDS[wanted] // SECONDS[unit]
     note = f"times and flowtimes are in {UNIT_NAMES[unit]}s, as some can't be written exactly in {UNIT_NAMES[wanted]}s"
-    if any(holder[name] for holder, name, field in fields_in(record, "cost", "rate") if field.is_price):
+    prices = (holder[name] for holder, name, field in fields_in(record, "cost", "rate") if field.is_price)
+    if conventions.objective == "cost" and any(prices):
         note += f"; so every cost is shown {factor:,} times as large, which doesn't change the best plan"
     for holder, name, _ in fields_in(record, "cost"):
         holder[name] *= factor

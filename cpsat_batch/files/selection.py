@@ -58,6 +58,11 @@ def note_unknown_items(skipped: Sequence[str], items: Collection[str], conventio
         conventions.note(f"--skip-unknown-items left out {counted(len(skipped), 'row')}: {which}")
 
 
+def _cell(value: object) -> object:
+    """A list as a table has it, like 40; 10."""
+    return "; ".join(map(str, value)) if isinstance(value, list | dict) else value
+
+
 def selected(record: Record, conventions: Conventions) -> Record:
     """An instance from JSON or protobuf, as the options change it. Its orders' fields stand for headers."""
     if conventions.quantities:
@@ -71,7 +76,7 @@ def selected(record: Record, conventions: Conventions) -> Record:
         field = "name" if loose(header) == "order" else loose(header)
         if kept and not any(field in order for order in record["orders"]):
             raise InputError(f"--only: no order has the field {quoted(header)}")
-        marks = matching(header, values, [order.get(field) for order in kept.values()], conventions)
+        marks = matching(header, values, [_cell(order.get(field)) for order in kept.values()], conventions)
         kept = {index: kept[index] for index, mark in zip(kept, marks, strict=True) if mark}
     if conventions.skip_unknown_items:
         items = {item.get("name", "") for item in record.get("items", ())}

@@ -45,6 +45,10 @@ def dates(instance, times):
         ("rules/kilograms.csv", [], 480),
         ("rules/release.csv", [], 3000),
         ("rules/cooling.csv", [], 3000),
+        ("rules/forbidden", [], 2900),
+        ("rules/volume", [], 4),
+        ("rules/no-dates", ["--objective", "makespan"], 15),
+        ("rules/routing", [], 360),
         ("planner/holiday", [], 126_000),
         ("planner/lunch", [], 9000),
         ("planner/round-the-clock", [], 90_000),
@@ -92,6 +96,20 @@ def test_a_due_date_without_a_time_says_so():
 
 def test_one_recipe_shares_a_batch():
     assert [len(batch.serves) for batch in solved("rules/recipe.csv").batches] == [2]
+
+
+def test_a_routing_is_read_as_steps():
+    batches = sorted(solved("rules/routing").batches, key=lambda batch: batch.start)
+    starts = dates(read_instance(SAMPLES / "rules" / "routing"), [batch.start for batch in batches])
+    assert [f"{batch.machine} {start:%H:%M}" for batch, start in zip(batches, starts, strict=True)] == [
+        "Washer 14:30",
+        "Booth 15:00",
+        "Oven 15:20",
+    ]
+
+
+def test_orders_without_due_dates_are_told_of_the_objective():
+    assert "--objective makespan" in refusal("rules/no-dates")
 
 
 def test_summer_time_counts():

@@ -150,3 +150,20 @@ STEPS_RESULT = Result(
     routings=(Routing("Gear", ["Harden", "Temper"]),),
     overdue_batches=(Batch("F1", "H860", 30, 10, Decimal("257.5"), 10, [Delivery(0, 30)], 2),),
 )
+
+_GEAR_STEPS = [
+    Step("Turn", None, 30, 2, 50, [Route("Lathe", time_per_part=1.5)], uses={"hooks": 0}),
+    Step("Harden", 240, family="H860", size=6, max_processing_time=300, finishing_time=20, machines=[Route("F1")]),
+    Step(processing_time=120, max_wait=90, machines=[Route("F1", 100)]),
+]
+ROUTING_INSTANCE = Instance(
+    [Machine("Lathe"), Machine("F1", 600, limits={"volume (l)": 900.5, "hooks": 40})],
+    [
+        Item("Gear", size=5, uses={"volume (l)": 3}, min_lot=10, steps=_GEAR_STEPS),
+        Item("Pin", time_per_part=0.25, machines=[Route("Lathe")]),
+    ],
+    [Order("Gear", 150, 2400, "SO-1", uses={"hooks": 0.25}, steps_done=[40, 10]), Order("Pin", 80)],
+    [Changeover("Gear/3", "H860", forbidden=True)],
+    fixed=[Batch("F1", "H860", 30, 60, serves=[Delivery(0, 30, 1)])],
+    makespan_cost=0.125,
+)

@@ -6,7 +6,7 @@ import pytest
 
 from cpsat_batch import Item, Order, Result, from_frames, read_instance, to_frames
 from tests.files.sheets import refusal
-from tests.files.stored import INSTANCE, RESULT
+from tests.files.stored import INSTANCE, RESULT, STEPS_INSTANCE, STEPS_RESULT
 from tests.instances import INSTANCES, tiny_instance
 
 COATING = INSTANCES / "coating-orders.csv"
@@ -18,6 +18,18 @@ COATING = INSTANCES / "coating-orders.csv"
 )
 def test_frames_convert_both_ways(value):
     assert from_frames(to_frames(value)) == value
+
+
+def test_frames_keep_steps_and_load_rules():
+    assert from_frames(to_frames(STEPS_INSTANCE)) == STEPS_INSTANCE
+    assert repr(from_frames(to_frames(STEPS_RESULT))) == repr(STEPS_RESULT)
+
+
+def test_a_frame_needs_no_due_dates_for_the_makespan():
+    frame = pd.DataFrame({"item": ["A"], "quantity": [3], "processing_time": [5], "capacity": [2]})
+    assert "--objective makespan" in refusal(from_frames, frame)
+    assert from_frames(frame, objective="makespan").makespan_cost == 1
+    assert "objective must be one of" in refusal(from_frames, frame, objective="soon")
 
 
 def test_frames_have_columns_to_compute_with():

@@ -31,6 +31,7 @@ from tests.files.stored import (
     REPLAN_INSTANCE,
     REPLAN_RESULT,
     RESULT,
+    ROUTING_INSTANCE,
     SHOP_INSTANCE,
     SHOP_RESULT,
     STEPS_INSTANCE,
@@ -76,6 +77,11 @@ def test_stored_files_with_steps_and_load_rules_keep_opening_whole(suffix):
     assert repr(read_result(STORED / f"steps-result{suffix}")) == repr(STEPS_RESULT)
 
 
+@pytest.mark.parametrize("suffix", [".json", ".pb", ".xlsx"])
+def test_stored_files_of_a_routing_keep_opening_whole(suffix):
+    assert read_instance(STORED / f"routing-instance{suffix}") == ROUTING_INSTANCE
+
+
 def test_a_results_schedule_has_lots_only_if_its_instance_is_not_plain():
     assert RESULT.schedule.batches[0] == Batch("M2", "B", 5, 0, 2, 0)
     assert SHOP_RESULT.schedule.batches[0].serves == ((1, 40),)
@@ -88,11 +94,12 @@ def test_a_results_batch_can_be_copied_into_an_instance_as_fixed(tmp_path):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "binary"])
-def test_too_many_orders_are_refused_before_they_are_parsed(tmp_path, encoding):
+@pytest.mark.parametrize("order", ['{"due" : 1},', '{"item": "A"},'])
+def test_too_many_orders_are_refused_before_they_are_parsed(tmp_path, encoding, order):
     if encoding == "binary":
         data = pb.Instance(name="x", now=1, first_setup_done=True).SerializeToString() + b"\x2a\x00" * 250_001
     else:
-        data = ('{"orders": [' + '{"due" : 1},' * 250_001).encode(encoding)
+        data = ('{"orders": [' + order * 250_001).encode(encoding)
     path = saved(tmp_path, data + b"\xff", "book.pb" if encoding == "binary" else "book.json")
     assert refusal(read_instance, path).endswith("orders: there are more than the limit of 250,000")
 

@@ -14,6 +14,7 @@ from cpsat_batch import (
     Machine,
     Order,
     Route,
+    Step,
     from_frames,
     read_instance,
     to_frames,
@@ -32,7 +33,8 @@ ORDERS = "order,item,quantity,due\nS1,A,6,600\nS1,B,5,600\nS2,C,5,700\nS2,C,5,80
 @pytest.mark.parametrize(
     ("kind", "columns", "others"),
     [
-        (Item, catalogue.ITEM, {"name", "machines"}),
+        (Item, catalogue.ITEM, {"name", "machines", "steps"}),
+        (Step, catalogue.STEP, {"name", "machines"}),
         (Route, catalogue.ROUTE, {"machine"}),
         (Machine, catalogue.MACHINE, {"name", "downtime", "unstaffed"}),
         (Changeover, catalogue.CHANGEOVER, {"from_item", "to_item", "machine"}),

@@ -191,27 +191,6 @@ def test_a_column_that_changes_nothing_is_no_question(tmp_path, columns):
     assert parts(tmp_path, "\n".join(map(",".join, rows))) == [5, 6]
 
 
-def test_steps_and_further_limits_are_refused_by_name(tmp_path):
-    assert "the column 'operation' gives steps" in refusal(read_instance, SAMPLES / "rules" / "routing")
-    assert "'max volume (l)' looks like a second limit" in refusal(read_instance, SAMPLES / "rules" / "volume")
-    for n, (table, text, cause) in enumerate(
-        [
-            ("routes", "item,machine,Sequence\nA,M1,1\nA,M2,2", "gives steps"),
-            ("items", "item,step,processing_time\nA,Wash,5\nA,Cure,5\nB,Cure,5", "gives steps"),
-            ("steps", "item,step\nA,1", "lists steps"),
-            ("machines", "machine,capacity,Hooks\nM1,10,4", "a second limit"),
-            ("routes", "item,machine,Operation sequence\nA,M1,10\nA,M2,20", "gives steps"),
-            ("routes", "item,machine,Order\nA,M1,1\nA,M2,2", "gives steps"),
-            ("items", "item,processing_time,Scrap %\nA,5,3\nB,5,", "a loss of parts"),
-            ("items", "item,processing_time,time_per_part\nA,5,1\nB,5,", "a time for each part"),
-            ("items", "item,processing_time,Min lot\nA,5,4\nB,5,", "a smallest lot"),
-            ("changeovers", "from,to,setup_time,forbidden\nA,B,5,yes", "a ban"),
-        ]
-    ):
-        (tmp_path / str(n)).mkdir()
-        assert cause in refusal(read_instance, folder_of(tmp_path / str(n), **{table: text}))
-
-
 def test_a_now_with_three_decimals_is_read_back_from_a_workbook(tmp_path):
     instance = read_instance(SAMPLES / "claims" / "now-decimals.json")
     write_instance(tmp_path / "book.xlsx", instance)

@@ -124,7 +124,7 @@ def test_each_row_has_its_own_unit(tmp_path):
         ("qty (kg),capacity (kg),duration,size", "5,9,2,3", "give the quantity as a number of parts", {"size": ""}),
         ("qty,capacity,duration,unit,setup", "5,9,2,H,15", "is 'setup' in the unit", {"setup_time_unit": "unit"}),
         ("qty,capacity,duration,duration unit", "5,9,2,WK", "'WK' is not a unit of time", {"processing_time_unit": ""}),
-        ("qty,capacity,duration (min/pc)", "5,9,2", "the time of a whole batch", None),
+        ("qty,capacity,duration,setup (min/pc)", "5,9,2,1", "the time of one batch", None),
     ],
 )
 def test_a_unit_that_would_be_dropped_is_a_question(tmp_path, header, row, cause, choice):

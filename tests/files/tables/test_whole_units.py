@@ -70,7 +70,7 @@ def test_areas_and_volumes(tmp_path, size, capacity, converted):
     [
         *(f"qty ({unit})" for unit in ("000s", "x10", "in thousands", "lots", "batches", "cwt", "per day")),
         *(f"size ({unit})" for unit in ("kg/m", "kg/100 pcs", "100 g", "stone", "troy oz", "sq ft")),
-        *(f"duration ({unit})" for unit in ("1/100 h", "working days", "min each", "0.1 h", "man hours")),
+        *(f"duration ({unit})" for unit in ("1/100 h", "working days", "min/10 pcs", "0.1 h", "man hours")),
         *(f"holding cost ({unit})" for unit in ("cents/h", "per shift", "€/h/100 pcs", "per kg h")),
         "capacity (kg/h)",
     ],
@@ -124,7 +124,7 @@ def read_changeovers(tmp_path, text):
 @pytest.mark.parametrize("table", [",A,B\nA,-,{}\nB,7,-", "from_item,to_item,setup_time\nA,B,{}"])
 @pytest.mark.parametrize(
     ("mark", "cause"),
-    [("X", "forbids"), ("never", "forbids"), ("-", "Write 0 if"), ("\u2014", "Write 0 if"), ("?", "not a duration")],
+    [("no", "Write 0 if"), ("-", "Write 0 if"), ("\u2014", "Write 0 if"), ("?", "not a duration")],
 )
 def test_a_mark_in_the_changeovers_is_never_skipped(tmp_path, table, mark, cause):
     message = refusal(read_changeovers, tmp_path, table.format(mark))

@@ -1,5 +1,6 @@
 """Which of a field's candidate columns is the one. Where neither names nor cells tell, the user is asked."""
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from datetime import datetime, timedelta
 from functools import cache
@@ -12,6 +13,16 @@ from cpsat_batch.files.tables.columns.layout import INSTANCE_TABLES, KINDS, ORDE
 from cpsat_batch.files.tables.columns.names import Known
 from cpsat_batch.files.tables.columns.table import cells_at, column_letter
 from cpsat_batch.files.tables.grid.sheet import Cell, Row
+
+_STEP_NUMBER = re.compile(
+    r"(?:(?:op|oper|operation|step|ag)\W*)?(\d{1,3}(?:[.,]\d{3})+|\d{1,9})(?:\W.*|[a-z])?", re.IGNORECASE
+)
+
+
+def step_number(cell: Cell) -> int | None:
+    """Of 10, 0010, OP10, 10A or '10 Wash'."""
+    match = _STEP_NUMBER.fullmatch(str(cell))
+    return int(re.sub(r"\D", "", match[1])) if match else None
 
 
 def option(table: str, field: str, header: str = "") -> str:
@@ -46,7 +57,10 @@ class Chooser:
                 free = self._without_time(field, free, chosen)
             if free:
                 chosen[field] = free[0]
-                self._ask_about(field, *free)
+                if field == "step" and "item" in chosen:
+                    self._ask_about_steps(chosen["item"], *free)
+                elif field not in ("step_name", "version"):
+                    self._ask_about(field, *free)
                 chosen |= self._further(field, *free)
         self._settle_quantities(chosen)
         if self.layout.name == ORDERS.name and chosen.keys() >= ORDERS.required.keys():
@@ -62,8 +76,16 @@ class Chooser:
         """Less those whose cells speak against them."""
         if field == "order":  # a row's number would name another order tomorrow
             rivals = [h for h in rivals if h.key not in ("no", "id", "number") or not self._is_numbering(h, (1,))]
+        if field == "step_name":
+            rivals = [h for h in rivals if h.rank <= 0 or not self._is_numbered(h)]
         if len(rivals) < 2:
             return rivals
+        if field == "step":
+            return (
+                [heading for heading in rivals if self._is_numbered(heading)]
+                or [heading for heading in rivals if self._filled(heading.index)][:1]
+                or rivals[:1]
+            )
         rivals = [heading for heading in rivals if self._filled(heading.index)] or rivals[:1]
         rivals = [heading for heading in rivals if is_of_a_line(heading.text) == (field != "order")] or rivals
         if field == "order":
@@ -116,6 +138,18 @@ class Chooser:
                     self._ask(field, best.text, other.text)
             elif field == "item" and self.layout.name == ORDERS.name and self._may_be_the_item(best, other):
                 self._ask(field, best.text, other.text)
+
+    def _ask_about_steps(self, item: Heading, best: Heading, *others: Heading) -> None:
+        """Two columns of numbers are no question if they put the steps in the same order."""
+        for other in others if best.rank != CHOSEN else ():
+            cells = zip(*(self.cells(heading.index) for heading in (item, best, other)), strict=True)
+            rows = sorted((str(name), step_number(a) or 0, step_number(b) or 0) for name, a, b in cells if name)
+            if rows != sorted(rows, key=lambda row: (row[0], row[2])):
+                self._ask("step", best.text, other.text)
+
+    def _is_numbered(self, heading: Heading) -> bool:
+        cells = self._filled(heading.index) - {heading.text}
+        return bool(cells) and None not in map(step_number, cells)
 
     def _may_be_the_item(self, best: Heading, other: Heading) -> bool:
         """A description or a grade of steel follows from the item. It doesn't from a line's number."""

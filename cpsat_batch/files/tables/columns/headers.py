@@ -9,8 +9,17 @@ from typing import NamedTuple
 
 from cpsat_batch.data.fields import Kind
 from cpsat_batch.files.tables.cells.durations import UNITS, unit_in
-from cpsat_batch.files.tables.cells.units import MEASURES, measure_in
-from cpsat_batch.files.tables.columns.layout import BATCHES, INSTANCE_TABLES, KINDS, ORDERS, TableLayout, key_of
+from cpsat_batch.files.tables.cells.units import BASES, MEASURES, measure_in, split_rate, words_in
+from cpsat_batch.files.tables.columns.layout import (
+    BATCHES,
+    INSTANCE_TABLES,
+    KINDS,
+    ORDERS,
+    STEPS,
+    TableLayout,
+    key_of,
+    kind_of,
+)
 from cpsat_batch.files.tables.columns.statuses import OF_SOMETHING_ELSE
 from cpsat_batch.files.tables.columns.systems import LINE_PREFIX, LINE_SUFFIXES, OTHER, System, system_of
 from cpsat_batch.files.tables.columns.table import column_letter
@@ -36,6 +45,7 @@ CHOSEN = -1
 
 _PER = re.compile(r"(?:[ _](?:per|pro|je)[ _]|/).*|annual|(?:year|month|week|dai)ly|jährlich")
 _KEYS = {key for layout in (*INSTANCE_TABLES, BATCHES) for key in layout.meanings}
+_WORK_TIMES = {key for key, meanings in STEPS.meanings.items() if meanings[0].field == "processing_time"}
 
 
 class Spelling(NamedTuple):
@@ -45,7 +55,7 @@ class Spelling(NamedTuple):
     """Of the fields that it may stand for, if not all."""
 
     def fits(self, field: str) -> bool:
-        kind = KINDS.get(field, "moment" if field in ("start", "end", "setup_start") else "name")
+        kind = "moment" if field in ("start", "end", "setup_start") else kind_of(field)
         if self.kinds and kind not in self.kinds:
             return False
         if field.endswith("status") and OF_SOMETHING_ELSE.search(self.remark):
@@ -61,7 +71,7 @@ class Spelling(NamedTuple):
 def spellings(header: str) -> list[Spelling]:
     """What a header may stand for, the likeliest first."""
     text = unicodedata.normalize("NFKC", header[:_LONGEST_NAME]).casefold().strip()
-    remark = " ".join(_BRACKETS.findall(text)).strip()
+    remark = " ".join(_BRACKETS.findall(text.removesuffix("(operations)"))).strip()
     bare = LINE_PREFIX.sub("", _BRACKETS.sub("", text)).strip()
     remark = f"{remark} %".strip() if "%" in bare else remark
     key = key_of(bare)
@@ -70,9 +80,13 @@ def spellings(header: str) -> list[Spelling]:
     elif key == "partsperbatch":
         remark = remark or "parts"
     found = [*([Spelling(f"{key}base", "")] if remark == "base" else ()), Spelling(key, remark)]
+    if key in _WORK_TIMES and (words_in(remark)[-1:] == ["each"] or "part" in map(BASES.get, split_rate(remark)[1])):
+        return [Spelling("timeperpart", remark)]
     if each := _FOR_EACH_PART.fullmatch(bare):
         if each[1].strip() in MEASURES:
             found.append(Spelling("size", each[1].strip()))
+        elif each[1].strip() in UNITS or key_of(each[1]) in (*_WORK_TIMES, "machinetime"):
+            found.append(Spelling("timeperpart", each[1].strip() if each[1].strip() in UNITS else remark))
         bare = each[1].strip() if _WEIGHT.search(each[1]) else bare
     bare = _CURRENCY.sub("", bare).strip()
     if unit := _TRAILING_TIME.fullmatch(bare) or _JOINED_TIME.fullmatch(key):
@@ -152,8 +166,9 @@ def _header(position: int, cells: Sequence[Cell], layout: TableLayout) -> Header
     taken.update(index for name in layout.ignored for index in columns_called(name, cells))
     texts = {index: cell for index, cell in enumerate(cells) if isinstance(cell, str)}
     system = OTHER
-    if layout.name == ORDERS.name:
-        system = system_of({key for text in texts.values() for key in keys_of_header(text)})
+    if layout.name == ORDERS.name or layout.is_routing:
+        keys = {key for text in texts.values() for key in keys_of_header(text)}
+        system = system_of(keys, is_routing=layout.is_routing)
     for index, text in texts.items():
         for field, heading in _headings(index, text, layout, system) if index not in taken else ():
             if field not in layout.chosen:
@@ -183,7 +198,11 @@ def _headings(index: int, text: str, layout: TableLayout, system: System) -> Ite
             spelling = other
             break
     listed = next(filter(None, map(system.ranks.get, keys_of_header(text))), {}) if system.name else {}
-    for field, rank in listed.items():
+    if listed and layout.is_routing:
+        ranks = {field: rank / 100 - 0.5 for field, rank in listed.items()} | {
+            field: rank for field, rank in ranks.items() if field == "step" and "step_name" in listed
+        }
+    for field, rank in () if layout.is_routing else listed.items():
         if spelling.fits(field):
             ranks[field] = ranks.get(field, layout.fields.get(field, "").count(";") + 1) - 0.5 + rank / 100
     for field, place in ranks.items():

@@ -6,14 +6,15 @@ Headers are listed as in `Field.names`.
 import re
 import unicodedata
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from cpsat_batch.data.fields import Field, Fields, fields_of
+from cpsat_batch.data.fields import Fields, Kind, fields_of
 from cpsat_batch.data.instance import Instance
 from cpsat_batch.data.schedule import Batch
-from cpsat_batch.data.shop import ORDER_TERMS, Changeover, Item, Machine, Order, Route
+from cpsat_batch.data.shop import ORDER_TERMS, Changeover, Item, Machine, Order, Route, Step
+from cpsat_batch.files.tables.columns.export_fields import EXPORT, PROGRESS, ROUTING
 
 
 def _columns(owner: type, *keys: str) -> Fields:
@@ -23,62 +24,19 @@ def _columns(owner: type, *keys: str) -> Fields:
 
 ROUTE = _columns(Route, "machine")
 ITEM = {**ROUTE, **_columns(Item, "name")}
+STEP = _columns(Step, "name")
 MACHINE = _columns(Machine, "name")
 CHANGEOVER = _columns(Changeover, "from_item", "to_item", "machine")
 ORDER = ORDER_TERMS
-OWN = {name: f"own_{name}" for name in ORDER if name in ITEM}
+OWN = {name: f"own_{name}" for name, own in ORDER.items() if name in ITEM and own.kind != "amounts"}
 """An order's own value, in a table where `size` and `weight` are the item's."""
-
-PROGRESS: Fields = {
-    "open_quantity": Field(
-        "count",
-        "open qty,quantity open,qty open,remaining quantity,remaining qty,quantity remaining,qty remaining,"
-        "outstanding quantity,outstanding qty,pending qty,pending quantity,balance qty,balance quantity,"
-        "qty to deliver,quantity to deliver,still to deliver,deliver remainder,report remainder as finished,"
-        "open order quantity,outstanding qty base,offene menge,restmenge,"
-        "未交数量,剩余数量,未完成数量,残数量,残数,注残;remaining,outstanding",
-    ),
-    "done_quantity": Field(
-        "count",
-        "delivered quantity,delivered qty,quantity delivered,qty delivered,shipped quantity,shipped qty,"
-        "quantity shipped,qty shipped,quantity fulfilled/received,quantity fulfilled,fulfilled quantity,"
-        "manufactured qty,produced quantity,produced qty,quantity produced,qty produced,finished quantity,"
-        "finished qty,completed quantity,completed qty,quantity completed,qty completed,quantity built,built,"
-        "good quantity,quantity done,qty done,gelieferte menge,已交数量,完成数量,"
-        "完了数量,納入済数量,出荷済数量;"
-        "delivery quantity,confirmed yield quantity,confirmed yield,gutmenge;delivered,shipped,fulfilled,produced",
-    ),
-    "status": Field(
-        "name",
-        "system status;order status;production status;overall status;overall processing status;document status;"
-        "production order status;work order status;job status;wo status;so status;"
-        "state;systemstatus;gesamtstatus;状态;订单状态;状態;ステータス",
-    ),
-    "line_status": Field("name", "item status;delivery status;overall delivery status;remain status;lieferstatus"),
-    "finished": Field("flag", "closed;completed;done;delivery completed;completely shipped;endlieferung;erledigt"),
-    "cancelled": Field("flag", "canceled;deleted;deletion flag;deletion indicator;storniert;löschvormerkung"),
-    "rejection": Field("name", "reason for rejection;rejection reason;absagegrund"),
-    "not_to_make": Field("flag"),
-}
-"""What an export says of how far an order has got. It decides what is planned, and is no part of the instance."""
-EXPORT: Fields = {
-    "document_type": Field("name", "doc type;sales document type;transaction type;belegart"),
-    "line_type": Field("name"),
-    "main_line": Field("name"),
-    "document_line": Field("name"),
-    "planned_end": Field(
-        "moment",
-        "basic finish date,basic finish,basic fin date,basic fin,basic end date,eckendtermin,eckende;"
-        "end date,finish date,planned end date,planned finish date,production end date,scheduled finish date,"
-        "scheduled finish,scheduled end,ending date,ending date-time,endtermin,计划完成日期,完了予定日",
-    ),
-    "unit_factor": Field("size", "uom conversion factor,qty per unit of measure,qty per uom"),
-    "quantity_in_base_unit": Field("count", "qty as per stock uom,quantity base,qty base"),
-    "base_unit": Field("name", "stock uom,stock unit,base uom,base unit of measure,basismengeneinheit"),
-}
-"""What tells which rows of an export are demand, when an order without a due date is due, and what a unit holds."""
+LIMITS, USES = "limits:", "uses:"
+"""Before the name of a limit, each makes the field of one column."""
 
 FIELDS: Fields = {
+    **STEP,
+    **ROUTING,
+    "makespan_cost": fields_of(Instance)["makespan_cost"],
     **_columns(Order, "item", "name"),
     **ITEM,
     **MACHINE,
@@ -92,8 +50,15 @@ KINDS = {name: field.kind for name, field in FIELDS.items()}
 MOMENTS = [name for owner in (Order, Batch, Instance) for name, own in fields_of(owner).items() if own.kind == "moment"]
 
 
+def kind_of(name: str) -> Kind:
+    """Of any column. A limit and a use are read like a size."""
+    return KINDS.get(name) or ("size" if name.startswith((LIMITS, USES)) else "name")
+
+
 def names_of(fields: Fields, *, at_home: bool = False) -> dict[str, str]:
-    return {name: f"{field.names};{field.at_home}" if at_home else field.names for name, field in fields.items()}
+    """Amounts have no column of their own name."""
+    named = {name: field for name, field in fields.items() if field.kind != "amounts"}
+    return {name: f"{field.names};{field.at_home}" if at_home else field.names for name, field in named.items()}
 
 
 def key_of(text: str) -> str:
@@ -140,6 +105,16 @@ class TableLayout:
                     meanings.setdefault(key, []).append(Meaning(name, rank))
         return meanings
 
+    @property
+    def is_routing(self) -> bool:
+        """Whether it has a row for each item and step."""
+        return "step" in self.required
+
+    def without(self, name: str) -> "TableLayout":
+        """In which this column may be missing."""
+        required = {own: names for own, names in self.required.items() if own != name}
+        return replace(self, required=required, optional={name: self.fields[name], **self.optional})
+
     def is_called(self, name: str) -> bool:
         return key_of(name) in (self.name, *map(key_of, filter(None, self.synonyms.split(","))))
 
@@ -155,6 +130,10 @@ _ITEM = (
     "物料编码;物料号;物料;料号;产品编码;品目コード;品番;品目;产品;零件;製品;部品;品名;物料名称;产品名称"
 )
 _MACHINE = _with_ids("machine", "oven", "furnace", "kiln") + ";resource;maschine;ofen;设备;設備;炉"
+_WORK_CENTER = (
+    f"{_with_ids('work center', 'work centre', 'workstation')};manufacturing work center;arbeitsplatz;工作中心"
+)
+_MOST_WEIGHT = "max weight,maximum weight,max mass,weight limit,weight capacity,payload"
 _ORDER = (
     f"{_with_ids('order', 'production order', 'prod order', 'work order', 'manufacturing order', 'process order')};"
     "production;order reference;document no;document number;sales document;sd document;id;"
@@ -194,6 +173,7 @@ SETTING_COLUMNS = {
     "time_zone": "time_zone",
     "book_due_time": "due_time",
     "book_quantities": "quantities",
+    "makespan_cost": "makespan_cost",
 }
 """A single table has no room for a table of settings, so each may be a column."""
 ITEMS = TableLayout(
@@ -205,10 +185,27 @@ ITEMS = TableLayout(
 MACHINES = TableLayout(
     "machines",
     "machine,ovens,furnaces,resources,maschinen",
-    {"machine": _MACHINE + ";name", "capacity": MACHINE["capacity"].names},
+    {"machine": f"{_MACHINE};name;{_WORK_CENTER}", "capacity": f"{MACHINE['capacity'].names};{_MOST_WEIGHT}"},
     {**names_of(MACHINE), "unattended": "runs unattended,unmanned,lights out,mannlos"},
 )
-ROUTES = TableLayout("routes", "route,routing,routings", {"item": _ITEM, "machine": _MACHINE}, names_of(ROUTE))
+ROUTES = TableLayout(
+    "routes", "route,routing,routings", {"item": _ITEM, "machine": f"{_MACHINE};{_WORK_CENTER}"}, names_of(ROUTE)
+)
+_STEP = (
+    "step no,step number,step nr,operation no,operation number,operation nr,op no,op number,op nr,oper no,"
+    "operation sequence,operation seq,op seq,sequence no,sequence number,sequence id,seq no,vorgangsnummer,工序号;"
+    "operation,op,oper,operation/activity,routing step,process step,vorgang,arbeitsgang,avo,工序,工程;sequence,seq;"
+    "operation name,step name"
+)
+STEPS = TableLayout(
+    "steps",
+    "operations,routing steps,arbeitsgänge,arbeitsplan",
+    {"item": _ITEM, "step": _STEP},
+    {"machine": f"{_MACHINE};machines,ovens,allowed machines;{_WORK_CENTER}", "min_lot": ITEM["min_lot"].names}
+    | names_of(STEP, at_home=True)
+    | names_of(ROUTING)
+    | {"processing_time": f"{STEP['processing_time'].names};operation time,step time,time"},
+)
 CHANGEOVERS = TableLayout(
     "changeovers",
     "changeover,setups,setup matrix,changeover matrix",
@@ -216,13 +213,13 @@ CHANGEOVERS = TableLayout(
         "from_item": _FAMILY_SIDES.format(side="from", when="previous") + ",von",
         "to_item": _FAMILY_SIDES.format(side="to", when="next") + ",nach",
     },
-    {**names_of(CHANGEOVER), "machine": _MACHINE},
+    {**names_of(CHANGEOVER), "machine": _MACHINE, "allowed": "permitted,erlaubt"},
 )
 FIXED = TableLayout(
     "fixed",
     "fixed batches",
     {"start": "processing start,batch start;" + _FROM, "order": _ORDER, "quantity": _QUANTITY},
-    {"machine": _MACHINE, "item": _ITEM, "family": ITEM["family"].names, "end": _TO}
+    {"machine": _MACHINE, "item": _ITEM, "family": ITEM["family"].names, "end": _TO, "step": _STEP}
     | dict.fromkeys(("batch", "setup_start", "pinned"), ""),
 )
 DOWNTIME = TableLayout(
@@ -257,6 +254,7 @@ INSTANCE_TABLES = (
     ITEMS,
     MACHINES,
     ROUTES,
+    STEPS,
     CHANGEOVERS,
     FIXED,
     DOWNTIME,
@@ -286,7 +284,7 @@ BATCHES = TableLayout(
 def orders_layout(item_fields: Collection[str], *, with_machine: bool) -> TableLayout:
     """The orders' table also holds what has no table of its own: these fields of items, and perhaps the machine's."""
     required = dict(ORDERS.required)
-    optional = {**ORDERS.optional, **{name: ITEM[name].names for name in item_fields}}
+    optional = {**ORDERS.optional, **names_of({name: ITEM[name] for name in item_fields})}
     optional |= dict.fromkeys(SETTING_COLUMNS, "")
     if "processing_time" in item_fields:
         required["processing_time"] = ITEM["processing_time"].names
@@ -294,5 +292,7 @@ def orders_layout(item_fields: Collection[str], *, with_machine: bool) -> TableL
         optional |= {name: names for name, names in MACHINES.optional.items() if name != "capacity"}
         optional["machine"] = "machine name;oven;furnace"
     if with_machine and "capacity" in item_fields:
-        required["capacity"] = ITEM["capacity"].names + ",machine capacity,oven capacity,furnace capacity"
+        required["capacity"] = (
+            f"{ITEM['capacity'].names},machine capacity,oven capacity,furnace capacity;{_MOST_WEIGHT}"
+        )
     return TableLayout(ORDERS.name, ORDERS.synonyms, required, optional)

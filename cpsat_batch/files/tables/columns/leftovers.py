@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.columns.choosing import Chooser, option
 from cpsat_batch.files.tables.columns.headers import Heading, columns_called, is_open_quantity, spellings
-from cpsat_batch.files.tables.columns.layout import ITEMS, MACHINES, ORDERS, ROUTE, ROUTES, key_of
+from cpsat_batch.files.tables.columns.layout import ITEMS, MACHINES, ORDERS, ROUTE, ROUTES, STEPS, key_of
 from cpsat_batch.files.tables.columns.suspects import question_about
 from cpsat_batch.files.tables.columns.table import Table, cell_at, column_letter
 from cpsat_batch.files.tables.grid.sheet import Cell, Row, filled
@@ -76,10 +76,12 @@ def ask_about_crosses(tables: Mapping[str, Table]) -> None:
     """
     of_items = tables.get(ITEMS.name, tables[ORDERS.name])
     machines = _keys(tables.get(MACHINES.name, tables[ORDERS.name]).cells("machine"))
-    for name in ORDERS.name, ITEMS.name, ROUTES.name, MACHINES.name:
+    for name in ORDERS.name, ITEMS.name, ROUTES.name, STEPS.name, MACHINES.name:
         if name not in tables or not (table := tables[name]).leftovers:
             continue
         others = _keys([*of_items.cells("item"), *of_items.cells("family")]) if name == MACHINES.name else machines
+        if table.system.name and "step" in table.columns:  # it has the work center beside the machine
+            continue
         if titles := [title for title, cells in table.leftovers.items() if _is_a_cross(name, title, cells, others)]:
             ignore = " ".join(option(name, "ignore", title) for title in titles)
             table.faults.add(

@@ -18,14 +18,25 @@ from cpsat_batch.files.tables.columns.headers import (
     is_of_a_line,
     spellings,
 )
-from cpsat_batch.files.tables.columns.layout import BATCHES, INSTANCE_TABLES, KINDS, TableLayout, key_of
+from cpsat_batch.files.tables.columns.layout import (
+    BATCHES,
+    INSTANCE_TABLES,
+    KINDS,
+    LIMITS,
+    USES,
+    TableLayout,
+    key_of,
+    kind_of,
+)
 from cpsat_batch.files.tables.columns.leftovers import unused_columns
+from cpsat_batch.files.tables.columns.limits import is_exact, limit_in
 from cpsat_batch.files.tables.columns.rows import data_rows, is_row_of_units
 from cpsat_batch.files.tables.columns.table import FILTER, Column, Faults, Table, cell_at, cells_at, rows_text
 from cpsat_batch.files.tables.columns.unit_columns import QUANTITIES, unit_columns
 from cpsat_batch.files.tables.grid.sheet import Cell, Row, Sheet, Sheets
 
 _OF_A_WHOLE_ORDER = ("order", "due", "planned_end", "release", "status", "line_status", "document_type", FILTER.strip())
+WITHOUT_DATES = "give --objective makespan to get the work done soonest without due dates"
 _MOST_UNITS = 4
 _MEANINGS = {
     "size": "size (of one part)",
@@ -108,7 +119,10 @@ def open_table(
             columns[name] = replace(column, units=_units(sheet, rows, heading.index, units.get(name)))
     for name, index in filters.items():
         columns[name] = Column(str(titles[index]), index, "", _cells(sheet, rows, name, index))
-    return replace(table, rows=[number for number, _ in rows], columns=_filled_down(columns, headings))
+    for title in table.leftovers:  # so far with the totals and footers
+        table.leftovers[title] = cells_at(rows, list(map(str, titles)).index(title))
+    numbers, columns = [number for number, _ in rows], _filled_down(columns, headings)
+    return replace(table, rows=numbers, columns=columns, chosen=layout.chosen)
 
 
 def note_unused(unused: Sequence[str], conventions: Conventions) -> None:
@@ -129,7 +143,7 @@ def _filters(layout: TableLayout, titles: Sequence[Cell]) -> dict[str, int]:
 def _cells(sheet: Sheet, rows: Sequence[Row], field: str, index: int) -> list[Cell]:
     cells = cells_at(rows, index)
     merged = {} if field in QUANTITIES else sheet.merged  # a quantity that spans two rows is not ordered twice
-    is_name = KINDS.get(field, "name") == "name" and field not in ("start", "end", "setup_start", "value", "batch")
+    is_name = kind_of(field) == "name" and field not in ("start", "end", "setup_start", "value", "batch")
     for shown in filter(None, (merged, sheet.names if is_name else {})):
         cells = [shown.get((row[0], index), cell) for row, cell in zip(rows, cells, strict=True)]
     return cells
@@ -176,6 +190,8 @@ def _missing_text(sheet: Sheet, header: Header, layout: TableLayout) -> str:
         remedies.append(f"name a column with {option(layout.name, header.missing[0], 'HEADER')}")
         if {"processing_time", "capacity"} & set(header.missing) and "due" in layout.required:
             remedies.append("give the machines and items with --shop FILE")
+        if "due" in header.missing:
+            remedies.append(WITHOUT_DATES)
     remedy = f"; {', or '.join(remedies)}" if remedies else ""
     if not header.candidates:
         return f"no row is a header; {needed}{remedy}"
@@ -187,10 +203,14 @@ def _missing_text(sheet: Sheet, header: Header, layout: TableLayout) -> str:
 def note_reading(table: Table, time_unit: TimeUnit) -> None:
     """A column under its field's own name speaks for itself, and so does a table of nothing else."""
     foreign = [n for n, column in table.columns.items() if column.units or spellings(column.header)[0].key != key_of(n)]
+    foreign = [name for name in foreign if not is_exact(table.columns[name].header)]
     readings = []
     for name, column in sorted(table.columns.items(), key=lambda entry: entry[1].index) if foreign else ():
         unit = _unit(name, column, time_unit)
-        if (name in foreign or unit) and name != "document_line":
+        if name.startswith((LIMITS, USES)):
+            meaning = "a limit on a batch" if name.startswith(LIMITS) else f"one part's use of {quoted(limit_in(name))}"
+            readings += [] if is_exact(column.header) else [f"{quoted(column.header)} as {meaning}"]
+        elif (name in foreign or unit) and name != "document_line":
             readings.append(f"{quoted(column.header)} as {_MEANINGS.get(name, name.split()[0])}{unit}")
     if readings:
         table.note(f"read {', '.join(readings)}")

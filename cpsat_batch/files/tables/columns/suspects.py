@@ -5,12 +5,12 @@ from collections.abc import Collection, Mapping
 
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.columns.choosing import Chooser, argument, is_date, option
+from cpsat_batch.files.tables.columns.export_fields import PROGRESS
 from cpsat_batch.files.tables.columns.headers import Heading, is_open_quantity, keys_of_header, spellings
-from cpsat_batch.files.tables.columns.layout import KINDS, ORDERS, PROGRESS, ROUTES, TableLayout
+from cpsat_batch.files.tables.columns.layout import KINDS, ORDERS, ROUTES, TableLayout
+from cpsat_batch.files.tables.columns.limits import OF_A_LIMIT, WHAT_A_PART_TAKES
 from cpsat_batch.files.tables.columns.statuses import OF_SOMETHING_ELSE, closed_by, is_demand
 from cpsat_batch.files.tables.columns.systems import System, keys_of
-
-STEPS = "steps that follow one another, which cpsat-batch can't plan"
 
 _QUANTITY = "qty|quantit|pieces|pcs|menge|qté|cantidad|数量"
 _FILLER = (
@@ -35,36 +35,55 @@ _FIELDS = {
     "size": "(weight|mass|kg|lbs?)(of|per|each|a)+(part|piece|pc)",
     "open_quantity": f"(?=.*({_QUANTITY})).*({_OPEN})|^{_FILLER}({_OPEN}){_FILLER}$",
     "done_quantity": f"(?=.*({_QUANTITY})).*({_DONE})|^{_FILLER}({_DONE}){_FILLER}$",
+    "time_per_part": "(time|min|minutes|sec|seconds|hours)(per|each)(part|piece|pc|unit)|stückzeit",
+    "min_lot": "^min(imum)?(lot|batch)|mindestlos",
+    "steps_done": "^(steps|operations|ops)(done|completed)$",
     "unit_factor": "conversionfactor|umrechnungsfaktor",
 }
 """The words in a header above numbers that suggest a field."""
 
-_WORK = ("orders", "items", "routes")
-_LIMIT = "a second limit on a batch"
+_WORK = ("orders", "items", "routes", "steps")
 _RULES = (
-    (_LIMIT, (*_WORK, "machines"), "^(?!sales|order).*volum|^vol(l|m3)?$|^l(per|each)|cubic|^d?m[23]|lit(re|er)s"),
-    (_LIMIT, (*_WORK, "machines"), "hooks|baskets|trays|racks|^(surface|floor)?area|fläche|容积|体积|容積|体積"),
-    (_LIMIT, ("machines",), "^max|limit|capacity|slots|positions|payload"),
-    ("a time for each part", _WORK, "(time|min|minutes|sec|seconds|hours)(per|each)(part|piece|pc|unit)|stückzeit"),
-    ("a smallest lot", _WORK, "^min(imum)?(lot|batch)|mindestlos"),
-    ("a longest wait between steps", _WORK, "^max(imum)?(wait|queue)"),
-    ("a loss of parts", ("items", "routes"), "^(scrap|yield|ausschuss)(rate|factor|percent)?$"),
-    ("steps that are done", ("orders",), "^(steps|operations|ops)(done|completed)$"),
+    (
+        _WORK,
+        f"^uses|{WHAT_A_PART_TAKES}",
+        'what a part takes of a limit that no machine has; give the machines a column like "max volume (l)", and the '
+        'items, steps or orders a column like "volume (l)"',
+    ),
+    (("machines",), OF_A_LIMIT, 'a further limit on a batch; say in its header what it limits, as in "max volume (l)"'),
+    (_WORK, _FIELDS["time_per_part"], "a time for each part; give that in one column of the items, routes or steps"),
+    (_WORK, _FIELDS["min_lot"], "a smallest lot; give that in one column of the items"),
+    (
+        _WORK,
+        "^max(imum)?(wait|queue)",
+        'a longest wait; call it "max_wait", on the row of the step that follows the wait',
+    ),
+    (
+        _WORK[1:],
+        "^(fixed)?(scrap|yield|ausschuss)(rate|factor|percent(age)?|quantity)?$",
+        "a loss of parts, which can't be planned",
+    ),
 )
-"""What can't be planned, in which tables, and the words for it in a header above numbers."""
+"""In which tables, the words in a header above numbers, and what that looks like."""
+_ROUTING_TIME = "^(?!labou?r|personal|lead|total).*(time|zeit|duration|wait|queue|^lag)"
 
 _DETAIL = "(no|nr|num|number|id|code|name|description|text|seq|sequence|act|activity)?"
-_STEP = re.compile(
+STEP = re.compile(
     f"(routing|process)?(steps?|operations?|oper|op|(arbeits)?(gang|schritt|folge)|vorgang|avo|工序|工程){_DETAIL}"
 )
 _MAYBE_STEP = re.compile(f"(routing)?(sequence|seq|stage|activity|phase|process|task){_DETAIL}")
-_STEP_IN = {ORDERS.name: "workcent(er|re)|arbeitsplatz", ROUTES.name: "order|pos(ition)?|nr|predecessor|next.*"}
+_MACHINE = f"(workstation|machine|resource){_DETAIL}"
+_STEP_IN = {
+    ORDERS.name: f"(workcent(er|re)|arbeitsplatz){_DETAIL}|{_MACHINE}",
+    ROUTES.name: "order|pos(ition)?|nr|predecessor|next.*",
+}
 
 _CHANGES = re.compile(f"^{_FILLER}(return(s|ed)?|retouren?|(confirmed)?scrap(ped)?|reject(s|ed)|ausschuss)$")
 _LOST = re.compile("return|retour|scrap|reject|cancel|loss|credit|ausschuss")
 _NO_PROGRESS = re.compile("order|reserv|commit|alloc|pick|avail|hand|plan|start|min|max|pack|per|price|total|base")
 _NOTHING = re.compile(r"[0.,% ]+|-|n|no|nein|false", re.IGNORECASE)
 _YES = re.compile("x|y|yes|ja|true|1", re.IGNORECASE)
+_OF_THE_PAST = re.compile("^(order|document)date$|ordered|creat|enter|entry|receiv|post|modif|updat|start")
 _TYPE = re.compile("(?!item|part|product|material).*(type|typ|kind|category|art)")
 _FLAGS = {"cancelled": "cancelled", "finished": "finished", "unordered": "not_to_make"}
 _MOST_STATUSES = 30
@@ -86,11 +105,28 @@ def question_about(
     if field := next((field for field in _likely_fields(title, cells) if field in absent), None):
         return f"is {quoted(title)} the {field}? If so, give {option(table, field, title)}; if not, {ignore}"
     if table in _WORK and _holds_steps(bare, index, chooser, headings):
+        if table != ORDERS.name:
+            return f"is {quoted(title)} the step? If so, give {option(table, 'step', title)}; if not, {ignore}"
         only = argument(f"{title}={min(cells)}")
-        remedy = f"plan one step with --only {only}" if table == ORDERS.name else "keep only the rows of one step"
-        return f"{column} gives {STEPS}; {remedy}, or give {ignore} if these are no steps"
+        return (
+            f"{column} looks like a row for each step of an order, and each row would be made in full; keep one row "
+            f'for each order, as with --only {only}, and list the steps in a table "steps", '
+            f"or give {ignore} if each row is an order"
+        )
     if rule := _rule_in(table, key, cells):
-        return f"{column} looks like {rule}, which cpsat-batch can't plan; to plan without this rule, give {ignore}"
+        return f"{column} looks like {rule}; to plan without this rule, give {ignore}"
+    if chooser.layout.is_routing and re.search(_ROUTING_TIME, bare) and _has_amounts(cells):
+        fields = "processing_time for a batch, time_per_part, setup_time, finishing_time or max_wait"
+        return (
+            f"which time is {quoted(title)}? Name it with {option(table, 'FIELD', title)} ({fields}), or give {ignore}"
+        )
+    if (
+        table == ORDERS.name
+        and "due" in absent
+        and any(map(is_date, set(chooser.cells(index))))
+        and not _OF_THE_PAST.search(key)
+    ):
+        return f"is {quoted(title)} the due date? If so, give {option(table, 'due', title)}; if not, {ignore}"
     if table != ORDERS.name or "quantity" not in headings:
         return None
     if (
@@ -155,8 +191,8 @@ def _likely_fields(title: str, cells: Collection[str]) -> list[str]:
 
 def _rule_in(table: str, key: str, cells: Collection[str]) -> str | None:
     if table == "changeovers" and re.search("forbid|allowed|verboten|erlaubt", key):
-        return "a ban on some changeovers"
-    rules = (rule for rule, tables, words in _RULES if table in tables and re.search(words, key))
+        return 'a ban on some changeovers; call it "forbidden" or "allowed", and write yes or no'
+    rules = (rule for tables, words, rule in _RULES if table in tables and re.search(words, key))
     return next(rules, None) if _has_amounts(cells) else None
 
 
@@ -171,11 +207,13 @@ def _may_change_the_demand(title: str, cells: Collection[str], may_be_progress: 
 
 
 def _holds_steps(key: str, index: int, chooser: Chooser, headings: Mapping[str, Heading]) -> bool:
-    """One step for each item, or the same step for all orders, can be planned."""
-    table, is_step = chooser.layout.name, _STEP.fullmatch(key)
+    """One value for each item or step says nothing new, and neither does the same step for all orders."""
+    table, is_step = chooser.layout.name, STEP.fullmatch(key)
     if not (is_step or _MAYBE_STEP.fullmatch(key) or (table in _STEP_IN and re.fullmatch(_STEP_IN[table], key))):
         return False
-    names = ["item"] if table != ORDERS.name else [] if is_step else ["order", "item"]
+    names = ["item", *headings.keys() & {"step"}] if table != ORDERS.name else [] if is_step else ["order", "item"]
+    if re.fullmatch(_MACHINE, key):  # an order may have been split among machines
+        names.append("quantity")
     if not headings.keys() >= set(names):
         return False
     rows = set(zip(chooser.cells(index), *(chooser.cells(headings[name].index) for name in names), strict=True))

@@ -1,4 +1,4 @@
-"""The order lists of ERP systems: how to tell each, its headers, which rows are demand, and its statuses.
+"""The order lists and routings of ERP systems: how to tell each, its headers, its rows of demand and its statuses.
 
 Names are listed as in `Field.names`. A system adds to the usual names, and decides between equally good ones.
 """
@@ -30,6 +30,10 @@ class System:
     """Whether an order has a row for each of its components, besides its main line."""
     has_groups: bool = False
     """Whether a grouped list has rows like 'Confirmed (2)' with the sums of each group."""
+    time_unit: str = ""
+    """Of a routing's times, if it names none."""
+    has_alternatives: bool = True
+    """False if each row of a routing is a step, even if several have the same number."""
 
     @cached_property
     def ranks(self) -> dict[str, dict[str, int]]:
@@ -50,16 +54,17 @@ def keys_of(names: str) -> set[str]:
     return {key_of(name) or name for name in names.split(",") if name}
 
 
-def system_of(keys: Collection[str]) -> System:
+def system_of(keys: Collection[str], *, is_routing: bool = False) -> System:
     """By the keys of a row's headers."""
-    return next((system for signs, system in _SIGNS if all(key in keys for key in signs)), OTHER)
+    known = _ROUTING_SIGNS if is_routing else _SIGNS
+    return next((system for signs, system in known if all(key in keys for key in signs)), OTHER)
 
 
 OTHER = System()
 
-LINE_PREFIX = re.compile(r"^order[ _]lines?/")
+LINE_PREFIX = re.compile(r"^(order[ _]lines?|operations|operation_ids)/")
 """Odoo marks the headers of an order's lines, and states the other columns on its first line only."""
-LINE_SUFFIXES = ("(items)", "(sales order item)")
+LINE_SUFFIXES = ("(items)", "(sales order item)", "(operations)")
 """And so does ERPNext."""
 ITEM_FORMS = re.compile(r"\[([^]]+)\] (.+)|.+ : (.+)")
 """Odoo's '[code] name', and NetSuite's 'parent : item'."""
@@ -229,4 +234,81 @@ SYSTEMS = (
     ),
 )
 """The first that fits is taken."""
+
+ROUTINGS = (
+    System(
+        "SAP's routing",
+        "Base Quantity,Control key;Base Quantity,Operation/Activity;Base Quantity,Operation short text;"
+        "Basismenge,Steuerschlüssel",
+        {
+            "step": "Operation/Activity,Operation,Activity,OpAc,Vorgang",
+            "machine": "Work center,Work ctr,Arbeitsplatz",
+            "time_per_part": "Machine,Machine time,Maschine,Maschinenzeit;Processing,Processing time",
+            "setup_time": "Setup,Rüsten",
+        },
+    ),
+    System(
+        "Odoo's operations",
+        "Work Center,Manual Duration;Work Center,Duration Computation;Work Center,Bill of Material;"
+        "Operations/Work Center,Duration;workcenter_id,time_cycle_manual",
+        {
+            "item": "Product;Bill of Material/Product;product_tmpl_id;Bill of Material",
+            "step_name": "Operation;name",
+            "machine": "Work Center;workcenter_id",
+            "processing_time": "Duration;Manual Duration;time_cycle_manual",
+        },
+        harmless="Manual Duration",
+        time_unit="min",
+        has_alternatives=False,
+    ),
+    System(
+        "ERPNext's BOM operations",
+        "Operation Time (Operations);Operation Time,Fixed Time,Workstation;time_in_mins",
+        {
+            "machine": "Workstation;Workstation Type",
+            "time_per_part": "Operation Time;time_in_mins",
+            "per_batch": "Fixed Time",
+            "base_quantity": "Quantity",
+            "time_factor": "Batch Size",
+            "version": "ID",
+        },
+        time_unit="min",
+        has_alternatives=False,
+    ),
+    System(
+        "Dynamics 365's route operations",
+        "Process qty.;ProcessQuantity",
+        {
+            "step_name": "Operation;OperationId",
+            "next_step": "Next;NextRouteOperationNumber",
+            "machine": "Resource;Resource group;Costing resource;CostingOperationResourceId",
+            "time_per_part": "Run time;ProcessTime",
+            "base_quantity": "Process qty.;ProcessQuantity",
+            "finishing_time": "Queue time after",
+            "time_factor": "Hours/time;OperationsTimeToHourConversionFactor",
+        },
+        time_unit="h",
+    ),
+    System(
+        "Business Central's routing lines",
+        "Operation No.,Routing No.,Run Time;Operation No.,Type,No.,Run Time",
+        {
+            "item": "Item No.;Routing No.",
+            "machine": "No.;Work Center No.",
+            "time_per_part": "Run Time",
+            "base_quantity": "Lot Size",
+            "finishing_time": "Wait Time",
+            "time_factor": "Concurrent Capacities",
+        },
+    ),
+    System(
+        "NetSuite's routing steps",
+        "Operation Sequence,Run Rate;Manufacturing Work Center,Run Rate",
+        {"time_per_part": "Run Rate", "version": "Manufacturing Routing;Name"},
+        time_unit="min",
+    ),
+)
+"""Here a system's header means only what is listed: SAP's 'Machine' is a time."""
+
 _SIGNS = [(keys_of(signs), system) for system in SYSTEMS for signs in system.signs.split(";")]
+_ROUTING_SIGNS = [(keys_of(signs), system) for system in ROUTINGS for signs in system.signs.split(";")]

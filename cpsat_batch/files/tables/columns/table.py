@@ -1,6 +1,7 @@
 """A table whose columns are known, and the list of all that is wrong with a file's cells."""
 
-from collections.abc import Callable, Collection, Sequence
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -13,6 +14,8 @@ from cpsat_batch.files.tables.grid.sheet import Cell, Row, Unreadable, Value
 T = TypeVar("T")
 
 _MOST_LISTED = 1000
+DASH = re.compile(r"[-\u2010-\u2015\u2212]+")
+ZERO = re.compile(r"0+([.,:]0*)*")
 FILTER = "only "
 """Before a header, it is the key of a column by which the user picks rows."""
 
@@ -78,11 +81,17 @@ class Table:
     system: System = OTHER
     leftovers: dict[str, Sequence[Cell]] = field(default_factory=dict)
     """The cells of each column that is no field, by its header."""
+    subjects: Mapping[int, str] = field(default_factory=dict)
+    """By a row's number, what its messages are about."""
+    marks: Mapping[str, Collection[int]] = field(default_factory=dict)
+    """By field, the numbers of the rows whose cell had a word or a sign in place of a value."""
+    chosen: Collection[str] = ()
+    """The fields whose columns the user named."""
 
     @property
     def holds_items(self) -> bool:
         """Of a list of orders that has no table of items beside it."""
-        return "processing_time" in self.required
+        return "processing_time" in self.required or "time_per_part" in self.required
 
     def quiet(self) -> "Table":
         """For a look at its cells that reports nothing."""
@@ -128,14 +137,34 @@ class Table:
 
     def fault(self, index: int | None, name: str, cause: str) -> None:
         """Without an index, of the whole column."""
-        self.faults.add(self.place, cause, None if index is None else self.rows[index], self.columns.get(name))
+        row = None if index is None else self.rows[index]
+        subject = "" if row is None or row not in self.subjects else f"{self.subjects[row]}: "
+        self.faults.add(self.place, subject + cause, row, self.columns.get(name))
+
+    def without_marks(self, name: str, mark: re.Pattern[str]) -> "Table":
+        """With those cells of this column empty. `is_marked` tells which they were."""
+        if name not in self.columns or not (
+            found := {c for c in set(self.cells(name)) if c is not None and mark.fullmatch(str(c))}
+        ):
+            return self
+        cells = self.cells(name)
+        rows = {*self.marks.get(name, ()), *(row for row, cell in zip(self.rows, cells, strict=True) if cell in found)}
+        column = replace(self.columns[name], cells=[None if cell in found else cell for cell in cells])
+        return replace(self, columns=self.columns | {name: column}, marks={**self.marks, name: rows})
+
+    def is_marked(self, index: int, name: str) -> bool:
+        return self.rows[index] in self.marks.get(name, ())
+
+    def fields_like(self, prefix: str) -> list[str]:
+        return [name for name in self.columns if name.startswith(prefix)]
 
     def note(self, text: str) -> None:
         self.conventions.note(text, self.place)
 
     def only(self, indexes: Sequence[int]) -> "Table":
         columns = {name: column.only(indexes) for name, column in self.columns.items()}
-        return replace(self, rows=[self.rows[index] for index in indexes], columns=columns)
+        leftovers = {title: [cells[index] for index in indexes] for title, cells in self.leftovers.items()}
+        return replace(self, rows=[self.rows[index] for index in indexes], columns=columns, leftovers=leftovers)
 
 
 def _keys(cells: Sequence[Cell]) -> Sequence[object]:

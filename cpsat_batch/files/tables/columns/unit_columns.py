@@ -8,7 +8,7 @@ from cpsat_batch.files.tables.cells.durations import UNITS, unit_in
 from cpsat_batch.files.tables.cells.numbers import readings
 from cpsat_batch.files.tables.columns.choosing import Chooser, option
 from cpsat_batch.files.tables.columns.headers import Heading, spellings
-from cpsat_batch.files.tables.columns.layout import KINDS, key_of
+from cpsat_batch.files.tables.columns.layout import KINDS, key_of, kind_of
 
 QUANTITIES = ("quantity", "open_quantity", "done_quantity", "made_quantity")
 
@@ -22,7 +22,7 @@ _OTHER_MEASURES = re.compile(r"weight|gewicht|volume|time|zeit|duration|dauer|le
 
 
 def takes_a_unit(field: str) -> bool:
-    return KINDS.get(field) in ("duration", "count", "size") or field == "weight"
+    return kind_of(field) in ("duration", "count", "size") or field == "weight"
 
 
 def unit_columns(chooser: Chooser, headings: Mapping[str, Heading]) -> dict[str, int]:
@@ -78,7 +78,7 @@ def _owners(
             run.append(fields[index - 1 - len(run)])
         return run or (times if len(times) == 1 and left is None else [])
     says_quantity = (bare := _BARE.fullmatch(spellings(str(chooser.titles[index]))[0].key)) and bare["quantity"]
-    if left and KINDS[left] != "duration" and left not in QUANTITIES and not says_quantity:
+    if left and kind_of(left) != "duration" and left not in QUANTITIES and not says_quantity:
         return [left]
     if left in times and words & UNITS.keys():
         return [left]

@@ -28,17 +28,18 @@ from cpsat_batch.files.tables.cells.units import (
     words_in,
 )
 from cpsat_batch.files.tables.columns.choosing import option
-from cpsat_batch.files.tables.columns.layout import FIELDS, KINDS, MOMENTS
+from cpsat_batch.files.tables.columns.layout import FIELDS, KINDS, LIMITS, MOMENTS, USES, kind_of
 from cpsat_batch.files.tables.columns.table import Table
 from cpsat_batch.files.tables.grid.sheet import Value, shown
 
 _COUNTS = tuple(name for name, kind in KINDS.items() if kind == "count")
-_NUMERIC = (*MOMENTS, *(name for name, kind in KINDS.items() if kind not in ("name", "flag", "moment")))
+_NUMERIC = (*MOMENTS, *(name for name, kind in KINDS.items() if kind not in ("name", "flag", "moment", "counts")))
 _WITH_UNIT = re.compile(rf"({NUMERAL}) ?([^\W\d].{{0,40}})")
 _MONEY = re.compile(rf"(?:[€$£¥]|[A-Z]{{3}})? ?({NUMERAL}) ?(?:[€$£¥]|[A-Z]{{3}}\b)? ?((?:/|per ).+)?")
 _CURRENCY = re.compile(r"(?!pct|tsd|mio|cts|ppm|ton|lbs|kgs)[a-z]{3}|euros?|dollars?|us|yuan|francs?|kr|zł|元|円")
 _OF_A_COST = FILLERS | {"relative", "priority", "importance", "holding", "fixed", "flat", "once", "late", "currency"}
 _PER_IN_HEADER = re.compile(r"(?:[ _](?:per|pro|je)[ _]|/(?= ?\d))[^(\[]*", re.IGNORECASE)
+_EACH = re.compile(r" ?(?:(?:/|per ) ?(?:part|piece|pcs?|unit|ea|stk?)\.?|each)$", re.IGNORECASE)
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d\d")
 _ROUNDED_RATE = Context(prec=6)
 
@@ -63,16 +64,21 @@ def counts(table: Table, field: str, *, least: int, required: bool = False) -> l
 def _amount_parser(table: Table, field: str) -> Callable[[Value, str | None], Amount]:
     """A cell's own unit goes before that of its format or its column of units, and that before its header's."""
     mark, remark = decimal_mark(table, field), table.remark(field)
-    basis = "batch" if field == "capacity" else "part" if KINDS.get(field) == "size" or field == "weight" else "order"
+    basis = "part" if kind_of(field) == "size" or field == "weight" else "order"
+    basis = "batch" if field == "capacity" or field.startswith(LIMITS) else basis
     per = _PER_IN_HEADER.search(table.columns[field].header) if remark and basis == "part" else None
 
     @cache
     def unit_of(own: str | None) -> Unit | None:
         text = own or remark
-        remedy = f"write a plain unit like kg or pcs, or drop the unit with {option(table.name, f'{field}_unit')}"
+        remedy = "write a plain unit like kg or pcs"
+        if not field.startswith((LIMITS, USES)):
+            remedy += f", or drop the unit with {option(table.name, f'{field}_unit')}"
         for said in text, per[0].replace("_", " ") if per else "":
             if any(BASES.get(word) != basis for word in split_rate(said)[1]):
-                raise Ambiguous(f"{field} is for one {basis}, so it can't be in {quoted(said.strip())}; {remedy}")
+                raise Ambiguous(
+                    f"{field.rpartition(':')[2]} is for one {basis}, so it can't be in {quoted(said.strip())}; {remedy}"
+                )
         if own:
             return known_measure(split_rate(own)[0].strip()) or measure_called(own)
         try:
@@ -109,6 +115,20 @@ def sizes(table: Table, field: str) -> list[Number | None]:
         return size
 
     return table.read_with_units(field, parse)
+
+
+def lists_of_counts(table: Table, field: str) -> list[tuple[int, ...] | None]:
+    """Like 40; 10."""
+    mark = table.conventions.decimal
+
+    def parse(value: Value) -> tuple[int, ...]:
+        parts = re.split(r" ?(?:[;|/]|, ) ?", value.rstrip("; ")) if isinstance(value, str) else [value]
+        try:
+            return tuple(_count(Amount(parse_number(part, mark), None), field, 0) for part in parts)
+        except InputError:
+            raise InputError(f'{shown(value)} is not a list of whole numbers like "40; 10"') from None
+
+    return table.read(field, parse)
 
 
 def shares(table: Table, field: str) -> list[Number | None]:
@@ -199,9 +219,13 @@ def durations(table: Table, field: str, unit: TimeUnit, *, positive: bool = Fals
         said = own.casefold() if own else remark
         if own and unit_in(said) is None:
             raise InputError(f"{quoted(own)} is not a unit of time like s, min, h or d")
-        if any(BASES.get(word) != "batch" for word in split_rate(said)[1]) or "each" in words_in(said)[-1:]:
-            remedy = "give the time of one batch in s, min, h or d"
-            raise Ambiguous(f"{field} is the time of a whole batch, so it can't be in {quoted(said)}; {remedy}")
+        basis = "part" if field == "time_per_part" else "batch"
+        is_for_each = basis == "batch" and "each" in words_in(said)[-1:]
+        if is_for_each or any(BASES.get(word) != basis for word in split_rate(said)[1]):
+            remedy = f"give the time of one {basis} in s, min, h or d"
+            raise Ambiguous(f"{field} is the time of one {basis}, so it can't be in {quoted(said)}; {remedy}")
+        if basis == "part":
+            said, value = split_rate(said)[0], _EACH.sub("", value) if isinstance(value, str) else value
         seconds = parse_duration(value, said, unit, mark)
         if seconds and others and not own and unit_in(remark) is None and readings(str(value)):
             raise InputError(f"{shown(value)} has no unit, unlike others in its column; give it one, as in 2 h")

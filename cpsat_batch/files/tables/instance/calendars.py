@@ -52,7 +52,8 @@ def read_calendars(
 ) -> Calendars:
     """Holidays, breaks and the time between shifts stop a machine, unless it may run `unattended`."""
     machines = [machine["name"] for machine in record["machines"]]
-    dated = bool(start or settings.start) or any(isinstance(order["due"], datetime) for order in record["orders"])
+    known = start, settings.start, settings.now, *(order["due"] or order.get("release") for order in record["orders"])
+    dated = any(isinstance(moment, datetime) for moment in known)
     calendars = {(machine, kind): Closed() for machine in machines for kind in KINDS}
     unattended = _unattended(opened, machines)
 

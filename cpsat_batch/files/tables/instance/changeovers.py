@@ -12,16 +12,24 @@ from cpsat_batch.files.tables.cells.durations import unit_in
 from cpsat_batch.files.tables.columns.headers import HEADER_DEPTH
 from cpsat_batch.files.tables.columns.layout import CHANGEOVER
 from cpsat_batch.files.tables.columns.names import Known
-from cpsat_batch.files.tables.columns.table import Column, Faults, Table, cell_at
+from cpsat_batch.files.tables.columns.table import DASH, Column, Faults, Table, cell_at
 from cpsat_batch.files.tables.columns.values import costs, durations
-from cpsat_batch.files.tables.grid.sheet import Cell, Row, Sheet, Unreadable, Value, escaped, parse_name
+from cpsat_batch.files.tables.grid.sheet import (
+    Cell,
+    Row,
+    Sheet,
+    Unreadable,
+    Value,
+    escaped,
+    parse_name,
+    parse_yes_or_no,
+)
 from cpsat_batch.files.tables.instance.parts import distinct, read_parts
 from cpsat_batch.files.tables.instance.settings import TableSettings
 from cpsat_batch.files.tables.instance.sheets import InstanceTables
 from cpsat_batch.files.tables.instance.shop import Families
 
-_DASH = re.compile(r"[-\u2010-\u2015\u2212]+")
-_FORBIDDEN = re.compile(r"[x\u00d7\u2717\u2718]+|no|never|forbidden|not allowed|verboten|inf|∞", re.IGNORECASE)
+_FORBIDDEN = re.compile(r"[x\u00d7\u2717\u2718]+|never|forbidden|not allowed|verboten|inf|∞", re.IGNORECASE)
 _COST = re.compile(r"cost|kosten|[€$£¥]|\b(eur|usd|gbp|chf|jpy|cny)\b")
 _TIME = re.compile(r"time|zeit")
 _NEXT_FIRST = re.compile(r"^\W*(to|next|nach)\b.*\b(from|previous|von)\b|\brows?\W+(are\W+)?(to|next)\b")
@@ -45,16 +53,23 @@ def read_changeovers(
         named = known.one_or_all(value)
         return None if named is known.names else next(iter(named))
 
-    before, after = (table.read(field, families.one, required=True) for field in ("from_item", "to_item"))
+    before, after = (table.read(field, families.of_changeover, required=True) for field in ("from_item", "to_item"))
     keys = [
         key if key[0] and key[1] else None for key in zip(before, after, table.read("machine", machine), strict=True)
     ]
-    for index, cells in enumerate(zip(*map(table.cells, CHANGEOVER), strict=True)):
+    for index, cells in enumerate(zip(*map(table.cells, (*CHANGEOVER, "allowed")), strict=True)):
         if all(cell is None for cell in cells):
             table.fault(index, "setup_time", "it is empty; a changeover needs a setup_time, a cost or both")
-    for field in CHANGEOVER:
-        _refuse_marks(table, field)
+    table = _without_bans(_without_bans(table, "setup_time"), "cost")
     parts = read_parts(table, CHANGEOVER, settings)
+    for index, (part, allowed) in enumerate(zip(parts, table.read("allowed", parse_yes_or_no), strict=True)):
+        bans = {part.pop("forbidden", None), None if allowed is None else not allowed} - {None}
+        bans |= {True for field in ("setup_time", "cost") if table.is_marked(index, field)}
+        if len(bans) > 1:
+            field = "forbidden" if "forbidden" in table.columns else "allowed"
+            table.fault(index, field, "this row both forbids the sequence and allows it; correct one of its cells")
+        # A row that only allows a sequence still replaces a ban for all machines.
+        part |= {"forbidden": True} if True in bans else {} if part else {"cost": 0}
     return [
         {"from_item": a, "to_item": b, "machine": on, **parts[index]}
         for index, (a, b, on) in distinct(table, "to_item", keys)
@@ -82,7 +97,7 @@ def _from_matrix(
         faults.add(sheet.place, f"a matrix holds on every machine, but this one names {quoted(named[0])}; {remedy}")
     left = Column(corner, 0, "", [sheet.names.get((row, 0), cells[0]) for row, cells in body])
     table = Table(sheet.place, conventions, faults, [row for row, _ in body], {"from_item": left}, sheet.delimiter)
-    before = list(distinct(table, "from_item", table.read("from_item", known.one, required=True)))
+    before = list(distinct(table, "from_item", table.read("from_item", known.of_changeover, required=True)))
     changeovers, seen, cells_of = [], set(), dict(body)
     for index in range(1, max(len(cells) for _, cells in sheet.rows[top:])):
         places = [covered.get((row, index), (row, index)) for row, _ in body]
@@ -92,20 +107,25 @@ def _from_matrix(
         if title is None and all(cell is None for cell in column.cells):
             continue
         try:
-            if (after := known.one(escaped(column.header))) in seen:
+            if (after := (known.of_changeover if header else known.one)(escaped(header))) in seen:
                 raise InputError("duplicate: an earlier column has this item")
         except InputError as error:
             faults.add(sheet.place, str(error), number, column)
             continue
         seen.add(after)
-        diagonal = {row for row, item in before if item == after and _DASH.fullmatch(str(entries[row]))}
+        diagonal = {row for row, item in before if item == after and DASH.fullmatch(str(entries[row]))}
         column = replace(column, cells=[None if row in diagonal else cell for row, cell in enumerate(entries)])
-        entry = replace(table, columns={field: column})
-        _refuse_marks(entry, field)
+        entry = _without_bans(replace(table, columns={field: column}), field)
         values = costs(entry, field) if field == "cost" else durations(entry, field, unit)
-        changeovers += [
-            {"from_item": item, "to_item": after, field: values[row]} for row, item in before if values[row] is not None
-        ]
+        for row, item in before:
+            if (is_banned := entry.is_marked(row, field)) or values[row] is not None:
+                stated = {"forbidden": True} if is_banned else {field: values[row]}
+                changeovers.append({"from_item": item, "to_item": after, **stated})
+            if is_banned and item == after:
+                table.note(
+                    f"warning: the {quoted(entries[row])} on the diagonal forbids two batches of {quoted(item)} "
+                    "in a row; if they are allowed, write 0 or a dash"
+                )
     if _NEXT_FIRST.search(" ".join(captions).casefold()):
         remedy = "put the previous family down column A and the next along the top, and say so in the corner"
         faults.add(sheet.place, f"its title or corner says that the rows are the next family; {remedy}", number)
@@ -146,19 +166,18 @@ def _meaning(captions: Sequence[str]) -> tuple[str, str]:
     return field, ""
 
 
-def _refuse_marks(table: Table, field: str) -> None:
+def _without_bans(table: Table, field: str) -> Table:
+    """The cells that forbid a sequence are marked. A dash could mean that or the opposite."""
     for index, cell in enumerate(table.cells(field)):
-        if isinstance(cell, str) and _FORBIDDEN.fullmatch(cell):
-            remedy = f"write the {field} of this changeover, or leave the cell empty if there is none"
-            table.fault(index, field, f"{quoted(cell)} forbids a sequence, which is not supported yet; {remedy}")
-        elif isinstance(cell, str) and _DASH.fullmatch(cell):
+        if isinstance(cell, str) and (DASH.fullmatch(cell) or cell.casefold() == "no"):
             table.fault(
                 index,
                 field,
                 f"does {quoted(cell)} mean that no changeover is needed, or that the sequence is forbidden? "
-                "Write 0 if none is needed, or leave the cell empty for the item's own setup_time. "
-                "Forbidden sequences are not supported yet",
+                "Write 0 if none is needed, X if it is forbidden, or leave the cell empty for the "
+                "item's own setup_time",
             )
+    return table.without_marks(field, _FORBIDDEN)
 
 
 def _name(cell: Cell) -> str:

@@ -13,8 +13,9 @@ from cpsat_batch.files.records import grouped
 from cpsat_batch.files.selection import COUNTED_TWICE, matching, note_unknown_items
 from cpsat_batch.files.tables.cells.numbers import readings
 from cpsat_batch.files.tables.columns.choosing import argument, option
+from cpsat_batch.files.tables.columns.export_fields import PROGRESS
 from cpsat_batch.files.tables.columns.headers import is_open_quantity, spellings
-from cpsat_batch.files.tables.columns.layout import PROGRESS, key_of
+from cpsat_batch.files.tables.columns.layout import USES, key_of
 from cpsat_batch.files.tables.columns.names import Known, names
 from cpsat_batch.files.tables.columns.statuses import Closed, closed_by, is_demand
 from cpsat_batch.files.tables.columns.systems import OF_A_SCHEDULE_LINE, SAP_PROGRESS
@@ -50,8 +51,9 @@ def demand_of(table: Table, items: Collection[str] | None) -> Table:
         note_unknown_items([name for name in ordered if name and name in foreign], items, conventions)
         table = table.only([index for index, name in enumerate(ordered) if name not in foreign])
     columns = {name: own for name, own in table.columns.items() if not name.startswith(FILTER)}
-    if "size" in columns and table.system.name:  # an ERP system writes 0 for a weight that it doesn't know
-        columns["size"] = replace(columns["size"], cells=[None if _is_zero(c) else c for c in columns["size"].cells])
+    for name in (*columns.keys() & {"size"}, *table.fields_like(USES)) if table.system.name else ():
+        # An ERP system writes 0 for a weight or a volume that it doesn't know.
+        columns[name] = replace(columns[name], cells=[None if _is_zero(cell) else cell for cell in columns[name].cells])
     return replace(table, columns=columns)
 
 

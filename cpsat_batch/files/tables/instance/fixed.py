@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from cpsat_batch.errors import InputError, quoted, unknown
+from cpsat_batch.errors import InputError, listed, quoted, unknown
 from cpsat_batch.files.records import Record, grouped
 from cpsat_batch.files.tables.columns.moments import moments
 from cpsat_batch.files.tables.columns.names import Known, names, references
@@ -13,6 +13,7 @@ from cpsat_batch.files.tables.columns.values import counts
 from cpsat_batch.files.tables.grid.sheet import parse_yes_or_no
 from cpsat_batch.files.tables.instance.settings import TableSettings
 from cpsat_batch.files.tables.instance.shop import Families
+from cpsat_batch.files.tables.instance.work import NUMBER, routes_of, step_names, works_of
 
 
 class _Orders:
@@ -42,6 +43,7 @@ class _Orders:
 def read_fixed(
     table: Table,
     orders: Sequence[Record],
+    items: Mapping[str, Record],
     machines: Collection[str],
     families: Families,
     settings: TableSettings,
@@ -68,12 +70,12 @@ def read_fixed(
         "pinned": table.read("pinned", parse_yes_or_no),
     }
     columns = on, moments(table, "start", settings.time_unit), counts(table, "quantity", least=1, required=True)
-    lots, batches = _lots(table, _Orders(orders, by_place), families), dict[object, Record]()
-    served = Counter[int]()
+    lots, batches = _lots(table, _Orders(orders, by_place), items, on, families), dict[object, Record]()
+    served = Counter[tuple[int, int]]()
     for index, (machine, start, quantity, lot) in enumerate(zip(*columns, lots, strict=True)):
         if machine is None or start is None or quantity is None or lot is None:
             continue
-        order, family = lot
+        order, step, family = lot
         empty: Record = {"machine": machine, "start": start, "item": family, "quantity": 0, "serves": []}
         batch = batches.setdefault((machine, start), empty)
         if batch["item"] != family:
@@ -81,14 +83,15 @@ def read_fixed(
                 index, "start", f"it would put {quoted(family)} into a batch of {quoted(batch['item'])}; change it"
             )
         batch["quantity"] += quantity
-        served[order] += quantity
-        if served[order] > (ordered := orders[order]["quantity"] or served[order]):
+        served[order, step] += quantity
+        passed = sum(orders[order].get("steps_done", ())[step : step + 1])
+        if orders[order]["quantity"] and served[order, step] > (ordered := orders[order]["quantity"] - passed):
             table.fault(
                 index,
                 "quantity",
                 f"the fixed lots of its order add up to more than the {ordered:,} parts that are open",
             )
-        batch["serves"].append({"order": order, "quantity": quantity})
+        batch["serves"].append({"order": order, "quantity": quantity, "step": step})
         for field, values in stated.items():
             if values[index] is not None and batch.setdefault(field, values[index]) != values[index]:
                 table.fault(
@@ -99,20 +102,40 @@ def read_fixed(
     return list(batches.values())
 
 
-def _lots(table: Table, orders: _Orders, families: Families) -> Iterator[tuple[int, str] | None]:
-    """For each row, its order's index and its family. The column `item` may name either an item or a family."""
-    items = Known("item", families.of_items)
+def _lots(
+    table: Table, orders: _Orders, items: Mapping[str, Record], machines: Sequence[str | None], families: Families
+) -> Iterator[tuple[int, int, str] | None]:
+    """For each row, its order's index, its step's and its family. The column `item` may name an item or a family."""
+    known, steps = Known("item", items), names(table, "step", required=False)
     columns = names(table, "order"), names(table, "item", required=False), table.read("family", families.one)
     for index, (label, name, stated) in enumerate(zip(*columns, strict=True)):
+        field = "order"
         try:
-            order = orders.find(label, items.find(name or "")) if label else None
+            order = orders.find(label, known.find(name or "")) if label else None
+            if order is None or (item := orders.orders[order]["item"]) not in items:
+                yield None
+                continue
+            field = "step"
+            step = _step_of(items[item], steps[index], machines[index] or "")
         except InputError as error:
-            table.fault(index, "order", str(error))
-            order = None
-        if order is None or (item := orders.orders[order]["item"]) not in families.of_items:
+            table.fault(index, field, str(error))
             yield None
             continue
-        family = families.of_items[item]
-        if stated not in (None, family) or (name and items.find(name) != item and families.find(name) != family):
+        family = families.of_items[item][step]
+        if stated not in (None, family) or (name and known.find(name) != item and families.find(name) != family):
             table.fault(index, "order", f"that order is for item {quoted(item)} of family {quoted(family)}")
-        yield order, family
+        yield order, step, family
+
+
+def _step_of(item: Record, label: str | None, machine: str) -> int:
+    """By its name or its number in the routing. It needs neither if no other step of the item runs on the machine."""
+    if not (own := step_names(item)):
+        return 0
+    places = {step[NUMBER]: place for place, step in enumerate(item["steps"])} | {n: p for p, n in enumerate(own)}
+    if label and (found := Known("step", places).find(label)):
+        return places[found]
+    possible = [place for place, work in enumerate(works_of(item)) if routes_of(work, [machine])]
+    if not label and len(possible) == 1:
+        return possible[0]
+    cause = f"item {quoted(item['name'])} has " + (f"no step {quoted(label)}" if label else "several steps")
+    raise InputError(f'{cause}; write one of {listed(map(quoted, own))} in a column "step"')

@@ -69,7 +69,7 @@ def _content(instance: Instance, in_effect: bool) -> dict[str, object]:
     content = {field.name: getattr(instance, field.name) for field in fields(instance)}
     content["orders"] = [order for order in instance.orders if order.quantity]
     content["fixed"] = [
-        (replace(batch, serves=()), [(instance.orders[index], quantity) for index, quantity in batch.serves])
+        (replace(batch, serves=()), [(instance.orders[lot.order], lot.quantity, lot.step) for lot in batch.serves])
         for batch in instance.fixed
     ]
     if in_effect:

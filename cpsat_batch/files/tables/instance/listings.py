@@ -11,9 +11,10 @@ from typing import Any
 from cpsat_batch.data.clock import Clock, TimeUnit
 from cpsat_batch.data.exact import Number, decimals, exact_arithmetic, plain, shift_point
 from cpsat_batch.data.fields import Fields, columns_in, fields_of
-from cpsat_batch.data.instance import Instance, clock_of, processes
-from cpsat_batch.data.schedule import Batch
-from cpsat_batch.data.shop import Changeover, Downtime, Item, Order
+from cpsat_batch.data.instance import Instance, clock_of, has_steps
+from cpsat_batch.data.operations import operations_of
+from cpsat_batch.data.schedule import Batch, Delivery
+from cpsat_batch.data.shop import Changeover, Downtime, Item, Machine, Order
 from cpsat_batch.errors import InputError
 from cpsat_batch.files.tables.columns.layout import (
     CHANGEOVER,
@@ -24,13 +25,17 @@ from cpsat_batch.files.tables.columns.layout import (
     OWN,
     ROUTE,
     SETTING_COLUMNS,
+    STEP,
 )
+from cpsat_batch.files.tables.columns.limits import LIMIT_PREFIX, USE_PREFIX
 from cpsat_batch.files.tables.columns.moments import may_stand_for_dates
-from cpsat_batch.files.tables.grid.sheet import Listing, Value
+from cpsat_batch.files.tables.grid.sheet import Listing, Value, escaped
+from cpsat_batch.files.tables.instance.limits import UNLIMITED
 from cpsat_batch.files.tables.instance.shop import SINGLE_MACHINE
 
 _Columns = dict[str, Sequence[Value | None]]
 _USUAL = ("processing_time", "setup_time", "capacity", "weight")
+_NONE = "-"
 
 
 def time_cells(clock: Clock, times: Iterable[Number]) -> dict[Number, Value]:
@@ -57,14 +62,13 @@ def instance_listings(instance: Instance) -> dict[str, Listing]:
     """Every table but the weekly calendars, which an instance holds as periods. An unused field has no column."""
     instance = _with_real_dates(instance)
     at = _time_cells_of(instance)
-    routes = [(item.name, route) for item in instance.items for route in item.machines]
     changeovers = instance.changeovers
     columns = {
         "orders": _order_columns(instance, at),
-        "items": {"item": [item.name for item in instance.items]} | _columns(instance.items, ITEM, at),
-        "machines": {"machine": [m.name for m in instance.machines]} | _columns(instance.machines, MACHINE, at),
-        "routes": {"item": [item for item, _ in routes], "machine": [route.machine for _, route in routes]}
-        | _columns([route for _, route in routes], ROUTE, at),
+        "items": _item_columns(instance.items),
+        "machines": {"machine": [m.name for m in instance.machines]} | _machine_columns(instance.machines),
+        **({"steps": _step_columns(instance.items)} if has_steps(instance) else {}),
+        "routes": _route_columns(instance.items),
         "changeovers": {side: [getattr(own, side) for own in changeovers] for side in ("from_item", "to_item")}
         | _columns(changeovers, {**CHANGEOVER, "machine": fields_of(Changeover)["machine"]}, at),
     }
@@ -85,6 +89,8 @@ def single_listing(instance: Instance) -> Listing:
         "unstaffed time": any(machine.unstaffed for machine in instance.machines),
         "changeovers": bool(instance.changeovers),
         "fixed batches": bool(instance.fixed),
+        "steps": has_steps(instance),
+        "an order's own uses": any(order.uses for order in instance.orders),
         **{f"the setting {name}": True for name in setting_cells(instance) if name not in SETTING_COLUMNS.values()},
     }
     if any(beyond.values()):
@@ -97,6 +103,7 @@ def single_listing(instance: Instance) -> Listing:
     columns = {name: [*cells, *[None] * (len(rows) - len(cells))] for name, cells in columns.items()}
     columns |= {"item": [row.item for row in rows], "quantity": [row.quantity for row in rows]}
     columns |= _columns([items[row.item] for row in rows], ITEM, at)
+    columns["capacity"] = [items[row.item].capacity or UNLIMITED for row in rows]
     settings = setting_cells(instance) | ({"time_unit": None} if instance.time_unit == "min" else {})
     once = {column: settings[name] for column, name in SETTING_COLUMNS.items() if settings.get(name)}
     once |= {"machine": machine.name} if machine.name != SINGLE_MACHINE else {}
@@ -107,8 +114,15 @@ def single_listing(instance: Instance) -> Listing:
 
 def as_on_the_machine(instance: Instance) -> list[Item]:
     """The items of a shop with one machine, with the values that they have there and without routes."""
-    (machine,), table = instance.machines, processes(instance)
-    return [replace(item, machines=(), **table[item.name][machine.name]._asdict()) for item in instance.items]
+    (machine,), items = instance.machines, []
+    for (operation,) in operations_of(instance.items).values():
+        own = operation.processes({machine.name: machine})[machine.name]
+        times: dict[str, Any] = {
+            "processing_time": own.processing_time or None,
+            "time_per_part": own.time_per_part or None,
+        }
+        items.append(replace(operation.item, machines=(), setup_time=own.setup_time, capacity=own.capacity, **times))
+    return items
 
 
 def _with_real_dates(instance: Instance) -> Instance:
@@ -118,6 +132,8 @@ def _with_real_dates(instance: Instance) -> Instance:
     with exact_arithmetic():
         orders = [
             replace(order, due=order.due + margin, deadline=None if order.deadline is None else order.deadline + margin)
+            if order.due is not None
+            else order
             for order in instance.orders
         ]
     return replace(instance, orders=orders)
@@ -140,9 +156,53 @@ def _order_columns(instance: Instance, at: Mapping[Number, Value]) -> _Columns:
         "order": [order.name or None for order in orders],
         "item": [order.item for order in orders],
         "quantity": [order.quantity for order in orders],
-        "due": [at[order.due] for order in orders],
+        "due": [None if order.due is None else at[order.due] for order in orders],
     }
     return columns | _columns(orders, ORDER, at, usual=())
+
+
+def _item_columns(items: Sequence[Item]) -> _Columns:
+    """A dash keeps an item from taking the processing_time of its first route."""
+    columns = {"item": [item.name for item in items], **_columns(items, ITEM, {})}
+    times = (
+        item.processing_time or (_NONE if item.machines and all(r.processing_time for r in item.machines) else None)
+        for item in items
+    )
+    return columns | {"processing_time": list(times)}
+
+
+def _machine_columns(machines: Sequence[Machine]) -> _Columns:
+    return _columns(machines, MACHINE, {}) | {"capacity": [machine.capacity or UNLIMITED for machine in machines]}
+
+
+def _step_columns(items: Sequence[Item]) -> _Columns:
+    """A dash keeps a step from taking a use of its item."""
+    rows = [(item, number, step) for item in items for number, step in enumerate(item.steps, 1)]
+    columns: _Columns = {
+        "item": [item.name for item, _, _ in rows],
+        "step": [number for _, number, _ in rows],
+        "step_name": [step.name for _, _, step in rows],
+    }
+    columns |= _columns([step for _, _, step in rows], STEP, {})
+    for name in dict.fromkeys(name for item, _, step in rows if step.uses for name in item.uses):
+        columns[USE_PREFIX + escaped(name)] = [
+            step.uses.get(name, _NONE if name in item.uses else None) if step.uses else None for item, _, step in rows
+        ]
+    return columns
+
+
+def _route_columns(items: Sequence[Item]) -> _Columns:
+    rows = [
+        (name, operation.step + 1 if operation.name else None, route)
+        for name, operations in operations_of(items).items()
+        for operation in operations
+        for route in operation.work.machines
+    ]
+    columns: _Columns = {"item": [name for name, _, _ in rows]}
+    if any(number for _, number, _ in rows):
+        columns["step"] = [number for _, number, _ in rows]
+    routes = [route for _, _, route in rows]
+    return columns | {"machine": [route.machine for route in routes]} | _columns(routes, ROUTE, {})
 
 
 def _columns(
@@ -152,7 +212,13 @@ def _columns(
     columns: _Columns = {}
     for name, field in fields.items():
         values = [getattr(part, name) for part in parts]
-        if name in usual or any(value != field.default for value in set(values)):
+        if field.kind == "amounts":
+            for limit in dict.fromkeys(limit for amounts in filter(None, values) for limit in amounts):
+                header = (LIMIT_PREFIX if name == "limits" else USE_PREFIX) + escaped(limit)
+                columns[header] = [amounts.get(limit) if amounts else None for amounts in values]
+        elif field.kind == "counts" and any(values):
+            columns[name] = ["; ".join(map(str, counts)) or None for counts in values]
+        elif name in usual or any(value != field.default for value in set(values)):
             columns[name] = [at[v] if field.kind == "moment" and v is not None else v for v in values]
     return columns
 
@@ -163,22 +229,29 @@ def _fixed_listing(instance: Instance, at: Mapping[Number, Value]) -> Listing:
     places = accumulate(int(order.quantity > 0) for order in instance.orders)
     labels = [o.name if o.name and uses[o.name] == 1 else f"#{n}" for o, n in zip(instance.orders, places, strict=True)]
     rows: list[Sequence[Value | None]] = []
+    operations = operations_of(instance.items) if has_steps(instance) else None
+
+    def step_of(lot: Delivery) -> list[str | None]:
+        return [operations[instance.orders[lot.order].item][lot.step].name or None] if operations else []
+
     for batch in instance.fixed:
-        lots = [(labels[index], quantity) for index, quantity in batch.serves]
+        lots = [(labels[lot.order], lot.quantity, *step_of(lot)) for lot in batch.serves]
         times = (None if time is None else at[time] for time in (batch.setup_start, batch.start, batch.end))
         shared = batch.number, batch.machine, batch.item, *times, batch.pinned or None
         rows += [(*shared, *lot) for lot in lots]
-    return Listing(("batch", "machine", "family", "setup_start", "start", "end", "pinned", "order", "quantity"), rows)
+    header = "batch", "machine", "family", "setup_start", "start", "end", "pinned", "order", "quantity"
+    return Listing((*header, "step") if operations else header, rows)
 
 
 def setting_cells(instance: Instance) -> dict[str, Value | None]:
     """Its due dates have their times, so it needs no `due_time`."""
 
-    def with_unit(time: Number) -> str:
+    def with_unit(number: Number, per: str = "") -> str:
         # 1.1250 can't be taken for a thousand and more, as 1.125 can.
-        return f"{plain(time)}{'0' if decimals(time) == 3 else ''} {instance.time_unit}"
+        return f"{plain(number)}{'0' if decimals(number) == 3 else ''} {per}{instance.time_unit}"
 
-    settings = {name: getattr(instance, name, None) for name in SETTING_COLUMNS.values() if name != "quantities"}
+    always = [name for name in SETTING_COLUMNS.values() if name not in ("quantities", "makespan_cost")]
+    settings = {name: getattr(instance, name, None) for name in always}
     settings["name"] = instance.name or None
     if instance.now is not None:
         now = time_cells(clock_of(instance), [instance.now])[instance.now]
@@ -188,5 +261,6 @@ def setting_cells(instance: Instance) -> dict[str, Value | None]:
         "keep_within": None if instance.keep_within is None else f"{plain(shift_point(instance.keep_within, 2))}%",
         "due_margin": with_unit(instance.applied_margin) if instance.applied_margin else None,
         "date_order": instance.date_order,
+        "makespan_cost": None if instance.makespan_cost is None else with_unit(instance.makespan_cost, "per "),
     }
     return settings | {name: value for name, value in optional.items() if value}

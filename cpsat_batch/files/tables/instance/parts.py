@@ -17,7 +17,17 @@ from cpsat_batch.files.tables.columns.layout import ORDER, ORDERS, ROUTE
 from cpsat_batch.files.tables.columns.moments import moments
 from cpsat_batch.files.tables.columns.names import names
 from cpsat_batch.files.tables.columns.table import Table
-from cpsat_batch.files.tables.columns.values import converted_rate, costs, counts, durations, rate_unit, shares, sizes
+from cpsat_batch.files.tables.columns.values import (
+    amounts,
+    converted_rate,
+    costs,
+    counts,
+    durations,
+    lists_of_counts,
+    rate_unit,
+    shares,
+    sizes,
+)
 from cpsat_batch.files.tables.grid.sheet import parse_yes_or_no
 from cpsat_batch.files.tables.instance.settings import TableSettings
 
@@ -26,16 +36,16 @@ def read_parts(table: Table, fields: Fields, settings: TableSettings) -> list[Re
     """For each row, the values of those fields whose cells are filled."""
     parts: list[Record] = [{} for _ in table.rows]
     for name, field in fields.items():
-        if name in table.columns:
-            for part, value in zip(parts, read_column(table, name, field, settings), strict=True):
+        for own in table.fields_like(f"{name}:") if field.kind == "amounts" else table.columns.keys() & {name}:
+            for part, value in zip(parts, read_column(table, own, field, settings), strict=True):
                 if value is not None:
-                    part[name] = value
+                    part[own] = value
     return parts
 
 
 def read_column(table: Table, name: str, field: Field, settings: TableSettings) -> Sequence[Any]:
     faults, values = len(table.faults), _values(table, name, field, settings)
-    may_be_foreign = table.name == ORDERS.name and name not in ROUTE
+    may_be_foreign = table.name == ORDERS.name and name not in ROUTE and field.kind != "amounts"
     if may_be_foreign and len(table.faults) > faults and all(value is None for value in values):
         table.fault(None, name, f"if it is not meant as {name}, leave it out with {option(table.name, name)}")
     return values
@@ -49,6 +59,10 @@ def _values(table: Table, name: str, field: Field, settings: TableSettings) -> S
             return table.read(name, parse_yes_or_no)
         case "count":
             return counts(table, name, least=int(field.positive))
+        case "counts":
+            return lists_of_counts(table, name)
+        case "amounts":
+            return [amount and amount.number for amount in amounts(table, name)]
         case "size":
             return sizes(table, name)
         case "share":

@@ -26,12 +26,13 @@ from cpsat_batch.files.tables.columns.headers import find_header, spellings
 from cpsat_batch.files.tables.columns.layout import ORDER, SETTING_COLUMNS, SETTINGS, key_of
 from cpsat_batch.files.tables.columns.moments import Moment
 from cpsat_batch.files.tables.columns.table import Table, rows_text
+from cpsat_batch.files.tables.columns.values import costs
 from cpsat_batch.files.tables.grid.sheet import Sheet, Value, parse_name, parse_yes_or_no, shown
 
 _DEFAULTS = {f"default_{name}": name for name, own in ORDER.items() if own.kind in ("cost", "rate")}
 _OF_READING = ("date_order", "only", "skip_unknown_items")
 """Needed before the other tables are opened."""
-_OF_ORDERS = ("keep_within", "quantities", "due_margin", *_DEFAULTS, *_OF_READING)
+_OF_ORDERS = ("keep_within", "quantities", "due_margin", "makespan_cost", *_DEFAULTS, *_OF_READING)
 """An order list's own still hold beside a shop that doesn't state them."""
 SETTING_NAMES = list(dict.fromkeys((*SETTING_COLUMNS.values(), *_OF_ORDERS)))
 _NAMES = {key_of(name): name for name in SETTING_NAMES} | {key_of(own): name for own, name in SETTING_COLUMNS.items()}
@@ -53,6 +54,7 @@ class TableSettings:
     keep_within: Number | None = None
     due_margin: Number = 0
     date_order: DateOrder | None = None
+    makespan_cost: Number | None = None
     defaults: Mapping[str, Table] = field(default_factory=dict)
     """By field, the row with its default, which is read like a cell of that field's column."""
 
@@ -103,6 +105,12 @@ def read_settings(rows: Rows, orders: Table, now: datetime | Number | None = Non
     unit = _values(rows, ["time_unit"], conventions).get("time_unit", "min")
     values = _values(rows, [name for name in rows if name not in ("only", "skip_unknown_items")], conventions, unit)
     defaults = {field: rows[name][0] for name, field in _DEFAULTS.items() if values.pop(name, None) is not None}
+    if values.pop("makespan_cost", None) is not None:
+        row = rows["makespan_cost"][0]
+        rates = costs(replace(row, columns={"makespan_cost": row.columns["value"]}), "makespan_cost", unit)
+        values["makespan_cost"] = next(filter(None, rates), 0)
+    elif conventions.objective == "makespan":
+        values["makespan_cost"] = 0  # until the objective sets every price
     if conventions.due_time is not None:
         values["due_time"] = conventions.due_time
     if now is not None:
@@ -179,6 +187,6 @@ def _parser(name: str, remark: str, unit: TimeUnit, conventions: Conventions) ->
 def _parse_setting(value: Value) -> tuple[str, str]:
     """With its unit, as in `due_margin (h)`."""
     key, remark, _ = spellings(str(value))[0]
-    if key not in _NAMES or (remark and _NAMES[key] not in ("keep_within", "due_margin", *_DEFAULTS)):
+    if key not in _NAMES or (remark and _NAMES[key] not in ("keep_within", "due_margin", "makespan_cost", *_DEFAULTS)):
         raise InputError(unknown("setting", str(value), _NAMES.values()))
     return _NAMES[key], remark

@@ -7,7 +7,7 @@ from pathlib import PurePath
 
 from cpsat_batch.errors import InputError, quoted, unknown
 from cpsat_batch.files.conventions import Conventions
-from cpsat_batch.files.selection import EVERY_VALUE
+from cpsat_batch.files.selection import EVERY_VALUE, loose
 from cpsat_batch.files.tables.columns.choosing import argument, is_date, option
 from cpsat_batch.files.tables.columns.headers import HEADER_DEPTH, columns_called, find_header
 from cpsat_batch.files.tables.columns.layout import (
@@ -17,19 +17,22 @@ from cpsat_batch.files.tables.columns.layout import (
     INSTANCE_TABLES,
     ITEM,
     ITEMS,
+    MACHINES,
     ORDERS,
     OWN,
     ROUTE,
     ROUTES,
     SETTINGS,
+    STEPS,
     TableLayout,
     key_of,
     orders_layout,
 )
 from cpsat_batch.files.tables.columns.leftovers import ask_about_crosses
+from cpsat_batch.files.tables.columns.limits import with_limits
 from cpsat_batch.files.tables.columns.names import names
 from cpsat_batch.files.tables.columns.opening import note_unused, open_table, sheet_called, sheet_with_columns
-from cpsat_batch.files.tables.columns.suspects import STEPS
+from cpsat_batch.files.tables.columns.routings import as_routing, routing_layout, routing_tables
 from cpsat_batch.files.tables.columns.table import Faults, Table
 from cpsat_batch.files.tables.columns.unit_columns import takes_a_unit
 from cpsat_batch.files.tables.columns.values import amounts
@@ -37,7 +40,7 @@ from cpsat_batch.files.tables.grid.sheet import Sheet, Sheets
 from cpsat_batch.files.tables.instance.settings import Rows, setting_rows, with_header, with_saved_options
 
 HELP_SHEET = "help"
-_TABLES_OF_STEPS = ("steps", "operations", "arbeitsgänge")
+_TIMES = {"processing_time", "time_per_part"}
 IGNORE = "ignore"
 
 
@@ -83,6 +86,8 @@ def open_tables(sheets: Sheets, shop: Sheets | None, conventions: Conventions, f
     for_shop = for_shop if for_shop.date_order else conventions
     loaded = of_file | of_shop
     matrix = loaded.pop(CHANGEOVERS.name) if _is_matrix(loaded.get(CHANGEOVERS.name)) else None
+    if STEPS.name in loaded and _is_only_a_header(loaded[STEPS.name]):
+        del loaded[STEPS.name]
     if HOLIDAYS.name in loaded:
         loaded[HOLIDAYS.name] = _holidays_with_header(loaded[HOLIDAYS.name])
     saved = Table("", conventions, faults)
@@ -90,33 +95,74 @@ def open_tables(sheets: Sheets, shop: Sheets | None, conventions: Conventions, f
         saved = open_table(loaded.pop(COLUMNS.name), COLUMNS, conventions, faults, unused)
     layouts = {layout.name: layout for layout in INSTANCE_TABLES if layout.name in loaded}
     layouts[ORDERS.name] = replace(_layout_of_orders(loaded), filters=_filters(loaded[ORDERS.name], conventions))
-    layouts = with_choices(layouts, loaded, saved, conventions)
-    if from_routes := _only_routes_have_times(layouts, loaded):
-        required = {name: own for name, own in layouts[ORDERS.name].required.items() if name != "processing_time"}
-        layouts[ORDERS.name] = replace(layouts[ORDERS.name], required=required)
+    layouts = with_choices(_with_routings(layouts, loaded, saved, conventions), loaded, saved, conventions)
+    with_times = _table_with_times(layouts, loaded)
+    has_makespan = conventions.objective == "makespan" or "makespan_cost" in settings
+    layouts = with_limits(_with_fewer_required(layouts, loaded, bool(with_times), has_makespan), loaded)
     tables: dict[str, Table] = {}
     for name in sorted(layouts, key=lambda name: name != ITEMS.name):
         items = {str(cell) for cell in tables[ITEMS.name].cells("item")} if ITEMS.name in tables else ()
-        tables[name] = _with_masses_as_sizes(
-            open_table(loaded[name], layouts[name], for_shop if name in of_shop else conventions, faults, unused, items)
+        table = open_table(
+            loaded[name], layouts[name], for_shop if name in of_shop else conventions, faults, unused, items
         )
+        tables[name] = _with_masses_as_sizes(as_routing(table) if layouts[name].is_routing and table.columns else table)
     note_unused([*unused, *unused_sheets], conventions)
     if not all(table.columns for table in tables.values()):
         faults.raise_any()
     ask_about_crosses(tables)
-    if from_routes:
-        routes = tables[ROUTES.name]
-        firsts = {cell: index for index, cell in reversed(list(enumerate(routes.cells("item"))))}
-        tables[ITEMS.name] = replace(routes, columns={"item": routes.columns["item"]}).only(sorted(firsts.values()))
+    if with_times:
+        source, is_routing = tables[with_times], layouts[with_times].is_routing
+        cells = reversed(list(enumerate(source.cells("item"))))
+        firsts = {loose(cell) if is_routing else cell: index for index, cell in cells}
+        tables[ITEMS.name] = replace(source, columns={"item": source.columns["item"]}).only(sorted(firsts.values()))
     return InstanceTables(tables, matrix, settings, frozenset(of_shop))
 
 
-def _only_routes_have_times(layouts: Mapping[str, TableLayout], loaded: Mapping[str, Sheet]) -> bool:
-    """Then the routes also say which items there are."""
-    if ITEMS.name in loaded or ROUTES.name not in loaded:
-        return False
-    routes, orders = (find_header(loaded[name], layouts[name]).candidates for name in (ROUTES.name, ORDERS.name))
-    return "processing_time" in routes and "processing_time" not in orders
+def _with_routings(
+    layouts: Mapping[str, TableLayout], loaded: Mapping[str, Sheet], saved: Table, conventions: Conventions
+) -> dict[str, TableLayout]:
+    """The items and the routes have the columns of steps only if they give steps, which the user's choices may tell."""
+    trial = {name: routing_layout(own) if name in (ITEMS.name, ROUTES.name) else own for name, own in layouts.items()}
+    found = routing_tables(with_choices(trial, loaded, saved.quiet(), conventions), loaded)
+    if (found or STEPS.name in loaded) and MACHINES.name not in loaded:
+        place = loaded[next(iter(found), STEPS.name)].place
+        raise InputError(f'{place}: steps need a table "machines", with a row for each machine and its capacity')
+    return {name: trial[name] if name in found else own for name, own in layouts.items()}
+
+
+def _table_with_times(layouts: Mapping[str, TableLayout], loaded: Mapping[str, Sheet]) -> str | None:
+    """Without a table of items, the steps or the routes may have the times. They then say which items there are."""
+    if ITEMS.name in loaded:
+        return None
+    for name in (name for name in (STEPS.name, ROUTES.name) if name in loaded):
+        own, orders = (find_header(loaded[table], layouts[table]).candidates for table in (name, ORDERS.name))
+        if layouts[name].is_routing or (own.keys() & _TIMES and not orders.keys() & _TIMES):
+            return name
+    return None
+
+
+def _with_fewer_required(
+    layouts: Mapping[str, TableLayout], loaded: Mapping[str, Sheet], has_times: bool, has_makespan: bool
+) -> dict[str, TableLayout]:
+    """A time per part may replace the processing time and the capacity, and a price on the makespan the due date."""
+    layouts, orders = dict(layouts), layouts[ORDERS.name]
+    found = {
+        name: find_header(loaded[name], layouts[name]).candidates
+        for name in layouts.keys() & {ORDERS.name, ITEMS.name, MACHINES.name, ROUTES.name, STEPS.name}
+    }
+    if has_times:
+        orders = orders.without("processing_time")
+    elif found[ORDERS.name].keys() & _TIMES == {"time_per_part"}:
+        orders = orders.without("processing_time")
+        orders = replace(orders, required={**orders.required, "time_per_part": orders.fields["time_per_part"]})
+    if "due" not in found[ORDERS.name] and (has_makespan or "makespan_cost" in found[ORDERS.name]):
+        orders = orders.without("due")
+    layouts[ORDERS.name] = orders
+    for name in ORDERS.name, MACHINES.name:
+        is_missing = name in found and "capacity" in layouts[name].required and "capacity" not in found[name]
+        if is_missing and any("time_per_part" in fields for fields in found.values()):
+            layouts[name] = layouts[name].without("capacity")
+    return layouts
 
 
 def _filters(orders: Sheet, conventions: Conventions) -> list[str]:
@@ -154,8 +200,6 @@ def _load(sheets: Sheets, names: Mapping[str, str], unused: list[str]) -> dict[s
     absent = [layout.name for layout in INSTANCE_TABLES if layout.name not in names]
     for name in sheets.loaders:
         if name not in names.values() and (key := key_of(PurePath(name).stem)) != HELP_SHEET:
-            if key in _TABLES_OF_STEPS and sheets.loaders[name]().rows:
-                raise InputError(f"the {sheets.noun} {quoted(name)} lists {STEPS}; remove it to plan one step")
             close = get_close_matches(key, absent, n=1, cutoff=0.75) if key not in absent else []
             unused.append(f"{sheets.noun} {quoted(name)}" + (f" (did you mean {quoted(close[0])}?)" if close else ""))
     loaded = {table: sheets.loaders[name]() for table, name in names.items()}
@@ -167,6 +211,10 @@ def _holidays_with_header(sheet: Sheet) -> Sheet:
     if any(len(cells) > 1 for _, cells in sheet.rows) or not is_date(sheet.rows[0][1][0]):
         return sheet
     return replace(sheet, rows=[(0, list(HOLIDAYS.required)), *sheet.rows])
+
+
+def _is_only_a_header(steps: Sheet) -> bool:
+    return len(steps.rows) == 1 and not find_header(steps, STEPS).missing
 
 
 def _is_matrix(sheet: Sheet | None) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -12,11 +12,12 @@ from cpsat_batch.files.records import Record
 from cpsat_batch.files.tables.cells.numbers import parse_number
 from cpsat_batch.files.tables.cells.units import GRAM, KILOGRAM, MEASURES, PARTS, Unit
 from cpsat_batch.files.tables.columns.choosing import option
-from cpsat_batch.files.tables.columns.layout import OWN
+from cpsat_batch.files.tables.columns.layout import LIMITS, OWN
 from cpsat_batch.files.tables.columns.table import Table, rows_text
 from cpsat_batch.files.tables.columns.unit_columns import QUANTITIES
 from cpsat_batch.files.tables.columns.values import Amount, amounts, decimal_mark
 from cpsat_batch.files.tables.instance.sheets import InstanceTables
+from cpsat_batch.files.tables.instance.work import routes_of, step_names, value_on, works_of
 
 _ROUNDED_PLACES = 6
 _FINE = 1000
@@ -39,7 +40,7 @@ def in_one_unit(opened: InstanceTables) -> tuple[InstanceTables, Unit | None]:
     """The instance with bare numbers for capacities and sizes, and their unit. One without a unit has the others'."""
     columns = []
     for field in "capacity", "size", OWN["size"]:
-        for name in "machines", "items", "routes", "orders":
+        for name in "machines", "items", "steps", "routes", "orders":
             if field in (table := opened.table(name)).columns:
                 values = amounts(table.quiet(), field)
                 units = [*dict.fromkeys(amount.unit for amount in dict.fromkeys(values) if amount and amount.unit)]
@@ -56,8 +57,8 @@ def in_one_unit(opened: InstanceTables) -> tuple[InstanceTables, Unit | None]:
         for index, amount in enumerate(values if column in stated and column.units != stated[0].units[:1] else ()):
             if amount and amount.unit is None:
                 table.fault(index, column.field, "it has no unit, unlike others in its column; give it one")
-        numbers = _converted(table, column.field, values, unit, stated[0].units[0])
-        tables[column.table] = _with_numbers(table, column.field, numbers)
+        numbers = converted(table, column.field, values, unit, stated[0].units[0])
+        tables[column.table] = with_numbers(table, column.field, numbers)
     return replace(opened, tables=tables), None if unit.measures == PARTS.measures else unit
 
 
@@ -96,16 +97,16 @@ def _common_unit(opened: InstanceTables, columns: Sequence[_Measured], stated: S
 
 def _is_foreign(opened: InstanceTables, columns: Sequence[_Measured], stated: Sequence[_Measured]) -> bool:
     """An export tells what a part weighs even to a shop whose capacities count parts."""
-    shop_has_sizes = any(column.table == "items" and column.field == "size" for column in columns)
+    shop_has_sizes = any(column.table != "orders" and column.field == "size" for column in columns)
     return opened.has_shop and not shop_has_sizes and all(column.table == "orders" for column in stated)
 
 
-def _converted(
+def converted(
     table: Table, field: str, values: Sequence[Amount | None], unit: Unit, usual: Unit
 ) -> list[Number | None]:
     """A size is rounded up and a capacity down, so that no batch is overfull."""
     numbers: dict[Amount | None, Number | None] = {None: None}
-    rounded = False
+    rounded, is_room = False, field == "capacity" or field.startswith(LIMITS)
     for amount in {amount for amount in values if amount}:
         own = amount.unit if amount.unit and amount.unit.measures == unit.measures else usual
         exact = Fraction(amount.number) * own.factor / unit.factor
@@ -114,14 +115,15 @@ def _converted(
         try:
             numbers[amount] = to_number(exact, field)
         except InputError:
-            numbers[amount], rounded = shift_point(math.ceil(exact * 10**_ROUNDED_PLACES), -_ROUNDED_PLACES), True
+            digits = (math.floor if is_room else math.ceil)(exact * 10**_ROUNDED_PLACES)
+            numbers[amount], rounded = shift_point(digits, -_ROUNDED_PLACES), True
     if rounded:
-        way = "down" if field == "capacity" else "up"
+        way = "down" if is_room else "up"
         table.note(f"{table.columns[field].label} was converted to {unit.name}, and rounded {way} slightly")
     return [numbers[amount] for amount in values]
 
 
-def _with_numbers(table: Table, field: str, numbers: Sequence[Number | None]) -> Table:
+def with_numbers(table: Table, field: str, numbers: Sequence[Number | None]) -> Table:
     """A cell that gave no number keeps its fault."""
     cells = [cell if number is None else number for cell, number in zip(table.cells(field), numbers, strict=True)]
     return replace(
@@ -153,30 +155,37 @@ def in_parts(table: Table, unit: Unit | None) -> tuple[Table, list[Number | None
             plain | ({KILOGRAM} if unit.measures == KILOGRAM.measures and bulk != {MEASURES["lb"]} else set()),
             key=lambda u: u.factor,
         )
-        (size,) = _converted(table, field, [Amount(1, part)], unit, unit)
+        (size,) = converted(table, field, [Amount(1, part)], unit, unit)
         is_bulk = [bool(amount and amount.unit in bulk) for amount in values]
         sizes = [size if flag else old for flag, old in zip(is_bulk, sizes, strict=True)]
-        numbers = _converted(table, field, values, part, part)
+        numbers = converted(table, field, values, part, part)
         pieces = (amount and amount.number * int(amount.unit.factor if amount.unit else 1) for amount in values)
-        table = _with_numbers(
+        table = with_numbers(
             table, field, [a if flag else b for flag, a, b in zip(is_bulk, numbers, pieces, strict=True)]
         )
     return table, sizes
 
 
-def require_sizes(table: Table, orders: Sequence[Record], items: Mapping[str, Record], unit: Unit) -> None:
+def require_sizes(table: Table, record: Record, unit: Unit) -> None:
     """Where capacities are in kilograms, a part that has no size would silently weigh one."""
+    machines, unsized = {machine["name"]: machine for machine in record["machines"]}, {}
+    for item in (item for item in record["items"] if "size" not in item):
+        for work, step in zip(works_of(item), step_names(item) or [""], strict=True):
+            routes = routes_of(work, machines) if "size" not in work else ()
+            if any(value_on(work, route, "capacity") or "capacity" in machines[route["machine"]] for route in routes):
+                unsized[item["name"]] = f" at step {quoted(step)}" if step else ""
     lacking = {
         order["item"]: index
-        for index, order in reversed(list(enumerate(orders)))
-        if order["item"] in items and "size" not in order and "size" not in items[order["item"]]
+        for index, order in reversed(list(enumerate(record["orders"])))
+        if order["item"] in unsized and "size" not in order
     }
     if not lacking or table.faults:
         return
     wanted = f"the capacity is in {unit.name}, so the {'weight' if unit.is_mass else 'size'} of a part is needed"
-    if any("size" in part for part in (*orders, *items.values())):
+    works = (work for item in record["items"] for work in works_of(item))
+    if any("size" in part for part in (*record["orders"], *record["items"], *works)):
         for name, index in lacking.items():
-            table.fault(index, "item", f"{wanted}, and item {quoted(name)} has none")
+            table.fault(index, "item", f"{wanted}, and item {quoted(name)} has none{unsized[name]}")
     else:
         remedy = f"add a column '{unit.name} per part', or name one with {option('orders', 'size', 'HEADER')}"
         table.faults.add(table.place, f"{wanted}; {remedy}")

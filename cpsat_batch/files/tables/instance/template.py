@@ -19,6 +19,10 @@ _HELP = (
         "Either lets the order be late: at a cost for each part and hour, or a fee paid once.",
     ),
     ("orders: deadline", "The hard limit for an order that may be late."),
+    (
+        "orders: steps_done",
+        "For an item with steps: 40; 10 means that 40 parts have passed the first, and 10 the second.",
+    ),
     ("items", "A batch takes the longest processing time among its items, however full it is. A setup goes before it."),
     ("items: family", "The recipe. Items of one family may share a batch. Without one, an item runs alone."),
     ("items: size", "What one part takes of the capacity. To count parts, empty it and take (kg) out of all headers."),
@@ -26,12 +30,25 @@ _HELP = (
     ("items: max_processing_time", "The item can't share a batch that takes longer."),
     ("items: finishing_time", "Cooling or inspection after the batch. It doesn't hold the machine."),
     ("items: stock", "Parts on hand. They go to the orders that are due first."),
+    ("items: time_per_part", "Optional. Each part makes its batch this much longer, as on a lathe."),
+    ("items: min_lot", "Optional. The fewest parts of one order in a batch, unless the order needs fewer."),
+    ("items: volume", "Optional. What one part takes of the machines' max volume."),
+    ("machines: capacity", "What one batch may hold. Write unlimited for a machine that takes any amount."),
+    (
+        "machines: max volume",
+        "Optional. A further limit on a batch. For another, add max hooks here and hooks to the items.",
+    ),
     ("machines: initial_item", "The family that it ran last, which decides the first changeover."),
     ("machines: min_fill", "The least share of the capacity that a batch must use, like 30%."),
     ("machines: costs", "batch_cost is paid for each batch, and running_cost for each hour of processing."),
     ("machines: unattended", "Write yes if a batch may run on after a shift. It comes out when the next one begins."),
     ("routes", "Optional. An item with rows here runs only on those machines. A filled cell replaces its value there."),
+    ("steps", "Optional. A row for each step of an item that has several, like: Pin, 10, Wash, Washer."),
+    ("steps: step", "10, 20, 30 give the order. Rows of one item with the same step are alternative machines."),
+    ("steps: times, family", "An item with steps has them here. Leave them empty in its row of the items."),
+    ("steps: max_wait", "The longest time from the end of the step before to the start of this one."),
     ("changeovers", "Optional. The setup time and cost of one family after another, on one machine or on all."),
+    ("changeovers: forbidden", "Write yes if the second family must never directly follow the first."),
     ("fixed", "Optional. Batches that are running or settled, with a row for each order in them."),
     ("shifts", "Optional. Weekly working hours; 22:00 to 06:00 runs overnight. A machine without any never closes."),
     ("shifts: date", "For an extra working day: the row holds only on this date, or from one date to another."),
@@ -48,6 +65,10 @@ _HELP = (
     (
         "settings: quantities",
         "Write open if the orders say what is still to make. Empty lets the headers decide, such as Open quantity.",
+    ),
+    (
+        "settings: makespan_cost",
+        "The price of the time until all is done, like 50 per h. Orders then need no due date.",
     ),
     ("settings: due_margin", "Every order is planned to be ready this much before its due date, like 4 h."),
     ("settings: default_weight", "The weight of every item that has none, like 0.05 per h."),
@@ -79,7 +100,7 @@ def template_workbook(today: date) -> bytes:
     settings |= {"first_setup_done": False, "skip_unknown_items": False}
     tables = {
         "orders": _table(
-            "order, item, quantity, due, release, whole, late_cost (per h), late_fee, deadline",
+            "order, item, quantity, due, release, whole, late_cost (per h), late_fee, deadline, steps_done",
             ("SO-101", "Gear", 120, at(1, 12)),
             ("SO-102", "Shaft", 45, at(1, 12)),
             ("SO-103", "Bracket", 200, at(1, 16)),
@@ -90,14 +111,15 @@ def template_workbook(today: date) -> bytes:
         ),
         "items": _table(
             "item, family, size (kg), processing_time (min), setup_time (min), weight (per h), "
-            "max_processing_time (min), finishing_time (min), stock",
+            "max_processing_time (min), finishing_time (min), stock, time_per_part (min), min_lot, volume (l)",
             ("Gear", "Carburise", Decimal("2.5"), 360, 20, Decimal("0.06"), 420, 120, 10),
             ("Shaft", "Carburise", 8, 390, 20, Decimal("0.12"), None, 120),
             ("Bracket", "Anneal", Decimal("0.8"), 150, 15, Decimal("0.03"), None, 60),
             ("Flange", "Anneal", 6, 180, 15, Decimal("0.06"), None, 60),
         ),
         "machines": _table(
-            "machine, capacity (kg), initial_item, min_fill, batch_cost, running_cost (per h), unattended",
+            "machine, capacity (kg), initial_item, min_fill, batch_cost, running_cost (per h), unattended, "
+            "max volume (l)",
             ("Large furnace", 800, "Carburise", Decimal("0.3"), 120, 48, True),
             ("Small furnace", 400, None, None, 60, 30, False),
         ),
@@ -107,13 +129,17 @@ def template_workbook(today: date) -> bytes:
             ("Flange", "Large furnace"),
             ("Flange", "Small furnace", 210, None, 300),
         ),
+        "steps": _table(
+            "item, step, step_name, machine, family, processing_time (min), time_per_part (min), setup_time (min), "
+            "finishing_time (min), max_wait (min)"
+        ),
         "changeovers": _table(
-            "from_item, to_item, setup_time (min), cost, machine",
+            "from_item, to_item, setup_time (min), cost, machine, forbidden",
             ("Carburise", "Anneal", 60, 40),
             ("Anneal", "Carburise", 45, 25),
             ("Anneal", "Carburise", 30, 15, "Small furnace"),
         ),
-        "fixed": _table("machine, start, order, quantity"),
+        "fixed": _table("machine, start, order, quantity, step"),
         "shifts": _table(
             "machine, days, start, end, date", ("all", "Mon-Fri", *hours(6, 14)), ("all", "Mon-Thu", *hours(14, 22))
         ),

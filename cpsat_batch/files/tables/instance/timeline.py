@@ -1,6 +1,7 @@
 """Putting an instance's dates and calendars on one line of seconds that begins at its start."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from functools import cache
 
@@ -16,6 +17,7 @@ from cpsat_batch.files.tables.instance.calendars import KINDS, Calendars, Kind
 from cpsat_batch.files.tables.instance.horizon import Horizon, Stop
 from cpsat_batch.files.tables.instance.settings import TableSettings
 from cpsat_batch.files.tables.instance.week import DAY, WEEK, Hours, Week, without
+from cpsat_batch.files.tables.instance.work import works_of
 
 MAX_CLOSURES = 500_000
 _LEAST_OVERRUN = 4 * WEEK
@@ -40,6 +42,10 @@ def place_in_time(
     places = [(holder, name) for holder, name, _ in fields_in(record, "moment")]
     dates = [moment for holder, name in places if isinstance(moment := holder[name], datetime)]
     zero, start = settings.start or start, start or settings.start
+    undated = [order for order in record["orders"] if order["due"] is None]
+    may_begin = start or record["now"] is not None or record["fixed"] or all("release" in order for order in undated)
+    if (dates or has_shifts) and not may_begin and len(undated) == len(record["orders"]):
+        raise InputError(f"it has a calendar or dates, but nothing says when the work may begin; {_NEEDS_START}")
     if zero is None and len(dates) < len(places):
         if dates or has_shifts:
             cause = "some of its times are dates and some are numbers" if dates else "it has shifts but no dates"
@@ -63,6 +69,19 @@ def place_in_time(
             end = max(horizon.after(last), last + _LEAST_OVERRUN)
             _add_closures(record, calendars, weeks, line, origin, end)
             _keep_late_work_in_reach(record, int((end - origin) // DAY) * DAY)
+            if undated and (
+                conventions.objective == "cost"
+                or any("max_wait" in work for item in record["items"] for work in works_of(item))
+            ):
+                _close_for_long(
+                    record, {machine for machine, _ in (*weeks, *dated)}, math.ceil((end - origin) / DAY) * DAY
+                )
+        if settings.makespan_cost is not None and start is None and record["now"] is None:
+            first = f"{line.date(origin):%Y-%m-%d %H:%M}"
+            conventions.note(
+                f"no start is given, so the work may begin at {first}, and the makespan counts from then; "
+                f"{_NEEDS_START}"
+            )
         record["start"] = (start if start and settings.time_zone else line.date(origin)).isoformat()
     if record["now"] is not None:
         record["now"] = max(record["now"], 0)
@@ -70,7 +89,7 @@ def place_in_time(
 
 def _advance_due_dates(record: Record) -> None:
     for order in record["orders"] if record["applied_margin"] else ():
-        for name in order.keys() & {"due", "deadline"}:
+        for name in order.keys() & {"due", "deadline"} if order["due"] is not None else ():
             order[name] -= record["applied_margin"]
 
 
@@ -141,11 +160,17 @@ def _add_closures(
 
 def _keep_late_work_in_reach(record: Record, end: Number) -> None:
     """An order that is no dearer for being later could wait for the calendar's end, and then run at any hour."""
-    finishing = {item["name"]: item.get("finishing_time") or 0 for item in record["items"]}
+    finishing = {item["name"]: works_of(item)[-1].get("finishing_time") or 0 for item in record["items"]}
     for order in record["orders"]:
         if not order.get("late_cost") and any(name in order for name in LATE_PRICES):
             limit = end + finishing[order["item"]]
             order["deadline"] = limit if order.get("deadline") is None else min(limit, order["deadline"])
+
+
+def _close_for_long(record: Record, machines: Collection[str], end: Number) -> None:
+    """An order without a due date can have no deadline. It could wait for the calendar's end, and run at any hour."""
+    for machine in (machine for machine in record["machines"] if machine["name"] in machines):
+        machine["downtime"].append({"start": end, "end": end + _PAST_THE_LAST_SHIFT})
 
 
 def _first_monday(dates: Sequence[datetime], conventions: Conventions) -> datetime:
