@@ -46,7 +46,9 @@ def routing_tables(layouts: Mapping[str, TableLayout], sheets: Mapping[str, Shee
 
 def _has_steps(header: Header, body: Sequence[Row]) -> bool:
     cells = cells_at(body, header.candidates["item"][0].index)
-    items = list(accumulate((str(cell or "").casefold() for cell in cells), lambda above, name: name or above))
+    items: list[str] = list(
+        accumulate((str(cell or "").casefold() for cell in cells), lambda above, name: name or above)
+    )
     for heading in header.candidates["step"]:
         steps = zip(items, cells_at(body, heading.index), strict=True)
         pairs = {(item, step) for item, step in steps if step not in (None, heading.text)}

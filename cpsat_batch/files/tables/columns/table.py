@@ -163,7 +163,9 @@ class Table:
 
     def only(self, indexes: Sequence[int]) -> "Table":
         columns = {name: column.only(indexes) for name, column in self.columns.items()}
-        leftovers = {title: [cells[index] for index in indexes] for title, cells in self.leftovers.items()}
+        leftovers: dict[str, Sequence[Cell]] = {
+            title: [cells[index] for index in indexes] for title, cells in self.leftovers.items()
+        }
         return replace(self, rows=[self.rows[index] for index in indexes], columns=columns, leftovers=leftovers)
 
 
