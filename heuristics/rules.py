@@ -79,7 +79,7 @@ WINDOWS = Coverage("CP-SAT's large neighbourhood search", _EVERY_RULE)
 REFILLING = Coverage("CP-SAT's refilling", _SHOP)
 FEASIBILITY = Coverage("the search for a feasible schedule", _EVERY_RULE)
 WORKLOAD_BOUND = Coverage("the workload bound", _EVERY_RULE)
-LAGRANGIAN_BOUND = Coverage("the Lagrangian bound", _SHOP)
+LAGRANGIAN_BOUND = Coverage("the Lagrangian bound", _EVERY_RULE)
 
 
 def in_use(problem: "Problem") -> Iterator[str]:

@@ -14,12 +14,11 @@ from cpsat_batch.ticks.conversion import Ticks
 from heuristics.bounds.lone_orders import (
     LoneOrders,
     earliest_outs,
-    least_lot,
     shortest_setup,
     waiting_too_long,
     without_a_machine,
 )
-from heuristics.bounds.relaxation import hard_date, open_calendar
+from heuristics.bounds.relaxation import hard_date, least_lot, open_calendar
 
 
 class _Obstacle(NamedTuple):

@@ -5,14 +5,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 
-from heuristics.bounds.relaxation import hard_date, open_calendar, open_quantities
+from heuristics.bounds.relaxation import hard_date, least_lot, open_calendar, open_quantities
 from heuristics.calendar import FOREVER
 from heuristics.problem import Demand, Problem
-
-
-def least_lot(order: Demand) -> int:
-    """The fewest parts that one of its lots can have."""
-    return order.quantity if order.whole else order.min_lot
 
 
 def shortest_setup(problem: Problem, machine: int, item: int) -> int:

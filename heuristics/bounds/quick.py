@@ -8,7 +8,6 @@ import numpy as np
 from heuristics.bounds.arrays import Floats, run_starts
 from heuristics.bounds.orders import Orders
 from heuristics.bounds.pools import Pool
-from heuristics.calendar import FOREVER
 from heuristics.problem import Problem
 
 
@@ -23,16 +22,14 @@ class QuickBound:
 
     def add(self, pool: Pool) -> None:
         orders = self.orders
-        duration = pool.duration[orders.item]
-        out = pool.earliest_out(orders.release, duration)
-        own = orders.least_cost(duration, out)
-        fill = orders.size / np.maximum(pool.capacity[orders.item], 1)
-        usable = pool.takes(orders) & (out <= np.minimum(orders.deadline, FOREVER - 1))
+        own = pool.least_cost(orders, orders.release)
+        usable = pool.takes(orders) & np.isfinite(own)
+        own[usable & (orders.chain >= 0)] = 0  # `LinkedSteps` counts it
         for least, here in [
             (self.alone, own + pool.cost_share(orders)),
             (self._own, own),
-            (self._fill, fill),
-            (self._running, pool.batch_cost(duration)),
+            (self._fill, pool.fill(orders)),
+            (self._running, pool.batch_cost(pool.lot_time(orders))),
         ]:
             np.minimum(least, here, out=least, where=usable)
 

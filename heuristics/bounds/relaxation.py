@@ -3,10 +3,10 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from heuristics.calendar import FOREVER, Calendar
 from heuristics.problem import Demand, Plan, Problem, Recipe
@@ -23,13 +23,39 @@ def hard_date(order: Demand) -> int:
     return FOREVER if order.grace >= FOREVER else order.due + order.grace
 
 
+def least_lot(order: Demand) -> int:
+    """The fewest parts that one of its lots can have."""
+    return order.quantity if order.whole else order.min_lot
+
+
+def least_time(problem: Problem, order: Demand) -> int:
+    """The shortest batch that holds one of its lots."""
+    return min((r.duration + least_lot(order) * r.per_part for r in problem.recipes[order.item].values()), default=0)
+
+
+def inflow_ready(order: Demand) -> int:
+    """When the first of its parts are ready that come from no batch in the schedule; `FOREVER` if there are none."""
+    return 0 if order.waiting or order.previous < 0 else order.arrivals[0].ready if order.arrivals else FOREVER
+
+
+def first_starts(problem: Problem) -> list[int]:
+    """By order. A later step starts no sooner than the earlier ones can pass a lot on."""
+    orders, starts = problem.orders, [order.release for order in problem.orders]
+    for earlier, later in (link for chain in problem.chains for link in pairwise(chain)):
+        before, ready = orders[earlier], inflow_ready(orders[later])
+        if before.quantity:
+            ready = min(ready, starts[earlier] + least_time(problem, before) + before.finishing)
+        starts[later] = max(starts[later], ready)
+    return starts
+
+
 def hard_dates(problem: Problem) -> list[int]:
     """By order. An earlier step must leave the time that the later ones take at their fastest."""
     orders, dates = problem.orders, list(map(hard_date, problem.orders))
     for chain in problem.chains:
         for later, earlier in pairwise(reversed(chain)):
             if dates[later] < FOREVER:
-                start = dates[later] - problem.fastest[orders[later].item]
+                start = dates[later] - least_time(problem, orders[later])
                 dates[earlier] = min(dates[earlier], start - orders[earlier].finishing)
     return dates
 
@@ -50,6 +76,23 @@ def open_calendar(problem: Problem, machine: int) -> Calendar:
         return calendar
     taken = [(load.start, problem.end(load)) for load in problem.fixed if load.machine == machine]
     return Calendar.around([(0, problem.now), *taken, *_stops(calendar)])
+
+
+def open_time(calendars: Sequence[Calendar]) -> Callable[[int], int]:
+    """The open time of these machines together between 0 and a moment."""
+    steps = sorted(
+        [(time, 1) for calendar in calendars for time in calendar.opens]
+        + [(time, -1) for calendar in calendars for time in calendar.closes]
+    )
+    times = [time for time, _ in steps]
+    running = [0, *accumulate(step for _, step in steps)]
+    offsets = [0, *accumulate(time * step for time, step in steps)]
+
+    def until(moment: int) -> int:
+        passed = bisect_left(times, moment)
+        return running[passed] * moment - offsets[passed]
+
+    return until
 
 
 def without_changeovers(problem: Problem) -> Problem:
@@ -119,7 +162,7 @@ def pooled(problem: Problem) -> Problem:
         for order, n, date in zip(problem.orders, quantities, dates, strict=True)
         if n
     )
-    calendars = tuple(_less_idle_nights(problem, machine) for machine in range(len(problem.calendars)))
+    calendars = tuple(less_idle_nights(problem, machine) for machine in range(len(problem.calendars)))
     return Problem(calendars, tuple(recipes), (0,) * len(recipes), orders)
 
 
@@ -137,7 +180,7 @@ def _most_lenient(one: Recipe, other: Recipe) -> Recipe:
     return Recipe._make(map(min, one, other))._replace(capacity=capacity, is_unlimited=is_unlimited)
 
 
-def _less_idle_nights(problem: Problem, machine: int) -> Calendar:
+def less_idle_nights(problem: Problem, machine: int) -> Calendar:
     """Without staff, a machine works at most until the longest batch has ended."""
     calendar, away = open_calendar(problem, machine), problem.stations[machine].unstaffed
     if not away.starts:

@@ -1,15 +1,19 @@
 """Work needed against time available: quick proofs of infeasibility."""
 
 from bisect import bisect_left
-from collections.abc import Callable
 from dataclasses import replace
-from itertools import accumulate, groupby
-from typing import NamedTuple
+from itertools import groupby
+from typing import TYPE_CHECKING, NamedTuple
 
 from heuristics.bounds.lone_orders import earliest_outs
-from heuristics.bounds.relaxation import hard_date, pooled
+from heuristics.bounds.relaxation import hard_date, open_time, pooled
 from heuristics.calendar import FOREVER
 from heuristics.problem import Problem
+
+if TYPE_CHECKING:
+    from heuristics.bounds.bottleneck import Bottleneck
+
+_BEYOND_POOLING = frozenset({"per_part", "limits", "previous", "makespan_cost"})
 
 
 class WorkloadInTicks(NamedTuple):
@@ -34,7 +38,7 @@ def workloads(problem: Problem) -> list[WorkloadInTicks]:
         for machine, recipe in recipes.items():
             first_saves[machine] = max(first_saves[machine], shortest[machine] - recipe.first_setup)
 
-    available = _open_time(problem)
+    available = open_time(problem.calendars)
     room = dict.fromkeys(problem.demand, 0)  # left in the item's last batch
     batches = work = 0
     entries = []
@@ -49,21 +53,30 @@ def workloads(problem: Problem) -> list[WorkloadInTicks]:
     return entries
 
 
+def tightest_group(problem: Problem) -> "Bottleneck | None":
+    """Where `workloads` is too coarse, a group of machines that can't meet the hard dates. It loads NumPy."""
+    if _BEYOND_POOLING.isdisjoint(problem.rules):
+        return None
+    from heuristics.bounds.bottleneck import bottleneck
+
+    return bottleneck(problem)
+
+
 def lateness_bound(problem: Problem) -> int:
     """No schedule has a smaller largest lateness. Above zero, it proves that the problem is infeasible."""
     orders, easier = problem.orders, _as_basic(problem)
     least = max([0, *(out - hard_date(orders[index]) for index, out in earliest_outs(problem).items())])
-    available = _open_time(easier)
+    available = open_time(easier.calendars)
     for entry in workloads(easier):
         if available(entry.due + least) < entry.needed:
             from_then = max(0, entry.due + least)
             least = bisect_left(range(FOREVER), entry.needed, lo=from_then, key=available) - entry.due
-    return least
+    return max(least, group.lateness) if (group := tightest_group(problem)) else least
 
 
 def makespan_bound(problem: Problem) -> int:
-    """No schedule has all its batches out sooner."""
-    at_once = replace(problem, orders=tuple(order._replace(due=0, grace=0) for order in problem.orders))
+    """No schedule has all its parts ready sooner. Finishing times count only if there is a makespan cost."""
+    at_once = replace(problem, orders=tuple(order._replace(due=-order.finishing, grace=0) for order in problem.orders))
     return max([lateness_bound(at_once), *map(problem.end, problem.fixed)])
 
 
@@ -83,20 +96,3 @@ def serial_makespan(problem: Problem) -> int:
 
 def _as_basic(problem: Problem) -> Problem:
     return problem if problem.is_basic and all(problem.recipes[item] for item in problem.demand) else pooled(problem)
-
-
-def _open_time(problem: Problem) -> Callable[[int], int]:
-    """The open time of all machines together between 0 and a moment."""
-    steps = sorted(
-        [(time, 1) for calendar in problem.calendars for time in calendar.opens]
-        + [(time, -1) for calendar in problem.calendars for time in calendar.closes]
-    )
-    times = [time for time, _ in steps]
-    running = [0, *accumulate(step for _, step in steps)]
-    offsets = [0, *accumulate(time * step for time, step in steps)]
-
-    def until(moment: int) -> int:
-        passed = bisect_left(times, moment)
-        return running[passed] * moment - offsets[passed]
-
-    return until

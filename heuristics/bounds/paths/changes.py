@@ -45,7 +45,7 @@ class Changes(NamedTuple):
         setups[:, INITIAL], costs[:, INITIAL] = first
         rows = _rows(kinds)
         for (previous, family), change in listed.items():
-            costs[rows[family], number[previous]] = change.cost
+            costs[rows[family], number[previous]] = _cost(change)
             if change.setup is not None:
                 setups[rows[family], number[previous]] = change.setup
         state = np.array([number.get(family, OTHER) for family in kinds.family.tolist()])
@@ -53,11 +53,15 @@ class Changes(NamedTuple):
 
 
 def _listed(problem: Problem, track: Track, present: set[int]) -> dict[tuple[int, int], Transition]:
-    tables = problem.changeovers, problem.changeover_costs, track.pool.station.changeovers
+    tables = problem.changeovers, problem.changeover_costs, problem.forbidden, track.pool.station.changeovers
     if max(map(len, tables)) > _MOST_LISTED:
         raise ArraysTooLarge
     pairs = {pair for table in tables for pair in table}
     return {pair: problem.change(track.pool.machine, *pair) for pair in pairs if present.issuperset(pair)}
+
+
+def _cost(change: Transition) -> float:
+    return np.inf if change.forbidden else change.cost
 
 
 def _rows(kinds: Kinds) -> dict[int, slice]:
@@ -72,9 +76,10 @@ def _first(problem: Problem, track: Track, kinds: Kinds, cut: bool) -> tuple[Int
         return np.zeros_like(setups), costs
     if track.previous is not None or track.pool.station.initial is not None:
         for kind, family in enumerate(kinds.family.tolist()):
-            setup, costs[kind], _ = problem.change(track.pool.machine, track.previous, family)
+            change = problem.change(track.pool.machine, track.previous, family)
+            costs[kind] = _cost(change)
             if track.previous is not None:
-                setups[kind] = kinds.setup[kind] if setup is None else setup
+                setups[kind] = kinds.setup[kind] if change.setup is None else change.setup
     return setups, costs
 
 
@@ -89,7 +94,7 @@ def _least(kinds: Kinds, listed: dict[tuple[int, int], Transition], families: in
         if times:
             setups[own] = min(times) if len(times) == families else np.minimum(setups[own], min(times))
         if len(changes) == families:
-            costs[own] = min(change.cost for change in changes)
+            costs[own] = min(map(_cost, changes))
     return setups, costs
 
 

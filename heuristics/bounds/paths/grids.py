@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.bounds.arrays import Floats
 from heuristics.bounds.orders import Orders
 from heuristics.bounds.pools import Pool
 from heuristics.calendar import FOREVER
@@ -19,6 +18,7 @@ _ONE_STRAY_IN = 20
 _FIRST_CELLS_IN_A_BATCH = 4
 _MOST_FIRST_CELLS = 20_000
 _FIRST_KINDS = 4
+_KINDS_BY_PARTS = 64
 _LEAST_LOSS = 1e-3
 
 
@@ -40,16 +40,6 @@ class CoveredSpan(NamedTuple):
         earliest = max(int(orders.release.min()), min(int(pool.opens[0]) for pool in pools))
         begin = earliest if first - earliest < 4 * margin else first - margin
         return cls(begin // unit * unit, min(last + margin, int(orders.deadline.max())), begin > earliest)
-
-    def cost_outside(self, orders: Orders, pool: Pool) -> Floats:
-        """By order, the least that a part costs on this pool in a batch that starts outside the span."""
-        duration = pool.duration[orders.item]
-        out = np.maximum(orders.release, self.end) + duration
-        cost = np.where(out <= orders.deadline, orders.least_cost(duration, out), np.inf)
-        if self.is_cut:
-            early = orders.weight * np.maximum(duration, orders.due - self.begin)
-            np.minimum(cost, early, out=cost, where=orders.release < self.begin)
-        return np.where(pool.takes(orders), cost + pool.cost_share(orders), np.inf)
 
 
 class Track(NamedTuple):
@@ -86,16 +76,24 @@ class Resolutions:
     def __init__(self, problem: Problem, orders: Orders, pools: list[Pool]) -> None:
         changes = [change.setup or 0 for pool in pools for change in pool.station.changeovers.values()]
         lengths = np.concatenate([times for pool in pools for times in (pool.duration, pool.setup, pool.first_setup)])
+        lengths = np.concatenate([lengths, *(pool.per_part for pool in pools)])
         self._unit_of_lengths = math.gcd(*changes, *problem.changeovers.values(), int(np.gcd.reduce(lengths)))
         calendars = [times for pool in pools for times in (pool.opens, pool.closes, pool.away_from, pool.away_until)]
         moments = np.concatenate([orders.release, orders.due, orders.deadline, *calendars])
         fixed = (time for load in problem.fixed for time in (load.start, problem.end(load)))
-        self.unit = math.gcd(self._unit_of_lengths, *fixed, int(np.gcd.reduce(moments[moments < FOREVER])))
+        common = math.gcd(self._unit_of_lengths, *fixed, int(np.gcd.reduce(moments[moments < FOREVER])))
+        self.unit = (
+            1 if problem.has_steps else math.gcd(common, problem.makespan_floor, *{o.finishing for o in problem.orders})
+        )
         items = [np.unique(orders.item[pool.takes(orders)]) for pool in pools]
-        durations = np.concatenate([pool.duration[own] for pool, own in zip(pools, items, strict=True)])
+        lot = np.median(orders.quantity)
+        usual = [pool.duration + np.minimum(pool.per_part * lot, 2**53).astype(np.int64) for pool in pools]
+        durations = np.concatenate([times[own] for times, own in zip(usual, items, strict=True)])
         self._shortest, self._usual = int(durations.min()), int(np.median(durations))
         members = np.bincount(np.array(problem.families)[np.unique(orders.item)])
-        self._kinds = min(int(members.max()), len(np.unique(durations)))
+        self._kinds = (
+            _KINDS_BY_PARTS if "per_part" in problem.rules else min(int(members.max()), len(np.unique(durations)))
+        )
         """No family has more durations on one machine."""
 
     def coarse_to_fine(self, span: CoveredSpan) -> Iterator[Resolution]:

@@ -11,9 +11,13 @@ import numpy as np
 from heuristics.bounds.arrays import Floats, Ints, ranges, run_starts
 from heuristics.bounds.orders import Orders
 from heuristics.bounds.paths.grids import CoveredSpan, Resolution, Track
+from heuristics.bounds.pools import Pool
 from heuristics.problem import Problem
 
 _MOST_PAIRS = 600_000
+_LENGTHS_PER_KIND = 4
+_LEAST_FILL = 1e-4
+"""Of all a kind's candidates together. The knapsack ranks them by their earnings for each unit of fill."""
 
 
 class Cells(NamedTuple):
@@ -55,9 +59,35 @@ class Kinds(NamedTuple):
     cost: Floats
 
     @classmethod
-    def of(cls, problem: Problem, track: Track, items: Ints, grid: Resolution) -> "Kinds":
-        pool, step = track.pool, grid.step
-        family, duration = np.array(problem.families)[items], pool.duration[items]
+    def of(cls, problem: Problem, track: Track, lots: Orders, span: CoveredSpan, grid: Resolution) -> "Kinds":
+        """`lots` are those that the track's pool takes."""
+        pool, families = track.pool, np.array(problem.families)
+        family = families[lots.item]
+        by_parts = np.unique(family[pool.per_part[lots.item] > 0])
+        kinds = [cls._by_parts(own, pool, lots.take(family == own), span, grid) for own in by_parts.tolist()]
+        if len(items := np.unique(lots.item[~np.isin(family, by_parts)])):
+            kinds.append(cls._by_items(families[items], pool, items, grid))
+        joined = [np.concatenate(column) for column in zip(*kinds, strict=True)]
+        return cls._make(column[joined[0].argsort(kind="stable")] for column in joined)
+
+    @classmethod
+    def _by_parts(cls, family: int, pool: Pool, lots: Orders, span: CoveredSpan, grid: Resolution) -> "Kinds":
+        """A time per part allows any duration up to that of the fullest batch. The longer kinds are wider."""
+        work = pool.per_part[lots.item] * np.minimum(pool.room(lots), lots.quantity)
+        stretch = (pool.closes - pool.opens)[pool.opens < span.end].max(initial=0)
+        shortest = int(pool.lot_time(lots).min())
+        longest = max(shortest, int(min(pool.duration[lots.item].max() + work.sum() * (1 + 1e-12), stretch)))
+        first, count = shortest // grid.step, _LENGTHS_PER_KIND * grid.kinds
+        cells, rank = longest // grid.step + 1 - first, np.arange(count)
+        steps = np.unique(np.maximum(rank, (cells * (rank / count) ** 2).astype(np.int64)))
+        duration = np.maximum((first + steps[steps < cells]) * grid.step, shortest)
+        setup, first_setup = (np.full_like(duration, own[lots.item].min()) for own in (pool.setup, pool.first_setup))
+        lengths = duration, np.append(duration[1:] - 1, longest)
+        return cls(np.full_like(duration, family), *lengths, setup, first_setup, pool.batch_cost(duration))
+
+    @classmethod
+    def _by_items(cls, family: Ints, pool: Pool, items: Ints, grid: Resolution) -> "Kinds":
+        step, duration = grid.step, pool.duration[items]
         order = np.lexsort((duration, family))
         items, family, duration = items[order], family[order], duration[order]
         is_new = np.append(True, (family[1:] != family[:-1]) | (duration[1:] // step != duration[:-1] // step))
@@ -78,7 +108,7 @@ class Candidates(NamedTuple):
     """By kind, and one more: where its candidates begin."""
     lot: Ints
     fill: Floats
-    """Of the capacity, for one part."""
+    """Of the batch, for one part."""
     parts: Floats
     """The most that a batch takes."""
 
@@ -92,8 +122,16 @@ class Candidates(NamedTuple):
         first = family.searchsorted(kinds.family)
         kind, place = ranges(first, family.searchsorted(kinds.family, "right") - first, _MOST_PAIRS)
         lot, item = usable[place], lots.item[usable[place]]
-        fits = pool.duration[item] <= kinds.longest[kind]
-        fits &= kinds.duration[kind] <= np.array(problem.max_durations)[item]
-        kind, lot, capacity = kind[fits], lot[fits], pool.capacity[item[fits]]
-        parts = np.minimum(most[lot], np.floor(capacity / lots.size[lot] * (1 + 1e-15)))
-        return cls(kind.searchsorted(np.arange(len(kinds.family) + 1)), lot, lots.size[lot] / capacity, parts)
+        longest = np.minimum(kinds.longest[kind], np.array(problem.max_durations)[item])
+        fits = np.maximum(pool.lot_time(lots)[lot], kinds.duration[kind]) <= longest
+        kind, lot, item, longest = kind[fits], lot[fits], item[fits], longest[fits]
+        fill, parts = pool.fill(lots)[lot], np.minimum(most, pool.room(lots))[lot]
+        if (per_part := pool.per_part[item]).any():
+            parts = np.minimum(parts, np.where(per_part, (longest - pool.duration[item]) // per_part.clip(1), np.inf))
+            base = kinds.longest.copy()
+            np.minimum.at(base, kind, pool.duration[item])
+            in_time = per_part / (kinds.longest - base).clip(1)[kind]
+            fill = np.where((np.bincount(kind, parts * in_time) > np.bincount(kind, parts * fill))[kind], in_time, fill)
+        if not fill.all():
+            fill = (1 - _LEAST_FILL) * fill + _LEAST_FILL / np.bincount(kind, parts)[kind]
+        return cls(kind.searchsorted(np.arange(len(kinds.family) + 1)), lot, fill, parts)

@@ -4,12 +4,13 @@ import numpy as np
 
 from heuristics.bounds.arrays import ArraysTooLarge, Floats, Ints, ranges, run_starts
 from heuristics.bounds.counts import around_totals
-from heuristics.bounds.orders import Orders
+from heuristics.bounds.orders import Orders, is_a_step
 from heuristics.problem import Demand, Plan, Problem
 from heuristics.timing import with_lots
 
 MOST_ARCS = 400_000
 _MOST_ITEMS = 300
+_UNIT, _PAID = 1.0, 0.5
 _LOCAL_SHARE = 0.04
 """A step mostly moves all the potentials beyond a count together. By this share it moves that count's alone."""
 
@@ -28,10 +29,10 @@ class OrderPrices:
     """The first step, as a multiple of one that seems to close the gap."""
 
     def __init__(self, demands: list[Demand], orders: Orders, room: Floats) -> None:
-        """`room` is by item: its largest capacity."""
+        """`room` is by order: the most parts in one batch."""
         rows: list[tuple[int, int, int]] = []
-        for index, (order, largest) in enumerate(zip(demands, room[orders.item].tolist(), strict=True)):
-            capacity = int(largest) // order.size if largest < 2**53 else order.quantity
+        for index, (order, largest) in enumerate(zip(demands, room.tolist(), strict=True)):
+            capacity = int(largest) if largest < 2**53 else order.quantity
             full, rest = divmod(order.quantity, capacity or order.quantity)
             if full and rest:
                 rows += (index, (full + 1) * rest, rest), (index, full * (capacity - rest), capacity - rest)
@@ -41,6 +42,7 @@ class OrderPrices:
         self._order = order_of_lot.astype(np.int64)
         self.lots = orders.take(self._order)._replace(quantity=quantity)
         """`quantity` is the most that a whole schedule makes of each, and `self.most` the most in one batch."""
+        self.shares: Floats | None = None
 
     def multipliers(self, part_costs: Floats) -> Floats:
         """Those at which a part of each order has this price."""
@@ -50,13 +52,44 @@ class OrderPrices:
         """By lot, and what all orders are worth."""
         return multipliers / self.lots.quantity, float(multipliers.sum())
 
-    def shortfall(self, made: Floats) -> Floats:
+    def shortfall(self, made: Floats, extras: Floats) -> Floats:
         """By multiplier, given what the paths make of each lot at the last prices: a subgradient."""
         return 1 - made / self.lots.quantity
 
     def scaled(self, shortfall: Floats) -> Floats:
         """The shortfall, scaled so that one step length suits all multipliers."""
         return shortfall
+
+
+class StepPrices(OrderPrices):
+    """With steps, the ascent also moves each step's share of its order's extra, toward the steps that cause it.
+
+    The further multipliers are the logarithms of the shares, in a unit that is about the order's cost.
+    """
+
+    def multipliers(self, part_costs: Floats) -> Floats:
+        """At first the shares follow the costs of the batches, which are what a part waits for."""
+        self._chain = np.zeros(len(part_costs), np.int64)
+        self._chain[self._order] = np.where(self.lots.chain < 0, -1 - self._order, self.lots.chain)
+        self._chain = np.unique(self._chain, return_inverse=True)[1]
+        prices = super().multipliers(part_costs)
+        costs = self._by_chain(np.bincount(self._order, prices + _PAID * self.lots.quantity * self.lots.paid.clip(0)))
+        self._unit = _UNIT * (costs + 0.1 * costs.mean() + 1e-9)
+        return np.append(prices, self._unit * np.log(part_costs + 0.02 * self._by_chain(part_costs) + 1e-9))
+
+    def prices(self, multipliers: Floats) -> tuple[Floats, float]:
+        sizes = np.exp((multipliers[len(self._order) :] / self._unit).clip(-30, 60))
+        self._shares = sizes / self._by_chain(sizes)
+        self.shares = self._shares[self._order]
+        return super().prices(multipliers[: len(self._order)])
+
+    def shortfall(self, made: Floats, extras: Floats) -> Floats:
+        paid = self._shares * np.bincount(self._order, extras)
+        return np.append(super().shortfall(made, extras), (paid - self._shares * self._by_chain(paid)) / self._unit)
+
+    def _by_chain(self, values: Floats) -> Floats:
+        """By order, the sum over its chain."""
+        return np.asarray(np.bincount(self._chain, values)[self._chain], np.float64)
 
 
 class CountPrices:
@@ -69,6 +102,7 @@ class CountPrices:
 
     are_whole_loads = True
     stride = 6.0
+    shares = None
 
     def __init__(self, problem: Problem, orders: Orders) -> None:
         """`orders` has one row for each item and due date, in the order of `problem.demand`."""
@@ -104,7 +138,7 @@ class CountPrices:
         self._arcs = np.diff(self._first_arc, append=len(by_lot))
         lots, load = orders.take(order[by_lot][self._first_arc]), size[by_lot][self._first_arc].astype(np.float64)
         batches = np.ceil(lots.quantity / load)
-        self.lots = lots._replace(quantity=batches, size=load, least_size=load, weight=lots.weight * load)
+        self.lots = lots._replace(quantity=batches, size=load, weight=lots.weight * load)
         self.most = np.ones(len(load))
         self._earnings = np.zeros(len(by_lot))
 
@@ -115,7 +149,7 @@ class CountPrices:
         self._earnings = multipliers.take(self._target) - multipliers.take(self._source) - self._waits
         return np.maximum.reduceat(self._earnings, self._first_arc), float(multipliers @ self._demand)
 
-    def shortfall(self, made: Floats) -> Floats:
+    def shortfall(self, made: Floats, extras: Floats) -> Floats:
         """Arcs that earn alike share a lot's batches."""
         used = made.nonzero()[0]
         lot, arc = ranges(self._first_arc[used], self._arcs[used])
@@ -151,14 +185,17 @@ def part_costs(problem: Problem, demands: list[Demand], plan: Plan) -> Floats:
     for load in with_lots(problem, plan) if problem.is_basic else plan:
         station, end = problem.stations[load.machine], problem.end(load)
         change = problem.change(load.machine, previous[load.machine], load.item)
-        shared = station.batch_cost + station.running_cost * (end - load.start) + change.cost
+        shared: float = station.batch_cost + station.running_cost * (end - load.start) + change.cost
+        shared += problem.makespan_cost * (end - load.start) / len(problem.stations)
         previous[load.machine], out = load.item, station.unstaffed.out(end)
         size = sum(problem.orders[index].size * quantity for index, quantity in load.lots)
         for index, quantity in load.lots:
             order = problem.orders[index]
-            each = problem.weight(order) * (max(out, order.due) - load.start) + shared * order.size / size
-            if out > order.due:
-                each += order.late_cost * (out - order.due) + order.late_fee / order.quantity
+            each = shared * order.size / size
+            if not is_a_step(order):
+                each += problem.weight(order) * (max(out, order.due) - load.start)
+                if out > order.due:
+                    each += order.late_cost * (out - order.due) + order.late_fee / order.quantity
             key = _key(order)
             costs[key], parts[key] = costs.get(key, 0) + each * quantity, parts.get(key, 0) + quantity
     return np.array([costs[key] / parts[key] for key in map(_key, demands)])
@@ -166,4 +203,6 @@ def part_costs(problem: Problem, demands: list[Demand], plan: Plan) -> Floats:
 
 def _key(order: Demand) -> tuple[int, ...]:
     """What stays of an order when it is merged with others, or fixed batches make some of it."""
+    if is_a_step(order):
+        return order.previous, order.next
     return order.item, order.due, order.release, order.size, order.late_cost

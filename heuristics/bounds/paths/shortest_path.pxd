@@ -20,6 +20,9 @@ cdef class ShortestPath:
     @cython.locals(enough=int64_t)
     cpdef tuple advance(self, work)
 
+    @cython.locals(last=int64_t)
+    cpdef object finish(self, cell)
+
     @cython.locals(node=int64_t)
     cdef void reset(self) noexcept nogil
 
@@ -30,4 +33,4 @@ cdef class ShortestPath:
     cdef void start_batch(self, int64_t kind, int64_t cell, double least) noexcept nogil
 
     @cython.locals(node=int64_t, end=int64_t)
-    cdef void walk_back(self) noexcept nogil
+    cdef void walk_back(self, int64_t cell) noexcept nogil

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from heuristics.bounds.arrays import Floats
 from heuristics.bounds.paths.changes import INITIAL, Changes
 from heuristics.bounds.paths.earnings import Earnings
 from heuristics.bounds.paths.network import Cells, Kinds
@@ -31,7 +32,7 @@ class ShortestPath:
         self.cost = 0.0
 
     def advance(self, work: int) -> tuple[int, bool]:
-        """Go on for about so much work. Returns the work done, and whether `cost` and the loads are final."""
+        """Go on for about so much work. Returns the work done, and whether all cells have been visited."""
         self.earnings.work, enough = 0, work
         with cython.nogil:
             if self.cell == 0:
@@ -42,9 +43,19 @@ class ShortestPath:
                 if self.earnings.work >= enough:
                     break
             if self.cell == self.cells:
-                self.walk_back()
                 self.cell = 0
         return self.earnings.work, self.cell == 0
+
+    def costs(self) -> Floats:
+        """By cell, the least cost with the machines free by then."""
+        return np.asarray(self.machines * np.asarray(self.value).reshape(-1, self.states).min(axis=1))
+
+    def finish(self, cell: int) -> int:
+        """Set `cost` and count the loads, for the best path that is free by this cell. Returns the work done."""
+        self.earnings.work, last = 0, cell
+        with cython.nogil:
+            self.walk_back(last)
+        return self.earnings.work
 
     def reset(self) -> None:
         self.earnings.reset()
@@ -101,8 +112,8 @@ class ShortestPath:
             self.value[target], self.parent[target] = best + cost, parent
             self.last_kind[target], self.last_cell[target] = kind, cell
 
-    def walk_back(self) -> None:
-        node = self.cells * self.states
+    def walk_back(self, cell: int) -> None:
+        node = cell * self.states
         for end in range(node, node + self.states):
             if self.value[end] < self.value[node]:
                 node = end
