@@ -11,11 +11,11 @@ from cpsat_batch.data.instance import Anchoring, Instance, clock_of, order_label
 from cpsat_batch.data.result import Workload
 from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.data.shop import Item, Step, hard_date_of
-from cpsat_batch.errors import quoted
+from cpsat_batch.errors import listed, quoted
 from cpsat_batch.solving.options import Options
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.bounds.relaxation import hard_dates, open_quantities
-from heuristics.bounds.workload import workloads
+from heuristics.bounds.workload import tightest_group, workloads
 from heuristics.calendar import FOREVER
 
 Work = TypeVar("Work", Item, Step)
@@ -185,7 +185,7 @@ def overload(ticks: Ticks) -> Explanation | None:
     instance, problem, clock = ticks.instance, ticks.problem, clock_of(ticks.instance)
     worst = max(workloads(problem), key=lambda entry: entry.needed - entry.available, default=None)
     if worst is None or worst.needed <= worst.available:
-        return None
+        return _overloaded_group(ticks)
     needed, short = ticks.time(worst.needed), ticks.time(worst.needed - worst.available)
     exact = problem.is_basic and len(problem.calendars) == 1 and not problem.changeovers
     dates, quantities = hard_dates(problem), open_quantities(problem)
@@ -198,6 +198,20 @@ def overload(ticks: Ticks) -> Explanation | None:
         f"need {'' if exact else 'at least '}{counted(worst.batches, 'batch')} and {clock.duration(needed)}, "
         f"{clock.duration(short).rpartition(' ')[0]} more than there are. "
         f"{'That is' if len(conflict) == 1 else 'They are'} {order_names(instance, conflict)}.",
+        conflict,
+    )
+
+
+def _overloaded_group(ticks: Ticks) -> Explanation | None:
+    if (group := tightest_group(ticks.problem)) is None:
+        return None
+    instance, clock, conflict = ticks.instance, clock_of(ticks.instance), in_the_instance(ticks, group.orders)
+    machines = listed(quoted(instance.machines[machine].name) for machine in group.machines)
+    needed, available = (clock.duration(ticks.time(time)) for time in (group.needed, group.available))
+    return Explanation(
+        f"There is too little time on {machines}. The work that can't begin before "
+        f"{clock.moment(ticks.time(group.begin))} and must come out by {clock.moment(ticks.time(group.date))} "
+        f"needs at least {needed}, and the open time is {available}. This concerns {order_names(instance, conflict)}.",
         conflict,
     )
 

@@ -8,6 +8,7 @@ from cpsat_batch.data.result import Progress, Result, Status, of_instance
 from cpsat_batch.solving.explanations import Explanation, with_advice, workload_table
 from cpsat_batch.solving.options import PAPER_MODES
 from cpsat_batch.solving.state import SolveState
+from cpsat_batch.solving.tidying import tidied
 from heuristics.incumbent import first_bound
 from heuristics.lateness import LeastLate
 from heuristics.problem import Plan
@@ -24,11 +25,17 @@ def outcome(run: SolveState) -> Result:
 
 
 def _on_time(run: SolveState, plan: Plan) -> Result:
+    if run.tidies:
+        run.incumbent.offer(plan := tidied(run.problem, plan, run.options.limit))
     verdict, bound = run.verdict(run.ticks.schedule(plan)), run.ticks.cost(run.incumbent.bound)
     return _with_schedule(run, Status.OPTIMAL if bound == verdict.objective else Status.FEASIBLE, verdict, bound)
 
 
 def _late(run: SolveState, late: LeastLate, plan: Plan) -> Result:
+    if run.tidies:
+        late.offer(plan := tidied(late.with_the_same_late(), plan, run.options.limit))
+        if not late.lateness:
+            return _on_time(run, plan)
     verdict = run.verdict(run.ticks.schedule(plan), may_be_late=True)
     result = _with_schedule(run, Status.LATE, verdict, bound := run.ticks.cost(first_bound(run.problem)))
     run.recorder.add(Progress(run.recorder.seconds, verdict.objective, bound), lambda: result.schedule)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from cpsat_batch.data.instance import Anchoring, Instance
+from cpsat_batch.data.instance import Anchoring, Instance, Objective, with_objective
 from cpsat_batch.data.result import Result
 from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.errors import InputError
@@ -33,6 +33,7 @@ _LEAST_WORK_TO_REARRANGE = 0.05
 def solve(
     instance: "Instance | Replan",
     *,
+    objective: Objective = "cost",
     mode: str = "auto",
     time_limit: float | None = None,
     workers: int | None = None,
@@ -51,6 +52,7 @@ def solve(
 
     Args:
         instance: The orders and the shop, or what `replan` makes of them and an earlier plan.
+        objective: With `makespan`, the work is done soonest: `makespan_cost` is 1, and every other price is 0.
         mode: `auto`, `cpsat`, `local`, `beam`, `a2`, `a1`, or your own heuristic as `module:function` or by its name.
         time_limit: Seconds for the whole call; 10 if no limit is given.
         workers: Cores to use; all by default.
@@ -73,6 +75,8 @@ def solve(
     """
     recorder = Recorder(on_improvement)
     instance, today = (instance, None) if isinstance(instance, Instance) else _replanned(instance, initial)
+    instance = with_objective(instance, objective)
+    today = today and replace(today, instance=instance)
     options = Options(
         mode=mode,
         time_limit=time_limit,

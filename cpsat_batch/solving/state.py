@@ -7,6 +7,7 @@ from cpsat_batch.solving.explanations import Explanation
 from cpsat_batch.solving.options import Options
 from cpsat_batch.solving.portfolio import Portfolio
 from cpsat_batch.solving.progress import Recorder
+from cpsat_batch.solving.tidying import is_worth_tidying, seconds_to_tidy
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
@@ -45,6 +46,10 @@ class SolveState:
         """Whether it is proven that there is no schedule, even with late orders."""
         return self.explanation is not None and self.explanation.hopeless
 
+    @property
+    def tidies(self) -> bool:
+        return self.options.may_rearrange and is_worth_tidying(self.problem)
+
     def rule_out(self, explanation: Explanation) -> None:
         """Record the proof that no schedule keeps the hard dates."""
         self.explanation = explanation
@@ -54,6 +59,8 @@ class SolveState:
         """What is left, less the time that checking the schedule will take."""
         batches = max(map(len, [*self.starts, self.incumbent.plan or ()]))
         reserve = batches * _FINISHING_SECONDS_PER_BATCH + len(self.problem.orders) * _FINISHING_SECONDS_PER_ORDER
+        if self.tidies:
+            reserve += seconds_to_tidy(self.incumbent.plan or (), self.options.limit)
         return self.budget.share(self.budget.left - (0 if self.budget.counts_work else reserve))
 
     def verdict(self, schedule: Schedule, *, may_be_late: bool = False) -> Verdict:

@@ -13,6 +13,7 @@ from heuristics.problem import Demand, Plan, Problem, Recipe
 from heuristics.timing import deadlines
 
 _FINEST_SHARE = 10_000
+_CHARGES = frozenset({"late_cost", "late_fee", "batch_cost", "running_cost", "changeover_costs"})
 _ON_ITS_OWN = {
     name: Demand._field_defaults[name] for name in ("min_lot", "previous", "next", "max_wait", "arrivals", "waiting")
 }
@@ -58,6 +59,12 @@ def hard_dates(problem: Problem) -> list[int]:
                 start = dates[later] - least_time(problem, orders[later])
                 dates[earlier] = min(dates[earlier], start - orders[earlier].finishing)
     return dates
+
+
+def has_only_a_makespan_cost(problem: Problem) -> bool:
+    if not problem.makespan_cost or problem.has_holding_costs or not _CHARGES.isdisjoint(problem.rules):
+        return False
+    return not any(change.cost for station in problem.stations for change in station.changeovers.values())
 
 
 def open_quantities(problem: Problem) -> list[int]:

@@ -6,11 +6,11 @@ import numpy as np
 
 from heuristics.bounds.arrays import Floats, Ints
 from heuristics.bounds.paths.shortest_path import ShortestPath
+from heuristics.bounds.relaxation import has_only_a_makespan_cost
 from heuristics.bounds.workload import makespan_bound
 from heuristics.calendar import FOREVER
 from heuristics.problem import Problem
 
-_OTHER_COSTS = frozenset({"late_cost", "late_fee", "batch_cost", "running_cost", "changeover_costs"})
 
 
 class TimedPath(NamedTuple):
@@ -31,9 +31,7 @@ class Makespan:
     def __init__(self, problem: Problem) -> None:
         self.price, self.most = problem.makespan_cost, FOREVER
         self.least = max(makespan_bound(problem), problem.makespan(problem.fixed)) if self.price else 0
-        changes = (change for station in problem.stations for change in station.changeovers.values())
-        has_costs = problem.has_holding_costs or any(change.cost for change in changes)
-        self._is_the_only_cost = not has_costs and _OTHER_COSTS.isdisjoint(problem.rules)
+        self._is_the_only_cost = has_only_a_makespan_cost(problem)
 
     def choices(self, paths: list[TimedPath], span_end: int) -> Ints:
         """The times from which some path has more room, or batches can start after the span."""

@@ -10,7 +10,8 @@ from heuristics.timing import with_lots
 
 MOST_ARCS = 400_000
 _MOST_ITEMS = 300
-_UNIT, _PAID = 1.0, 0.5
+_UNIT_OF_SHARES = 0.12
+"""Of an order's cost. Moving a multiplier by so much makes a share e times as large."""
 _LOCAL_SHARE = 0.04
 """A step mostly moves all the potentials beyond a count together. By this share it moves that count's alone."""
 
@@ -64,7 +65,7 @@ class OrderPrices:
 class StepPrices(OrderPrices):
     """With steps, the ascent also moves each step's share of its order's extra, toward the steps that cause it.
 
-    The further multipliers are the logarithms of the shares, in a unit that is about the order's cost.
+    The further multipliers are the logarithms of the shares, scaled by the order's cost.
     """
 
     def multipliers(self, part_costs: Floats) -> Floats:
@@ -73,8 +74,8 @@ class StepPrices(OrderPrices):
         self._chain[self._order] = np.where(self.lots.chain < 0, -1 - self._order, self.lots.chain)
         self._chain = np.unique(self._chain, return_inverse=True)[1]
         prices = super().multipliers(part_costs)
-        costs = self._by_chain(np.bincount(self._order, prices + _PAID * self.lots.quantity * self.lots.paid.clip(0)))
-        self._unit = _UNIT * (costs + 0.1 * costs.mean() + 1e-9)
+        costs = self._by_chain(np.bincount(self._order, prices + self.lots.quantity * self.lots.paid / 2))
+        self._unit = _UNIT_OF_SHARES * (costs + 0.1 * costs.mean() + 1e-9)
         return np.append(prices, self._unit * np.log(part_costs + 0.02 * self._by_chain(part_costs) + 1e-9))
 
     def prices(self, multipliers: Floats) -> tuple[Floats, float]:

@@ -51,7 +51,7 @@ class ShopPaths:
     def evaluate(self, multipliers: Floats) -> Generator[float, None, Value]:
         prices, worth = self.pricing.prices(multipliers)
         shares, (made, extras) = self.pricing.shares, np.zeros((2, len(prices)))
-        self.seconds = 6e-5 + 4e-8 * len(prices)
+        self.seconds = (6e-5 + 4e-8 * len(prices)) * (1 if shares is None else 3)
         yield self.seconds
         for path, *_ in self._paths:
             path.earnings.use(prices, self._ones if shares is None else shares, made, extras)
@@ -61,21 +61,24 @@ class ShopPaths:
                 yield self._count(5e-6 + _SECONDS_PER_WORK * int(work))
         magnitude, makespan, cost = float(np.abs(multipliers).sum()), FOREVER, 0.0
         if self._makespan.price:
-            times = self._makespan.choices(self._paths, self.span.end)
-            within, after = (self._outside.buy(prices, shares, 0 * extras, after=a).cost for a in (False, True))
-            rest = worth + np.where(times < self.span.end, within, after) * (1 + _ROUNDING) - _ROUNDING * magnitude
-            makespan = self._makespan.cheapest(times, self._paths, rest)
+            makespan = yield from self._cheapest_makespan(prices, worth - _ROUNDING * magnitude)
             cost = float(self._makespan.price) * makespan
-            yield self._count(2e-4 + len(self._paths) * (5e-5 + 5e-8 * len(times)))
         bought = self._outside.buy(prices, shares, extras, after=makespan >= self.span.end)
         made += bought.made
         cost, magnitude, work = cost + bought.cost, magnitude + float(bought.made @ np.abs(prices)), 0
         for timed in self._paths:
-            work += timed.path.finish(int(timed.cell(makespan)) if self._makespan.price else timed.cells)
+            work += timed.path.finish(timed.cells if makespan == FOREVER else int(timed.cell(makespan)))
             cost, magnitude = cost + timed.path.cost, magnitude - timed.path.cost
         yield self._count(_SECONDS_PER_WORK * int(work))
         bound = worth + cost + self._between_fixed
         return Value(bound - _ROUNDING * (magnitude + abs(bound)), self.pricing.shortfall(made, extras))
+
+    def _cheapest_makespan(self, prices: Floats, worth: float) -> Generator[float, None, int]:
+        times, shares, unused = self._makespan.choices(self._paths, self.span.end), self.pricing.shares, 0 * prices
+        yield self._count(2e-4 + len(self._paths) * (5e-5 + 5e-8 * len(times)))
+        within, anywhere = (self._outside.buy(prices, shares, unused, after=after).cost for after in (False, True))
+        bought = np.where(times < self.span.end, within, anywhere) * (1 + _ROUNDING)
+        return self._makespan.cheapest(times, self._paths, worth + bought)
 
     def _count(self, seconds: float) -> float:
         self.seconds += seconds

@@ -3,23 +3,35 @@
 from dataclasses import replace
 from functools import cache
 
+from cpsat_batch.data.instance import with_objective
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.calendar import FOREVER, Calendar, Unstaffed
 from heuristics.problem import Lot, Recipe, Transition
 from tests.brute_force import best
-from tests.instances import tiny_instance, tiny_shop
+from tests.instances import tiny_instance, tiny_loads, tiny_shop, tiny_steps
+
+
+def _solved(instances, seed):
+    anchoring = "free" if seed % 5 else "strict"
+    for instance in instances:
+        if optimum := best(instance, anchoring):
+            ticks = Ticks(instance, anchoring)
+            yield ticks.problem, ticks.plan(optimum.schedule)
 
 
 @cache
 def solved(seeds):
     """(problem, best plan) of each instance that fits."""
+    return [pair for seed in seeds for pair in _solved([tiny_shop(seed), tiny_instance(seed)], seed)]
+
+
+@cache
+def solved_with_steps(seeds):
+    """The same with load rules and steps. For every fourth seed, only the makespan counts."""
     found = []
     for seed in seeds:
-        for instance in tiny_shop(seed), tiny_instance(seed):
-            anchoring = "free" if seed % 5 else "strict"
-            if optimum := best(instance, anchoring):
-                ticks = Ticks(instance, anchoring)
-                found.append((ticks.problem, ticks.plan(optimum.schedule)))
+        instances = tiny_loads(seed), tiny_steps(seed, size=8)
+        found += _solved([with_objective(own, "cost" if seed % 4 else "makespan") for own in instances], seed)
     return found
 
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import pytest
 
-from cpsat_batch import Changeover, Instance, Item, Machine, Order, solve
+from cpsat_batch import Changeover, Downtime, Instance, Item, Machine, Order, Route, Step, read_instance, solve
+from cpsat_batch.data.instance import with_objective
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.bounds.paths.grids import CoveredSpan, Resolution, Resolutions
 from heuristics.bounds.paths.lagrangian_bound import LagrangianBound
@@ -14,10 +15,11 @@ from heuristics.budget import Budget
 from heuristics.incumbent import Incumbent
 from heuristics.start.construction import first_schedule
 from tests.brute_force import best
-from tests.heuristics.bounds.solved import scaled, solved
-from tests.instances import shipped
+from tests.heuristics.bounds.solved import scaled, solved, solved_with_steps
+from tests.instances import ROOT, shipped
 
 SEEDS = range(int(os.environ.get("BOUND_SEEDS", "60")))
+SEEDS_WITH_STEPS = range(len(SEEDS) // 2)
 
 
 class Unsettled(Incumbent):
@@ -39,9 +41,15 @@ def test_the_bound_is_never_above_the_optimum_and_mostly_meets_it():
     assert shortfalls.count(0) > 0.8 * len(shortfalls)
 
 
+def test_with_load_rules_and_steps_the_bound_is_true_and_close():
+    pairs = [(bound_of(problem, plan, 0.025), problem.cost(plan)) for problem, plan in solved_with_steps(SEEDS_WITH_STEPS)]
+    assert all(bound <= optimum for bound, optimum in pairs)
+    assert sum(bound >= 0.9 * optimum for bound, optimum in pairs) > 0.7 * len(pairs)
+
+
 def test_any_grid_and_any_span_give_a_true_bound(monkeypatch):
     rng = random.Random(0)
-    for problem, plan in solved(SEEDS):
+    for problem, plan in solved(SEEDS) + solved_with_steps(SEEDS_WITH_STEPS):
         begin, step = rng.choice([0, rng.randrange(20)]), rng.randint(1, 7)
         span = CoveredSpan(begin, begin + rng.choice([rng.randrange(25), 60]), begin > 0)
         monkeypatch.setattr(
@@ -133,3 +141,36 @@ def test_parts_that_cannot_be_split_are_packed_whole(monkeypatch, branches):
         assert shortfall >= 0
         met += not shortfall
     assert met >= 9 if branches == 300 else met < 12
+
+
+def quick_bound(instance):
+    ticks = Ticks(instance, "free")
+    LagrangianBound(incumbent := Incumbent(ticks.problem)).run(Budget(1, counts_work=True))
+    return ticks.cost(incumbent.bound)
+
+
+def test_an_order_that_is_due_after_a_closed_weekend_waits_through_it():
+    folder = ROOT / "tests" / "samples" / "days" / "one-saturday"
+    assert quick_bound(read_instance(folder / "wed.csv", shop=folder / "shop")) == 342_000
+
+
+@pytest.mark.parametrize(("late_cost", "expected"), [(None, 105 - 30), (1, 20 + (120 - 105)), (9, 105 - 30)])
+def test_a_route_waits_through_a_stop_or_is_late(late_cost, expected):
+    machines = [Machine(name, 1, [Downtime(50, 100)]) for name in "AB"]
+    steps = [Step(processing_time=10, machines=[Route(name)]) for name in "AB"]
+    instance = Instance(machines, [Item("X", steps=steps)], [Order("X", 1, 105, late_cost=late_cost)])
+    assert best(instance).cost == expected
+    assert 0.9 * expected <= quick_bound(instance) <= expected
+
+
+@pytest.mark.parametrize(
+    ("machine", "item", "makespan"),
+    [
+        (Machine("M", 10, limits={"litres": 7}), Item("X", 5, uses={"litres": 2}), 3 * 5),
+        (Machine("M", 4), Item("X", setup_time=5, time_per_part=2), 2 * 5 + 7 * 2),
+    ],
+    ids=["limits", "time per part"],
+)
+def test_the_makespan_counts_whole_batches(machine, item, makespan):
+    ticks = Ticks(with_objective(Instance([machine], [item], [Order("X", 7, 99)]), "makespan"), "free")
+    assert bound_of(ticks.problem, first_schedule(ticks.problem), 0.1) == makespan
