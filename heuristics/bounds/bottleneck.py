@@ -84,4 +84,5 @@ def _groups(problem: Problem, orders: Orders, work: Floats) -> Iterator[tuple[tu
         loads[own] += by_item[item] / len(own)
     for group in dict.fromkeys([*(own for own, _ in loads.most_common(_MOST_GROUPS)), frozenset[int]().union(*loads)]):
         items = [item for item, own in machines.items() if own <= group]
-        yield tuple(sorted(group)), (np.isin(orders.item, items) & (work > 0)).nonzero()[0]
+        if len(rows := (np.isin(orders.item, items) & (work > 0)).nonzero()[0]):
+            yield tuple(sorted(group)), rows

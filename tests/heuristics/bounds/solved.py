@@ -6,7 +6,7 @@ from functools import cache
 from cpsat_batch.data.instance import with_objective
 from cpsat_batch.ticks.conversion import Ticks
 from heuristics.calendar import FOREVER, Calendar, Unstaffed
-from heuristics.problem import Lot, Recipe, Transition
+from heuristics.problem import Arrival, Lot, Transition
 from tests.brute_force import best
 from tests.instances import tiny_instance, tiny_loads, tiny_shop, tiny_steps
 
@@ -36,7 +36,7 @@ def solved_with_steps(seeds):
 
 
 def scaled(problem, plan, time=1, parts=1, cost=1):
-    """The plan stays valid, and its cost is multiplied by all three factors."""
+    """The plan stays valid, and its cost is multiplied by all three factors. With load rules or steps, `parts` is 1."""
     charge = time * parts * cost
 
     def times(values):
@@ -49,16 +49,20 @@ def scaled(problem, plan, time=1, parts=1, cost=1):
         )
 
     def recipe(old):
-        return Recipe(old.duration * time, old.capacity * parts, old.setup * time, old.first_setup * time)
+        lengths = {name: getattr(old, name) * time for name in ("duration", "setup", "first_setup", "per_part")}
+        return old._replace(capacity=old.capacity * parts, **lengths)
 
     def order(old):
-        due, release, grace = times([old.due, old.release, old.grace])
+        due, release, grace, wait = times([old.due, old.release, old.grace, old.max_wait])
         costs = {"weight": old.weight and old.weight * cost, "late_cost": old.late_cost * cost}
         return old._replace(
             quantity=old.quantity * parts,
             due=due,
             release=release,
             grace=grace,
+            max_wait=wait,
+            finishing=old.finishing * time,
+            arrivals=tuple(Arrival(*times(own[:2]), own.quantity) for own in old.arrivals),
             late_fee=old.late_fee * charge,
             **costs,
         )
@@ -69,7 +73,7 @@ def scaled(problem, plan, time=1, parts=1, cost=1):
             unstaffed=Unstaffed(times(old.unstaffed.starts), times(old.unstaffed.ends)),
             batch_cost=old.batch_cost * charge,
             running_cost=old.running_cost * parts * cost,
-            changeovers={pair: Transition(*times([c.setup]), c.cost * charge) for pair, c in old.changeovers.items()},
+            changeovers={pair: Transition(*times([c.setup]), c.cost * charge, c.forbidden) for pair, c in old.changeovers.items()},
         )
 
     larger = replace(
@@ -84,6 +88,8 @@ def scaled(problem, plan, time=1, parts=1, cost=1):
         max_durations=times(problem.max_durations),
         fixed=loads(problem.fixed),
         now=problem.now * time,
+        makespan_cost=problem.makespan_cost * parts * cost,
+        makespan_floor=problem.makespan_floor * time,
     )
     assert larger.cost(loads(plan)) == problem.cost(plan) * charge
     return larger, loads(plan)

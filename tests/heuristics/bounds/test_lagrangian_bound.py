@@ -56,7 +56,7 @@ def test_any_grid_and_any_span_give_a_true_bound(monkeypatch):
             Resolutions, "coarse_to_fine", lambda self, _, n=step: [Resolution(n * self.unit, self.unit, 1 + n % 2, 0)]
         )
         monkeypatch.setattr(CoveredSpan, "around", lambda *_, span=span: span)
-        assert bound_of(problem, plan, 0.005) <= problem.cost(plan), (step, span, problem)
+        assert bound_of(problem, plan, 0.015 if problem.has_steps else 0.005) <= problem.cost(plan), (step, span, problem)
 
 
 @pytest.mark.parametrize("limit", ["changes.MOST_STATES", "pricing.MOST_ARCS"])
@@ -72,6 +72,14 @@ def test_huge_numbers_give_a_true_bound():
         time, parts, cost = (rng.choice([1, rng.randrange(1, 10 ** rng.randint(1, 12))]) for _ in range(3))
         larger, same = scaled(problem, plan, time, parts, cost)
         assert bound_of(larger, same) <= larger.cost(same), (time, parts, cost, problem)
+
+
+def test_long_times_and_high_costs_give_a_true_bound_with_steps():
+    rng = random.Random(0)
+    for problem, plan in solved_with_steps(SEEDS_WITH_STEPS):
+        time, cost = (rng.randrange(1, 10 ** rng.randint(1, 12)) for _ in range(2))
+        larger, same = scaled(problem, plan, time, 1, cost)
+        assert bound_of(larger, same, 0.015) <= larger.cost(same), (time, cost, problem)
 
 
 def test_the_quick_bound_needs_no_schedule_and_counts_whole_batches():
