@@ -30,7 +30,7 @@ def test_the_bound_holds_under_every_rule(seeds):
 def test_the_quick_proofs_hold_with_load_rules_and_steps(generate):
     met = 0
     for seed in range(int(os.environ.get("BOUND_SEEDS", "40"))):
-        instance = hurried(generate(seed))
+        instance = given if (given := generate(seed)).fixed else hurried(given)
         if (least := least_lateness(instance)) is not None:
             problem = Ticks(instance, "free").problem
             assert without_a_machine(problem) == waiting_too_long(problem) == [], seed
