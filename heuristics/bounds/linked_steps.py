@@ -95,7 +95,7 @@ class Route:
         edges = first + (np.minimum(reach, 2**50) * np.linspace(0, 1, _LATENESS_SAMPLES)[:, None]).astype(np.int64)
         held = np.vstack([edges[:-1] + 1 - self.backward(edges[1:], len(self._ways))[0], length])
         later = np.where(edges < parts.deadline, parts.least_cost(np.maximum(held, length), edges + 1), np.inf)
-        return np.minimum(plain + parts.weight * waited, later.min(axis=0))
+        return np.asarray(np.minimum(plain + parts.weight * waited, later.min(axis=0)))
 
     def waits(self, edges: Ints, step: int) -> tuple[Ints, Ints]:
         """One row of each table in `Waits`."""

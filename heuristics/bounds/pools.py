@@ -82,7 +82,8 @@ class Pool:
         out = self.staffed_from(self.earliest_start(not_before, duration) + duration)
         out = np.maximum(out, orders.due + 1) if self.has_stops else out
         is_allowed = out <= np.minimum(orders.deadline, FOREVER - 1)
-        return np.minimum(on_time, np.where(is_allowed, orders.least_cost(duration, out), np.inf))
+        late = np.where(is_allowed, orders.least_cost(duration, out), np.inf)
+        return np.asarray(np.minimum(on_time, late))
 
     def staffed_from(self, times: Ints, setup: int = 0) -> Ints:
         """The first moment from each of these at which a batch can come out, or start after so long a setup."""

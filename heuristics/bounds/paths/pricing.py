@@ -74,7 +74,8 @@ class StepPrices(OrderPrices):
         self._chain[self._order] = np.where(self.lots.chain < 0, -1 - self._order, self.lots.chain)
         self._chain = np.unique(self._chain, return_inverse=True)[1]
         prices = super().multipliers(part_costs)
-        costs = self._by_chain(np.bincount(self._order, prices + self.lots.quantity * self.lots.paid / 2))
+        by_order = np.bincount(self._order, prices + self.lots.quantity * self.lots.paid / 2)
+        costs = self._by_chain(by_order.astype(np.float64))
         self._unit = _UNIT_OF_SHARES * (costs + 0.1 * costs.mean() + 1e-9)
         return np.append(prices, self._unit * np.log(part_costs + 0.02 * self._by_chain(part_costs) + 1e-9))
 
