@@ -72,10 +72,19 @@ def test_narrow_modes_refuse_steps_by_name(mode):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"uses": {"litres": 13}}, "'Bake', one part fits no machine: on 'Oven' it takes 13 of 'litres' (the limit is 12)"),
+        (
+            {"uses": {"litres": 13}},
+            "'Bake', one part fits no machine: on 'Oven' it takes 13 of 'litres' (the limit is 12)",
+        ),
         ({"size": 11}, "'Bake', one part has the size 11, and no machine that can run it holds more than 10"),
-        ({"size": 3, "min_lot": 4}, "'Bake', with the min_lot of 4 it needs a lot of 4 parts, which takes a capacity of 12"),
-        ({"size": 2, "min_lot": 4, "uses": {"litres": 3}}, "a lot of 5 parts, which fits no machine: on 'Oven' it takes 15"),
+        (
+            {"size": 3, "min_lot": 4},
+            "'Bake', with the min_lot of 4 it needs a lot of 4 parts, which takes a capacity of 12",
+        ),
+        (
+            {"size": 2, "min_lot": 4, "uses": {"litres": 3}},
+            "a lot of 5 parts, which fits no machine: on 'Oven' it takes 15",
+        ),
         (
             {"min_lot": 5, "steps": [replace(TURN, max_processing_time=8), BAKE]},
             "on 'Lathe' it takes 10 minutes (the max_processing_time is 8 minutes)",

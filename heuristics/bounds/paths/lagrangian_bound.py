@@ -52,7 +52,7 @@ class LagrangianBound:
         self._demands, self._makespan = list(demands.values()), Makespan(problem)
         self._orders, self._pools = Orders.of(problem, self._demands), list[Pool]()
         self._steps = LinkedSteps(problem, self._orders, demands)
-        self._raise(least_for_the_makespan := self._makespan.price * self._makespan.least * (1 - 1e-15))
+        self._raise(self._makespan.least_cost)
         if not demands:
             return
         yield (2e-5 if problem.makespan_cost else 1e-6) * len(problem.orders)
@@ -65,7 +65,7 @@ class LagrangianBound:
             quick.add(pool)
             yield 1e-4 + 2e-7 * len(demands)
         self._alone, self._quick = quick.alone, quick.value()
-        self._raise(self._quick + least_for_the_makespan)
+        self._raise(self._quick + self._makespan.least_cost)
         if len(self._demands) > _MOST_ORDERS:
             return
         while self.incumbent.plan is None:
@@ -104,11 +104,11 @@ class LagrangianBound:
         tolerance = _SHARE_OF_LOSS * loss + _LEAST_GAIN
         history = deque([-math.inf], maxlen=_STEPS_REMEMBERED if loss else _LAST_STEPS_REMEMBERED)
         while max(ascent.bound - history[0], ascent.promise * _SHARE_OF_PROMISE) > tolerance * self._target:
-            if price := self._makespan.price:
+            if price := self._makespan.price:  # a longer schedule would cost more than the incumbent
                 self._makespan.most = int((self._target - self._quick + 1e-9 * (self.incumbent.cost or 0)) / price) + 1
             trial = ascent.trial()
             ascent.learn(trial, (yield from relaxation.evaluate(trial)))
-            self._raise(ascent.bound)
+            self._raise(max(ascent.bound, self._quick + self._makespan.least_cost))
             history.append(ascent.bound)
 
     def _from_plan(self, pricing: Pricing) -> Floats:

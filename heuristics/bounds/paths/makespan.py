@@ -12,7 +12,6 @@ from heuristics.calendar import FOREVER
 from heuristics.problem import Problem
 
 
-
 class TimedPath(NamedTuple):
     path: ShortestPath
     origin: int
@@ -32,6 +31,10 @@ class Makespan:
         self.price, self.most = problem.makespan_cost, FOREVER
         self.least = max(makespan_bound(problem), problem.makespan(problem.fixed)) if self.price else 0
         self._is_the_only_cost = has_only_a_makespan_cost(problem)
+
+    @property
+    def least_cost(self) -> float:
+        return self.price * self.least * (1 - 1e-15)
 
     def choices(self, paths: list[TimedPath], span_end: int) -> Ints:
         """The times from which some path has more room, or batches can start after the span."""

@@ -73,7 +73,9 @@ def scaled(problem, plan, time=1, parts=1, cost=1):
             unstaffed=Unstaffed(times(old.unstaffed.starts), times(old.unstaffed.ends)),
             batch_cost=old.batch_cost * charge,
             running_cost=old.running_cost * parts * cost,
-            changeovers={pair: Transition(*times([c.setup]), c.cost * charge, c.forbidden) for pair, c in old.changeovers.items()},
+            changeovers={
+                pair: Transition(*times([c.setup]), c.cost * charge, c.forbidden) for pair, c in old.changeovers.items()
+            },
         )
 
     larger = replace(

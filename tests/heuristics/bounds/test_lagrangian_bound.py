@@ -42,7 +42,9 @@ def test_the_bound_is_never_above_the_optimum_and_mostly_meets_it():
 
 
 def test_with_load_rules_and_steps_the_bound_is_true_and_close():
-    pairs = [(bound_of(problem, plan, 0.025), problem.cost(plan)) for problem, plan in solved_with_steps(SEEDS_WITH_STEPS)]
+    pairs = [
+        (bound_of(problem, plan, 0.025), problem.cost(plan)) for problem, plan in solved_with_steps(SEEDS_WITH_STEPS)
+    ]
     assert all(bound <= optimum for bound, optimum in pairs)
     assert sum(bound >= 0.9 * optimum for bound, optimum in pairs) > 0.7 * len(pairs)
 
@@ -56,7 +58,11 @@ def test_any_grid_and_any_span_give_a_true_bound(monkeypatch):
             Resolutions, "coarse_to_fine", lambda self, _, n=step: [Resolution(n * self.unit, self.unit, 1 + n % 2, 0)]
         )
         monkeypatch.setattr(CoveredSpan, "around", lambda *_, span=span: span)
-        assert bound_of(problem, plan, 0.015 if problem.has_steps else 0.005) <= problem.cost(plan), (step, span, problem)
+        assert bound_of(problem, plan, 0.015 if problem.has_steps else 0.005) <= problem.cost(plan), (
+            step,
+            span,
+            problem,
+        )
 
 
 @pytest.mark.parametrize("limit", ["changes.MOST_STATES", "pricing.MOST_ARCS"])

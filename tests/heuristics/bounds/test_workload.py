@@ -34,7 +34,8 @@ def test_the_quick_proofs_hold_with_load_rules_and_steps(generate):
         if (least := least_lateness(instance)) is not None:
             problem = Ticks(instance, "free").problem
             assert without_a_machine(problem) == waiting_too_long(problem) == [], seed
-            assert (bound := lateness_bound(problem)) <= least, seed
+            bound = lateness_bound(problem)
+            assert bound <= least, seed
             met += 0 < bound == least
     assert met >= 2
 
