@@ -131,6 +131,7 @@ def test_the_note_says_where_an_unused_column_belongs(tmp_path):
 def test_a_row_of_totals_is_no_machine(tmp_path):
     instance = read_instance(folder_of(tmp_path, machines="machine,capacity\nM1,10\nM2,20\nTotal,30"))
     assert [machine.name for machine in instance.machines] == ["M1", "M2"]
+    assert len(read_instance(folder_of(tmp_path, machines="machine,capacity\nM1,10\nTotal,10")).machines) == 1
 
 
 def test_families_that_look_alike_get_a_note(tmp_path):

@@ -30,6 +30,7 @@ def with_limit(folder, limit, use, **tables):
         ("max volume (l)=900", "Volume (l)=30", "volume (l)", 30),
         ("Max. Volume [m³]=900", "Unit volume (l)=30", "volume (m3)", Decimal("0.03")),
         ("Volume capacity (l)=900", "vol=250 ml", "volume (l)", Decimal("0.25")),
+        ("max volume \uff08l\uff09=900", "volume=30", "volume (l)", 30),
         ("max litres=900", "l per part=30", "litres", 30),
         ("MaxHooks=900", "Hooks per part=0.5", "hooks", Decimal("0.5")),
         ("Baskets=900", "baskets/pc=2", "baskets", 2),

@@ -140,6 +140,7 @@ def test_what_a_routing_leaves_open_is_asked(tmp_path, columns, cause):
         ({"routes": "item,step,machine,duration\nA,Wash,M1,5\nA,Cure,M2,5\nA,Wash,M2,5"}, "number the steps"),
         ({"routes": "item,seq,operation,machine,duration\nA,1,Wash,M1,5\nA,1,Cure,M2,5"}, "calls this step 'Wash'"),
         ({"routes": "item,Stage,machine,duration\nA,1,M1,5\nA,2,M2,5"}, "--column routes.step=Stage"),
+        ({"routes": "item,Étape,machine,duration\nA,10,M1,5\nA,20,M2,5"}, "is 'Étape' the step?"),
         ({"orders": "order,item,qty,due,Operation\nJ,A,5,99,10\nJ,A,5,99,20"}, "a row for each step"),
         ({"orders": "order,item,qty,due,Machine\nJ,A,5,98,M1\nJ,A,5,99,M2"}, "a row for each step"),
         ({"orders": "item,qty,due,Text\nA,5,98,wash\nA,5,99,cure"}, "a row for each step"),

@@ -4,6 +4,7 @@ A limit has any name, so these columns are found by comparing the headers of sev
 """
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -52,7 +53,8 @@ class Subject(NamedTuple):
 
 def subject_of(title: str) -> Subject:
     exact = _EXACT.fullmatch(title)
-    text = (exact[2] if exact else re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", title)).casefold().replace("_", " ")
+    text = exact[2] if exact else re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", title)
+    text = unicodedata.normalize("NFKC", text).casefold().replace("_", " ")
     remark = " ".join(_BRACKETS.findall(text)).strip()
     bare, per = split_rate(_MAX.sub("", _BRACKETS.sub("", text).strip()))
     words = [word for word in words_in(bare) if word not in _FILLERS.split() and not _MAX.fullmatch(word)]

@@ -120,7 +120,7 @@ def _remarks_at_the_end(rows: Sequence[Row]) -> int:
 
 def _ends_in_sum(rows: Sequence[Row], headings: Mapping[str, Heading]) -> bool:
     """The last row says 'total' or names no item, and holds the sum of the quantities or of some other numbers."""
-    if len(rows) < 3:
+    if len(rows) < (2 if "capacity" in headings and "item" not in headings else 3):  # a shop may have one machine
         return False
     if "quantity" in headings:
         columns = [headings["quantity"].index]

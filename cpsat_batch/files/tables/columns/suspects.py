@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Collection, Mapping
+from operator import itemgetter
 
 from cpsat_batch.errors import quoted
-from cpsat_batch.files.tables.columns.choosing import Chooser, argument, is_date, option
+from cpsat_batch.files.records import grouped
+from cpsat_batch.files.tables.columns.choosing import Chooser, argument, is_date, option, step_number
 from cpsat_batch.files.tables.columns.export_fields import PROGRESS
 from cpsat_batch.files.tables.columns.headers import Heading, is_open_quantity, keys_of_header, spellings
 from cpsat_batch.files.tables.columns.layout import KINDS, ORDERS, ROUTES, TableLayout
@@ -209,6 +211,11 @@ def _may_change_the_demand(title: str, cells: Collection[str], may_be_progress: 
 def _holds_steps(key: str, index: int, chooser: Chooser, headings: Mapping[str, Heading]) -> bool:
     """One value for each item or step says nothing new, and neither does the same step for all orders."""
     table, is_step = chooser.layout.name, STEP.fullmatch(key)
+    if table == ROUTES.name and "step" not in headings and "item" in headings:
+        by_item = grouped(zip(chooser.cells(headings["item"].index), chooser.cells(index), strict=True), itemgetter(0))
+        numbers = [sorted({step_number(cell) or 0 for _, cell in rows}) for rows in by_item.values()]
+        if max(map(len, numbers)) > 1 and all(own == list(range(10, 10 * len(own) + 1, 10)) for own in numbers):
+            return True  # 10, 20, 30 under a header in any language
     if not (is_step or _MAYBE_STEP.fullmatch(key) or (table in _STEP_IN and re.fullmatch(_STEP_IN[table], key))):
         return False
     names = ["item", *headings.keys() & {"step"}] if table != ORDERS.name else [] if is_step else ["order", "item"]
