@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate
 
 from cpsat_batch.errors import quoted
 from cpsat_batch.files.tables.cells.durations import unit_in
@@ -45,10 +44,9 @@ def routing_tables(layouts: Mapping[str, TableLayout], sheets: Mapping[str, Shee
 
 
 def _has_steps(header: Header, body: Sequence[Row]) -> bool:
-    cells = cells_at(body, header.candidates["item"][0].index)
-    items: list[str] = list(
-        accumulate((str(cell or "").casefold() for cell in cells), lambda above, name: name or above)
-    )
+    items: list[str] = []
+    for cell in cells_at(body, header.candidates["item"][0].index):
+        items.append(items[-1] if cell is None and items else str(cell).casefold())
     for heading in header.candidates["step"]:
         steps = zip(items, cells_at(body, heading.index), strict=True)
         pairs = {(item, step) for item, step in steps if step not in (None, heading.text)}
