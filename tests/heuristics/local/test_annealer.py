@@ -23,7 +23,8 @@ def heat_and_check(ticks, steps):
         cost, violations = chain.annealer.cost, chain.annealer.violations
         chain.annealer.mark()
         chain.annealer.back_to_mark()  # times everything anew
-        assert (chain.annealer.cost, chain.annealer.violations) == (pytest.approx(cost), violations)
+        if not (violations and ticks.problem.has_steps):  # the times of such a state can depend on the moves before
+            assert (chain.annealer.cost, chain.annealer.violations) == (pytest.approx(cost), violations)
 
 
 @pytest.mark.parametrize("seed", range(60))
