@@ -27,7 +27,7 @@ from cpsat_batch.replanning.edits import History
 from cpsat_batch.replanning.fixing import freeze_earlier_steps, whole_schedule, with_fixed
 from cpsat_batch.replanning.machines import NO_ORDER, MachineStates
 from cpsat_batch.replanning.progress import Progress
-from cpsat_batch.replanning.waits import Waits
+from cpsat_batch.replanning.waits import Waits, require_overdue_parts_ready
 from heuristics.budget import Budget
 
 _WORK_TO_REARRANGE, _WORK_TO_KEEP_WITHIN = 0.2, 2
@@ -68,6 +68,7 @@ class Replan:
             batches, changes = with_changes(self.instance, self._earlier, list(map(_with_deliveries, result.batches)))
         if result.status is not Status.INVALID:
             self._require_each_part_once(batches)
+            require_overdue_parts_ready(self.instance, self.overdue_batches, batches)
         return replace(result, batches=batches, changes=changes)
 
     def _require_each_part_once(self, batches: Sequence[CheckedBatch]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from cpsat_batch.checking.checker import check
@@ -9,8 +10,8 @@ from cpsat_batch.checking.shop import Shop
 from cpsat_batch.data.clock import counted
 from cpsat_batch.data.exact import Number
 from cpsat_batch.data.instance import Instance, has_steps, order_label
-from cpsat_batch.data.schedule import Batch, Delivery, Schedule
-from cpsat_batch.errors import quoted
+from cpsat_batch.data.schedule import Batch, CheckedBatch, Delivery, Schedule
+from cpsat_batch.errors import InputError, quoted
 from cpsat_batch.files.records import grouped
 from cpsat_batch.replanning.earlier import Earlier
 from cpsat_batch.replanning.fixing import supply_of, whole_schedule
@@ -127,6 +128,29 @@ class Waits:
         if more := sorted(alike)[MOST_LISTED:]:
             orders = ", ".join(dict.fromkeys(quoted(order_label(instance, line)) for _, line, _ in more))
             yield f"The max_wait can't be kept for parts of these orders either: {orders}."
+
+
+def require_overdue_parts_ready(instance: Instance, overdue: Sequence[Batch], batches: Sequence[CheckedBatch]) -> None:
+    """The checker takes overdue parts as ready, but some may still be in their machine."""
+    if not overdue:
+        return
+    shop, every = Shop(instance), list[Batch | CheckedBatch]([*overdue, *batches])
+    for line, step in sorted({(lot.order, lot.step) for batch in overdue for lot in batch.serves}):
+        before, after = shop.operations[shop.orders[line].item][step : step + 2]
+        stock, events = shop.to_pass(line, step + 1) - shop.to_pass(line, step), []
+        for batch, lot in [(own, lot) for own in every for lot in own.serves if lot.order == line]:
+            if lot.step == step:
+                out = shop.unstaffed[batch.machine].after(batch.end or 0)
+                events.append((max(shop.now, out + before.work.finishing_time), -lot.quantity))
+                stock -= lot.quantity * isinstance(batch, Batch)
+            elif lot.step == step + 1:
+                events.append((max(shop.now, batch.start), lot.quantity))
+        if max(accumulate(taken for _, taken in sorted(events))) > stock:
+            label = quoted(order_label(instance, line))
+            raise InputError(
+                f"order {label} can't keep the max_wait before step {quoted(after.name)}, and no plan was found "
+                "that waits for its parts; pin a batch for them, or replan once they are ready"
+            )
 
 
 def _without_a_valid_plan(
