@@ -7,7 +7,7 @@ Each step of an item is an item here, and each step of an order is an order, lin
 last steps have the indexes of the instance's items and orders, and the other steps come after those.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -216,27 +216,6 @@ class Problem:
         sizes = [(self.orders[order].item, self.orders[order].size * parts) for order, parts in load.lots]
         recipes = ((n, self.recipes[item][load.machine]) for item, n in sizes or [(load.item, load.size)])
         return sum((Fraction(n, recipe.capacity) for n, recipe in recipes if not recipe.is_unlimited), Fraction(0))
-
-    def room(self, order: int, machine: int, lots: Sequence[Lot] = ()) -> int:
-        """The most parts of the order that fit beside these lots, by the fill, the limits and the longest durations."""
-        demand, load = self.orders[order], Load(0, machine, 0, 0, tuple(lots))
-        if not (recipe := self.recipes[demand.item].get(machine)):
-            return 0
-        most = FOREVER if recipe.is_unlimited else recipe.capacity // demand.size
-        longest, duration = self.max_durations[demand.item], recipe.duration
-        if lots:
-            if not recipe.is_unlimited:
-                most = int((1 - self.fill(load)) * recipe.capacity // demand.size)
-            items = list(self.items(load))
-            longest = min(longest, *(self.max_durations[item] for item in items))
-            duration = self.end(load) + max(0, duration - max(self.recipes[item][machine].duration for item in items))
-        if recipe.per_part or duration > longest:
-            most = min(most, (longest - duration) // (recipe.per_part or 1))
-        for limit, (total, each) in enumerate(zip(self.stations[machine].limits, demand.uses, strict=False)):
-            if each:
-                used = sum(parts * uses[limit] for other, parts in lots if (uses := self.orders[other].uses))
-                most = min(most, (total - used) // each)
-        return max(0, most)
 
     def makespan(self, loads: Iterable[Load]) -> int:
         """When the last part is ready. Finishing times count only if there is a makespan cost."""

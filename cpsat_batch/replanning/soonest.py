@@ -17,6 +17,7 @@ from heuristics.budget import Budget
 from heuristics.calendar import FOREVER
 from heuristics.local.repair import Repair
 from heuristics.problem import Load, Lot, Problem
+from heuristics.room import room_for
 from heuristics.start.insertion import Construction, Parcel, cut
 from heuristics.start.sequencing import completions
 from heuristics.start.timeline import Place
@@ -42,7 +43,9 @@ class _Soonest(Construction):
     def _best_place(self, lot: Lot, window: tuple[int, int], wait: int, backward: bool) -> Place | None:
         problem = self.problem
         machines = (
-            m for m in problem.recipes[problem.orders[lot.order].item] if problem.room(lot.order, m) >= lot.quantity
+            m
+            for m in problem.recipes[problem.orders[lot.order].item]
+            if room_for(problem, lot.order, m) >= lot.quantity
         )
         places = (place for m in machines for place in self.timelines[m].places(lot, *window, backward=False))
         place = min(places, key=lambda own: (own.cost >= FOREVER, own.start, not own.host, own.out), default=None)
@@ -138,7 +141,7 @@ class Planner:
         pieces, stuck = [], []
         for own in waiting:
             steps = self._tied_steps(own)
-            rooms = ([problem.room(i, m) for m in problem.recipes[problem.orders[i].item]] for i in steps)
+            rooms = ([room_for(problem, i, m) for m in problem.recipes[problem.orders[i].item]] for i in steps)
             room = min((min if small else max)(filter(None, of_step), default=0) for of_step in rooms)
             parts = min(own.parts, free[steps[0]]) if room else 0
             free[steps[0]] -= parts

@@ -19,6 +19,7 @@ from heuristics.bounds.lone_orders import (
     without_a_machine,
 )
 from heuristics.bounds.relaxation import hard_date, least_lot, open_calendar
+from heuristics.room import room_for
 
 
 class _Obstacle(NamedTuple):
@@ -76,7 +77,7 @@ def _why_no_machine(ticks: Ticks, index: int) -> str:
     for parts in 1, min(least, largest), largest:
         if words := _why_it_does_not_fit(ticks, index, parts):
             return words
-    machines = [m for m in ticks.problem.recipes[demand.item] if ticks.problem.room(index, m) >= largest]
+    machines = [m for m in ticks.problem.recipes[demand.item] if room_for(ticks.problem, index, m) >= largest]
     if not any(lone.can_fill(ticks.problem.families[demand.item], machine) for machine in machines):
         return (
             f"all the open orders of {quoted(operation.family)} together are below the min_fill of every machine that "

@@ -8,6 +8,7 @@ from functools import cache
 from heuristics.bounds.relaxation import hard_date, least_lot, open_calendar, open_quantities
 from heuristics.calendar import FOREVER
 from heuristics.problem import Demand, Problem
+from heuristics.room import room_for
 
 
 def shortest_setup(problem: Problem, machine: int, item: int) -> int:
@@ -32,7 +33,7 @@ class LoneOrders:
         family, parts = problem.families[order.item], parts or least_lot(order)
         for machine, recipe in problem.recipes[order.item].items():
             is_simple = not (order.uses or recipe.per_part)
-            fits = parts * order.size <= recipe.capacity if is_simple else parts <= problem.room(index, machine)
+            fits = parts * order.size <= recipe.capacity if is_simple else parts <= room_for(problem, index, machine)
             if fits and self.can_fill(family, machine) and family in self.reachable(machine):
                 yield machine
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from heuristics.budget import Budget
 from heuristics.calendar import FOREVER
 from heuristics.problem import Load, Lot, Problem
+from heuristics.room import room_for
 from heuristics.start.shortlist import Shortlist
 from heuristics.start.timeline import Entry, Place, Timeline
 
@@ -141,14 +142,16 @@ class Construction:
             return place.cost >= FOREVER, waited > wait, rate and place.cost + rate * delay, delay - saved
 
         recipes = self._shortlist.of(problem.recipes[order.item], lot.quantity * order.size)
-        machines = [machine for machine, _ in recipes if problem.room(lot.order, machine) >= lot.quantity]
-        machines = machines or [m for m in problem.recipes[order.item] if problem.room(lot.order, m) >= lot.quantity]
+        machines = [machine for machine, _ in recipes if room_for(problem, lot.order, machine) >= lot.quantity]
+        machines = machines or [
+            m for m in problem.recipes[order.item] if room_for(problem, lot.order, m) >= lot.quantity
+        ]
         places = (place for m in machines for place in self.timelines[m].places(lot, *window, backward=backward))
         return min(places, key=rank, default=None)
 
     def _largest_room(self, index: int) -> int:
         machines = self.problem.recipes[self.problem.orders[index].item]
-        return max((self.problem.room(index, machine) for machine in machines), default=0)
+        return max((room_for(self.problem, index, machine) for machine in machines), default=0)
 
     def _ready(self, index: int) -> int:
         """When all the parts are there that come from batches which have begun or are placed."""

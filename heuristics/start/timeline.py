@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from heuristics.calendar import FOREVER
 from heuristics.problem import Load, Lot, Problem
+from heuristics.room import room_for
 
 _MOST_HOSTS_TRIED = 12
 
@@ -81,7 +82,7 @@ class Timeline:
             lots, out = entry.load.lots, self._station.unstaffed.out(entry.end)
             if out > last_out or problem.end(entry.load._replace(lots=(*lots, lot))) > entry.end:
                 continue
-            if problem.room(lot.order, self.machine, lots) >= lot.quantity:
+            if room_for(problem, lot.order, self.machine, lots) >= lot.quantity:
                 return Place(entry.start, out, self.machine, 0, entry)
         return None
 
