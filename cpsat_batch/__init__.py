@@ -21,7 +21,9 @@ if TYPE_CHECKING:
     from cpsat_batch.files.messages import from_proto, to_proto
     from cpsat_batch.outputs import write_result
     from cpsat_batch.replanning.replan import Replan, replan
+    from cpsat_batch.reports.delays import Delay, why_late
     from cpsat_batch.solving.progress import Improvement
+    from cpsat_batch.solving.promise import Promise, promise
     from cpsat_batch.solving.solve import solve
 
 # Loaded on first use, so that `--help` needs none of them and only `BatchModel` needs OR-Tools.
@@ -39,6 +41,8 @@ _MODULES = {
     "data.shop": ("Changeover", "Downtime", "Item", "Machine", "Order", "Route", "Step"),
     "replanning.replan": ("Replan", "replan"),
     "solving.progress": ("Improvement",),
+    "reports.delays": ("Delay", "why_late"),
+    "solving.promise": ("Promise", "promise"),
     "solving.solve": ("solve",),
 }
 
@@ -49,6 +53,7 @@ __all__ = [
     "Changeover",
     "CheckedBatch",
     "Costs",
+    "Delay",
     "Delivery",
     "Downtime",
     "Improvement",
@@ -60,6 +65,7 @@ __all__ = [
     "Machine",
     "Order",
     "Progress",
+    "Promise",
     "Replan",
     "Result",
     "Route",
@@ -74,6 +80,7 @@ __all__ = [
     "check",
     "from_frames",
     "from_proto",
+    "promise",
     "read_instance",
     "read_result",
     "read_schedule",
@@ -81,6 +88,7 @@ __all__ = [
     "solve",
     "to_frames",
     "to_proto",
+    "why_late",
     "write_instance",
     "write_result",
 ]

@@ -12,6 +12,10 @@ class InputError(ValueError):
         return InputError(f"{place}: {self}")
 
 
+class NoSchedule(InputError):
+    """An answer needs a schedule, and there is none. The command then ends as `solve` does without one."""
+
+
 def quoted(value: object) -> str:
     """A user's value for a message: in quotes, with control characters spelled out, and not too long."""
     text = repr(value) if isinstance(value, str) else str(value)

@@ -71,6 +71,15 @@ class Replan:
             require_overdue_parts_ready(self.instance, self.overdue_batches, batches)
         return replace(result, batches=batches, changes=changes)
 
+    def _for(self, instance: Instance) -> "Replan":
+        """For the same instance with a further order at its end, which may take stock from the others."""
+        old, new = Shop(self.instance), Shop(instance)
+        to_begin = {
+            line: [parts + new.to_pass(line, step) - old.to_pass(line, step) for step, parts in enumerate(own)]
+            for line, own in self._to_begin.items()
+        }
+        return replace(self, instance=instance, _to_begin=to_begin)
+
     def _require_each_part_once(self, batches: Sequence[CheckedBatch]) -> None:
         """Counted apart from the matching of lots: with open quantities, a batch that is booked makes nothing."""
         shop, made = Shop(self.instance), Counter[tuple[int, int]]()
