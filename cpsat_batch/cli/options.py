@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -34,6 +34,20 @@ _DAYS_AHEAD = {"today": 0, "tomorrow": 1}
 day_option = click.option(
     "--day", metavar="DATE", help="Print only one day's dispatch list: a date, today or tomorrow."
 )
+
+
+def limit_options(command: Callable[..., None]) -> Callable[..., None]:
+    options = (
+        click.option("--time-limit", type=float, metavar="SECONDS", help="For the whole solve.  [default: 10]"),
+        click.option("--work-limit", type=float, metavar="UNITS", help="Instead of a time limit, for repeatable runs."),
+        click.option("--workers", type=int, metavar="N", help="Cores to use.  [default: all]"),
+        click.option(
+            "--seed", type=int, default=0, metavar="N", show_default=True, help="For the search's random choices."
+        ),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
 
 
 def assignments(option: str, texts: Iterable[str], form: str) -> dict[str, str]:

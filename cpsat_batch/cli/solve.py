@@ -16,6 +16,7 @@ from cpsat_batch.cli.options import (
     chosen_day,
     day_for,
     day_option,
+    limit_options,
     reports_option,
     require_a_place_for,
 )
@@ -36,10 +37,7 @@ if TYPE_CHECKING:
 @click.option(
     "--mode", default="auto", show_default=True, help="auto, cpsat, local, beam, a2, a1, or your MODULE:FUNCTION."
 )
-@click.option("--time-limit", type=float, metavar="SECONDS", help="For the whole solve.  [default: 10]")
-@click.option("--work-limit", type=float, metavar="UNITS", help="Instead of a time limit, for repeatable runs.")
-@click.option("--workers", type=int, metavar="N", help="Cores to use.  [default: all]")
-@click.option("--seed", type=int, default=0, metavar="N", show_default=True, help="For the search's random choices.")
+@limit_options
 @anchoring_option
 @click.option("--initial", metavar="SCHEDULE", help="Start from this schedule file, or from your heuristic's schedule.")
 @click.option("--allow-late", is_flag=True, help="If the due dates can't be met, minimise the lateness.")

@@ -11,6 +11,7 @@ from cpsat_batch.data.instance import Instance, after_stock, clock_of, has_steps
 from cpsat_batch.data.operations import operations_of, still_to_pass
 from cpsat_batch.data.result import Result
 from cpsat_batch.files.tables.grid.sheet import Day, Listing, Value
+from cpsat_batch.reports.delays import delays
 from cpsat_batch.reports.dispatch import sources, targets
 from cpsat_batch.reports.machine_load import MachineLoad, ShopLoad, Usage
 from cpsat_batch.reports.plan import ShownBatch, ShownLot, shown_due
@@ -49,6 +50,7 @@ def orders_sheet(instance: Instance, result: Result, batches: Sequence[ShownBatc
             lots[lot.order].append((batch, lot))
     lateness, conflict = {late.order: late.lateness for late in result.late_orders}, set(result.conflict)
     operations, ordered, wanted = operations_of(instance.items), after_stock(instance), to_make(instance)
+    causes = {delay.order: delay.text for delay in delays(instance, result, list(lateness), batches)}
     rows: list[Row] = []
     for index, (order, own) in enumerate(zip(instance.orders, lots, strict=True)):
         made, steps, due = Counter[int](), operations[order.item], shown_due(instance, index)
@@ -70,13 +72,15 @@ def orders_sheet(instance: Instance, result: Result, batches: Sequence[ShownBatc
             if parts
         ]
         facts = order_label(instance, index), order.item, order.quantity, times[0], status, *times[1:]
-        rows.append((*facts, lateness.get(index), _batches_by_step(own), abridged(passed, "; "), stock))
+        rows.append(
+            (*facts, lateness.get(index), _batches_by_step(own), abridged(passed, "; "), stock, causes.get(index))
+        )
     header = (
         *("order", "item", "quantity", "due", "status", "first_start", "ready", f"late_by ({instance.time_unit})"),
-        *("batches", "passed_already", "from_stock"),
+        *("batches", "passed_already", "from_stock", "why_late"),
     )
-    needed = {"passed_already": any(row[-2] for row in rows), "from_stock": any(i.stock for i in instance.items)}
-    return _listing(header, rows, needed)
+    needed = {"passed_already": any(row[-3] for row in rows), "from_stock": any(i.stock for i in instance.items)}
+    return _listing(header, rows, needed | {"why_late": bool(causes)})
 
 
 def _batches_by_step(lots: Sequence[tuple[ShownBatch, ShownLot]]) -> str:

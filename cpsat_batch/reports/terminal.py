@@ -15,6 +15,7 @@ from cpsat_batch.data.instance import Instance, clock_of, order_label
 from cpsat_batch.data.result import Result, Status
 from cpsat_batch.data.shop import due_of
 from cpsat_batch.reports.dates import day_of, long_day
+from cpsat_batch.reports.delays import delays
 from cpsat_batch.reports.dispatch import NO_WORK
 from cpsat_batch.reports.objective import cost_terms
 from cpsat_batch.reports.plan import ShownBatch, by_machine, recipe_word, result_batches, shown_due
@@ -135,12 +136,18 @@ def _conflict(instance: Instance, result: Result, screen: _Screen) -> list[str]:
 
 def _late_orders(instance: Instance, result: Result, screen: _Screen) -> list[str]:
     clock, rows = clock_of(instance), []
-    for late in sorted(result.late_orders, key=lambda late: late.lateness, reverse=True):
+    latest = sorted(result.late_orders, key=lambda late: late.lateness, reverse=True)
+    for late in latest:
         order = instance.orders[late.order]
         parts = f"{late.quantity:,} of {order.quantity:,}"
         times = _due(instance, late.order), clock.moment(late.completion), clock.duration(late.lateness)
         rows.append((order_label(instance, late.order), order.item, parts, *times))
-    return screen.first_rows(("Late order", "Item", "Late parts", "Due", "Ready", "Late by"), rows, "<<>>>")
+    found = delays(instance, result, [late.order for late in latest[:_MOST_ROWS]])
+    causes = [(order_label(instance, delay.order), delay.text) for delay in found]
+    return [
+        *screen.first_rows(("Late order", "Item", "Late parts", "Due", "Ready", "Late by"), rows, "<<>>>"),
+        *screen.first_rows(("Order", "Why it is late"), causes, "<"),
+    ]
 
 
 def _due(instance: Instance, order: int) -> str:

@@ -9,11 +9,14 @@ from datetime import datetime
 from cpsat_batch.checking.checker import Verdict, check
 from cpsat_batch.checking.shop import Shop
 from cpsat_batch.checking.standing import as_it_stands
+from cpsat_batch.data.clock import SECONDS
 from cpsat_batch.data.exact import Number, exact_arithmetic, shift_point, tidy
-from cpsat_batch.data.instance import Instance, after_stock, time_decimals, with_objective
+from cpsat_batch.data.instance import Instance, after_stock, clock_of, time_decimals, with_objective
+from cpsat_batch.data.operations import operations_of
 from cpsat_batch.data.result import Result, Status
 from cpsat_batch.data.schedule import CheckedBatch, LateOrder, Schedule, schedule_of
 from cpsat_batch.data.shop import Order, due_of, is_soft
+from cpsat_batch.data.validation import full_loads
 from cpsat_batch.errors import InputError, NoSchedule, blaming, quoted, unknown
 from cpsat_batch.files.conventions import Conventions
 from cpsat_batch.files.options import now_of
@@ -25,6 +28,7 @@ from cpsat_batch.solving.lateness import allow_lateness
 from cpsat_batch.solving.options import Options
 from cpsat_batch.solving.outcome import outcome
 from cpsat_batch.solving.progress import Recorder
+from cpsat_batch.solving.shifts import shifts_end, with_shifts_until
 from cpsat_batch.solving.start import make_starts, take_old_plan
 from cpsat_batch.solving.state import SolveState
 from heuristics.budget import Budget, OutOfBudget
@@ -33,6 +37,8 @@ from heuristics.budget import Budget, OutOfBudget
 _FOR_THE_OTHERS, _FOR_THE_DATE, _FOR_THE_COST, _FOR_THE_COMPARISON, _FOR_FEW_CHANGES = 0.25, 0.55, 0.6, 0.6, 0.8
 _FOR_A_FIRST_DATE, _FOR_A_TRY = 0.5, 0.5
 _MOST_UNANSWERED = 3
+_TIME_PER_WORK = 8
+"""For a shop with one shift, whose ends may stay half empty."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +87,16 @@ def promise(
     order = _new_order(given, item, quantity, release, name)
     search = _Search(options, stop)
     with search.interrupts.watching():
-        return _promise(search, given, today, order)
+        if (known := shifts_end(given)) is not None and (needed := _latest_end(given, order)) > known:
+            given = with_shifts_until(given, needed)
+            today, known = today and today._for(given), shifts_end(given)
+        answer = _promise(search, given, today, order)
+    if known is not None and max((batch.end for batch in answer.result.batches), default=0) > known:
+        raise InputError(
+            f"with the new order, the work goes on after {clock_of(given).moment(known)}, and the shifts are known "
+            "only until then; add the order to the order list with a later due date, and solve that"
+        )
+    return answer
 
 
 class _Search:
@@ -160,7 +175,7 @@ def _plan_for_the_others(search: _Search, given: Instance, today: Replan | None)
         result = search.solve(instance, starts, _part(search.budget, 1 - _FOR_THE_OTHERS), first=True)
     if result.objective is None:
         verdict = "can't be planned" if result.status is Status.INFEASIBLE else "have no plan yet"
-        raise NoSchedule(f"no date can be promised, because the other orders {verdict}. {result.reason}")
+        raise NoSchedule(f"the other orders {verdict}. {result.reason}")
     return result
 
 
@@ -231,6 +246,17 @@ def _new_order(instance: Instance, item: str, quantity: int, release: object, na
             raise InputError(f"quantity must be at least 1, not {quoted(quantity)}")
         _with(instance, order, max(0, time or 0))
     return order
+
+
+def _latest_end(instance: Instance, order: Order) -> Number:
+    """A generous guess: all its batches run one after the other, once every other order is due."""
+    operations, machines = operations_of(instance.items), {machine.name: machine for machine in instance.machines}
+    processes = [process for own in operations[order.item] for process in own.processes(machines).values()]
+    batches = full_loads(instance.machines, operations, [order], [order.quantity]).total()
+    work = batches * max(process.setup_time + process.processing_time for process in processes)
+    work += order.quantity * sum(process.time_per_part for process in processes)
+    begin = max([instance.now or 0, order.release or 0, *(other.due or 0 for other in instance.orders)])
+    return begin + _TIME_PER_WORK * work + len(operations[order.item]) * 7 * SECONDS["d"] // SECONDS[instance.time_unit]
 
 
 def _no_later(instance: Instance, late_orders: Iterable[LateOrder]) -> Instance:

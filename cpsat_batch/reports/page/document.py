@@ -20,6 +20,7 @@ from cpsat_batch.data.schedule import Schedule
 from cpsat_batch.reports import palette
 from cpsat_batch.reports.abbreviations import abbreviations
 from cpsat_batch.reports.dates import Interval, Ruler
+from cpsat_batch.reports.delays import delays
 from cpsat_batch.reports.dispatch import dispatch_caption, dispatch_columns, dispatch_lists
 from cpsat_batch.reports.machine_load import ShopLoad, shop_load
 from cpsat_batch.reports.objective import Measure, cost_terms
@@ -128,6 +129,7 @@ def _page_data(
     span, measure = extent(instance, batches) if plans else None, Measure(instance)
     dues = [shown_due(instance, index) for index in range(len(instance.orders))]
     times = [0.0, *(span or ()), *(float(due) for due in dues if due is not None)]
+    late = [own.order for own in result.late_orders]
     items = {item.name: index for index, item in enumerate(instance.items)}
 
     def plotted(cost: Number | None) -> Number | None:
@@ -165,6 +167,7 @@ def _page_data(
         "dispatch": _dispatch(instance, result, day),
         "changes": change_table(instance, result.changes),
         "conflict": result.conflict,
+        "whyLate": {delay.order: delay.text for delay in delays(instance, result, late, plans[0][1] if plans else ())},
         "workload": [(entry.due, entry.batches, entry.needed, entry.available) for entry in result.workload],
         "progress": [(point.seconds, plotted(point.objective), plotted(point.bound)) for point in result.progress],
         "seconds": result.seconds,

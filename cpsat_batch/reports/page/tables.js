@@ -98,6 +98,7 @@ function deliveryColumns(chart) {
   return [
     timeColumn("Ready", ready),
     ...(hasMargins ? [{ ...numberColumn("Margin", margin, String, marked), text: verdict }] : []),
+    ...(Object.keys(data.whyLate).length ? [textColumn("Why late", ({ index }) => data.whyLate[index] ?? "")] : []),
     textColumn("Batches", (order) => lotsOf(order).map(({ batch }) => batch.number).join(", "), links),
   ];
 }
