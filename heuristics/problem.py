@@ -36,7 +36,7 @@ class Recipe(NamedTuple):
 
 
 class Arrival(NamedTuple):
-    """Parts from a batch of the step before that has begun. They are taken first out, first in, like any others."""
+    """Parts from a batch of the step before that has begun. They are listed, and taken, first out, first in."""
 
     ready: int
     expires: int
@@ -70,7 +70,6 @@ class Demand(NamedTuple):
     max_wait: int = FOREVER
     """From coming out of the step before until the start."""
     arrivals: tuple[Arrival, ...] = ()
-    """Sorted."""
     waiting: int = 0
     """Parts that passed the step before long ago. They make up what a batch can't get otherwise, at any time.
 

@@ -48,9 +48,7 @@ class Coverage(NamedTuple):
     def unknown(self, problem: "Problem") -> tuple[str, ...]:
         """The problem's other rules, in the user's words."""
         rules = [rule for rule in problem.rules if rule not in self.known]
-        if "next" in rules:  # steps are encoded with other rules, which the user may not have
-            rules = ["next"]
-        elif "makespan_cost" in rules:
+        if {"next", "makespan_cost"}.intersection(rules):  # these are encoded with rules that the user may not have
             rules = [rule for rule in rules if rule not in ("grace", "finishing")]
         return tuple(dict.fromkeys(_WORDS.get(rule, rule) for rule in rules))
 

@@ -23,6 +23,8 @@ _SECONDS_PER_WINDOW = 0.08
 _SECONDS_PER_REPAIR = 0.1
 _MOST_FAILURES = 24
 _MOST_REPAIRED_AT_ONCE = 6
+_REWARD = 0.3
+"""For each further batch that a window repairs, in the cost of a usual batch."""
 _WORK_PER_SLOT = 4e-5
 
 
@@ -45,7 +47,8 @@ class CustomWindows(WindowSweep):
         """Change the batches that break the constraints, from the last to the first, and offer the result.
 
         A window either only shifts batches or also plans some anew. After a failure comes the other kind, and a larger
-        window. The shop's own rules hold all the time.
+        window. The shop's own rules hold all the time. When time is short, a window repairs all that it can, which is
+        quicker but gives a dearer schedule.
         """
         plan, fixed = self._lotted(plan), set(self._problem.fixed)
         broken, failures, at_once, only_shifts = self._broken(plan, fixed, budget), 0, 2, True
@@ -54,8 +57,13 @@ class CustomWindows(WindowSweep):
             pace = min(budget.left * at_once / len(broken) / 3, 5 * _SECONDS_PER_REPAIR)
             share = budget.share(max(pace, _SECONDS_PER_REPAIR * 1.4**level))
             free, margin = (0, 2 + at_once // 2 + 2 * level) if only_shifts else (at_once + level // 2, 2 + level)
-            waiting = sorted(broken)[:-at_once]
-            changed = self._solve(plan, centre, free, margin, free, waiting, share, budget).plan
+            waiting, reward = sorted(broken)[:-at_once], 0
+            if only_shifts and len(broken) * _SECONDS_PER_REPAIR > budget.left:
+                margin, waiting = margin + 3, sorted(broken)[:-1]
+                reward = int(_REWARD * self._problem.cost(plan) / len(plan))
+            changed = self._solve(plan, centre, free, margin, free, waiting, share, budget, reward).plan
+            if changed and not (waiting or budget.left):  # all that is left to do is to confirm it
+                self.offer(incumbent, changed, Budget(_SECONDS_PER_REPAIR, counts_work=budget.counts_work))
             changed = changed and self._lotted(changed)
             if changed and (left := self._broken(changed, fixed, budget)) is not None and len(left) < len(broken):
                 plan, broken, at_once = changed, left, min(_MOST_REPAIRED_AT_ONCE, at_once + (not failures))
@@ -88,13 +96,16 @@ class CustomWindows(WindowSweep):
         optional: Collection[Load],
         share: Budget,
         budget: Budget,
+        reward: int = 0,
     ) -> SolverResponse:
         """The response has the whole plan, with the window's new batches."""
         if not (segments := segments_around(self._problem, plan, centre, free, margin, self._rng)):
             return SolverResponse()
         seconds, window = share.left, WindowModel(self._problem, plan, segments, budget.spend, spare_slots=spares)
-        self._model(plan, set(optional), budget, window)
-        window.minimize_cost()
+        kept = self._model(plan, set(optional), budget, window).kept
+        window.minimize_cost(
+            [(reward, is_kept) for load, is_kept in kept.items() if reward and load in window.shifting]
+        )
         settings = replace(self._settings, seed=self._rng.getrandbits(31))
         response = run(window, budget.share(seconds), settings, LIGHT_PRESOLVE, proving=False)
         return replace(response, plan=response.plan and window.spliced(plan_for(self._problem, plan), response.plan))

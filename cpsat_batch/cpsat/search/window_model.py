@@ -7,12 +7,12 @@ time, to make room. All other batches stay as they are.
 import random
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from ortools.sat.python.cp_model import CpModel, Domain, LinearExpr
+from ortools.sat.python.cp_model import CpModel, Domain, IntVar, LinearExpr
 
 from cpsat_batch.cpsat.model.families import is_linked, unlinked
 from cpsat_batch.cpsat.model.formulation import Formulation
@@ -116,9 +116,10 @@ class WindowModel:
         self.free.hint_the_rest()
         shifts.hint_the_rest()
 
-    def minimize_cost(self) -> None:
-        rates, variables = [rate for rate, _ in self._terms], [paid for _, paid in self._terms]
-        coarseness = coarseness_of(largest_sum(self._terms))
+    def minimize_cost(self, rewards: Sequence[tuple[int, IntVar]] = ()) -> None:
+        terms = [*self._terms, *((-rate, earned) for rate, earned in rewards)]
+        rates, variables = [rate for rate, _ in terms], [paid for _, paid in terms]
+        coarseness = coarseness_of(largest_sum([*self._terms, *rewards]))
         self.model.minimize(LinearExpr.weighted_sum(variables, [rate // coarseness for rate in rates]))
 
     def plan(self, value: Callable[[LinearExpr], int]) -> Plan:

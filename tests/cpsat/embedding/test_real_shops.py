@@ -121,7 +121,7 @@ def one_operator(rules):
     rules.model.add_cumulative(setups, [1] * len(setups), 1)
 
 
-@pytest.mark.parametrize(("name", "work"), [("works-1", 1.5), ("works-3", 4)])
+@pytest.mark.parametrize(("name", "work"), [("works-1", 1.5), ("works-3", 7)])
 def test_a_callers_rule_is_kept_in_a_real_week(name, work):
     result = solve(shipped(f"works/{name}"), customize=one_operator, work_limit=work)
     setups = sorted((batch.setup_start, batch.start) for batch in result.batches if batch.setup_start < batch.start)

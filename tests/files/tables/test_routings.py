@@ -8,7 +8,7 @@ from decimal import Decimal
 
 import pytest
 
-from cpsat_batch import Delivery, read_instance, to_frames, write_instance
+from cpsat_batch import Delivery, InputError, read_instance, to_frames, write_instance
 from cpsat_batch.data.operations import operations_of
 from tests.files.sheets import folder_of, refusal, saved
 from tests.files.stored import ROUTING_INSTANCE
@@ -65,6 +65,13 @@ def test_a_routing_in_any_table(tmp_path, table, text, expected):
 )  # fmt: skip
 def test_the_routing_of_an_erp_system(tmp_path, text, expected):
     assert routing_of(read(tmp_path, routes=text)) == expected
+
+
+def test_only_the_standard_formula_of_a_run_time_is_read(tmp_path):
+    routes = "Item number,Oper. No.,Operation,Resource,Run time,Process qty.,Formula\nA,10,Turn,M1,1,30,Standard\n"
+    assert routing_of(read(tmp_path, routes=routes + "A,20,Mill,M2,1,10,Standard")) == "Turn M1:0+2; Mill M2:0+6"
+    with pytest.raises(InputError, match="only the formula Standard"):
+        read(tmp_path, routes=routes + "A,20,Cure,M2,1,10,Batch")
 
 
 def test_an_item_with_one_operation_keeps_its_family(tmp_path):

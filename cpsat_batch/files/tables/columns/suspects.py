@@ -117,6 +117,9 @@ def question_about(
         )
     if rule := _rule_in(table, key, cells):
         return f"{column} looks like {rule}; to plan without this rule, give {ignore}"
+    if chooser.layout.is_routing and bare.endswith("formula") and {cell.casefold() for cell in cells} != {"standard"}:
+        remedy = f'write yes in a column "per_batch" where a time is for a whole batch, and give {ignore}'
+        return f"{column} changes what the times mean, and only the formula Standard can be read; {remedy}"
     if chooser.layout.is_routing and re.search(_ROUTING_TIME, bare) and _has_amounts(cells):
         fields = "processing_time for a batch, time_per_part, setup_time, finishing_time or max_wait"
         return (
