@@ -53,7 +53,10 @@ def hurried(instance):
         due = order.due * 2 // 3
         return replace(order, due=due, deadline=order.deadline and max(due, order.deadline * 2 // 3))
 
-    return replace(instance, orders=list(map(sooner, instance.orders)))
+    try:
+        return replace(instance, orders=list(map(sooner, instance.orders)))
+    except InputError:  # two dates became one, so the stock now covers an order that has a fixed batch
+        return instance
 
 
 def truth_of(case):
