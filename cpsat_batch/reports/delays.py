@@ -121,7 +121,7 @@ class _Plan:
         if largest == 0:
             since = "now" if self.shop.now else "the start of the plan"
             if due_of(order) <= origin:
-                return "route", f"It had to be ready by {since}, and {at_best}."
+                return "route", f"It is already due{'' if self.shop.now else ' at the start'}, and {at_best}."
             needed, left = (self._length(time - origin) for time in (alone, due_of(order)))
             return "route", f"Even in an empty shop {its_lot} takes {needed}, and it has only {left} from {since}."
         if largest == 1:
@@ -163,7 +163,11 @@ class _Plan:
 
         pauses = []
         for leg in legs:
-            out, own = min((run(lane, job) for lane, job in leg.jobs), key=lambda found: found[0])
+            runs = [(*run(lane, job), lane.least_setup(job), job) for lane, job in leg.jobs]
+            out, own, *_ = min(runs, key=lambda found: found[0])
+            for _, others, setup, job in runs:  # a pause may also drive the lot to a slower machine
+                gain = out - max(time, self.shop.now + setup) - job.duration
+                pauses += [p._replace(lost=min(p.lost, gain)) for p in others if gain > 0 and others is not own]
             time = out + leg.finishing
             pauses += own
         return time, pauses
@@ -221,11 +225,15 @@ class _Plan:
                 f"which come out at {self.moment(source.unload)}"
             )
         if pauses := [pause for visit in visits for pause in visit.pauses]:
-            return self._pause(pauses)
-        visit = max(visits, key=lambda visit: visit.start - visit.there)
-        return "machine", f"Its last lot waits for a changeover on {visit.lane.name}, and can start at " + self.moment(
-            visit.start
-        )
+            kind, text = self._pause(pauses)
+            return kind, f"Its last lot is held up because {text}"
+        for visit in visits:
+            lane, job = min(visit.leg.jobs, key=lambda option: option[1].duration)
+            if job.duration < visit.job.duration and (places := lane.between(visit.there, visit.out - job.duration)):
+                quicker = self._busy(visit._replace(lane=lane), places)
+                return "machine", f"Its last lot takes longer on {visit.lane.name} than on {quicker}"
+        ready = self.moment(visits[-1].out + visits[-1].leg.finishing)
+        return "machine", f"Between the other batches and their changeovers, its last lot can't be ready before {ready}"
 
     def _is_blocked(self, visit: _Visit) -> bool:
         """Whether its own machine has no earlier time for it."""
@@ -239,8 +247,7 @@ class _Plan:
             named = f"{len(places):,} batches, the last of them batch {numbers[-1]},"
         text = f"{visit.lane.name}, which runs {named} until {self.moment(ahead[places[-1]].end)}"
         if later := [pause for pause in visit.pauses if pause.period.end > ahead[places[-1]].end]:
-            pause = max(later, key=lambda pause: pause.period.end)
-            text += f" and is {'stopped' if pause.is_stop else 'unstaffed'} until {self.moment(pause.period.end)}"
+            text += f" and {self._pause(later)[1].removeprefix(visit.lane.name).lstrip()}"
         return text
 
     def _choice(self, visits: Sequence[_Visit]) -> _Cause:
@@ -255,6 +262,8 @@ class _Plan:
         planned += f" at {self.moment(batch.start)}"
         if others := list(dict.fromkeys(other.name for other in batch.lots if other.order != lot.order)):
             planned += f" with {others[0] if len(others) == 1 else counted(len(others), 'other order')}"
+        if visit.start >= batch.start:
+            planned += f", which is unloaded at {self.moment(batch.unload)} and not at {self.moment(visit.out)}"
         if not visit.job.is_full_enough:
             return "min_fill", f"{free}, but alone they are below its min_fill, and go in {planned}"
         if is_as_given(self.result):

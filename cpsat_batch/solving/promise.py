@@ -11,7 +11,7 @@ from cpsat_batch.checking.shop import Shop
 from cpsat_batch.checking.standing import as_it_stands
 from cpsat_batch.data.clock import SECONDS
 from cpsat_batch.data.exact import Number, exact_arithmetic, shift_point, tidy
-from cpsat_batch.data.instance import Instance, after_stock, clock_of, time_decimals, with_objective
+from cpsat_batch.data.instance import Instance, after_stock, clock_of, real_date, time_decimals, with_objective
 from cpsat_batch.data.operations import operations_of
 from cpsat_batch.data.result import Result, Status
 from cpsat_batch.data.schedule import CheckedBatch, LateOrder, Schedule, schedule_of
@@ -198,6 +198,7 @@ def _earliest(
         if result.status is Status.UNKNOWN:
             raise NoSchedule("the search found no plan with the new order; one may exist, so try a longer --time-limit")
         reason = result.reason if result.conflict else "No schedule has it and keeps the other orders' dates."
+        reason = reason.replace(f", due {clock_of(pulled).moment(real_date(pulled, first))})", ")", 1)  # only a try
         raise NoSchedule(f"the new order can't be planned. {reason}")
 
     best, ready, unanswered = _lots(result), _ready(pulled, result.batches), 0

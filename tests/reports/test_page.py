@@ -7,6 +7,7 @@ import pytest
 from cpsat_batch import Batch, Instance, Schedule, solve
 from tests.instances import shipped
 from tests.reports.samples import AWKWARD_NAMES, awkward, gears, hardening, long_instance, replanned, two_ovens
+from tests.reports.test_delays import queue
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -238,3 +239,7 @@ def test_the_load_names_the_bottleneck_and_leads_to_a_day(open_page):
     assert words(page, "#load tbody tr:first-child").endswith("50% 8 of 16 h 2 batches 16% 3 of 19 h 1 batch")
     page.locator("#load").get_by_text("Tue 30 Mar").click()
     expect(page.locator("#plan output")).to_have_text("Tue 2100-03-30 08:00 to Wed 2100-03-31 00:00")
+
+
+def test_a_late_order_says_why(open_page):
+    assert "waits for Oven, which runs batch 1 until 30." in words(open_page(*queue()), "#orders")
