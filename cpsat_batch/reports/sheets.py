@@ -73,13 +73,13 @@ def orders_sheet(instance: Instance, result: Result, batches: Sequence[ShownBatc
         ]
         facts = order_label(instance, index), order.item, order.quantity, times[0], status, *times[1:]
         rows.append(
-            (*facts, lateness.get(index), _batches_by_step(own), abridged(passed, "; "), stock, causes.get(index))
+            (*facts, lateness.get(index), _batches_by_step(own), causes.get(index), abridged(passed, "; "), stock)
         )
     header = (
         *("order", "item", "quantity", "due", "status", "first_start", "ready", f"late_by ({instance.time_unit})"),
-        *("batches", "passed_already", "from_stock", "why_late"),
+        *("batches", "why_late", "passed_already", "from_stock"),
     )
-    needed = {"passed_already": any(row[-3] for row in rows), "from_stock": any(i.stock for i in instance.items)}
+    needed = {"passed_already": any(row[-2] for row in rows), "from_stock": any(i.stock for i in instance.items)}
     return _listing(header, rows, needed | {"why_late": bool(causes)})
 
 

@@ -34,9 +34,9 @@ from cpsat_batch.solving.state import SolveState
 from heuristics.budget import Budget, OutOfBudget
 
 # Each is a share of the time that is left.
-_FOR_THE_OTHERS, _FOR_THE_DATE, _FOR_THE_COST, _FOR_THE_COMPARISON, _FOR_FEW_CHANGES = 0.25, 0.55, 0.6, 0.6, 0.8
-_FOR_A_FIRST_DATE, _FOR_A_TRY = 0.5, 0.5
-_MOST_UNANSWERED = 3
+_FOR_THE_OTHERS, _FOR_THE_DATE, _FOR_THE_COST, _FOR_THE_COMPARISON, _FOR_FEW_CHANGES = 0.22, 0.6, 0.6, 0.6, 0.8
+_FOR_A_PULL, _FOR_A_TRY = 0.22, 0.2
+_MOST_UNANSWERED = 6
 _TIME_PER_WORK = 8
 """For a shop with one shift, whose ends may stay half empty."""
 
@@ -185,10 +185,11 @@ def _earliest(
     """The date, a schedule for it, and whether no earlier date is possible. Costs play no part."""
     free = replace(with_objective(guarded, "makespan"), makespan_cost=None if guarded.makespan_cost is None else 0)
     tick, is_proven = shift_point(1, -time_decimals(_with(free, order, 0))), True
+    turn = budget.left * _FOR_A_PULL
     for first, last in _periods(free, order, tick):
         # A price on each part's lateness pulls the order forward, from a schedule that is valid all along.
         pulled = _with(free, replace(order, due=first, late_cost=1, deadline=last), first)
-        result = search.solve(pulled, [start], _part(budget, _FOR_A_FIRST_DATE))
+        result = search.solve(pulled, [start], budget.share(turn))
         if result.status is Status.UNKNOWN and last is None:
             result = search.solve(pulled, [start], _part(search.budget, 1 - _FOR_THE_OTHERS))
         if result.objective is not None:
@@ -201,21 +202,27 @@ def _earliest(
         reason = reason.replace(f", due {clock_of(pulled).moment(real_date(pulled, first))})", ")", 1)  # only a try
         raise NoSchedule(f"the new order can't be planned. {reason}")
 
-    best, ready, unanswered = _lots(result), _ready(pulled, result.batches), 0
-    low, halves = first, False
-    while low < ready and budget.left and unanswered < _MOST_UNANSWERED:
-        with exact_arithmetic():  # the date is often the earliest already, so one tick less comes first
-            due = tidy(low + (ready - low) // (2 * tick) * tick if halves else ready - tick)
-            above = tidy(due + tick)
+    best, ready, unanswered, halves = _lots(result), _ready(pulled, result.batches), 0, False
+    while first < ready and budget.left and unanswered < _MOST_UNANSWERED:
+        # The date is often the earliest already, so one tick less is tried before the bisection.
+        due = _between(first, ready, 2, tick) if halves else _between(ready, ready, 1, tick)
         tried = search.solve(_with(free, order, due), [best], _part(budget, _FOR_A_TRY))
-        if tried.objective is not None:
-            best, ready = _lots(tried), max(low, _ready(pulled, tried.batches))
-        elif tried.status is Status.INFEASIBLE:
-            first = low = above
-        else:
-            low, unanswered = above, unanswered + 1
-        halves = True
+        halves = tried.status is not Status.UNKNOWN
+        if not halves:  # too hard to decide, so the last parts alone are pulled forward
+            due, unanswered = _between(first, ready, 4, tick), unanswered + 1
+            tried = search.solve(_with(free, pulled.orders[-1], due), [best], budget.share(turn))
+        if tried.objective is not None and (sooner := _ready(pulled, tried.batches)) < ready:
+            best, ready = _lots(tried), sooner
+        if tried.status is Status.INFEASIBLE or tried.bound:
+            with exact_arithmetic():
+                first = tidy(due + tick)
     return ready, best, is_proven and ready <= first
+
+
+def _between(first: Number, ready: Number, parts: int, tick: Number) -> Number:
+    """Before `ready` by one of so many parts of the way to `first`, and by at least a tick."""
+    with exact_arithmetic():
+        return tidy(ready - max(1, (ready - first) // (parts * tick)) * tick)
 
 
 def _periods(instance: Instance, order: Order, tick: Number) -> Iterator[tuple[Number, Number | None]]:

@@ -12,8 +12,9 @@ COMMAND = [sys.executable, "-m", "cpsat_batch"]
 MICD, MIMD = str(INSTANCES / "paper-micd.json"), str(INSTANCES / "paper-mimd.json")
 SAMPLES = ROOT / "tests" / "samples"
 SINGLE_QUOTED_ARGUMENT = re.compile(
-    r"(?<![\w-])(?:(?:--[a-z][a-z-]*|-[a-z]|pip install|cpsat-batch (?:solve|check|promise|export|compare|generate|template"
-    r"))[ =](?:[\w.]+=)?'|'(?:--[a-z]|cpsat-batch |pip )).*"
+    r"(?<![\w-])(?:(?:--[a-z][a-z-]*|-[a-z]|pip install|"
+    r"cpsat-batch (?:solve|check|promise|export|compare|generate|template))"
+    r"[ =](?:[\w.]+=)?'|'(?:--[a-z]|cpsat-batch |pip )).*"
 )
 
 

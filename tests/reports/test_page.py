@@ -98,7 +98,9 @@ def test_figures_baseline_and_tables(open_page):
         *("3", "Big", "Gear", "5", "50%", "1,050", "1,080", "1,200"),
         "SO-1 (2) late, SO-2 (3)",
     ]
-    assert table(page, "orders")[1] == ["SO-1", "Gear", "12", "1,150", "1,200", "50 min late", "2, 3"]
+    *facts, why, batches = table(page, "orders")[1]
+    assert [*facts, batches] == ["SO-1", "Gear", "12", "1,150", "1,200", "50 min late", "2, 3"]
+    assert why.startswith("Big is free at 30 and the parts are there")
     page.locator("#orders").get_by_role("button", name="Parts").click()
     assert [row[2] for row in table(page, "orders")] == ["3", "4", "12"]
     page.locator("#baseline .zoom-in").click()
@@ -164,7 +166,7 @@ def test_a_replanned_shop_with_mixed_loads(open_page):
     assert details.startswith("Batch 14 (new) Machine Quench Recipe Carburise Parts 90, 75% full")
     assert "Unload Wed 2100-03-31 06:00" in details
     assert details.endswith("WO-3, Gear: 40 of 40 parts, due Wed 2100-03-31 06:00, 2 h late")
-    assert table(page, "orders")[1][-3:] == ["", "from stock", ""]
+    assert table(page, "orders")[1][-4:] == ["", "from stock", "", ""]
 
 
 def test_dispatch_lists_on_screen_and_on_paper(open_page):
@@ -218,7 +220,7 @@ def test_an_order_is_followed_from_the_keyboard(open_page):
 def test_steps_and_limits_in_the_tables_stay_text(open_page):
     script, image = AWKWARD_NAMES[:2]
     page = open_page(*gears(order=script, item="__proto__", harden=image, limit=image))
-    assert [row[3:] for row in table(page, "orders")] == [
+    assert [[*row[3:6], *row[7:]] for row in table(page, "orders")] == [
         ["Mon 2100-03-15 19:20", "Mon 2100-03-15 19:30", "10 min late", "1, 2 → 3, 4 → 5"],
         ["", "Mon 2100-03-15 16:00", "", "4"],
     ]

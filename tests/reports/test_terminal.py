@@ -89,7 +89,7 @@ def test_late_orders_are_listed(proven, words):
     text = summary(instance, replace(result, lateness_proven=proven))
     assert text.startswith("LATE 1 order is late.")
     assert f"Largest lateness 50 minutes {words}" in text
-    assert "SO-1 Gear 2 of 12 1,150 1,200 50 minutes Largest lateness" in text
+    assert "SO-1 Gear 2 of 12 1,150 1,200 50 minutes Order Why it is late SO-1 Big is free at 30" in text
     assert "SO-1 (2) LATE, SO-2 (3)\n" in printed(print_batches, instance, result)
 
 
@@ -172,7 +172,7 @@ def test_a_shop_with_costs_gets_its_terms_and_its_changes():
     assert "Total cost 2,177.5 holding (flowtime) 1,777.5 late fees 300 batch costs 100 Bound" in text
     assert "Now 2100-03-30 08:00 Tuesday Next setup 2100-03-30 20:00 Tuesday Batches 3 135 parts; 1 begun" in text
     assert "WO-3 Gear 40 of 40 2100-03-31 06:00 2100-03-31 08:00 2 hours" in text
-    assert "2 hours 3 changes in the next 24 hours. Change" in text
+    assert "no better plan. 3 changes in the next 24 hours. Change" in text
     assert "moved 12 Punch 25 Vacuum 2100-03-31 00:30 on Quench, at 2100-03-30 14:00, 30 parts Largest" in text
     assert "Flowtime" not in text and "proven" not in text
 
