@@ -81,7 +81,7 @@ def delays(
         return []
     with exact_arithmetic():
         plan = _Plan(instance, result, batches or shown_batches(instance, result.batches))
-        return [Delay(order, *plan.cause(order)) for order in orders]
+        return [Delay(order, *plan.cause(order)) for order in orders if order in plan.last_lots]
 
 
 class _Plan:
