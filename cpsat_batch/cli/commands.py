@@ -10,7 +10,7 @@ from cpsat_batch.cli.writing import OutputsFailed
 from cpsat_batch.errors import InputError
 from cpsat_batch.reports.terminal_text import printable_lines
 
-_COMMANDS = ("solve", "check", "promise", "template", "compare", "generate", "export")
+_COMMANDS = ("solve", "check", "promise", "board", "template", "compare", "generate", "export")
 
 
 class _Commands(click.Group):

@@ -1,6 +1,7 @@
 """Fills the page's template, and puts its styles, scripts and data inside it."""
 
 import json
+import re
 from base64 import b64encode
 from collections.abc import Sequence
 from datetime import date, datetime, timedelta
@@ -46,7 +47,6 @@ _SCRIPTS = (
     "table",
     "tables",
     "dispatch",
-    "main",
 )
 """Joined into one module, in this order."""
 _COLOURS = ("INK", "MUTED", "RULE", "SETUP", "DOWNTIME", "UNSTAFFED", "LATE", "ACCENT")
@@ -57,9 +57,7 @@ def html_page(
 ) -> bytes:
     """`baseline` is a schedule to compare with. With a `day`, the dispatch lists are of that day alone."""
     verdict = check(instance, baseline) if baseline and baseline.batches and result.batches else None
-    data = json.dumps(_page_data(instance, result, verdict, baseline_name, day), separators=(",", ":"), default=float)
-    script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
-    colours = " ".join(f"--{name.lower()}: {getattr(palette, name)};" for name in _COLOURS)
+    script = f"{chart_script()}\n{_asset('main.js')}"
     page = Template(_asset("page.html")).substitute(
         title=_text(instance.name or "Schedule"),
         status=result.status,
@@ -78,12 +76,33 @@ def html_page(
         baseline_figures=_text(_baseline_in_words(instance, verdict)) if verdict else "",
         objective=_objective_in_words(instance),
         load_title="Load by machine and day" if instance.start else "Load by machine",
-        style="\n".join([f":root {{ {colours} }}", *(_asset(f"{name}.css") for name in _STYLES)]),
-        data=data.replace("<", "\\u003c"),  # so that no name can end the element
+        style=page_style(),
+        data=page_json(instance, result, verdict, baseline_name, day),
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
     )
     return page.encode()
+
+
+def page_json(
+    instance: Instance, result: Result, baseline: Verdict | None = None, baseline_name: str = "", day: date | None = None
+) -> str:
+    data = json.dumps(_page_data(instance, result, baseline, baseline_name, day), separators=(",", ":"), default=float)
+    return data.replace("<", "\\u003c")  # so that no name can end the element
+
+
+def page_style() -> str:
+    colours = " ".join(f"--{name.lower()}: {getattr(palette, name)};" for name in _COLOURS)
+    return "\n".join([f":root {{ {colours} }}", *(_asset(f"{name}.css") for name in _STYLES)])
+
+
+def chart_script() -> str:
+    """It defines the charts and tables, and shows none. It needs `chart_templates` and `page_json` in the page."""
+    return "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
+
+
+def chart_templates() -> str:
+    return "\n".join(re.findall(r"<template.*?</template>", _asset("page.html"), re.DOTALL))
 
 
 def _sizes_in_words(instance: Instance, result: Result) -> str:
