@@ -84,8 +84,7 @@ def export(desk: Desk) -> None:
         name = desk.folder.add_export(*_upload(), desk.now().date().isoformat())
     else:
         require_choice("the export", name := request.form["name"], desk.folder.exports())
-    if name != (work := desk.folder.work()).export:
-        desk.enter(export=name, export_is_used=False, booked_until="" if work.now else desk.now().isoformat())
+    desk.enter(export=name)
 
 
 @action
@@ -142,7 +141,9 @@ def mark(desk: Desk) -> None:
     if kind == "long":
         end, planned = parse_date(request.form["end"]), ends[0] or 0
         if time_of(plan.instance, end) <= planned:
-            raise InputError(f"Batch {number} was to end at {clock_of(plan.instance).moment(planned)}. Give a later end.")
+            raise InputError(
+                f"Batch {number} was to end at {clock_of(plan.instance).moment(planned)}. Give a later end."
+            )
         kind = end.isoformat()
     marks = {batch: own for batch, own in (morning.marks | {str(number): kind}).items() if own}
     desk.enter(marks=marks, marked_plan=morning.earlier)

@@ -128,8 +128,8 @@ def _add_actions(app: Flask, desk: Desk) -> None:
         item, quantity = request.form["item"], whole_number("quantity")
         with desk.lock:
             task = desk.around_the_draft()[1] if desk.drafts else desk.morning().to_plan()
-        found = promise(task, item, quantity, time_limit=min(desk.seconds, _MOST_SECONDS_TO_PROMISE))
-        ready = wall_time(getattr(task, "instance", task), found.ready)
+        found = promise(task, item, quantity, allow_late=True, time_limit=min(desk.seconds, _MOST_SECONDS_TO_PROMISE))
+        ready = wall_time(found.instance, found.ready)
         return {
             "say": f"{counted(quantity, 'part')} of {item} can be ready by {ready:%a %Y-%m-%d %H:%M}, at an extra cost "
             f"of {readable(round(found.extra_cost, 2))}. The plan was not changed."

@@ -6,8 +6,10 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from datetime import datetime
 from functools import lru_cache
+from hashlib import file_digest
 from itertools import count
 from pathlib import Path
 
@@ -28,11 +30,13 @@ class Work:
     """The contents of `board.json`. Dates are in ISO format."""
 
     export: str = ""
+    export_digest: str = ""
     export_is_used: bool = False
     """Whether a plan for this export was accepted."""
     now: str = ""
     """Empty if the board follows the computer's clock."""
     booked_until: str = ""
+    """Empty for now."""
     options: dict[str, str] = field(default_factory=dict)
     """How to read exports, by the name of the command's option."""
     marks: dict[str, str] = field(default_factory=dict)
@@ -91,6 +95,17 @@ class Folder:
                 write_bytes(shop / path.name, path.read_bytes())
 
     def work(self) -> Work:
+        """An export with other contents is a new one, since an ERP system may write to the same file each night."""
+        work = self._saved_work()
+        if not (work.export and (path := self.inside(work.export)).is_file()):
+            return work
+        with path.open("rb") as file:
+            if (digest := file_digest(file, "sha256").hexdigest()) == work.export_digest:
+                return work
+        written = datetime.fromtimestamp(path.stat().st_mtime).astimezone().isoformat(timespec="minutes")
+        return replace(work, export_digest=digest, export_is_used=False, booked_until="" if work.now else written)
+
+    def _saved_work(self) -> Work:
         if not (path := self.inside("board.json")).exists():
             return Work()
         with blaming(path.name):

@@ -42,11 +42,14 @@ class Morning:
             raise InputError(self.error or "There are no orders yet. Drop in today's export first.")
         return self.today or self.instance
 
+    def booked_until(self, instance: Instance) -> Number:
+        now, text = instance.now or 0, self.work.booked_until
+        return min(time_of(instance, parse_date(text)), now) if text else now
+
     def replan(self, result: Result) -> Replan:
-        instance, booked_until = self.instance, None
+        instance = self.instance
         assert instance
-        if self.work.booked_until and knows_progress(instance):
-            booked_until = min(time_of(instance, parse_date(self.work.booked_until)), instance.now or 0)
+        booked_until = self.booked_until(instance) if knows_progress(instance) else None
         keep_within = _KEEP_WITHIN if instance.keep_within is None else None
         return replan(instance, result, booked_until=booked_until, keep_within=keep_within)
 

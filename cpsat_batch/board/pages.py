@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 from flask import request
@@ -21,6 +22,14 @@ from cpsat_batch.reports.plan import shown_due
 from cpsat_batch.reports.summary import headlines
 
 _MOST_ROWS = 200
+_MARKS = {
+    "": "As planned",
+    "not run": "Not run",
+    "scrapped": "Scrapped",
+    "long": "Running long",
+    "done": "Unloaded by now",
+}
+_PINS = {"": "Stays pinned", UNPIN: "Unpin"}
 
 Context = dict[str, Any]
 Page = Callable[[Desk], Context]
@@ -56,9 +65,18 @@ def _rows(desk: Desk, table: str) -> list[tuple[str, int, str, dict[str, str]]]:
 def orders(desk: Desk) -> Context:
     morning = desk.morning()
     work, instance = morning.work, morning.instance
+
+    def plain(text: str) -> str:
+        """Without the export's name, which the page has in its heading."""
+        text = desk.folder.shortened(text).replace(f"{Path(work.export)}: ", "")
+        return text.replace("the shop shop, ", "shop/").replace("the shop shop.", "shop.")
+
+    notes = list(map(plain, morning.notes))
     context: Context = {
+        "notes": notes,
+        "shop_notes": [note for note in notes if note.startswith("shop") and ": read " in note],
         "exports": desk.folder.exports(),
-        "questions": [] if instance else questions_in(morning.error),
+        "questions": [] if instance else questions_in(plain(morning.error)),
         "fields": FIELDS,
         "headers": headers_of(desk.folder.inside(work.export), work.options.get("encoding")) if work.export else [],
         "columns": _rows(desk, "columns"),
@@ -71,8 +89,7 @@ def orders(desk: Desk) -> Context:
             for due in [shown_due(instance, index)]
         ]
         if morning.earlier and knows_progress(instance):
-            booked = time_of(instance, parse_date(work.booked_until)) if work.booked_until else instance.now
-            context["booked_until"] = wall_time(instance, booked)
+            context["booked_until"] = wall_time(instance, morning.booked_until(instance))
     return context
 
 
@@ -91,7 +108,8 @@ def exceptions(desk: Desk) -> Context:
         text = f"{batch.number} {batch.machine} {batch.item} {names}".casefold()
         if (batch.start <= now or batch.pinned or mark) and all(word in text for word in wanted):
             is_long = mark not in ("", UNPIN, *STATES)
-            row = {"batch": batch, "orders": names, "mark": "long" if is_long else mark, "is_past": batch.start <= now}
+            row = {"batch": batch, "orders": names, "mark": "long" if is_long else mark}
+            row["choices"] = _MARKS if batch.start <= now or mark not in ("", UNPIN) else _PINS
             row |= {"start": wall_time(instance, batch.start), "end": wall_time(instance, batch.end)}
             rows.append((not mark, -batch.start, row | {"new_end": parse_date(mark) if is_long else row["end"]}))
     shown = sorted(rows, key=lambda row: row[:2])[:_MOST_ROWS]  # those with a mark, and the latest
@@ -114,6 +132,7 @@ def review(desk: Desk) -> Context:
     outdated = desk.outdated(draft)
     return _review(draft) | {
         "draft": draft,
+        "as_of": wall_time(draft.instance, draft.instance.now),
         "outdated": outdated,
         "effect": _effect(desk.drafts[-2], draft) if len(desk.drafts) > 1 else "",
         "editing": {

@@ -1,11 +1,13 @@
 """Draws the docs' pictures of plans by running the commands of the walk-through: `python docs/images/draw.py`.
 
-It needs `cpsat-batch`, `pdftoppm` and Chromium on the PATH, and the `test` extra.
+With the argument `board`, it draws only the planning board. It needs `cpsat-batch`, `pdftoppm` and Chromium on the
+PATH, and the `test` extra.
 """
 
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -18,6 +20,19 @@ MARGIN = 40
 
 
 def main() -> None:
+    if sys.argv[1:] != ["board"]:
+        draw_walkthrough()
+    with TemporaryDirectory() as folder:
+        with subprocess.Popen(
+            ["cpsat-batch", "board", folder, "--no-browser"], stdout=subprocess.PIPE, text=True
+        ) as board:
+            try:
+                draw_board(board.stdout.readline().strip(), IMAGES / "board.png")
+            finally:
+                board.terminate()
+
+
+def draw_walkthrough() -> None:
     page = (ROOT / "docs" / "walkthrough.md").read_text(encoding="utf-8")
     commands = "".join(re.findall(r"^```sh\n(.*?)^```$", page, re.MULTILINE | re.DOTALL))
     with TemporaryDirectory() as folder:
@@ -54,6 +69,39 @@ def draw_page(html: Path, picture: Path) -> None:
         page.wait_for_selector("#plan .gantt .selected[d^=M]", state="attached")
         bottom = page.evaluate("scrollY + document.querySelector('#plan').getBoundingClientRect().bottom")
         page.screenshot(path=picture, full_page=True, clip={"x": 0, "y": 0, "width": 1360, "height": bottom + 12})
+
+
+def draw_board(address: str, picture: Path) -> None:
+    """The sample shop's Tuesday, after a breakdown, down to the end of its chart."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium") or shutil.which("google-chrome"))
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+
+        def press(*names: str) -> None:
+            for name in names:
+                with page.expect_navigation():
+                    page.get_by_text(name, exact=True).click()
+
+        def plan() -> None:
+            press("3 Plan")
+            page.get_by_label("Search for at most").fill("3")
+            press("Plan")
+            page.wait_for_selector(".gantt svg")
+
+        page.goto(address)
+        press("Use the sample shop")
+        plan()
+        press("Accept", "1 Orders")
+        page.locator(".clock summary").click()
+        press("One day later")
+        page.locator("[name=name]").select_option("exports/tuesday.csv")
+        press("Read", "2 Exceptions")
+        page.locator("[name=machine]").select_option("Furnace")
+        page.get_by_label("Until", exact=True).fill("2027-03-16T12:00")
+        press("Add to the shop")
+        plan()
+        bottom = page.evaluate("document.querySelector('#plan').getBoundingClientRect().bottom")
+        page.screenshot(path=picture, full_page=True, clip={"x": 0, "y": 0, "width": 1366, "height": bottom + 10})
 
 
 if __name__ == "__main__":

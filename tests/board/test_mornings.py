@@ -11,6 +11,7 @@ from tests.instances import INSTANCES
 
 expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=30_000)
+expect.set_options(timeout=6000)  # SHOT
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -144,6 +145,7 @@ def tuesday(page, export, scrapped, not_run):
 def test_two_mornings(browser, start_board, tmp_path):
     board, faults = start_board(), []
     page = browser.new_page(viewport={"width": 1366, "height": 768}, timezone_id="Pacific/Auckland")
+    page.set_default_timeout(6000)  # SHOT
     page.on("console", lambda message: faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(error))
     page.on("request", lambda request: request.url.startswith(board.address) or faults.append(request.url))

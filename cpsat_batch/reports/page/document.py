@@ -85,7 +85,11 @@ def html_page(
 
 
 def page_json(
-    instance: Instance, result: Result, baseline: Verdict | None = None, baseline_name: str = "", day: date | None = None
+    instance: Instance,
+    result: Result,
+    baseline: Verdict | None = None,
+    baseline_name: str = "",
+    day: date | None = None,
 ) -> str:
     data = json.dumps(_page_data(instance, result, baseline, baseline_name, day), separators=(",", ":"), default=float)
     return data.replace("<", "\\u003c")  # so that no name can end the element
