@@ -136,16 +136,16 @@ def mark(desk: Desk) -> None:
     morning, number, kind = desk.morning(), whole_number("batch"), request.form["mark"]
     require_choice("the mark", kind, ("", "long", UNPIN, *STATES))
     plan = desk.folder.plan(morning.earlier)
-    if not (ends := [b.end for b in (*plan.result.batches, *plan.result.overdue_batches) if b.number == number]):
+    if not (batch := plan.by_number().get(number)):
         raise InputError(f"The last accepted plan has no batch {number}.")
     if kind == "long":
-        end, planned = parse_date(request.form["end"]), ends[0] or 0
+        end, planned = parse_date(request.form["end"]), batch.end or 0
         if time_of(plan.instance, end) <= planned:
             raise InputError(
                 f"Batch {number} was to end at {clock_of(plan.instance).moment(planned)}. Give a later end."
             )
         kind = end.isoformat()
-    marks = {batch: own for batch, own in (morning.marks | {str(number): kind}).items() if own}
+    marks = {key: own for key, own in (morning.marks | {str(number): kind}).items() if own}
     desk.enter(marks=marks, marked_plan=morning.earlier)
 
 

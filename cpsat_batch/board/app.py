@@ -132,5 +132,5 @@ def _add_actions(app: Flask, desk: Desk) -> None:
         ready = wall_time(found.instance, found.ready)
         return {
             "say": f"{counted(quantity, 'part')} of {item} can be ready by {ready:%a %Y-%m-%d %H:%M}, at an extra cost "
-            f"of {readable(round(found.extra_cost, 2))}. The plan was not changed."
+            f"of {readable(rounded(found.extra_cost))}. The plan was not changed."
         }

@@ -84,6 +84,6 @@ def _with(draft: Draft, old: Batch, new: Batch, action: str) -> Draft:
     if new.machine != old.machine:
         verdict = check(draft.instance, Schedule([new]))
         if not verdict.batches:  # the chart would have no place for it
-            raise InputError(f"Batch {new.number} was not moved: {verdict.violations[0].cause}.")
+            raise InputError(f"Batch {new.number} was not moved to {new.machine}: {verdict.violations[0].cause}.")
     instance = replace(draft.instance, fixed=[*fixed, new] if new.pinned else fixed)
     return revised(draft.morning, instance, as_it_stands(instance, check(instance, schedule)), action)

@@ -13,7 +13,7 @@ from hashlib import file_digest
 from itertools import count
 from pathlib import Path
 
-from cpsat_batch import InputError, Instance, Result, read_instance, read_result, write_instance, write_result
+from cpsat_batch import Batch, CheckedBatch, InputError, Instance, Result, read_instance, read_result, write_instance, write_result
 from cpsat_batch.data.instance import clock_of
 from cpsat_batch.errors import blaming, quoted
 from cpsat_batch.files.disk import read_bytes, write_bytes, writing
@@ -49,6 +49,11 @@ class Work:
 class Plan:
     instance: Instance
     result: Result
+
+    def by_number(self) -> dict[int | None, Batch | CheckedBatch]:
+        """With the batches whose parts are overdue, which the result keeps apart."""
+        batches: list[Batch | CheckedBatch] = [*self.result.overdue_batches, *self.result.batches]
+        return {batch.number: batch for batch in batches}
 
 
 class Folder:

@@ -67,8 +67,8 @@ def read_morning(folder: Folder, work: Work, now: datetime) -> Morning:
         if morning.earlier:
             earlier = folder.plan(morning.earlier)
             _require_not_before(morning.instance, earlier.instance)
-            batches = *earlier.result.batches, *earlier.result.last_batches, *earlier.result.overdue_batches
-            morning.last_number = max((batch.number or 0 for batch in batches), default=0)
+            numbers = [*earlier.by_number(), *(batch.number for batch in earlier.result.last_batches)]
+            morning.last_number = max(filter(None, numbers), default=0)
             morning.today = morning.replan(_with_marks(earlier, morning.marks))
     except InputError as error:
         morning.error = str(error)

@@ -102,7 +102,7 @@ def exceptions(desk: Desk) -> Context:
         return context
     plan = desk.folder.plan(morning.earlier)
     instance, now, rows = plan.instance, time_of(plan.instance, morning.now), []
-    for batch in {batch.number: batch for batch in (*plan.result.overdue_batches, *plan.result.batches)}.values():
+    for batch in plan.by_number().values():
         mark = morning.marks.get(str(batch.number), "")
         names = ", ".join(dict.fromkeys(order_label(instance, lot.order) for lot in batch.serves))
         text = f"{batch.number} {batch.machine} {batch.item} {names}".casefold()

@@ -32,7 +32,7 @@ def serve(folder: Path, port: int, on_listening: Callable[[str], object]) -> Non
     except OSError as error:
         raise InputError(f"can't listen on port {port}: {error.strerror}; give another --port, or none") from None
     assert isinstance(server, BaseWSGIServer)
-    on_listening(f"http://{_LOOPBACK}:{server.socket.getsockname()[1]}/{guard.token}/")
+    on_listening(f"http://{_LOOPBACK}:{server.getsockname()[1]}/{guard.token}/")
     try:
         server.run()
     finally:

@@ -22,14 +22,14 @@ MARGIN = 40
 def main() -> None:
     if sys.argv[1:] != ["board"]:
         draw_walkthrough()
-    with TemporaryDirectory() as folder:
-        with subprocess.Popen(
-            ["cpsat-batch", "board", folder, "--no-browser"], stdout=subprocess.PIPE, text=True
-        ) as board:
-            try:
-                draw_board(board.stdout.readline().strip(), IMAGES / "board.png")
-            finally:
-                board.terminate()
+    with (
+        TemporaryDirectory() as folder,
+        subprocess.Popen(["cpsat-batch", "board", folder, "--no-browser"], stdout=subprocess.PIPE, text=True) as board,
+    ):
+        try:
+            draw_board(board.stdout.readline().strip(), IMAGES / "board.png")
+        finally:
+            board.terminate()
 
 
 def draw_walkthrough() -> None:

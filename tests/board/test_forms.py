@@ -122,7 +122,7 @@ def test_an_export_knows_only_the_work_that_was_finished_when_it_was_new(planner
 def test_nothing_outside_the_folder_is_touched(planner, tmp_path):
     (secret := tmp_path / "outside.csv").write_text(HEADER + A)
     planner.drop(HEADER + B, "../../outside.csv")
-    planner.drop(HEADER + A + B, "..\\..\\outside.csv")
+    planner.drop(HEADER + A + B, "/outside.csv")
     assert {"exports/2027-03-15_outside.csv", "exports/2027-03-15_outside-2.csv"} < {*planner.desk.folder.exports()}
     assert "must be one of" in planner.refusal("export", name="../outside.csv")
     assert "There is no plan" in planner.client.get("/plan.xlsx?plan=../..").text

@@ -1,6 +1,5 @@
 """Two mornings in a real browser, with the sample shop, whose parts go through several steps."""
 
-import os
 
 import pytest
 from click.testing import CliRunner
@@ -11,15 +10,10 @@ from tests.instances import INSTANCES
 
 expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=30_000)
-expect.set_options(timeout=6000)  # SHOT
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
-def shot(page, name):  # SHOT
-    if os.environ.get("SHOTS"):  # SHOT
-        page.wait_for_timeout(150)  # SHOT
-        page.screenshot(path=f"/tmp/board-shots/{name}.png")  # SHOT
 
 
 def press(page, name):
@@ -31,7 +25,6 @@ def press(page, name):
 def plan(page, seconds):
     press(page, "3 Plan")
     page.get_by_label("Search for at most").fill(seconds)
-    shot(page, "plan")  # SHOT
     page.get_by_role("button", name="Plan", exact=True).click()
 
 
@@ -49,23 +42,18 @@ def choose_last_batch_of_lathe(page):
 
 
 def monday(page):
-    shot(page, "welcome")  # SHOT
     press(page, "Use the sample shop")
     expect(page.locator("#read")).to_contain_text("11 orders in exports/monday.csv")
-    shot(page, "orders")  # SHOT
     plan(page, "600")
     expect(page.locator("#search")).to_contain_text("The best plan so far has a total cost of")
-    shot(page, "search")  # SHOT
     page.get_by_text("Stop and keep the best plan").click()
     verdict = page.locator("#verdict")
     expect(verdict).to_contain_text("A new plan was made.")
     page.wait_for_load_state()
-    shot(page, "review")  # SHOT
 
     page.get_by_label("Follow an order").fill("7204")
     page.keyboard.press("Enter")
     expect(page.locator(".route tbody")).to_contain_text("Grinder")
-    shot(page, "follow")  # SHOT
     page.get_by_text("Stop following").click()
 
     number = choose_last_batch_of_lathe(page)
@@ -74,35 +62,29 @@ def monday(page):
     page.mouse.move(x := box["x"] + box["width"] / 2, y := box["y"] + box["height"] / 2)
     page.mouse.down()
     page.mouse.move(x + 300, y, steps=2)
-    shot(page, "dragging")  # SHOT
     with page.expect_navigation():
         page.mouse.up()
     expect(verdict).to_contain_text(f"Batch {number} was moved to Lathe 1")
     expect(verdict).to_contain_text("It breaks the rules")
     expect(page.get_by_role("button", name="Accept")).to_be_disabled()
-    shot(page, "dragged")  # SHOT
     press(page, "Undo")
     expect(verdict).to_contain_text("A new plan was made.")
 
     press(page, "Accept")
     expect(page.locator("#sheets .dispatch")).to_have_count(7)
     expect(page.locator("#sheets")).to_contain_text("WO-7201")
-    shot(page, "lists")  # SHOT
 
 
 def tuesday(page, export, scrapped, not_run):
     press(page, "1 Orders")
     page.locator(".clock summary").click()
-    shot(page, "clock")  # SHOT
     press(page, "One day later")
     with page.expect_navigation():
         page.locator(".drop input").set_input_files(export)
-    shot(page, "question")  # SHOT
     page.get_by_label("Your answer").select_option(label='Read the column "Shipped to date" as done_quantity')
     press(page, "Save the answer")
     expect(page.locator("#read")).to_contain_text("12 orders")
     expect(page.get_by_role("cell", name=MARKUP)).to_be_visible()
-    shot(page, "orders2")  # SHOT
 
     press(page, "Next: exceptions")
     for batch, mark in (scrapped, "Scrapped"), (not_run, "Not run"):
@@ -117,13 +99,11 @@ def tuesday(page, export, scrapped, not_run):
         page.locator("#periods [name=start]").fill(start)
         page.locator("#periods [name=end]").fill(end)
         press(page, "Add to the shop")
-    shot(page, "exceptions")  # SHOT
 
     plan(page, "1")
     expect(page.locator("#problems")).to_contain_text(f"{MARKUP} is ")
     expect(page.locator("#changes")).to_be_visible()
     expect(page.locator("#load")).to_contain_text("The bottleneck is")
-    shot(page, "review2")  # SHOT
 
     number = choose_last_batch_of_lathe(page)
     page.keyboard.press("m")
@@ -136,7 +116,6 @@ def tuesday(page, export, scrapped, not_run):
     page.get_by_label("Parts", exact=True).fill("40")
     page.get_by_text("Find the earliest date").click()
     expect(page.locator("#promise output")).to_contain_text("40 parts of Ring gear can be ready by")
-    shot(page, "promise")  # SHOT
     press(page, "Accept")
     expect(page.locator("#sheets")).to_contain_text("planned as of 2027-03-16 06:00")
     return number
@@ -145,7 +124,6 @@ def tuesday(page, export, scrapped, not_run):
 def test_two_mornings(browser, start_board, tmp_path):
     board, faults = start_board(), []
     page = browser.new_page(viewport={"width": 1366, "height": 768}, timezone_id="Pacific/Auckland")
-    page.set_default_timeout(6000)  # SHOT
     page.on("console", lambda message: faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(error))
     page.on("request", lambda request: request.url.startswith(board.address) or faults.append(request.url))
@@ -168,7 +146,6 @@ def test_two_mornings(browser, start_board, tmp_path):
     assert {change.number for change in second.changes if change.kind in ("new", "moved")} == changed
 
     press(page, "Earlier plans")
-    shot(page, "plans")  # SHOT
     page.get_by_role("link", name="Open").last.click()
     expect(page.locator("#verdict")).to_contain_text("A newer plan has replaced it.")
     expect(page.locator("#batches output")).to_contain_text(f"of {len(first.batches)}")
