@@ -18,6 +18,7 @@ from cpsat_batch.data.clock import counted
 from cpsat_batch.data.exact import readable
 from cpsat_batch.files.disk import MAX_FILE_BYTES
 from cpsat_batch.outputs import render
+from cpsat_batch.reports.objective import rounded
 from cpsat_batch.reports.page.document import chart_script, chart_templates, page_style
 from cpsat_batch.reports.terminal_text import printable_lines
 

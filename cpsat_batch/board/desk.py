@@ -28,7 +28,7 @@ class Search:
     began: float = field(default_factory=time.monotonic)
     stop: threading.Event = field(default_factory=threading.Event)
     ended: threading.Event = field(default_factory=threading.Event)
-    best: str = "No plan has been found yet."
+    best: str = "The search is looking for a plan that keeps every hard date."
     error: str = ""
 
 

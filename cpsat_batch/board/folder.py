@@ -13,7 +13,17 @@ from hashlib import file_digest
 from itertools import count
 from pathlib import Path
 
-from cpsat_batch import Batch, CheckedBatch, InputError, Instance, Result, read_instance, read_result, write_instance, write_result
+from cpsat_batch import (
+    Batch,
+    CheckedBatch,
+    InputError,
+    Instance,
+    Result,
+    read_instance,
+    read_result,
+    write_instance,
+    write_result,
+)
 from cpsat_batch.data.instance import clock_of
 from cpsat_batch.errors import blaming, quoted
 from cpsat_batch.files.disk import read_bytes, write_bytes, writing

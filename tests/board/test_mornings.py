@@ -1,6 +1,5 @@
 """Two mornings in a real browser, with the sample shop, whose parts go through several steps."""
 
-
 import pytest
 from click.testing import CliRunner
 
@@ -12,8 +11,6 @@ expect = pytest.importorskip("playwright.sync_api").expect
 expect.set_options(timeout=30_000)
 
 MARKUP = "<img src=x onerror=alert(1)>"
-
-
 
 
 def press(page, name):

@@ -41,16 +41,17 @@ def test_a_kill_during_a_search_loses_no_accepted_plan(start_board):
     board.do("accept")
     board.do("now", to="next day")
     board.do("export", name="exports/tuesday.csv")
-    board.do("mark", batch=1, mark="scrapped")
+    board.do("period", kind="downtime", machine="Grinder", start="2027-03-22T06:00", end="2027-03-22T08:00")
+    board.do("mark", batch=1, mark="done")
     files = {path: path.read_bytes() for path in board.folder.rglob("*.*")}
     board.do("search", seconds=600)
-    board.progress(until="The best plan so far")
+    board.progress(until="seconds")
     board.kill()
 
     again = start_board()
     assert {path: path.read_bytes() for path in board.folder.rglob("*.*")} == files
     assert "Accepted plan as of 2027-03-15 06:00" in again.request("GET", "review")[1]
-    assert "Batch 1 was scrapped" in again.request("GET", "plan")[1]
+    assert "with 1 exception" in again.request("GET", "plan")[1]
     assert again.request("GET", f"{board.url.path}review")[0] == 403
 
 
