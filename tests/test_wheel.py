@@ -72,6 +72,8 @@ def test_a_wheel_when_zig_fails_too_and_when_it_works(source, tmp_path):
     assert "could not be compiled" in note
     assert (plain / "cpsat_batch/v1/scheduling.proto").exists()
     assert (plain / "cpsat_batch/py.typed").exists()
+    for name in "templates/review.html", "static/review.js", "sample/shop/routing.csv", "sample/exports/monday.csv":
+        assert (plain / "cpsat_batch/board" / name).exists()
     result = solved(plain, INSTANCES / "paper-mimd.json", "-o", "plan.html")
     assert (result["objective"], result.get("notes", [])) == (267675, [])
 

@@ -108,7 +108,7 @@ def exceptions(desk: Desk) -> Context:
         text = f"{batch.number} {batch.machine} {batch.item} {names}".casefold()
         if (batch.start <= now or batch.pinned or mark) and all(word in text for word in wanted):
             is_long = mark not in ("", UNPIN, *STATES)
-            row = {"batch": batch, "orders": names, "mark": "long" if is_long else mark}
+            row: Context = {"batch": batch, "orders": names, "mark": "long" if is_long else mark}
             row["choices"] = _MARKS if batch.start <= now or mark not in ("", UNPIN) else _PINS
             row |= {"start": wall_time(instance, batch.start), "end": wall_time(instance, batch.end)}
             rows.append((not mark, -batch.start, row | {"new_end": parse_date(mark) if is_long else row["end"]}))

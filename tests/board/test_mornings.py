@@ -97,8 +97,9 @@ def tuesday(page, export, scrapped, not_run):
         page.locator("#periods [name=end]").fill(end)
         press(page, "Add to the shop")
 
-    plan(page, "1")
+    plan(page, "0.5")
     expect(page.locator("#problems")).to_contain_text(f"{MARKUP} is ")
+    page.wait_for_load_state()
     expect(page.locator("#changes")).to_be_visible()
     expect(page.locator("#load")).to_contain_text("The bottleneck is")
 
@@ -110,6 +111,7 @@ def tuesday(page, export, scrapped, not_run):
         page.keyboard.press("Enter")
     page.get_by_text("Plan the rest again").click()
     expect(page.locator("#verdict")).to_contain_text("The rest was planned again.")
+    page.wait_for_load_state()
     page.get_by_label("Parts", exact=True).fill("40")
     page.get_by_text("Find the earliest date").click()
     expect(page.locator("#promise output")).to_contain_text("40 parts of Ring gear can be ready by")
