@@ -50,7 +50,7 @@ def orders_sheet(instance: Instance, result: Result, batches: Sequence[ShownBatc
             lots[lot.order].append((batch, lot))
     lateness, conflict = {late.order: late.lateness for late in result.late_orders}, set(result.conflict)
     operations, ordered, wanted = operations_of(instance.items), after_stock(instance), to_make(instance)
-    causes = {delay.order: delay.text for delay in delays(instance, result, list(lateness), batches)}
+    causes = {delay.order: delay.text for delay in delays(instance, result, list(lateness))}
     rows: list[Row] = []
     for index, (order, own) in enumerate(zip(instance.orders, lots, strict=True)):
         made, steps, due = Counter[int](), operations[order.item], shown_due(instance, index)
