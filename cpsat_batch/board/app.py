@@ -14,6 +14,7 @@ from cpsat_batch import InputError, promise
 from cpsat_batch.board.actions import ACTIONS, whole_number
 from cpsat_batch.board.desk import Conflict, Desk
 from cpsat_batch.board.pages import PAGES, frame, wall_time
+from cpsat_batch.board.questions import without_options
 from cpsat_batch.data.clock import counted
 from cpsat_batch.data.exact import readable
 from cpsat_batch.files.disk import MAX_FILE_BYTES
@@ -46,7 +47,7 @@ def create_app(desk: Desk) -> Flask:
 
     def shown(value: object) -> object:
         is_plain_text = isinstance(value, str) and not isinstance(value, Markup)
-        return printable_lines(desk.folder.shortened(str(value))) if is_plain_text else value
+        return printable_lines(without_options(desk.folder.shortened(str(value)))) if is_plain_text else value
 
     app.jinja_env.finalize = shown
     app.jinja_env.globals |= {"desk": desk, "counted": counted, "chart_templates": chart_templates()}

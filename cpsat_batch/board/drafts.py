@@ -6,7 +6,7 @@ from itertools import count
 
 from cpsat_batch import Batch, InputError, Instance, Result, Schedule, check
 from cpsat_batch.board.folder import Plan
-from cpsat_batch.board.morning import Morning, time_of
+from cpsat_batch.board.morning import Morning, minute_of
 from cpsat_batch.checking.standing import as_it_stands
 from cpsat_batch.data.instance import clock_of
 from cpsat_batch.data.schedule import schedule_of
@@ -27,6 +27,8 @@ def draft_of(morning: Morning, instance: Instance, result: Result, action: str) 
 
 def revised(morning: Morning, instance: Instance, result: Result, action: str) -> Draft:
     """For a result that comes from another draft. Its changes are from the accepted plan, which the shop knows."""
+    # The search's note on its changes counts them from the draft before.
+    result = replace(result, notes=tuple(note for note in result.notes if not note.startswith("This plan has ")))
     if not morning.today:
         return Draft(instance, replace(result, changes=()), morning, action)
     finished = replace(morning.today, instance=instance).finish(result, rearrange=False)
@@ -53,7 +55,7 @@ def movable(plan: Plan) -> set[int | None]:
 
 def moved(draft: Draft, number: int, machine: str, date: datetime) -> Draft:
     """A batch that was moved is pinned, so that planning again leaves it there."""
-    batch, clock, start = _batch(draft, number), clock_of(draft.instance), time_of(draft.instance, date)
+    batch, clock, start = _batch(draft, number), clock_of(draft.instance), minute_of(draft.instance, date)
     if start < (now := draft.instance.now or 0):
         raise InputError(f"Batch {number} can't start before now, which is {clock.moment(now)}.")
     action = f"Batch {number} was moved to {machine} at {clock.moment(start)}, and pinned."

@@ -1,20 +1,22 @@
 """What there is to plan: the export and the shop, and the last accepted plan with the planner's exceptions."""
 
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, TypeVar
 
 from cpsat_batch import Batch, CheckedBatch, InputError, Instance, Replan, Result, read_instance, replan
 from cpsat_batch.board.folder import Folder, Plan, Work
+from cpsat_batch.board.questions import OPTIONS
 from cpsat_batch.data.exact import Number
 from cpsat_batch.data.instance import clock_of
-from cpsat_batch.errors import quoted
+from cpsat_batch.errors import quoted, require_choice
 from cpsat_batch.files.rebasing import ScheduleClock, seconds_between
 from cpsat_batch.files.selection import parse_only
 
 STATES = "not run", "scrapped", "done"
 UNPIN = "unpin"
 _KEEP_WITHIN = "5%"
+_MINUTES_TO_A_DECIMAL = 9
 _AnyBatch = TypeVar("_AnyBatch", Batch, CheckedBatch)
 
 
@@ -61,6 +63,8 @@ def read_morning(folder: Folder, work: Work, now: datetime) -> Morning:
     options: dict[str, Any] = {name.replace("-", "_"): value for name, value in work.options.items()}
     options["skip_unknown_items"] = "skip_unknown_items" in options
     try:
+        for name in work.options:
+            require_choice("an option in board.json", name, OPTIONS)
         options["only"] = parse_only(options.get("only", "").splitlines())
         export = folder.inside(work.export)
         morning.instance = read_instance(export, shop=folder.shop(), now=now, on_note=morning.notes.append, **options)
@@ -94,6 +98,12 @@ def time_of(instance: Instance, date: datetime) -> Number:
     return ScheduleClock(instance).time(seconds_between(instance.start, date, instance.time_zone))
 
 
+def minute_of(instance: Instance, date: datetime) -> Number:
+    """The next full minute that the instance's unit can hold. In hours, 06:40 has no decimal form, and 06:42 has."""
+    times = [time_of(instance, date + timedelta(minutes=later)) for later in range(_MINUTES_TO_A_DECIMAL)]
+    return next((time for time in times if not clock_of(instance).date(time).microsecond), times[0])
+
+
 def _require_not_before(instance: Instance, earlier: Instance) -> None:
     clock, then = clock_of(earlier), earlier.now or 0
     if time_of(instance, clock.date(then)) > (instance.now or 0) and then:
@@ -109,7 +119,7 @@ def _with_marks(plan: Plan, marks: dict[str, str]) -> Result:
             if mark in STATES
             else {"pinned": False}
             if mark == UNPIN
-            else {"end": time_of(plan.instance, parse_date(mark))}
+            else {"end": minute_of(plan.instance, parse_date(mark))}
         )
         return replace(batch, **change)
 

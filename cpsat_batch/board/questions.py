@@ -36,6 +36,15 @@ _WORDS = {
     "yes": "Leave out the orders for items that the shop doesn't have",
     **{code: f"The text is {language} ({code})" for code, language in _ENCODINGS.items()},
 }
+_ON_THE_BOARD = {
+    "a longer --time-limit": "a longer search on the page Plan",
+    "name a column with --column": "choose its column below, as in",
+    ", or give --objective makespan to get the work done soonest without due dates": "",
+    "with --booked-until": "on the page Orders",
+    "give --quantities open": 'add the setting "quantities" with the value "open" to the shop',
+    "--due-time HH:MM": 'The shop\'s setting "due_time"',
+    " (in a plan, remove its `pinned` mark or shorten --freeze)": " by unpinning it",
+}
 
 
 class Question(NamedTuple):
@@ -65,6 +74,13 @@ def in_words(option: str, value: str) -> str:
     if left.endswith("ignore"):
         return f'Do not use the column "{right}"'
     return f'Read the column "{right}" as {left}' if right else f"Read no column as {left}"
+
+
+def without_options(message: str) -> str:
+    """With the board's own controls in place of the command's options."""
+    for option, control in _ON_THE_BOARD.items():
+        message = message.replace(option, control)
+    return message
 
 
 def headers_of(export: Path, encoding: str | None) -> list[str]:

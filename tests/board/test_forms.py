@@ -74,6 +74,14 @@ def test_a_move_is_judged_and_planned_around_and_undone(planner):
     assert planner.starts() == {1: 3, 2: 5}
 
 
+def test_in_hours_a_start_goes_to_a_minute_that_has_a_decimal_form(planner):
+    (planner.root / "shop" / "settings.csv").write_text("setting,value\nstart,2027-03-15 06:00\ntime_unit,h\n")
+    planner.plan()
+    planner.do("move", batch=1, machine="Oven", start="2027-03-15T06:40")
+    assert planner.desk.drafts[-1].result.batches[0].start == Decimal("0.7")
+    assert "moved to Oven at 2027-03-15 06:42" in planner.client.get("/review").text
+
+
 def test_a_second_tab_overwrites_nothing(planner):
     planner.plan()
     old = planner.desk.revision

@@ -3,7 +3,7 @@
 import pytest
 from click.testing import CliRunner
 
-from cpsat_batch import check, read_instance, read_result
+from cpsat_batch import check, read_instance, read_result, read_schedule
 from cpsat_batch.cli.commands import cli
 from tests.instances import INSTANCES
 
@@ -143,6 +143,11 @@ def test_two_mornings(browser, start_board, tmp_path):
     before = {batch.number: (batch.machine, batch.start) for batch in first.batches}
     changed = {batch.number for batch in second.batches if before.get(batch.number) != (batch.machine, batch.start)}
     assert {change.number for change in second.changes if change.kind in ("new", "moved")} == changed
+
+    with page.expect_download() as download:
+        page.get_by_text("Download for Excel").click()
+    download.value.save_as(workbook := tmp_path / "plan.xlsx")
+    assert check(instance, read_schedule(workbook, instance)).objective == second.objective
 
     press(page, "Earlier plans")
     page.get_by_role("link", name="Open").last.click()
