@@ -71,14 +71,15 @@ def orders(desk: Desk) -> Context:
         text = desk.folder.shortened(text).replace(f"{Path(work.export)}: ", "")
         return text.replace("the shop shop, ", "shop/").replace("the shop shop.", "shop.")
 
+    headers = headers_of(desk.folder.inside(work.export), work.options.get("encoding")) if work.export else []
     notes = list(map(plain, morning.notes))
     context: Context = {
         "notes": notes,
         "shop_notes": [note for note in notes if note.startswith("shop") and ": read " in note],
         "exports": desk.folder.exports(),
-        "questions": [] if instance else questions_in(plain(morning.error)),
+        "questions": [] if instance else questions_in(plain(morning.error), headers),
         "fields": FIELDS,
-        "headers": headers_of(desk.folder.inside(work.export), work.options.get("encoding")) if work.export else [],
+        "headers": headers,
         "columns": _rows(desk, "columns"),
         "in_words": in_words,
     }

@@ -16,7 +16,7 @@ OPTIONS = "only", "date-order", "decimal", "encoding", "skip-unknown-items"
 FIELDS = ["ignore", *(field for field in ORDERS.fields if not field.startswith("own_"))]
 
 _SUGGESTION = re.compile(r'--(column|only|date-order|decimal) (?:"([^"]*)"|([\w.]*\w=?\w*))')
-_ADVICE = re.compile(r"(?:; say which with| If so, give) --.*")
+_ADVICE = re.compile(r"(?:; say which with|; name a column with| If so, give) --.*")
 _ENCODINGS = {
     "cp1252": "Western European",
     "cp1250": "Central European",
@@ -38,8 +38,6 @@ _WORDS = {
 }
 _ON_THE_BOARD = {
     "a longer --time-limit": "a longer search on the page Plan",
-    "name a column with --column": "choose its column below, as in",
-    ", or give --objective makespan to get the work done soonest without due dates": "",
     "with --booked-until": "on the page Orders",
     "give --quantities open": 'add the setting "quantities" with the value "open" to the shop',
     "--due-time HH:MM": 'The shop\'s setting "due_time"',
@@ -53,12 +51,15 @@ class Question(NamedTuple):
     """By "OPTION VALUE", the answer in words."""
 
 
-def questions_in(error: str) -> list[Question]:
+def questions_in(error: str, headers: list[str]) -> list[Question]:
+    """A field that has no column may be any of the export's `headers`."""
     questions = []
     for line in filter(None, map(str.strip, error.splitlines())):
         found = [(option, long or short) for option, long, short in _SUGGESTION.findall(line)]
         found += [("skip-unknown-items", "yes")] * ("--skip-unknown-items" in line)
         found += [("encoding", code) for code in _ENCODINGS if "--encoding" in line]
+        missing = [value.removesuffix("HEADER") for _, value in found if re.fullmatch(r"\w+=HEADER", value)]
+        found += [("column", field + header) for field in missing for header in headers]
         usable = [(option, value) for option, value in found if not re.search("^FIELD=|=HEADER$", value)]
         answers = {f"{option} {value}": in_words(option, value) for option, value in usable}
         questions.append(Question(_ADVICE.sub("", line) if answers else line, answers))

@@ -155,9 +155,9 @@ def test_a_plan_that_is_half_written_is_no_plan(planner, monkeypatch):
     assert [path.name for path in (planner.root / "plans").iterdir()] == ["0001_2027-03-15_0600"]
 
 
-def test_unclear_dates_and_unknown_items_are_settled_from_a_list(planner):
-    planner.drop(HEADER + "A,Hub,10,05/04/2027 12:00\nF,Freight,1,05/04/2027 12:00\n")
-    for answer in "date-order dmy", "skip-unknown-items yes":
+def test_a_missing_column_and_unclear_dates_and_unknown_items_are_settled_from_a_list(planner):
+    planner.drop(HEADER.replace("item", "Thing") + "A,Hub,10,05/04/2027 12:00\nF,Freight,1,05/04/2027 12:00\n")
+    for answer in "column item=Thing", "date-order dmy", "skip-unknown-items yes":
         assert f'value="{answer}"' in planner.client.get("/orders").text
         planner.do("answer", answer=answer)
     assert [order.due for order in Planner(planner.root).desk.morning().instance.orders] == [(21 * 24 + 6) * HOUR]
