@@ -21,6 +21,8 @@ from heuristics.timing import largest_lateness
 
 _MOST_VIOLATIONS_SHOWN = 10
 _SHARE_FOR_REPAIR = 0.2
+_LONGEST_REPAIR, _REPAIR_SECONDS_PER_BATCH = 2, 0.01
+"""In seconds, and what each batch adds to them. The caller sees no schedule until the repair ends."""
 _SHARE_FOR_A_DRAFT = 0.05
 _SHARE_BEFORE_HURRYING = 0.5
 _QUICK_SECONDS = 0.1
@@ -61,7 +63,8 @@ def take_old_plan(run: SolveState) -> None:
     if verdict.valid or (options.allow_late and {violation.rule for violation in verdict.violations} == {"due"}):
         add_start(run, run.ticks.plan(verdict.batches))
     if not (verdict.valid or run.incumbent.infeasible or lateness_bound(problem)):
-        share = run.budget.share(run.budget.left * _SHARE_FOR_REPAIR)
+        longest = _LONGEST_REPAIR + _REPAIR_SECONDS_PER_BATCH * len(old.batches)
+        share = run.budget.share(min(longest, run.budget.left * _SHARE_FOR_REPAIR))
         add_start(run, run.portfolio.repair(problem, run.ticks.loads(old.batches), share))
 
 
