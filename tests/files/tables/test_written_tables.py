@@ -131,7 +131,9 @@ def test_the_workbook_of_a_late_instance(tmp_path):
     assert book.sheetnames[:3] == ["batches", "orders", "summary"]
     assert all(sheet.freeze_panes == "A2" for sheet in book)
     due, first, ready = (START + timedelta(hours=hours) for hours in (4, 1, 6))
-    assert list(book["orders"].values)[1][:-1] == ("SO-1", "007", 8, due, "late", first, ready, 2)
+    *facts, why_late = list(book["orders"].values)[1]
+    assert facts == ["SO-1", "007", 8, due, "late", first, ready, 2, "1 (3), 2 (5)"]
+    assert why_late.endswith(".")
     summary = {name: value for name, value, _ in book["summary"].values}
     assert (summary["status"], summary["largest lateness"], summary["first setup"]) == ("LATE", 2, START)
 
