@@ -36,6 +36,6 @@ def require_covered(ticks: Ticks, mode: str, *, customized: bool = False) -> Non
         less = ", less the finishing times" * any(item.finishing_time for item in ticks.instance.items)
         raise InputError(f"mode a1 needs one common due date, and this instance has {dates}{less}; use a2 or auto")
     needed = [rules.WORKLOAD_BOUND, *(_IN_EVERY_SEARCH if mode in SEARCH_MODES else ())]
-    for coverage in [*needed, rules.SLOT_MODEL] if mode == "cpsat" or customized else needed:
+    for coverage in [*needed, rules.SLOT_MODEL, rules.WINDOWS] if mode == "cpsat" or customized else needed:
         if refusal := coverage.refusal(problem):
             raise InputError(f"mode {mode} can't solve this instance, because {refusal}")
