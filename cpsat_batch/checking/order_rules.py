@@ -33,6 +33,7 @@ class Deliveries:
                     self.makespan = max(self.makespan, ready)
                     if due is not None and ready > due:
                         self.late.setdefault(lot.order, []).append((ready, lot.quantity))
+        self.flows = list(_flows(shop, self))
 
     def after(self, order: int, limit: Number) -> LateOrder | None:
         """The order's parts that are ready after a time at or beyond its due date."""
@@ -84,7 +85,7 @@ def lots_are_large_enough(shop: Shop, deliveries: Deliveries) -> Faults:
 
 
 def steps_in_turn(shop: Shop, deliveries: Deliveries) -> Faults:
-    for index, operation, run, _, missing in _flows(shop, deliveries):
+    for index, operation, run, _, missing in deliveries.flows:
         if missing:
             before = quoted(shop.operations[operation.item.name][operation.step - 1].name)
             yield (
@@ -96,7 +97,7 @@ def steps_in_turn(shop: Shop, deliveries: Deliveries) -> Faults:
 def waits_are_kept(shop: Shop, deliveries: Deliveries) -> Faults:
     """A wait isn't held against a batch that has begun, or if it ran out before now."""
     duration = shop.clock.duration
-    for index, operation, run, outs, _ in _flows(shop, deliveries):
+    for index, operation, run, outs, _ in deliveries.flows:
         if (most := operation.max_wait) is not None and not run.has_begun:
             waits = [run.batch.start - out for out in outs if out + most >= shop.now]
             if waits and (wait := max(waits)) > most:
